@@ -1,5 +1,7 @@
-// Package calibrate fits models to a market's smiles. A fit is a [models.Model] under which each trade gets the
-// parameters for its own expiry. Fits have the same bits on every machine.
+// Package calibrate fits models to a market's smiles. Fits have the same bits on every machine.
+//
+// Under [BlackScholes] and [SABR] each trade gets the parameters for its own expiry. The others are one model for all
+// expiries, and most start from a [Surface]: [LocalVol] gives it back, and [SLV] adds a stochastic volatility to that.
 package calibrate
 
 import (
@@ -16,9 +18,28 @@ import (
 type termStructure []market.Smile
 
 func newTermStructure(smiles []market.Smile) (termStructure, error) {
-	sorted := slices.SortedFunc(slices.Values(smiles), func(a, b market.Smile) int { return cmp.Compare(a.Expiry(), b.Expiry()) })
+	var sorted termStructure
+	for _, row := range byExpiry(smiles) {
+		sorted = append(sorted, smiles[row])
+	}
 	return sorted, market.CheckCalendar(smiles)
 }
+
+// byExpiry returns the places of the smiles, in order of expiry.
+func byExpiry(smiles []market.Smile) []int {
+	rows := make([]int, len(smiles))
+	for i := range rows {
+		rows[i] = i
+	}
+	slices.SortFunc(rows, func(i, j int) int { return cmp.Compare(smiles[i].Expiry(), smiles[j].Expiry()) })
+	return rows
+}
+
+// given returns a parameter that the caller has set, or else the one that is fitted.
+func given(value *float64, fitted float64) float64 { return *cmp.Or(value, &fitted) }
+
+// sineOf turns an unbounded unknown, a tangent, into a correlation.
+func sineOf(tangent float64) float64 { return tangent / math.Sqrt(1+numeric.Square(tangent)) }
 
 // check refuses the zero value of a fit.
 func (s termStructure) check() error {

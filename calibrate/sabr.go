@@ -33,7 +33,6 @@ func (o SABROptions) check() error {
 }
 
 func (o SABROptions) withGiven(s models.SABR) models.SABR {
-	given := func(value *float64, otherwise float64) float64 { return *cmp.Or(value, &otherwise) }
 	s.Alpha, s.Rho, s.Nu = given(o.Alpha, s.Alpha), given(o.Rho, s.Rho), given(o.Nu, s.Nu)
 	s.Beta, s.Shift, s.Boundary = o.Beta, o.Shift, o.Boundary
 	return s
@@ -131,7 +130,12 @@ func (f *SABRFit) strikeAt(forward, distance float64) float64 {
 }
 
 // Check implements [models.Model].
-func (f *SABRFit) Check(m market.Market) error { return cmp.Or(f.smiles.check(), m.Check()) }
+func (f *SABRFit) Check(m market.Market) error {
+	if err := f.smiles.check(); err != nil {
+		return err
+	}
+	return models.SABR{Boundary: models.Free}.Check(m) // which any spot suits
+}
 
 // Process implements [models.Model].
 func (f *SABRFit) Process(m market.Market, expiry float64) (program.Process, error) {

@@ -67,7 +67,7 @@ func (f *smileFit) vol(model models.SABR, strike float64) (float64, error) {
 
 func (f *smileFit) model(x []float64) (models.SABR, error) {
 	model := f.withGiven(models.SABR{
-		Alpha: f.firstAlpha * kernels.Exp(x[0]), Rho: x[1] / math.Sqrt(1+numeric.Square(x[1])),
+		Alpha: f.firstAlpha * kernels.Exp(x[0]), Rho: sineOf(x[1]),
 		Nu: math.Abs(x[2]) / math.Sqrt(f.smile.Expiry()), Horizon: f.smile.Expiry(),
 	})
 	if !f.AlphaFromATM {

@@ -50,7 +50,7 @@ func newTile(set abi.Set, p *program.Program, b program.Batch) *tile {
 		observed := slices.Concat(to[:1], t.seen)
 		return &move{
 			from: from, to: to,
-			model:       set[p.Kernel].Bind(p.Table, slices.Concat(from, t.shocks.columns, to, span)...),
+			model:       set[p.Kernel].Bind(p.TableFor(p.Steps[0].Move), slices.Concat(from, t.shocks.columns, to, span)...),
 			bridge:      set["bridge"].Bind(nil, slices.Concat(bridged, t.seen)...),
 			sideBridge:  set["bridge"].Bind(nil, slices.Concat(bridged, t.sideSeen)...),
 			observe:     set["observe"].Bind(nil, slices.Concat(observed, t.seen)...),
@@ -75,7 +75,7 @@ func (t *tile) runChunk(ctx context.Context, offset int64) {
 		}
 		step := &t.program.Steps[i]
 		t.shocks.draw(step)
-		t.move.model.Run(step.Params)
+		t.move.model.RunOn(step.Params, t.program.TableFor(step.Move))
 		seen := t.watch(step)
 		if step.Watch != program.Ignore && !step.Side {
 			t.tickClocks(i)

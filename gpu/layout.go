@@ -3,6 +3,7 @@
 package gpu
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/lockstep-mc/lockstep/internal/exactsum"
@@ -15,7 +16,7 @@ type (
 	deviceStep struct {
 		draw, side, watch      uint64
 		firstPayoff, endPayoff uint64
-		record                 uint64
+		record, table          uint64
 		floor, discount        float64
 	}
 	deviceClock struct {
@@ -30,16 +31,20 @@ type (
 
 // image is a program as the device reads it, with the word at which each part starts.
 type image struct {
-	words                                                []float64
-	start, table, params, steps, payoffs, clocks, totals int
+	words                                                 []float64
+	start, tables, params, steps, payoffs, clocks, totals int
 }
 
 // newImage ends with the given number of totals, at zero.
 func newImage(p *program.Program, totals int) *image {
-	var params, steps, payoffs, clocks []float64
+	var tables, lastTable, params, steps, payoffs, clocks []float64
 	var payoffCount, recorded uint64
 	for _, s := range p.Steps {
 		step := deviceStep{draw: s.Draw, side: flag(s.Side), watch: uint64(s.Watch), firstPayoff: payoffCount, floor: s.Floor, discount: s.Discount}
+		if table := p.TableFor(s.Move); !slices.Equal(table, lastTable) {
+			tables, lastTable = append(tables, table...), table
+		}
+		step.table = uint64(len(tables) - len(lastTable))
 		for _, payoff := range s.Payoffs {
 			payoffs = append(payoffs, param.Words(&devicePayoff{uint64(payoff.Formula), uint64(payoff.Clock), uint64(payoff.Output), payoff.Terms})...)
 			payoffCount++
@@ -56,13 +61,16 @@ func newImage(p *program.Program, totals int) *image {
 	}
 
 	m := &image{}
-	add := func(part []float64) int {
-		m.words = append(m.words, part...)
-		return len(m.words) - len(part)
-	}
-	m.start, m.table, m.params, m.steps, m.payoffs, m.clocks = add(p.Start), add(p.Table), add(params), add(steps), add(payoffs), add(clocks)
-	m.totals = add(make([]float64, totals*int(unsafe.Sizeof(exactsum.Moments{})/8)))
+	m.start, m.tables, m.params = m.add(p.Start), m.add(tables), m.add(params)
+	m.steps, m.payoffs, m.clocks = m.add(steps), m.add(payoffs), m.add(clocks)
+	m.totals = m.add(make([]float64, totals*int(unsafe.Sizeof(exactsum.Moments{})/8)))
 	return m
+}
+
+// add appends a part, and returns the word at which it starts.
+func (m *image) add(part []float64) int {
+	m.words = append(m.words, part...)
+	return len(m.words) - len(part)
 }
 
 func flag(set bool) uint64 {

@@ -52,10 +52,7 @@ func (d *device) work(ctx context.Context, r *run) error {
 	if recorded > 0 {
 		results = workspace + int(size*parked)
 	}
-	arguments := []uint64{
-		d.address(m.start), d.address(m.table), d.address(m.params), d.address(m.steps), d.address(m.payoffs), d.address(m.clocks),
-		uint64(len(p.Clocks)), flag(p.LogLevel), uint64(p.Outputs), r.batch.Seed, d.address(workspace), d.address(results),
-	}
+	arguments := d.walkArguments(p, m, r.batch.Seed, workspace, results)
 
 	for {
 		offset := r.claimed.Add(size) - size
@@ -72,6 +69,14 @@ func (d *device) work(ctx context.Context, r *run) error {
 				return err
 			}
 		}
+	}
+}
+
+// walkArguments are those of kernels/paths.cu, but for the ranges of paths and steps.
+func (d *device) walkArguments(p *program.Program, m *image, seed uint64, workspace, results int) []uint64 {
+	return []uint64{
+		d.address(m.start), d.address(m.tables), d.address(m.params), d.address(m.steps), d.address(m.payoffs), d.address(m.clocks),
+		uint64(len(p.Clocks)), flag(p.LogLevel), uint64(p.Outputs), seed, d.address(workspace), d.address(results),
 	}
 }
 

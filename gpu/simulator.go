@@ -16,6 +16,8 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/program"
 )
 
+var errClosed = errors.New("the GPU simulator is closed")
+
 type simulator struct {
 	mutex   sync.RWMutex // Close waits for the calls, which hold it to read
 	devices []*device    // none once it is closed
@@ -119,7 +121,7 @@ func (s *simulator) run(ctx context.Context, r *run) error {
 	s.mutex.RLock()
 	defer s.mutex.RUnlock()
 	if len(s.devices) == 0 {
-		return errors.New("the GPU simulator is closed")
+		return errClosed
 	}
 	if r.batch.Count == 0 {
 		return nil

@@ -13,6 +13,8 @@ func avx2Code() map[string]abi.Func {
 		"tick":          tickAVX2,
 		"blackScholes":  blackScholesAVX2,
 		"heston":        hestonAVX2,
+		"localVol":      localVolAVX2,
+		"tally":         tallyAVX2,
 		"payAtExpiry":   payAtExpiryAVX2,
 		"payAtHit":      payAtHitAVX2,
 		"payDigital":    payDigitalAVX2,
@@ -24,6 +26,9 @@ func avx2Code() map[string]abi.Func {
 		"sabrAbsorbing": sabrAbsorbingAVX2,
 		"sabrRoot":      sabrRootAVX2,
 		"sabrFree":      sabrFreeAVX2,
+		"slvLognormal":  slvLognormalAVX2,
+		"slvHeston":     slvHestonAVX2,
+		"slvChain":      slvChainAVX2,
 		"spotFromLog":   spotFromLogAVX2,
 		"fold":          foldAVX2,
 	}
@@ -43,6 +48,12 @@ func blackScholesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hestonAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func tallyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func payAtExpiryAVX2(params, table []float64, columns [][]float64, n int)
@@ -76,6 +87,15 @@ func sabrRootAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func spotFromLogAVX2(params, table []float64, columns [][]float64, n int)

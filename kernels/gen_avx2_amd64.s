@@ -360,7 +360,7 @@ loop:
 	VZEROUPPER
 	RET
 
-TEXT ·hestonAVX2(SB), 0, $832-80
+TEXT ·hestonAVX2(SB), 0, $768-80
 	MOVQ params_base+0(FP), DI
 	MOVQ table_base+24(FP), R8
 	MOVQ columns_base+48(FP), SI
@@ -480,10 +480,10 @@ loop:
 	MOVQ 96(SI), AX // w.volUniform
 	VMOVUPD 0(AX)(CX*1), Y8
 	VMOVUPD 32(AX)(CX*1), Y9
-	VMOVUPD Y1, 576(BX)
-	VMOVUPD constants<>+256(SB), Y1
-	VSUBPD Y8, Y1, Y8
-	VSUBPD Y9, Y1, Y9
+	VMOVUPD Y13, 576(BX)
+	VMOVUPD constants<>+256(SB), Y13
+	VSUBPD Y8, Y13, Y8
+	VSUBPD Y9, Y13, Y9
 	VMULPD Y4, Y8, Y4
 	VMULPD Y5, Y9, Y5
 	VPADDQ constants<>+288(SB), Y4, Y4 // moved
@@ -496,145 +496,579 @@ loop:
 	VPSRLQ $52, Y5, Y5
 	VPOR constants<>+384(SB), Y4, Y4
 	VPOR constants<>+384(SB), Y5, Y5
-	VMOVUPD Y0, 608(BX) // minusExponent
-	VMOVUPD constants<>+416(SB), Y0
-	VSUBPD Y4, Y0, Y4
-	VSUBPD Y5, Y0, Y5
-	VSUBPD Y8, Y1, Y0
-	VMOVUPD Y13, 640(BX)
-	VSUBPD Y9, Y1, Y13
-	VADDPD Y1, Y8, Y8
-	VADDPD Y1, Y9, Y9
-	VDIVPD Y8, Y0, Y0 // s
-	VDIVPD Y9, Y13, Y8
-	VMULPD Y0, Y0, Y9 // t
-	VMULPD Y8, Y8, Y13
-	VMOVUPD Y12, 672(BX) // p
-	VMOVUPD constants<>+448(SB), Y12
-	VFMADD213PD constants<>+480(SB), Y9, Y12
+	VMOVUPD Y12, 608(BX) // minusExponent
+	VMOVUPD constants<>+416(SB), Y12
+	VSUBPD Y4, Y12, Y4
+	VSUBPD Y5, Y12, Y5
+	VSUBPD Y8, Y13, Y12
+	VMOVUPD Y1, 640(BX)
+	VSUBPD Y9, Y13, Y1
+	VADDPD Y13, Y8, Y8
+	VADDPD Y13, Y9, Y9
+	VDIVPD Y8, Y12, Y8 // s
+	VDIVPD Y9, Y1, Y1
+	VMULPD Y8, Y8, Y9 // t
+	VMULPD Y1, Y1, Y12
+	VMOVUPD Y0, 672(BX) // p
+	VMOVUPD constants<>+448(SB), Y0
+	VFMADD213PD constants<>+480(SB), Y9, Y0
 	VMOVUPD Y14, 704(BX)
 	VMOVUPD constants<>+448(SB), Y14
-	VFMADD213PD constants<>+480(SB), Y13, Y14
-	VFMADD213PD constants<>+512(SB), Y9, Y12 // p
-	VFMADD213PD constants<>+512(SB), Y13, Y14
-	VFMADD213PD constants<>+544(SB), Y9, Y12 // p
-	VFMADD213PD constants<>+544(SB), Y13, Y14
-	VFMADD213PD constants<>+576(SB), Y9, Y12 // p
-	VFMADD213PD constants<>+576(SB), Y13, Y14
+	VFMADD213PD constants<>+480(SB), Y12, Y14
+	VFMADD213PD constants<>+512(SB), Y9, Y0 // p
+	VFMADD213PD constants<>+512(SB), Y12, Y14
+	VFMADD213PD constants<>+544(SB), Y9, Y0 // p
+	VFMADD213PD constants<>+544(SB), Y12, Y14
+	VFMADD213PD constants<>+576(SB), Y9, Y0 // p
+	VFMADD213PD constants<>+576(SB), Y12, Y14
 	VMULPD constants<>+608(SB), Y4, Y4
 	VMULPD constants<>+608(SB), Y5, Y5
-	VFMADD213PD Y4, Y0, Y12
-	VFMADD213PD Y5, Y8, Y14
-	VMAXPD Y12, Y15, Y0
-	VMAXPD Y14, Y15, Y4
+	VFMADD213PD Y4, Y8, Y0
+	VFMADD213PD Y5, Y1, Y14
+	VMAXPD Y0, Y15, Y0
+	VMAXPD Y14, Y15, Y1
 	VMULPD Y0, Y6, Y0 // next
-	VMULPD Y4, Y7, Y4
-	VMULPD 384(BX), Y2, Y5 // pull
-	VMULPD 384(BX), Y3, Y8
+	VMULPD Y1, Y7, Y1
+	VMULPD 384(BX), Y2, Y4 // pull
+	VMULPD 384(BX), Y3, Y5
 	VSUBPD Y2, Y0, Y2
-	VSUBPD Y3, Y4, Y3
+	VSUBPD Y3, Y1, Y3
 	VMULPD 160(BX), Y2, Y2
 	VMULPD 160(BX), Y3, Y3
+	VXORPD constants<>+64(SB), Y4, Y8
 	VXORPD constants<>+64(SB), Y5, Y9
-	VXORPD constants<>+64(SB), Y8, Y12
-	VFNMADD132PD 384(BX), Y1, Y6
-	VFNMADD132PD 384(BX), Y1, Y7
-	VDIVPD Y6, Y5, Y5
-	VDIVPD Y7, Y8, Y6
-	VADDPD Y5, Y1, Y5
-	VADDPD Y6, Y1, Y6
-	VBLENDVPD Y10, Y11, Y0, Y0 // next
-	VMOVUPD 480(BX), Y7
-	VBLENDVPD Y7, 704(BX), Y4, Y4
-	VBLENDVPD Y10, 512(BX), Y2, Y2 // surprise
-	VBLENDVPD Y7, 544(BX), Y3, Y3
-	VMOVUPD constants<>+192(SB), Y8
-	VBLENDVPD Y10, constants<>+0(SB), Y8, Y11
-	VBLENDVPD Y7, constants<>+0(SB), Y8, Y8
-	VBLENDVPD Y10, 672(BX), Y5, Y5
-	VBLENDVPD Y7, 640(BX), Y6, Y6
-	VPADDQ constants<>+288(SB), Y5, Y5 // moved
-	VPADDQ constants<>+288(SB), Y6, Y6
-	VPAND constants<>+320(SB), Y5, Y13
-	VPAND constants<>+320(SB), Y6, Y14
-	VPADDQ constants<>+352(SB), Y13, Y13
-	VPADDQ constants<>+352(SB), Y14, Y14
+	VFNMADD132PD 384(BX), Y13, Y6
+	VFNMADD132PD 384(BX), Y13, Y7
+	VDIVPD Y6, Y4, Y4
+	VDIVPD Y7, Y5, Y5
+	VADDPD Y4, Y13, Y4
+	VADDPD Y5, Y13, Y5
+	VBLENDVPD Y10, Y11, Y0, Y0
+	VMOVUPD 480(BX), Y6
+	VBLENDVPD Y6, 704(BX), Y1, Y1
+	VBLENDVPD Y10, 512(BX), Y2, Y2
+	VBLENDVPD Y6, 544(BX), Y3, Y3
+	VBLENDVPD Y10, 672(BX), Y8, Y7
+	VBLENDVPD Y6, 640(BX), Y9, Y8
+	VMOVUPD constants<>+192(SB), Y9
+	VBLENDVPD Y10, constants<>+0(SB), Y9, Y11
+	VBLENDVPD Y6, constants<>+0(SB), Y9, Y9
+	VBLENDVPD Y10, 608(BX), Y4, Y4
+	VBLENDVPD Y6, 576(BX), Y5, Y5
+	VPADDQ constants<>+288(SB), Y4, Y4 // moved
+	VPADDQ constants<>+288(SB), Y5, Y5
+	VPAND constants<>+320(SB), Y4, Y6
+	VPAND constants<>+320(SB), Y5, Y10
+	VPADDQ constants<>+352(SB), Y6, Y6
+	VPADDQ constants<>+352(SB), Y10, Y10
+	VPSRLQ $52, Y4, Y4
 	VPSRLQ $52, Y5, Y5
-	VPSRLQ $52, Y6, Y6
+	VPOR constants<>+384(SB), Y4, Y4
 	VPOR constants<>+384(SB), Y5, Y5
-	VPOR constants<>+384(SB), Y6, Y6
-	VMOVUPD constants<>+416(SB), Y15 // minusExponent
-	VSUBPD Y5, Y15, Y5
-	VSUBPD Y6, Y15, Y6
-	VSUBPD Y13, Y1, Y15
-	VMOVUPD Y3, 736(BX)
-	VSUBPD Y14, Y1, Y3
-	VADDPD Y1, Y13, Y13
-	VADDPD Y1, Y14, Y1
-	VDIVPD Y13, Y15, Y13 // s
-	VDIVPD Y1, Y3, Y1
-	VMULPD Y13, Y13, Y3 // t
-	VMULPD Y1, Y1, Y14
-	VMOVUPD constants<>+448(SB), Y15 // p
-	VFMADD213PD constants<>+480(SB), Y3, Y15
-	VMOVUPD Y2, 768(BX)
-	VMOVUPD constants<>+448(SB), Y2
-	VFMADD213PD constants<>+480(SB), Y14, Y2
-	VFMADD213PD constants<>+512(SB), Y3, Y15 // p
-	VFMADD213PD constants<>+512(SB), Y14, Y2
-	VFMADD213PD constants<>+544(SB), Y3, Y15 // p
-	VFMADD213PD constants<>+544(SB), Y14, Y2
-	VFMADD213PD constants<>+576(SB), Y3, Y15 // p
-	VFMADD213PD constants<>+576(SB), Y14, Y2
-	VMULPD constants<>+608(SB), Y5, Y3
-	VMULPD constants<>+608(SB), Y6, Y5
-	VFMADD213PD Y3, Y13, Y15
-	VFMADD213PD Y5, Y1, Y2
-	VBLENDVPD Y10, 608(BX), Y9, Y1
-	VBLENDVPD Y7, 576(BX), Y12, Y3
-	VFMADD213PD Y1, Y15, Y11 // correction
-	VFMADD213PD Y3, Y2, Y8
-	VADDPD 448(BX), Y0, Y1
-	VADDPD 416(BX), Y4, Y2
-	VMULPD 256(BX), Y1, Y1 // integrated
-	VMULPD 256(BX), Y2, Y2
-	VMULPD 224(BX), Y1, Y3 // own
-	VMULPD 224(BX), Y2, Y5
-	VMOVUPD 288(BX), Y6
-	VSUBPD Y11, Y6, Y7
-	VSUBPD Y8, Y6, Y6
-	VFMADD231PD constants<>+640(SB), Y3, Y7
-	VFMADD231PD constants<>+640(SB), Y5, Y6
-	VMOVUPD 768(BX), Y8 // move
-	VFMADD231PD 192(BX), Y8, Y7
-	VMOVUPD 736(BX), Y8
-	VFMADD231PD 192(BX), Y8, Y6
-	VSQRTPD Y3, Y3
-	VSQRTPD Y5, Y5
+	VMOVUPD constants<>+416(SB), Y12 // minusExponent
+	VSUBPD Y4, Y12, Y4
+	VSUBPD Y5, Y12, Y5
+	VSUBPD Y6, Y13, Y12
+	VSUBPD Y10, Y13, Y14
+	VADDPD Y13, Y6, Y6
+	VADDPD Y13, Y10, Y10
+	VDIVPD Y6, Y12, Y6 // s
+	VDIVPD Y10, Y14, Y10
+	VMULPD Y6, Y6, Y12 // t
+	VMULPD Y10, Y10, Y13
+	VMOVUPD constants<>+448(SB), Y14 // p
+	VFMADD213PD constants<>+480(SB), Y12, Y14
+	VMOVUPD constants<>+448(SB), Y15
+	VFMADD213PD constants<>+480(SB), Y13, Y15
+	VFMADD213PD constants<>+512(SB), Y12, Y14 // p
+	VFMADD213PD constants<>+512(SB), Y13, Y15
+	VFMADD213PD constants<>+544(SB), Y12, Y14 // p
+	VFMADD213PD constants<>+544(SB), Y13, Y15
+	VFMADD213PD constants<>+576(SB), Y12, Y14 // p
+	VFMADD213PD constants<>+576(SB), Y13, Y15
+	VMULPD constants<>+608(SB), Y4, Y4
+	VMULPD constants<>+608(SB), Y5, Y5
+	VFMADD213PD Y4, Y6, Y14
+	VFMADD213PD Y5, Y10, Y15
+	VFMADD213PD Y7, Y14, Y11 // correction
+	VFMADD213PD Y8, Y15, Y9
+	VADDPD 448(BX), Y0, Y4
+	VADDPD 416(BX), Y1, Y5
+	VMULPD 256(BX), Y4, Y4 // integrated
+	VMULPD 256(BX), Y5, Y5
+	VMULPD 224(BX), Y4, Y6 // own
+	VMULPD 224(BX), Y5, Y7
+	VMOVUPD 288(BX), Y8
+	VSUBPD Y11, Y8, Y10
+	VSUBPD Y9, Y8, Y8
+	VFMADD231PD constants<>+640(SB), Y6, Y10
+	VFMADD231PD constants<>+640(SB), Y7, Y8
+	VFMADD132PD 192(BX), Y10, Y2 // move
+	VFMADD132PD 192(BX), Y8, Y3
+	VSQRTPD Y6, Y6
+	VSQRTPD Y7, Y7
 	MOVQ 48(SI), AX // w.spot
 	VMOVUPD 0(AX)(CX*1), Y8
 	VMOVUPD 32(AX)(CX*1), Y9
-	VFMADD213PD Y7, Y8, Y3
-	VFMADD213PD Y6, Y9, Y5
+	VFMADD213PD Y2, Y8, Y6
+	VFMADD213PD Y3, Y9, Y7
 	MOVQ 0(SI), AX // s.level
-	VMOVUPD 0(AX)(CX*1), Y6
-	VMOVUPD 32(AX)(CX*1), Y7
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
 	MOVQ 216(SI), AX
 	VMOVUPD 320(BX), Y8
 	VMOVUPD Y8, 0(AX)(CX*1)
 	VMOVUPD Y8, 32(AX)(CX*1)
 	MOVQ 192(SI), AX
-	VMOVUPD Y1, 0(AX)(CX*1)
-	VMOVUPD Y2, 32(AX)(CX*1)
+	VMOVUPD Y4, 0(AX)(CX*1)
+	VMOVUPD Y5, 32(AX)(CX*1)
 	MOVQ 168(SI), AX
 	VMOVUPD Y0, 0(AX)(CX*1)
-	VMOVUPD Y4, 32(AX)(CX*1)
-	VADDPD Y3, Y6, Y0
-	VADDPD Y5, Y7, Y1
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VADDPD Y6, Y2, Y0
+	VADDPD Y7, Y3, Y1
 	MOVQ 144(SI), AX
 	VMOVUPD Y0, 0(AX)(CX*1)
 	VMOVUPD Y1, 32(AX)(CX*1)
 	ADDQ $64, CX
+	CMPQ CX, DX
+	JLT loop
+	VZEROUPPER
+	RET
+
+TEXT ·localVolAVX2(SB), 0, $576-80
+	MOVQ params_base+0(FP), DI
+	MOVQ table_base+24(FP), R8
+	MOVQ columns_base+48(FP), SI
+	MOVQ n+72(FP), DX
+	SHLQ $3, DX
+	XORL CX, CX
+	LEAQ (32-1)(SP), BX
+	ANDQ $-32, BX
+	VBROADCASTSD 0(DI), Y0 // p.Leverage.Axis.Density
+	VMOVUPD Y0, 0(BX)
+	VBROADCASTSD 8(DI), Y0 // p.Leverage.Axis.Origin
+	VMOVUPD Y0, 32(BX)
+	VBROADCASTSD 16(DI), Y0 // p.Leverage.Scale
+	VMOVUPD Y0, 64(BX)
+	VBROADCASTSD 24(DI), Y0 // p.Leverage.Offset
+	VMOVUPD Y0, 96(BX)
+	VBROADCASTSD 32(DI), Y0 // p.Leverage.OffsetBefore
+	VMOVUPD Y0, 128(BX)
+	VBROADCASTSD 40(DI), Y0 // p.Step
+	VMOVUPD Y0, 160(BX)
+	VBROADCASTSD 48(DI), Y0 // p.RootStep
+	VMOVUPD Y0, 192(BX)
+
+loop:
+	MOVQ 48(SI), AX // w.spot
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y1
+	VMULPD 192(BX), Y0, Y0
+	VMULPD 192(BX), Y1, Y1
+	MOVQ 24(SI), AX // s.x
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	VMOVUPD 0(BX), Y4 // place
+	VFMADD213PD 32(BX), Y2, Y4
+	VMOVUPD 0(BX), Y5
+	VFMADD213PD 32(BX), Y3, Y5
+	VMAXPD constants<>+256(SB), Y4, Y6
+	VMAXPD constants<>+256(SB), Y5, Y7
+	VMINPD constants<>+672(SB), Y6, Y6 // held
+	VMINPD constants<>+672(SB), Y7, Y7
+	VADDPD constants<>+704(SB), Y6, Y8 // rounded
+	VADDPD constants<>+704(SB), Y7, Y9
+	VSUBPD constants<>+704(SB), Y8, Y10 // node
+	VSUBPD constants<>+704(SB), Y9, Y11
+	VPAND constants<>+736(SB), Y8, Y8 // index
+	VPAND constants<>+736(SB), Y9, Y9
+	VPSUBQ constants<>+768(SB), Y8, Y12
+	VPSUBQ constants<>+768(SB), Y9, Y13
+	VPCMPEQQ Y15, Y15, Y15 // left
+	VGATHERQPD Y15, (R8)(Y12*8), Y14
+	VPCMPEQQ Y15, Y15, Y15
+	VGATHERQPD Y15, (R8)(Y13*8), Y12
+	VPCMPEQQ Y15, Y15, Y15 // middle
+	VGATHERQPD Y15, (R8)(Y8*8), Y13
+	VMOVUPD Y3, 224(BX)
+	VPCMPEQQ Y3, Y3, Y3
+	VGATHERQPD Y3, (R8)(Y9*8), Y15
+	VPADDQ constants<>+768(SB), Y8, Y3
+	VPADDQ constants<>+768(SB), Y9, Y8
+	VMOVUPD Y2, 256(BX) // right
+	VPCMPEQQ Y2, Y2, Y2
+	VGATHERQPD Y2, (R8)(Y3*8), Y9
+	VPCMPEQQ Y3, Y3, Y3
+	VGATHERQPD Y3, (R8)(Y8*8), Y2
+	VSUBPD Y14, Y9, Y3
+	VSUBPD Y12, Y2, Y8
+	VMULPD constants<>+0(SB), Y3, Y3 // rise
+	VMULPD constants<>+0(SB), Y8, Y8
+	VSUBPD Y13, Y9, Y9
+	VSUBPD Y15, Y2, Y2
+	VSUBPD Y14, Y13, Y14
+	VSUBPD Y12, Y15, Y12
+	VSUBPD Y14, Y9, Y9 // bend
+	VSUBPD Y12, Y2, Y2
+	VSUBPD Y10, Y6, Y10 // along
+	VSUBPD Y11, Y7, Y11
+	VSUBPD Y6, Y4, Y4
+	VSUBPD Y7, Y5, Y5
+	VANDPD constants<>+32(SB), Y4, Y4
+	VANDPD constants<>+32(SB), Y5, Y5
+	VMOVUPD constants<>+96(SB), Y6
+	VCMPPD $0x11, Y4, Y6, Y4
+	VCMPPD $0x11, Y5, Y6, Y5
+	VMOVUPD 0(BX), Y7 // density
+	VBLENDVPD Y4, Y6, Y7, Y4
+	VBLENDVPD Y5, Y6, Y7, Y5
+	VMULPD constants<>+0(SB), Y9, Y7
+	VMULPD constants<>+0(SB), Y2, Y12
+	VFMADD213PD Y3, Y10, Y7
+	VFMADD213PD Y8, Y11, Y12
+	VFMADD213PD Y13, Y10, Y7 // l
+	VFMADD213PD Y15, Y11, Y12
+	VFMADD213PD Y3, Y9, Y10
+	VFMADD213PD Y8, Y2, Y11
+	VMULPD Y10, Y4, Y3 // slope
+	VMULPD Y11, Y5, Y8
+	VMULPD Y4, Y4, Y4
+	VMULPD Y5, Y5, Y5
+	VMULPD Y9, Y4, Y4 // curvature
+	VMULPD Y2, Y5, Y2
+	VANDPD constants<>+32(SB), Y7, Y5
+	VANDPD constants<>+32(SB), Y12, Y9
+	VANDPD constants<>+32(SB), Y3, Y10
+	VANDPD constants<>+32(SB), Y8, Y11
+	VANDPD constants<>+32(SB), Y4, Y13
+	VANDPD constants<>+32(SB), Y2, Y14
+	VADDPD Y13, Y10, Y10
+	VADDPD Y14, Y11, Y11
+	VMULPD Y10, Y5, Y5
+	VMULPD Y11, Y9, Y9
+	VFMADD231PD Y3, Y3, Y5
+	VFMADD231PD Y8, Y8, Y9
+	VMULPD 160(BX), Y5, Y5 // roughness
+	VMULPD 160(BX), Y9, Y9
+	VMOVUPD constants<>+160(SB), Y10
+	VFMADD132PD constants<>+800(SB), Y10, Y5
+	VFMADD132PD constants<>+800(SB), Y10, Y9
+	VMAXPD Y5, Y6, Y5
+	VMAXPD Y9, Y6, Y9
+	VMOVUPD constants<>+256(SB), Y10 // taylor
+	VMINPD Y5, Y10, Y5
+	VMINPD Y9, Y10, Y9
+	VMULPD Y5, Y3, Y3 // slope
+	VMULPD Y9, Y8, Y8
+	VMULPD Y5, Y4, Y4 // curvature
+	VMULPD Y9, Y2, Y2
+	VMULPD 160(BX), Y7, Y5 // clock
+	VMULPD 160(BX), Y12, Y9
+	VMULPD constants<>+832(SB), Y7, Y11
+	VMULPD constants<>+832(SB), Y12, Y13
+	VMULPD 160(BX), Y11, Y11 // quarter
+	VMULPD 160(BX), Y13, Y13
+	VADDPD Y3, Y4, Y14
+	VADDPD Y8, Y2, Y15
+	VXORPD constants<>+64(SB), Y3, Y6
+	VMOVUPD Y1, 288(BX)
+	VXORPD constants<>+64(SB), Y8, Y1
+	VMOVUPD Y0, 320(BX)
+	VMOVUPD Y3, Y0
+	VFNMADD213PD Y10, Y5, Y0
+	VMOVUPD Y5, 352(BX)
+	VMOVUPD Y8, Y5
+	VFNMADD213PD Y10, Y9, Y5
+	VFMADD213PD Y0, Y11, Y14 // weight
+	VFMADD213PD Y5, Y13, Y15
+	VMULPD 160(BX), Y11, Y0
+	VMULPD 160(BX), Y13, Y5
+	VSUBPD Y4, Y3, Y4
+	VSUBPD Y2, Y8, Y2
+	VMULPD Y3, Y6, Y6
+	VMULPD Y8, Y1, Y1
+	VFMADD213PD Y6, Y7, Y4
+	VFMADD213PD Y1, Y12, Y2
+	VMOVUPD 352(BX), Y1
+	VMULPD constants<>+640(SB), Y1, Y6
+	VMULPD constants<>+640(SB), Y9, Y11
+	VFMADD213PD Y6, Y4, Y0 // drift
+	VFMADD213PD Y11, Y2, Y5
+	VMULPD constants<>+0(SB), Y3, Y2
+	VMULPD constants<>+0(SB), Y8, Y4
+	VMOVUPD 320(BX), Y6
+	VMOVUPD 160(BX), Y11
+	VFMSUB132PD 320(BX), Y11, Y6
+	VMOVUPD 288(BX), Y13
+	VFMSUB231PD Y13, Y13, Y11
+	VFMADD213PD Y0, Y6, Y2
+	VFMADD213PD Y5, Y11, Y4
+	VFMADD132PD 320(BX), Y2, Y14
+	VFMADD213PD Y4, Y13, Y15
+	VFMADD213PD 256(BX), Y7, Y14 // x
+	VFMADD213PD 224(BX), Y12, Y15
+	MOVQ 0(SI), AX // s.level
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y2
+	MOVQ 168(SI), AX
+	VMOVUPD Y14, 0(AX)(CX*1)
+	VMOVUPD Y15, 32(AX)(CX*1)
+	VSUBPD 128(BX), Y0, Y0 // before
+	VSUBPD 128(BX), Y2, Y2
+	VCMPPD $0x11, constants<>+864(SB), Y14, Y4
+	VCMPPD $0x11, constants<>+864(SB), Y15, Y5
+	VMOVUPD constants<>+896(SB), Y6
+	VCMPPD $0x11, Y14, Y6, Y11
+	VCMPPD $0x11, Y15, Y6, Y6
+	VMOVUPD Y8, 384(BX) // biased
+	VMOVUPD constants<>+928(SB), Y8
+	VFMADD213PD constants<>+960(SB), Y14, Y8
+	VMOVUPD constants<>+928(SB), Y13
+	VFMADD213PD constants<>+960(SB), Y15, Y13
+	VMOVUPD Y3, 416(BX) // exponent
+	VSUBPD constants<>+960(SB), Y8, Y3
+	VSUBPD constants<>+960(SB), Y13, Y10
+	VFMADD231PD constants<>+992(SB), Y3, Y14 // high
+	VFMADD231PD constants<>+992(SB), Y10, Y15
+	VMULPD constants<>+1024(SB), Y3, Y3 // low
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMOVUPD Y12, 448(BX) // r
+	VADDPD Y3, Y14, Y12
+	VMOVUPD Y7, 480(BX)
+	VADDPD Y10, Y15, Y7
+	VMOVUPD Y9, 512(BX) // p
+	VMOVUPD constants<>+1056(SB), Y9
+	VFMADD213PD constants<>+1088(SB), Y12, Y9
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y7, Y1
+	VFMADD213PD constants<>+1120(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1120(SB), Y7, Y1
+	VFMADD213PD constants<>+1152(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1152(SB), Y7, Y1
+	VFMADD213PD constants<>+1184(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1184(SB), Y7, Y1
+	VFMADD213PD constants<>+1216(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1216(SB), Y7, Y1
+	VFMADD213PD constants<>+1248(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1248(SB), Y7, Y1
+	VFMADD213PD constants<>+1280(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1280(SB), Y7, Y1
+	VFMADD213PD constants<>+1312(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1312(SB), Y7, Y1
+	VFMADD213PD constants<>+1344(SB), Y12, Y9 // p
+	VFMADD213PD constants<>+1344(SB), Y7, Y1
+	VPSLLQ $52, Y8, Y8
+	VPSLLQ $52, Y13, Y13
+	VMULPD Y12, Y12, Y12
+	VMULPD Y7, Y7, Y7
+	VFMADD213PD Y3, Y12, Y9
+	VFMADD213PD Y10, Y7, Y1
+	VADDPD Y9, Y14, Y3 // excess
+	VADDPD Y1, Y15, Y1
+	VFMADD213PD Y8, Y3, Y8
+	VFMADD213PD Y13, Y1, Y13
+	VBLENDVPD Y11, constants<>+1376(SB), Y8, Y1
+	VBLENDVPD Y6, constants<>+1376(SB), Y13, Y3
+	VBLENDVPD Y4, constants<>+96(SB), Y1, Y1
+	VBLENDVPD Y5, constants<>+96(SB), Y3, Y3
+	VMULPD 64(BX), Y1, Y1 // after
+	VMULPD 64(BX), Y3, Y3
+	VMULPD Y1, Y0, Y4
+	VMULPD Y3, Y2, Y5
+	VMULPD 352(BX), Y4, Y4
+	VMULPD 512(BX), Y5, Y5
+	VMULPD 480(BX), Y4, Y4
+	VMULPD 448(BX), Y5, Y5
+	VMOVUPD 416(BX), Y6
+	VMOVUPD constants<>+256(SB), Y7
+	VFMADD132PD 320(BX), Y7, Y6
+	VMOVUPD 288(BX), Y8
+	VFMADD231PD 384(BX), Y8, Y7
+	VMOVUPD constants<>+96(SB), Y8
+	VMAXPD Y6, Y8, Y6
+	VMAXPD Y7, Y8, Y7
+	VMULPD Y6, Y4, Y4 // variance
+	VMULPD Y7, Y5, Y5
+	VMOVUPD 352(BX), Y6
+	VMULPD constants<>+832(SB), Y6, Y6
+	VMOVUPD 512(BX), Y7
+	VMULPD constants<>+832(SB), Y7, Y7
+	VMOVUPD 416(BX), Y9
+	VADDPD 480(BX), Y9, Y9
+	VMOVUPD 384(BX), Y10
+	VADDPD 448(BX), Y10, Y10
+	VMULPD 480(BX), Y8, Y11
+	VMULPD 448(BX), Y8, Y8
+	VFMADD213PD Y11, Y9, Y6
+	VFMADD213PD Y8, Y10, Y7
+	VMULPD Y6, Y0, Y0 // lean
+	VMULPD Y7, Y2, Y2
+	MOVQ 216(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y2, 32(AX)(CX*1)
+	VADDPD 96(BX), Y1, Y0
+	VADDPD 96(BX), Y3, Y1
+	MOVQ 144(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VANDPD constants<>+32(SB), Y4, Y0
+	VANDPD constants<>+32(SB), Y5, Y1
+	MOVQ 192(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	ADDQ $64, CX
+	CMPQ CX, DX
+	JLT loop
+	VZEROUPPER
+	RET
+
+TEXT ·tallyAVX2(SB), 0, $160-80
+	MOVQ params_base+0(FP), DI
+	MOVQ table_base+24(FP), R8
+	MOVQ columns_base+48(FP), SI
+	MOVQ n+72(FP), DX
+	SHLQ $3, DX
+	XORL CX, CX
+	LEAQ (32-1)(SP), BX
+	ANDQ $-32, BX
+	VBROADCASTSD 0(DI), Y0 // p.Axis.Density
+	VMOVUPD Y0, 0(BX)
+	VBROADCASTSD 8(DI), Y0 // p.Axis.Origin
+	VMOVUPD Y0, 32(BX)
+	VBROADCASTSD 16(DI), Y0 // p.Linear
+	VMOVUPD Y0, 64(BX)
+	VBROADCASTSD 24(DI), Y0 // p.Square
+	VMOVUPD Y0, 96(BX)
+
+loop:
+	MOVQ 0(SI), AX // x
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y1
+	VMOVUPD 64(AX)(CX*1), Y2
+	VMOVUPD 96(AX)(CX*1), Y3
+	VMOVUPD 128(AX)(CX*1), Y4
+	VMOVUPD 160(AX)(CX*1), Y5
+	VMOVUPD 192(AX)(CX*1), Y6
+	VMOVUPD 224(AX)(CX*1), Y7
+	VMOVUPD 32(BX), Y8
+	VFMADD132PD 0(BX), Y8, Y0
+	VFMADD132PD 0(BX), Y8, Y1
+	VFMADD132PD 0(BX), Y8, Y2
+	VFMADD132PD 0(BX), Y8, Y3
+	VFMADD132PD 0(BX), Y8, Y4
+	VFMADD132PD 0(BX), Y8, Y5
+	VFMADD132PD 0(BX), Y8, Y6
+	VFMADD132PD 0(BX), Y8, Y7
+	VMAXPD constants<>+96(SB), Y0, Y0
+	VMAXPD constants<>+96(SB), Y1, Y1
+	VMAXPD constants<>+96(SB), Y2, Y2
+	VMAXPD constants<>+96(SB), Y3, Y3
+	VMAXPD constants<>+96(SB), Y4, Y4
+	VMAXPD constants<>+96(SB), Y5, Y5
+	VMAXPD constants<>+96(SB), Y6, Y6
+	VMAXPD constants<>+96(SB), Y7, Y7
+	VMINPD constants<>+1408(SB), Y0, Y0
+	VMINPD constants<>+1408(SB), Y1, Y1
+	VMINPD constants<>+1408(SB), Y2, Y2
+	VMINPD constants<>+1408(SB), Y3, Y3
+	VMINPD constants<>+1408(SB), Y4, Y4
+	VMINPD constants<>+1408(SB), Y5, Y5
+	VMINPD constants<>+1408(SB), Y6, Y6
+	VMINPD constants<>+1408(SB), Y7, Y7
+	VADDPD constants<>+704(SB), Y0, Y0 // rounded
+	VADDPD constants<>+704(SB), Y1, Y1
+	VADDPD constants<>+704(SB), Y2, Y2
+	VADDPD constants<>+704(SB), Y3, Y3
+	VADDPD constants<>+704(SB), Y4, Y4
+	VADDPD constants<>+704(SB), Y5, Y5
+	VADDPD constants<>+704(SB), Y6, Y6
+	VADDPD constants<>+704(SB), Y7, Y7
+	VPAND constants<>+736(SB), Y0, Y0 // index
+	VPAND constants<>+736(SB), Y1, Y1
+	VPAND constants<>+736(SB), Y2, Y2
+	VPAND constants<>+736(SB), Y3, Y3
+	VPAND constants<>+736(SB), Y4, Y4
+	VPAND constants<>+736(SB), Y5, Y5
+	VPAND constants<>+736(SB), Y6, Y6
+	VPAND constants<>+736(SB), Y7, Y7
+	MOVQ 24(SI), AX // factor
+	VMOVUPD 0(AX)(CX*1), Y8
+	VMOVUPD 32(AX)(CX*1), Y9
+	VMOVUPD 64(AX)(CX*1), Y10
+	VMOVUPD 96(AX)(CX*1), Y11
+	VMOVUPD 128(AX)(CX*1), Y12
+	VMOVUPD 160(AX)(CX*1), Y13
+	VMOVUPD 192(AX)(CX*1), Y14
+	VMOVUPD 224(AX)(CX*1), Y15
+	MOVQ 48(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VMOVUPD Y2, 64(AX)(CX*1)
+	VMOVUPD Y3, 96(AX)(CX*1)
+	VMOVUPD Y4, 128(AX)(CX*1)
+	VMOVUPD Y5, 160(AX)(CX*1)
+	VMOVUPD Y6, 192(AX)(CX*1)
+	VMOVUPD Y7, 224(AX)(CX*1)
+	VMOVUPD 96(BX), Y0
+	VFMADD213PD 64(BX), Y8, Y0
+	VMOVUPD 96(BX), Y1
+	VFMADD213PD 64(BX), Y9, Y1
+	VMOVUPD 96(BX), Y2
+	VFMADD213PD 64(BX), Y10, Y2
+	VMOVUPD 96(BX), Y3
+	VFMADD213PD 64(BX), Y11, Y3
+	VMOVUPD 96(BX), Y4
+	VFMADD213PD 64(BX), Y12, Y4
+	VMOVUPD 96(BX), Y5
+	VFMADD213PD 64(BX), Y13, Y5
+	VMOVUPD 96(BX), Y6
+	VFMADD213PD 64(BX), Y14, Y6
+	VMOVUPD 96(BX), Y7
+	VFMADD213PD 64(BX), Y15, Y7
+	VMULPD Y0, Y8, Y0
+	VMULPD Y1, Y9, Y1
+	VMULPD Y2, Y10, Y2
+	VMULPD Y3, Y11, Y3
+	VMULPD Y4, Y12, Y4
+	VMULPD Y5, Y13, Y5
+	VMULPD Y6, Y14, Y6
+	VMULPD Y7, Y15, Y7
+	VMINPD constants<>+1440(SB), Y0, Y0 // size
+	VMINPD constants<>+1440(SB), Y1, Y1
+	VMINPD constants<>+1440(SB), Y2, Y2
+	VMINPD constants<>+1440(SB), Y3, Y3
+	VMINPD constants<>+1440(SB), Y4, Y4
+	VMINPD constants<>+1440(SB), Y5, Y5
+	VMINPD constants<>+1440(SB), Y6, Y6
+	VMINPD constants<>+1440(SB), Y7, Y7
+	VMOVUPD constants<>+384(SB), Y8
+	VFMADD132PD constants<>+1472(SB), Y8, Y0
+	VFMADD132PD constants<>+1472(SB), Y8, Y1
+	VFMADD132PD constants<>+1472(SB), Y8, Y2
+	VFMADD132PD constants<>+1472(SB), Y8, Y3
+	VFMADD132PD constants<>+1472(SB), Y8, Y4
+	VFMADD132PD constants<>+1472(SB), Y8, Y5
+	VFMADD132PD constants<>+1472(SB), Y8, Y6
+	VFMADD132PD constants<>+1472(SB), Y8, Y7
+	VPAND constants<>+320(SB), Y0, Y0
+	VPAND constants<>+320(SB), Y1, Y1
+	VPAND constants<>+320(SB), Y2, Y2
+	VPAND constants<>+320(SB), Y3, Y3
+	VPAND constants<>+320(SB), Y4, Y4
+	VPAND constants<>+320(SB), Y5, Y5
+	VPAND constants<>+320(SB), Y6, Y6
+	VPAND constants<>+320(SB), Y7, Y7
+	MOVQ 72(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VMOVUPD Y2, 64(AX)(CX*1)
+	VMOVUPD Y3, 96(AX)(CX*1)
+	VMOVUPD Y4, 128(AX)(CX*1)
+	VMOVUPD Y5, 160(AX)(CX*1)
+	VMOVUPD Y6, 192(AX)(CX*1)
+	VMOVUPD Y7, 224(AX)(CX*1)
+	ADDQ $256, CX
 	CMPQ CX, DX
 	JLT loop
 	VZEROUPPER
@@ -934,58 +1368,58 @@ TEXT ·drawAVX2(SB), 0, $1504-80
 	VMOVUPD Y2, 32(BX)
 	VBROADCASTSD 24(DI), Y2 // p.PathHigh
 	VBROADCASTSD 32(DI), Y3 // p.Step
-	VPMULUDQ constants<>+672(SB), Y3, Y3 // first
-	VMOVUPD constants<>+704(SB), Y4 // second
+	VPMULUDQ constants<>+1504(SB), Y3, Y3 // first
+	VMOVUPD constants<>+1536(SB), Y4 // second
 	VPMULUDQ constants<>+96(SB), Y4, Y5
 	VPSRLQ $32, Y5, Y6
 	VMOVUPD Y6, 64(BX)
 	VPSRLQ $32, Y3, Y6
 	VPXOR Y1, Y2, Y2
 	VPXOR Y2, Y6, Y2 // c2
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VPMULUDQ Y4, Y2, Y2 // second
 	VPSRLQ $32, Y2, Y4
 	VPXOR Y0, Y5, Y5
 	VPXOR Y5, Y4, Y4 // c0
 	VPXOR Y1, Y3, Y3
 	VMOVUPD Y3, 96(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 128(BX)
-	VPMULUDQ constants<>+672(SB), Y4, Y3 // first
+	VPMULUDQ constants<>+1504(SB), Y4, Y3 // first
 	VPXOR Y0, Y2, Y2
 	VMOVUPD Y2, 160(BX)
 	VPSRLQ $32, Y3, Y2
 	VMOVUPD Y2, 192(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 224(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VPXOR Y1, Y3, Y2
 	VMOVUPD Y2, 256(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 288(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 320(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 352(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 384(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 416(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 448(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 480(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 512(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 544(BX)
-	VPADDQ constants<>+768(SB), Y1, Y1 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y1 // key1
 	VMOVUPD Y1, 576(BX)
-	VPADDQ constants<>+736(SB), Y0, Y0 // key0
+	VPADDQ constants<>+1568(SB), Y0, Y0 // key0
 	VMOVUPD Y0, 608(BX)
-	VPADDQ constants<>+768(SB), Y1, Y0 // key1
+	VPADDQ constants<>+1600(SB), Y1, Y0 // key1
 	VMOVUPD Y0, 640(BX)
 
 loop:
@@ -1006,10 +1440,10 @@ loop:
 	VPXOR 64(BX), Y1, Y1
 	VPXOR 64(BX), Y2, Y2
 	VPXOR 64(BX), Y3, Y3
-	VPMULUDQ constants<>+672(SB), Y0, Y0 // first
-	VPMULUDQ constants<>+672(SB), Y1, Y1
-	VPMULUDQ constants<>+672(SB), Y2, Y2
-	VPMULUDQ constants<>+672(SB), Y3, Y3
+	VPMULUDQ constants<>+1504(SB), Y0, Y0 // first
+	VPMULUDQ constants<>+1504(SB), Y1, Y1
+	VPMULUDQ constants<>+1504(SB), Y2, Y2
+	VPMULUDQ constants<>+1504(SB), Y3, Y3
 	VPSRLQ $32, Y0, Y4
 	VPSRLQ $32, Y1, Y5
 	VPSRLQ $32, Y2, Y6
@@ -1018,10 +1452,10 @@ loop:
 	VPXOR 96(BX), Y5, Y5
 	VPXOR 96(BX), Y6, Y6
 	VPXOR 96(BX), Y7, Y7
-	VPMULUDQ constants<>+704(SB), Y4, Y4 // second
-	VPMULUDQ constants<>+704(SB), Y5, Y5
-	VPMULUDQ constants<>+704(SB), Y6, Y6
-	VPMULUDQ constants<>+704(SB), Y7, Y7
+	VPMULUDQ constants<>+1536(SB), Y4, Y4 // second
+	VPMULUDQ constants<>+1536(SB), Y5, Y5
+	VPMULUDQ constants<>+1536(SB), Y6, Y6
+	VPMULUDQ constants<>+1536(SB), Y7, Y7
 	VPSRLQ $32, Y4, Y8
 	VPSRLQ $32, Y5, Y9
 	VPSRLQ $32, Y6, Y10
@@ -1038,14 +1472,14 @@ loop:
 	VPXOR 192(BX), Y1, Y1
 	VPXOR 192(BX), Y2, Y2
 	VPXOR 192(BX), Y3, Y3
-	VPMULUDQ constants<>+672(SB), Y8, Y8 // first
-	VPMULUDQ constants<>+672(SB), Y9, Y9
-	VPMULUDQ constants<>+672(SB), Y10, Y10
-	VPMULUDQ constants<>+672(SB), Y11, Y11
-	VPMULUDQ constants<>+704(SB), Y0, Y0 // second
-	VPMULUDQ constants<>+704(SB), Y1, Y1
-	VPMULUDQ constants<>+704(SB), Y2, Y2
-	VPMULUDQ constants<>+704(SB), Y3, Y3
+	VPMULUDQ constants<>+1504(SB), Y8, Y8 // first
+	VPMULUDQ constants<>+1504(SB), Y9, Y9
+	VPMULUDQ constants<>+1504(SB), Y10, Y10
+	VPMULUDQ constants<>+1504(SB), Y11, Y11
+	VPMULUDQ constants<>+1536(SB), Y0, Y0 // second
+	VPMULUDQ constants<>+1536(SB), Y1, Y1
+	VPMULUDQ constants<>+1536(SB), Y2, Y2
+	VPMULUDQ constants<>+1536(SB), Y3, Y3
 	VPSRLQ $32, Y0, Y12
 	VPSRLQ $32, Y1, Y13
 	VPSRLQ $32, Y2, Y14
@@ -1066,14 +1500,14 @@ loop:
 	VPXOR 256(BX), Y13, Y13
 	VPXOR 256(BX), Y14, Y14
 	VPXOR 256(BX), Y15, Y15
-	VPMULUDQ constants<>+672(SB), Y4, Y4 // first
-	VPMULUDQ constants<>+672(SB), Y5, Y5
-	VPMULUDQ constants<>+672(SB), Y6, Y6
-	VPMULUDQ constants<>+672(SB), Y7, Y7
-	VPMULUDQ constants<>+704(SB), Y12, Y12 // second
-	VPMULUDQ constants<>+704(SB), Y13, Y13
-	VPMULUDQ constants<>+704(SB), Y14, Y14
-	VPMULUDQ constants<>+704(SB), Y15, Y15
+	VPMULUDQ constants<>+1504(SB), Y4, Y4 // first
+	VPMULUDQ constants<>+1504(SB), Y5, Y5
+	VPMULUDQ constants<>+1504(SB), Y6, Y6
+	VPMULUDQ constants<>+1504(SB), Y7, Y7
+	VPMULUDQ constants<>+1536(SB), Y12, Y12 // second
+	VPMULUDQ constants<>+1536(SB), Y13, Y13
+	VPMULUDQ constants<>+1536(SB), Y14, Y14
+	VPMULUDQ constants<>+1536(SB), Y15, Y15
 	VMOVUPD Y11, 672(BX)
 	VPSRLQ $32, Y12, Y11
 	VMOVUPD Y12, 704(BX)
@@ -1104,14 +1538,14 @@ loop:
 	VPXOR Y9, Y12, Y9
 	VPXOR Y10, Y13, Y10
 	VPXOR Y7, Y14, Y7
-	VPMULUDQ constants<>+672(SB), Y0, Y0 // first
-	VPMULUDQ constants<>+672(SB), Y1, Y1
-	VPMULUDQ constants<>+672(SB), Y2, Y2
-	VPMULUDQ constants<>+672(SB), Y3, Y3
-	VPMULUDQ constants<>+704(SB), Y8, Y8 // second
-	VPMULUDQ constants<>+704(SB), Y9, Y9
-	VPMULUDQ constants<>+704(SB), Y10, Y10
-	VPMULUDQ constants<>+704(SB), Y7, Y7
+	VPMULUDQ constants<>+1504(SB), Y0, Y0 // first
+	VPMULUDQ constants<>+1504(SB), Y1, Y1
+	VPMULUDQ constants<>+1504(SB), Y2, Y2
+	VPMULUDQ constants<>+1504(SB), Y3, Y3
+	VPMULUDQ constants<>+1536(SB), Y8, Y8 // second
+	VPMULUDQ constants<>+1536(SB), Y9, Y9
+	VPMULUDQ constants<>+1536(SB), Y10, Y10
+	VPMULUDQ constants<>+1536(SB), Y7, Y7
 	VPSRLQ $32, Y8, Y11
 	VPSRLQ $32, Y9, Y12
 	VPSRLQ $32, Y10, Y13
@@ -1142,14 +1576,14 @@ loop:
 	VPXOR Y5, Y12, Y5
 	VPXOR Y6, Y13, Y6
 	VPXOR Y15, Y14, Y11
-	VPMULUDQ constants<>+672(SB), Y10, Y10 // first
-	VPMULUDQ constants<>+672(SB), Y9, Y9
-	VPMULUDQ constants<>+672(SB), Y8, Y8
-	VPMULUDQ constants<>+672(SB), Y7, Y7
-	VPMULUDQ constants<>+704(SB), Y4, Y4 // second
-	VPMULUDQ constants<>+704(SB), Y5, Y5
-	VPMULUDQ constants<>+704(SB), Y6, Y6
-	VPMULUDQ constants<>+704(SB), Y11, Y11
+	VPMULUDQ constants<>+1504(SB), Y10, Y10 // first
+	VPMULUDQ constants<>+1504(SB), Y9, Y9
+	VPMULUDQ constants<>+1504(SB), Y8, Y8
+	VPMULUDQ constants<>+1504(SB), Y7, Y7
+	VPMULUDQ constants<>+1536(SB), Y4, Y4 // second
+	VPMULUDQ constants<>+1536(SB), Y5, Y5
+	VPMULUDQ constants<>+1536(SB), Y6, Y6
+	VPMULUDQ constants<>+1536(SB), Y11, Y11
 	VPSRLQ $32, Y4, Y12
 	VPSRLQ $32, Y5, Y13
 	VPSRLQ $32, Y6, Y14
@@ -1179,14 +1613,14 @@ loop:
 	VPXOR Y1, Y13, Y1
 	VPXOR Y2, Y14, Y2
 	VPXOR Y3, Y15, Y3
-	VPMULUDQ constants<>+672(SB), Y6, Y6 // first
-	VPMULUDQ constants<>+672(SB), Y5, Y5
-	VPMULUDQ constants<>+672(SB), Y4, Y4
-	VPMULUDQ constants<>+672(SB), Y11, Y11
-	VPMULUDQ constants<>+704(SB), Y0, Y0 // second
-	VPMULUDQ constants<>+704(SB), Y1, Y1
-	VPMULUDQ constants<>+704(SB), Y2, Y2
-	VPMULUDQ constants<>+704(SB), Y3, Y3
+	VPMULUDQ constants<>+1504(SB), Y6, Y6 // first
+	VPMULUDQ constants<>+1504(SB), Y5, Y5
+	VPMULUDQ constants<>+1504(SB), Y4, Y4
+	VPMULUDQ constants<>+1504(SB), Y11, Y11
+	VPMULUDQ constants<>+1536(SB), Y0, Y0 // second
+	VPMULUDQ constants<>+1536(SB), Y1, Y1
+	VPMULUDQ constants<>+1536(SB), Y2, Y2
+	VPMULUDQ constants<>+1536(SB), Y3, Y3
 	VPSRLQ $32, Y0, Y12
 	VPSRLQ $32, Y1, Y13
 	VPSRLQ $32, Y2, Y14
@@ -1216,14 +1650,14 @@ loop:
 	VPXOR Y9, Y13, Y9
 	VPXOR Y8, Y14, Y8
 	VPXOR Y7, Y15, Y7
-	VPMULUDQ constants<>+672(SB), Y2, Y2 // first
-	VPMULUDQ constants<>+672(SB), Y1, Y1
-	VPMULUDQ constants<>+672(SB), Y0, Y0
-	VPMULUDQ constants<>+672(SB), Y3, Y3
-	VPMULUDQ constants<>+704(SB), Y10, Y10 // second
-	VPMULUDQ constants<>+704(SB), Y9, Y9
-	VPMULUDQ constants<>+704(SB), Y8, Y8
-	VPMULUDQ constants<>+704(SB), Y7, Y7
+	VPMULUDQ constants<>+1504(SB), Y2, Y2 // first
+	VPMULUDQ constants<>+1504(SB), Y1, Y1
+	VPMULUDQ constants<>+1504(SB), Y0, Y0
+	VPMULUDQ constants<>+1504(SB), Y3, Y3
+	VPMULUDQ constants<>+1536(SB), Y10, Y10 // second
+	VPMULUDQ constants<>+1536(SB), Y9, Y9
+	VPMULUDQ constants<>+1536(SB), Y8, Y8
+	VPMULUDQ constants<>+1536(SB), Y7, Y7
 	VPSRLQ $32, Y10, Y12
 	VPSRLQ $32, Y9, Y13
 	VPSRLQ $32, Y8, Y14
@@ -1253,14 +1687,14 @@ loop:
 	VPXOR Y5, Y13, Y5
 	VPXOR Y4, Y14, Y4
 	VPXOR Y11, Y15, Y11
-	VPMULUDQ constants<>+672(SB), Y8, Y8 // first
-	VPMULUDQ constants<>+672(SB), Y9, Y9
-	VPMULUDQ constants<>+672(SB), Y10, Y10
-	VPMULUDQ constants<>+672(SB), Y7, Y7
-	VPMULUDQ constants<>+704(SB), Y6, Y6 // second
-	VPMULUDQ constants<>+704(SB), Y5, Y5
-	VPMULUDQ constants<>+704(SB), Y4, Y4
-	VPMULUDQ constants<>+704(SB), Y11, Y11
+	VPMULUDQ constants<>+1504(SB), Y8, Y8 // first
+	VPMULUDQ constants<>+1504(SB), Y9, Y9
+	VPMULUDQ constants<>+1504(SB), Y10, Y10
+	VPMULUDQ constants<>+1504(SB), Y7, Y7
+	VPMULUDQ constants<>+1536(SB), Y6, Y6 // second
+	VPMULUDQ constants<>+1536(SB), Y5, Y5
+	VPMULUDQ constants<>+1536(SB), Y4, Y4
+	VPMULUDQ constants<>+1536(SB), Y11, Y11
 	VPSRLQ $32, Y6, Y12
 	VPSRLQ $32, Y5, Y13
 	VPSRLQ $32, Y4, Y14
@@ -1290,36 +1724,36 @@ loop:
 	VPXOR Y1, Y9, Y1
 	VPXOR Y0, Y10, Y0
 	VPXOR Y3, Y7, Y3
-	VPAND constants<>+800(SB), Y4, Y4
-	VPAND constants<>+800(SB), Y5, Y5
-	VPAND constants<>+800(SB), Y6, Y6
-	VPAND constants<>+800(SB), Y11, Y7
-	VPOR constants<>+832(SB), Y4, Y4
-	VPOR constants<>+832(SB), Y5, Y5
-	VPOR constants<>+832(SB), Y6, Y6
-	VPOR constants<>+832(SB), Y7, Y7
-	VSUBPD constants<>+864(SB), Y4, Y4
-	VSUBPD constants<>+864(SB), Y5, Y5
-	VSUBPD constants<>+864(SB), Y6, Y6
-	VSUBPD constants<>+864(SB), Y7, Y7
+	VPAND constants<>+1632(SB), Y4, Y4
+	VPAND constants<>+1632(SB), Y5, Y5
+	VPAND constants<>+1632(SB), Y6, Y6
+	VPAND constants<>+1632(SB), Y11, Y7
+	VPOR constants<>+1664(SB), Y4, Y4
+	VPOR constants<>+1664(SB), Y5, Y5
+	VPOR constants<>+1664(SB), Y6, Y6
+	VPOR constants<>+1664(SB), Y7, Y7
+	VSUBPD constants<>+1696(SB), Y4, Y4
+	VSUBPD constants<>+1696(SB), Y5, Y5
+	VSUBPD constants<>+1696(SB), Y6, Y6
+	VSUBPD constants<>+1696(SB), Y7, Y7
 	MOVQ 24(SI), AX
 	VMOVUPD Y4, 0(AX)(CX*1)
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VMOVUPD constants<>+800(SB), Y4
+	VMOVUPD constants<>+1632(SB), Y4
 	VPAND 1440(BX), Y4, Y5
 	VPAND 1408(BX), Y4, Y6
 	VPAND 1376(BX), Y4, Y7
 	VPAND 1344(BX), Y4, Y8
-	VPOR constants<>+832(SB), Y5, Y5
-	VPOR constants<>+832(SB), Y6, Y6
-	VPOR constants<>+832(SB), Y7, Y7
-	VPOR constants<>+832(SB), Y8, Y8
-	VSUBPD constants<>+864(SB), Y5, Y5
-	VSUBPD constants<>+864(SB), Y6, Y6
-	VSUBPD constants<>+864(SB), Y7, Y7
-	VSUBPD constants<>+864(SB), Y8, Y8
+	VPOR constants<>+1664(SB), Y5, Y5
+	VPOR constants<>+1664(SB), Y6, Y6
+	VPOR constants<>+1664(SB), Y7, Y7
+	VPOR constants<>+1664(SB), Y8, Y8
+	VSUBPD constants<>+1696(SB), Y5, Y5
+	VSUBPD constants<>+1696(SB), Y6, Y6
+	VSUBPD constants<>+1696(SB), Y7, Y7
+	VSUBPD constants<>+1696(SB), Y8, Y8
 	MOVQ 48(SI), AX
 	VMOVUPD Y5, 0(AX)(CX*1)
 	VMOVUPD Y6, 32(AX)(CX*1)
@@ -1329,14 +1763,14 @@ loop:
 	VPAND Y4, Y1, Y1
 	VPAND Y4, Y0, Y0
 	VPAND Y4, Y3, Y3
-	VPOR constants<>+832(SB), Y2, Y2
-	VPOR constants<>+832(SB), Y1, Y1
-	VPOR constants<>+832(SB), Y0, Y0
-	VPOR constants<>+832(SB), Y3, Y3
-	VSUBPD constants<>+864(SB), Y2, Y2
-	VSUBPD constants<>+864(SB), Y1, Y1
-	VSUBPD constants<>+864(SB), Y0, Y0
-	VSUBPD constants<>+864(SB), Y3, Y3
+	VPOR constants<>+1664(SB), Y2, Y2
+	VPOR constants<>+1664(SB), Y1, Y1
+	VPOR constants<>+1664(SB), Y0, Y0
+	VPOR constants<>+1664(SB), Y3, Y3
+	VSUBPD constants<>+1696(SB), Y2, Y2
+	VSUBPD constants<>+1696(SB), Y1, Y1
+	VSUBPD constants<>+1696(SB), Y0, Y0
+	VSUBPD constants<>+1696(SB), Y3, Y3
 	MOVQ 72(SI), AX
 	VMOVUPD Y2, 0(AX)(CX*1)
 	VMOVUPD Y1, 32(AX)(CX*1)
@@ -1451,66 +1885,66 @@ loop:
 	VFMADD213PD Y5, Y9, Y2
 	VFMADD213PD Y6, Y10, Y1
 	VFMADD213PD Y7, Y3, Y0
-	VMOVUPD constants<>+896(SB), Y3 // top
-	VFMADD213PD constants<>+928(SB), Y12, Y3
-	VMOVUPD constants<>+896(SB), Y4
-	VFMADD213PD constants<>+928(SB), Y2, Y4
-	VMOVUPD constants<>+896(SB), Y5
-	VFMADD213PD constants<>+928(SB), Y1, Y5
-	VMOVUPD constants<>+896(SB), Y6
-	VFMADD213PD constants<>+928(SB), Y0, Y6
-	VFMADD213PD constants<>+960(SB), Y12, Y3 // top
-	VFMADD213PD constants<>+960(SB), Y2, Y4
-	VFMADD213PD constants<>+960(SB), Y1, Y5
-	VFMADD213PD constants<>+960(SB), Y0, Y6
-	VFMADD213PD constants<>+992(SB), Y12, Y3 // top
-	VFMADD213PD constants<>+992(SB), Y2, Y4
-	VFMADD213PD constants<>+992(SB), Y1, Y5
-	VFMADD213PD constants<>+992(SB), Y0, Y6
-	VFMADD213PD constants<>+1024(SB), Y12, Y3 // top
-	VFMADD213PD constants<>+1024(SB), Y2, Y4
-	VFMADD213PD constants<>+1024(SB), Y1, Y5
-	VFMADD213PD constants<>+1024(SB), Y0, Y6
-	VFMADD213PD constants<>+1056(SB), Y12, Y3 // top
-	VFMADD213PD constants<>+1056(SB), Y2, Y4
-	VFMADD213PD constants<>+1056(SB), Y1, Y5
-	VFMADD213PD constants<>+1056(SB), Y0, Y6
-	VFMADD213PD constants<>+1088(SB), Y12, Y3 // top
-	VFMADD213PD constants<>+1088(SB), Y2, Y4
-	VFMADD213PD constants<>+1088(SB), Y1, Y5
-	VFMADD213PD constants<>+1088(SB), Y0, Y6
-	VFMADD213PD constants<>+1120(SB), Y12, Y3
-	VFMADD213PD constants<>+1120(SB), Y2, Y4
-	VFMADD213PD constants<>+1120(SB), Y1, Y5
-	VFMADD213PD constants<>+1120(SB), Y0, Y6
+	VMOVUPD constants<>+1728(SB), Y3 // top
+	VFMADD213PD constants<>+1760(SB), Y12, Y3
+	VMOVUPD constants<>+1728(SB), Y4
+	VFMADD213PD constants<>+1760(SB), Y2, Y4
+	VMOVUPD constants<>+1728(SB), Y5
+	VFMADD213PD constants<>+1760(SB), Y1, Y5
+	VMOVUPD constants<>+1728(SB), Y6
+	VFMADD213PD constants<>+1760(SB), Y0, Y6
+	VFMADD213PD constants<>+1792(SB), Y12, Y3 // top
+	VFMADD213PD constants<>+1792(SB), Y2, Y4
+	VFMADD213PD constants<>+1792(SB), Y1, Y5
+	VFMADD213PD constants<>+1792(SB), Y0, Y6
+	VFMADD213PD constants<>+1824(SB), Y12, Y3 // top
+	VFMADD213PD constants<>+1824(SB), Y2, Y4
+	VFMADD213PD constants<>+1824(SB), Y1, Y5
+	VFMADD213PD constants<>+1824(SB), Y0, Y6
+	VFMADD213PD constants<>+1856(SB), Y12, Y3 // top
+	VFMADD213PD constants<>+1856(SB), Y2, Y4
+	VFMADD213PD constants<>+1856(SB), Y1, Y5
+	VFMADD213PD constants<>+1856(SB), Y0, Y6
+	VFMADD213PD constants<>+1888(SB), Y12, Y3 // top
+	VFMADD213PD constants<>+1888(SB), Y2, Y4
+	VFMADD213PD constants<>+1888(SB), Y1, Y5
+	VFMADD213PD constants<>+1888(SB), Y0, Y6
+	VFMADD213PD constants<>+1920(SB), Y12, Y3 // top
+	VFMADD213PD constants<>+1920(SB), Y2, Y4
+	VFMADD213PD constants<>+1920(SB), Y1, Y5
+	VFMADD213PD constants<>+1920(SB), Y0, Y6
+	VFMADD213PD constants<>+1952(SB), Y12, Y3
+	VFMADD213PD constants<>+1952(SB), Y2, Y4
+	VFMADD213PD constants<>+1952(SB), Y1, Y5
+	VFMADD213PD constants<>+1952(SB), Y0, Y6
 	VMULPD 96(BX), Y3, Y3 // top
 	VMULPD 64(BX), Y4, Y4
 	VMULPD 32(BX), Y5, Y5
 	VMULPD 0(BX), Y6, Y6
-	VMOVUPD constants<>+1152(SB), Y7 // bottom
-	VFMADD213PD constants<>+1184(SB), Y12, Y7
-	VMOVUPD constants<>+1152(SB), Y8
-	VFMADD213PD constants<>+1184(SB), Y2, Y8
-	VMOVUPD constants<>+1152(SB), Y9
-	VFMADD213PD constants<>+1184(SB), Y1, Y9
-	VMOVUPD constants<>+1152(SB), Y10
-	VFMADD213PD constants<>+1184(SB), Y0, Y10
-	VFMADD213PD constants<>+1216(SB), Y12, Y7 // bottom
-	VFMADD213PD constants<>+1216(SB), Y2, Y8
-	VFMADD213PD constants<>+1216(SB), Y1, Y9
-	VFMADD213PD constants<>+1216(SB), Y0, Y10
-	VFMADD213PD constants<>+1248(SB), Y12, Y7 // bottom
-	VFMADD213PD constants<>+1248(SB), Y2, Y8
-	VFMADD213PD constants<>+1248(SB), Y1, Y9
-	VFMADD213PD constants<>+1248(SB), Y0, Y10
-	VFMADD213PD constants<>+1280(SB), Y12, Y7 // bottom
-	VFMADD213PD constants<>+1280(SB), Y2, Y8
-	VFMADD213PD constants<>+1280(SB), Y1, Y9
-	VFMADD213PD constants<>+1280(SB), Y0, Y10
-	VFMADD213PD constants<>+1312(SB), Y12, Y7 // bottom
-	VFMADD213PD constants<>+1312(SB), Y2, Y8
-	VFMADD213PD constants<>+1312(SB), Y1, Y9
-	VFMADD213PD constants<>+1312(SB), Y0, Y10
+	VMOVUPD constants<>+1984(SB), Y7 // bottom
+	VFMADD213PD constants<>+2016(SB), Y12, Y7
+	VMOVUPD constants<>+1984(SB), Y8
+	VFMADD213PD constants<>+2016(SB), Y2, Y8
+	VMOVUPD constants<>+1984(SB), Y9
+	VFMADD213PD constants<>+2016(SB), Y1, Y9
+	VMOVUPD constants<>+1984(SB), Y10
+	VFMADD213PD constants<>+2016(SB), Y0, Y10
+	VFMADD213PD constants<>+2048(SB), Y12, Y7 // bottom
+	VFMADD213PD constants<>+2048(SB), Y2, Y8
+	VFMADD213PD constants<>+2048(SB), Y1, Y9
+	VFMADD213PD constants<>+2048(SB), Y0, Y10
+	VFMADD213PD constants<>+2080(SB), Y12, Y7 // bottom
+	VFMADD213PD constants<>+2080(SB), Y2, Y8
+	VFMADD213PD constants<>+2080(SB), Y1, Y9
+	VFMADD213PD constants<>+2080(SB), Y0, Y10
+	VFMADD213PD constants<>+2112(SB), Y12, Y7 // bottom
+	VFMADD213PD constants<>+2112(SB), Y2, Y8
+	VFMADD213PD constants<>+2112(SB), Y1, Y9
+	VFMADD213PD constants<>+2112(SB), Y0, Y10
+	VFMADD213PD constants<>+2144(SB), Y12, Y7 // bottom
+	VFMADD213PD constants<>+2144(SB), Y2, Y8
+	VFMADD213PD constants<>+2144(SB), Y1, Y9
+	VFMADD213PD constants<>+2144(SB), Y0, Y10
 	VFMADD213PD constants<>+256(SB), Y12, Y7
 	VFMADD213PD constants<>+256(SB), Y2, Y8
 	VFMADD213PD constants<>+256(SB), Y1, Y9
@@ -1666,74 +2100,74 @@ loop:
 	VFMADD132PD 0(BX), Y4, Y1
 	VFMADD132PD 0(BX), Y4, Y2
 	VFMADD132PD 0(BX), Y4, Y3
-	VMOVUPD constants<>+1344(SB), Y4 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y4
-	VMOVUPD constants<>+1344(SB), Y5
-	VFMADD213PD constants<>+1376(SB), Y1, Y5
-	VMOVUPD constants<>+1344(SB), Y6
-	VFMADD213PD constants<>+1376(SB), Y2, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y3, Y7
-	VSUBPD constants<>+1376(SB), Y4, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y5, Y9
-	VSUBPD constants<>+1376(SB), Y6, Y10
-	VSUBPD constants<>+1376(SB), Y7, Y11
-	VFMADD231PD constants<>+1408(SB), Y8, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VFMADD231PD constants<>+1408(SB), Y10, Y2
-	VFMADD231PD constants<>+1408(SB), Y11, Y3
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
-	VMULPD constants<>+1440(SB), Y10, Y10
-	VMULPD constants<>+1440(SB), Y11, Y11
+	VMOVUPD constants<>+928(SB), Y4 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y4
+	VMOVUPD constants<>+928(SB), Y5
+	VFMADD213PD constants<>+960(SB), Y1, Y5
+	VMOVUPD constants<>+928(SB), Y6
+	VFMADD213PD constants<>+960(SB), Y2, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y3, Y7
+	VSUBPD constants<>+960(SB), Y4, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y5, Y9
+	VSUBPD constants<>+960(SB), Y6, Y10
+	VSUBPD constants<>+960(SB), Y7, Y11
+	VFMADD231PD constants<>+992(SB), Y8, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VFMADD231PD constants<>+992(SB), Y10, Y2
+	VFMADD231PD constants<>+992(SB), Y11, Y3
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMULPD constants<>+1024(SB), Y11, Y11
 	VADDPD Y8, Y0, Y12 // r
 	VADDPD Y9, Y1, Y13
 	VADDPD Y10, Y2, Y14
 	VADDPD Y11, Y3, Y15
 	VMOVUPD Y3, 288(BX) // p
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y12, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y12, Y3
 	VMOVUPD Y2, 320(BX)
-	VMOVUPD constants<>+1472(SB), Y2
-	VFMADD213PD constants<>+1504(SB), Y13, Y2
+	VMOVUPD constants<>+1056(SB), Y2
+	VFMADD213PD constants<>+1088(SB), Y13, Y2
 	VMOVUPD Y1, 352(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y14, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y14, Y1
 	VMOVUPD Y0, 384(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y15, Y0
-	VFMADD213PD constants<>+1536(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1536(SB), Y13, Y2
-	VFMADD213PD constants<>+1536(SB), Y14, Y1
-	VFMADD213PD constants<>+1536(SB), Y15, Y0
-	VFMADD213PD constants<>+1568(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1568(SB), Y13, Y2
-	VFMADD213PD constants<>+1568(SB), Y14, Y1
-	VFMADD213PD constants<>+1568(SB), Y15, Y0
-	VFMADD213PD constants<>+1600(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1600(SB), Y13, Y2
-	VFMADD213PD constants<>+1600(SB), Y14, Y1
-	VFMADD213PD constants<>+1600(SB), Y15, Y0
-	VFMADD213PD constants<>+1632(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1632(SB), Y13, Y2
-	VFMADD213PD constants<>+1632(SB), Y14, Y1
-	VFMADD213PD constants<>+1632(SB), Y15, Y0
-	VFMADD213PD constants<>+1664(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1664(SB), Y13, Y2
-	VFMADD213PD constants<>+1664(SB), Y14, Y1
-	VFMADD213PD constants<>+1664(SB), Y15, Y0
-	VFMADD213PD constants<>+1696(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1696(SB), Y13, Y2
-	VFMADD213PD constants<>+1696(SB), Y14, Y1
-	VFMADD213PD constants<>+1696(SB), Y15, Y0
-	VFMADD213PD constants<>+1728(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1728(SB), Y13, Y2
-	VFMADD213PD constants<>+1728(SB), Y14, Y1
-	VFMADD213PD constants<>+1728(SB), Y15, Y0
-	VFMADD213PD constants<>+1760(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1760(SB), Y13, Y2
-	VFMADD213PD constants<>+1760(SB), Y14, Y1
-	VFMADD213PD constants<>+1760(SB), Y15, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y15, Y0
+	VFMADD213PD constants<>+1120(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1120(SB), Y13, Y2
+	VFMADD213PD constants<>+1120(SB), Y14, Y1
+	VFMADD213PD constants<>+1120(SB), Y15, Y0
+	VFMADD213PD constants<>+1152(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1152(SB), Y13, Y2
+	VFMADD213PD constants<>+1152(SB), Y14, Y1
+	VFMADD213PD constants<>+1152(SB), Y15, Y0
+	VFMADD213PD constants<>+1184(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1184(SB), Y13, Y2
+	VFMADD213PD constants<>+1184(SB), Y14, Y1
+	VFMADD213PD constants<>+1184(SB), Y15, Y0
+	VFMADD213PD constants<>+1216(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1216(SB), Y13, Y2
+	VFMADD213PD constants<>+1216(SB), Y14, Y1
+	VFMADD213PD constants<>+1216(SB), Y15, Y0
+	VFMADD213PD constants<>+1248(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1248(SB), Y13, Y2
+	VFMADD213PD constants<>+1248(SB), Y14, Y1
+	VFMADD213PD constants<>+1248(SB), Y15, Y0
+	VFMADD213PD constants<>+1280(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1280(SB), Y13, Y2
+	VFMADD213PD constants<>+1280(SB), Y14, Y1
+	VFMADD213PD constants<>+1280(SB), Y15, Y0
+	VFMADD213PD constants<>+1312(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1312(SB), Y13, Y2
+	VFMADD213PD constants<>+1312(SB), Y14, Y1
+	VFMADD213PD constants<>+1312(SB), Y15, Y0
+	VFMADD213PD constants<>+1344(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1344(SB), Y13, Y2
+	VFMADD213PD constants<>+1344(SB), Y14, Y1
+	VFMADD213PD constants<>+1344(SB), Y15, Y0
 	VPSLLQ $52, Y4, Y4
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
@@ -1916,74 +2350,74 @@ loop:
 	VFMADD132PD 0(BX), Y4, Y1
 	VFMADD132PD 0(BX), Y4, Y2
 	VFMADD132PD 0(BX), Y4, Y3
-	VMOVUPD constants<>+1344(SB), Y4 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y4
-	VMOVUPD constants<>+1344(SB), Y5
-	VFMADD213PD constants<>+1376(SB), Y1, Y5
-	VMOVUPD constants<>+1344(SB), Y6
-	VFMADD213PD constants<>+1376(SB), Y2, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y3, Y7
-	VSUBPD constants<>+1376(SB), Y4, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y5, Y9
-	VSUBPD constants<>+1376(SB), Y6, Y10
-	VSUBPD constants<>+1376(SB), Y7, Y11
-	VFMADD231PD constants<>+1408(SB), Y8, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VFMADD231PD constants<>+1408(SB), Y10, Y2
-	VFMADD231PD constants<>+1408(SB), Y11, Y3
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
-	VMULPD constants<>+1440(SB), Y10, Y10
-	VMULPD constants<>+1440(SB), Y11, Y11
+	VMOVUPD constants<>+928(SB), Y4 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y4
+	VMOVUPD constants<>+928(SB), Y5
+	VFMADD213PD constants<>+960(SB), Y1, Y5
+	VMOVUPD constants<>+928(SB), Y6
+	VFMADD213PD constants<>+960(SB), Y2, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y3, Y7
+	VSUBPD constants<>+960(SB), Y4, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y5, Y9
+	VSUBPD constants<>+960(SB), Y6, Y10
+	VSUBPD constants<>+960(SB), Y7, Y11
+	VFMADD231PD constants<>+992(SB), Y8, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VFMADD231PD constants<>+992(SB), Y10, Y2
+	VFMADD231PD constants<>+992(SB), Y11, Y3
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMULPD constants<>+1024(SB), Y11, Y11
 	VADDPD Y8, Y0, Y12 // r
 	VADDPD Y9, Y1, Y13
 	VADDPD Y10, Y2, Y14
 	VADDPD Y11, Y3, Y15
 	VMOVUPD Y3, 288(BX) // p
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y12, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y12, Y3
 	VMOVUPD Y2, 320(BX)
-	VMOVUPD constants<>+1472(SB), Y2
-	VFMADD213PD constants<>+1504(SB), Y13, Y2
+	VMOVUPD constants<>+1056(SB), Y2
+	VFMADD213PD constants<>+1088(SB), Y13, Y2
 	VMOVUPD Y1, 352(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y14, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y14, Y1
 	VMOVUPD Y0, 384(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y15, Y0
-	VFMADD213PD constants<>+1536(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1536(SB), Y13, Y2
-	VFMADD213PD constants<>+1536(SB), Y14, Y1
-	VFMADD213PD constants<>+1536(SB), Y15, Y0
-	VFMADD213PD constants<>+1568(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1568(SB), Y13, Y2
-	VFMADD213PD constants<>+1568(SB), Y14, Y1
-	VFMADD213PD constants<>+1568(SB), Y15, Y0
-	VFMADD213PD constants<>+1600(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1600(SB), Y13, Y2
-	VFMADD213PD constants<>+1600(SB), Y14, Y1
-	VFMADD213PD constants<>+1600(SB), Y15, Y0
-	VFMADD213PD constants<>+1632(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1632(SB), Y13, Y2
-	VFMADD213PD constants<>+1632(SB), Y14, Y1
-	VFMADD213PD constants<>+1632(SB), Y15, Y0
-	VFMADD213PD constants<>+1664(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1664(SB), Y13, Y2
-	VFMADD213PD constants<>+1664(SB), Y14, Y1
-	VFMADD213PD constants<>+1664(SB), Y15, Y0
-	VFMADD213PD constants<>+1696(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1696(SB), Y13, Y2
-	VFMADD213PD constants<>+1696(SB), Y14, Y1
-	VFMADD213PD constants<>+1696(SB), Y15, Y0
-	VFMADD213PD constants<>+1728(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1728(SB), Y13, Y2
-	VFMADD213PD constants<>+1728(SB), Y14, Y1
-	VFMADD213PD constants<>+1728(SB), Y15, Y0
-	VFMADD213PD constants<>+1760(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1760(SB), Y13, Y2
-	VFMADD213PD constants<>+1760(SB), Y14, Y1
-	VFMADD213PD constants<>+1760(SB), Y15, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y15, Y0
+	VFMADD213PD constants<>+1120(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1120(SB), Y13, Y2
+	VFMADD213PD constants<>+1120(SB), Y14, Y1
+	VFMADD213PD constants<>+1120(SB), Y15, Y0
+	VFMADD213PD constants<>+1152(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1152(SB), Y13, Y2
+	VFMADD213PD constants<>+1152(SB), Y14, Y1
+	VFMADD213PD constants<>+1152(SB), Y15, Y0
+	VFMADD213PD constants<>+1184(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1184(SB), Y13, Y2
+	VFMADD213PD constants<>+1184(SB), Y14, Y1
+	VFMADD213PD constants<>+1184(SB), Y15, Y0
+	VFMADD213PD constants<>+1216(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1216(SB), Y13, Y2
+	VFMADD213PD constants<>+1216(SB), Y14, Y1
+	VFMADD213PD constants<>+1216(SB), Y15, Y0
+	VFMADD213PD constants<>+1248(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1248(SB), Y13, Y2
+	VFMADD213PD constants<>+1248(SB), Y14, Y1
+	VFMADD213PD constants<>+1248(SB), Y15, Y0
+	VFMADD213PD constants<>+1280(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1280(SB), Y13, Y2
+	VFMADD213PD constants<>+1280(SB), Y14, Y1
+	VFMADD213PD constants<>+1280(SB), Y15, Y0
+	VFMADD213PD constants<>+1312(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1312(SB), Y13, Y2
+	VFMADD213PD constants<>+1312(SB), Y14, Y1
+	VFMADD213PD constants<>+1312(SB), Y15, Y0
+	VFMADD213PD constants<>+1344(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1344(SB), Y13, Y2
+	VFMADD213PD constants<>+1344(SB), Y14, Y1
+	VFMADD213PD constants<>+1344(SB), Y15, Y0
 	VPSLLQ $52, Y4, Y4
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
@@ -2066,43 +2500,43 @@ loop:
 	VFMADD231PD constants<>+640(SB), Y13, Y5
 	VFMADD231PD constants<>+640(SB), Y14, Y6
 	VFMADD231PD constants<>+640(SB), Y15, Y7
-	VCMPPD $0x11, constants<>+1792(SB), Y4, Y0
-	VCMPPD $0x11, constants<>+1792(SB), Y5, Y1
-	VCMPPD $0x11, constants<>+1792(SB), Y6, Y2
-	VCMPPD $0x11, constants<>+1792(SB), Y7, Y3
-	VMOVUPD constants<>+1824(SB), Y8
+	VCMPPD $0x11, constants<>+864(SB), Y4, Y0
+	VCMPPD $0x11, constants<>+864(SB), Y5, Y1
+	VCMPPD $0x11, constants<>+864(SB), Y6, Y2
+	VCMPPD $0x11, constants<>+864(SB), Y7, Y3
+	VMOVUPD constants<>+896(SB), Y8
 	VCMPPD $0x11, Y4, Y8, Y9
 	VCMPPD $0x11, Y5, Y8, Y10
 	VCMPPD $0x11, Y6, Y8, Y11
 	VCMPPD $0x11, Y7, Y8, Y8
 	VMOVUPD Y15, 672(BX) // biased
-	VMOVUPD constants<>+1344(SB), Y15
-	VFMADD213PD constants<>+1376(SB), Y4, Y15
+	VMOVUPD constants<>+928(SB), Y15
+	VFMADD213PD constants<>+960(SB), Y4, Y15
 	VMOVUPD Y14, 704(BX)
-	VMOVUPD constants<>+1344(SB), Y14
-	VFMADD213PD constants<>+1376(SB), Y5, Y14
+	VMOVUPD constants<>+928(SB), Y14
+	VFMADD213PD constants<>+960(SB), Y5, Y14
 	VMOVUPD Y13, 736(BX)
-	VMOVUPD constants<>+1344(SB), Y13
-	VFMADD213PD constants<>+1376(SB), Y6, Y13
+	VMOVUPD constants<>+928(SB), Y13
+	VFMADD213PD constants<>+960(SB), Y6, Y13
 	VMOVUPD Y12, 768(BX)
-	VMOVUPD constants<>+1344(SB), Y12
-	VFMADD213PD constants<>+1376(SB), Y7, Y12
+	VMOVUPD constants<>+928(SB), Y12
+	VFMADD213PD constants<>+960(SB), Y7, Y12
 	VMOVUPD Y3, 800(BX) // exponent
-	VSUBPD constants<>+1376(SB), Y15, Y3
+	VSUBPD constants<>+960(SB), Y15, Y3
 	VMOVUPD Y2, 832(BX)
-	VSUBPD constants<>+1376(SB), Y14, Y2
+	VSUBPD constants<>+960(SB), Y14, Y2
 	VMOVUPD Y1, 864(BX)
-	VSUBPD constants<>+1376(SB), Y13, Y1
+	VSUBPD constants<>+960(SB), Y13, Y1
 	VMOVUPD Y0, 896(BX)
-	VSUBPD constants<>+1376(SB), Y12, Y0
-	VFMADD231PD constants<>+1408(SB), Y3, Y4 // high
-	VFMADD231PD constants<>+1408(SB), Y2, Y5
-	VFMADD231PD constants<>+1408(SB), Y1, Y6
-	VFMADD231PD constants<>+1408(SB), Y0, Y7
-	VMULPD constants<>+1440(SB), Y3, Y3 // low
-	VMULPD constants<>+1440(SB), Y2, Y2
-	VMULPD constants<>+1440(SB), Y1, Y1
-	VMULPD constants<>+1440(SB), Y0, Y0
+	VSUBPD constants<>+960(SB), Y12, Y0
+	VFMADD231PD constants<>+992(SB), Y3, Y4 // high
+	VFMADD231PD constants<>+992(SB), Y2, Y5
+	VFMADD231PD constants<>+992(SB), Y1, Y6
+	VFMADD231PD constants<>+992(SB), Y0, Y7
+	VMULPD constants<>+1024(SB), Y3, Y3 // low
+	VMULPD constants<>+1024(SB), Y2, Y2
+	VMULPD constants<>+1024(SB), Y1, Y1
+	VMULPD constants<>+1024(SB), Y0, Y0
 	VMOVUPD Y8, 928(BX) // r
 	VADDPD Y3, Y4, Y8
 	VMOVUPD Y11, 960(BX)
@@ -2112,49 +2546,49 @@ loop:
 	VMOVUPD Y9, 1024(BX)
 	VADDPD Y0, Y7, Y9
 	VMOVUPD Y7, 1056(BX) // p
-	VMOVUPD constants<>+1472(SB), Y7
-	VFMADD213PD constants<>+1504(SB), Y8, Y7
+	VMOVUPD constants<>+1056(SB), Y7
+	VFMADD213PD constants<>+1088(SB), Y8, Y7
 	VMOVUPD Y6, 1088(BX)
-	VMOVUPD constants<>+1472(SB), Y6
-	VFMADD213PD constants<>+1504(SB), Y11, Y6
+	VMOVUPD constants<>+1056(SB), Y6
+	VFMADD213PD constants<>+1088(SB), Y11, Y6
 	VMOVUPD Y5, 1120(BX)
-	VMOVUPD constants<>+1472(SB), Y5
-	VFMADD213PD constants<>+1504(SB), Y10, Y5
+	VMOVUPD constants<>+1056(SB), Y5
+	VFMADD213PD constants<>+1088(SB), Y10, Y5
 	VMOVUPD Y4, 1152(BX)
-	VMOVUPD constants<>+1472(SB), Y4
-	VFMADD213PD constants<>+1504(SB), Y9, Y4
-	VFMADD213PD constants<>+1536(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1536(SB), Y11, Y6
-	VFMADD213PD constants<>+1536(SB), Y10, Y5
-	VFMADD213PD constants<>+1536(SB), Y9, Y4
-	VFMADD213PD constants<>+1568(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1568(SB), Y11, Y6
-	VFMADD213PD constants<>+1568(SB), Y10, Y5
-	VFMADD213PD constants<>+1568(SB), Y9, Y4
-	VFMADD213PD constants<>+1600(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1600(SB), Y11, Y6
-	VFMADD213PD constants<>+1600(SB), Y10, Y5
-	VFMADD213PD constants<>+1600(SB), Y9, Y4
-	VFMADD213PD constants<>+1632(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1632(SB), Y11, Y6
-	VFMADD213PD constants<>+1632(SB), Y10, Y5
-	VFMADD213PD constants<>+1632(SB), Y9, Y4
-	VFMADD213PD constants<>+1664(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1664(SB), Y11, Y6
-	VFMADD213PD constants<>+1664(SB), Y10, Y5
-	VFMADD213PD constants<>+1664(SB), Y9, Y4
-	VFMADD213PD constants<>+1696(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1696(SB), Y11, Y6
-	VFMADD213PD constants<>+1696(SB), Y10, Y5
-	VFMADD213PD constants<>+1696(SB), Y9, Y4
-	VFMADD213PD constants<>+1728(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1728(SB), Y11, Y6
-	VFMADD213PD constants<>+1728(SB), Y10, Y5
-	VFMADD213PD constants<>+1728(SB), Y9, Y4
-	VFMADD213PD constants<>+1760(SB), Y8, Y7 // p
-	VFMADD213PD constants<>+1760(SB), Y11, Y6
-	VFMADD213PD constants<>+1760(SB), Y10, Y5
-	VFMADD213PD constants<>+1760(SB), Y9, Y4
+	VMOVUPD constants<>+1056(SB), Y4
+	VFMADD213PD constants<>+1088(SB), Y9, Y4
+	VFMADD213PD constants<>+1120(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1120(SB), Y11, Y6
+	VFMADD213PD constants<>+1120(SB), Y10, Y5
+	VFMADD213PD constants<>+1120(SB), Y9, Y4
+	VFMADD213PD constants<>+1152(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1152(SB), Y11, Y6
+	VFMADD213PD constants<>+1152(SB), Y10, Y5
+	VFMADD213PD constants<>+1152(SB), Y9, Y4
+	VFMADD213PD constants<>+1184(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1184(SB), Y11, Y6
+	VFMADD213PD constants<>+1184(SB), Y10, Y5
+	VFMADD213PD constants<>+1184(SB), Y9, Y4
+	VFMADD213PD constants<>+1216(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1216(SB), Y11, Y6
+	VFMADD213PD constants<>+1216(SB), Y10, Y5
+	VFMADD213PD constants<>+1216(SB), Y9, Y4
+	VFMADD213PD constants<>+1248(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1248(SB), Y11, Y6
+	VFMADD213PD constants<>+1248(SB), Y10, Y5
+	VFMADD213PD constants<>+1248(SB), Y9, Y4
+	VFMADD213PD constants<>+1280(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1280(SB), Y11, Y6
+	VFMADD213PD constants<>+1280(SB), Y10, Y5
+	VFMADD213PD constants<>+1280(SB), Y9, Y4
+	VFMADD213PD constants<>+1312(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1312(SB), Y11, Y6
+	VFMADD213PD constants<>+1312(SB), Y10, Y5
+	VFMADD213PD constants<>+1312(SB), Y9, Y4
+	VFMADD213PD constants<>+1344(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1344(SB), Y11, Y6
+	VFMADD213PD constants<>+1344(SB), Y10, Y5
+	VFMADD213PD constants<>+1344(SB), Y9, Y4
 	VPSLLQ $52, Y15, Y15
 	VPSLLQ $52, Y14, Y14
 	VPSLLQ $52, Y13, Y13
@@ -2176,13 +2610,13 @@ loop:
 	VFMADD213PD Y13, Y2, Y13
 	VFMADD213PD Y12, Y3, Y12
 	VMOVUPD 1024(BX), Y0
-	VBLENDVPD Y0, constants<>+1856(SB), Y15, Y0
+	VBLENDVPD Y0, constants<>+1376(SB), Y15, Y0
 	VMOVUPD 992(BX), Y1
-	VBLENDVPD Y1, constants<>+1856(SB), Y14, Y1
+	VBLENDVPD Y1, constants<>+1376(SB), Y14, Y1
 	VMOVUPD 960(BX), Y2
-	VBLENDVPD Y2, constants<>+1856(SB), Y13, Y2
+	VBLENDVPD Y2, constants<>+1376(SB), Y13, Y2
 	VMOVUPD 928(BX), Y3
-	VBLENDVPD Y3, constants<>+1856(SB), Y12, Y3
+	VBLENDVPD Y3, constants<>+1376(SB), Y12, Y3
 	VMOVUPD 896(BX), Y4
 	VBLENDVPD Y4, constants<>+96(SB), Y0, Y0
 	VMOVUPD 864(BX), Y4
@@ -2222,7 +2656,7 @@ loop:
 	VMULPD 160(BX), Y10, Y10
 	VMOVUPD 416(BX), Y11
 	VMULPD 160(BX), Y11, Y11
-	VMOVUPD constants<>+1888(SB), Y12
+	VMOVUPD constants<>+832(SB), Y12
 	VFMADD231PD 768(BX), Y12, Y8
 	VFMADD231PD 736(BX), Y12, Y9
 	VFMADD231PD 704(BX), Y12, Y10
@@ -2307,7 +2741,7 @@ TEXT ·sabrAbsorbingAVX2(SB), 0, $1824-80
 	VMOVUPD constants<>+256(SB), Y1
 	VSUBPD Y0, Y1, Y2
 	VMOVUPD Y2, 352(BX)
-	VMULPD constants<>+1888(SB), Y0, Y2
+	VMULPD constants<>+832(SB), Y0, Y2
 	VSUBPD Y1, Y0, Y0
 	VMULPD Y0, Y2, Y0
 	VMOVUPD Y0, 384(BX)
@@ -2318,7 +2752,7 @@ loop:
 	VMOVUPD 32(AX)(CX*1), Y1
 	VMOVUPD 64(AX)(CX*1), Y2
 	VMOVUPD 96(AX)(CX*1), Y3
-	VMOVUPD constants<>+1920(SB), Y4
+	VMOVUPD constants<>+2176(SB), Y4
 	VMAXPD Y0, Y4, Y5
 	VMAXPD Y1, Y4, Y6
 	VMAXPD Y2, Y4, Y7
@@ -2401,74 +2835,74 @@ loop:
 	VMULPD 352(BX), Y1, Y1
 	VMULPD 352(BX), Y0, Y0
 	VMULPD 352(BX), Y12, Y3
-	VMOVUPD constants<>+1344(SB), Y4 // biased
-	VFMADD213PD constants<>+1376(SB), Y2, Y4
-	VMOVUPD constants<>+1344(SB), Y5
-	VFMADD213PD constants<>+1376(SB), Y1, Y5
-	VMOVUPD constants<>+1344(SB), Y6
-	VFMADD213PD constants<>+1376(SB), Y0, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y3, Y7
-	VSUBPD constants<>+1376(SB), Y4, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y5, Y9
-	VSUBPD constants<>+1376(SB), Y6, Y10
-	VSUBPD constants<>+1376(SB), Y7, Y11
-	VFMADD231PD constants<>+1408(SB), Y8, Y2 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VFMADD231PD constants<>+1408(SB), Y10, Y0
-	VFMADD231PD constants<>+1408(SB), Y11, Y3
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
-	VMULPD constants<>+1440(SB), Y10, Y10
-	VMULPD constants<>+1440(SB), Y11, Y11
+	VMOVUPD constants<>+928(SB), Y4 // biased
+	VFMADD213PD constants<>+960(SB), Y2, Y4
+	VMOVUPD constants<>+928(SB), Y5
+	VFMADD213PD constants<>+960(SB), Y1, Y5
+	VMOVUPD constants<>+928(SB), Y6
+	VFMADD213PD constants<>+960(SB), Y0, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y3, Y7
+	VSUBPD constants<>+960(SB), Y4, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y5, Y9
+	VSUBPD constants<>+960(SB), Y6, Y10
+	VSUBPD constants<>+960(SB), Y7, Y11
+	VFMADD231PD constants<>+992(SB), Y8, Y2 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VFMADD231PD constants<>+992(SB), Y10, Y0
+	VFMADD231PD constants<>+992(SB), Y11, Y3
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMULPD constants<>+1024(SB), Y11, Y11
 	VADDPD Y8, Y2, Y12 // r
 	VADDPD Y9, Y1, Y13
 	VADDPD Y10, Y0, Y14
 	VADDPD Y11, Y3, Y15
 	VMOVUPD Y3, 544(BX) // p
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y12, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y12, Y3
 	VMOVUPD Y0, 576(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y13, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y13, Y0
 	VMOVUPD Y1, 608(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y14, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y14, Y1
 	VMOVUPD Y2, 640(BX)
-	VMOVUPD constants<>+1472(SB), Y2
-	VFMADD213PD constants<>+1504(SB), Y15, Y2
-	VFMADD213PD constants<>+1536(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1536(SB), Y13, Y0
-	VFMADD213PD constants<>+1536(SB), Y14, Y1
-	VFMADD213PD constants<>+1536(SB), Y15, Y2
-	VFMADD213PD constants<>+1568(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1568(SB), Y13, Y0
-	VFMADD213PD constants<>+1568(SB), Y14, Y1
-	VFMADD213PD constants<>+1568(SB), Y15, Y2
-	VFMADD213PD constants<>+1600(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1600(SB), Y13, Y0
-	VFMADD213PD constants<>+1600(SB), Y14, Y1
-	VFMADD213PD constants<>+1600(SB), Y15, Y2
-	VFMADD213PD constants<>+1632(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1632(SB), Y13, Y0
-	VFMADD213PD constants<>+1632(SB), Y14, Y1
-	VFMADD213PD constants<>+1632(SB), Y15, Y2
-	VFMADD213PD constants<>+1664(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1664(SB), Y13, Y0
-	VFMADD213PD constants<>+1664(SB), Y14, Y1
-	VFMADD213PD constants<>+1664(SB), Y15, Y2
-	VFMADD213PD constants<>+1696(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1696(SB), Y13, Y0
-	VFMADD213PD constants<>+1696(SB), Y14, Y1
-	VFMADD213PD constants<>+1696(SB), Y15, Y2
-	VFMADD213PD constants<>+1728(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1728(SB), Y13, Y0
-	VFMADD213PD constants<>+1728(SB), Y14, Y1
-	VFMADD213PD constants<>+1728(SB), Y15, Y2
-	VFMADD213PD constants<>+1760(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1760(SB), Y13, Y0
-	VFMADD213PD constants<>+1760(SB), Y14, Y1
-	VFMADD213PD constants<>+1760(SB), Y15, Y2
+	VMOVUPD constants<>+1056(SB), Y2
+	VFMADD213PD constants<>+1088(SB), Y15, Y2
+	VFMADD213PD constants<>+1120(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1120(SB), Y13, Y0
+	VFMADD213PD constants<>+1120(SB), Y14, Y1
+	VFMADD213PD constants<>+1120(SB), Y15, Y2
+	VFMADD213PD constants<>+1152(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1152(SB), Y13, Y0
+	VFMADD213PD constants<>+1152(SB), Y14, Y1
+	VFMADD213PD constants<>+1152(SB), Y15, Y2
+	VFMADD213PD constants<>+1184(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1184(SB), Y13, Y0
+	VFMADD213PD constants<>+1184(SB), Y14, Y1
+	VFMADD213PD constants<>+1184(SB), Y15, Y2
+	VFMADD213PD constants<>+1216(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1216(SB), Y13, Y0
+	VFMADD213PD constants<>+1216(SB), Y14, Y1
+	VFMADD213PD constants<>+1216(SB), Y15, Y2
+	VFMADD213PD constants<>+1248(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1248(SB), Y13, Y0
+	VFMADD213PD constants<>+1248(SB), Y14, Y1
+	VFMADD213PD constants<>+1248(SB), Y15, Y2
+	VFMADD213PD constants<>+1280(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1280(SB), Y13, Y0
+	VFMADD213PD constants<>+1280(SB), Y14, Y1
+	VFMADD213PD constants<>+1280(SB), Y15, Y2
+	VFMADD213PD constants<>+1312(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1312(SB), Y13, Y0
+	VFMADD213PD constants<>+1312(SB), Y14, Y1
+	VFMADD213PD constants<>+1312(SB), Y15, Y2
+	VFMADD213PD constants<>+1344(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1344(SB), Y13, Y0
+	VFMADD213PD constants<>+1344(SB), Y14, Y1
+	VFMADD213PD constants<>+1344(SB), Y15, Y2
 	VPSLLQ $52, Y4, Y4
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
@@ -2499,26 +2933,26 @@ loop:
 	VFMADD132PD 0(BX), Y8, Y1
 	VFMADD132PD 0(BX), Y8, Y2
 	VFMADD132PD 0(BX), Y8, Y3
-	VMOVUPD constants<>+1344(SB), Y8 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y8
-	VMOVUPD constants<>+1344(SB), Y9
-	VFMADD213PD constants<>+1376(SB), Y1, Y9
-	VMOVUPD constants<>+1344(SB), Y10
-	VFMADD213PD constants<>+1376(SB), Y2, Y10
-	VMOVUPD constants<>+1344(SB), Y11
-	VFMADD213PD constants<>+1376(SB), Y3, Y11
-	VSUBPD constants<>+1376(SB), Y8, Y12 // exponent
-	VSUBPD constants<>+1376(SB), Y9, Y13
-	VSUBPD constants<>+1376(SB), Y10, Y14
-	VSUBPD constants<>+1376(SB), Y11, Y15
-	VFMADD231PD constants<>+1408(SB), Y12, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y13, Y1
-	VFMADD231PD constants<>+1408(SB), Y14, Y2
-	VFMADD231PD constants<>+1408(SB), Y15, Y3
-	VMULPD constants<>+1440(SB), Y12, Y12 // low
-	VMULPD constants<>+1440(SB), Y13, Y13
-	VMULPD constants<>+1440(SB), Y14, Y14
-	VMULPD constants<>+1440(SB), Y15, Y15
+	VMOVUPD constants<>+928(SB), Y8 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y8
+	VMOVUPD constants<>+928(SB), Y9
+	VFMADD213PD constants<>+960(SB), Y1, Y9
+	VMOVUPD constants<>+928(SB), Y10
+	VFMADD213PD constants<>+960(SB), Y2, Y10
+	VMOVUPD constants<>+928(SB), Y11
+	VFMADD213PD constants<>+960(SB), Y3, Y11
+	VSUBPD constants<>+960(SB), Y8, Y12 // exponent
+	VSUBPD constants<>+960(SB), Y9, Y13
+	VSUBPD constants<>+960(SB), Y10, Y14
+	VSUBPD constants<>+960(SB), Y11, Y15
+	VFMADD231PD constants<>+992(SB), Y12, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y13, Y1
+	VFMADD231PD constants<>+992(SB), Y14, Y2
+	VFMADD231PD constants<>+992(SB), Y15, Y3
+	VMULPD constants<>+1024(SB), Y12, Y12 // low
+	VMULPD constants<>+1024(SB), Y13, Y13
+	VMULPD constants<>+1024(SB), Y14, Y14
+	VMULPD constants<>+1024(SB), Y15, Y15
 	VMOVUPD Y7, 672(BX) // r
 	VADDPD Y12, Y0, Y7
 	VMOVUPD Y6, 704(BX)
@@ -2528,49 +2962,49 @@ loop:
 	VMOVUPD Y4, 768(BX)
 	VADDPD Y15, Y3, Y4
 	VMOVUPD Y3, 800(BX) // p
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y7, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y7, Y3
 	VMOVUPD Y2, 832(BX)
-	VMOVUPD constants<>+1472(SB), Y2
-	VFMADD213PD constants<>+1504(SB), Y6, Y2
+	VMOVUPD constants<>+1056(SB), Y2
+	VFMADD213PD constants<>+1088(SB), Y6, Y2
 	VMOVUPD Y1, 864(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y5, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y5, Y1
 	VMOVUPD Y0, 896(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y4, Y0
-	VFMADD213PD constants<>+1536(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1536(SB), Y6, Y2
-	VFMADD213PD constants<>+1536(SB), Y5, Y1
-	VFMADD213PD constants<>+1536(SB), Y4, Y0
-	VFMADD213PD constants<>+1568(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1568(SB), Y6, Y2
-	VFMADD213PD constants<>+1568(SB), Y5, Y1
-	VFMADD213PD constants<>+1568(SB), Y4, Y0
-	VFMADD213PD constants<>+1600(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1600(SB), Y6, Y2
-	VFMADD213PD constants<>+1600(SB), Y5, Y1
-	VFMADD213PD constants<>+1600(SB), Y4, Y0
-	VFMADD213PD constants<>+1632(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1632(SB), Y6, Y2
-	VFMADD213PD constants<>+1632(SB), Y5, Y1
-	VFMADD213PD constants<>+1632(SB), Y4, Y0
-	VFMADD213PD constants<>+1664(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1664(SB), Y6, Y2
-	VFMADD213PD constants<>+1664(SB), Y5, Y1
-	VFMADD213PD constants<>+1664(SB), Y4, Y0
-	VFMADD213PD constants<>+1696(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1696(SB), Y6, Y2
-	VFMADD213PD constants<>+1696(SB), Y5, Y1
-	VFMADD213PD constants<>+1696(SB), Y4, Y0
-	VFMADD213PD constants<>+1728(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1728(SB), Y6, Y2
-	VFMADD213PD constants<>+1728(SB), Y5, Y1
-	VFMADD213PD constants<>+1728(SB), Y4, Y0
-	VFMADD213PD constants<>+1760(SB), Y7, Y3 // p
-	VFMADD213PD constants<>+1760(SB), Y6, Y2
-	VFMADD213PD constants<>+1760(SB), Y5, Y1
-	VFMADD213PD constants<>+1760(SB), Y4, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y4, Y0
+	VFMADD213PD constants<>+1120(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1120(SB), Y6, Y2
+	VFMADD213PD constants<>+1120(SB), Y5, Y1
+	VFMADD213PD constants<>+1120(SB), Y4, Y0
+	VFMADD213PD constants<>+1152(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1152(SB), Y6, Y2
+	VFMADD213PD constants<>+1152(SB), Y5, Y1
+	VFMADD213PD constants<>+1152(SB), Y4, Y0
+	VFMADD213PD constants<>+1184(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1184(SB), Y6, Y2
+	VFMADD213PD constants<>+1184(SB), Y5, Y1
+	VFMADD213PD constants<>+1184(SB), Y4, Y0
+	VFMADD213PD constants<>+1216(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1216(SB), Y6, Y2
+	VFMADD213PD constants<>+1216(SB), Y5, Y1
+	VFMADD213PD constants<>+1216(SB), Y4, Y0
+	VFMADD213PD constants<>+1248(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1248(SB), Y6, Y2
+	VFMADD213PD constants<>+1248(SB), Y5, Y1
+	VFMADD213PD constants<>+1248(SB), Y4, Y0
+	VFMADD213PD constants<>+1280(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1280(SB), Y6, Y2
+	VFMADD213PD constants<>+1280(SB), Y5, Y1
+	VFMADD213PD constants<>+1280(SB), Y4, Y0
+	VFMADD213PD constants<>+1312(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1312(SB), Y6, Y2
+	VFMADD213PD constants<>+1312(SB), Y5, Y1
+	VFMADD213PD constants<>+1312(SB), Y4, Y0
+	VFMADD213PD constants<>+1344(SB), Y7, Y3 // p
+	VFMADD213PD constants<>+1344(SB), Y6, Y2
+	VFMADD213PD constants<>+1344(SB), Y5, Y1
+	VFMADD213PD constants<>+1344(SB), Y4, Y0
 	VPSLLQ $52, Y8, Y8
 	VPSLLQ $52, Y9, Y9
 	VPSLLQ $52, Y10, Y10
@@ -2675,13 +3109,13 @@ loop:
 	VMULPD Y0, Y15, Y0
 	VMULPD Y1, Y12, Y1
 	VMULPD Y2, Y13, Y2
-	VMOVUPD constants<>+1952(SB), Y12
+	VMOVUPD constants<>+2208(SB), Y12
 	VFMADD213PD constants<>+160(SB), Y3, Y12
-	VMOVUPD constants<>+1952(SB), Y13
+	VMOVUPD constants<>+2208(SB), Y13
 	VFMADD213PD constants<>+160(SB), Y0, Y13
-	VMOVUPD constants<>+1952(SB), Y14
+	VMOVUPD constants<>+2208(SB), Y14
 	VFMADD213PD constants<>+160(SB), Y1, Y14
-	VMOVUPD constants<>+1952(SB), Y15
+	VMOVUPD constants<>+2208(SB), Y15
 	VFMADD213PD constants<>+160(SB), Y2, Y15
 	VMOVUPD constants<>+96(SB), Y10
 	VMAXPD Y12, Y10, Y12
@@ -2813,13 +3247,13 @@ loop:
 	VCMPPD $0x12, Y5, Y9, Y5
 	VCMPPD $0x12, Y4, Y10, Y4
 	VMOVUPD 1568(BX), Y6
-	VMULPD constants<>+1888(SB), Y6, Y6
+	VMULPD constants<>+832(SB), Y6, Y6
 	VMOVUPD 1536(BX), Y7
-	VMULPD constants<>+1888(SB), Y7, Y7
+	VMULPD constants<>+832(SB), Y7, Y7
 	VMOVUPD 1504(BX), Y8
-	VMULPD constants<>+1888(SB), Y8, Y8
+	VMULPD constants<>+832(SB), Y8, Y8
 	VMOVUPD 1472(BX), Y9
-	VMULPD constants<>+1888(SB), Y9, Y9
+	VMULPD constants<>+832(SB), Y9, Y9
 	VMOVUPD 1184(BX), Y10
 	VMULPD 224(BX), Y10, Y10
 	VMOVUPD 1216(BX), Y12
@@ -2916,7 +3350,7 @@ TEXT ·sabrRootAVX2(SB), 0, $608-80
 	VMOVUPD Y1, 288(BX)
 	VBROADCASTSD 80(DI), Y1 // p.VarianceScale
 	VMOVUPD Y1, 320(BX)
-	VMULPD constants<>+1888(SB), Y0, Y1
+	VMULPD constants<>+832(SB), Y0, Y1
 	VSUBPD constants<>+256(SB), Y0, Y0
 	VMULPD Y0, Y1, Y0
 	VMOVUPD Y0, 352(BX)
@@ -2925,7 +3359,7 @@ loop:
 	MOVQ 24(SI), AX // s.forward
 	VMOVUPD 0(AX)(CX*1), Y0
 	VMOVUPD 32(AX)(CX*1), Y1
-	VMOVUPD constants<>+1920(SB), Y2
+	VMOVUPD constants<>+2176(SB), Y2
 	VMAXPD Y0, Y2, Y3
 	VMAXPD Y1, Y2, Y2
 	VSQRTPD Y3, Y3
@@ -2939,38 +3373,38 @@ loop:
 	VMOVUPD 32(BX), Y7
 	VFMADD132PD 0(BX), Y7, Y5
 	VFMADD132PD 0(BX), Y7, Y6
-	VMOVUPD constants<>+1344(SB), Y7 // biased
-	VFMADD213PD constants<>+1376(SB), Y5, Y7
-	VMOVUPD constants<>+1344(SB), Y8
-	VFMADD213PD constants<>+1376(SB), Y6, Y8
-	VSUBPD constants<>+1376(SB), Y7, Y9 // exponent
-	VSUBPD constants<>+1376(SB), Y8, Y10
-	VFMADD231PD constants<>+1408(SB), Y9, Y5 // high
-	VFMADD231PD constants<>+1408(SB), Y10, Y6
-	VMULPD constants<>+1440(SB), Y9, Y9 // low
-	VMULPD constants<>+1440(SB), Y10, Y10
+	VMOVUPD constants<>+928(SB), Y7 // biased
+	VFMADD213PD constants<>+960(SB), Y5, Y7
+	VMOVUPD constants<>+928(SB), Y8
+	VFMADD213PD constants<>+960(SB), Y6, Y8
+	VSUBPD constants<>+960(SB), Y7, Y9 // exponent
+	VSUBPD constants<>+960(SB), Y8, Y10
+	VFMADD231PD constants<>+992(SB), Y9, Y5 // high
+	VFMADD231PD constants<>+992(SB), Y10, Y6
+	VMULPD constants<>+1024(SB), Y9, Y9 // low
+	VMULPD constants<>+1024(SB), Y10, Y10
 	VADDPD Y9, Y5, Y11 // r
 	VADDPD Y10, Y6, Y12
-	VMOVUPD constants<>+1472(SB), Y13 // p
-	VFMADD213PD constants<>+1504(SB), Y11, Y13
-	VMOVUPD constants<>+1472(SB), Y14
-	VFMADD213PD constants<>+1504(SB), Y12, Y14
-	VFMADD213PD constants<>+1536(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1536(SB), Y12, Y14
-	VFMADD213PD constants<>+1568(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1568(SB), Y12, Y14
-	VFMADD213PD constants<>+1600(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1600(SB), Y12, Y14
-	VFMADD213PD constants<>+1632(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1632(SB), Y12, Y14
-	VFMADD213PD constants<>+1664(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1664(SB), Y12, Y14
-	VFMADD213PD constants<>+1696(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1696(SB), Y12, Y14
-	VFMADD213PD constants<>+1728(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1728(SB), Y12, Y14
-	VFMADD213PD constants<>+1760(SB), Y11, Y13 // p
-	VFMADD213PD constants<>+1760(SB), Y12, Y14
+	VMOVUPD constants<>+1056(SB), Y13 // p
+	VFMADD213PD constants<>+1088(SB), Y11, Y13
+	VMOVUPD constants<>+1056(SB), Y14
+	VFMADD213PD constants<>+1088(SB), Y12, Y14
+	VFMADD213PD constants<>+1120(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1120(SB), Y12, Y14
+	VFMADD213PD constants<>+1152(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1152(SB), Y12, Y14
+	VFMADD213PD constants<>+1184(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1184(SB), Y12, Y14
+	VFMADD213PD constants<>+1216(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1216(SB), Y12, Y14
+	VFMADD213PD constants<>+1248(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1248(SB), Y12, Y14
+	VFMADD213PD constants<>+1280(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1280(SB), Y12, Y14
+	VFMADD213PD constants<>+1312(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1312(SB), Y12, Y14
+	VFMADD213PD constants<>+1344(SB), Y11, Y13 // p
+	VFMADD213PD constants<>+1344(SB), Y12, Y14
 	VPSLLQ $52, Y7, Y7
 	VPSLLQ $52, Y8, Y8
 	VMULPD Y11, Y11, Y11
@@ -3018,9 +3452,9 @@ loop:
 	VMULPD 160(BX), Y15, Y5
 	VMULPD Y14, Y6, Y6 // relativeVariance
 	VMULPD Y15, Y5, Y5
-	VMOVUPD constants<>+1952(SB), Y14
+	VMOVUPD constants<>+2208(SB), Y14
 	VFMADD213PD constants<>+160(SB), Y6, Y14
-	VMOVUPD constants<>+1952(SB), Y15
+	VMOVUPD constants<>+2208(SB), Y15
 	VFMADD213PD constants<>+160(SB), Y5, Y15
 	VMOVUPD Y9, 480(BX)
 	VMOVUPD constants<>+96(SB), Y9
@@ -3077,9 +3511,9 @@ loop:
 	VMULPD Y15, Y9, Y8
 	VCMPPD $0x12, Y7, Y0, Y0 // absorbed
 	VCMPPD $0x12, Y8, Y1, Y1
-	VMULPD constants<>+1888(SB), Y3, Y3
+	VMULPD constants<>+832(SB), Y3, Y3
 	VMOVUPD 512(BX), Y7
-	VMULPD constants<>+1888(SB), Y7, Y7
+	VMULPD constants<>+832(SB), Y7, Y7
 	VMOVUPD 448(BX), Y8
 	VMULPD 224(BX), Y8, Y8
 	VMOVUPD 416(BX), Y9
@@ -3163,74 +3597,74 @@ loop:
 	VFMADD132PD 0(BX), Y4, Y1
 	VFMADD132PD 0(BX), Y4, Y2
 	VFMADD132PD 0(BX), Y4, Y3
-	VMOVUPD constants<>+1344(SB), Y4 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y4
-	VMOVUPD constants<>+1344(SB), Y5
-	VFMADD213PD constants<>+1376(SB), Y1, Y5
-	VMOVUPD constants<>+1344(SB), Y6
-	VFMADD213PD constants<>+1376(SB), Y2, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y3, Y7
-	VSUBPD constants<>+1376(SB), Y4, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y5, Y9
-	VSUBPD constants<>+1376(SB), Y6, Y10
-	VSUBPD constants<>+1376(SB), Y7, Y11
-	VFMADD231PD constants<>+1408(SB), Y8, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VFMADD231PD constants<>+1408(SB), Y10, Y2
-	VFMADD231PD constants<>+1408(SB), Y11, Y3
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
-	VMULPD constants<>+1440(SB), Y10, Y10
-	VMULPD constants<>+1440(SB), Y11, Y11
+	VMOVUPD constants<>+928(SB), Y4 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y4
+	VMOVUPD constants<>+928(SB), Y5
+	VFMADD213PD constants<>+960(SB), Y1, Y5
+	VMOVUPD constants<>+928(SB), Y6
+	VFMADD213PD constants<>+960(SB), Y2, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y3, Y7
+	VSUBPD constants<>+960(SB), Y4, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y5, Y9
+	VSUBPD constants<>+960(SB), Y6, Y10
+	VSUBPD constants<>+960(SB), Y7, Y11
+	VFMADD231PD constants<>+992(SB), Y8, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VFMADD231PD constants<>+992(SB), Y10, Y2
+	VFMADD231PD constants<>+992(SB), Y11, Y3
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMULPD constants<>+1024(SB), Y11, Y11
 	VADDPD Y8, Y0, Y12 // r
 	VADDPD Y9, Y1, Y13
 	VADDPD Y10, Y2, Y14
 	VADDPD Y11, Y3, Y15
 	VMOVUPD Y3, 384(BX) // p
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y12, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y12, Y3
 	VMOVUPD Y2, 416(BX)
-	VMOVUPD constants<>+1472(SB), Y2
-	VFMADD213PD constants<>+1504(SB), Y13, Y2
+	VMOVUPD constants<>+1056(SB), Y2
+	VFMADD213PD constants<>+1088(SB), Y13, Y2
 	VMOVUPD Y1, 448(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y14, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y14, Y1
 	VMOVUPD Y0, 480(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y15, Y0
-	VFMADD213PD constants<>+1536(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1536(SB), Y13, Y2
-	VFMADD213PD constants<>+1536(SB), Y14, Y1
-	VFMADD213PD constants<>+1536(SB), Y15, Y0
-	VFMADD213PD constants<>+1568(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1568(SB), Y13, Y2
-	VFMADD213PD constants<>+1568(SB), Y14, Y1
-	VFMADD213PD constants<>+1568(SB), Y15, Y0
-	VFMADD213PD constants<>+1600(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1600(SB), Y13, Y2
-	VFMADD213PD constants<>+1600(SB), Y14, Y1
-	VFMADD213PD constants<>+1600(SB), Y15, Y0
-	VFMADD213PD constants<>+1632(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1632(SB), Y13, Y2
-	VFMADD213PD constants<>+1632(SB), Y14, Y1
-	VFMADD213PD constants<>+1632(SB), Y15, Y0
-	VFMADD213PD constants<>+1664(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1664(SB), Y13, Y2
-	VFMADD213PD constants<>+1664(SB), Y14, Y1
-	VFMADD213PD constants<>+1664(SB), Y15, Y0
-	VFMADD213PD constants<>+1696(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1696(SB), Y13, Y2
-	VFMADD213PD constants<>+1696(SB), Y14, Y1
-	VFMADD213PD constants<>+1696(SB), Y15, Y0
-	VFMADD213PD constants<>+1728(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1728(SB), Y13, Y2
-	VFMADD213PD constants<>+1728(SB), Y14, Y1
-	VFMADD213PD constants<>+1728(SB), Y15, Y0
-	VFMADD213PD constants<>+1760(SB), Y12, Y3 // p
-	VFMADD213PD constants<>+1760(SB), Y13, Y2
-	VFMADD213PD constants<>+1760(SB), Y14, Y1
-	VFMADD213PD constants<>+1760(SB), Y15, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y15, Y0
+	VFMADD213PD constants<>+1120(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1120(SB), Y13, Y2
+	VFMADD213PD constants<>+1120(SB), Y14, Y1
+	VFMADD213PD constants<>+1120(SB), Y15, Y0
+	VFMADD213PD constants<>+1152(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1152(SB), Y13, Y2
+	VFMADD213PD constants<>+1152(SB), Y14, Y1
+	VFMADD213PD constants<>+1152(SB), Y15, Y0
+	VFMADD213PD constants<>+1184(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1184(SB), Y13, Y2
+	VFMADD213PD constants<>+1184(SB), Y14, Y1
+	VFMADD213PD constants<>+1184(SB), Y15, Y0
+	VFMADD213PD constants<>+1216(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1216(SB), Y13, Y2
+	VFMADD213PD constants<>+1216(SB), Y14, Y1
+	VFMADD213PD constants<>+1216(SB), Y15, Y0
+	VFMADD213PD constants<>+1248(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1248(SB), Y13, Y2
+	VFMADD213PD constants<>+1248(SB), Y14, Y1
+	VFMADD213PD constants<>+1248(SB), Y15, Y0
+	VFMADD213PD constants<>+1280(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1280(SB), Y13, Y2
+	VFMADD213PD constants<>+1280(SB), Y14, Y1
+	VFMADD213PD constants<>+1280(SB), Y15, Y0
+	VFMADD213PD constants<>+1312(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1312(SB), Y13, Y2
+	VFMADD213PD constants<>+1312(SB), Y14, Y1
+	VFMADD213PD constants<>+1312(SB), Y15, Y0
+	VFMADD213PD constants<>+1344(SB), Y12, Y3 // p
+	VFMADD213PD constants<>+1344(SB), Y13, Y2
+	VFMADD213PD constants<>+1344(SB), Y14, Y1
+	VFMADD213PD constants<>+1344(SB), Y15, Y0
 	VPSLLQ $52, Y4, Y4
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
@@ -3499,36 +3933,36 @@ loop:
 	VFNMADD132PD 320(BX), Y4, Y0
 	VMOVUPD 1152(BX), Y5
 	VFNMADD132PD 320(BX), Y5, Y1
-	VMAXPD constants<>+1984(SB), Y15, Y7 // distance
-	VMAXPD constants<>+1984(SB), Y6, Y6
-	VMAXPD constants<>+1984(SB), Y0, Y0
-	VMAXPD constants<>+1984(SB), Y1, Y1
-	VMINPD constants<>+2016(SB), Y7, Y8
-	VMINPD constants<>+2016(SB), Y6, Y9
-	VMINPD constants<>+2016(SB), Y0, Y10
-	VMINPD constants<>+2016(SB), Y1, Y11
-	VADDPD constants<>+2016(SB), Y8, Y8
-	VADDPD constants<>+2016(SB), Y9, Y9
-	VADDPD constants<>+2016(SB), Y10, Y10
-	VADDPD constants<>+2016(SB), Y11, Y11
-	VMULPD constants<>+2048(SB), Y8, Y8 // place
-	VMULPD constants<>+2048(SB), Y9, Y9
-	VMULPD constants<>+2048(SB), Y10, Y10
-	VMULPD constants<>+2048(SB), Y11, Y11
+	VMAXPD constants<>+2240(SB), Y15, Y7 // distance
+	VMAXPD constants<>+2240(SB), Y6, Y6
+	VMAXPD constants<>+2240(SB), Y0, Y0
+	VMAXPD constants<>+2240(SB), Y1, Y1
+	VMINPD constants<>+2272(SB), Y7, Y8
+	VMINPD constants<>+2272(SB), Y6, Y9
+	VMINPD constants<>+2272(SB), Y0, Y10
+	VMINPD constants<>+2272(SB), Y1, Y11
+	VADDPD constants<>+2272(SB), Y8, Y8
+	VADDPD constants<>+2272(SB), Y9, Y9
+	VADDPD constants<>+2272(SB), Y10, Y10
+	VADDPD constants<>+2272(SB), Y11, Y11
+	VMULPD constants<>+2304(SB), Y8, Y8 // place
+	VMULPD constants<>+2304(SB), Y9, Y9
+	VMULPD constants<>+2304(SB), Y10, Y10
+	VMULPD constants<>+2304(SB), Y11, Y11
 	VSUBPD constants<>+0(SB), Y8, Y12
 	VSUBPD constants<>+0(SB), Y9, Y13
 	VSUBPD constants<>+0(SB), Y10, Y14
 	VSUBPD constants<>+0(SB), Y11, Y15
-	VADDPD constants<>+2080(SB), Y12, Y12 // rounded
-	VADDPD constants<>+2080(SB), Y13, Y13
-	VADDPD constants<>+2080(SB), Y14, Y14
-	VADDPD constants<>+2080(SB), Y15, Y15
+	VADDPD constants<>+704(SB), Y12, Y12 // rounded
+	VADDPD constants<>+704(SB), Y13, Y13
+	VADDPD constants<>+704(SB), Y14, Y14
+	VADDPD constants<>+704(SB), Y15, Y15
 	VMOVUPD Y1, 1280(BX) // cell
-	VPAND constants<>+2112(SB), Y12, Y1
-	VPAND constants<>+2112(SB), Y13, Y5
+	VPAND constants<>+2336(SB), Y12, Y1
+	VPAND constants<>+2336(SB), Y13, Y5
 	VMOVUPD Y0, 1312(BX)
-	VPAND constants<>+2112(SB), Y14, Y0
-	VPAND constants<>+2112(SB), Y15, Y4
+	VPAND constants<>+2336(SB), Y14, Y0
+	VPAND constants<>+2336(SB), Y15, Y4
 	VMOVUPD Y6, 1344(BX) // left
 	VPCMPEQQ Y6, Y6, Y6
 	VGATHERQPD Y6, (R8)(Y1*8), Y3
@@ -3540,18 +3974,18 @@ loop:
 	VMOVUPD Y2, 1408(BX)
 	VPCMPEQQ Y2, Y2, Y2
 	VGATHERQPD Y2, (R8)(Y4*8), Y7
-	VSUBPD constants<>+2080(SB), Y12, Y2
-	VSUBPD constants<>+2080(SB), Y13, Y12
-	VSUBPD constants<>+2080(SB), Y14, Y13
-	VSUBPD constants<>+2080(SB), Y15, Y14
+	VSUBPD constants<>+704(SB), Y12, Y2
+	VSUBPD constants<>+704(SB), Y13, Y12
+	VSUBPD constants<>+704(SB), Y14, Y13
+	VSUBPD constants<>+704(SB), Y15, Y14
 	VSUBPD Y2, Y8, Y2
 	VSUBPD Y12, Y9, Y8
 	VSUBPD Y13, Y10, Y9
 	VSUBPD Y14, Y11, Y10
-	VPADDQ constants<>+2144(SB), Y1, Y1
-	VPADDQ constants<>+2144(SB), Y5, Y5
-	VPADDQ constants<>+2144(SB), Y0, Y0
-	VPADDQ constants<>+2144(SB), Y4, Y4
+	VPADDQ constants<>+768(SB), Y1, Y1
+	VPADDQ constants<>+768(SB), Y5, Y5
+	VPADDQ constants<>+768(SB), Y0, Y0
+	VPADDQ constants<>+768(SB), Y4, Y4
 	VPCMPEQQ Y12, Y12, Y12
 	VGATHERQPD Y12, (R8)(Y1*8), Y11
 	VPCMPEQQ Y12, Y12, Y12
@@ -3580,74 +4014,74 @@ loop:
 	VFMADD132PD 352(BX), Y8, Y1
 	VFMADD132PD 352(BX), Y9, Y3
 	VFMADD132PD 352(BX), Y10, Y4
-	VMOVUPD constants<>+1344(SB), Y2 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y2
-	VMOVUPD constants<>+1344(SB), Y5
-	VFMADD213PD constants<>+1376(SB), Y1, Y5
-	VMOVUPD constants<>+1344(SB), Y6
-	VFMADD213PD constants<>+1376(SB), Y3, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y4, Y7
-	VSUBPD constants<>+1376(SB), Y2, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y5, Y9
-	VSUBPD constants<>+1376(SB), Y6, Y10
-	VSUBPD constants<>+1376(SB), Y7, Y11
-	VFMADD231PD constants<>+1408(SB), Y8, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VFMADD231PD constants<>+1408(SB), Y10, Y3
-	VFMADD231PD constants<>+1408(SB), Y11, Y4
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
-	VMULPD constants<>+1440(SB), Y10, Y10
-	VMULPD constants<>+1440(SB), Y11, Y11
+	VMOVUPD constants<>+928(SB), Y2 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y2
+	VMOVUPD constants<>+928(SB), Y5
+	VFMADD213PD constants<>+960(SB), Y1, Y5
+	VMOVUPD constants<>+928(SB), Y6
+	VFMADD213PD constants<>+960(SB), Y3, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y4, Y7
+	VSUBPD constants<>+960(SB), Y2, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y5, Y9
+	VSUBPD constants<>+960(SB), Y6, Y10
+	VSUBPD constants<>+960(SB), Y7, Y11
+	VFMADD231PD constants<>+992(SB), Y8, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VFMADD231PD constants<>+992(SB), Y10, Y3
+	VFMADD231PD constants<>+992(SB), Y11, Y4
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMULPD constants<>+1024(SB), Y11, Y11
 	VADDPD Y8, Y0, Y12 // r
 	VADDPD Y9, Y1, Y13
 	VADDPD Y10, Y3, Y14
 	VADDPD Y11, Y4, Y15
 	VMOVUPD Y4, 1440(BX) // p
-	VMOVUPD constants<>+1472(SB), Y4
-	VFMADD213PD constants<>+1504(SB), Y12, Y4
+	VMOVUPD constants<>+1056(SB), Y4
+	VFMADD213PD constants<>+1088(SB), Y12, Y4
 	VMOVUPD Y3, 1472(BX)
-	VMOVUPD constants<>+1472(SB), Y3
-	VFMADD213PD constants<>+1504(SB), Y13, Y3
+	VMOVUPD constants<>+1056(SB), Y3
+	VFMADD213PD constants<>+1088(SB), Y13, Y3
 	VMOVUPD Y1, 1504(BX)
-	VMOVUPD constants<>+1472(SB), Y1
-	VFMADD213PD constants<>+1504(SB), Y14, Y1
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y14, Y1
 	VMOVUPD Y0, 1536(BX)
-	VMOVUPD constants<>+1472(SB), Y0
-	VFMADD213PD constants<>+1504(SB), Y15, Y0
-	VFMADD213PD constants<>+1536(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1536(SB), Y13, Y3
-	VFMADD213PD constants<>+1536(SB), Y14, Y1
-	VFMADD213PD constants<>+1536(SB), Y15, Y0
-	VFMADD213PD constants<>+1568(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1568(SB), Y13, Y3
-	VFMADD213PD constants<>+1568(SB), Y14, Y1
-	VFMADD213PD constants<>+1568(SB), Y15, Y0
-	VFMADD213PD constants<>+1600(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1600(SB), Y13, Y3
-	VFMADD213PD constants<>+1600(SB), Y14, Y1
-	VFMADD213PD constants<>+1600(SB), Y15, Y0
-	VFMADD213PD constants<>+1632(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1632(SB), Y13, Y3
-	VFMADD213PD constants<>+1632(SB), Y14, Y1
-	VFMADD213PD constants<>+1632(SB), Y15, Y0
-	VFMADD213PD constants<>+1664(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1664(SB), Y13, Y3
-	VFMADD213PD constants<>+1664(SB), Y14, Y1
-	VFMADD213PD constants<>+1664(SB), Y15, Y0
-	VFMADD213PD constants<>+1696(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1696(SB), Y13, Y3
-	VFMADD213PD constants<>+1696(SB), Y14, Y1
-	VFMADD213PD constants<>+1696(SB), Y15, Y0
-	VFMADD213PD constants<>+1728(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1728(SB), Y13, Y3
-	VFMADD213PD constants<>+1728(SB), Y14, Y1
-	VFMADD213PD constants<>+1728(SB), Y15, Y0
-	VFMADD213PD constants<>+1760(SB), Y12, Y4 // p
-	VFMADD213PD constants<>+1760(SB), Y13, Y3
-	VFMADD213PD constants<>+1760(SB), Y14, Y1
-	VFMADD213PD constants<>+1760(SB), Y15, Y0
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y15, Y0
+	VFMADD213PD constants<>+1120(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1120(SB), Y13, Y3
+	VFMADD213PD constants<>+1120(SB), Y14, Y1
+	VFMADD213PD constants<>+1120(SB), Y15, Y0
+	VFMADD213PD constants<>+1152(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1152(SB), Y13, Y3
+	VFMADD213PD constants<>+1152(SB), Y14, Y1
+	VFMADD213PD constants<>+1152(SB), Y15, Y0
+	VFMADD213PD constants<>+1184(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1184(SB), Y13, Y3
+	VFMADD213PD constants<>+1184(SB), Y14, Y1
+	VFMADD213PD constants<>+1184(SB), Y15, Y0
+	VFMADD213PD constants<>+1216(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1216(SB), Y13, Y3
+	VFMADD213PD constants<>+1216(SB), Y14, Y1
+	VFMADD213PD constants<>+1216(SB), Y15, Y0
+	VFMADD213PD constants<>+1248(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1248(SB), Y13, Y3
+	VFMADD213PD constants<>+1248(SB), Y14, Y1
+	VFMADD213PD constants<>+1248(SB), Y15, Y0
+	VFMADD213PD constants<>+1280(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1280(SB), Y13, Y3
+	VFMADD213PD constants<>+1280(SB), Y14, Y1
+	VFMADD213PD constants<>+1280(SB), Y15, Y0
+	VFMADD213PD constants<>+1312(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1312(SB), Y13, Y3
+	VFMADD213PD constants<>+1312(SB), Y14, Y1
+	VFMADD213PD constants<>+1312(SB), Y15, Y0
+	VFMADD213PD constants<>+1344(SB), Y12, Y4 // p
+	VFMADD213PD constants<>+1344(SB), Y13, Y3
+	VFMADD213PD constants<>+1344(SB), Y14, Y1
+	VFMADD213PD constants<>+1344(SB), Y15, Y0
 	VPSLLQ $52, Y2, Y2
 	VPSLLQ $52, Y5, Y5
 	VPSLLQ $52, Y6, Y6
@@ -3731,6 +4165,1356 @@ loop:
 	VZEROUPPER
 	RET
 
+TEXT ·slvLognormalAVX2(SB), 0, $1152-80
+	MOVQ params_base+0(FP), DI
+	MOVQ table_base+24(FP), R8
+	MOVQ columns_base+48(FP), SI
+	MOVQ n+72(FP), DX
+	SHLQ $3, DX
+	XORL CX, CX
+	LEAQ (32-1)(SP), BX
+	ANDQ $-32, BX
+	VBROADCASTSD 0(DI), Y0 // p.Leverage.Axis.Density
+	VMOVUPD Y0, 0(BX)
+	VBROADCASTSD 8(DI), Y0 // p.Leverage.Axis.Origin
+	VMOVUPD Y0, 32(BX)
+	VBROADCASTSD 16(DI), Y0 // p.Leverage.Scale
+	VMOVUPD Y0, 64(BX)
+	VBROADCASTSD 24(DI), Y0 // p.Leverage.Offset
+	VMOVUPD Y0, 96(BX)
+	VBROADCASTSD 32(DI), Y0 // p.Leverage.OffsetBefore
+	VMOVUPD Y0, 128(BX)
+	VBROADCASTSD 40(DI), Y0 // p.Decay
+	VMOVUPD Y0, 160(BX)
+	VBROADCASTSD 48(DI), Y0 // p.Deviation
+	VMOVUPD Y0, 192(BX)
+	VBROADCASTSD 56(DI), Y0 // p.Shift
+	VMOVUPD Y0, 224(BX)
+	VBROADCASTSD 64(DI), Y0 // p.Linear
+	VMOVUPD Y0, 256(BX)
+	VBROADCASTSD 72(DI), Y0 // p.LinearSlope
+	VMOVUPD Y0, 288(BX)
+	VBROADCASTSD 80(DI), Y0 // p.Square
+	VMOVUPD Y0, 320(BX)
+	VBROADCASTSD 88(DI), Y0 // p.RhoBar
+	VMOVUPD Y0, 352(BX)
+	VBROADCASTSD 96(DI), Y0 // p.Root
+	VMOVUPD Y0, 384(BX)
+	VBROADCASTSD 104(DI), Y0 // p.Step
+	VMOVUPD Y0, 416(BX)
+	VBROADCASTSD 112(DI), Y0 // p.Lean
+	VMOVUPD Y0, 448(BX)
+
+loop:
+	MOVQ 120(SI), AX // w.vol
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y1
+	VMULPD 192(BX), Y0, Y2
+	VMULPD 192(BX), Y1, Y3
+	MOVQ 72(SI), AX // s.driver
+	VMOVUPD 0(AX)(CX*1), Y4
+	VMOVUPD 32(AX)(CX*1), Y5
+	VFMADD231PD 160(BX), Y4, Y2 // driver
+	VFMADD231PD 160(BX), Y5, Y3
+	VSUBPD 224(BX), Y2, Y6
+	VSUBPD 224(BX), Y3, Y7
+	VCMPPD $0x11, constants<>+864(SB), Y6, Y8
+	VCMPPD $0x11, constants<>+864(SB), Y7, Y9
+	VMOVUPD constants<>+896(SB), Y10
+	VCMPPD $0x11, Y6, Y10, Y11
+	VCMPPD $0x11, Y7, Y10, Y12
+	VMOVUPD constants<>+928(SB), Y13 // biased
+	VFMADD213PD constants<>+960(SB), Y6, Y13
+	VMOVUPD constants<>+928(SB), Y14
+	VFMADD213PD constants<>+960(SB), Y7, Y14
+	VSUBPD constants<>+960(SB), Y13, Y15 // exponent
+	VSUBPD constants<>+960(SB), Y14, Y10
+	VFMADD231PD constants<>+992(SB), Y15, Y6 // high
+	VFMADD231PD constants<>+992(SB), Y10, Y7
+	VMULPD constants<>+1024(SB), Y15, Y15 // low
+	VMULPD constants<>+1024(SB), Y10, Y10
+	VMOVUPD Y3, 480(BX) // r
+	VADDPD Y15, Y6, Y3
+	VMOVUPD Y2, 512(BX)
+	VADDPD Y10, Y7, Y2
+	VMOVUPD Y1, 544(BX) // p
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y3, Y1
+	VMOVUPD Y0, 576(BX)
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y2, Y0
+	VFMADD213PD constants<>+1120(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1120(SB), Y2, Y0
+	VFMADD213PD constants<>+1152(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1152(SB), Y2, Y0
+	VFMADD213PD constants<>+1184(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1184(SB), Y2, Y0
+	VFMADD213PD constants<>+1216(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1216(SB), Y2, Y0
+	VFMADD213PD constants<>+1248(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1248(SB), Y2, Y0
+	VFMADD213PD constants<>+1280(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1280(SB), Y2, Y0
+	VFMADD213PD constants<>+1312(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1312(SB), Y2, Y0
+	VFMADD213PD constants<>+1344(SB), Y3, Y1 // p
+	VFMADD213PD constants<>+1344(SB), Y2, Y0
+	VPSLLQ $52, Y13, Y13
+	VPSLLQ $52, Y14, Y14
+	VMULPD Y3, Y3, Y3
+	VMULPD Y2, Y2, Y2
+	VFMADD213PD Y15, Y3, Y1
+	VFMADD213PD Y10, Y2, Y0
+	VADDPD Y1, Y6, Y1 // excess
+	VADDPD Y0, Y7, Y0
+	VFMADD213PD Y13, Y1, Y13
+	VFMADD213PD Y14, Y0, Y14
+	VBLENDVPD Y11, constants<>+1376(SB), Y13, Y0
+	VBLENDVPD Y12, constants<>+1376(SB), Y14, Y1
+	VBLENDVPD Y8, constants<>+96(SB), Y0, Y0 // vol
+	VBLENDVPD Y9, constants<>+96(SB), Y1, Y1
+	MOVQ 48(SI), AX // s.vol
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	VADDPD Y0, Y2, Y6
+	VADDPD Y1, Y3, Y7
+	VMULPD 384(BX), Y6, Y6 // deviation
+	VMULPD 384(BX), Y7, Y7
+	VMOVUPD 256(BX), Y8
+	VFMADD132PD 288(BX), Y8, Y4
+	VFMADD132PD 288(BX), Y8, Y5
+	VMOVUPD 576(BX), Y8
+	VMOVUPD constants<>+192(SB), Y9
+	VFMADD132PD 576(BX), Y9, Y8
+	VMOVUPD 544(BX), Y10
+	VFMADD231PD Y10, Y10, Y9
+	VMULPD 320(BX), Y8, Y8
+	VMULPD 320(BX), Y9, Y9
+	VFMADD132PD 576(BX), Y8, Y4 // correlated
+	VFMADD213PD Y9, Y10, Y5
+	MOVQ 96(SI), AX // w.spot
+	VMOVUPD 0(AX)(CX*1), Y8
+	VMOVUPD 32(AX)(CX*1), Y9
+	VMULPD 352(BX), Y8, Y8
+	VMULPD 352(BX), Y9, Y9
+	VMULPD Y8, Y6, Y8
+	VMULPD Y9, Y7, Y9
+	VFMADD213PD Y8, Y2, Y4 // noise
+	VFMADD213PD Y9, Y3, Y5
+	VMULPD Y6, Y6, Y6
+	VMULPD Y7, Y7, Y7
+	VMULPD 416(BX), Y2, Y8
+	VMULPD 416(BX), Y3, Y9
+	VMULPD Y2, Y8, Y8
+	VMULPD Y3, Y9, Y9
+	VMULPD 448(BX), Y2, Y2
+	VMULPD 448(BX), Y3, Y3
+	MOVQ 24(SI), AX // s.local.x
+	VMOVUPD 0(AX)(CX*1), Y10
+	VMOVUPD 32(AX)(CX*1), Y11
+	VMOVUPD 0(BX), Y12 // place
+	VFMADD213PD 32(BX), Y10, Y12
+	VMOVUPD 0(BX), Y13
+	VFMADD213PD 32(BX), Y11, Y13
+	VMAXPD constants<>+256(SB), Y12, Y14
+	VMAXPD constants<>+256(SB), Y13, Y15
+	VMINPD constants<>+672(SB), Y14, Y14 // held
+	VMINPD constants<>+672(SB), Y15, Y15
+	VMOVUPD Y3, 608(BX) // rounded
+	VADDPD constants<>+704(SB), Y14, Y3
+	VMOVUPD Y2, 640(BX)
+	VADDPD constants<>+704(SB), Y15, Y2
+	VMOVUPD Y1, 672(BX) // node
+	VSUBPD constants<>+704(SB), Y3, Y1
+	VMOVUPD Y0, 704(BX)
+	VSUBPD constants<>+704(SB), Y2, Y0
+	VPAND constants<>+736(SB), Y3, Y3 // index
+	VPAND constants<>+736(SB), Y2, Y2
+	VMOVUPD Y11, 736(BX)
+	VPSUBQ constants<>+768(SB), Y3, Y11
+	VMOVUPD Y10, 768(BX)
+	VPSUBQ constants<>+768(SB), Y2, Y10
+	VMOVUPD Y5, 800(BX) // left
+	VMOVUPD Y4, 832(BX)
+	VPCMPEQQ Y4, Y4, Y4
+	VGATHERQPD Y4, (R8)(Y11*8), Y5
+	VPCMPEQQ Y11, Y11, Y11
+	VGATHERQPD Y11, (R8)(Y10*8), Y4
+	VPCMPEQQ Y11, Y11, Y11 // middle
+	VGATHERQPD Y11, (R8)(Y3*8), Y10
+	VMOVUPD Y7, 864(BX)
+	VPCMPEQQ Y7, Y7, Y7
+	VGATHERQPD Y7, (R8)(Y2*8), Y11
+	VPADDQ constants<>+768(SB), Y3, Y3
+	VPADDQ constants<>+768(SB), Y2, Y2
+	VMOVUPD Y6, 896(BX) // right
+	VPCMPEQQ Y6, Y6, Y6
+	VGATHERQPD Y6, (R8)(Y3*8), Y7
+	VPCMPEQQ Y6, Y6, Y6
+	VGATHERQPD Y6, (R8)(Y2*8), Y3
+	VSUBPD Y5, Y7, Y2
+	VSUBPD Y4, Y3, Y6
+	VMULPD constants<>+0(SB), Y2, Y2 // rise
+	VMULPD constants<>+0(SB), Y6, Y6
+	VSUBPD Y10, Y7, Y7
+	VSUBPD Y11, Y3, Y3
+	VSUBPD Y5, Y10, Y5
+	VSUBPD Y4, Y11, Y4
+	VSUBPD Y5, Y7, Y5 // bend
+	VSUBPD Y4, Y3, Y3
+	VSUBPD Y1, Y14, Y1 // along
+	VSUBPD Y0, Y15, Y0
+	VSUBPD Y14, Y12, Y4
+	VSUBPD Y15, Y13, Y7
+	VANDPD constants<>+32(SB), Y4, Y4
+	VANDPD constants<>+32(SB), Y7, Y7
+	VMOVUPD constants<>+96(SB), Y12
+	VCMPPD $0x11, Y4, Y12, Y4
+	VCMPPD $0x11, Y7, Y12, Y7
+	VMOVUPD 0(BX), Y13 // density
+	VBLENDVPD Y4, Y12, Y13, Y4
+	VBLENDVPD Y7, Y12, Y13, Y7
+	VMULPD constants<>+0(SB), Y5, Y13
+	VMULPD constants<>+0(SB), Y3, Y14
+	VFMADD213PD Y2, Y1, Y13
+	VFMADD213PD Y6, Y0, Y14
+	VFMADD213PD Y10, Y1, Y13 // l
+	VFMADD213PD Y11, Y0, Y14
+	VFMADD213PD Y2, Y5, Y1
+	VFMADD213PD Y6, Y3, Y0
+	VMULPD Y1, Y4, Y1 // slope
+	VMULPD Y0, Y7, Y0
+	VMULPD Y4, Y4, Y2
+	VMULPD Y7, Y7, Y4
+	VMULPD Y5, Y2, Y2 // curvature
+	VMULPD Y3, Y4, Y3
+	VANDPD constants<>+32(SB), Y13, Y4
+	VANDPD constants<>+32(SB), Y14, Y5
+	VANDPD constants<>+32(SB), Y1, Y6
+	VANDPD constants<>+32(SB), Y0, Y7
+	VANDPD constants<>+32(SB), Y2, Y10
+	VANDPD constants<>+32(SB), Y3, Y11
+	VADDPD Y10, Y6, Y6
+	VADDPD Y11, Y7, Y7
+	VMULPD Y6, Y4, Y4
+	VMULPD Y7, Y5, Y5
+	VFMADD231PD Y1, Y1, Y4
+	VFMADD231PD Y0, Y0, Y5
+	VMULPD Y4, Y8, Y4 // roughness
+	VMULPD Y5, Y9, Y5
+	VMOVUPD constants<>+160(SB), Y6
+	VFMADD132PD constants<>+800(SB), Y6, Y4
+	VFMADD132PD constants<>+800(SB), Y6, Y5
+	VMAXPD Y4, Y12, Y4
+	VMAXPD Y5, Y12, Y5
+	VMOVUPD constants<>+256(SB), Y6 // taylor
+	VMINPD Y4, Y6, Y4
+	VMINPD Y5, Y6, Y5
+	VMULPD Y4, Y1, Y1 // slope
+	VMULPD Y5, Y0, Y0
+	VMULPD Y4, Y2, Y2 // curvature
+	VMULPD Y5, Y3, Y3
+	VMULPD 896(BX), Y13, Y4 // clock
+	VMULPD 864(BX), Y14, Y5
+	VMULPD constants<>+832(SB), Y13, Y7
+	VMULPD constants<>+832(SB), Y14, Y10
+	VMULPD Y8, Y7, Y7 // quarter
+	VMULPD Y9, Y10, Y10
+	VADDPD Y1, Y2, Y11
+	VADDPD Y0, Y3, Y15
+	VXORPD constants<>+64(SB), Y1, Y12
+	VMOVUPD Y14, 928(BX)
+	VXORPD constants<>+64(SB), Y0, Y14
+	VMOVUPD Y13, 960(BX)
+	VMOVUPD Y1, Y13
+	VFNMADD213PD Y6, Y4, Y13
+	VMOVUPD Y4, 992(BX)
+	VMOVUPD Y0, Y4
+	VFNMADD213PD Y6, Y5, Y4
+	VFMADD213PD Y13, Y7, Y11 // weight
+	VFMADD213PD Y4, Y10, Y15
+	VMULPD Y8, Y7, Y4
+	VMULPD Y9, Y10, Y7
+	VSUBPD Y2, Y1, Y2
+	VSUBPD Y3, Y0, Y3
+	VMULPD Y1, Y12, Y8
+	VMULPD Y0, Y14, Y9
+	VFMADD132PD 960(BX), Y8, Y2
+	VFMADD132PD 928(BX), Y9, Y3
+	VMOVUPD 992(BX), Y8
+	VMULPD constants<>+640(SB), Y8, Y9
+	VMULPD constants<>+640(SB), Y5, Y10
+	VFMADD213PD Y9, Y2, Y4 // drift
+	VFMADD213PD Y10, Y3, Y7
+	VMULPD constants<>+0(SB), Y1, Y2
+	VMULPD constants<>+0(SB), Y0, Y3
+	VMOVUPD 832(BX), Y9
+	VMOVUPD 896(BX), Y10
+	VFMSUB132PD 832(BX), Y10, Y9
+	VMOVUPD 800(BX), Y10
+	VMOVUPD 864(BX), Y12
+	VFMSUB132PD 800(BX), Y12, Y10
+	VFMADD213PD Y4, Y9, Y2
+	VFMADD213PD Y7, Y10, Y3
+	VFMADD132PD 832(BX), Y2, Y11
+	VFMADD132PD 800(BX), Y3, Y15
+	VMOVUPD 768(BX), Y2 // x
+	VFMADD132PD 960(BX), Y2, Y11
+	VMOVUPD 736(BX), Y2
+	VFMADD132PD 928(BX), Y2, Y15
+	MOVQ 0(SI), AX // s.local.level
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	MOVQ 264(SI), AX
+	VMOVUPD 512(BX), Y4
+	VMOVUPD Y4, 0(AX)(CX*1)
+	VMOVUPD 480(BX), Y4
+	VMOVUPD Y4, 32(AX)(CX*1)
+	MOVQ 240(SI), AX
+	VMOVUPD 704(BX), Y4
+	VMOVUPD Y4, 0(AX)(CX*1)
+	VMOVUPD 672(BX), Y4
+	VMOVUPD Y4, 32(AX)(CX*1)
+	MOVQ 216(SI), AX
+	VMOVUPD Y11, 0(AX)(CX*1)
+	VMOVUPD Y15, 32(AX)(CX*1)
+	VSUBPD 128(BX), Y2, Y2 // before
+	VSUBPD 128(BX), Y3, Y3
+	VCMPPD $0x11, constants<>+864(SB), Y11, Y4
+	VCMPPD $0x11, constants<>+864(SB), Y15, Y7
+	VMOVUPD constants<>+896(SB), Y9
+	VCMPPD $0x11, Y11, Y9, Y10
+	VCMPPD $0x11, Y15, Y9, Y9
+	VMOVUPD constants<>+928(SB), Y12 // biased
+	VFMADD213PD constants<>+960(SB), Y11, Y12
+	VMOVUPD constants<>+928(SB), Y13
+	VFMADD213PD constants<>+960(SB), Y15, Y13
+	VSUBPD constants<>+960(SB), Y12, Y14 // exponent
+	VMOVUPD Y0, 1024(BX)
+	VSUBPD constants<>+960(SB), Y13, Y0
+	VFMADD231PD constants<>+992(SB), Y14, Y11 // high
+	VFMADD231PD constants<>+992(SB), Y0, Y15
+	VMULPD constants<>+1024(SB), Y14, Y14 // low
+	VMULPD constants<>+1024(SB), Y0, Y0
+	VMOVUPD Y1, 1056(BX) // r
+	VADDPD Y14, Y11, Y1
+	VADDPD Y0, Y15, Y6
+	VMOVUPD Y5, 1088(BX) // p
+	VMOVUPD constants<>+1056(SB), Y5
+	VFMADD213PD constants<>+1088(SB), Y1, Y5
+	VMOVUPD constants<>+1056(SB), Y8
+	VFMADD213PD constants<>+1088(SB), Y6, Y8
+	VFMADD213PD constants<>+1120(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1120(SB), Y6, Y8
+	VFMADD213PD constants<>+1152(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1152(SB), Y6, Y8
+	VFMADD213PD constants<>+1184(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1184(SB), Y6, Y8
+	VFMADD213PD constants<>+1216(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1216(SB), Y6, Y8
+	VFMADD213PD constants<>+1248(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1248(SB), Y6, Y8
+	VFMADD213PD constants<>+1280(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1280(SB), Y6, Y8
+	VFMADD213PD constants<>+1312(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1312(SB), Y6, Y8
+	VFMADD213PD constants<>+1344(SB), Y1, Y5 // p
+	VFMADD213PD constants<>+1344(SB), Y6, Y8
+	VPSLLQ $52, Y12, Y12
+	VPSLLQ $52, Y13, Y13
+	VMULPD Y1, Y1, Y1
+	VMULPD Y6, Y6, Y6
+	VFMADD213PD Y14, Y1, Y5
+	VFMADD213PD Y0, Y6, Y8
+	VADDPD Y5, Y11, Y0 // excess
+	VADDPD Y8, Y15, Y1
+	VFMADD213PD Y12, Y0, Y12
+	VFMADD213PD Y13, Y1, Y13
+	VBLENDVPD Y10, constants<>+1376(SB), Y12, Y0
+	VBLENDVPD Y9, constants<>+1376(SB), Y13, Y1
+	VBLENDVPD Y4, constants<>+96(SB), Y0, Y0
+	VBLENDVPD Y7, constants<>+96(SB), Y1, Y1
+	VMULPD 64(BX), Y0, Y0 // after
+	VMULPD 64(BX), Y1, Y1
+	VMULPD Y0, Y2, Y4
+	VMULPD Y1, Y3, Y5
+	VMULPD 992(BX), Y4, Y4
+	VMULPD 1088(BX), Y5, Y5
+	VMULPD 960(BX), Y4, Y4
+	VMULPD 928(BX), Y5, Y5
+	VMOVUPD 1056(BX), Y6
+	VMOVUPD constants<>+256(SB), Y7
+	VFMADD132PD 832(BX), Y7, Y6
+	VMOVUPD 800(BX), Y8
+	VFMADD231PD 1024(BX), Y8, Y7
+	VMOVUPD constants<>+96(SB), Y8
+	VMAXPD Y6, Y8, Y6
+	VMAXPD Y7, Y8, Y7
+	VMULPD Y6, Y4, Y4 // variance
+	VMULPD Y7, Y5, Y5
+	VMOVUPD 992(BX), Y6
+	VMULPD constants<>+832(SB), Y6, Y6
+	VMOVUPD 1088(BX), Y7
+	VMULPD constants<>+832(SB), Y7, Y7
+	VMOVUPD 1056(BX), Y8
+	VADDPD 960(BX), Y8, Y8
+	VMOVUPD 1024(BX), Y9
+	VADDPD 928(BX), Y9, Y9
+	VMOVUPD 640(BX), Y10
+	VMULPD 960(BX), Y10, Y10
+	VMOVUPD 608(BX), Y11
+	VMULPD 928(BX), Y11, Y11
+	VFMADD213PD Y10, Y8, Y6
+	VFMADD213PD Y11, Y9, Y7
+	VMULPD Y6, Y2, Y2 // lean
+	VMULPD Y7, Y3, Y3
+	MOVQ 312(SI), AX
+	VMOVUPD Y2, 0(AX)(CX*1)
+	VMOVUPD Y3, 32(AX)(CX*1)
+	VADDPD 96(BX), Y0, Y0
+	VADDPD 96(BX), Y1, Y1
+	MOVQ 192(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VANDPD constants<>+32(SB), Y4, Y0
+	VANDPD constants<>+32(SB), Y5, Y1
+	MOVQ 288(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	ADDQ $64, CX
+	CMPQ CX, DX
+	JLT loop
+	VZEROUPPER
+	RET
+
+TEXT ·slvHestonAVX2(SB), 0, $1184-80
+	MOVQ params_base+0(FP), DI
+	MOVQ table_base+24(FP), R8
+	MOVQ columns_base+48(FP), SI
+	MOVQ n+72(FP), DX
+	SHLQ $3, DX
+	XORL CX, CX
+	LEAQ (32-1)(SP), BX
+	ANDQ $-32, BX
+	VBROADCASTSD 0(DI), Y0 // p.Leverage.Axis.Density
+	VMOVUPD Y0, 0(BX)
+	VBROADCASTSD 8(DI), Y0 // p.Leverage.Axis.Origin
+	VMOVUPD Y0, 32(BX)
+	VBROADCASTSD 16(DI), Y0 // p.Leverage.Scale
+	VMOVUPD Y0, 64(BX)
+	VBROADCASTSD 24(DI), Y0 // p.Leverage.Offset
+	VMOVUPD Y0, 96(BX)
+	VBROADCASTSD 32(DI), Y0 // p.Leverage.OffsetBefore
+	VMOVUPD Y0, 128(BX)
+	VBROADCASTSD 40(DI), Y0 // p.Base.Decay
+	VMOVUPD Y0, 160(BX)
+	VBROADCASTSD 48(DI), Y0 // p.Base.Pull
+	VMOVUPD Y0, 192(BX)
+	VBROADCASTSD 56(DI), Y0 // p.Base.SpreadSlope
+	VMOVUPD Y0, 224(BX)
+	VBROADCASTSD 64(DI), Y0 // p.Base.SpreadBase
+	VMOVUPD Y0, 256(BX)
+	VBROADCASTSD 72(DI), Y0 // p.Base.Xi
+	VMOVUPD Y0, 288(BX)
+	VBROADCASTSD 80(DI), Y1 // p.Base.InverseXi
+	VMOVUPD Y1, 320(BX)
+	VBROADCASTSD 88(DI), Y1 // p.Base.Loading
+	VMOVUPD Y1, 352(BX)
+	VBROADCASTSD 96(DI), Y1 // p.Base.OwnShare
+	VMOVUPD Y1, 384(BX)
+	VBROADCASTSD 104(DI), Y1 // p.Base.HalfStep
+	VMOVUPD Y1, 416(BX)
+	VBROADCASTSD 120(DI), Y1 // p.Base.Lean
+	VMOVUPD Y1, 448(BX)
+	VMULPD Y0, Y0, Y0
+	VMOVUPD Y0, 480(BX)
+
+loop:
+	MOVQ 48(SI), AX // s.variance
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y1
+	VMOVUPD 160(BX), Y2 // mean
+	VFMADD213PD 192(BX), Y0, Y2
+	VMOVUPD 160(BX), Y3
+	VFMADD213PD 192(BX), Y1, Y3
+	VMOVUPD 224(BX), Y4 // spread
+	VFMADD213PD 256(BX), Y0, Y4
+	VMOVUPD 224(BX), Y5
+	VFMADD213PD 256(BX), Y1, Y5
+	VMULPD 480(BX), Y4, Y6 // halfVariance
+	VMULPD 480(BX), Y5, Y7
+	VMULPD Y2, Y2, Y8
+	VMULPD Y3, Y3, Y9
+	VMULPD constants<>+128(SB), Y8, Y10
+	VMULPD constants<>+128(SB), Y9, Y11
+	VCMPPD $0x12, Y10, Y6, Y10 // farFromZero
+	VCMPPD $0x12, Y11, Y7, Y11
+	VMOVUPD Y2, Y12
+	VFMSUB213PD Y6, Y2, Y12
+	VMOVUPD Y3, Y13
+	VFMSUB213PD Y7, Y3, Y13
+	VSQRTPD Y12, Y12 // centre
+	VSQRTPD Y13, Y13
+	VADDPD Y12, Y2, Y14
+	VADDPD Y13, Y3, Y15
+	VDIVPD Y14, Y4, Y4 // width
+	VDIVPD Y15, Y5, Y5
+	VMULPD Y4, Y12, Y12
+	VMULPD Y5, Y13, Y13
+	VSQRTPD Y12, Y12
+	VSQRTPD Y13, Y13
+	VMULPD constants<>+160(SB), Y12, Y12 // linear
+	VMULPD constants<>+160(SB), Y13, Y13
+	VMULPD 288(BX), Y4, Y4 // square
+	VMULPD 288(BX), Y5, Y5
+	MOVQ 96(SI), AX // w.vol
+	VMOVUPD 0(AX)(CX*1), Y14
+	VMOVUPD 32(AX)(CX*1), Y15
+	VMOVUPD Y1, 512(BX)
+	VMOVUPD constants<>+192(SB), Y1
+	VFMADD231PD Y14, Y14, Y1
+	VMOVUPD Y0, 544(BX)
+	VMOVUPD constants<>+192(SB), Y0
+	VFMADD231PD Y15, Y15, Y0
+	VMULPD Y1, Y4, Y1
+	VMULPD Y0, Y5, Y0
+	VFMADD213PD Y1, Y14, Y12 // surprise
+	VFMADD213PD Y0, Y15, Y13
+	VMOVUPD 288(BX), Y0
+	VFMADD213PD Y2, Y12, Y0
+	VMOVUPD 288(BX), Y1
+	VFMADD213PD Y3, Y13, Y1
+	VMOVUPD constants<>+96(SB), Y4
+	VMAXPD Y0, Y4, Y0
+	VMAXPD Y1, Y4, Y1
+	VDIVPD Y8, Y6, Y5
+	VDIVPD Y9, Y7, Y6
+	VADDPD constants<>+0(SB), Y5, Y5 // sizeOverMean
+	VADDPD constants<>+0(SB), Y6, Y6
+	VMULPD Y2, Y5, Y7 // size
+	VMULPD Y3, Y6, Y8
+	MOVQ 120(SI), AX // w.volUniform
+	VMOVUPD 0(AX)(CX*1), Y9
+	VMOVUPD 32(AX)(CX*1), Y14
+	VMOVUPD constants<>+256(SB), Y15
+	VSUBPD Y9, Y15, Y9
+	VSUBPD Y14, Y15, Y14
+	VMULPD Y5, Y9, Y5
+	VMULPD Y6, Y14, Y6
+	VPADDQ constants<>+288(SB), Y5, Y5 // moved
+	VPADDQ constants<>+288(SB), Y6, Y6
+	VPAND constants<>+320(SB), Y5, Y9
+	VPAND constants<>+320(SB), Y6, Y14
+	VPADDQ constants<>+352(SB), Y9, Y9
+	VPADDQ constants<>+352(SB), Y14, Y14
+	VPSRLQ $52, Y5, Y5
+	VPSRLQ $52, Y6, Y6
+	VPOR constants<>+384(SB), Y5, Y5
+	VPOR constants<>+384(SB), Y6, Y6
+	VMOVUPD Y13, 576(BX) // minusExponent
+	VMOVUPD constants<>+416(SB), Y13
+	VSUBPD Y5, Y13, Y5
+	VSUBPD Y6, Y13, Y6
+	VSUBPD Y9, Y15, Y13
+	VMOVUPD Y12, 608(BX)
+	VSUBPD Y14, Y15, Y12
+	VADDPD Y15, Y9, Y9
+	VADDPD Y15, Y14, Y14
+	VDIVPD Y9, Y13, Y9 // s
+	VDIVPD Y14, Y12, Y12
+	VMULPD Y9, Y9, Y13 // t
+	VMULPD Y12, Y12, Y14
+	VMOVUPD constants<>+448(SB), Y15 // p
+	VFMADD213PD constants<>+480(SB), Y13, Y15
+	VMOVUPD Y1, 640(BX)
+	VMOVUPD constants<>+448(SB), Y1
+	VFMADD213PD constants<>+480(SB), Y14, Y1
+	VFMADD213PD constants<>+512(SB), Y13, Y15 // p
+	VFMADD213PD constants<>+512(SB), Y14, Y1
+	VFMADD213PD constants<>+544(SB), Y13, Y15 // p
+	VFMADD213PD constants<>+544(SB), Y14, Y1
+	VFMADD213PD constants<>+576(SB), Y13, Y15 // p
+	VFMADD213PD constants<>+576(SB), Y14, Y1
+	VMULPD constants<>+608(SB), Y5, Y5
+	VMULPD constants<>+608(SB), Y6, Y6
+	VFMADD213PD Y5, Y9, Y15
+	VFMADD213PD Y6, Y12, Y1
+	VMAXPD Y15, Y4, Y5
+	VMAXPD Y1, Y4, Y1
+	VMULPD Y5, Y7, Y5 // next
+	VMULPD Y1, Y8, Y1
+	VSUBPD Y2, Y5, Y6
+	VSUBPD Y3, Y1, Y7
+	VMULPD 320(BX), Y6, Y6
+	VMULPD 320(BX), Y7, Y7
+	VBLENDVPD Y10, Y0, Y5, Y0
+	VBLENDVPD Y11, 640(BX), Y1, Y1
+	VBLENDVPD Y10, 608(BX), Y6, Y5
+	VBLENDVPD Y11, 576(BX), Y7, Y6
+	VADDPD 544(BX), Y0, Y7
+	VADDPD 512(BX), Y1, Y8
+	VMULPD 416(BX), Y7, Y7 // variance
+	VMULPD 416(BX), Y8, Y8
+	VMULPD 384(BX), Y7, Y9
+	VMULPD 384(BX), Y8, Y10
+	VSQRTPD Y9, Y9
+	VSQRTPD Y10, Y10
+	MOVQ 72(SI), AX // w.spot
+	VMOVUPD 0(AX)(CX*1), Y11
+	VMOVUPD 32(AX)(CX*1), Y12
+	VMULPD Y11, Y9, Y9
+	VMULPD Y12, Y10, Y10
+	VFMADD132PD 352(BX), Y9, Y5 // noise
+	VFMADD132PD 352(BX), Y10, Y6
+	VADDPD 544(BX), Y2, Y2
+	VADDPD 512(BX), Y3, Y3
+	VMULPD 416(BX), Y2, Y2
+	VMULPD 416(BX), Y3, Y3
+	MOVQ 24(SI), AX // s.local.x
+	VMOVUPD 0(AX)(CX*1), Y9
+	VMOVUPD 32(AX)(CX*1), Y10
+	VMOVUPD 0(BX), Y11 // place
+	VFMADD213PD 32(BX), Y9, Y11
+	VMOVUPD 0(BX), Y12
+	VFMADD213PD 32(BX), Y10, Y12
+	VMAXPD constants<>+256(SB), Y11, Y13
+	VMAXPD constants<>+256(SB), Y12, Y14
+	VMINPD constants<>+672(SB), Y13, Y13 // held
+	VMINPD constants<>+672(SB), Y14, Y14
+	VADDPD constants<>+704(SB), Y13, Y15 // rounded
+	VMOVUPD Y1, 672(BX)
+	VADDPD constants<>+704(SB), Y14, Y1
+	VMOVUPD Y0, 704(BX) // node
+	VSUBPD constants<>+704(SB), Y15, Y0
+	VMOVUPD Y10, 736(BX)
+	VSUBPD constants<>+704(SB), Y1, Y10
+	VPAND constants<>+736(SB), Y15, Y15 // index
+	VPAND constants<>+736(SB), Y1, Y1
+	VMOVUPD Y9, 768(BX)
+	VPSUBQ constants<>+768(SB), Y15, Y9
+	VMOVUPD Y6, 800(BX)
+	VPSUBQ constants<>+768(SB), Y1, Y6
+	VMOVUPD Y5, 832(BX) // left
+	VMOVUPD Y8, 864(BX)
+	VPCMPEQQ Y8, Y8, Y8
+	VGATHERQPD Y8, (R8)(Y9*8), Y5
+	VPCMPEQQ Y9, Y9, Y9
+	VGATHERQPD Y9, (R8)(Y6*8), Y8
+	VPCMPEQQ Y9, Y9, Y9 // middle
+	VGATHERQPD Y9, (R8)(Y15*8), Y6
+	VMOVUPD Y7, 896(BX)
+	VPCMPEQQ Y7, Y7, Y7
+	VGATHERQPD Y7, (R8)(Y1*8), Y9
+	VPADDQ constants<>+768(SB), Y15, Y7
+	VPADDQ constants<>+768(SB), Y1, Y1
+	VMOVUPD Y3, 928(BX) // right
+	VPCMPEQQ Y3, Y3, Y3
+	VGATHERQPD Y3, (R8)(Y7*8), Y15
+	VPCMPEQQ Y7, Y7, Y7
+	VGATHERQPD Y7, (R8)(Y1*8), Y3
+	VSUBPD Y5, Y15, Y1
+	VSUBPD Y8, Y3, Y7
+	VMULPD constants<>+0(SB), Y1, Y1 // rise
+	VMULPD constants<>+0(SB), Y7, Y7
+	VSUBPD Y6, Y15, Y15
+	VSUBPD Y9, Y3, Y3
+	VSUBPD Y5, Y6, Y5
+	VSUBPD Y8, Y9, Y8
+	VSUBPD Y5, Y15, Y5 // bend
+	VSUBPD Y8, Y3, Y3
+	VSUBPD Y0, Y13, Y0 // along
+	VSUBPD Y10, Y14, Y8
+	VSUBPD Y13, Y11, Y10
+	VSUBPD Y14, Y12, Y11
+	VANDPD constants<>+32(SB), Y10, Y10
+	VANDPD constants<>+32(SB), Y11, Y11
+	VCMPPD $0x11, Y10, Y4, Y10
+	VCMPPD $0x11, Y11, Y4, Y11
+	VMOVUPD 0(BX), Y12 // density
+	VBLENDVPD Y10, Y4, Y12, Y10
+	VBLENDVPD Y11, Y4, Y12, Y11
+	VMULPD constants<>+0(SB), Y5, Y12
+	VMULPD constants<>+0(SB), Y3, Y13
+	VFMADD213PD Y1, Y0, Y12
+	VFMADD213PD Y7, Y8, Y13
+	VFMADD213PD Y6, Y0, Y12 // l
+	VFMADD213PD Y9, Y8, Y13
+	VFMADD213PD Y1, Y5, Y0
+	VFMADD213PD Y7, Y3, Y8
+	VMULPD Y0, Y10, Y0 // slope
+	VMULPD Y8, Y11, Y1
+	VMULPD Y10, Y10, Y6
+	VMULPD Y11, Y11, Y7
+	VMULPD Y5, Y6, Y5 // curvature
+	VMULPD Y3, Y7, Y3
+	VANDPD constants<>+32(SB), Y12, Y6
+	VANDPD constants<>+32(SB), Y13, Y7
+	VANDPD constants<>+32(SB), Y0, Y8
+	VANDPD constants<>+32(SB), Y1, Y9
+	VANDPD constants<>+32(SB), Y5, Y10
+	VANDPD constants<>+32(SB), Y3, Y11
+	VADDPD Y10, Y8, Y8
+	VADDPD Y11, Y9, Y9
+	VMULPD Y8, Y6, Y6
+	VMULPD Y9, Y7, Y7
+	VFMADD231PD Y0, Y0, Y6
+	VFMADD231PD Y1, Y1, Y7
+	VMULPD Y6, Y2, Y6 // roughness
+	VMULPD 928(BX), Y7, Y7
+	VMOVUPD constants<>+160(SB), Y8
+	VFMADD132PD constants<>+800(SB), Y8, Y6
+	VFMADD132PD constants<>+800(SB), Y8, Y7
+	VMAXPD Y6, Y4, Y6
+	VMAXPD Y7, Y4, Y7
+	VMOVUPD constants<>+256(SB), Y8 // taylor
+	VMINPD Y6, Y8, Y6
+	VMINPD Y7, Y8, Y7
+	VMULPD Y6, Y0, Y0 // slope
+	VMULPD Y7, Y1, Y1
+	VMULPD Y6, Y5, Y5 // curvature
+	VMULPD Y7, Y3, Y3
+	VMULPD 896(BX), Y12, Y6 // clock
+	VMULPD 864(BX), Y13, Y7
+	VMULPD constants<>+832(SB), Y12, Y9
+	VMULPD constants<>+832(SB), Y13, Y10
+	VMULPD Y2, Y9, Y9 // quarter
+	VMULPD 928(BX), Y10, Y10
+	VADDPD Y0, Y5, Y11
+	VADDPD Y1, Y3, Y14
+	VXORPD constants<>+64(SB), Y0, Y15
+	VXORPD constants<>+64(SB), Y1, Y4
+	VMOVUPD Y13, 960(BX)
+	VMOVUPD Y0, Y13
+	VFNMADD213PD Y8, Y6, Y13
+	VMOVUPD Y6, 992(BX)
+	VMOVUPD Y1, Y6
+	VFNMADD213PD Y8, Y7, Y6
+	VFMADD213PD Y13, Y9, Y11 // weight
+	VFMADD213PD Y6, Y10, Y14
+	VMULPD Y2, Y9, Y2
+	VMULPD 928(BX), Y10, Y6
+	VSUBPD Y5, Y0, Y5
+	VSUBPD Y3, Y1, Y3
+	VMULPD Y0, Y15, Y9
+	VMULPD Y1, Y4, Y4
+	VFMADD213PD Y9, Y12, Y5
+	VFMADD132PD 960(BX), Y4, Y3
+	VMOVUPD 992(BX), Y4
+	VMULPD constants<>+640(SB), Y4, Y9
+	VMULPD constants<>+640(SB), Y7, Y10
+	VFMADD213PD Y9, Y5, Y2 // drift
+	VFMADD213PD Y10, Y3, Y6
+	VMULPD constants<>+0(SB), Y0, Y3
+	VMULPD constants<>+0(SB), Y1, Y5
+	VMOVUPD 832(BX), Y9
+	VMOVUPD 896(BX), Y10
+	VFMSUB132PD 832(BX), Y10, Y9
+	VMOVUPD 800(BX), Y10
+	VMOVUPD 864(BX), Y13
+	VFMSUB132PD 800(BX), Y13, Y10
+	VFMADD213PD Y2, Y9, Y3
+	VFMADD213PD Y6, Y10, Y5
+	VFMADD132PD 832(BX), Y3, Y11
+	VFMADD132PD 800(BX), Y5, Y14
+	VFMADD213PD 768(BX), Y12, Y11 // x
+	VMOVUPD 736(BX), Y2
+	VFMADD132PD 960(BX), Y2, Y14
+	MOVQ 0(SI), AX // s.local.level
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	MOVQ 216(SI), AX
+	VMOVUPD 704(BX), Y5
+	VMOVUPD Y5, 0(AX)(CX*1)
+	VMOVUPD 672(BX), Y5
+	VMOVUPD Y5, 32(AX)(CX*1)
+	MOVQ 192(SI), AX
+	VMOVUPD Y11, 0(AX)(CX*1)
+	VMOVUPD Y14, 32(AX)(CX*1)
+	VSUBPD 128(BX), Y2, Y2 // before
+	VSUBPD 128(BX), Y3, Y3
+	VCMPPD $0x11, constants<>+864(SB), Y11, Y5
+	VCMPPD $0x11, constants<>+864(SB), Y14, Y6
+	VMOVUPD constants<>+896(SB), Y9
+	VCMPPD $0x11, Y11, Y9, Y10
+	VCMPPD $0x11, Y14, Y9, Y9
+	VMOVUPD constants<>+928(SB), Y13 // biased
+	VFMADD213PD constants<>+960(SB), Y11, Y13
+	VMOVUPD constants<>+928(SB), Y15
+	VFMADD213PD constants<>+960(SB), Y14, Y15
+	VMOVUPD Y1, 1024(BX) // exponent
+	VSUBPD constants<>+960(SB), Y13, Y1
+	VMOVUPD Y0, 1056(BX)
+	VSUBPD constants<>+960(SB), Y15, Y0
+	VFMADD231PD constants<>+992(SB), Y1, Y11 // high
+	VFMADD231PD constants<>+992(SB), Y0, Y14
+	VMULPD constants<>+1024(SB), Y1, Y1 // low
+	VMULPD constants<>+1024(SB), Y0, Y0
+	VADDPD Y1, Y11, Y8 // r
+	VMOVUPD Y12, 1088(BX)
+	VADDPD Y0, Y14, Y12
+	VMOVUPD Y7, 1120(BX) // p
+	VMOVUPD constants<>+1056(SB), Y7
+	VFMADD213PD constants<>+1088(SB), Y8, Y7
+	VMOVUPD constants<>+1056(SB), Y4
+	VFMADD213PD constants<>+1088(SB), Y12, Y4
+	VFMADD213PD constants<>+1120(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1120(SB), Y12, Y4
+	VFMADD213PD constants<>+1152(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1152(SB), Y12, Y4
+	VFMADD213PD constants<>+1184(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1184(SB), Y12, Y4
+	VFMADD213PD constants<>+1216(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1216(SB), Y12, Y4
+	VFMADD213PD constants<>+1248(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1248(SB), Y12, Y4
+	VFMADD213PD constants<>+1280(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1280(SB), Y12, Y4
+	VFMADD213PD constants<>+1312(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1312(SB), Y12, Y4
+	VFMADD213PD constants<>+1344(SB), Y8, Y7 // p
+	VFMADD213PD constants<>+1344(SB), Y12, Y4
+	VPSLLQ $52, Y13, Y13
+	VPSLLQ $52, Y15, Y15
+	VMULPD Y8, Y8, Y8
+	VMULPD Y12, Y12, Y12
+	VFMADD213PD Y1, Y8, Y7
+	VFMADD213PD Y0, Y12, Y4
+	VADDPD Y7, Y11, Y0 // excess
+	VADDPD Y4, Y14, Y1
+	VFMADD213PD Y13, Y0, Y13
+	VFMADD213PD Y15, Y1, Y15
+	VBLENDVPD Y10, constants<>+1376(SB), Y13, Y0
+	VBLENDVPD Y9, constants<>+1376(SB), Y15, Y1
+	VBLENDVPD Y5, constants<>+96(SB), Y0, Y0
+	VBLENDVPD Y6, constants<>+96(SB), Y1, Y1
+	VMULPD 64(BX), Y0, Y0 // after
+	VMULPD 64(BX), Y1, Y1
+	VMULPD Y0, Y2, Y4
+	VMULPD Y1, Y3, Y5
+	VMULPD 992(BX), Y4, Y4
+	VMULPD 1120(BX), Y5, Y5
+	VMULPD 1088(BX), Y4, Y4
+	VMULPD 960(BX), Y5, Y5
+	VMOVUPD 1056(BX), Y6
+	VMOVUPD constants<>+256(SB), Y7
+	VFMADD132PD 832(BX), Y7, Y6
+	VMOVUPD 800(BX), Y8
+	VFMADD231PD 1024(BX), Y8, Y7
+	VMOVUPD constants<>+96(SB), Y8
+	VMAXPD Y6, Y8, Y6
+	VMAXPD Y7, Y8, Y7
+	VMULPD Y6, Y4, Y4 // variance
+	VMULPD Y7, Y5, Y5
+	VMOVUPD 992(BX), Y6
+	VMULPD constants<>+832(SB), Y6, Y6
+	VMOVUPD 1120(BX), Y7
+	VMULPD constants<>+832(SB), Y7, Y7
+	VMOVUPD 1056(BX), Y8
+	VADDPD 1088(BX), Y8, Y8
+	VMOVUPD 1024(BX), Y9
+	VADDPD 960(BX), Y9, Y9
+	VMOVUPD 448(BX), Y10
+	VMULPD 1088(BX), Y10, Y11
+	VMULPD 960(BX), Y10, Y10
+	VFMADD213PD Y11, Y8, Y6
+	VFMADD213PD Y10, Y9, Y7
+	VMULPD Y6, Y2, Y2 // lean
+	VMULPD Y7, Y3, Y3
+	MOVQ 264(SI), AX
+	VMOVUPD Y2, 0(AX)(CX*1)
+	VMOVUPD Y3, 32(AX)(CX*1)
+	VADDPD 96(BX), Y0, Y0
+	VADDPD 96(BX), Y1, Y1
+	MOVQ 168(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VANDPD constants<>+32(SB), Y4, Y0
+	VANDPD constants<>+32(SB), Y5, Y1
+	MOVQ 240(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	ADDQ $64, CX
+	CMPQ CX, DX
+	JLT loop
+	VZEROUPPER
+	RET
+
+TEXT ·slvChainAVX2(SB), 0, $1120-80
+	MOVQ params_base+0(FP), DI
+	MOVQ table_base+24(FP), R8
+	MOVQ columns_base+48(FP), SI
+	MOVQ n+72(FP), DX
+	SHLQ $3, DX
+	XORL CX, CX
+	LEAQ (32-1)(SP), BX
+	ANDQ $-32, BX
+	VBROADCASTSD 0(DI), Y0 // p.Leverage.Axis.Density
+	VMOVUPD Y0, 0(BX)
+	VBROADCASTSD 8(DI), Y0 // p.Leverage.Axis.Origin
+	VMOVUPD Y0, 32(BX)
+	VBROADCASTSD 16(DI), Y0 // p.Leverage.Scale
+	VMOVUPD Y0, 64(BX)
+	VBROADCASTSD 24(DI), Y0 // p.Leverage.Offset
+	VMOVUPD Y0, 96(BX)
+	VBROADCASTSD 32(DI), Y0 // p.Leverage.OffsetBefore
+	VMOVUPD Y0, 128(BX)
+	VBROADCASTSD 40(DI), Y0 // p.Top
+	VMOVUPD Y0, 160(BX)
+	VBROADCASTSD 48(DI), Y0 // p.Flip
+	VMOVUPD Y0, 192(BX)
+	VBROADCASTSD 56(DI), Y0 // p.Spacing
+	VMOVUPD Y0, 224(BX)
+	VBROADCASTSD 64(DI), Y0 // p.Shift
+	VMOVUPD Y0, 256(BX)
+	VBROADCASTSD 72(DI), Y0 // p.Before
+	VMOVUPD Y0, 288(BX)
+	VBROADCASTSD 80(DI), Y0 // p.After
+	VMOVUPD Y0, 320(BX)
+	VBROADCASTSD 88(DI), Y0 // p.Rung1
+	VMOVUPD Y0, 352(BX)
+	VBROADCASTSD 96(DI), Y0 // p.Rung2
+	VMOVUPD Y0, 384(BX)
+	VBROADCASTSD 104(DI), Y0 // p.Rung3
+	VMOVUPD Y0, 416(BX)
+	VBROADCASTSD 112(DI), Y0 // p.Rung4
+	VMOVUPD Y0, 448(BX)
+	VBROADCASTSD 120(DI), Y0 // p.Rung5
+	VMOVUPD Y0, 480(BX)
+	VBROADCASTSD 128(DI), Y0 // p.Rung6
+	VMOVUPD Y0, 512(BX)
+	VBROADCASTSD 136(DI), Y0 // p.Rung7
+	VMOVUPD Y0, 544(BX)
+	VBROADCASTSD 144(DI), Y0 // p.Rung8
+	VMOVUPD Y0, 576(BX)
+
+loop:
+	MOVQ 72(SI), AX // s.driver
+	VMOVUPD 0(AX)(CX*1), Y0
+	VMOVUPD 32(AX)(CX*1), Y1
+	VSUBPD 160(BX), Y0, Y2
+	VSUBPD 160(BX), Y1, Y3
+	VMOVUPD constants<>+256(SB), Y4
+	VFMADD132PD 192(BX), Y4, Y2
+	VFMADD132PD 192(BX), Y4, Y3
+	MOVQ 144(SI), AX // w.volUniform
+	VMOVUPD 0(AX)(CX*1), Y5
+	VMOVUPD 32(AX)(CX*1), Y6
+	VCMPPD $0x11, Y5, Y2, Y2
+	VCMPPD $0x11, Y6, Y3, Y3
+	VMOVUPD constants<>+96(SB), Y7
+	VBLENDVPD Y2, Y4, Y7, Y2
+	VBLENDVPD Y3, Y4, Y7, Y3
+	VMULPD 192(BX), Y0, Y8
+	VMULPD 192(BX), Y1, Y9
+	VCMPPD $0x11, Y8, Y5, Y8
+	VCMPPD $0x11, Y9, Y6, Y9
+	VBLENDVPD Y8, Y4, Y7, Y8
+	VBLENDVPD Y9, Y4, Y7, Y9
+	VSUBPD Y8, Y2, Y2 // jump
+	VSUBPD Y9, Y3, Y3
+	VMOVUPD 352(BX), Y8
+	VCMPPD $0x11, Y5, Y8, Y9
+	VCMPPD $0x11, Y6, Y8, Y8
+	VBLENDVPD Y9, Y4, Y7, Y9
+	VBLENDVPD Y8, Y4, Y7, Y8
+	VMOVUPD 384(BX), Y10
+	VCMPPD $0x11, Y5, Y10, Y11
+	VCMPPD $0x11, Y6, Y10, Y10
+	VBLENDVPD Y11, Y4, Y7, Y11
+	VBLENDVPD Y10, Y4, Y7, Y10
+	VADDPD Y11, Y9, Y9
+	VADDPD Y10, Y8, Y8
+	VMOVUPD 416(BX), Y10
+	VCMPPD $0x11, Y5, Y10, Y11
+	VCMPPD $0x11, Y6, Y10, Y10
+	VBLENDVPD Y11, Y4, Y7, Y11
+	VBLENDVPD Y10, Y4, Y7, Y10
+	VADDPD Y11, Y9, Y9
+	VADDPD Y10, Y8, Y8
+	VMOVUPD 448(BX), Y10
+	VCMPPD $0x11, Y5, Y10, Y11
+	VCMPPD $0x11, Y6, Y10, Y10
+	VBLENDVPD Y11, Y4, Y7, Y11
+	VBLENDVPD Y10, Y4, Y7, Y10
+	VADDPD Y11, Y9, Y9
+	VADDPD Y10, Y8, Y8
+	VMOVUPD 480(BX), Y10
+	VCMPPD $0x11, Y5, Y10, Y11
+	VCMPPD $0x11, Y6, Y10, Y10
+	VBLENDVPD Y11, Y4, Y7, Y11
+	VBLENDVPD Y10, Y4, Y7, Y10
+	VMOVUPD 512(BX), Y12
+	VCMPPD $0x11, Y5, Y12, Y13
+	VCMPPD $0x11, Y6, Y12, Y12
+	VBLENDVPD Y13, Y4, Y7, Y13
+	VBLENDVPD Y12, Y4, Y7, Y12
+	VADDPD Y13, Y11, Y11
+	VADDPD Y12, Y10, Y10
+	VMOVUPD 544(BX), Y12
+	VCMPPD $0x11, Y5, Y12, Y13
+	VCMPPD $0x11, Y6, Y12, Y12
+	VBLENDVPD Y13, Y4, Y7, Y13
+	VBLENDVPD Y12, Y4, Y7, Y12
+	VADDPD Y13, Y11, Y11
+	VADDPD Y12, Y10, Y10
+	VMOVUPD 576(BX), Y12
+	VCMPPD $0x11, Y5, Y12, Y5
+	VCMPPD $0x11, Y6, Y12, Y6
+	VBLENDVPD Y5, Y4, Y7, Y5
+	VBLENDVPD Y6, Y4, Y7, Y6
+	VADDPD Y5, Y11, Y5
+	VADDPD Y6, Y10, Y6
+	VADDPD Y5, Y9, Y5 // drawn
+	VADDPD Y6, Y8, Y6
+	VADDPD Y2, Y0, Y0
+	VADDPD Y3, Y1, Y1
+	VADDPD Y5, Y0, Y0 // driver
+	VADDPD Y6, Y1, Y1
+	VMOVUPD 224(BX), Y2
+	VFMSUB213PD 256(BX), Y0, Y2
+	VMOVUPD 224(BX), Y3
+	VFMSUB213PD 256(BX), Y1, Y3
+	VCMPPD $0x11, constants<>+864(SB), Y2, Y5
+	VCMPPD $0x11, constants<>+864(SB), Y3, Y6
+	VMOVUPD constants<>+896(SB), Y8
+	VCMPPD $0x11, Y2, Y8, Y9
+	VCMPPD $0x11, Y3, Y8, Y10
+	VMOVUPD constants<>+928(SB), Y11 // biased
+	VFMADD213PD constants<>+960(SB), Y2, Y11
+	VMOVUPD constants<>+928(SB), Y12
+	VFMADD213PD constants<>+960(SB), Y3, Y12
+	VSUBPD constants<>+960(SB), Y11, Y13 // exponent
+	VSUBPD constants<>+960(SB), Y12, Y14
+	VFMADD231PD constants<>+992(SB), Y13, Y2 // high
+	VFMADD231PD constants<>+992(SB), Y14, Y3
+	VMULPD constants<>+1024(SB), Y13, Y13 // low
+	VMULPD constants<>+1024(SB), Y14, Y14
+	VADDPD Y13, Y2, Y15 // r
+	VADDPD Y14, Y3, Y8
+	VMOVUPD Y1, 608(BX) // p
+	VMOVUPD constants<>+1056(SB), Y1
+	VFMADD213PD constants<>+1088(SB), Y15, Y1
+	VMOVUPD Y0, 640(BX)
+	VMOVUPD constants<>+1056(SB), Y0
+	VFMADD213PD constants<>+1088(SB), Y8, Y0
+	VFMADD213PD constants<>+1120(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1120(SB), Y8, Y0
+	VFMADD213PD constants<>+1152(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1152(SB), Y8, Y0
+	VFMADD213PD constants<>+1184(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1184(SB), Y8, Y0
+	VFMADD213PD constants<>+1216(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1216(SB), Y8, Y0
+	VFMADD213PD constants<>+1248(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1248(SB), Y8, Y0
+	VFMADD213PD constants<>+1280(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1280(SB), Y8, Y0
+	VFMADD213PD constants<>+1312(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1312(SB), Y8, Y0
+	VFMADD213PD constants<>+1344(SB), Y15, Y1 // p
+	VFMADD213PD constants<>+1344(SB), Y8, Y0
+	VPSLLQ $52, Y11, Y11
+	VPSLLQ $52, Y12, Y12
+	VMULPD Y15, Y15, Y15
+	VMULPD Y8, Y8, Y8
+	VFMADD213PD Y13, Y15, Y1
+	VFMADD213PD Y14, Y8, Y0
+	VADDPD Y1, Y2, Y1 // excess
+	VADDPD Y0, Y3, Y0
+	VFMADD213PD Y11, Y1, Y11
+	VFMADD213PD Y12, Y0, Y12
+	VBLENDVPD Y9, constants<>+1376(SB), Y11, Y0
+	VBLENDVPD Y10, constants<>+1376(SB), Y12, Y1
+	VBLENDVPD Y5, Y7, Y0, Y0 // vol
+	VBLENDVPD Y6, Y7, Y1, Y1
+	MOVQ 48(SI), AX // s.vol
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	VMULPD 288(BX), Y2, Y5
+	VMULPD 288(BX), Y3, Y6
+	VMULPD 320(BX), Y0, Y8
+	VMULPD 320(BX), Y1, Y9
+	VMULPD Y0, Y8, Y8
+	VMULPD Y1, Y9, Y9
+	VFMADD213PD Y8, Y2, Y5 // variance
+	VFMADD213PD Y9, Y3, Y6
+	VSQRTPD Y5, Y2
+	VSQRTPD Y6, Y3
+	MOVQ 96(SI), AX // w.spot
+	VMOVUPD 0(AX)(CX*1), Y8
+	VMOVUPD 32(AX)(CX*1), Y9
+	VMULPD Y8, Y2, Y2
+	VMULPD Y9, Y3, Y3
+	MOVQ 24(SI), AX // s.local.x
+	VMOVUPD 0(AX)(CX*1), Y8
+	VMOVUPD 32(AX)(CX*1), Y9
+	VMOVUPD 0(BX), Y10 // place
+	VFMADD213PD 32(BX), Y8, Y10
+	VMOVUPD 0(BX), Y11
+	VFMADD213PD 32(BX), Y9, Y11
+	VMAXPD Y4, Y10, Y12
+	VMAXPD Y4, Y11, Y13
+	VMINPD constants<>+672(SB), Y12, Y12 // held
+	VMINPD constants<>+672(SB), Y13, Y13
+	VADDPD constants<>+704(SB), Y12, Y14 // rounded
+	VADDPD constants<>+704(SB), Y13, Y15
+	VMOVUPD Y1, 672(BX) // node
+	VSUBPD constants<>+704(SB), Y14, Y1
+	VMOVUPD Y0, 704(BX)
+	VSUBPD constants<>+704(SB), Y15, Y0
+	VPAND constants<>+736(SB), Y14, Y14 // index
+	VPAND constants<>+736(SB), Y15, Y15
+	VMOVUPD Y9, 736(BX)
+	VPSUBQ constants<>+768(SB), Y14, Y9
+	VMOVUPD Y8, 768(BX)
+	VPSUBQ constants<>+768(SB), Y15, Y8
+	VMOVUPD Y3, 800(BX) // left
+	VMOVUPD Y2, 832(BX)
+	VPCMPEQQ Y2, Y2, Y2
+	VGATHERQPD Y2, (R8)(Y9*8), Y3
+	VPCMPEQQ Y9, Y9, Y9
+	VGATHERQPD Y9, (R8)(Y8*8), Y2
+	VPCMPEQQ Y9, Y9, Y9 // middle
+	VGATHERQPD Y9, (R8)(Y14*8), Y8
+	VPCMPEQQ Y4, Y4, Y4
+	VGATHERQPD Y4, (R8)(Y15*8), Y9
+	VPADDQ constants<>+768(SB), Y14, Y4
+	VPADDQ constants<>+768(SB), Y15, Y14
+	VMOVUPD Y6, 864(BX) // right
+	VPCMPEQQ Y6, Y6, Y6
+	VGATHERQPD Y6, (R8)(Y4*8), Y15
+	VPCMPEQQ Y6, Y6, Y6
+	VGATHERQPD Y6, (R8)(Y14*8), Y4
+	VSUBPD Y3, Y15, Y6
+	VSUBPD Y2, Y4, Y14
+	VMULPD constants<>+0(SB), Y6, Y6 // rise
+	VMULPD constants<>+0(SB), Y14, Y14
+	VSUBPD Y8, Y15, Y15
+	VSUBPD Y9, Y4, Y4
+	VSUBPD Y3, Y8, Y3
+	VSUBPD Y2, Y9, Y2
+	VSUBPD Y3, Y15, Y3 // bend
+	VSUBPD Y2, Y4, Y2
+	VSUBPD Y1, Y12, Y1 // along
+	VSUBPD Y0, Y13, Y0
+	VSUBPD Y12, Y10, Y4
+	VSUBPD Y13, Y11, Y10
+	VANDPD constants<>+32(SB), Y4, Y4
+	VANDPD constants<>+32(SB), Y10, Y10
+	VCMPPD $0x11, Y4, Y7, Y4
+	VCMPPD $0x11, Y10, Y7, Y10
+	VMOVUPD 0(BX), Y11 // density
+	VBLENDVPD Y4, Y7, Y11, Y4
+	VBLENDVPD Y10, Y7, Y11, Y10
+	VMULPD constants<>+0(SB), Y3, Y11
+	VMULPD constants<>+0(SB), Y2, Y12
+	VFMADD213PD Y6, Y1, Y11
+	VFMADD213PD Y14, Y0, Y12
+	VFMADD213PD Y8, Y1, Y11 // l
+	VFMADD213PD Y9, Y0, Y12
+	VFMADD213PD Y6, Y3, Y1
+	VFMADD213PD Y14, Y2, Y0
+	VMULPD Y1, Y4, Y1 // slope
+	VMULPD Y0, Y10, Y0
+	VMULPD Y4, Y4, Y4
+	VMULPD Y10, Y10, Y6
+	VMULPD Y3, Y4, Y3 // curvature
+	VMULPD Y2, Y6, Y2
+	VANDPD constants<>+32(SB), Y11, Y4
+	VANDPD constants<>+32(SB), Y12, Y6
+	VANDPD constants<>+32(SB), Y1, Y8
+	VANDPD constants<>+32(SB), Y0, Y9
+	VANDPD constants<>+32(SB), Y3, Y10
+	VANDPD constants<>+32(SB), Y2, Y13
+	VADDPD Y10, Y8, Y8
+	VADDPD Y13, Y9, Y9
+	VMULPD Y8, Y4, Y4
+	VMULPD Y9, Y6, Y6
+	VFMADD231PD Y1, Y1, Y4
+	VFMADD231PD Y0, Y0, Y6
+	VMULPD Y4, Y5, Y4 // roughness
+	VMULPD 864(BX), Y6, Y6
+	VMOVUPD constants<>+160(SB), Y8
+	VFMADD132PD constants<>+800(SB), Y8, Y4
+	VFMADD132PD constants<>+800(SB), Y8, Y6
+	VMAXPD Y4, Y7, Y4
+	VMAXPD Y6, Y7, Y6
+	VMOVUPD constants<>+256(SB), Y8 // taylor
+	VMINPD Y4, Y8, Y4
+	VMINPD Y6, Y8, Y6
+	VMULPD Y4, Y1, Y1 // slope
+	VMULPD Y6, Y0, Y0
+	VMULPD Y4, Y3, Y3 // curvature
+	VMULPD Y6, Y2, Y2
+	VMULPD Y5, Y11, Y4 // clock
+	VMULPD 864(BX), Y12, Y6
+	VMULPD constants<>+832(SB), Y11, Y9
+	VMULPD constants<>+832(SB), Y12, Y10
+	VMULPD Y5, Y9, Y9 // quarter
+	VMULPD 864(BX), Y10, Y10
+	VADDPD Y1, Y3, Y13
+	VADDPD Y0, Y2, Y14
+	VXORPD constants<>+64(SB), Y1, Y15
+	VXORPD constants<>+64(SB), Y0, Y7
+	VMOVUPD Y12, 896(BX)
+	VMOVUPD Y1, Y12
+	VFNMADD213PD Y8, Y4, Y12
+	VMOVUPD Y4, 928(BX)
+	VMOVUPD Y0, Y4
+	VFNMADD213PD Y8, Y6, Y4
+	VFMADD213PD Y12, Y9, Y13 // weight
+	VFMADD213PD Y4, Y10, Y14
+	VMULPD Y5, Y9, Y4
+	VMULPD 864(BX), Y10, Y9
+	VSUBPD Y3, Y1, Y3
+	VSUBPD Y2, Y0, Y2
+	VMULPD Y1, Y15, Y10
+	VMULPD Y0, Y7, Y7
+	VFMADD213PD Y10, Y11, Y3
+	VFMADD132PD 896(BX), Y7, Y2
+	VMOVUPD 928(BX), Y7
+	VMULPD constants<>+640(SB), Y7, Y10
+	VMULPD constants<>+640(SB), Y6, Y12
+	VFMADD213PD Y10, Y3, Y4 // drift
+	VFMADD213PD Y12, Y2, Y9
+	VMULPD constants<>+0(SB), Y1, Y2
+	VMULPD constants<>+0(SB), Y0, Y3
+	VMOVUPD 832(BX), Y10
+	VFMSUB231PD Y10, Y10, Y5
+	VMOVUPD 800(BX), Y12
+	VMOVUPD 864(BX), Y15
+	VFMSUB132PD 800(BX), Y15, Y12
+	VFMADD213PD Y4, Y5, Y2
+	VFMADD213PD Y9, Y12, Y3
+	VFMADD213PD Y2, Y10, Y13
+	VFMADD132PD 800(BX), Y3, Y14
+	VFMADD213PD 768(BX), Y11, Y13 // x
+	VMOVUPD 736(BX), Y2
+	VFMADD132PD 896(BX), Y2, Y14
+	MOVQ 0(SI), AX // s.local.level
+	VMOVUPD 0(AX)(CX*1), Y2
+	VMOVUPD 32(AX)(CX*1), Y3
+	MOVQ 264(SI), AX
+	VMOVUPD 640(BX), Y4
+	VMOVUPD Y4, 0(AX)(CX*1)
+	VMOVUPD 608(BX), Y4
+	VMOVUPD Y4, 32(AX)(CX*1)
+	MOVQ 240(SI), AX
+	VMOVUPD 704(BX), Y4
+	VMOVUPD Y4, 0(AX)(CX*1)
+	VMOVUPD 672(BX), Y4
+	VMOVUPD Y4, 32(AX)(CX*1)
+	MOVQ 216(SI), AX
+	VMOVUPD Y13, 0(AX)(CX*1)
+	VMOVUPD Y14, 32(AX)(CX*1)
+	VSUBPD 128(BX), Y2, Y2 // before
+	VSUBPD 128(BX), Y3, Y3
+	VCMPPD $0x11, constants<>+864(SB), Y13, Y4
+	VCMPPD $0x11, constants<>+864(SB), Y14, Y5
+	VMOVUPD constants<>+896(SB), Y9
+	VCMPPD $0x11, Y13, Y9, Y12
+	VCMPPD $0x11, Y14, Y9, Y9
+	VMOVUPD constants<>+928(SB), Y15 // biased
+	VFMADD213PD constants<>+960(SB), Y13, Y15
+	VMOVUPD Y0, 960(BX)
+	VMOVUPD constants<>+928(SB), Y0
+	VFMADD213PD constants<>+960(SB), Y14, Y0
+	VMOVUPD Y1, 992(BX) // exponent
+	VSUBPD constants<>+960(SB), Y15, Y1
+	VSUBPD constants<>+960(SB), Y0, Y8
+	VFMADD231PD constants<>+992(SB), Y1, Y13 // high
+	VFMADD231PD constants<>+992(SB), Y8, Y14
+	VMULPD constants<>+1024(SB), Y1, Y1 // low
+	VMULPD constants<>+1024(SB), Y8, Y8
+	VADDPD Y1, Y13, Y10 // r
+	VMOVUPD Y11, 1024(BX)
+	VADDPD Y8, Y14, Y11
+	VMOVUPD Y6, 1056(BX) // p
+	VMOVUPD constants<>+1056(SB), Y6
+	VFMADD213PD constants<>+1088(SB), Y10, Y6
+	VMOVUPD constants<>+1056(SB), Y7
+	VFMADD213PD constants<>+1088(SB), Y11, Y7
+	VFMADD213PD constants<>+1120(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1120(SB), Y11, Y7
+	VFMADD213PD constants<>+1152(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1152(SB), Y11, Y7
+	VFMADD213PD constants<>+1184(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1184(SB), Y11, Y7
+	VFMADD213PD constants<>+1216(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1216(SB), Y11, Y7
+	VFMADD213PD constants<>+1248(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1248(SB), Y11, Y7
+	VFMADD213PD constants<>+1280(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1280(SB), Y11, Y7
+	VFMADD213PD constants<>+1312(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1312(SB), Y11, Y7
+	VFMADD213PD constants<>+1344(SB), Y10, Y6 // p
+	VFMADD213PD constants<>+1344(SB), Y11, Y7
+	VPSLLQ $52, Y15, Y15
+	VPSLLQ $52, Y0, Y0
+	VMULPD Y10, Y10, Y10
+	VMULPD Y11, Y11, Y11
+	VFMADD213PD Y1, Y10, Y6
+	VFMADD213PD Y8, Y11, Y7
+	VADDPD Y6, Y13, Y1 // excess
+	VADDPD Y7, Y14, Y6
+	VFMADD213PD Y15, Y1, Y15
+	VFMADD213PD Y0, Y6, Y0
+	VBLENDVPD Y12, constants<>+1376(SB), Y15, Y1
+	VBLENDVPD Y9, constants<>+1376(SB), Y0, Y0
+	VBLENDVPD Y4, constants<>+96(SB), Y1, Y1
+	VBLENDVPD Y5, constants<>+96(SB), Y0, Y0
+	VMULPD 64(BX), Y1, Y1 // after
+	VMULPD 64(BX), Y0, Y0
+	VMULPD Y1, Y2, Y4
+	VMULPD Y0, Y3, Y5
+	VMULPD 928(BX), Y4, Y4
+	VMULPD 1056(BX), Y5, Y5
+	VMULPD 1024(BX), Y4, Y4
+	VMULPD 896(BX), Y5, Y5
+	VMOVUPD 992(BX), Y6
+	VMOVUPD constants<>+256(SB), Y7
+	VFMADD132PD 832(BX), Y7, Y6
+	VMOVUPD 800(BX), Y8
+	VFMADD231PD 960(BX), Y8, Y7
+	VMOVUPD constants<>+96(SB), Y8
+	VMAXPD Y6, Y8, Y6
+	VMAXPD Y7, Y8, Y7
+	VMULPD Y6, Y4, Y4 // variance
+	VMULPD Y7, Y5, Y5
+	VMOVUPD 928(BX), Y6
+	VMULPD constants<>+832(SB), Y6, Y6
+	VMOVUPD 1056(BX), Y7
+	VMULPD constants<>+832(SB), Y7, Y7
+	VMOVUPD 992(BX), Y9
+	VADDPD 1024(BX), Y9, Y9
+	VMOVUPD 960(BX), Y10
+	VADDPD 896(BX), Y10, Y10
+	VMULPD 1024(BX), Y8, Y11
+	VMULPD 896(BX), Y8, Y8
+	VFMADD213PD Y11, Y9, Y6
+	VFMADD213PD Y8, Y10, Y7
+	VMULPD Y6, Y2, Y2 // lean
+	VMULPD Y7, Y3, Y3
+	MOVQ 312(SI), AX
+	VMOVUPD Y2, 0(AX)(CX*1)
+	VMOVUPD Y3, 32(AX)(CX*1)
+	VADDPD 96(BX), Y1, Y1
+	VADDPD 96(BX), Y0, Y0
+	MOVQ 192(SI), AX
+	VMOVUPD Y1, 0(AX)(CX*1)
+	VMOVUPD Y0, 32(AX)(CX*1)
+	VANDPD constants<>+32(SB), Y4, Y0
+	VANDPD constants<>+32(SB), Y5, Y1
+	MOVQ 288(SI), AX
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	ADDQ $64, CX
+	CMPQ CX, DX
+	JLT loop
+	VZEROUPPER
+	RET
+
 TEXT ·spotFromLogAVX2(SB), 0, $32-80
 	MOVQ params_base+0(FP), DI
 	MOVQ table_base+24(FP), R8
@@ -3745,43 +5529,43 @@ loop:
 	MOVQ 0(SI), AX // level
 	VMOVUPD 0(AX)(CX*1), Y0
 	VMOVUPD 32(AX)(CX*1), Y1
-	VCMPPD $0x11, constants<>+1792(SB), Y0, Y2
-	VCMPPD $0x11, constants<>+1792(SB), Y1, Y3
-	VMOVUPD constants<>+1824(SB), Y4
+	VCMPPD $0x11, constants<>+864(SB), Y0, Y2
+	VCMPPD $0x11, constants<>+864(SB), Y1, Y3
+	VMOVUPD constants<>+896(SB), Y4
 	VCMPPD $0x11, Y0, Y4, Y5
 	VCMPPD $0x11, Y1, Y4, Y4
-	VMOVUPD constants<>+1344(SB), Y6 // biased
-	VFMADD213PD constants<>+1376(SB), Y0, Y6
-	VMOVUPD constants<>+1344(SB), Y7
-	VFMADD213PD constants<>+1376(SB), Y1, Y7
-	VSUBPD constants<>+1376(SB), Y6, Y8 // exponent
-	VSUBPD constants<>+1376(SB), Y7, Y9
-	VFMADD231PD constants<>+1408(SB), Y8, Y0 // high
-	VFMADD231PD constants<>+1408(SB), Y9, Y1
-	VMULPD constants<>+1440(SB), Y8, Y8 // low
-	VMULPD constants<>+1440(SB), Y9, Y9
+	VMOVUPD constants<>+928(SB), Y6 // biased
+	VFMADD213PD constants<>+960(SB), Y0, Y6
+	VMOVUPD constants<>+928(SB), Y7
+	VFMADD213PD constants<>+960(SB), Y1, Y7
+	VSUBPD constants<>+960(SB), Y6, Y8 // exponent
+	VSUBPD constants<>+960(SB), Y7, Y9
+	VFMADD231PD constants<>+992(SB), Y8, Y0 // high
+	VFMADD231PD constants<>+992(SB), Y9, Y1
+	VMULPD constants<>+1024(SB), Y8, Y8 // low
+	VMULPD constants<>+1024(SB), Y9, Y9
 	VADDPD Y8, Y0, Y10 // r
 	VADDPD Y9, Y1, Y11
-	VMOVUPD constants<>+1472(SB), Y12 // p
-	VFMADD213PD constants<>+1504(SB), Y10, Y12
-	VMOVUPD constants<>+1472(SB), Y13
-	VFMADD213PD constants<>+1504(SB), Y11, Y13
-	VFMADD213PD constants<>+1536(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1536(SB), Y11, Y13
-	VFMADD213PD constants<>+1568(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1568(SB), Y11, Y13
-	VFMADD213PD constants<>+1600(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1600(SB), Y11, Y13
-	VFMADD213PD constants<>+1632(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1632(SB), Y11, Y13
-	VFMADD213PD constants<>+1664(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1664(SB), Y11, Y13
-	VFMADD213PD constants<>+1696(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1696(SB), Y11, Y13
-	VFMADD213PD constants<>+1728(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1728(SB), Y11, Y13
-	VFMADD213PD constants<>+1760(SB), Y10, Y12 // p
-	VFMADD213PD constants<>+1760(SB), Y11, Y13
+	VMOVUPD constants<>+1056(SB), Y12 // p
+	VFMADD213PD constants<>+1088(SB), Y10, Y12
+	VMOVUPD constants<>+1056(SB), Y13
+	VFMADD213PD constants<>+1088(SB), Y11, Y13
+	VFMADD213PD constants<>+1120(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1120(SB), Y11, Y13
+	VFMADD213PD constants<>+1152(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1152(SB), Y11, Y13
+	VFMADD213PD constants<>+1184(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1184(SB), Y11, Y13
+	VFMADD213PD constants<>+1216(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1216(SB), Y11, Y13
+	VFMADD213PD constants<>+1248(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1248(SB), Y11, Y13
+	VFMADD213PD constants<>+1280(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1280(SB), Y11, Y13
+	VFMADD213PD constants<>+1312(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1312(SB), Y11, Y13
+	VFMADD213PD constants<>+1344(SB), Y10, Y12 // p
+	VFMADD213PD constants<>+1344(SB), Y11, Y13
 	VPSLLQ $52, Y6, Y6
 	VPSLLQ $52, Y7, Y7
 	VMULPD Y10, Y10, Y10
@@ -3792,8 +5576,8 @@ loop:
 	VADDPD Y13, Y1, Y1
 	VFMADD213PD Y6, Y0, Y6
 	VFMADD213PD Y7, Y1, Y7
-	VBLENDVPD Y5, constants<>+1856(SB), Y6, Y0
-	VBLENDVPD Y4, constants<>+1856(SB), Y7, Y1
+	VBLENDVPD Y5, constants<>+1376(SB), Y6, Y0
+	VBLENDVPD Y4, constants<>+1376(SB), Y7, Y1
 	VBLENDVPD Y2, constants<>+96(SB), Y0, Y0
 	VBLENDVPD Y3, constants<>+96(SB), Y1, Y1
 	MOVQ 24(SI), AX
@@ -3944,192 +5728,216 @@ DATA constants<>+640(SB)/8, $0xbfe0000000000000
 DATA constants<>+648(SB)/8, $0xbfe0000000000000
 DATA constants<>+656(SB)/8, $0xbfe0000000000000
 DATA constants<>+664(SB)/8, $0xbfe0000000000000
-DATA constants<>+672(SB)/8, $0x00000000d2511f53
-DATA constants<>+680(SB)/8, $0x00000000d2511f53
-DATA constants<>+688(SB)/8, $0x00000000d2511f53
-DATA constants<>+696(SB)/8, $0x00000000d2511f53
-DATA constants<>+704(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+712(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+720(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+728(SB)/8, $0x00000000cd9e8d57
-DATA constants<>+736(SB)/8, $0x000000009e3779b9
-DATA constants<>+744(SB)/8, $0x000000009e3779b9
-DATA constants<>+752(SB)/8, $0x000000009e3779b9
-DATA constants<>+760(SB)/8, $0x000000009e3779b9
-DATA constants<>+768(SB)/8, $0x00000000bb67ae85
-DATA constants<>+776(SB)/8, $0x00000000bb67ae85
-DATA constants<>+784(SB)/8, $0x00000000bb67ae85
-DATA constants<>+792(SB)/8, $0x00000000bb67ae85
-DATA constants<>+800(SB)/8, $0x00000000ffffffff
-DATA constants<>+808(SB)/8, $0x00000000ffffffff
-DATA constants<>+816(SB)/8, $0x00000000ffffffff
-DATA constants<>+824(SB)/8, $0x00000000ffffffff
-DATA constants<>+832(SB)/8, $0x4130000000000000
-DATA constants<>+840(SB)/8, $0x4130000000000000
-DATA constants<>+848(SB)/8, $0x4130000000000000
-DATA constants<>+856(SB)/8, $0x4130000000000000
-DATA constants<>+864(SB)/8, $0x412fffffffffffff
-DATA constants<>+872(SB)/8, $0x412fffffffffffff
-DATA constants<>+880(SB)/8, $0x412fffffffffffff
-DATA constants<>+888(SB)/8, $0x412fffffffffffff
-DATA constants<>+896(SB)/8, $0x3e525cca1fcd21ec
-DATA constants<>+904(SB)/8, $0x3e525cca1fcd21ec
-DATA constants<>+912(SB)/8, $0x3e525cca1fcd21ec
-DATA constants<>+920(SB)/8, $0x3e525cca1fcd21ec
-DATA constants<>+928(SB)/8, $0x3ed326b17fa211bd
-DATA constants<>+936(SB)/8, $0x3ed326b17fa211bd
-DATA constants<>+944(SB)/8, $0x3ed326b17fa211bd
-DATA constants<>+952(SB)/8, $0x3ed326b17fa211bd
-DATA constants<>+960(SB)/8, $0x3f20521aa3aa9719
-DATA constants<>+968(SB)/8, $0x3f20521aa3aa9719
-DATA constants<>+976(SB)/8, $0x3f20521aa3aa9719
-DATA constants<>+984(SB)/8, $0x3f20521aa3aa9719
-DATA constants<>+992(SB)/8, $0x3f5e74b1c7ce03e8
-DATA constants<>+1000(SB)/8, $0x3f5e74b1c7ce03e8
-DATA constants<>+1008(SB)/8, $0x3f5e74b1c7ce03e8
-DATA constants<>+1016(SB)/8, $0x3f5e74b1c7ce03e8
-DATA constants<>+1024(SB)/8, $0x3f922609f28fa214
-DATA constants<>+1032(SB)/8, $0x3f922609f28fa214
-DATA constants<>+1040(SB)/8, $0x3f922609f28fa214
-DATA constants<>+1048(SB)/8, $0x3f922609f28fa214
-DATA constants<>+1056(SB)/8, $0x3fbddb2f780f95c0
-DATA constants<>+1064(SB)/8, $0x3fbddb2f780f95c0
-DATA constants<>+1072(SB)/8, $0x3fbddb2f780f95c0
-DATA constants<>+1080(SB)/8, $0x3fbddb2f780f95c0
-DATA constants<>+1088(SB)/8, $0x3fe0ae2584675d63
-DATA constants<>+1096(SB)/8, $0x3fe0ae2584675d63
-DATA constants<>+1104(SB)/8, $0x3fe0ae2584675d63
-DATA constants<>+1112(SB)/8, $0x3fe0ae2584675d63
-DATA constants<>+1120(SB)/8, $0x3ff40d93206824cb
-DATA constants<>+1128(SB)/8, $0x3ff40d93206824cb
-DATA constants<>+1136(SB)/8, $0x3ff40d93206824cb
-DATA constants<>+1144(SB)/8, $0x3ff40d93206824cb
-DATA constants<>+1152(SB)/8, $0x3e946183eaec292a
-DATA constants<>+1160(SB)/8, $0x3e946183eaec292a
-DATA constants<>+1168(SB)/8, $0x3e946183eaec292a
-DATA constants<>+1176(SB)/8, $0x3e946183eaec292a
-DATA constants<>+1184(SB)/8, $0x3ef536d0a4f46f52
-DATA constants<>+1192(SB)/8, $0x3ef536d0a4f46f52
-DATA constants<>+1200(SB)/8, $0x3ef536d0a4f46f52
-DATA constants<>+1208(SB)/8, $0x3ef536d0a4f46f52
-DATA constants<>+1216(SB)/8, $0x3f382ff7c2999a71
-DATA constants<>+1224(SB)/8, $0x3f382ff7c2999a71
-DATA constants<>+1232(SB)/8, $0x3f382ff7c2999a71
-DATA constants<>+1240(SB)/8, $0x3f382ff7c2999a71
-DATA constants<>+1248(SB)/8, $0x3f71f1a635121a86
-DATA constants<>+1256(SB)/8, $0x3f71f1a635121a86
-DATA constants<>+1264(SB)/8, $0x3f71f1a635121a86
-DATA constants<>+1272(SB)/8, $0x3f71f1a635121a86
-DATA constants<>+1280(SB)/8, $0x3fa4508f0703d069
-DATA constants<>+1288(SB)/8, $0x3fa4508f0703d069
-DATA constants<>+1296(SB)/8, $0x3fa4508f0703d069
-DATA constants<>+1304(SB)/8, $0x3fa4508f0703d069
-DATA constants<>+1312(SB)/8, $0x3fc3b9b1fd7f64c2
-DATA constants<>+1320(SB)/8, $0x3fc3b9b1fd7f64c2
-DATA constants<>+1328(SB)/8, $0x3fc3b9b1fd7f64c2
-DATA constants<>+1336(SB)/8, $0x3fc3b9b1fd7f64c2
-DATA constants<>+1344(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1352(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1360(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1368(SB)/8, $0x3ff71547652b82fe
-DATA constants<>+1376(SB)/8, $0x43380000000003ff
-DATA constants<>+1384(SB)/8, $0x43380000000003ff
-DATA constants<>+1392(SB)/8, $0x43380000000003ff
-DATA constants<>+1400(SB)/8, $0x43380000000003ff
-DATA constants<>+1408(SB)/8, $0xbfe62e42fefa2000
-DATA constants<>+1416(SB)/8, $0xbfe62e42fefa2000
-DATA constants<>+1424(SB)/8, $0xbfe62e42fefa2000
-DATA constants<>+1432(SB)/8, $0xbfe62e42fefa2000
-DATA constants<>+1440(SB)/8, $0xbd69ef35793c7673
-DATA constants<>+1448(SB)/8, $0xbd69ef35793c7673
-DATA constants<>+1456(SB)/8, $0xbd69ef35793c7673
-DATA constants<>+1464(SB)/8, $0xbd69ef35793c7673
-DATA constants<>+1472(SB)/8, $0x3e5af632b908f96a
-DATA constants<>+1480(SB)/8, $0x3e5af632b908f96a
-DATA constants<>+1488(SB)/8, $0x3e5af632b908f96a
-DATA constants<>+1496(SB)/8, $0x3e5af632b908f96a
-DATA constants<>+1504(SB)/8, $0x3e9289186067fbb6
-DATA constants<>+1512(SB)/8, $0x3e9289186067fbb6
-DATA constants<>+1520(SB)/8, $0x3e9289186067fbb6
-DATA constants<>+1528(SB)/8, $0x3e9289186067fbb6
-DATA constants<>+1536(SB)/8, $0x3ec71ddf6b37f67d
-DATA constants<>+1544(SB)/8, $0x3ec71ddf6b37f67d
-DATA constants<>+1552(SB)/8, $0x3ec71ddf6b37f67d
-DATA constants<>+1560(SB)/8, $0x3ec71ddf6b37f67d
-DATA constants<>+1568(SB)/8, $0x3efa019b90c8b822
-DATA constants<>+1576(SB)/8, $0x3efa019b90c8b822
-DATA constants<>+1584(SB)/8, $0x3efa019b90c8b822
-DATA constants<>+1592(SB)/8, $0x3efa019b90c8b822
-DATA constants<>+1600(SB)/8, $0x3f2a01a01b00c5b8
-DATA constants<>+1608(SB)/8, $0x3f2a01a01b00c5b8
-DATA constants<>+1616(SB)/8, $0x3f2a01a01b00c5b8
-DATA constants<>+1624(SB)/8, $0x3f2a01a01b00c5b8
-DATA constants<>+1632(SB)/8, $0x3f56c16c1788c095
-DATA constants<>+1640(SB)/8, $0x3f56c16c1788c095
-DATA constants<>+1648(SB)/8, $0x3f56c16c1788c095
-DATA constants<>+1656(SB)/8, $0x3f56c16c1788c095
-DATA constants<>+1664(SB)/8, $0x3f8111111110f803
-DATA constants<>+1672(SB)/8, $0x3f8111111110f803
-DATA constants<>+1680(SB)/8, $0x3f8111111110f803
-DATA constants<>+1688(SB)/8, $0x3f8111111110f803
-DATA constants<>+1696(SB)/8, $0x3fa5555555553d62
-DATA constants<>+1704(SB)/8, $0x3fa5555555553d62
-DATA constants<>+1712(SB)/8, $0x3fa5555555553d62
-DATA constants<>+1720(SB)/8, $0x3fa5555555553d62
-DATA constants<>+1728(SB)/8, $0x3fc5555555555558
-DATA constants<>+1736(SB)/8, $0x3fc5555555555558
-DATA constants<>+1744(SB)/8, $0x3fc5555555555558
-DATA constants<>+1752(SB)/8, $0x3fc5555555555558
-DATA constants<>+1760(SB)/8, $0x3fe0000000000001
-DATA constants<>+1768(SB)/8, $0x3fe0000000000001
-DATA constants<>+1776(SB)/8, $0x3fe0000000000001
-DATA constants<>+1784(SB)/8, $0x3fe0000000000001
-DATA constants<>+1792(SB)/8, $0xc086200000000000
-DATA constants<>+1800(SB)/8, $0xc086200000000000
-DATA constants<>+1808(SB)/8, $0xc086200000000000
-DATA constants<>+1816(SB)/8, $0xc086200000000000
-DATA constants<>+1824(SB)/8, $0x4086280000000000
-DATA constants<>+1832(SB)/8, $0x4086280000000000
-DATA constants<>+1840(SB)/8, $0x4086280000000000
-DATA constants<>+1848(SB)/8, $0x4086280000000000
-DATA constants<>+1856(SB)/8, $0x7ff0000000000000
-DATA constants<>+1864(SB)/8, $0x7ff0000000000000
-DATA constants<>+1872(SB)/8, $0x7ff0000000000000
-DATA constants<>+1880(SB)/8, $0x7ff0000000000000
-DATA constants<>+1888(SB)/8, $0x3fd0000000000000
-DATA constants<>+1896(SB)/8, $0x3fd0000000000000
-DATA constants<>+1904(SB)/8, $0x3fd0000000000000
-DATA constants<>+1912(SB)/8, $0x3fd0000000000000
-DATA constants<>+1920(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+1928(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+1936(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+1944(SB)/8, $0x2b2bff2ee48e0530
-DATA constants<>+1952(SB)/8, $0xc040000000000000
-DATA constants<>+1960(SB)/8, $0xc040000000000000
-DATA constants<>+1968(SB)/8, $0xc040000000000000
-DATA constants<>+1976(SB)/8, $0xc040000000000000
-DATA constants<>+1984(SB)/8, $0xc030000000000000
-DATA constants<>+1992(SB)/8, $0xc030000000000000
-DATA constants<>+2000(SB)/8, $0xc030000000000000
-DATA constants<>+2008(SB)/8, $0xc030000000000000
-DATA constants<>+2016(SB)/8, $0x4030000000000000
-DATA constants<>+2024(SB)/8, $0x4030000000000000
-DATA constants<>+2032(SB)/8, $0x4030000000000000
-DATA constants<>+2040(SB)/8, $0x4030000000000000
-DATA constants<>+2048(SB)/8, $0x4020000000000000
-DATA constants<>+2056(SB)/8, $0x4020000000000000
-DATA constants<>+2064(SB)/8, $0x4020000000000000
-DATA constants<>+2072(SB)/8, $0x4020000000000000
-DATA constants<>+2080(SB)/8, $0x4338000000000000
-DATA constants<>+2088(SB)/8, $0x4338000000000000
-DATA constants<>+2096(SB)/8, $0x4338000000000000
-DATA constants<>+2104(SB)/8, $0x4338000000000000
-DATA constants<>+2112(SB)/8, $0x000000000000ffff
-DATA constants<>+2120(SB)/8, $0x000000000000ffff
-DATA constants<>+2128(SB)/8, $0x000000000000ffff
-DATA constants<>+2136(SB)/8, $0x000000000000ffff
-DATA constants<>+2144(SB)/8, $0x0000000000000001
-DATA constants<>+2152(SB)/8, $0x0000000000000001
-DATA constants<>+2160(SB)/8, $0x0000000000000001
-DATA constants<>+2168(SB)/8, $0x0000000000000001
-GLOBL constants<>(SB), RODATA|NOPTR, $2176
+DATA constants<>+672(SB)/8, $0x406fc00000000000
+DATA constants<>+680(SB)/8, $0x406fc00000000000
+DATA constants<>+688(SB)/8, $0x406fc00000000000
+DATA constants<>+696(SB)/8, $0x406fc00000000000
+DATA constants<>+704(SB)/8, $0x4338000000000000
+DATA constants<>+712(SB)/8, $0x4338000000000000
+DATA constants<>+720(SB)/8, $0x4338000000000000
+DATA constants<>+728(SB)/8, $0x4338000000000000
+DATA constants<>+736(SB)/8, $0x00000000000000ff
+DATA constants<>+744(SB)/8, $0x00000000000000ff
+DATA constants<>+752(SB)/8, $0x00000000000000ff
+DATA constants<>+760(SB)/8, $0x00000000000000ff
+DATA constants<>+768(SB)/8, $0x0000000000000001
+DATA constants<>+776(SB)/8, $0x0000000000000001
+DATA constants<>+784(SB)/8, $0x0000000000000001
+DATA constants<>+792(SB)/8, $0x0000000000000001
+DATA constants<>+800(SB)/8, $0xc010000000000000
+DATA constants<>+808(SB)/8, $0xc010000000000000
+DATA constants<>+816(SB)/8, $0xc010000000000000
+DATA constants<>+824(SB)/8, $0xc010000000000000
+DATA constants<>+832(SB)/8, $0x3fd0000000000000
+DATA constants<>+840(SB)/8, $0x3fd0000000000000
+DATA constants<>+848(SB)/8, $0x3fd0000000000000
+DATA constants<>+856(SB)/8, $0x3fd0000000000000
+DATA constants<>+864(SB)/8, $0xc086200000000000
+DATA constants<>+872(SB)/8, $0xc086200000000000
+DATA constants<>+880(SB)/8, $0xc086200000000000
+DATA constants<>+888(SB)/8, $0xc086200000000000
+DATA constants<>+896(SB)/8, $0x4086280000000000
+DATA constants<>+904(SB)/8, $0x4086280000000000
+DATA constants<>+912(SB)/8, $0x4086280000000000
+DATA constants<>+920(SB)/8, $0x4086280000000000
+DATA constants<>+928(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+936(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+944(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+952(SB)/8, $0x3ff71547652b82fe
+DATA constants<>+960(SB)/8, $0x43380000000003ff
+DATA constants<>+968(SB)/8, $0x43380000000003ff
+DATA constants<>+976(SB)/8, $0x43380000000003ff
+DATA constants<>+984(SB)/8, $0x43380000000003ff
+DATA constants<>+992(SB)/8, $0xbfe62e42fefa2000
+DATA constants<>+1000(SB)/8, $0xbfe62e42fefa2000
+DATA constants<>+1008(SB)/8, $0xbfe62e42fefa2000
+DATA constants<>+1016(SB)/8, $0xbfe62e42fefa2000
+DATA constants<>+1024(SB)/8, $0xbd69ef35793c7673
+DATA constants<>+1032(SB)/8, $0xbd69ef35793c7673
+DATA constants<>+1040(SB)/8, $0xbd69ef35793c7673
+DATA constants<>+1048(SB)/8, $0xbd69ef35793c7673
+DATA constants<>+1056(SB)/8, $0x3e5af632b908f96a
+DATA constants<>+1064(SB)/8, $0x3e5af632b908f96a
+DATA constants<>+1072(SB)/8, $0x3e5af632b908f96a
+DATA constants<>+1080(SB)/8, $0x3e5af632b908f96a
+DATA constants<>+1088(SB)/8, $0x3e9289186067fbb6
+DATA constants<>+1096(SB)/8, $0x3e9289186067fbb6
+DATA constants<>+1104(SB)/8, $0x3e9289186067fbb6
+DATA constants<>+1112(SB)/8, $0x3e9289186067fbb6
+DATA constants<>+1120(SB)/8, $0x3ec71ddf6b37f67d
+DATA constants<>+1128(SB)/8, $0x3ec71ddf6b37f67d
+DATA constants<>+1136(SB)/8, $0x3ec71ddf6b37f67d
+DATA constants<>+1144(SB)/8, $0x3ec71ddf6b37f67d
+DATA constants<>+1152(SB)/8, $0x3efa019b90c8b822
+DATA constants<>+1160(SB)/8, $0x3efa019b90c8b822
+DATA constants<>+1168(SB)/8, $0x3efa019b90c8b822
+DATA constants<>+1176(SB)/8, $0x3efa019b90c8b822
+DATA constants<>+1184(SB)/8, $0x3f2a01a01b00c5b8
+DATA constants<>+1192(SB)/8, $0x3f2a01a01b00c5b8
+DATA constants<>+1200(SB)/8, $0x3f2a01a01b00c5b8
+DATA constants<>+1208(SB)/8, $0x3f2a01a01b00c5b8
+DATA constants<>+1216(SB)/8, $0x3f56c16c1788c095
+DATA constants<>+1224(SB)/8, $0x3f56c16c1788c095
+DATA constants<>+1232(SB)/8, $0x3f56c16c1788c095
+DATA constants<>+1240(SB)/8, $0x3f56c16c1788c095
+DATA constants<>+1248(SB)/8, $0x3f8111111110f803
+DATA constants<>+1256(SB)/8, $0x3f8111111110f803
+DATA constants<>+1264(SB)/8, $0x3f8111111110f803
+DATA constants<>+1272(SB)/8, $0x3f8111111110f803
+DATA constants<>+1280(SB)/8, $0x3fa5555555553d62
+DATA constants<>+1288(SB)/8, $0x3fa5555555553d62
+DATA constants<>+1296(SB)/8, $0x3fa5555555553d62
+DATA constants<>+1304(SB)/8, $0x3fa5555555553d62
+DATA constants<>+1312(SB)/8, $0x3fc5555555555558
+DATA constants<>+1320(SB)/8, $0x3fc5555555555558
+DATA constants<>+1328(SB)/8, $0x3fc5555555555558
+DATA constants<>+1336(SB)/8, $0x3fc5555555555558
+DATA constants<>+1344(SB)/8, $0x3fe0000000000001
+DATA constants<>+1352(SB)/8, $0x3fe0000000000001
+DATA constants<>+1360(SB)/8, $0x3fe0000000000001
+DATA constants<>+1368(SB)/8, $0x3fe0000000000001
+DATA constants<>+1376(SB)/8, $0x7ff0000000000000
+DATA constants<>+1384(SB)/8, $0x7ff0000000000000
+DATA constants<>+1392(SB)/8, $0x7ff0000000000000
+DATA constants<>+1400(SB)/8, $0x7ff0000000000000
+DATA constants<>+1408(SB)/8, $0x406fe00000000000
+DATA constants<>+1416(SB)/8, $0x406fe00000000000
+DATA constants<>+1424(SB)/8, $0x406fe00000000000
+DATA constants<>+1432(SB)/8, $0x406fe00000000000
+DATA constants<>+1440(SB)/8, $0x4100000000000000
+DATA constants<>+1448(SB)/8, $0x4100000000000000
+DATA constants<>+1456(SB)/8, $0x4100000000000000
+DATA constants<>+1464(SB)/8, $0x4100000000000000
+DATA constants<>+1472(SB)/8, $0x4150000000000000
+DATA constants<>+1480(SB)/8, $0x4150000000000000
+DATA constants<>+1488(SB)/8, $0x4150000000000000
+DATA constants<>+1496(SB)/8, $0x4150000000000000
+DATA constants<>+1504(SB)/8, $0x00000000d2511f53
+DATA constants<>+1512(SB)/8, $0x00000000d2511f53
+DATA constants<>+1520(SB)/8, $0x00000000d2511f53
+DATA constants<>+1528(SB)/8, $0x00000000d2511f53
+DATA constants<>+1536(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1544(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1552(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1560(SB)/8, $0x00000000cd9e8d57
+DATA constants<>+1568(SB)/8, $0x000000009e3779b9
+DATA constants<>+1576(SB)/8, $0x000000009e3779b9
+DATA constants<>+1584(SB)/8, $0x000000009e3779b9
+DATA constants<>+1592(SB)/8, $0x000000009e3779b9
+DATA constants<>+1600(SB)/8, $0x00000000bb67ae85
+DATA constants<>+1608(SB)/8, $0x00000000bb67ae85
+DATA constants<>+1616(SB)/8, $0x00000000bb67ae85
+DATA constants<>+1624(SB)/8, $0x00000000bb67ae85
+DATA constants<>+1632(SB)/8, $0x00000000ffffffff
+DATA constants<>+1640(SB)/8, $0x00000000ffffffff
+DATA constants<>+1648(SB)/8, $0x00000000ffffffff
+DATA constants<>+1656(SB)/8, $0x00000000ffffffff
+DATA constants<>+1664(SB)/8, $0x4130000000000000
+DATA constants<>+1672(SB)/8, $0x4130000000000000
+DATA constants<>+1680(SB)/8, $0x4130000000000000
+DATA constants<>+1688(SB)/8, $0x4130000000000000
+DATA constants<>+1696(SB)/8, $0x412fffffffffffff
+DATA constants<>+1704(SB)/8, $0x412fffffffffffff
+DATA constants<>+1712(SB)/8, $0x412fffffffffffff
+DATA constants<>+1720(SB)/8, $0x412fffffffffffff
+DATA constants<>+1728(SB)/8, $0x3e525cca1fcd21ec
+DATA constants<>+1736(SB)/8, $0x3e525cca1fcd21ec
+DATA constants<>+1744(SB)/8, $0x3e525cca1fcd21ec
+DATA constants<>+1752(SB)/8, $0x3e525cca1fcd21ec
+DATA constants<>+1760(SB)/8, $0x3ed326b17fa211bd
+DATA constants<>+1768(SB)/8, $0x3ed326b17fa211bd
+DATA constants<>+1776(SB)/8, $0x3ed326b17fa211bd
+DATA constants<>+1784(SB)/8, $0x3ed326b17fa211bd
+DATA constants<>+1792(SB)/8, $0x3f20521aa3aa9719
+DATA constants<>+1800(SB)/8, $0x3f20521aa3aa9719
+DATA constants<>+1808(SB)/8, $0x3f20521aa3aa9719
+DATA constants<>+1816(SB)/8, $0x3f20521aa3aa9719
+DATA constants<>+1824(SB)/8, $0x3f5e74b1c7ce03e8
+DATA constants<>+1832(SB)/8, $0x3f5e74b1c7ce03e8
+DATA constants<>+1840(SB)/8, $0x3f5e74b1c7ce03e8
+DATA constants<>+1848(SB)/8, $0x3f5e74b1c7ce03e8
+DATA constants<>+1856(SB)/8, $0x3f922609f28fa214
+DATA constants<>+1864(SB)/8, $0x3f922609f28fa214
+DATA constants<>+1872(SB)/8, $0x3f922609f28fa214
+DATA constants<>+1880(SB)/8, $0x3f922609f28fa214
+DATA constants<>+1888(SB)/8, $0x3fbddb2f780f95c0
+DATA constants<>+1896(SB)/8, $0x3fbddb2f780f95c0
+DATA constants<>+1904(SB)/8, $0x3fbddb2f780f95c0
+DATA constants<>+1912(SB)/8, $0x3fbddb2f780f95c0
+DATA constants<>+1920(SB)/8, $0x3fe0ae2584675d63
+DATA constants<>+1928(SB)/8, $0x3fe0ae2584675d63
+DATA constants<>+1936(SB)/8, $0x3fe0ae2584675d63
+DATA constants<>+1944(SB)/8, $0x3fe0ae2584675d63
+DATA constants<>+1952(SB)/8, $0x3ff40d93206824cb
+DATA constants<>+1960(SB)/8, $0x3ff40d93206824cb
+DATA constants<>+1968(SB)/8, $0x3ff40d93206824cb
+DATA constants<>+1976(SB)/8, $0x3ff40d93206824cb
+DATA constants<>+1984(SB)/8, $0x3e946183eaec292a
+DATA constants<>+1992(SB)/8, $0x3e946183eaec292a
+DATA constants<>+2000(SB)/8, $0x3e946183eaec292a
+DATA constants<>+2008(SB)/8, $0x3e946183eaec292a
+DATA constants<>+2016(SB)/8, $0x3ef536d0a4f46f52
+DATA constants<>+2024(SB)/8, $0x3ef536d0a4f46f52
+DATA constants<>+2032(SB)/8, $0x3ef536d0a4f46f52
+DATA constants<>+2040(SB)/8, $0x3ef536d0a4f46f52
+DATA constants<>+2048(SB)/8, $0x3f382ff7c2999a71
+DATA constants<>+2056(SB)/8, $0x3f382ff7c2999a71
+DATA constants<>+2064(SB)/8, $0x3f382ff7c2999a71
+DATA constants<>+2072(SB)/8, $0x3f382ff7c2999a71
+DATA constants<>+2080(SB)/8, $0x3f71f1a635121a86
+DATA constants<>+2088(SB)/8, $0x3f71f1a635121a86
+DATA constants<>+2096(SB)/8, $0x3f71f1a635121a86
+DATA constants<>+2104(SB)/8, $0x3f71f1a635121a86
+DATA constants<>+2112(SB)/8, $0x3fa4508f0703d069
+DATA constants<>+2120(SB)/8, $0x3fa4508f0703d069
+DATA constants<>+2128(SB)/8, $0x3fa4508f0703d069
+DATA constants<>+2136(SB)/8, $0x3fa4508f0703d069
+DATA constants<>+2144(SB)/8, $0x3fc3b9b1fd7f64c2
+DATA constants<>+2152(SB)/8, $0x3fc3b9b1fd7f64c2
+DATA constants<>+2160(SB)/8, $0x3fc3b9b1fd7f64c2
+DATA constants<>+2168(SB)/8, $0x3fc3b9b1fd7f64c2
+DATA constants<>+2176(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2184(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2192(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2200(SB)/8, $0x2b2bff2ee48e0530
+DATA constants<>+2208(SB)/8, $0xc040000000000000
+DATA constants<>+2216(SB)/8, $0xc040000000000000
+DATA constants<>+2224(SB)/8, $0xc040000000000000
+DATA constants<>+2232(SB)/8, $0xc040000000000000
+DATA constants<>+2240(SB)/8, $0xc030000000000000
+DATA constants<>+2248(SB)/8, $0xc030000000000000
+DATA constants<>+2256(SB)/8, $0xc030000000000000
+DATA constants<>+2264(SB)/8, $0xc030000000000000
+DATA constants<>+2272(SB)/8, $0x4030000000000000
+DATA constants<>+2280(SB)/8, $0x4030000000000000
+DATA constants<>+2288(SB)/8, $0x4030000000000000
+DATA constants<>+2296(SB)/8, $0x4030000000000000
+DATA constants<>+2304(SB)/8, $0x4020000000000000
+DATA constants<>+2312(SB)/8, $0x4020000000000000
+DATA constants<>+2320(SB)/8, $0x4020000000000000
+DATA constants<>+2328(SB)/8, $0x4020000000000000
+DATA constants<>+2336(SB)/8, $0x000000000000ffff
+DATA constants<>+2344(SB)/8, $0x000000000000ffff
+DATA constants<>+2352(SB)/8, $0x000000000000ffff
+DATA constants<>+2360(SB)/8, $0x000000000000ffff
+GLOBL constants<>(SB), RODATA|NOPTR, $2368

@@ -13,6 +13,8 @@ func avx512Code() map[string]abi.Func {
 		"tick":          tickAVX512,
 		"blackScholes":  blackScholesAVX512,
 		"heston":        hestonAVX512,
+		"localVol":      localVolAVX512,
+		"tally":         tallyAVX512,
 		"payAtExpiry":   payAtExpiryAVX512,
 		"payAtHit":      payAtHitAVX512,
 		"payDigital":    payDigitalAVX512,
@@ -24,6 +26,9 @@ func avx512Code() map[string]abi.Func {
 		"sabrAbsorbing": sabrAbsorbingAVX512,
 		"sabrRoot":      sabrRootAVX512,
 		"sabrFree":      sabrFreeAVX512,
+		"slvLognormal":  slvLognormalAVX512,
+		"slvHeston":     slvHestonAVX512,
+		"slvChain":      slvChainAVX512,
 		"spotFromLog":   spotFromLogAVX512,
 		"fold":          foldAVX512,
 	}
@@ -43,6 +48,12 @@ func blackScholesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hestonAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func tallyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func payAtExpiryAVX512(params, table []float64, columns [][]float64, n int)
@@ -76,6 +87,15 @@ func sabrRootAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func spotFromLogAVX512(params, table []float64, columns [][]float64, n int)

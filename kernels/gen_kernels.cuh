@@ -107,8 +107,6 @@ struct heston {
 		const double next = size * maximum(0.0, fused(p_4, s, minusExponent * 0.6931471805599453));
 		const double loading = p_Loading * p_InverseXi;
 		const double pull = loading * mean;
-		const double next_2 = choose(farFromZero, maximum(0.0, fused(p_Xi, surprise, mean)), next);
-		const double surprise_2 = choose(farFromZero, surprise, (next - mean) * p_InverseXi);
 		const u64 moved_2 = bits(choose(farFromZero, room, 1.0 + (pull / fused(-loading, size, 1.0)))) + 0x95f619980c433ull;
 		const double mantissa_2 = fromBits((moved_2 & 0xfffffffffffffull) + 0x3fe6a09e667f3bcdull);
 		const double minusExponent_2 = 4.503599627371519e+15 - fromBits((moved_2 >> 52) | common_2);
@@ -119,13 +117,96 @@ struct heston {
 		const double p_7 = fused(p_6, t_2, 0.6666666523529469);
 		const double p_8 = fused(p_7, t_2, 2.0000000000084706);
 		const double correction = fused(choose(farFromZero, 0.5, -1.0), fused(p_8, s_2, minusExponent_2 * 0.6931471805599453), choose(farFromZero, fused((g * g) / room, 0.5, -h), -pull));
-		const double integrated = p_HalfStep * (s_variance + next_2);
+		const double integrated = p_HalfStep * (s_variance + choose(farFromZero, maximum(0.0, fused(p_Xi, surprise, mean)), next));
 		const double own = p_OwnShare * integrated;
-		const double move = fused(p_Loading, surprise_2, fused(own, -0.5, p_Drift - correction));
+		const double move = fused(p_Loading, choose(farFromZero, surprise, (next - mean) * p_InverseXi), fused(own, -0.5, p_Drift - correction));
 		out[0] = s_level + fused(squareRoot(own), w_spot, move);
-		out[1] = next_2;
+		out[1] = choose(farFromZero, maximum(0.0, fused(p_Xi, surprise, mean)), next);
 		out[2] = integrated;
 		out[3] = p_Lean;
+	}
+};
+
+struct localVol {
+	enum { Params = 7, Table = 256, Inputs = 6, Outputs = 4, State = 2, Reads = 0x7 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Leverage_Axis_Density = params[0];
+		const double p_Leverage_Axis_Origin = params[1];
+		const double p_Leverage_Scale = params[2];
+		const double p_Leverage_Offset = params[3];
+		const double p_Leverage_OffsetBefore = params[4];
+		const double p_Step = params[5];
+		const double p_RootStep = params[6];
+		const double s_level = in[0];
+		const double s_x = in[1];
+		const double w_spot = in[2];
+		const double common = p_RootStep * w_spot;
+		const double place = fused(s_x, p_Leverage_Axis_Density, p_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = p_Step * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * p_Step;
+		const double quarter = (0.25 * l) * p_Step;
+		const double common_2 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_2, clock, 1.0));
+		const double drift = fused(quarter * p_Step, fused(l, slope_2 - curvature_2, common_2 * slope_2), -0.5 * clock);
+		const double x = fused(l, fused(common, weight, fused(0.5 * slope_2, fused(common, common, -p_Step), drift)), s_x);
+		const double before = s_level - p_Leverage_OffsetBefore;
+		const double biased = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, x);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
+		const double variance = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common, 1.0));
+		const double lean = before * fused(0.25 * clock, l + slope_2, l * 0.0);
+		out[0] = after + p_Leverage_Offset;
+		out[1] = x;
+		out[2] = absolute(variance);
+		out[3] = lean;
+	}
+};
+
+struct tally {
+	enum { Params = 4, Table = 0, Inputs = 2, Outputs = 2, State = 0, Reads = 0x3 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Axis_Density = params[0];
+		const double p_Axis_Origin = params[1];
+		const double p_Linear = params[2];
+		const double p_Square = params[3];
+		const double x = in[0];
+		const double factor = in[1];
+		const double rounded = minimum(maximum(fused(x, p_Axis_Density, p_Axis_Origin), 0.0), 255.0) + 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double size = minimum(factor * fused(p_Square, factor, p_Linear), 131072.0);
+		out[0] = fromBits(index);
+		out[1] = fromBits(bits(fused(size, 4.194304e+06, 4.503599627370496e+15)) & 0xfffffffffffffull);
 	}
 };
 
@@ -642,6 +723,317 @@ struct sabrFree {
 	}
 };
 
+struct slvLognormal {
+	enum { Params = 15, Table = 256, Inputs = 8, Outputs = 6, State = 4, Reads = 0x3f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Leverage_Axis_Density = params[0];
+		const double p_Leverage_Axis_Origin = params[1];
+		const double p_Leverage_Scale = params[2];
+		const double p_Leverage_Offset = params[3];
+		const double p_Leverage_OffsetBefore = params[4];
+		const double p_Decay = params[5];
+		const double p_Deviation = params[6];
+		const double p_Shift = params[7];
+		const double p_Linear = params[8];
+		const double p_LinearSlope = params[9];
+		const double p_Square = params[10];
+		const double p_RhoBar = params[11];
+		const double p_Root = params[12];
+		const double p_Step = params[13];
+		const double p_Lean = params[14];
+		const double s_local_level = in[0];
+		const double s_local_x = in[1];
+		const double s_vol = in[2];
+		const double s_driver = in[3];
+		const double w_spot = in[4];
+		const double w_vol = in[5];
+		const double driver = fused(p_Decay, s_driver, p_Deviation * w_vol);
+		const double common = driver - p_Shift;
+		const double common_2 = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(common, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, common);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double vol = choose(common < -708.0, 0.0, choose(709.0 < common, common_2, fused(scale, excess, scale)));
+		const double deviation = p_Root * (s_vol + vol);
+		const double correlated = fused(fused(p_LinearSlope, s_driver, p_Linear), w_vol, p_Square * fused(w_vol, w_vol, -1.0));
+		const double noise = fused(s_vol, correlated, deviation * (p_RhoBar * w_spot));
+		const double common_3 = deviation * deviation;
+		const double common_4 = (p_Step * s_vol) * s_vol;
+		const double place = fused(s_local_x, p_Leverage_Axis_Density, p_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = common_4 * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * common_3;
+		const double quarter = (0.25 * l) * common_4;
+		const double common_5 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_5, clock, 1.0));
+		const double drift = fused(quarter * common_4, fused(l, slope_2 - curvature_2, common_5 * slope_2), -0.5 * clock);
+		const double x = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -common_3), drift)), s_local_x);
+		const double before = s_local_level - p_Leverage_OffsetBefore;
+		const double biased_2 = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, x);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, common_2, fused(scale_2, excess_2, scale_2)));
+		const double variance = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, noise, 1.0));
+		const double lean = before * fused(0.25 * clock, l + slope_2, l * (p_Lean * s_vol));
+		out[0] = after + p_Leverage_Offset;
+		out[1] = x;
+		out[2] = vol;
+		out[3] = driver;
+		out[4] = absolute(variance);
+		out[5] = lean;
+	}
+};
+
+struct slvHeston {
+	enum { Params = 16, Table = 256, Inputs = 7, Outputs = 5, State = 3, Reads = 0x3f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Leverage_Axis_Density = params[0];
+		const double p_Leverage_Axis_Origin = params[1];
+		const double p_Leverage_Scale = params[2];
+		const double p_Leverage_Offset = params[3];
+		const double p_Leverage_OffsetBefore = params[4];
+		const double p_Base_Decay = params[5];
+		const double p_Base_Pull = params[6];
+		const double p_Base_SpreadSlope = params[7];
+		const double p_Base_SpreadBase = params[8];
+		const double p_Base_Xi = params[9];
+		const double p_Base_InverseXi = params[10];
+		const double p_Base_Loading = params[11];
+		const double p_Base_OwnShare = params[12];
+		const double p_Base_HalfStep = params[13];
+		const double p_Base_Lean = params[15];
+		const double s_local_level = in[0];
+		const double s_local_x = in[1];
+		const double s_variance = in[2];
+		const double w_spot = in[3];
+		const double w_vol = in[4];
+		const double w_volUniform = in[5];
+		const double mean = fused(s_variance, p_Base_Decay, p_Base_Pull);
+		const double spread = fused(s_variance, p_Base_SpreadSlope, p_Base_SpreadBase);
+		const double halfVariance = spread * (p_Base_Xi * p_Base_Xi);
+		const double common = mean * mean;
+		const bool farFromZero = halfVariance <= (0.75 * common);
+		const double centre = squareRoot(fused(mean, mean, -halfVariance));
+		const double width = spread / (mean + centre);
+		const double linear = 2.0 * squareRoot(centre * width);
+		const double square = p_Base_Xi * width;
+		const double surprise = fused(linear, w_vol, square * fused(w_vol, w_vol, -1.0));
+		const double sizeOverMean = (halfVariance / common) + 0.5;
+		const double size = sizeOverMean * mean;
+		const u64 moved = bits((1.0 - w_volUniform) * sizeOverMean) + 0x95f619980c433ull;
+		const double mantissa = fromBits((moved & 0xfffffffffffffull) + 0x3fe6a09e667f3bcdull);
+		const double minusExponent = 4.503599627371519e+15 - fromBits((moved >> 52) | bits(4.503599627370496e+15));
+		const double s = (1.0 - mantissa) / (mantissa + 1.0);
+		const double t = s * s;
+		const double p = fused(t, 0.23618328659401155, 0.2853493618940045);
+		const double p_2 = fused(p, t, 0.4000038676467071);
+		const double p_3 = fused(p_2, t, 0.6666666523529469);
+		const double p_4 = fused(p_3, t, 2.0000000000084706);
+		const double next = size * maximum(0.0, fused(p_4, s, minusExponent * 0.6931471805599453));
+		const double variance = p_Base_HalfStep * (s_variance + choose(farFromZero, maximum(0.0, fused(p_Base_Xi, surprise, mean)), next));
+		const double noise = fused(p_Base_Loading, choose(farFromZero, surprise, (next - mean) * p_Base_InverseXi), squareRoot(p_Base_OwnShare * variance) * w_spot);
+		const double common_2 = p_Base_HalfStep * (s_variance + mean);
+		const double place = fused(s_local_x, p_Leverage_Axis_Density, p_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = common_2 * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * variance;
+		const double quarter = (0.25 * l) * common_2;
+		const double common_3 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_3, clock, 1.0));
+		const double drift = fused(quarter * common_2, fused(l, slope_2 - curvature_2, common_3 * slope_2), -0.5 * clock);
+		const double x = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -variance), drift)), s_local_x);
+		const double before = s_local_level - p_Leverage_OffsetBefore;
+		const double biased = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, x);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p_5 = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_6 = fused(p_5, r, 2.755724233470892e-06);
+		const double p_7 = fused(p_6, r, 2.4801521293742305e-05);
+		const double p_8 = fused(p_7, r, 0.00019841269886593043);
+		const double p_9 = fused(p_8, r, 0.0013888888917215393);
+		const double p_10 = fused(p_9, r, 0.008333333333322207);
+		const double p_11 = fused(p_10, r, 0.04166666666662412);
+		const double p_12 = fused(p_11, r, 0.16666666666666674);
+		const double p_13 = fused(p_12, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_13, r * r, low);
+		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
+		const double variance_2 = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, noise, 1.0));
+		const double lean = before * fused(0.25 * clock, l + slope_2, l * p_Base_Lean);
+		out[0] = after + p_Leverage_Offset;
+		out[1] = x;
+		out[2] = choose(farFromZero, maximum(0.0, fused(p_Base_Xi, surprise, mean)), next);
+		out[3] = absolute(variance_2);
+		out[4] = lean;
+	}
+};
+
+struct slvChain {
+	enum { Params = 19, Table = 256, Inputs = 8, Outputs = 6, State = 4, Reads = 0x5f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Leverage_Axis_Density = params[0];
+		const double p_Leverage_Axis_Origin = params[1];
+		const double p_Leverage_Scale = params[2];
+		const double p_Leverage_Offset = params[3];
+		const double p_Leverage_OffsetBefore = params[4];
+		const double p_Top = params[5];
+		const double p_Flip = params[6];
+		const double p_Spacing = params[7];
+		const double p_Shift = params[8];
+		const double p_Before = params[9];
+		const double p_After = params[10];
+		const double p_Rung1 = params[11];
+		const double p_Rung2 = params[12];
+		const double p_Rung3 = params[13];
+		const double p_Rung4 = params[14];
+		const double p_Rung5 = params[15];
+		const double p_Rung6 = params[16];
+		const double p_Rung7 = params[17];
+		const double p_Rung8 = params[18];
+		const double s_local_level = in[0];
+		const double s_local_x = in[1];
+		const double s_vol = in[2];
+		const double s_driver = in[3];
+		const double w_spot = in[4];
+		const double w_volUniform = in[6];
+		const double jump = choose(fused(p_Flip, s_driver - p_Top, 1.0) < w_volUniform, 1.0, 0.0) - choose(w_volUniform < (p_Flip * s_driver), 1.0, 0.0);
+		const double drawn = (((choose(p_Rung1 < w_volUniform, 1.0, 0.0) + choose(p_Rung2 < w_volUniform, 1.0, 0.0)) + choose(p_Rung3 < w_volUniform, 1.0, 0.0)) + choose(p_Rung4 < w_volUniform, 1.0, 0.0)) + (((choose(p_Rung5 < w_volUniform, 1.0, 0.0) + choose(p_Rung6 < w_volUniform, 1.0, 0.0)) + choose(p_Rung7 < w_volUniform, 1.0, 0.0)) + choose(p_Rung8 < w_volUniform, 1.0, 0.0));
+		const double driver = (s_driver + jump) + drawn;
+		const double common = fused(p_Spacing, driver, -p_Shift);
+		const double common_2 = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(common, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, common);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double vol = choose(common < -708.0, 0.0, choose(709.0 < common, common_2, fused(scale, excess, scale)));
+		const double variance = fused(p_Before * s_vol, s_vol, (p_After * vol) * vol);
+		const double common_3 = squareRoot(variance) * w_spot;
+		const double place = fused(s_local_x, p_Leverage_Axis_Density, p_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = variance * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * variance;
+		const double quarter = (0.25 * l) * variance;
+		const double common_4 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_4, clock, 1.0));
+		const double drift = fused(quarter * variance, fused(l, slope_2 - curvature_2, common_4 * slope_2), -0.5 * clock);
+		const double x = fused(l, fused(common_3, weight, fused(0.5 * slope_2, fused(common_3, common_3, -variance), drift)), s_local_x);
+		const double before = s_local_level - p_Leverage_OffsetBefore;
+		const double biased_2 = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, x);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, common_2, fused(scale_2, excess_2, scale_2)));
+		const double variance_2 = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common_3, 1.0));
+		const double lean = before * fused(0.25 * clock, l + slope_2, l * 0.0);
+		out[0] = after + p_Leverage_Offset;
+		out[1] = x;
+		out[2] = vol;
+		out[3] = driver;
+		out[4] = absolute(variance_2);
+		out[5] = lean;
+	}
+};
+
 struct spotFromLog {
 	enum { Params = 0, Table = 0, Inputs = 1, Outputs = 1, State = 0, Reads = 0x1 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
@@ -692,6 +1084,8 @@ struct fold {
 	X(tick) \
 	X(blackScholes) \
 	X(heston) \
+	X(localVol) \
+	X(tally) \
 	X(payAtExpiry) \
 	X(payAtHit) \
 	X(payDigital) \
@@ -703,14 +1097,21 @@ struct fold {
 	X(sabrAbsorbing) \
 	X(sabrRoot) \
 	X(sabrFree) \
+	X(slvLognormal) \
+	X(slvHeston) \
+	X(slvChain) \
 	X(spotFromLog) \
 	X(fold)
 
 #define EVERY_MODEL(X) \
 	X(blackScholes) \
 	X(heston) \
+	X(localVol) \
 	X(sabrNormal) \
 	X(sabrLognormal) \
 	X(sabrAbsorbing) \
 	X(sabrRoot) \
-	X(sabrFree)
+	X(sabrFree) \
+	X(slvLognormal) \
+	X(slvHeston) \
+	X(slvChain)

@@ -14,6 +14,8 @@ func goKernels() abi.Set {
 		"tick":          {Params: 3, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: tickGo},
 		"blackScholes":  {Params: 3, Table: 0, Inputs: 5, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
 		"heston":        {Params: 11, Table: 0, Inputs: 6, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
+		"localVol":      {Params: 7, Table: 256, Inputs: 6, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
+		"tally":         {Params: 4, Table: 0, Inputs: 2, Outputs: 2, State: 0, Reads: 0b11, Func: tallyGo},
 		"payAtExpiry":   {Params: 9, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: payAtExpiryGo},
 		"payAtHit":      {Params: 9, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAtHitGo},
 		"payDigital":    {Params: 9, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: payDigitalGo},
@@ -25,6 +27,9 @@ func goKernels() abi.Set {
 		"sabrAbsorbing": {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrAbsorbingGo},
 		"sabrRoot":      {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrRootGo},
 		"sabrFree":      {Params: 11, Table: 258, Inputs: 7, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrFreeGo},
+		"slvLognormal":  {Params: 15, Table: 256, Inputs: 8, Outputs: 6, State: 4, Reads: 0b111111, Func: slvLognormalGo},
+		"slvHeston":     {Params: 16, Table: 256, Inputs: 7, Outputs: 5, State: 3, Reads: 0b111111, Func: slvHestonGo},
+		"slvChain":      {Params: 19, Table: 256, Inputs: 8, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
 		"spotFromLog":   {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: spotFromLogGo},
 		"fold":          {Params: 0, Table: 0, Inputs: 8, Outputs: 2, State: 0, Reads: 0b11111111, Func: foldGo},
 	}
@@ -109,6 +114,40 @@ func hestonGo(params, table []float64, columns [][]float64, n int) {
 		c7[i] = r0.variance
 		c8[i] = r1.variance
 		c9[i] = r1.lean
+	}
+}
+
+func localVolGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.LocalVol](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	for i := range n {
+		r0, r1 := localVol(p, (*[256]float64)(table), localState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i]})
+		c6[i] = r0.level
+		c7[i] = r0.x
+		c8[i] = r1.variance
+		c9[i] = r1.lean
+	}
+}
+
+func tallyGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Tally](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	for i := range n {
+		r0, r1 := tally(p, c0[i], c1[i])
+		c2[i] = fromBits(r0)
+		c3[i] = fromBits(r1)
 	}
 }
 
@@ -296,6 +335,84 @@ func sabrFreeGo(params, table []float64, columns [][]float64, n int) {
 		c9[i] = r0.vol
 		c10[i] = r1.variance
 		c11[i] = r1.lean
+	}
+}
+
+func slvLognormalGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.LognormalSLV](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	for i := range n {
+		r0, r1 := slvLognormal(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i]})
+		c8[i] = r0.local.level
+		c9[i] = r0.local.x
+		c10[i] = r0.vol
+		c11[i] = r0.driver
+		c12[i] = r1.variance
+		c13[i] = r1.lean
+	}
+}
+
+func slvHestonGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.HestonSLV](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	for i := range n {
+		r0, r1 := slvHeston(p, (*[256]float64)(table), hestonSLVState{localState{c0[i], c1[i]}, c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
+		c7[i] = r0.local.level
+		c8[i] = r0.local.x
+		c9[i] = r0.variance
+		c10[i] = r1.variance
+		c11[i] = r1.lean
+	}
+}
+
+func slvChainGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.ChainSLV](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	for i := range n {
+		r0, r1 := slvChain(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i]})
+		c8[i] = r0.local.level
+		c9[i] = r0.local.x
+		c10[i] = r0.vol
+		c11[i] = r0.driver
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 

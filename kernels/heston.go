@@ -15,23 +15,28 @@ type varianceMove struct {
 //
 //lockstep:kernel
 func heston(p *param.Heston, s hestonState, w shocks) (hestonState, span) {
-	mean := fma(s.variance, p.Decay, p.Pull)
-	spread := fma(s.variance, p.SpreadSlope, p.SpreadBase)
+	v, _ := moveVariance(p, s.variance, w)
+	correction := fma(v.logWeight, minusLog(v.logArgument), v.drift)
+
+	integrated := p.HalfStep * (s.variance + v.next)
+	own := p.OwnShare * integrated
+	move := fma(p.Loading, v.surprise, fma(own, -0.5, p.Drift-correction))
+	return hestonState{s.level + fma(sqrt(own), w.spot, move), v.next}, span{integrated, p.Lean}
+}
+
+// moveVariance takes the branch that suits the variance, and also returns the mean of the next.
+func moveVariance(p *param.Heston, variance float64, w shocks) (varianceMove, float64) {
+	mean := fma(variance, p.Decay, p.Pull)
+	spread := fma(variance, p.SpreadSlope, p.SpreadBase)
 	halfVariance := spread * (p.Xi * p.Xi)
 	farFromZero := halfVariance <= 0.75*(mean*mean) // psi <= 1.5
 
 	far, near := quadraticMove(p, mean, spread, halfVariance, w.vol), exponentialMove(p, mean, halfVariance, w.volUniform)
-	next := choose(farFromZero, far.next, near.next)
-	surprise := choose(farFromZero, far.surprise, near.surprise)
-	correction := fma(
-		choose(farFromZero, far.logWeight, near.logWeight),
-		minusLog(choose(farFromZero, far.logArgument, near.logArgument)),
-		choose(farFromZero, far.drift, near.drift))
-
-	integrated := p.HalfStep * (s.variance + next)
-	own := p.OwnShare * integrated
-	move := fma(p.Loading, surprise, fma(own, -0.5, p.Drift-correction))
-	return hestonState{s.level + fma(sqrt(own), w.spot, move), next}, span{integrated, p.Lean}
+	return varianceMove{
+		choose(farFromZero, far.next, near.next), choose(farFromZero, far.surprise, near.surprise),
+		choose(farFromZero, far.drift, near.drift), choose(farFromZero, far.logWeight, near.logWeight),
+		choose(farFromZero, far.logArgument, near.logArgument),
+	}, mean
 }
 
 // quadraticMove is a (b + z)², written in centre = a b² and width = a / xi².

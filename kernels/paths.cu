@@ -16,6 +16,7 @@ struct Step {
 	u64 draw, side, watch;
 	u64 firstPayoff, endPayoff;
 	u64 record; // one more than the output that the spot goes to, or zero
+	u64 table;  // the word at which its table starts
 	double floor, discount;
 };
 
@@ -94,19 +95,13 @@ template <class Model> DEVICE void drawShocks(u64 seed, u64 chunkStart, const St
 
 // A launch can pass only 64-bit values, so the arguments are spelt out. Those of gpu/run.go are in the same order.
 #define ARGUMENTS                                                                                                   \
-	const double *__restrict__ start, const double *__restrict__ table, const double *__restrict__ params,           \
+	const double *__restrict__ start, const double *__restrict__ tables, const double *__restrict__ params,          \
 	const Step *__restrict__ steps, const Payoff *__restrict__ payoffs, const Clock *__restrict__ clocks,            \
 	u64 clockCount, u64 logLevel, u64 outputs, u64 seed, double *workspace, void *results,                           \
 	u64 firstPath, u64 paths, u64 firstStep, u64 endStep
 
 template <class Model> DEVICE void walk(ARGUMENTS) {
 	enum { State = Model::State };
-	SHARED double nearTable[Model::Table + 1];
-	if (Model::Table > 0) {
-		for (int i = threadIndex(); i < Model::Table; i += Chunk) nearTable[i] = table[i];
-		__syncthreads();
-	}
-
 	const u64 chunk = (u64)blockIndex() * Chunk, path = chunk + threadIndex(), width = (u64)blockCount() * Chunk;
 	const Parked parked = {workspace + path, width}, discounts = {&parked[State + 2], width};
 	double in[Model::Inputs], out[Model::Outputs], high, low;
@@ -126,7 +121,7 @@ template <class Model> DEVICE void walk(ARGUMENTS) {
 	for (u32 s = firstStep; s < (u32)endStep; s++) {
 		const Step &step = steps[s];
 		drawShocks<Model>(seed, firstPath + chunk, step, in + State);
-		Model::run(params + (u64)s * Model::Params, nearTable, in, out);
+		Model::run(params + (u64)s * Model::Params, tables + step.table, in, out);
 
 		double seen[] = {high, low};
 		if (step.watch == Bridge) {
@@ -155,6 +150,22 @@ template <class Model> DEVICE void walk(ARGUMENTS) {
 	parked[State + 1] = low;
 }
 
+struct Bin {
+	u64 particles, weight;
+};
+
+// tallyParked adds the paths that a walk has parked to their bins. Integer atomics give the same totals in any order.
+ENTRY(Chunk) tallyParked(const double *params, double *workspace, u64 paths, Bin *bins) {
+	const u64 path = (u64)blockIndex() * Chunk + threadIndex();
+	if (path >= paths) return;
+	const Parked parked = {workspace + path, (u64)blockCount() * Chunk};
+	const double in[] = {parked[1], parked[2]};
+	double out[2];
+	kernel::tally::run(params, 0, in, out);
+	addAtomically(&bins[bits(out[0])].particles, 1);
+	addAtomically(&bins[bits(out[0])].weight, bits(out[1]));
+}
+
 // applyToColumns runs one kernel by itself, as the host's targets do, so that each can be checked alone.
 template <class Kernel> DEVICE void applyToColumns(const double *params, const double *table, double *columns, u64 paths) {
 	const Parked column = {columns + (u64)blockIndex() * Chunk + threadIndex(), paths};
@@ -166,7 +177,7 @@ template <class Kernel> DEVICE void applyToColumns(const double *params, const d
 
 #define WALK(name)                                                                                              \
 	ENTRY(Chunk) walk_##name(ARGUMENTS) {                                                                        \
-		walk<kernel::name>(start, table, params, steps, payoffs, clocks, clockCount, logLevel, outputs, seed,     \
+		walk<kernel::name>(start, tables, params, steps, payoffs, clocks, clockCount, logLevel, outputs, seed,    \
 			workspace, results, firstPath, paths, firstStep, endStep);                                             \
 	}
 #define APPLY(name)                                                                                             \

@@ -36,7 +36,7 @@ func (s Smile) follows(earlier Smile) error {
 		return fault.In("expiry", "is quoted twice")
 	case s.volType != earlier.volType:
 		return fault.In("vol_type", "differs between expiries")
-	case after*math.Sqrt(s.expiry) < before*math.Sqrt(earlier.expiry)*(1-1e-12):
+	case s.floor == 0 && earlier.floor == 0 && after*math.Sqrt(s.expiry) < before*math.Sqrt(earlier.expiry)*(1-1e-12):
 		return fault.In("expiry", "calendar arbitrage: total variance at the forward falls from expiry %.6g (vol %.6g) to expiry %.6g (vol %.6g)",
 			earlier.expiry, before, s.expiry, after)
 	}
@@ -51,7 +51,7 @@ func (s Smile) follows(earlier Smile) error {
 
 // normalised returns a quote's moneyness and call price in the units in which prices must rise with the expiry.
 func (s Smile) normalised(q Quote) (moneyness, price float64) {
-	unit := s.forward + s.volType.Shift
+	unit := s.forward + s.volType.Shift - s.floor
 	if s.volType.Normal {
 		unit = 1
 	}

@@ -92,7 +92,7 @@ func (q DeltaQuote) check() error {
 
 // smileOf applies equations 84 to 87, 89 and 96 of Xiong to smile strangles, from the money outwards.
 func (m Market) smileOf(q DeltaQuote) (Smile, error) {
-	s := Smile{expiry: q.Expiry, forward: m.Forward(q.Expiry)}
+	s := Smile{expiry: q.Expiry, forward: m.Forward(q.Expiry), floor: m.Floor(q.Expiry)}
 	s.atm = Quote{s.forward, q.ATM}
 	if q.Conventions.ATM == DeltaNeutral {
 		halfVariance := q.ATM * q.ATM * q.Expiry / 2

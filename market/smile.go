@@ -18,6 +18,7 @@ type Quote struct {
 // Smile is the checked quotes of one expiry. Make one with [Market.SmileFromStrikes] or [Market.SmileFromDeltas].
 type Smile struct {
 	expiry, forward float64
+	floor           float64 // from cash dividends
 	volType         VolType
 	quotes          []Quote
 	atm             Quote
@@ -44,7 +45,7 @@ func (m Market) SmileFromStrikes(expiry float64, volType VolType, quotes []Quote
 	if len(quotes) == 0 {
 		return Smile{}, errors.New("a smile needs a quote")
 	}
-	s := Smile{expiry: expiry, forward: m.Forward(expiry), volType: volType, quotes: slices.Clone(quotes)}
+	s := Smile{expiry: expiry, forward: m.Forward(expiry), floor: m.Floor(expiry), volType: volType, quotes: slices.Clone(quotes)}
 	given := map[float64]bool{}
 	for i, q := range quotes {
 		err := cmp.Or(fault.Future("expiry", expiry), volType.check(s.forward, q.Strike), fault.Positive("vol", q.Vol))

@@ -2,8 +2,10 @@ package models
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
@@ -17,12 +19,14 @@ type Heston struct {
 	V0, Kappa, Theta, Xi, Rho float64
 }
 
-// Check implements [Model].
-func (h Heston) Check(m market.Market) error {
+func (h Heston) checkParameters() error {
 	return cmp.Or(
 		fault.Within("v0", h.V0, 0, highestVol), fault.Within("kappa", h.Kappa, 0, 1000), fault.Within("theta", h.Theta, 0, highestVol),
-		fault.Within("xi", h.Xi, 0, highestVol), fault.Within("rho", h.Rho, -1, 1), logSpot{m}.check())
+		fault.Within("xi", h.Xi, 0, highestVol), fault.Within("rho", h.Rho, -1, 1))
 }
+
+// Check implements [Model].
+func (h Heston) Check(m market.Market) error { return cmp.Or(h.checkParameters(), logSpot{m}.check()) }
 
 // Process implements [Model].
 func (h Heston) Process(m market.Market, _ float64) (program.Process, error) {
@@ -36,28 +40,64 @@ type hestonProcess struct {
 
 func (p hestonProcess) Dynamics() program.Dynamics { return p.dynamics("heston", p.V0) }
 
-// LongestStep keeps a step short beside the times in which the variance reverts, and moves by its own size.
-func (p hestonProcess) LongestStep() float64 {
-	return min(longestDefaultStep, 0.05/p.Kappa, 0.15*max(p.V0, p.Theta, 1e-4)/(p.Xi*p.Xi))
+func (p hestonProcess) LongestStep() float64 { return p.longestStep() }
+
+// longestStep keeps a step short beside the times in which the variance reverts, and moves by its own size.
+func (h Heston) longestStep() float64 {
+	return min(longestDefaultStep, 0.05/h.Kappa, 0.15*max(h.V0, h.Theta, 1e-4)/(h.Xi*h.Xi))
+}
+
+// varianceStep fills in what moves the variance.
+func (h Heston) varianceStep(dt float64) (step param.Heston, memory float64) {
+	decay, memory := kernels.Exp(-h.Kappa*dt), dt*numeric.Growth(-h.Kappa*dt)
+	pull := h.Theta * h.Kappa * memory
+	step = param.Heston{
+		Decay: decay, Pull: max(pull, 1e-100), // the kernel divides by the mean variance
+		SpreadSlope: decay * memory / 2, SpreadBase: pull * memory / 4,
+		Xi: h.Xi, OwnShare: (1 - h.Rho) * (1 + h.Rho), HalfStep: dt / 2, Lean: h.Rho * h.Xi * dt / 8,
+	}
+	if h.Xi > 1e-100 {
+		step.InverseXi = 1 / h.Xi
+	}
+	return step, memory
 }
 
 func (p hestonProcess) Move(from, to float64) (program.Move, error) {
 	dt := to - from
-	decay, memory := kernels.Exp(-p.Kappa*dt), dt*numeric.Growth(-p.Kappa*dt)
-	pull := p.Theta * p.Kappa * memory
-	step := &param.Heston{
-		Decay: decay, Pull: max(pull, 1e-100), // the kernel divides by the mean variance
-		SpreadSlope: decay * memory / 2, SpreadBase: pull * memory / 4,
-		Xi:       p.Xi,
-		Loading:  p.Rho * (1 + float64(dt/4*(float64(2*p.Kappa)-float64(p.Xi*p.Rho)))),
-		OwnShare: (1 - p.Rho) * (1 + p.Rho), HalfStep: dt / 2,
-		Drift: p.drift(from, to), Lean: p.Rho * p.Xi * dt / 8,
-	}
-	if p.Xi > 1e-100 {
-		step.InverseXi = 1 / p.Xi
-	}
+	step, memory := p.varianceStep(dt)
+	step.Loading = p.Rho * (1 + float64(dt/4*(float64(2*p.Kappa)-float64(p.Xi*p.Rho))))
+	step.Drift = p.drift(from, to)
 	if step.Loading*p.Xi*memory >= 1 { // the martingale correction does not exist
 		return program.Move{}, fault.In("steps_per_year", "a step of %.3g years is too long for Heston with this xi and rho", dt)
 	}
-	return p.move(param.Words(step))
+	return p.move(param.Words(&step))
+}
+
+// Factor implements [Base].
+func (h Heston) Factor(mixing float64) (leverage.Factor, error) {
+	err := cmp.Or(h.checkParameters(), checkMixing(mixing), fault.Within("v0", h.V0, 1e-8, highestVol))
+	if h.Kappa > 0 {
+		err = cmp.Or(err, fault.Within("theta", h.Theta, 1e-8, highestVol))
+	}
+	h.Xi *= mixing
+	return hestonFactor{h}, err
+}
+
+type hestonFactor struct{ Heston }
+
+func (f hestonFactor) mean(t float64) float64 {
+	return numeric.Lerp(f.Theta, f.V0, kernels.Exp(-f.Kappa*t))
+}
+
+func (f hestonFactor) Kernel() (string, []float64)  { return "slvHeston", []float64{f.V0} }
+func (f hestonFactor) Grid() (float64, []float64)   { return f.longestStep(), nil }
+func (f hestonFactor) Weight(t float64) param.Tally { return param.Tally{Linear: 1 / f.mean(t)} }
+
+func (f hestonFactor) Params(shared param.Leverage, from, to float64) []float64 {
+	dt, mean := to-from, (f.mean(from)+f.mean(to))/2
+	step, _ := f.varianceStep(dt)
+	step.Loading = f.Rho * (1 + float64(f.Kappa*dt/2)) / math.Sqrt(mean)
+	step.HalfStep /= mean
+	step.Lean /= math.Sqrt(mean)
+	return param.Words(&param.HestonSLV{Leverage: shared, Base: step})
 }

@@ -3,6 +3,7 @@
 package models
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -36,11 +37,20 @@ func carry(m market.Market, t float64) float64 {
 // logSpot is what the processes of the log spot have in common.
 type logSpot struct{ market market.Market }
 
-func (p logSpot) check() error {
-	if p.market.Spot <= 0 {
-		return fault.In("spot", "%v is out of the range of a lognormal model; use SABR with normal or shifted vols", p.market.Spot)
+func (p logSpot) check() error { return cmp.Or(checkPositive(p.market), refuseDividends(p.market)) }
+
+func checkPositive(m market.Market) error {
+	if m.Spot <= 0 {
+		return fault.In("spot", "%v is out of the range of a lognormal model; use SABR with normal or shifted vols", m.Spot)
 	}
-	return p.market.Check()
+	return m.Check()
+}
+
+func refuseDividends(m market.Market) error {
+	if m.Dividends != nil {
+		return fault.In("dividends", "need the model local-vol or slv; the others take only a yield, as foreign")
+	}
+	return nil
 }
 
 func (p logSpot) dynamics(kernel string, rest ...float64) program.Dynamics {

@@ -47,7 +47,7 @@ func (s SABR) checkParameters() error {
 
 // Check implements [Model].
 func (s SABR) Check(m market.Market) error {
-	if err := cmp.Or(s.checkParameters(), m.Check()); err != nil {
+	if err := cmp.Or(s.checkParameters(), m.Check(), refuseDividends(m)); err != nil {
 		return err
 	}
 	if forward := m.Forward(s.Horizon); forward+s.Shift <= 0 && !s.crossesZero() {

@@ -6,6 +6,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -56,7 +57,9 @@ func (c *compiler) reach(expiry float64) error {
 	return c.addStep(expiry, true)
 }
 
-func (c *compiler) nextNode() float64 { return c.grid.Next(c.now, c.schedule.dateAfter(c.now)) }
+func (c *compiler) nextNode() float64 {
+	return c.grid.Next(c.now, min(c.schedule.dateAfter(c.now), timegrid.After(c.program.Dates, c.now)))
+}
 
 func (c *compiler) advance() error {
 	if c.node == mostSteps {

@@ -121,13 +121,12 @@ func (s schedule) watchesToday(expiry float64) bool {
 
 // dateAfter returns the schedule's first date after t, or +Inf.
 func (s schedule) dateAfter(t float64) float64 {
-	if s.monitoring == periodic {
-		n := float64(s.perYear)
-		if date := (math.Floor(max(t+tolerance, s.start-tolerance)*n) + 1) / n; date <= s.end+tolerance {
-			return date
-		}
-	} else if i, _ := slices.BinarySearch(s.dates, math.Nextafter(t+tolerance, math.Inf(1))); i < len(s.dates) {
-		return s.dates[i]
+	if s.monitoring != periodic {
+		return timegrid.After(s.dates, t)
+	}
+	n := float64(s.perYear)
+	if date := (math.Floor(max(t+tolerance, s.start-tolerance)*n) + 1) / n; date <= s.end+tolerance {
+		return date
 	}
 	return math.Inf(1)
 }

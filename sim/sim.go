@@ -19,4 +19,6 @@ type Simulator interface {
 	Sum(ctx context.Context, p *program.Program, b program.Batch) ([]exactsum.Moments, error)
 	// Sample returns the recorded spots of a batch, one path after another.
 	Sample(ctx context.Context, p *program.Program, b program.Batch) ([]float64, error)
+	// Steer takes a batch of particles through steps that each depend on a tally of them all.
+	Steer(ctx context.Context, s *program.Swarm, b program.Batch) error
 }

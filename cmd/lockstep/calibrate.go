@@ -1,42 +1,83 @@
 package main
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
+type calibrateFlags struct {
+	jobFlags
+	format, out string
+}
+
 func calibrateCommand() *cobra.Command {
-	var format string
+	var f calibrateFlags
 	c := &cobra.Command{
 		Use:   "calibrate JOB",
-		Short: "Fit a job's model to its quotes, and show the parameters",
-		Long: `Fit the parameters that the job's model leaves out to each quoted expiry, as price does.
-The table has each expiry's parameters and its worst miss. JSON adds every quote's strike, market vol and model vol.`,
-		Example: "  lockstep calibrate examples/eurusd/job.yaml",
-		Args:    oneJob,
-		RunE: func(c *cobra.Command, args []string) error {
-			write, err := chooseFormat(format, map[string]func(report.Calibration, io.Writer) error{
-				"table": report.Calibration.Table, "json": report.Calibration.JSON,
-			})
-			if err != nil {
-				return err
-			}
-			j, err := job.Load(args[0])
-			if err != nil {
-				return err
-			}
-			fit, err := j.Calibration()
-			warn(c, j.Warnings)
-			if err != nil {
-				return err
-			}
-			return failure(write(fit, c.OutOrStdout()))
-		},
+		Short: "Fit a job's model to its quotes, and show how well it gives them back",
+		Long: `Fit the parameters that the job's model leaves out, as price does. Then price a vanilla at every quote,
+with random numbers that the fit has not seen, and set its implied vol beside the market's.`,
+		Example: `  lockstep calibrate examples/eurusd/slv.yaml --out model.json
+  lockstep price examples/eurusd/slv.yaml --model model.json`,
+		Args: oneJob,
+		RunE: func(c *cobra.Command, args []string) error { return f.calibrate(c, args[0]) },
 	}
-	c.Flags().StringVar(&format, "format", "table", "table or json")
+	f.register(c, "reprice on `N` paths (default: 4194304 for local-vol and slv, else 1048576, or the job's if more)")
+	c.Flags().StringVar(&f.format, "format", "table", "table or json")
+	c.Flags().StringVar(&f.out, "out", "", "save the model to `FILE`")
 	return c
+}
+
+func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
+	write, err := chooseFormat(f.format, map[string]func(report.Calibration, io.Writer) error{
+		"table": report.Calibration.Table, "json": report.Calibration.JSON,
+	})
+	if err != nil {
+		return err
+	}
+	if err := f.checkOut(c); err != nil {
+		return err
+	}
+	j, err := f.load(c, path, (*job.Job).PrepareCalibration)
+	if err != nil {
+		return err
+	}
+	var fit report.Calibration
+	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
+		fit, err = j.Calibration(ctx, simulator)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if f.out != "" {
+		data, err := j.SavedModel()
+		if err == nil {
+			err = stored.WriteAtomically(f.out, data)
+		}
+		if err != nil {
+			return failure(fmt.Errorf("--out: %w", err))
+		}
+	}
+	return failure(write(fit, c.OutOrStdout()))
+}
+
+// checkOut refuses, before any work, a name that would replace something other than a saved model.
+func (f *calibrateFlags) checkOut(c *cobra.Command) error {
+	if c.Flags().Changed("out") && f.out == "" {
+		return errors.New("--out: the file name is empty")
+	}
+	if err := stored.CheckTarget(f.out); f.out != "" && err != nil {
+		return fmt.Errorf("--out: %w", err)
+	}
+	return nil
 }

@@ -33,6 +33,11 @@ func (f *fallback) Sample(ctx context.Context, p *program.Program, b program.Bat
 	return attempt(ctx, f, func(s sim.Simulator) ([]float64, error) { return s.Sample(ctx, p, b) })
 }
 
+func (f *fallback) Steer(ctx context.Context, swarm *program.Swarm, b program.Batch) error {
+	_, err := attempt(ctx, f, func(s sim.Simulator) (struct{}, error) { return struct{}{}, s.Steer(ctx, swarm, b) })
+	return err
+}
+
 func attempt[T any](ctx context.Context, f *fallback, call func(sim.Simulator) (T, error)) (T, error) {
 	if !f.failed.Load() {
 		result, err := call(f.first)

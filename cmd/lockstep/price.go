@@ -5,20 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"slices"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
 type priceFlags struct {
-	backendFlags
+	jobFlags
 	format, trades string
 }
 
@@ -43,12 +41,9 @@ docs/job-file.md lists every key and column.`,
 		Args: oneJob,
 		RunE: func(c *cobra.Command, args []string) error { return f.price(c, args[0]) },
 	}
-	f.register(c)
+	f.register(c, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
 	c.Flags().StringVar(&f.trades, "trades", "", "a CSV `FILE` of trades, in place of the job's")
-	// These two are read as the job file reads them, since the flag package takes 010 for 8.
-	c.Flags().String("paths", "", fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
-	c.Flags().String("seed", "", "seed the random numbers with `N` (default: the job's, or 1)")
 	return c
 }
 
@@ -59,62 +54,35 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	j, book, err := f.load(c, path)
-	if err != nil {
-		return err
+	if c.Flags().Changed("trades") && f.trades == "" {
+		return errors.New("--trades: the file name is empty")
 	}
-
-	ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal kills the process, should a driver call never return
-	bar := newProgressBar(c.ErrOrStderr())
-	simulator, release, err := f.open(func(line string) {
-		bar.clear()
-		c.PrintErrln(report.Printable(line))
+	var book *job.Book
+	j, err := f.load(c, path, func(j *job.Job) (err error) {
+		book, err = j.Book(f.trades)
+		return err
 	})
 	if err != nil {
 		return err
 	}
-	defer release()
-	j.Options.Progress = bar.show
-	results, warnings, err := book.Price(ctx, simulator)
-	bar.clear()
-	if ctx.Err() != nil {
-		err = errors.New("interrupted")
-	}
-	stop() // so that an interrupt can end a write that blocks
+	prices := report.Prices{Paths: j.Options.Paths, Seed: j.Options.Seed}
+	var warnings []string
+	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
+		prices.Results, warnings, err = book.Price(ctx, simulator)
+		prices.Backend = simulator.Name()
+		return err
+	})
 	if err != nil {
-		return failure(err)
+		return err
 	}
 
 	warn(c, warnings)
-	if err := write(report.Prices{Results: results, Backend: simulator.Name(), Paths: j.Options.Paths, Seed: j.Options.Seed}, c.OutOrStdout()); err != nil {
+	if err := write(prices, c.OutOrStdout()); err != nil {
 		return failure(err)
 	}
-	total := len(results)
-	if failed := slices.DeleteFunc(results, func(r pricing.Result) bool { return r.Err == nil }); len(failed) > 0 {
+	total := len(prices.Results)
+	if failed := slices.DeleteFunc(prices.Results, func(r pricing.Result) bool { return r.Err == nil }); len(failed) > 0 {
 		return failure(fmt.Errorf("%d of %d trades failed; the first: %w", len(failed), total, failed[0].Err))
 	}
 	return nil
-}
-
-// load reads the job and its trades, and lays the flags over them.
-func (f *priceFlags) load(c *cobra.Command, path string) (*job.Job, *job.Book, error) {
-	j, err := job.Load(path)
-	if err != nil {
-		return nil, nil, err
-	}
-	for _, name := range []string{"paths", "seed"} {
-		if flag := c.Flags().Lookup(name); flag.Changed {
-			if err := j.Set(name, flag.Value.String()); err != nil {
-				return nil, nil, fmt.Errorf("--%w", err)
-			}
-		}
-	}
-	if c.Flags().Changed("trades") && f.trades == "" {
-		return nil, nil, errors.New("--trades: the file name is empty")
-	}
-	book, err := j.Book(f.trades)
-	warn(c, j.Warnings)
-	return j, book, err
 }

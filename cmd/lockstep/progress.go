@@ -22,12 +22,22 @@ func newProgressBar(w io.Writer) progressBar {
 		return progressBar{}
 	}
 	return progressBar{progressbar.NewOptions(progressSteps,
-		progressbar.OptionSetWriter(w), progressbar.OptionSetDescription("pricing"), progressbar.OptionSetWidth(30),
+		progressbar.OptionSetWriter(w), progressbar.OptionSetWidth(30),
 		progressbar.OptionThrottle(50*time.Millisecond), progressbar.OptionClearOnFinish())}
 }
 
-func (p progressBar) show(share float64) {
-	if p.bar != nil {
+// phase returns the function that shows the share of some work that is done. The bar starts over at its first call.
+func (p progressBar) phase(name string) func(share float64) {
+	started := false
+	return func(share float64) {
+		if p.bar == nil {
+			return
+		}
+		if !started {
+			started = true
+			p.bar.Reset()
+			p.bar.Describe(name)
+		}
 		_ = p.bar.Set(int(share * progressSteps))
 	}
 }

@@ -60,6 +60,15 @@ func (c *Call) Run(params []float64) {
 	c.kernel.Func(params, c.table, c.columns, len(c.columns[0]))
 }
 
+// RunOn is Run with another table.
+func (c *Call) RunOn(params, table []float64) {
+	if len(table) != c.kernel.Table {
+		panic(misfit)
+	}
+	c.table = table
+	c.Run(params)
+}
+
 // With returns the set with each kernel's code replaced by the one of the same name.
 func (s Set) With(code map[string]Func) Set {
 	out := make(Set, len(s))

@@ -35,6 +35,15 @@ func InRow(index int, err error) error {
 	return &Row{index, err}
 }
 
+// Strike is an error in one quote of a smile.
+type Strike struct {
+	Value float64
+	Err   error
+}
+
+func (s *Strike) Error() string { return s.Err.Error() }
+func (s *Strike) Unwrap() error { return s.Err }
+
 // Finite refuses NaN and the infinities.
 func Finite(name string, x float64) error {
 	if math.IsNaN(x) || math.IsInf(x, 0) {

@@ -15,7 +15,7 @@ import (
 // ParseCSV returns the rows of a table separated by commas, tabs or semicolons, and a warning for each column that
 // it passes over. Each row keeps its own errors.
 func ParseCSV(name string, data []byte, columns []string) (rows []*Record, warnings []string, err error) {
-	if data, err = decode(name, data); err != nil {
+	if data, err = Decode(name, data); err != nil {
 		return nil, nil, err
 	}
 	reader := csv.NewReader(bytes.NewReader(data))

@@ -44,8 +44,8 @@ func ReadFile(path string) ([]byte, error) {
 	return data, errors.Join(err, file.Close())
 }
 
-// decode returns UTF-8 with Unix line ends, from UTF-8 or from UTF-16 with a byte-order mark.
-func decode(name string, data []byte) ([]byte, error) {
+// Decode returns UTF-8 with Unix line ends, from UTF-8 or from UTF-16 with a byte-order mark.
+func Decode(name string, data []byte) ([]byte, error) {
 	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

@@ -18,7 +18,7 @@ const mostFields = 1000
 // ParseYAML returns the mapping at the top of a YAML or JSON document. Nested values are opened only when they are
 // asked for, so an alias cannot make the work explode.
 func ParseYAML(name string, data []byte) (*Record, error) {
-	data, err := decode(name, data)
+	data, err := Decode(name, data)
 	if err != nil {
 		return nil, err
 	}
@@ -90,6 +90,16 @@ func (r *Record) Section(name string) *Record {
 	section = mapping(r.File, f.node)
 	section.Line = f.line
 	return section
+}
+
+// SectionOr is Section for a field that may also be a single value, which then stands for a mapping of one key.
+func (r *Record) SectionOr(name, key string) *Record {
+	if r.Nested(name) || !r.Has(name) {
+		return r.Section(name)
+	}
+	f := *r.take(name)
+	f.name = key
+	return &Record{Place: Place{r.File, f.line}, fields: []field{f}}
 }
 
 // items returns the elements of a field that must be a list.

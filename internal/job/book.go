@@ -75,7 +75,9 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (results []pr
 			warnings = append(warnings, b.name(rows)+": "+message)
 		}
 	}
-	caution("the expiry is outside the quoted ones, so the nearest smile is extended", func(i int) bool { return b.job.extrapolates(b.expiries[i]) })
+	for _, message := range []string{extendedWarning, horizonWarning} {
+		caution(message, func(i int) bool { return b.job.beyondFit(b.expiries[i]) == message })
+	}
 	strained := map[float64]bool{}
 	caution(strainWarning, func(i int) bool {
 		if _, known := strained[b.expiries[i]]; !known {

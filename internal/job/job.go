@@ -3,6 +3,7 @@ package job
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -11,36 +12,37 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// Job is a checked job file, with its model calibrated.
+// Job is a checked job file, with its model calibrated as far as that needs no paths.
 type Job struct {
 	Market   market.Market
 	Model    models.Model
 	Options  pricing.Options
 	Warnings []string
 
-	top      *input.Record
-	calendar input.Calendar
-	vols     *volTable
-	fit      *report.Calibration
-	warned   map[string]bool
+	top        *input.Record
+	calendar   input.Calendar
+	vols       *volTable
+	fitted     *fitted // nil if every parameter is given
+	unfinished func(context.Context, sim.Simulator) error
+	warned     map[string]bool
 }
 
-// Load reads everything but the trades.
-func Load(path string) (*Job, error) {
+// Load reads everything but the trades. If savedModel names a file, that replaces the job's model.
+func Load(path, savedModel string) (*Job, error) {
 	data, err := input.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, data)
+	return parse(path, data, savedModel)
 }
 
-func parse(path string, data []byte) (*Job, error) {
+func parse(path string, data []byte, savedModel string) (*Job, error) {
 	top, err := input.ParseYAML(path, data)
 	if err != nil {
 		return nil, err
@@ -53,7 +55,7 @@ func parse(path string, data []byte) (*Job, error) {
 		}
 	}
 	for _, section := range []string{"market", "model"} {
-		if !top.Has(section) {
+		if !top.Has(section) && (section != "model" || savedModel == "") {
 			top.Fail(fault.In(section, "is missing"))
 		}
 	}
@@ -61,7 +63,7 @@ func parse(path string, data []byte) (*Job, error) {
 		return nil, err
 	}
 	if err = j.readMarket(top.Section("market")); err == nil {
-		err = j.readModel(top.Section("model"))
+		err = j.readModel(savedModel)
 	}
 	if err != nil {
 		return nil, j.withNegativeStrike(err)
@@ -75,18 +77,25 @@ func (j *Job) table(r *input.Record, name string, columns []string) ([]*input.Re
 		rows := r.Rows(name, columns)
 		return rows, r.Err()
 	}
-	path := r.Text(name)
-	if r.Err() != nil {
-		return nil, r.Err()
+	path, data, err := readBeside(r, name)
+	if err != nil {
+		return nil, err
+	}
+	return j.parseTable(path, data, columns)
+}
+
+// readBeside reads the file that a field names, relative to the job.
+func readBeside(r *input.Record, name string) (path string, data []byte, err error) {
+	if path = r.Text(name); r.Err() != nil {
+		return "", nil, r.Err()
 	}
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(r.File), path)
 	}
-	data, err := input.ReadFile(path)
-	if err != nil {
-		return nil, r.Locate(fault.In(name, "%v", err))
+	if data, err = input.ReadFile(path); err != nil {
+		return "", nil, r.Locate(fault.In(name, "%v", err))
 	}
-	return j.parseTable(path, data, columns)
+	return path, data, nil
 }
 
 func (j *Job) parseTable(path string, data []byte, columns []string) ([]*input.Record, error) {
@@ -130,4 +139,10 @@ func (j *Job) fraction(r *input.Record, name string, limits plausible) float64 {
 
 func (j *Job) warn(r *input.Record, name, format string, args ...any) {
 	j.Warnings = append(j.Warnings, fmt.Sprint(r.Locate(fault.In(name, format, args...))))
+}
+
+// TakeWarnings returns the warnings that have not been taken before.
+func (j *Job) TakeWarnings() (warnings []string) {
+	warnings, j.Warnings = j.Warnings, nil
+	return warnings
 }

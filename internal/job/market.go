@@ -9,13 +9,18 @@ import (
 )
 
 func (j *Job) readMarket(r *input.Record) (err error) {
-	r.Allow("spot", "domestic", "foreign", "vols", "conventions")
+	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "conventions")
 	j.Market.Spot = r.Number("spot")
 	if j.Market.Domestic, err = j.readCurve(r, "domestic"); err != nil {
 		return err
 	}
 	if r.Has("foreign") {
 		if j.Market.Foreign, err = j.readCurve(r, "foreign"); err != nil {
+			return err
+		}
+	}
+	if r.Has("dividends") {
+		if err := j.readDividends(r); err != nil {
 			return err
 		}
 	}
@@ -70,4 +75,27 @@ func (j *Job) readCurve(r *input.Record, name string) (*market.Curve, error) {
 	}
 	curve, err := build(pillars)
 	return curve, locateRow(err, rows, r, name)
+}
+
+func (j *Job) readDividends(r *input.Record) error {
+	rows, err := j.table(r, "dividends", []string{"ex_date", "cash", "proportion"})
+	if err != nil {
+		return err
+	}
+	payments := make([]market.Dividend, len(rows))
+	for i, row := range rows {
+		payments[i] = market.Dividend{ExDate: j.calendar.Time(row, "ex_date"), Cash: row.NumberOr("cash", 0)}
+		if row.Has("proportion") {
+			payments[i].Proportion = j.fraction(row, "proportion", plausibleRate)
+		} else if !row.Has("cash") {
+			row.Fail(fault.In("cash", "is missing; a dividend needs cash, a proportion or both"))
+		}
+		if row.Err() != nil {
+			return row.Err()
+		}
+	}
+	if j.Market.Dividends, err = market.NewDividends(payments); err != nil {
+		return locateRow(err, rows, r, "dividends")
+	}
+	return r.Locate(j.Market.Check())
 }

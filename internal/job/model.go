@@ -1,9 +1,10 @@
 package job
 
 import (
-	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -14,10 +15,30 @@ import (
 var (
 	plausibleModelVol = plausible{3, 3} // a model may be stressed further than any market quotes
 	plausibleVolOfVol = plausible{10, 20}
+	anySize           = plausible{math.Inf(1), math.Inf(1)}
 )
 
-func (j *Job) readModel(r *input.Record) error {
-	readers := map[string]func(*input.Record) error{"black-scholes": j.readBlackScholes, "heston": j.readHeston, "sabr": j.readSABR}
+func (j *Job) readModel(savedModel string) error {
+	if savedModel != "" {
+		data, err := input.ReadFile(savedModel)
+		if err != nil {
+			return err
+		}
+		return j.readSavedModel(savedModel, data)
+	}
+	readers := map[string]func(*input.Record) error{
+		"black-scholes": j.readBlackScholes, "heston": j.readHeston, "sabr": j.readSABR,
+		"local-vol": j.readLocalVol, "td-sabr": j.readTimeDependentSABR, "slv": j.readSLV,
+	}
+	if !j.top.Nested("model") && readers[strings.ToLower(j.top.Text("model"))] == nil {
+		path, data, err := readBeside(j.top, "model")
+		if err != nil {
+			return fmt.Errorf("%w; a model is a mapping with a type, or the name of a saved model's file", err)
+		}
+		return j.readSavedModel(path, data)
+	}
+
+	r := j.top.SectionOr("model", "type")
 	read := input.Choice(r, "type", readers)
 	if r.Err() != nil {
 		return r.Err()
@@ -25,7 +46,26 @@ func (j *Job) readModel(r *input.Record) error {
 	if err := read(r); err != nil {
 		return err
 	}
+	if describeModel(j.Model).Model != "" {
+		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat}
+	}
 	return r.Locate(j.Model.Check(j.Market), j.top.Section("market"))
+}
+
+// given reads a parameter that is fitted if it is left out.
+func (j *Job) given(r *input.Record, name string, limits plausible) *float64 {
+	if !r.Has(name) {
+		return nil
+	}
+	return new(j.fraction(r, name, limits))
+}
+
+// firstMissing returns the first of some keys that has no value, or "".
+func firstMissing(r *input.Record, names ...string) string {
+	if i := slices.IndexFunc(names, func(name string) bool { return !r.Has(name) }); i >= 0 {
+		return names[i]
+	}
+	return ""
 }
 
 // needVols refuses to calibrate a parameter without quotes.
@@ -34,17 +74,6 @@ func (j *Job) needVols(r *input.Record, parameter string) error {
 		r.Fail(fault.In(parameter, "is missing, and the market has no vols to calibrate it to"))
 	}
 	return r.Err()
-}
-
-func (j *Job) locateFit(err error, model *input.Record) error {
-	row, inRow := errors.AsType[*fault.Row](err)
-	switch {
-	case !inRow:
-		return model.Locate(err)
-	case j.vols.flat:
-		return j.vols.rows[0].Locate(fault.In("vols", "a flat vol is fitted within a standard deviation of the one-year forward, and there: %v", row.Err))
-	}
-	return j.vols.rows[row.Index].Locate(row.Err)
 }
 
 func (j *Job) readBlackScholes(r *input.Record) error {
@@ -61,20 +90,42 @@ func (j *Job) readBlackScholes(r *input.Record) error {
 		return j.locateFit(err, r)
 	}
 	j.Model = fit
-	return j.describeBlackScholes(fit)
+	return nil
+}
+
+// hestonParameters returns the model if no parameter is missing.
+func (j *Job) hestonParameters(r *input.Record) (o calibrate.HestonOptions, whole models.Heston, missing string) {
+	r.Allow("type", "v0", "kappa", "theta", "xi", "rho")
+	o = calibrate.HestonOptions{
+		V0: j.given(r, "v0", plausibleModelVol), Kappa: j.given(r, "kappa", anySize), Theta: j.given(r, "theta", plausibleModelVol),
+		Xi: j.given(r, "xi", plausibleVolOfVol), Rho: j.given(r, "rho", anySize),
+	}
+	if missing = firstMissing(r, "v0", "kappa", "theta", "xi", "rho"); missing == "" {
+		whole = models.Heston{V0: *o.V0, Kappa: *o.Kappa, Theta: *o.Theta, Xi: *o.Xi, Rho: *o.Rho}
+	}
+	return o, whole, missing
 }
 
 func (j *Job) readHeston(r *input.Record) error {
-	parameters := []string{"v0", "kappa", "theta", "xi", "rho"}
-	r.Allow(append(parameters, "type")...)
-	if i := slices.IndexFunc(parameters, func(name string) bool { return !r.Has(name) }); i >= 0 {
-		r.Fail(fault.In(parameters[i], "is missing; heston needs all of v0, kappa, theta, xi and rho, as this release cannot calibrate it"))
+	o, whole, missing := j.hestonParameters(r)
+	if missing == "" {
+		j.Model = whole
+		return r.Err()
 	}
-	j.Model = models.Heston{
-		V0: j.fraction(r, "v0", plausibleModelVol), Kappa: r.Number("kappa"), Theta: j.fraction(r, "theta", plausibleModelVol),
-		Xi: j.fraction(r, "xi", plausibleVolOfVol), Rho: r.Number("rho"),
+	if err := j.needVols(r, missing); err != nil {
+		return err
 	}
-	return r.Err()
+	s, err := j.fitSurface(r, calibrate.SplineSmile)
+	if err != nil {
+		return err
+	}
+	fit, err := calibrate.Heston(s, o)
+	if err != nil {
+		return j.locateFit(err, r)
+	}
+	j.Model = fit
+	j.notify(fit.Notices)
+	return nil
 }
 
 func (j *Job) readSABR(r *input.Record) error {
@@ -87,15 +138,8 @@ func (j *Job) readSABR(r *input.Record) error {
 		Beta: r.NumberOr("beta", 0.5), Shift: r.NumberOr("shift", quotedShift),
 		Boundary: input.ChoiceOr(r, "boundary", map[string]models.Boundary{"absorbing": models.Absorbing, "free": models.Free}, models.DefaultBoundary),
 	}
-	missing := ""
-	given := func(name string, limits plausible) *float64 {
-		if r.Has(name) {
-			return new(j.fraction(r, name, limits))
-		}
-		missing = name
-		return nil
-	}
-	o.Nu, o.Rho, o.Alpha = given("nu", plausibleVolOfVol), given("rho", plausible{math.Inf(1), math.Inf(1)}), given("alpha", j.plausibleAlpha(o))
+	o.Nu, o.Rho, o.Alpha = j.given(r, "nu", plausibleVolOfVol), j.given(r, "rho", anySize), j.given(r, "alpha", j.plausibleAlpha(o))
+	missing := firstMissing(r, "alpha", "rho", "nu")
 	if r.Has("alpha") && !r.Has("beta") {
 		r.Fail(fault.In("beta", "is missing, and alpha has no meaning without it"))
 	}
@@ -119,7 +163,8 @@ func (j *Job) readSABR(r *input.Record) error {
 		return j.locateFit(err, r)
 	}
 	j.Model = fit
-	return j.describeSABR(fit)
+	j.warnOfFormula()
+	return nil
 }
 
 // plausibleAlpha is sure of a mistake only for beta = 1. Below that, a forward near zero can have any lognormal vol.

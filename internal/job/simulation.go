@@ -29,9 +29,7 @@ func (j *Job) Set(name, text string) (err error) {
 		count, err = parseCount(name, text)
 		j.Options.StepsPerYear = int(min(count, math.MaxInt32))
 	case "seed":
-		if j.Options.Seed, err = strconv.ParseUint(text, 10, 64); err != nil {
-			return fault.In(name, "must be a whole number from 0 to %d", uint64(math.MaxUint64))
-		}
+		j.Options.Seed, err = parseSeed(text)
 	case "sampler":
 		if !strings.EqualFold(text, "philox") {
 			return fault.In(name, "%q is not available; this release has philox", input.Excerpt(text))
@@ -50,4 +48,12 @@ func parseCount(name, text string) (int64, error) {
 		return 0, fault.In(name, "must be a whole number above 0, not %q", input.Excerpt(text))
 	}
 	return int64(x), nil
+}
+
+func parseSeed(text string) (uint64, error) {
+	seed, err := strconv.ParseUint(text, 10, 64)
+	if err != nil {
+		return 0, fault.In("seed", "must be a whole number from 0 to %d", uint64(math.MaxUint64))
+	}
+	return seed, nil
 }

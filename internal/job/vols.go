@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -59,9 +60,32 @@ func (j *Job) vol(r *input.Record, name string, c conventions) float64 {
 
 // volTable is the market's smiles, each with the first row that quotes it.
 type volTable struct {
-	smiles []market.Smile
-	rows   []*input.Record
-	flat   bool
+	smiles   []market.Smile
+	rows     []*input.Record
+	flat     bool
+	byStrike map[quoteKey]*input.Record
+}
+
+type quoteKey struct{ expiry, strike float64 }
+
+// source returns the row that quotes a strike of smile i.
+func (t *volTable) source(i int, strike float64) *input.Record {
+	return cmp.Or(t.byStrike[quoteKey{t.smiles[i].Expiry(), strike}], t.rows[i])
+}
+
+// label is the expiry of smile i as it was written.
+func (t *volTable) label(i int) string {
+	if t.flat {
+		return "1"
+	}
+	return t.rows[i].Text("expiry")
+}
+
+func (t *volTable) expiries() (expiries []float64) {
+	for _, smile := range t.smiles {
+		expiries = append(expiries, smile.Expiry())
+	}
+	return expiries
 }
 
 func (j *Job) readVols(r *input.Record, c conventions) (*volTable, error) {
@@ -101,7 +125,7 @@ func (j *Job) readFlatVol(r *input.Record, c conventions) (*volTable, error) {
 	if err != nil {
 		r.Fail(fault.In("vols", "%v", errors.Unwrap(err)))
 	}
-	return &volTable{[]market.Smile{smile}, []*input.Record{r}, true}, r.Err()
+	return &volTable{smiles: []market.Smile{smile}, rows: []*input.Record{r}, flat: true}, r.Err()
 }
 
 func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, error) {
@@ -132,6 +156,7 @@ func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, e
 
 func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, error) {
 	var expiries []float64
+	table := &volTable{byStrike: map[quoteKey]*input.Record{}}
 	quotes, sources := map[float64][]market.Quote{}, map[float64][]*input.Record{}
 	for _, row := range rows {
 		expiry := j.calendar.Time(row, "expiry")
@@ -139,12 +164,11 @@ func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, 
 			expiries = append(expiries, expiry)
 		}
 		quotes[expiry] = append(quotes[expiry], market.Quote{Strike: row.Number("strike"), Vol: j.vol(row, "vol", c)})
-		sources[expiry] = append(sources[expiry], row)
+		sources[expiry], table.byStrike[quoteKey{expiry, row.Number("strike")}] = append(sources[expiry], row), row
 		if refuseUnread(row, "a table of strikes"); row.Err() != nil {
 			return nil, row.Err()
 		}
 	}
-	table := &volTable{}
 	for _, expiry := range expiries {
 		smile, err := j.Market.SmileFromStrikes(expiry, c.volType, quotes[expiry])
 		if err != nil {

@@ -36,6 +36,12 @@ func Growth(x float64) float64 {
 	return kernels.Expm1(x) / x
 }
 
+// Saturate returns limit tanh(x / limit), which is x near zero and never passes the limit.
+func Saturate(x, limit float64) float64 {
+	grown := kernels.Expm1(min(2*math.Abs(x/limit), 100))
+	return math.Copysign(limit*grown/(grown+2), x)
+}
+
 // NormalPDF is the standard normal density.
 func NormalPDF(x float64) float64 {
 	return float64(kernels.Exp(-0.5*Square(x)) * (1 / (math.Sqrt2 * math.SqrtPi)))

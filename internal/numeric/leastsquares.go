@@ -11,12 +11,20 @@ type Residuals func(x []float64) []float64
 // LeastSquares minimises the sum of squared residuals by Levenberg-Marquardt, for a few unknowns of order one.
 // It returns the best point and its sum, which is +Inf if the start is not allowed.
 func LeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
+	return leastSquares(f, start, 1e-3, 1e-14, 2)
+}
+
+// RoughLeastSquares is LeastSquares for costly residuals. It stops once a step gains less than a thousandth of the sum.
+func RoughLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
+	return leastSquares(f, start, 1e-6, 1e-3, 1)
+}
+
+func leastSquares(f Residuals, start []float64, damping, tolerance, sides float64) (x []float64, cost float64) {
 	x = slices.Clone(start)
 	residuals := f(x)
 	cost = sumOfSquares(residuals)
-	damping := 1e-3
 	for iteration := 0; iteration < 200 && cost > 0 && !math.IsInf(cost, 1); iteration++ {
-		columns, before := jacobian(f, x, residuals), cost
+		columns, before := jacobian(f, x, residuals, sides), cost
 		for ; cost == before && damping < 1e12; damping *= 8 {
 			trial := dampedStep(columns, residuals, damping)
 			for i := range trial {
@@ -26,7 +34,7 @@ func LeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
 				x, residuals, cost, damping = trial, r, sumOfSquares(r), max(damping/64, 1e-14)
 			}
 		}
-		if before-cost <= 1e-14*before {
+		if before-cost <= tolerance*before {
 			break
 		}
 	}
@@ -47,14 +55,17 @@ func dot(a, b []float64) (sum float64) {
 	return sum
 }
 
-// jacobian takes central differences, or one-sided ones at the edge of what is allowed.
-func jacobian(f Residuals, x, here []float64) [][]float64 {
+// jacobian takes differences to one side or to both, as far as the points are allowed.
+func jacobian(f Residuals, x, here []float64, mostSides float64) [][]float64 {
 	const bump = 1e-6
 	columns := make([][]float64, len(x))
 	for j := range x {
 		columns[j] = make([]float64, len(here))
 		sides := 0.0
 		for _, h := range []float64{bump, -bump} {
+			if sides == mostSides {
+				break
+			}
 			moved := slices.Clone(x)
 			moved[j] += h
 			if there := f(moved); there != nil {

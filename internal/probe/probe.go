@@ -1,6 +1,6 @@
 // Package probe is a check of a backend that takes milliseconds: it runs every kernel alone, and every model's kernel
-// through a few steps, and compares the bits with those of the Go source. It lists no kernel by name,
-// so it covers a new one unasked.
+// through a few steps, and compares the bits with those of the Go source. It covers a new kernel
+// unasked.
 package probe
 
 import (
@@ -69,7 +69,7 @@ func Kernels(apply Apply) error {
 	return nil
 }
 
-// Walks checks each model's kernel under every kind of step and payoff.
+// Walks checks each model's kernel under every kind of step and payoff, and then a swarm.
 func Walks(ctx context.Context, s sim.Simulator) error {
 	reference, err := cpu.New(cpu.Options{Backend: string(abi.Go), Threads: 1})
 	if err != nil {
@@ -98,18 +98,37 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			return fmt.Errorf("paths of %s: %w", name, ErrDisagrees)
 		}
 	}
-	return nil
+	want, wantErr := tallies(ctx, reference, batch)
+	got, err := tallies(ctx, s, batch)
+	if err := errors.Join(wantErr, err); err != nil || slices.Equal(want, got) {
+		return err
+	}
+	return fmt.Errorf("a swarm's tallies: %w", ErrDisagrees)
+}
+
+// tallies returns the bins after each of a few steps of a swarm.
+func tallies(ctx context.Context, s sim.Simulator, batch program.Batch) (all []program.Bin, err error) {
+	const name = "slvLognormal"
+	p := recording(name, kernels.For(abi.Go)[name], rand.New(rand.NewPCG(5, 6)))
+	err = s.Steer(ctx, &program.Swarm{Dynamics: p.Dynamics, Next: func(step int, bins []program.Bin) *program.SwarmStep {
+		if all = append(all, bins...); step == 3 {
+			return nil
+		}
+		return &program.SwarmStep{Move: p.Steps[step].Move, Tally: param.Tally{Axis: param.Axis{Density: 150, Origin: 50}, Linear: 0.3, Square: 0.7}}
+	}}, batch)
+	return all, err
 }
 
 func recording(name string, k *abi.Kernel, random *rand.Rand) *program.Program {
-	p := &program.Program{Dynamics: program.Dynamics{Kernel: name, Table: numbers(random, k.Table), Start: numbers(random, k.State)}}
+	p := &program.Program{Dynamics: program.Dynamics{Kernel: name, Start: numbers(random, k.State)}}
 	for i, watch := range []program.Watch{program.Observe, program.Observe, program.Ignore, program.Bridge, program.Bridge} {
 		params := numbers(random, k.Params)
 		for j := range params {
 			params[j] /= 4 // steps as long as 1 would overflow
 		}
 		p.Steps = append(p.Steps, program.Step{
-			Move: program.Move{Params: params, Floor: -1}, Draw: uint64(i), Side: i == 0, Watch: watch, Discount: 1 / float64(i+2), Record: true,
+			Move: program.Move{Params: params, Table: numbers(random, k.Table), Floor: -1}, Draw: uint64(i),
+			Side: i == 0, Watch: watch, Discount: 1 / float64(i+2), Record: true,
 		})
 	}
 	p.Outputs = len(p.Steps)

@@ -24,6 +24,7 @@ type Dynamics struct {
 	Table    []float64
 	Start    []float64 // the state today, with the level first
 	LogLevel bool      // the level is the logarithm of the spot
+	Dates    []float64 // rising times at which the model changes, which no step may pass
 }
 
 // Level converts a barrier. An absent one stays infinite.
@@ -37,5 +38,14 @@ func (d Dynamics) Level(spot float64) float64 {
 // Move is one step of a process.
 type Move struct {
 	Params []float64 // the kernel's
+	Table  []float64 // in place of that of the dynamics, if not nil
 	Floor  float64   // the lowest level there is
+}
+
+// TableFor returns the table that the kernel reads in a move.
+func (d Dynamics) TableFor(m Move) []float64 {
+	if m.Table != nil {
+		return m.Table
+	}
+	return d.Table
 }

@@ -11,10 +11,16 @@ import (
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-// Calibration is a model's fit to each quoted expiry.
+// Calibration is a model's fit to each quoted expiry, and the run that repriced the quotes.
 type Calibration struct {
-	Model    string   `json:"model"`
-	Expiries []Expiry `json:"expiries"`
+	Model      string     `json:"model"`
+	Base       string     `json:"base,omitempty"`
+	Parameters Parameters `json:"parameters"` // those that hold for all expiries
+	Expiries   []Expiry   `json:"expiries"`
+
+	Backend string `json:"-"`
+	Paths   int64  `json:"-"`
+	Seed    uint64 `json:"-"`
 }
 
 // Expiry is the fit to one smile.
@@ -35,6 +41,11 @@ type Parameter struct {
 // Parameters keep their order for the table, and are an object in JSON.
 type Parameters []Parameter
 
+// With returns the parameters and one more.
+func (p Parameters) With(name string, value float64) Parameters {
+	return append(p, Parameter{name, value})
+}
+
 // MarshalJSON implements json.Marshaler.
 func (p Parameters) MarshalJSON() ([]byte, error) {
 	byName := map[string]float64{}
@@ -44,31 +55,60 @@ func (p Parameters) MarshalJSON() ([]byte, error) {
 	return json.Marshal(byName)
 }
 
-// Quote sets the model's volatility beside the market's.
+// Quote sets the model's volatility beside the market's. The repriced one is nil if too few paths paid.
 type Quote struct {
-	Strike    float64 `json:"strike"`
-	MarketVol float64 `json:"market_vol"`
-	ModelVol  float64 `json:"model_vol"`
+	Strike      float64  `json:"strike"`
+	MarketVol   float64  `json:"market_vol"`
+	ModelVol    *float64 `json:"model_vol"` // by the formula for black-scholes and sabr, and otherwise repriced
+	RepricedVol *float64 `json:"repriced_vol"`
+	StdErr      *float64 `json:"stderr"`
 }
 
-// Miss is the model's volatility less the market's.
-func (q Quote) Miss() float64 { return q.ModelVol - q.MarketVol }
+// miss is a volatility less the market's, and zero if there is none.
+func (q Quote) miss(vol *float64) float64 { return *cmp.Or(vol, &q.MarketVol) - q.MarketVol }
 
-// Worst returns the quote with the largest miss.
-func (e Expiry) Worst() Quote {
-	return slices.MaxFunc(e.Quotes, func(a, b Quote) int { return cmp.Compare(math.Abs(a.Miss()), math.Abs(b.Miss())) })
+// misses returns the mean and the largest size of the repriced misses, and their number.
+func (c Calibration) misses() (mean, largest float64, count int) {
+	for _, e := range c.Expiries {
+		for _, q := range e.Quotes {
+			if size := math.Abs(q.miss(q.RepricedVol)); q.RepricedVol != nil {
+				mean, largest, count = mean+size, max(largest, size), count+1
+			}
+		}
+	}
+	return mean / float64(max(count, 1)), largest, count
 }
 
 // JSON writes every quote's fit.
 func (c Calibration) JSON(w io.Writer) error {
 	return writeJSON(w, struct {
 		Calibration
-		Run map[string]string `json:"run"`
-	}{c, map[string]string{"engine": pricing.EngineVersion()}})
+		Run       map[string]string `json:"run"`
+		Repricing map[string]any    `json:"repricing"`
+	}{c, map[string]string{"engine": pricing.EngineVersion()}, map[string]any{"backend": c.Backend, "paths": c.Paths, "seed": c.Seed}})
 }
 
-// Table writes the parameters of each expiry.
+// Table writes the parameters of each expiry, and then each quote.
 func (c Calibration) Table(w io.Writer) error {
+	model := c.Model
+	if c.Base != "" {
+		model += " on " + c.Base
+	}
+	for _, p := range c.Parameters {
+		model += fmt.Sprintf(", %s %.4g", p.Name, p.Value)
+	}
+	mean, largest, count := c.misses()
+	_, err := fmt.Fprintf(w, "%s%s\nmodel %s\nrepricing misses %d quotes by %.1f bp on average, and %.1f bp at most; a miss is the model's vol less the quoted one\n"+
+		"backend %s, %d paths, seed %d, engine %s\n",
+		c.expiryTable(), c.quoteTable(), model, count, 1e4*mean, 1e4*largest, c.Backend, c.Paths, c.Seed, pricing.EngineVersion())
+	return err
+}
+
+// expiryTable is empty for a model with no parameters by expiry.
+func (c Calibration) expiryTable() string {
+	if len(c.Expiries[0].Parameters) == 0 {
+		return ""
+	}
 	header := []string{"expiry", "years", "forward"}
 	for _, p := range c.Expiries[0].Parameters {
 		header = append(header, p.Name)
@@ -79,10 +119,24 @@ func (c Calibration) Table(w io.Writer) error {
 		for _, p := range e.Parameters {
 			row = append(row, parameterText(p))
 		}
-		rows = append(rows, append(row, fmt.Sprintf("%+.3f%%", 100*e.Worst().Miss())))
+		worst := slices.MaxFunc(e.Quotes, func(a, b Quote) int { return cmp.Compare(math.Abs(a.miss(a.ModelVol)), math.Abs(b.miss(b.ModelVol))) })
+		rows = append(rows, append(row, fmt.Sprintf("%+.3f%%", 100*worst.miss(worst.ModelVol))))
 	}
-	_, err := fmt.Fprintf(w, "%s\nmodel %s, engine %s; a miss is the model's vol less the quoted one\n", columns(rows), c.Model, pricing.EngineVersion())
-	return err
+	return columns(rows) + "\n"
+}
+
+func (c Calibration) quoteTable() string {
+	rows := [][]string{{"expiry", "strike", "market", "repriced", "miss, bp", "stderr, bp"}}
+	for _, e := range c.Expiries {
+		for _, q := range e.Quotes {
+			row := []string{e.Label, fmt.Sprintf("%#.6g", q.Strike), fmt.Sprintf("%.3f%%", 100*q.MarketVol), "-", "-", "-"}
+			if q.RepricedVol != nil {
+				row = append(row[:3], fmt.Sprintf("%.3f%%", 100**q.RepricedVol), fmt.Sprintf("%+.1f", 1e4*q.miss(q.RepricedVol)), fmt.Sprintf("%.1f", 1e4**q.StdErr))
+			}
+			rows = append(rows, row)
+		}
+	}
+	return columns(rows)
 }
 
 // parameterText has four decimals, and more for a normal volatility, which is about 0.005.

@@ -1,16 +1,19 @@
 // Package timegrid lays out the nodes of a simulation. They depend on the model and the settings, never on the book.
 package timegrid
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Tolerance is the gap, in years, below which two times are one. It is about 30 ms.
 const Tolerance = 1e-9
 
 const (
 	daysPerYear = 365
-	// Steps start at a quarter of a day, or as far below as the model needs. The need is met only while the time is
+	// UsualStep is the first step, unless the model needs a shorter. The need is met only while the time is
 	// short too, which keeps the count bounded.
-	usualStep  = 0.25 / daysPerYear
+	UsualStep  = 0.25 / daysPerYear
 	finestDays = 1.0 / 1024
 	// Refinement is the least ratio of a time to the default step there, once the first days are past.
 	Refinement = 16
@@ -30,7 +33,7 @@ func (g Grid) spacing(t float64) (units, perYear float64) {
 		return 1, float64(g.PerYear)
 	}
 	byTime := (t + Tolerance) / Refinement
-	limit := max(min(g.LongestStep, max(usualStep, byTime)), min(usualStep, byTime))
+	limit := max(min(g.LongestStep, max(UsualStep, byTime)), min(UsualStep, byTime))
 	days := finestDays
 	for days <= daysPerYear*limit*(0.5+1e-12) {
 		days *= 2
@@ -52,4 +55,21 @@ func (g Grid) Next(t, date float64) float64 {
 		return date
 	}
 	return (math.Floor((t+Tolerance)*perYear/units) + 1) * units / perYear
+}
+
+// After returns the first of some rising dates that is after t, or +Inf.
+func After(dates []float64, t float64) float64 {
+	if i, _ := slices.BinarySearch(dates, math.Nextafter(t+Tolerance, math.Inf(1))); i < len(dates) {
+		return dates[i]
+	}
+	return math.Inf(1)
+}
+
+// Nodes returns the nodes after zero of a grid that holds some rising dates, up to the last of them.
+func (g Grid) Nodes(dates []float64) []float64 {
+	var nodes []float64
+	for t := 0.0; !math.IsInf(After(dates, t), 1); nodes = append(nodes, t) {
+		t = g.Next(t, After(dates, t))
+	}
+	return nodes
 }

@@ -1,0 +1,105 @@
+package calibrate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/lockstep-mc/lockstep/internal/dupire"
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/particle"
+	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// LocalVolMethod says how a surface becomes a local volatility.
+type LocalVolMethod int
+
+// The methods.
+const (
+	// Bootstrap fits each expiry in turn through the forward PDE. It copes with noisy quotes.
+	Bootstrap LocalVolMethod = iota
+	// DupireFormula differentiates the surface, and fails if that has arbitrage between its quotes.
+	DupireFormula
+)
+
+// LocalVolFit is a local volatility model. Make one with [LocalVol].
+type LocalVolFit struct {
+	models.LocalVol
+	Notices []Notice
+
+	surface *SurfaceFit
+}
+
+// LocalVol returns the local volatility that gives back a surface.
+func LocalVol(s *SurfaceFit, method LocalVolMethod) (*LocalVolFit, error) {
+	err := cmp.Or(s.check(), fault.Within("method", float64(method), 0, float64(DupireFormula)))
+	if err != nil {
+		return nil, err
+	}
+	fit := &LocalVolFit{surface: s}
+	var notices []surface.Notice
+	if method == Bootstrap {
+		fit.Vol, notices = dupire.Bootstrap(s.surface)
+	} else if fit.Vol, notices, err = dupire.Formula(s.surface); err != nil {
+		return nil, err
+	}
+	fit.Notices = noticesOf(notices)
+	return fit, nil
+}
+
+// DefaultParticles is the number of particles when [SLVOptions] gives none.
+const DefaultParticles = 1 << 18
+
+// SLVOptions describe the stochastic volatility, and the particles that fit its leverage.
+type SLVOptions struct {
+	Base      models.Base // the fit of [ExpOU] if nil
+	Mixing    *float64    // scales the base's vol of vol; 1 if nil, and 0 is local volatility
+	Horizon   float64     // the last quoted expiry if zero; the leverage stays as it is from there
+	Particles int64       // DefaultParticles if zero
+	Seed      uint64      // no seed shares random numbers with a pricing run
+	// Progress, if set, is called after each step, one call at a time, with the share of the work that is done.
+	Progress func(share float64)
+}
+
+// Check reports what makes the options unusable.
+func (o SLVOptions) Check() error {
+	_, err := cmp.Or[models.Base](o.Base, models.ExpOU{}).Factor(o.mixing())
+	return cmp.Or(err, fault.Time("horizon", o.Horizon), fault.Within("particles", float64(o.particles()), 1000, param.MostParticles))
+}
+
+func (o SLVOptions) mixing() float64  { return *cmp.Or(o.Mixing, new(1.0)) }
+func (o SLVOptions) particles() int64 { return cmp.Or(o.Particles, DefaultParticles) }
+
+// SLVFit is a stochastic-local volatility model. Make one with [SLV].
+type SLVFit struct {
+	models.SLV
+	Notices []Notice
+}
+
+// SLV fits the leverage under which a base gives the same vanillas as a local volatility, by the particle method.
+// The fit has the same bits on every simulator.
+func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLVOptions) (*SLVFit, error) {
+	if simulator == nil || local == nil {
+		return nil, errors.New("a simulator and a local volatility are needed")
+	}
+	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())
+	if err == nil && o.Base == nil {
+		o.Base, err = ExpOU(local.surface, ExpOUOptions{})
+	}
+	if err != nil {
+		return nil, err
+	}
+	factor, _ := o.Base.Factor(o.mixing()) // checked above
+	s := local.surface.surface
+	function, notices, err := particle.Calibrate(ctx, simulator, particle.Problem{
+		Surface: s, LocalVol: local.Vol, Factor: factor, Horizon: cmp.Or(o.Horizon, s.Smiles[len(s.Smiles)-1].Expiry),
+		Particles: o.particles(), Seed: o.Seed, Progress: o.Progress,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &SLVFit{models.SLV{Base: o.Base, Mixing: o.mixing(), Leverage: function}, noticesOf(notices)}, nil
+}

@@ -1,0 +1,104 @@
+package calibrate
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+)
+
+// Store returns a fit as a model file holds it. It serves the command; other programs have no use for it.
+func Store(model models.Model) (s stored.Model, err error) {
+	switch fit := model.(type) {
+	case *BlackScholesFit:
+		s.BlackScholes = fit.smiles.stored()
+	case *SABRFit:
+		s.SABR = fit.stored()
+	case *HestonFit:
+		s.SetBase(fit.Heston)
+	case *TimeDependentSABRFit:
+		s.SetBase(fit.TimeDependentSABR)
+	case *LocalVolFit:
+		s.LocalVol = fit.Vol
+	case *SLVFit:
+		s.SLV = &stored.SLV{Mixing: fit.Mixing, Leverage: fit.Leverage}
+		s.SetBase(fit.Base)
+	default:
+		return s, fmt.Errorf("a %T is not a fit", model)
+	}
+	return s, nil
+}
+
+// Restore is the inverse of [Store].
+func Restore(s stored.Model, m market.Market) (models.Model, error) {
+	switch {
+	case s.BlackScholes != nil:
+		smiles, err := restoreSmiles(s.BlackScholes, m)
+		return &BlackScholesFit{smiles}, err
+	case s.SABR != nil:
+		return restoreSABR(s.SABR, m)
+	case s.LocalVol != nil:
+		return &LocalVolFit{LocalVol: models.LocalVol{Vol: s.LocalVol}}, nil
+	case s.SLV != nil:
+		return &SLVFit{SLV: models.SLV{Base: s.Base(), Mixing: s.SLV.Mixing, Leverage: s.SLV.Leverage}}, nil
+	}
+	switch base := s.Base().(type) {
+	case models.Heston:
+		return &HestonFit{Heston: base}, nil
+	case *models.TimeDependentSABR:
+		return &TimeDependentSABRFit{TimeDependentSABR: base}, nil
+	}
+	return nil, errors.New("it holds no model")
+}
+
+// stored keeps of each smile what a fit reads once it is made.
+func (s termStructure) stored() *stored.Smiles {
+	smiles := &stored.Smiles{Normal: s[0].VolType().Normal, Shift: s[0].VolType().Shift}
+	for _, smile := range s {
+		smiles.AtTheMoney = append(smiles.AtTheMoney, stored.Vol{Expiry: smile.Expiry(), Vol: smile.ATM().Vol})
+	}
+	return smiles
+}
+
+func restoreSmiles(s *stored.Smiles, m market.Market) (smiles termStructure, err error) {
+	for i, atm := range s.AtTheMoney {
+		smile, err := m.SmileFromStrikes(atm.Expiry, market.VolType{Normal: s.Normal, Shift: s.Shift}, []market.Quote{{Strike: m.Forward(atm.Expiry), Vol: atm.Vol}})
+		if i > 0 && atm.Expiry <= s.AtTheMoney[i-1].Expiry {
+			err = fault.In("expiry", "%v is out of order", atm.Expiry)
+		}
+		if err != nil {
+			return nil, err
+		}
+		smiles = append(smiles, smile)
+	}
+	return smiles, smiles.check()
+}
+
+func (f *SABRFit) stored() *stored.SABR {
+	o := f.options
+	s := &stored.SABR{
+		Smiles: *f.smiles.stored(), Beta: o.Beta, Shift: o.Shift, Boundary: int(o.Boundary),
+		GivenAlpha: o.Alpha, GivenRho: o.Rho, GivenNu: o.Nu, AlphaFromATM: o.AlphaFromATM,
+	}
+	for _, fit := range f.fits {
+		s.Fits = append(s.Fits, stored.SABRPiece{End: fit.Horizon, Alpha: fit.Alpha, Rho: fit.Rho, Nu: fit.Nu})
+	}
+	return s
+}
+
+func restoreSABR(s *stored.SABR, m market.Market) (*SABRFit, error) {
+	o := SABROptions{Beta: s.Beta, Shift: s.Shift, Boundary: models.Boundary(s.Boundary), Alpha: s.GivenAlpha, Rho: s.GivenRho, Nu: s.GivenNu, AlphaFromATM: s.AlphaFromATM}
+	smiles, err := restoreSmiles(&s.Smiles, m)
+	if len(s.Fits) != len(smiles) {
+		err = cmp.Or(err, fault.In("fits", "there are %d for %d expiries", len(s.Fits), len(smiles)))
+	}
+	f := &SABRFit{market: m, options: o, smiles: smiles}
+	for _, fit := range s.Fits {
+		f.fits = append(f.fits, o.withGiven(models.SABR{Alpha: fit.Alpha, Rho: fit.Rho, Nu: fit.Nu, Horizon: fit.End}))
+	}
+	return f, cmp.Or(err, o.check())
+}

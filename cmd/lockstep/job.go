@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// jobFlags are those of the commands that simulate a job.
+type jobFlags struct {
+	backendFlags
+	model string
+}
+
+func (f *jobFlags) register(c *cobra.Command, pathsHelp string) {
+	f.backendFlags.register(c)
+	c.Flags().StringVar(&f.model, "model", "", "a saved model's `FILE`, in place of the job's model")
+	// These two are read as the job file reads them, since the flag package takes 010 for 8.
+	c.Flags().String("paths", "", pathsHelp)
+	c.Flags().String("seed", "", "seed the paths' random numbers with `N` (default: the job's, or 1)")
+}
+
+// load reads a job, lets the command prepare it, and lays the flags over it.
+func (f *jobFlags) load(c *cobra.Command, path string, prepare func(*job.Job) error) (*job.Job, error) {
+	if c.Flags().Changed("model") && f.model == "" {
+		return nil, errors.New("--model: the file name is empty")
+	}
+	j, err := job.Load(path, f.model)
+	if err != nil {
+		return nil, err
+	}
+	err = prepare(j)
+	warn(c, j.TakeWarnings())
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range []string{"paths", "seed"} {
+		if flag := c.Flags().Lookup(name); flag.Changed {
+			if err := j.Set(name, flag.Value.String()); err != nil {
+				return nil, fmt.Errorf("--%w", err)
+			}
+		}
+	}
+	return j, nil
+}
+
+// simulate opens the backend, finishes the job's calibration on it, and then does the command's own work.
+func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Context, sim.Simulator) error) error {
+	ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()                 // so that an interrupt can end a later write that blocks
+	context.AfterFunc(ctx, stop) // a second signal kills the process, should a driver call never return
+	bar := newProgressBar(c.ErrOrStderr())
+	simulator, release, err := f.open(func(line string) {
+		bar.clear()
+		c.PrintErrln(report.Printable(line))
+	})
+	if err != nil {
+		return err
+	}
+	defer release()
+
+	j.Options.Progress = bar.phase("calibrating")
+	if err = j.Finish(ctx, simulator); err == nil {
+		j.Options.Progress = bar.phase("pricing")
+		err = work(ctx, simulator)
+	}
+	bar.clear()
+	if ctx.Err() != nil {
+		return failure(errors.New("interrupted"))
+	}
+	warn(c, j.TakeWarnings())
+	return failure(err)
+}

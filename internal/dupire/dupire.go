@@ -1,0 +1,36 @@
+// Package dupire turns a surface into a local volatility, by two methods (Xiong 2024, chapter 5 and section 11.5).
+package dupire
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
+)
+
+// A local volatility lies within these.
+const lowestVol, highestVol = 1e-6, 20
+
+// longestStep keeps a step's deviation small beside the distances over which the local volatility changes, and beside 1.
+// It averages over where the paths are, and ignores slices in which the default grid is fine enough by itself.
+func longestStep(slices []leverage.Slice, s *surface.Surface) float64 {
+	const allowed = 0.02
+	step := 1.0
+	for i, slice := range slices {
+		variance, density := s.Variance(slice.End, 0), slice.Axis().Density
+		var total, weights float64
+		for j := 1; j < param.Nodes-1; j++ {
+			left, middle, right := slice.Values[j-1], slice.Values[j], slice.Values[j+1]
+			slope, curvature := (right-left)/2*density, ((right-middle)-(middle-left))*density*density
+			weight := numeric.NormalPDF(slice.Node(j) / math.Sqrt(variance))
+			total, weights = total+float64(weight*(float64(slope*slope)+float64(middle*(math.Abs(curvature)+middle)))), weights+weight
+		}
+		if limit := allowed * weights / total; i == len(slices)-1 || limit < slice.End/(2*timegrid.Refinement) {
+			step = min(step, max(limit, slice.End/1024))
+		}
+	}
+	return max(step, 1e-6)
+}

@@ -1,0 +1,107 @@
+package job
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/reprice"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// standard is how closely a kind of model is checked.
+type standard struct {
+	paths   int64
+	poorFit float64 // the miss, as a share of the at-the-money vol, that earns a warning
+}
+
+var (
+	exactStandard = standard{1 << 22, 0.005} // for the models that should give every quote back
+	roughStandard = standard{1 << 20, 0.03}
+)
+
+func (j *Job) standard() standard {
+	switch j.Model.(type) {
+	case *calibrate.LocalVolFit, *calibrate.SLVFit:
+		return exactStandard
+	}
+	return roughStandard
+}
+
+// PrepareCalibration refuses a job that has no calibration to show, and sets the paths with which one is measured.
+func (j *Job) PrepareCalibration() error {
+	switch {
+	case j.fitted == nil:
+		return j.top.Locate(fault.In("model", "every parameter is given, so there is nothing to calibrate"))
+	case j.vols == nil:
+		return j.top.Locate(fault.In("market", "has no vols to set beside the saved model"))
+	}
+	j.Options.Paths = max(j.Options.Paths, j.standard().paths)
+	return nil
+}
+
+// Calibration reprices every quote under the finished model. It may add to the job's warnings.
+func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator) (report.Calibration, error) {
+	vols, err := reprice.Quotes(ctx, simulator, j.Market, j.Model, j.vols.smiles, j.Options)
+	if err != nil {
+		return report.Calibration{}, err
+	}
+	c := describeModel(j.Model)
+	c.Backend, c.Paths, c.Seed = simulator.Name(), j.Options.Paths, j.Options.Seed
+	for i, smile := range j.vols.smiles {
+		e := report.Expiry{Label: j.vols.label(i), Years: smile.Expiry(), Forward: smile.Forward()}
+		var formula func(strike float64) float64
+		e.Parameters, formula = describeExpiry(j.Model, smile)
+		for k, q := range smile.Quotes() {
+			quote := report.Quote{Strike: q.Strike, MarketVol: q.Vol}
+			if vol := vols[i][k]; vol.Value > 0 {
+				quote.ModelVol, quote.RepricedVol, quote.StdErr = &vol.Value, &vol.Value, &vol.StdErr
+			}
+			if formula != nil {
+				quote.ModelVol = new(formula(q.Strike))
+			}
+			e.Quotes = append(e.Quotes, quote)
+		}
+		j.warnOfRepricing(i, vols[i])
+		c.Expiries = append(c.Expiries, e)
+	}
+	slices.SortFunc(c.Expiries, func(a, b report.Expiry) int { return cmp.Compare(a.Years, b.Years) })
+	return c, nil
+}
+
+// warnOfRepricing names the quote of smile i that is missed most, if by more than chance and the standard allow.
+func (j *Job) warnOfRepricing(i int, vols []reprice.Vol) {
+	smile := j.vols.smiles[i]
+	worst, notices := float64(j.standard().poorFit*smile.ATM().Vol), []calibrate.Notice(nil)
+	for k, q := range smile.Quotes() {
+		vol := vols[k]
+		if vol.Value == 0 {
+			j.notify([]calibrate.Notice{{Smile: i, Strike: q.Strike, Text: "too few paths reach this strike to measure its vol"}})
+		} else if excess := math.Abs(vol.Value-q.Vol) - float64(3*vol.StdErr); excess > worst {
+			text := fmt.Sprintf("the fit is poor: repricing gives a vol of %.4g for the quoted %.4g", vol.Value, q.Vol)
+			worst, notices = excess, []calibrate.Notice{{Smile: i, Strike: q.Strike, Text: text}}
+		}
+	}
+	j.notify(notices)
+	if j.strainsHagan(smile.Expiry()) {
+		j.warn(j.vols.rows[i], "expiry", "Hagan's formula is unreliable this far out; trust the repriced vols")
+	}
+}
+
+// warnOfFormula names, for each smile that SABR's formula fits poorly, the quote that it misses most.
+func (j *Job) warnOfFormula() {
+	for i, smile := range j.vols.smiles {
+		_, formula := describeExpiry(j.Model, smile)
+		miss := func(q market.Quote) float64 { return math.Abs(formula(q.Strike) - q.Vol) }
+		worst := slices.MaxFunc(smile.Quotes(), func(a, b market.Quote) int { return cmp.Compare(miss(a), miss(b)) })
+		if miss(worst) > roughStandard.poorFit*smile.ATM().Vol {
+			j.warn(j.vols.rows[i], "expiry", "SABR fits this smile poorly: at strike %.6g it gives a vol of %.4g for the quoted %.4g", worst.Strike, formula(worst.Strike), worst.Vol)
+		}
+	}
+}

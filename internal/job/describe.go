@@ -1,0 +1,75 @@
+package job
+
+import (
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+)
+
+// describeModel returns a fit's type, and the parameters that hold for all expiries.
+func describeModel(model models.Model) (c report.Calibration) {
+	switch fit := model.(type) {
+	case *calibrate.BlackScholesFit:
+		c.Model = "black-scholes"
+	case *calibrate.SABRFit:
+		c.Model = "sabr"
+	case *calibrate.HestonFit:
+		c.Model, c.Parameters = describeBase(fit.Heston)
+	case *calibrate.TimeDependentSABRFit:
+		c.Model, c.Parameters = describeBase(fit.TimeDependentSABR)
+	case *calibrate.LocalVolFit:
+		c.Model = "local-vol"
+	case *calibrate.SLVFit:
+		c.Model = "slv"
+		c.Base, c.Parameters = describeBase(fit.Base)
+		c.Parameters = c.Parameters.With("mixing", fit.Mixing)
+	}
+	return c
+}
+
+func describeBase(base models.Base) (name string, p report.Parameters) {
+	switch b := base.(type) {
+	case models.Heston:
+		return "heston", p.With("v0", b.V0).With("kappa", b.Kappa).With("theta", b.Theta).With("xi", b.Xi).With("rho", b.Rho)
+	case models.ExpOU:
+		return "exp-ou", p.With("kappa", b.Kappa).With("xi", b.Xi).With("rho", b.Rho)
+	case models.MarkovChain:
+		return "markov-chain", p.With("kappa", b.Kappa).With("xi", b.Xi).With("states", float64(b.States))
+	case models.Mixed:
+		return "mixed", p.With("spread", b.Spread).With("states", float64(b.States))
+	case *models.TimeDependentSABR:
+		return "td-sabr", p.With("beta", b.Beta).With("shift", b.Shift)
+	}
+	return "", nil
+}
+
+// describeExpiry returns a fit's parameters at a smile's expiry, and its formula for the vols, if it has one there.
+func describeExpiry(model models.Model, smile market.Smile) (p report.Parameters, formula func(strike float64) float64) {
+	var pieces *models.TimeDependentSABR
+	switch fit := model.(type) {
+	case *calibrate.BlackScholesFit:
+		m, _ := fit.At(smile.Expiry()) // repricing has met any error here or below
+		return p.With("vol", m.Vol), func(float64) float64 { return m.Vol }
+	case *calibrate.SABRFit:
+		m, _ := fit.At(smile.Expiry())
+		return p.With("alpha", m.Alpha).With("beta", m.Beta).With("rho", m.Rho).With("nu", m.Nu).With("shift", m.Shift), func(strike float64) float64 {
+			vol, _ := m.ImpliedVol(smile.VolType(), smile.Forward(), strike, smile.Expiry())
+			return vol
+		}
+	case *calibrate.TimeDependentSABRFit:
+		pieces = fit.TimeDependentSABR
+	case *calibrate.SLVFit:
+		pieces, _ = fit.Base.(*models.TimeDependentSABR)
+	}
+	if pieces == nil {
+		return nil, nil
+	}
+	piece := pieces.Pieces[len(pieces.Pieces)-1]
+	if i := slices.IndexFunc(pieces.Pieces, func(p models.SABRPiece) bool { return p.End >= smile.Expiry() }); i >= 0 {
+		piece = pieces.Pieces[i]
+	}
+	return p.With("alpha", piece.Alpha).With("rho", piece.Rho).With("nu", piece.Nu), nil
+}

@@ -1,0 +1,111 @@
+// Package leverage holds the function of time and log moneyness that is a local volatility, or that multiplies a
+// stochastic one.
+//
+// The spot is Floor + (Forward - Floor) e^x, where e^x is a martingale from 1, and x is the log moneyness.
+// The floor is the value of the cash dividends to come (Buehler 2010), and is zero without them.
+package leverage
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
+)
+
+// Highest bounds every value, far above any that a market needs.
+const Highest = 100
+
+// Range is the log moneynesses of a table's first and last nodes.
+type Range struct {
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+}
+
+// Axis is the range as a kernel reads it.
+func (r Range) Axis() param.Axis {
+	density := (param.Nodes - 1) / (r.High - r.Low)
+	return param.Axis{Density: density, Origin: -r.Low * density}
+}
+
+// Node returns the log moneyness of a node.
+func (r Range) Node(i int) float64 { return r.Low + (r.High-r.Low)*float64(i)/(param.Nodes-1) }
+
+// Hold returns the nearest log moneyness at which the kernels read a table. They take it to be flat beyond.
+func (r Range) Hold(x float64) float64 { return min(max(x, r.Node(1)), r.Node(param.Nodes-2)) }
+
+// Slice is the function from the end of the slice before until End.
+type Slice struct {
+	End float64 `json:"end"`
+	Range
+	Values []float64 `json:"values"`
+}
+
+// Tabulate returns the slice of a function.
+func Tabulate(end float64, r Range, f func(x float64) float64) Slice {
+	s := Slice{end, r, make([]float64, param.Nodes)}
+	for i := range s.Values {
+		s.Values[i] = f(r.Node(i))
+	}
+	return s
+}
+
+// At interpolates linearly.
+func (s *Slice) At(x float64) float64 {
+	axis := s.Axis()
+	cell, along := math.Modf(float64(s.Hold(x)*axis.Density) + axis.Origin)
+	left := s.Values[int(cell)]
+	return left + float64(along*(s.Values[int(cell)+1]-left))
+}
+
+// Function is slices in order of time. The last holds for ever.
+type Function struct {
+	// LongestStep is the step, in years, that the function's roughness allows.
+	LongestStep float64 `json:"longest_step"`
+	Slices      []Slice `json:"slices"`
+}
+
+// Until returns the slice of a step that ends at t, and passes the end of none.
+func (f *Function) Until(t float64) *Slice {
+	i, _ := slices.BinarySearchFunc(f.Slices, t-timegrid.Tolerance, func(s Slice, t float64) int { return cmp.Compare(s.End, t) })
+	return &f.Slices[min(i, len(f.Slices)-1)]
+}
+
+// Ends returns the end of each slice.
+func (f *Function) Ends() []float64 {
+	ends := make([]float64, len(f.Slices))
+	for i, s := range f.Slices {
+		ends[i] = s.End
+	}
+	return ends
+}
+
+// Check refuses a function that no calibration gives.
+func (f *Function) Check() error {
+	if f == nil || len(f.Slices) == 0 {
+		return errors.New("the model has not been calibrated")
+	}
+	last := 0.0
+	for i, s := range f.Slices {
+		if err := s.check(last); err != nil {
+			return fault.In("slices", "%v", fault.InRow(i, err))
+		}
+		last = s.End
+	}
+	return fault.Within("longest_step", f.LongestStep, 1e-6, 1)
+}
+
+func (s *Slice) check(start float64) error {
+	switch {
+	case !(s.End > start):
+		return fault.In("end", "%v is not after %v", s.End, start)
+	case !(s.Low > -1e3 && s.High < 1e3 && s.High-s.Low > 1e-12):
+		return fault.In("low", "%v to %v is not a range of log moneyness", s.Low, s.High)
+	case len(s.Values) != param.Nodes:
+		return fault.In("values", "there are %d, not %d", len(s.Values), param.Nodes)
+	}
+	return cmp.Or(fault.Time("end", s.End), fault.Within("values", slices.Min(s.Values), 0, Highest), fault.Within("values", slices.Max(s.Values), 0, Highest))
+}

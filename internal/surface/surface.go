@@ -1,0 +1,110 @@
+// Package surface interpolates quoted smiles to every strike and expiry, in total variance against log moneyness
+// (Xiong 2024, chapter 3). Both are those of the martingale of package leverage, so dividends are already taken out.
+package surface
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Notice is a remark about one quote.
+type Notice struct {
+	Smile  int // its place among the smiles as they were given
+	Strike float64
+	Text   string
+}
+
+// Surface is smiles in order of expiry.
+type Surface struct {
+	Smiles  []*Smile
+	Notices []Notice
+}
+
+// New takes smiles in any order. It mends butterfly arbitrage, with a notice, and refuses calendar arbitrage.
+func New(m market.Market, quoted []market.Smile, shape Shape) (*Surface, error) {
+	if err := cmp.Or(m.Check(), fault.Positive("spot", m.Spot), market.CheckCalendar(quoted)); err != nil {
+		return nil, err
+	}
+	s := &Surface{}
+	for row, q := range quoted {
+		smile, notices, err := newSmile(m, q, row, shape)
+		if err != nil {
+			return nil, fault.InRow(row, err)
+		}
+		s.Smiles, s.Notices = append(s.Smiles, smile), append(s.Notices, notices...)
+	}
+	slices.SortFunc(s.Smiles, func(a, b *Smile) int { return cmp.Compare(a.Expiry, b.Expiry) })
+	for i, smile := range s.Smiles {
+		if i > 0 {
+			smile.earlier = s.Smiles[i-1]
+		}
+		if start := smile.Start(); smile.Expiry-start < shortestGap {
+			return nil, fault.InRow(smile.Row, fault.In("expiry", "%v is less than a minute after %v", smile.Expiry, start))
+		}
+		smile.growWings(s.Smiles[i+1:])
+		s.Notices = append(s.Notices, smile.crossings()...)
+	}
+	return s, nil
+}
+
+const shortestGap = 1.0 / (365 * 24 * 60)
+
+// crossings finds the quotes that lie below the earlier smile, between two of its quotes.
+// market.CheckCalendar has looked the other way round.
+func (s *Smile) crossings() (notices []Notice) {
+	for _, p := range s.Points {
+		if s.earlier != nil && s.earlier.Spans(p.X) && p.Variance < s.earlier.Variance(p.X)*(1-1e-9) {
+			notices = append(notices, s.Notice(p, "calendar arbitrage: its total variance is below that of expiry %.6g at the same moneyness", s.earlier.Expiry))
+		}
+	}
+	return notices
+}
+
+// Notice returns a remark about one of the smile's quotes.
+func (s *Smile) Notice(p Point, format string, args ...any) Notice {
+	return Notice{s.Row, p.Strike, fmt.Sprintf(format, args...)}
+}
+
+// Variance returns the total variance at any time. It is linear between expiries, and the vol is constant beyond them.
+func (s *Surface) Variance(t, x float64) float64 {
+	i, _ := slices.BinarySearchFunc(s.Smiles, t, func(s *Smile, t float64) int { return cmp.Compare(s.Expiry, t) })
+	if i == len(s.Smiles) {
+		last := s.Smiles[i-1]
+		return last.Variance(x) * t / last.Expiry
+	}
+	smile := s.Smiles[i]
+	return numeric.Lerp(smile.Earlier(x), smile.Variance(x), (t-smile.Start())/(smile.Expiry-smile.Start()))
+}
+
+// Range returns the log moneynesses that all but a millionth or so of the paths lie between at t.
+func (s *Surface) Range(t float64) leverage.Range {
+	atm := s.Variance(t, 0)
+	reach := func(side float64) float64 {
+		wing := s.Variance(t, 3*side*math.Sqrt(atm))
+		return 6.5 * math.Sqrt(min(max(wing, atm), 4*atm))
+	}
+	return leverage.Range{Low: -reach(-1) - float64(atm/2), High: reach(1)}
+}
+
+// Dates returns the expiries, and enough times before a first one that is too near for the default grid.
+func (s *Surface) Dates() []float64 {
+	var dates []float64
+	const steps = 24
+	if first := s.Smiles[0].Expiry; first < steps*timegrid.UsualStep {
+		for i := 1.0; i < steps; i++ {
+			dates = append(dates, first*i/steps)
+		}
+	}
+	for _, smile := range s.Smiles {
+		dates = append(dates, smile.Expiry)
+	}
+	return dates
+}

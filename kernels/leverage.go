@@ -1,0 +1,64 @@
+package kernels
+
+import "github.com/lockstep-mc/lockstep/internal/param"
+
+// localState holds the spot, and the logarithm x of the martingale that drives it.
+type localState struct{ level, x float64 }
+
+// baseMove is a step of the stochastic volatility v that the leverage multiplies.
+type baseMove struct {
+	noise, variance float64 // the integrals of v dW and v² dt
+	expected        float64 // the variance's mean, given the start
+	lean            float64 // the span's, for a unit leverage
+}
+
+// nearestNode rounds a place on an axis to a whole number, which is the node's index too.
+func nearestNode(place float64) (node float64, index uint64) {
+	rounded := place + toInteger
+	return rounded - toInteger, bits(rounded) & (param.Nodes - 1)
+}
+
+// leverageAt reads the parabola through the three nearest nodes. It is flat beyond the table.
+func leverageAt(axis *param.Axis, table *[param.Nodes]float64, x float64) (value, slope, curvature float64) {
+	place := fma(x, axis.Density, axis.Origin)
+	held := minimum(maximum(place, 1), param.Nodes-2) // a NaN too, so that the look-up stays in the table
+	node, index := nearestNode(held)
+	left, middle, right := table[index-1], table[index], table[index+1]
+	rise, bend, along := float64(0.5*(right-left)), (right-middle)-(middle-left), held-node
+	density := choose(abs(place-held) > 0, 0, axis.Density)
+	return fma(fma(0.5*bend, along, rise), along, middle), density * fma(bend, along, rise), density * density * bend
+}
+
+// leveraged takes the Taylor step of weak order two for dx = L(x) dM - L(x)² dI / 2, with the base's noise M as the
+// Brownian motion and its variance I as the clock. Where the leverage changes too much within one step for that series,
+// it fades into an Euler step in the logarithm. Either way e^x keeps its mean.
+func leveraged(p *param.Leverage, table *[param.Nodes]float64, s localState, m baseMove) (localState, span) {
+	l, slope, curvature := leverageAt(&p.Axis, table, s.x)
+	roughness := m.expected * fma(slope, slope, abs(l)*(abs(slope)+abs(curvature)))
+	taylor := minimum(1, maximum(0, fma(roughness, -4, 2)))
+	slope, curvature = float64(slope*taylor), float64(curvature*taylor)
+
+	clock, quarter := l*m.variance, 0.25*l*m.expected
+	weight := fma(quarter, curvature+slope, fma(-slope, clock, 1))
+	drift := fma(quarter*m.expected, fma(l, slope-curvature, -slope*slope), -0.5*clock)
+	x := fma(l, fma(m.noise, weight, fma(0.5*slope, fma(m.noise, m.noise, -m.variance), drift)), s.x)
+
+	before, after := s.level-p.OffsetBefore, float64(p.Scale*Exp(x))
+	variance := before * after * clock * l * maximum(0, fma(slope, m.noise, 1))
+	lean := before * fma(0.25*clock, l+slope, l*m.lean)
+	return localState{after + p.Offset, x}, span{abs(variance), lean}
+}
+
+//lockstep:kernel
+func localVol(p *param.LocalVol, table *[param.Nodes]float64, s localState, w shocks) (localState, span) {
+	return leveraged(&p.Leverage, table, s, baseMove{float64(p.RootStep * w.spot), p.Step, p.Step, 0})
+}
+
+// tally gives a particle's bin and its weight, as integers, whose sums have no order.
+//
+//lockstep:kernel
+func tally(p *param.Tally, x, factor float64) (bin, weight uint64) {
+	_, index := nearestNode(minimum(maximum(fma(x, p.Density, p.Origin), 0), param.Nodes-1))
+	size := minimum(factor*fma(p.Square, factor, p.Linear), param.HeaviestWeight)
+	return index, bits(fma(size, param.TallyUnit, 0x1p52)) & fractionMask
+}

@@ -1,0 +1,107 @@
+package models
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// LocalVol is a spot whose volatility is a function of time and of its moneyness against the forward.
+// Package calibrate makes one. On another market than its own, the smile moves with the forward.
+type LocalVol struct {
+	Vol *leverage.Function
+}
+
+// Check implements [Model].
+func (l LocalVol) Check(m market.Market) error { return cmp.Or(l.Vol.Check(), checkPositive(m)) }
+
+// Process implements [Model].
+func (l LocalVol) Process(m market.Market, _ float64) (program.Process, error) {
+	return leveragedProcess{m, l.Vol, noFactor{}}, nil
+}
+
+// SLV is a stochastic volatility times a leverage function, which makes the model give back the market's smiles.
+// Package calibrate makes one.
+type SLV struct {
+	Base     Base
+	Mixing   float64 // scales the base's volatility of volatility
+	Leverage *leverage.Function
+}
+
+// Base is the stochastic volatility of an [SLV]: a [Heston], a *[TimeDependentSABR], an [ExpOU], a [MarkovChain] or a
+// [Mixed]. Its level plays no part, since the leverage sets that. Other programs neither implement nor call it.
+type Base interface {
+	// Factor checks the parameters, and scales the volatility of volatility.
+	Factor(mixing float64) (leverage.Factor, error)
+}
+
+// Check implements [Model].
+func (s SLV) Check(m market.Market) error {
+	_, err := s.Process(m, 0)
+	return cmp.Or(err, s.Leverage.Check(), checkPositive(m))
+}
+
+// Process implements [Model].
+func (s SLV) Process(m market.Market, _ float64) (program.Process, error) {
+	if s.Base == nil {
+		return nil, errors.New("the model has no base")
+	}
+	factor, err := s.Base.Factor(s.Mixing)
+	return leveragedProcess{m, s.Leverage, factor}, err
+}
+
+func checkMixing(mixing float64) error { return fault.Within("mixing", mixing, 0, 2) }
+
+type leveragedProcess struct {
+	market   market.Market
+	function *leverage.Function
+	factor   leverage.Factor
+}
+
+// exDateStep is the length of the step in which a dividend is paid: three seconds, so that no bridge spans the fall.
+const exDateStep = 1e-7
+
+func (p leveragedProcess) Dynamics() program.Dynamics {
+	kernel, start := p.factor.Kernel()
+	dates := p.function.Ends()
+	_, changes := p.factor.Grid()
+	dates = append(dates, changes...)
+	for _, d := range p.market.Dividends.Payments() {
+		dates = append(dates, d.ExDate-exDateStep, d.ExDate)
+	}
+	slices.Sort(dates)
+	return program.Dynamics{Kernel: kernel, Start: append([]float64{p.market.Spot, 0}, start...), Dates: dates}
+}
+
+func (p leveragedProcess) LongestStep() float64 {
+	step, _ := p.factor.Grid()
+	return min(step, p.function.LongestStep)
+}
+
+func (p leveragedProcess) Move(from, to float64) (program.Move, error) {
+	slice, floor := p.function.Until(to), p.market.Floor(to)
+	shared := param.Leverage{Axis: slice.Axis(), Scale: p.market.Forward(to) - floor, Offset: floor, OffsetBefore: p.market.Floor(from)}
+	return program.Move{Params: p.factor.Params(shared, from, to), Table: slice.Values, Floor: min(floor, shared.OffsetBefore)}, nil
+}
+
+func (leveragedProcess) Admits(field string, level, _ float64) error {
+	return admitsFrom(0, field, level)
+}
+
+// noFactor is a constant volatility of 1.
+type noFactor struct{}
+
+func (noFactor) Kernel() (string, []float64) { return "localVol", nil }
+func (noFactor) Grid() (float64, []float64)  { return longestDefaultStep, nil }
+func (noFactor) Weight(float64) param.Tally  { return param.Tally{} }
+
+func (noFactor) Params(shared param.Leverage, from, to float64) []float64 {
+	return param.Words(&param.LocalVol{Leverage: shared, Step: to - from, RootStep: math.Sqrt(to - from)})
+}

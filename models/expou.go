@@ -31,7 +31,7 @@ func (o ExpOU) variance(t float64) float64 {
 	return float64(o.Xi * o.Xi * t * numeric.Growth(-2*o.Kappa*t))
 }
 
-func (o ExpOU) longestStep() float64 { return min(longestDefaultStep, 0.1/o.Kappa, 0.02/(o.Xi*o.Xi)) }
+func (o ExpOU) longestStep() float64 { return min(longestDefaultStep, 0.1/o.Kappa, 0.04/(o.Xi*o.Xi)) }
 
 // step takes the variances of y at both ends. Subtracting them from y gives the squared volatility a mean of 1.
 func (o ExpOU) step(shared param.Leverage, dt, before, after float64) []float64 {

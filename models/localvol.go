@@ -70,7 +70,7 @@ const exDateStep = 1e-7
 
 func (p leveragedProcess) Dynamics() program.Dynamics {
 	kernel, start := p.factor.Kernel()
-	dates := p.function.Ends()
+	_, dates := p.function.Grid()
 	_, changes := p.factor.Grid()
 	dates = append(dates, changes...)
 	for _, d := range p.market.Dividends.Payments() {
@@ -82,7 +82,8 @@ func (p leveragedProcess) Dynamics() program.Dynamics {
 
 func (p leveragedProcess) LongestStep() float64 {
 	step, _ := p.factor.Grid()
-	return min(step, p.function.LongestStep)
+	own, _ := p.function.Grid()
+	return min(step, own)
 }
 
 func (p leveragedProcess) Move(from, to float64) (program.Move, error) {

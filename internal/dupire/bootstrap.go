@@ -14,7 +14,7 @@ import (
 const (
 	betweenWeight   = 0.1 // of the smile between the quotes
 	wingWeight      = 0.03
-	roughnessWeight = 4e-4 // of the second derivative of the log local vol, per deviation squared
+	roughnessWeight = 2e-4 // of the second derivative of the log local vol, per deviation squared
 )
 
 // poorFit is the relative error in vol at a quote that earns a notice.
@@ -41,7 +41,7 @@ func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
 			}
 		}
 	}
-	f.LongestStep = longestStep(f.Slices, s)
+	limitSteps(f, s)
 	return f, notices
 }
 

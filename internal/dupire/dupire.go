@@ -8,18 +8,16 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/surface"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
 )
 
 // A local volatility lies within these.
 const lowestVol, highestVol = 1e-6, 20
 
-// longestStep keeps a step's deviation small beside the distances over which the local volatility changes, and beside 1.
-// It averages over where the paths are, and ignores slices in which the default grid is fine enough by itself.
-func longestStep(slices []leverage.Slice, s *surface.Surface) float64 {
-	const allowed = 0.02
-	step := 1.0
-	for i, slice := range slices {
+// limitSteps keeps a step's deviation small beside the distances over which the local volatility changes, and beside 1,
+// on average over where the paths are.
+func limitSteps(f *leverage.Function, s *surface.Surface) {
+	const allowed = 0.05
+	for i, slice := range f.Slices {
 		variance, density := s.Variance(slice.End, 0), slice.Axis().Density
 		var total, weights float64
 		for j := 1; j < param.Nodes-1; j++ {
@@ -28,9 +26,6 @@ func longestStep(slices []leverage.Slice, s *surface.Surface) float64 {
 			weight := numeric.NormalPDF(slice.Node(j) / math.Sqrt(variance))
 			total, weights = total+float64(weight*(float64(slope*slope)+float64(middle*(math.Abs(curvature)+middle)))), weights+weight
 		}
-		if limit := allowed * weights / total; i == len(slices)-1 || limit < slice.End/(2*timegrid.Refinement) {
-			step = min(step, max(limit, slice.End/1024))
-		}
+		f.Slices[i].LongestStep = min(max(allowed*weights/total, slice.End/2048, 1e-6), 1)
 	}
-	return max(step, 1e-6)
 }

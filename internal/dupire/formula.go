@@ -31,7 +31,7 @@ func Formula(s *surface.Surface) (*leverage.Function, []surface.Notice, error) {
 				"the wing beyond it admits arbitrage, so the local vol is kept flat from %.1f deviations out", math.Abs(x)/smile.Deviation()))
 		}
 	}
-	f.LongestStep = longestStep(f.Slices, s)
+	limitSteps(f, s)
 	return f, notices, nil
 }
 

@@ -35,7 +35,7 @@ func (p Pieces) AtTheMoney(scale float64, normal bool) float64 {
 		s := square + float64(shift*mean/2)
 		sum += float64(kernels.Exp(spline.At(min(kernels.Log(s), reach))) / s * math.Sqrt(square))
 	}
-	return sum * 0.25 * math.Sqrt(2*mean) / (2 * math.Pi)
+	return sum * math.Sqrt(mean) / (4 * math.Sqrt2 * math.Pi)
 }
 
 // The grid is in z = log(s a²), where s is the transform's argument and a the volatility.

@@ -28,7 +28,7 @@ type Range struct {
 // Axis is the range as a kernel reads it.
 func (r Range) Axis() param.Axis {
 	density := (param.Nodes - 1) / (r.High - r.Low)
-	return param.Axis{Density: density, Origin: -r.Low * density}
+	return param.Axis{Density: density, Origin: float64(-r.Low * density)}
 }
 
 // Node returns the log moneyness of a node.
@@ -40,13 +40,15 @@ func (r Range) Hold(x float64) float64 { return min(max(x, r.Node(1)), r.Node(pa
 // Slice is the function from the end of the slice before until End.
 type Slice struct {
 	End float64 `json:"end"`
+	// LongestStep is the step, in years, that the slice's roughness allows.
+	LongestStep float64 `json:"longest_step"`
 	Range
 	Values []float64 `json:"values"`
 }
 
 // Tabulate returns the slice of a function.
 func Tabulate(end float64, r Range, f func(x float64) float64) Slice {
-	s := Slice{end, r, make([]float64, param.Nodes)}
+	s := Slice{End: end, Range: r, Values: make([]float64, param.Nodes)}
 	for i := range s.Values {
 		s.Values[i] = f(r.Node(i))
 	}
@@ -63,9 +65,7 @@ func (s *Slice) At(x float64) float64 {
 
 // Function is slices in order of time. The last holds for ever.
 type Function struct {
-	// LongestStep is the step, in years, that the function's roughness allows.
-	LongestStep float64 `json:"longest_step"`
-	Slices      []Slice `json:"slices"`
+	Slices []Slice `json:"slices"`
 }
 
 // Until returns the slice of a step that ends at t, and passes the end of none.
@@ -74,13 +74,19 @@ func (f *Function) Until(t float64) *Slice {
 	return &f.Slices[min(i, len(f.Slices)-1)]
 }
 
-// Ends returns the end of each slice.
-func (f *Function) Ends() []float64 {
-	ends := make([]float64, len(f.Slices))
-	for i, s := range f.Slices {
-		ends[i] = s.End
+// Grid returns the longest step from the last slice on, and the dates that a grid needs besides: the end of each slice,
+// and the nodes of those too rough for that step. It keeps one rough slice from slowing all the others.
+func (f *Function) Grid() (longestStep float64, dates []float64) {
+	longestStep, start := f.Slices[len(f.Slices)-1].LongestStep, 0.0
+	for _, s := range f.Slices {
+		if own, usual := (timegrid.Grid{LongestStep: s.LongestStep}), (timegrid.Grid{LongestStep: longestStep}); own.Step(s.End) < usual.Step(s.End) {
+			for t := own.Next(start, s.End); t < s.End; t = own.Next(t, s.End) {
+				dates = append(dates, t)
+			}
+		}
+		dates, start = append(dates, s.End), s.End
 	}
-	return ends
+	return longestStep, dates
 }
 
 // Check refuses a function that no calibration gives.
@@ -95,7 +101,7 @@ func (f *Function) Check() error {
 		}
 		last = s.End
 	}
-	return fault.Within("longest_step", f.LongestStep, 1e-6, 1)
+	return nil
 }
 
 func (s *Slice) check(start float64) error {
@@ -107,5 +113,6 @@ func (s *Slice) check(start float64) error {
 	case len(s.Values) != param.Nodes:
 		return fault.In("values", "there are %d, not %d", len(s.Values), param.Nodes)
 	}
-	return cmp.Or(fault.Time("end", s.End), fault.Within("values", slices.Min(s.Values), 0, Highest), fault.Within("values", slices.Max(s.Values), 0, Highest))
+	return cmp.Or(fault.Time("end", s.End), fault.Within("longest_step", s.LongestStep, 1e-6, 1),
+		fault.Within("values", slices.Min(s.Values), 0, Highest), fault.Within("values", slices.Max(s.Values), 0, Highest))
 }

@@ -35,11 +35,12 @@ type Problem struct {
 // Calibrate returns a slice for each step of the default grid up to the horizon, and notices about the expiries at
 // which the particles themselves are far from the surface.
 func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*leverage.Function, []surface.Notice, error) {
-	longestStep, dates := p.Factor.Grid()
-	dates = slices.DeleteFunc(slices.Concat(dates, p.LocalVol.Ends()), func(t float64) bool { return t > p.Horizon })
+	factorStep, factorDates := p.Factor.Grid()
+	localStep, localDates := p.LocalVol.Grid()
+	dates := slices.DeleteFunc(slices.Concat(factorDates, localDates), func(t float64) bool { return t > p.Horizon })
 	dates = append(dates, p.Horizon)
 	slices.Sort(dates)
-	grid := timegrid.Grid{LongestStep: min(longestStep, p.LocalVol.LongestStep)}
+	grid := timegrid.Grid{LongestStep: min(factorStep, localStep)}
 	r := &run{Problem: p, nodes: append([]float64{0}, grid.Nodes(dates)...)}
 
 	kernel, start := p.Factor.Kernel()
@@ -47,7 +48,7 @@ func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*levera
 	if err := simulator.Steer(ctx, swarm, program.Batch{Seed: p.Seed, First: firstParticle, Count: p.Particles}); err != nil {
 		return nil, nil, err
 	}
-	return &leverage.Function{LongestStep: grid.LongestStep, Slices: r.slices}, r.notices, nil
+	return &leverage.Function{Slices: r.slices}, r.notices, nil
 }
 
 type run struct {
@@ -78,6 +79,7 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 	to := r.nodes[step+1]
 	local := r.LocalVol.Until(to)
 	slice := leverage.Tabulate(to, r.Surface.Range((from+to)/2), local.At)
+	slice.LongestStep = local.LongestStep
 	for i, logMean := range r.midStep(step) {
 		slice.Values[i] = min(slice.Values[i]*kernels.Exp(-logMean/2), leverage.Highest)
 	}

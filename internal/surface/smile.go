@@ -154,7 +154,7 @@ type Jet struct{ Value, Slope, Curvature float64 }
 
 // Differentiate takes differences that are small beside a deviation.
 func Differentiate(variance func(x float64) float64, x, deviation float64) Jet {
-	h := deviation / 512
+	h := float64(deviation / 512)
 	left, middle, right := variance(x-h), variance(x), variance(x+h)
 	return Jet{middle, (right - left) / (2 * h), ((right - middle) - (middle - left)) / (h * h)}
 }

@@ -89,7 +89,7 @@ func (s *Surface) Range(t float64) leverage.Range {
 	atm := s.Variance(t, 0)
 	reach := func(side float64) float64 {
 		wing := s.Variance(t, 3*side*math.Sqrt(atm))
-		return 6.5 * math.Sqrt(min(max(wing, atm), 4*atm))
+		return float64(6.5 * math.Sqrt(min(max(wing, atm), 4*atm)))
 	}
 	return leverage.Range{Low: -reach(-1) - float64(atm/2), High: reach(1)}
 }

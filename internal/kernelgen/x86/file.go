@@ -41,19 +41,20 @@ func (isa ISA) Assembly(kernels []*ir.Kernel) string {
 	return out.String()
 }
 
-// A spill is cheaper than a stall. BenchmarkKernels is flat for intervals from 3 to 12, and slower from 30.
-const spillInterval = 10
-
 // function interleaves as many vectors as it can without spilling more than once in spillInterval instructions.
 func (isa ISA) function(k *ir.Kernel, constants *constantPool) string {
-	prologue, body := schedule(isa.selectInstructions(k))
+	list := isa.selectInstructions(k)
+	if isa.vectors > 16 { // with fewer registers the spills cost more than the overlap gains
+		list = overlapped(list)
+	}
+	prologue, body := schedule(list)
 	for vectors := abi.Lanes * 8 / isa.bytes; ; vectors /= 2 {
 		e := newEmitter(isa, constants)
 		e.block(prologue, 1)
 		e.text.WriteString("\nloop:\n")
 		e.spills = 0
 		e.block(body, vectors)
-		if vectors > 1 && e.spills*spillInterval > len(body)*vectors {
+		if vectors > 1 && e.spills*isa.spillInterval > len(body)*vectors {
 			continue
 		}
 		return strings.NewReplacer(

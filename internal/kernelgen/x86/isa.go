@@ -13,12 +13,14 @@ type ISA struct {
 	bytes   int
 	vectors int
 	evex    bool // mask registers, broadcast operands and three-input logic
+	// A spill is cheaper than a stall, up to one in so many instructions. The figures are tuned on Zen 4.
+	spillInterval int
 }
 
 // The instruction sets. AVX512 uses the foundation instructions only.
 var (
-	AVX2   = ISA{Name: "AVX2", prefix: "Y", bytes: 32, vectors: 16}
-	AVX512 = ISA{Name: "AVX512", prefix: "Z", bytes: 64, vectors: 32, evex: true}
+	AVX2   = ISA{Name: "AVX2", prefix: "Y", bytes: 32, vectors: 16, spillInterval: 4}
+	AVX512 = ISA{Name: "AVX512", prefix: "Z", bytes: 64, vectors: 32, evex: true, spillInterval: 10}
 )
 
 // General registers.

@@ -1,6 +1,43 @@
 package x86
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
+
+// cost is roughly how long an instruction holds up those that wait for it, in simple instructions.
+func (in *instruction) cost() int {
+	switch {
+	case in.uniform:
+		return 0
+	case in.form == gather:
+		return 20
+	case in.mnemonic == "VSQRTPD":
+		return 18
+	case in.mnemonic == "VDIVPD":
+		return 10
+	}
+	return 1
+}
+
+// overlapped puts each instruction midway between the earliest and the latest that it could start. Independent chains
+// then run side by side, as divisions and gathers can, at the price of more live values.
+func overlapped(list []*instruction) []*instruction {
+	earliest, latest := map[*instruction]int{}, map[*instruction]int{}
+	for _, in := range list {
+		for _, arg := range in.args {
+			earliest[in] = max(earliest[in], earliest[arg]+arg.cost())
+		}
+	}
+	for _, in := range slices.Backward(list) {
+		for _, arg := range in.args {
+			latest[arg] = min(latest[arg], latest[in]-arg.cost())
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(list), func(a, b *instruction) int {
+		return cmp.Compare(earliest[a]+latest[a], earliest[b]+latest[b])
+	})
+}
 
 // schedule splits instructions into the prologue and one copy of the loop body, each in the order it runs.
 func schedule(list []*instruction) (prologue, body []*instruction) {

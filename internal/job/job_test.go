@@ -27,7 +27,7 @@ func withVols(vols string) string {
 	return "market:\n  spot: 100\n  domestic: 0\n  vols: " + vols + "\n"
 }
 
-func load(text string) *Job { return check.Must(parse("job.yaml", []byte(text))) }
+func load(text string) *Job { return check.Must(parse("job.yaml", []byte(text), "")) }
 
 func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 	for text, want := range map[string]string{
@@ -69,7 +69,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		flatMarket + blackScholes + "simulation: {seed: -1}":                                           "job.yaml:3: seed:",
 		flatMarket + blackScholes + "simulation: {sampler: halton}":                                    "job.yaml:3: sampler:",
 	} {
-		_, err := parse("job.yaml", []byte(text))
+		_, err := parse("job.yaml", []byte(text), "")
 		assert.ErrorContains(t, err, want, text)
 	}
 }

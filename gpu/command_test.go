@@ -5,6 +5,7 @@ package gpu_test
 import (
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -132,4 +133,26 @@ func TestSelftestPassesOneDeviceAndFailsTheOther(t *testing.T) {
 func TestSelftestTellsABrokenDriverFromNoDevice(t *testing.T) {
 	assert.Regexp(t, `gpu +FAILED: .*CUDA error 803`, lockstep(t, "selftest", 1, "FAIL=cuInit:1:803").stdout)
 	assert.Regexp(t, `gpu +not present: .*no device`, lockstep(t, "selftest", 0, "DEVICES=0").stdout)
+}
+
+func TestSLVCalibratesOnTheDeviceAndStartsOverOnTheCPU(t *testing.T) {
+	job := filepath.Join(t.TempDir(), "job.yaml")
+	require.NoError(t, os.WriteFile(job, []byte(`
+market: {spot: 100, domestic: 0, vols: [{expiry: 0.02, atm: 20%, rr25: -1%, bf25: 0.4%}]}
+model: {type: slv, particles: 1100}
+trades: [{id: a, type: no-touch, barrier_type: up, barrier: 103, expiry: 0.02}]
+simulation: {paths: 200}`), 0o600))
+	want, opening := fingerprint(lockstep(t, "price --backend cpu "+job, 0)), lockstep(t, "devices", 0).calls
+
+	o := lockstep(t, "price --backend gpu "+job, 0)
+	assert.Equal(t, want, fingerprint(o))
+	downloads := o.calls.to("cuMemcpyDtoH")[len(opening.to("cuMemcpyDtoH")):]
+	assert.Greater(t, len(downloads), 24, "one for each step")
+	for _, c := range downloads {
+		assert.LessOrEqual(t, c.number(0), 4096, "the particles stay on the device")
+	}
+
+	o = lockstep(t, "price "+job, 0, fmt.Sprintf("FAIL=cuCtxSynchronize:%d:719", len(opening.to("cuCtxSynchronize"))+20))
+	assert.Equal(t, want, fingerprint(o))
+	assert.Contains(t, o.stderr, "running tallyParked")
 }

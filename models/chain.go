@@ -3,6 +3,7 @@ package models
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
@@ -48,9 +49,16 @@ type chainFactor struct {
 	top    float64
 }
 
-func (chainFactor) Kernel() (string, []float64)  { return "slvChain", []float64{1, 0} }
-func (chainFactor) Weight(float64) param.Tally   { return param.Tally{Square: 1} }
-func (f chainFactor) Grid() (float64, []float64) { return f.driver.longestStep(), nil }
+func (chainFactor) Kernel() (string, []float64) { return "slvChain", []float64{1, 0} }
+func (chainFactor) Weight(float64) param.Tally  { return param.Tally{Square: 1} }
+
+// Grid is finer in the first two days if there is a shock, since the leverage must then have a shape from the start.
+func (f chainFactor) Grid() (longestStep float64, dates []float64) {
+	for t := 2.0 / 365; f.shock > 0 && len(dates) < 16; t *= 0.75 {
+		dates = slices.Insert(dates, 0, t)
+	}
+	return f.driver.longestStep(), dates
+}
 
 func (f chainFactor) Params(shared param.Leverage, from, to float64) []float64 {
 	dt, before, after := to-from, f.shock+f.driver.variance(from), f.shock+f.driver.variance(to)

@@ -32,14 +32,15 @@ func walk(model models.Model, spot, dt float64, steps int, look func(t float64, 
 		rest = append(rest, make([]float64, paths))
 	}
 	shocks, span := rest[:4], rest[4:]
-	call := kernels.For(abi.Go)[dynamics.Kernel].Bind(dynamics.Table, slices.Concat(state, shocks, state, span)...)
+	call := kernels.For(abi.Go)[dynamics.Kernel].Bind(dynamics.TableFor(check.Must(process.Move(0, dt))), slices.Concat(state, shocks, state, span)...)
 	random := rand.New(rand.NewPCG(1, 2))
 	for step := range steps {
 		for i := range paths {
 			shocks[0][i], shocks[1][i], shocks[3][i] = random.NormFloat64(), random.NormFloat64(), random.ExpFloat64()
 			shocks[2][i] = distuv.UnitNormal.CDF(shocks[1][i])
 		}
-		call.Run(check.Must(process.Move(dt*float64(step), dt*float64(step+1))).Params)
+		move := check.Must(process.Move(dt*float64(step), dt*float64(step+1)))
+		call.RunOn(move.Params, dynamics.TableFor(move))
 		look(dt*float64(step+1), state)
 	}
 }

@@ -70,9 +70,9 @@ func TestExamplePricesFrankenasTable8(t *testing.T) {
 }
 
 func TestCalibrateGivesFrankenasTable7a(t *testing.T) {
-	table, warnings := lockstep(t, 0, "calibrate", example)
+	table, warnings := lockstep(t, 0, "calibrate", example, "--backend", "cpu", "--paths", "50000")
 	assert.Empty(t, warnings)
-	stdout, _ := lockstep(t, 0, "calibrate", example, "--format", "json")
+	stdout, _ := lockstep(t, 0, "calibrate", example, "--format", "json", "--paths", "2")
 	var fit struct {
 		Expiries []struct {
 			Parameters struct{ Alpha, Rho, Nu float64 }

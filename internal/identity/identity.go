@@ -22,9 +22,13 @@ func Known() []string { return strings.Split(strings.TrimSpace(knownAnswers), "\
 // Answers returns a simulator's version of the lines. It prices the trades in books of the given size.
 func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]string, error) {
 	lines := []string{"engine " + pricing.EngineVersion()}
-	for _, s := range scenarios() {
+	calibrated, hashes, err := smileScenarios(ctx, simulator)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range append(scenarios(), calibrated...) {
 		for book := range slices.Chunk(trades(), bookSize) {
-			results, err := pricing.Price(ctx, simulator, pricing.Book{Market: today, Model: s.model, Trades: book}, s.options)
+			results, err := pricing.Price(ctx, simulator, pricing.Book{Market: s.market, Model: s.model, Trades: book}, s.options)
 			if err != nil {
 				return nil, err
 			}
@@ -42,7 +46,7 @@ func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]stri
 			lines = append(lines, fmt.Sprintf("fit-%d %v %x %x %x", i, expiry, m.Alpha, m.Rho, m.Nu))
 		}
 	}
-	return lines, nil
+	return append(lines, hashes...), nil
 }
 
 // must is for the scenarios' constants, which the tests show to be sound.

@@ -18,6 +18,7 @@ var (
 
 type scenario struct {
 	name    string
+	market  market.Market
 	model   models.Model
 	options pricing.Options
 }
@@ -26,17 +27,17 @@ type scenario struct {
 func scenarios() []scenario {
 	coarse := pricing.Options{Paths: 1801, Seed: 1, StepsPerYear: 24}
 	return []scenario{
-		{"black-scholes", models.BlackScholes{Vol: 0.21}, coarse},
-		{"black-scholes-3-paths", models.BlackScholes{Vol: 0.21}, pricing.Options{Paths: 3, Seed: 1<<64 - 1}},
-		{"heston", models.Heston{V0: 0.04, Kappa: 0.5, Theta: 0.05, Xi: 1.1, Rho: -0.7}, coarse},
-		{"heston-default-grid", models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: 0.3}, pricing.Options{Paths: 255, Seed: 2}},
-		{"sabr-normal", models.SABR{Alpha: 0.23, Rho: 0.2, Nu: 0.7}, coarse},
-		{"sabr-lognormal", models.SABR{Alpha: 0.21, Beta: 1, Rho: -0.6, Nu: 0.9, Horizon: 0.4}, coarse},
-		{"sabr-root", models.SABR{Alpha: 0.6, Beta: 0.5, Rho: -0.3, Nu: 0.8, Shift: -0.97}, coarse},
-		{"sabr-absorbing", models.SABR{Alpha: 0.4, Beta: 0.3, Rho: 0.1, Nu: 0.6, Shift: -0.97}, coarse},
-		{"sabr-free", models.SABR{Alpha: 0.4, Beta: 0.25, Rho: -0.3, Nu: 0.3, Shift: -1.08, Boundary: models.Free}, coarse},
-		{"fitted-sabr", fits()[0], pricing.Options{Paths: 257, Seed: 3}},
-		{"fitted-black-scholes", must(calibrate.BlackScholes(smiles())), pricing.Options{Paths: 33, Seed: 4}},
+		{"black-scholes", today, models.BlackScholes{Vol: 0.21}, coarse},
+		{"black-scholes-3-paths", today, models.BlackScholes{Vol: 0.21}, pricing.Options{Paths: 3, Seed: 1<<64 - 1}},
+		{"heston", today, models.Heston{V0: 0.04, Kappa: 0.5, Theta: 0.05, Xi: 1.1, Rho: -0.7}, coarse},
+		{"heston-default-grid", today, models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: 0.3}, pricing.Options{Paths: 255, Seed: 2}},
+		{"sabr-normal", today, models.SABR{Alpha: 0.23, Rho: 0.2, Nu: 0.7}, coarse},
+		{"sabr-lognormal", today, models.SABR{Alpha: 0.21, Beta: 1, Rho: -0.6, Nu: 0.9, Horizon: 0.4}, coarse},
+		{"sabr-root", today, models.SABR{Alpha: 0.6, Beta: 0.5, Rho: -0.3, Nu: 0.8, Shift: -0.97}, coarse},
+		{"sabr-absorbing", today, models.SABR{Alpha: 0.4, Beta: 0.3, Rho: 0.1, Nu: 0.6, Shift: -0.97}, coarse},
+		{"sabr-free", today, models.SABR{Alpha: 0.4, Beta: 0.25, Rho: -0.3, Nu: 0.3, Shift: -1.08, Boundary: models.Free}, coarse},
+		{"fitted-sabr", today, fits()[0], pricing.Options{Paths: 257, Seed: 3}},
+		{"fitted-black-scholes", today, must(calibrate.BlackScholes(smiles(today))), pricing.Options{Paths: 33, Seed: 4}},
 	}
 }
 
@@ -57,19 +58,19 @@ func trades() []pricing.Trade {
 	return trades
 }
 
-func smiles() []market.Smile {
+func smiles(m market.Market) []market.Smile {
 	wings := []market.Wing{{Delta: 0.25, RiskReversal: -0.0107, Strangle: 0.0027}, {Delta: 0.1, RiskReversal: -0.0184, Strangle: 0.0088}}
 	broker := market.Conventions{Delta: market.SpotPremiumAdjusted, Strangle: market.MarketStrangle}
 	return []market.Smile{
-		must(today.SmileFromDeltas(market.DeltaQuote{Expiry: 0.25, ATM: 0.105, Wings: wings})),
-		must(today.SmileFromDeltas(market.DeltaQuote{Expiry: 1, ATM: 0.112, Wings: wings, Conventions: broker})),
+		must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 0.25, ATM: 0.105, Wings: wings})),
+		must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 1, ATM: 0.112, Wings: wings, Conventions: broker})),
 	}
 }
 
 func fits() []*calibrate.SABRFit {
 	var fits []*calibrate.SABRFit
 	for _, o := range []calibrate.SABROptions{{Beta: 0.5}, {Beta: 0.9, AlphaFromATM: true}, {Beta: 0}} {
-		fits = append(fits, must(calibrate.SABR(today, smiles(), o)))
+		fits = append(fits, must(calibrate.SABR(today, smiles(today), o)))
 	}
 	return fits
 }

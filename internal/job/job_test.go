@@ -1,11 +1,13 @@
 package job
 
 import (
+	"context"
 	"math"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -21,6 +23,7 @@ const (
 	flatMarket   = "market: {spot: 100, domestic: 5%}\n"
 	blackScholes = "model: {type: black-scholes, vol: 0.2}\n"
 	sabr         = "model: {type: sabr}\n"
+	skew         = "[{expiry: 1, strike: 90, vol: 22%}, {expiry: 1, strike: 100, vol: 20%}, {expiry: 1, strike: 110, vol: 19%}]"
 )
 
 func withVols(vols string) string {
@@ -38,7 +41,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		flatMarket:                                   "job.yaml:1: model: is missing",
 		flatMarket + flatMarket:                      "job.yaml:2: market: is given twice",
 		flatMarket + "modle: {}":                     `job.yaml:2: modle: unknown key; did you mean "model"?`,
-		flatMarket + "model: sabr":                   "job.yaml:2: model: must be a mapping",
+		flatMarket + "model: sabre":                  "a model is a mapping with a type, or the name of a saved model's file",
 		flatMarket + "model: {type: hestn}":          `did you mean "heston"?`,
 		flatMarket + "model: {type: heston}":         "job.yaml:2: v0: is missing",
 		flatMarket + sabr:                            "job.yaml:2: alpha: is missing, and the market has no vols",
@@ -78,7 +81,7 @@ func TestTablesAreFilesBesideTheJobOrInline(t *testing.T) {
 	directory := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(directory, "usd.csv"), []byte("maturity,discount\n1Y,0.95\n"), 0o600))
 	text := "valuation_date: 2017-01-31\nmarket: {spot: 100, domestic: usd.csv, foreign: [{maturity: 2, rate: 1%}]}\n" + blackScholes
-	j := check.Must(parse(filepath.Join(directory, "job.yaml"), []byte(text)))
+	j := check.Must(parse(filepath.Join(directory, "job.yaml"), []byte(text), ""))
 	assert.InEpsilon(t, 100*math.Exp(-0.01)/0.95, j.Market.Forward(1), 1e-15)
 }
 
@@ -92,7 +95,8 @@ func TestConventionsMayChangeByRow(t *testing.T) {
     - {expiry: 1, atm: 20%, rr25: 0, bf25: 0}
     - {expiry: 3, atm: 20%, rr25: 0, bf25: 0, delta_convention: forward, atm_convention: forward}
 ` + sabr)
-	expiries := check.Must(j.Calibration()).Expiries
+	j.Options.Paths = 2
+	expiries := check.Must(j.Calibration(t.Context(), check.Must(cpu.New(cpu.Options{})))).Expiries
 	assert.InDelta(t, 100*math.Exp(-0.04-0.02), expiries[0].Quotes[1].Strike, 1e-10)
 	assert.InDelta(t, 100*math.Exp(-0.12), expiries[1].Quotes[1].Strike, 1e-10)
 	assert.InDelta(t, 118.96392422, expiries[1].Quotes[2].Strike, 1e-6) // from QuantLib's BlackDeltaCalculator
@@ -135,12 +139,14 @@ func FuzzJob(f *testing.F) {
 	f.Add(withVols("[{expiry: 1, atm: 10%, rr25: -1%, bf25: 0.3%}]") + "  conventions: {strangle: market, delta: spot-pa}\n" + sabr + trades)
 	f.Add(withVols("&v 20%") + "model: {type: heston, v0: *v, kappa: 1, theta: 0.04, xi: 1, rho: -0.5}\n" + trades)
 	f.Add(flatMarket + "model: {type: sabr, alpha: 2, beta: 0.25, rho: 0, nu: 1, boundary: free}\ntrades: [{id: b, type: double-no-touch, lower: 90, upper: 110, expiry: 1, window_end: 0.5}]")
+	f.Add(withVols(skew) + "  dividends: [{ex_date: 0.07, cash: 1, proportion: 1%}]\nmodel: {type: local-vol, smile: svi, method: formula}\n" + trades)
+	f.Add(withVols(skew) + "model: {type: slv, particles: 1000, horizon: 0.01, base: {type: td-sabr, beta: 1}}\n" + trades)
 	simulator := check.Must(cpu.New(cpu.Options{Threads: 1}))
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.ContainsAny(text, `/\!`) {
 			t.Skip("a path, or an escape or tag that spells one, could reach outside the test's folder")
 		}
-		j, err := parse(filepath.Join(t.TempDir(), "job.yaml"), []byte(text))
+		j, err := parse(filepath.Join(t.TempDir(), "job.yaml"), []byte(text), "")
 		if err != nil {
 			require.ErrorContains(t, err, "job.yaml")
 			return
@@ -150,6 +156,12 @@ func FuzzJob(f *testing.F) {
 			return
 		}
 		j.Options.Paths, j.Options.StepsPerYear = 2, 4
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		if err := j.Finish(ctx, simulator); err != nil {
+			require.ErrorIs(t, err, context.DeadlineExceeded) // the fuzzer may ask for millions of particles
+			return
+		}
 		results, _, err := book.Price(t.Context(), simulator)
 		require.NoError(t, err)
 		for _, r := range results {

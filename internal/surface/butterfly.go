@@ -47,7 +47,9 @@ func (l ladder) floor(i int) float64 {
 	return floor
 }
 
-// mendButterflies moves quotes until prices are convex. At each fault it blames the quote that needs the least move.
+func (l ladder) faulty(i int) bool { return i < len(l) && l[i].call > l.ceiling(i)+1e-14 }
+
+// mendButterflies moves quotes until prices are convex.
 func (s *Smile) mendButterflies() (notices []Notice, err error) {
 	l := ladder{{0, 1}}
 	for _, p := range s.Points {
@@ -55,7 +57,7 @@ func (s *Smile) mendButterflies() (notices []Notice, err error) {
 		l = append(l, ladder{{strike, max(0, 1-strike) + Price(p.X, p.Variance)}}...)
 	}
 	for i := 1; i < len(l); i++ {
-		if l[i].call <= l.ceiling(i)+1e-14 {
+		if !l.faulty(i) {
 			continue
 		}
 		rung, variance := s.blame(l, i)
@@ -72,6 +74,7 @@ func (s *Smile) mendButterflies() (notices []Notice, err error) {
 }
 
 // blame returns the rung to move for a fault around rung i, and its new variance, which is NaN if no move will do.
+// It takes the one that needs the least move, unless the next rung, being too low, is behind two faults.
 func (s *Smile) blame(l ladder, i int) (rung int, variance float64) {
 	rung, variance = i, math.NaN()
 	least := math.Inf(1)
@@ -80,7 +83,7 @@ func (s *Smile) blame(l ladder, i int) (rung int, variance float64) {
 		margin := float64(inset * (ceiling - floor))
 		call := min(max(l[j].call, floor+margin), ceiling-margin)
 		moved, ok := ImpliedVariance(p.X, call-max(0, 1-l[j].strike))
-		if size := math.Abs(moved/p.Variance - 1); ok && margin > 0 && size < least {
+		if size := math.Abs(moved/p.Variance - 1); ok && margin > 0 && (size < least || j == i+1 && l.faulty(i+2)) {
 			rung, variance, least = j, moved, size
 		}
 	}

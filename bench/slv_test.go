@@ -14,7 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-var baseNames = []string{"exp-ou", "td-sabr", "heston", "markov-chain", "mixed"}
+var baseNames = []string{"default", "exp-ou", "td-sabr", "heston", "markov-chain", "mixed"}
 
 // calibrateSLV does all that lies between the EURUSD quotes and the model.
 func calibrateSLV(b *testing.B, simulator sim.Simulator, m market.Market, smiles []market.Smile, base string) *calibrate.SLVFit {
@@ -22,6 +22,8 @@ func calibrateSLV(b *testing.B, simulator sim.Simulator, m market.Market, smiles
 	surface := check.Must(calibrate.Surface(m, smiles, calibrate.SplineSmile))
 	var o calibrate.SLVOptions
 	switch base {
+	case "exp-ou":
+		o.Base = check.Must(calibrate.ExpOU(surface, calibrate.ExpOUOptions{}))
 	case "td-sabr":
 		o.Base = check.Must(calibrate.TimeDependentSABR(m, smiles, calibrate.TimeDependentSABROptions{Beta: 0.5})).TimeDependentSABR
 	case "heston":
@@ -43,9 +45,9 @@ func priceBarrier(b *testing.B, simulator sim.Simulator, m market.Market, model 
 	require.NoError(b, results[0].Err)
 }
 
-// Every node of the leverage is on the grid of 1,460 steps a year, so both models take the same steps.
+// At 1,460 steps a year the leverage adds next to no nodes of its own, and any that it adds count against it.
 func BenchmarkSLVStepAgainstSABR(b *testing.B) {
-	const paths, perYear = 8192, 1460
+	const paths, perYear = 4096, 1460
 	m, smiles := check.EURUSD()
 	for _, base := range baseNames {
 		slv := calibrateSLV(b, check.Must(cpu.New(cpu.Options{})), m, smiles, base)

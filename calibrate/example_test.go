@@ -34,5 +34,5 @@ func ExampleSLV() {
 	fmt.Printf("%.1f ± %.1f\n", results[0].Price, results[0].StdErr)
 	// Output:
 	// notices: 0
-	// 37.8 ± 0.1
+	// 36.8 ± 0.1
 }

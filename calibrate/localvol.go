@@ -55,7 +55,7 @@ const DefaultParticles = 1 << 18
 
 // SLVOptions describe the stochastic volatility, and the particles that fit its leverage.
 type SLVOptions struct {
-	Base      models.Base // the fit of [ExpOU] if nil
+	Base      models.Base // if nil, the fit of [ExpOU] with three quarters of its Xi
 	Mixing    *float64    // scales the base's vol of vol; 1 if nil, and 0 is local volatility
 	Horizon   float64     // the last quoted expiry if zero; the leverage stays as it is from there
 	Particles int64       // DefaultParticles if zero
@@ -66,6 +66,12 @@ type SLVOptions struct {
 
 // Check reports what makes the options unusable.
 func (o SLVOptions) Check() error {
+	if o.Base != nil && fault.IsNil(o.Base) {
+		return errors.New("the base is a nil pointer")
+	}
+	if o.Horizon > 0 && o.Horizon < 1e-6 {
+		return fault.In("horizon", "%v years is less than half a minute", o.Horizon)
+	}
 	_, err := cmp.Or[models.Base](o.Base, models.ExpOU{}).Factor(o.mixing())
 	return cmp.Or(err, fault.Time("horizon", o.Horizon), fault.Within("particles", float64(o.particles()), 1000, param.MostParticles))
 }
@@ -82,12 +88,16 @@ type SLVFit struct {
 // SLV fits the leverage under which a base gives the same vanillas as a local volatility, by the particle method.
 // The fit has the same bits on every simulator.
 func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLVOptions) (*SLVFit, error) {
-	if simulator == nil || local == nil {
+	if fault.IsNil(simulator) || local == nil {
 		return nil, errors.New("a simulator and a local volatility are needed")
 	}
 	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())
 	if err == nil && o.Base == nil {
-		o.Base, err = ExpOU(local.surface, ExpOUOptions{})
+		// A base that explains all of a steep smile leaves the leverage no room on its low side.
+		var base models.ExpOU
+		base, err = ExpOU(local.surface, ExpOUOptions{})
+		base.Xi *= 0.75
+		o.Base = base
 	}
 	if err != nil {
 		return nil, err

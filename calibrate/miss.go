@@ -27,5 +27,5 @@ func (w *worstMiss) notices(model string) []Notice {
 	if math.Abs(w.relative) <= poorFit {
 		return nil
 	}
-	return []Notice{{w.smile, w.quote.Strike, fmt.Sprintf("%s fits poorly, and here worst, by about %+.0f bp; slv on this base would give the quotes back", model, 1e4*w.relative*w.quote.Vol)}}
+	return []Notice{{w.smile, w.quote.Strike, fmt.Sprintf("%s fits poorly, and here worst, by about %+.3g bp; local-vol and slv fit more closely", model, 1e4*w.relative*w.quote.Vol)}}
 }

@@ -26,7 +26,9 @@ func Store(model models.Model) (s stored.Model, err error) {
 		s.LocalVol = fit.Vol
 	case *SLVFit:
 		s.SLV = &stored.SLV{Mixing: fit.Mixing, Leverage: fit.Leverage}
-		s.SetBase(fit.Base)
+		if s.SetBase(fit.Base); s.Base() == nil {
+			return s, fmt.Errorf("a %T cannot be stored as a base", fit.Base)
+		}
 	default:
 		return s, fmt.Errorf("a %T is not a fit", model)
 	}
@@ -57,8 +59,9 @@ func Restore(s stored.Model, m market.Market) (models.Model, error) {
 
 // stored keeps of each smile what a fit reads once it is made.
 func (s termStructure) stored() *stored.Smiles {
-	smiles := &stored.Smiles{Normal: s[0].VolType().Normal, Shift: s[0].VolType().Shift}
+	smiles := &stored.Smiles{}
 	for _, smile := range s {
+		smiles.Normal, smiles.Shift = smile.VolType().Normal, smile.VolType().Shift
 		smiles.AtTheMoney = append(smiles.AtTheMoney, stored.Vol{Expiry: smile.Expiry(), Vol: smile.ATM().Vol})
 	}
 	return smiles

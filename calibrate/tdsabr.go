@@ -59,6 +59,9 @@ func TimeDependentSABR(m market.Market, smiles []market.Smile, o TimeDependentSA
 const mostPieces = 40
 
 func timeDependentBase(m market.Market, smiles []market.Smile, o TimeDependentSABROptions) (*TimeDependentSABRFit, error) {
+	if o.Shift != 0 {
+		return nil, fault.In("shift", "does not apply with dividends")
+	}
 	s, err := Surface(m, smiles, SplineSmile)
 	if err != nil {
 		return nil, err
@@ -69,7 +72,7 @@ func timeDependentBase(m market.Market, smiles []market.Smile, o TimeDependentSA
 			return nil, err
 		}
 	}
-	fit, err := TimeDependentSABR(unitMarket, unit, TimeDependentSABROptions{Beta: o.Beta, AverageSkew: o.AverageSkew})
+	fit, err := TimeDependentSABR(unitMarket, unit, o)
 	if err == nil {
 		fit.Notices = nil
 	}

@@ -36,7 +36,7 @@ func (s Smile) follows(earlier Smile) error {
 		return fault.In("expiry", "is quoted twice")
 	case s.volType != earlier.volType:
 		return fault.In("vol_type", "differs between expiries")
-	case s.floor == 0 && earlier.floor == 0 && after*math.Sqrt(s.expiry) < before*math.Sqrt(earlier.expiry)*(1-1e-12):
+	case s.lessAtForward(earlier):
 		return fault.In("expiry", "calendar arbitrage: total variance at the forward falls from expiry %.6g (vol %.6g) to expiry %.6g (vol %.6g)",
 			earlier.expiry, before, s.expiry, after)
 	}
@@ -47,6 +47,19 @@ func (s Smile) follows(earlier Smile) error {
 		}
 	}
 	return nil
+}
+
+// lessAtForward compares total variances, or with cash dividends the prices that stand for those of the spot's martingale.
+func (s Smile) lessAtForward(earlier Smile) bool {
+	size := func(smile Smile) float64 {
+		vol := smile.atForward().Vol
+		if s.floor == 0 && earlier.floor == 0 {
+			return vol * math.Sqrt(smile.expiry)
+		}
+		_, price := smile.normalised(Quote{smile.forward, vol})
+		return price
+	}
+	return size(s) < size(earlier)*(1-1e-12)
 }
 
 // normalised returns a quote's moneyness and call price in the units in which prices must rise with the expiry.

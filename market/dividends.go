@@ -26,11 +26,14 @@ func NewDividends(payments []Dividend) (*Dividends, error) {
 	if len(payments) == 0 {
 		return nil, nil
 	}
-	given := map[float64]bool{}
+	given, kept := map[float64]bool{}, 1.0
 	for i, d := range payments {
 		err := cmp.Or(fault.Future("ex_date", d.ExDate), fault.Within("cash", d.Cash, 0, 1e30), fault.Within("proportion", d.Proportion, 0, 0.99))
 		if given[d.ExDate] {
 			err = fault.In("ex_date", "is given twice")
+		}
+		if kept *= 1 - d.Proportion; err == nil && kept < 1e-12 {
+			err = fault.In("proportion", "with those before, leaves nothing of the share")
 		}
 		if i == mostDividends {
 			err = fault.In("ex_date", "there may be at most %d dividends", mostDividends)

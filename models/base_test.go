@@ -47,7 +47,7 @@ func TestBadBasesAreRefused(t *testing.T) {
 	for want, model := range map[string]models.Model{
 		"has no base":                   models.SLV{},
 		"has not been calibrated":       models.LocalVol{},
-		"needs a piece":                 onBase((*models.TimeDependentSABR)(nil)),
+		"needs a piece":                 onBase(&models.TimeDependentSABR{}),
 		"row 2: end: 1 is not after 1":  &models.TimeDependentSABR{Pieces: []models.SABRPiece{{End: 1}, {End: 1}}},
 		"v0: must be from 1e-08":        onBase(models.Heston{Kappa: 1, Theta: 0.04}),
 		"rho: must be from -1 to 1":     onBase(models.ExpOU{Rho: 2}),

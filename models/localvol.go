@@ -50,7 +50,7 @@ func (s SLV) Check(m market.Market) error {
 
 // Process implements [Model].
 func (s SLV) Process(m market.Market, _ float64) (program.Process, error) {
-	if s.Base == nil {
+	if fault.IsNil(s.Base) {
 		return nil, errors.New("the model has no base")
 	}
 	factor, err := s.Base.Factor(s.Mixing)
@@ -92,7 +92,17 @@ func (p leveragedProcess) Move(from, to float64) (program.Move, error) {
 	return program.Move{Params: p.factor.Params(shared, from, to), Table: slice.Values, Floor: min(floor, shared.OffsetBefore)}, nil
 }
 
-func (leveragedProcess) Admits(field string, level, _ float64) error {
+func (p leveragedProcess) Admits(field string, level, expiry float64) error {
+	floor := p.market.Floor(expiry)
+	if field != "strike" {
+		floor = min(floor, p.market.Floor(0))
+		for _, d := range p.market.Dividends.Payments() {
+			floor = min(floor, p.market.Floor(min(d.ExDate, expiry)))
+		}
+	}
+	if level < floor && floor > 0 {
+		return fault.In(field, "%v is below %.6g, the value of the cash dividends to come, under which the spot cannot fall", level, floor)
+	}
 	return admitsFrom(0, field, level)
 }
 

@@ -98,7 +98,10 @@ func (p sabrProcess) LongestStep() float64 {
 	return min(step, max(0.003, 0.005/(relativeVol*relativeVol)))
 }
 
-func (p sabrProcess) Move(from, to float64) (program.Move, error) {
+func (p sabrProcess) Move(from, to float64) (program.Move, error) { return p.scaledMove(from, to, 1) }
+
+// scaledMove is a step in which the volatility is a multiple of the state's.
+func (p sabrProcess) scaledMove(from, to, multiple float64) (program.Move, error) {
 	dt := to - from
 	nu := max(p.Nu, 1e-100) // the kernel divides a change in volatility by it
 	logVariance := nu * nu * dt
@@ -109,9 +112,9 @@ func (p sabrProcess) Move(from, to float64) (program.Move, error) {
 	scale := p.scale(to)
 	step := &param.SABR{
 		VolDeviation: math.Sqrt(logVariance), VolDrift: -logVariance / 2,
-		RhoOverNu: p.Rho / nu, RhoBar: math.Sqrt((1 - p.Rho) * (1 + p.Rho)),
-		Trapezoid: meanStep / (2 + float64(meanStep*nu*nu)), MeanStep: meanStep,
-		Beta: p.Beta, VolLean: p.Rho * nu * dt / 4,
+		RhoOverNu: multiple * p.Rho / nu, RhoBar: math.Sqrt((1 - p.Rho) * (1 + p.Rho)),
+		Trapezoid: multiple * multiple * meanStep / (2 + float64(meanStep*nu*nu)), MeanStep: multiple * multiple * meanStep,
+		Beta: p.Beta, VolLean: multiple * p.Rho * nu * dt / 4,
 		Scale: scale, Offset: scale * p.Shift, VarianceScale: scale * p.scale(from),
 	}
 	move := program.Move{Params: param.Words(step), Floor: -step.Offset}

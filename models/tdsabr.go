@@ -103,18 +103,9 @@ func (p timeDependentProcess) LongestStep() float64 {
 	return step
 }
 
-// Move is SABR's, with alpha moved from the state into the parameters.
 func (p timeDependentProcess) Move(from, to float64) (program.Move, error) {
 	piece := p.model.until(to)
-	move, err := p.constant(piece).Move(from, to)
-	if err == nil {
-		step := param.View[param.SABR](move.Params)
-		step.RhoOverNu *= piece.Alpha
-		step.VolLean *= piece.Alpha
-		step.Trapezoid *= piece.Alpha * piece.Alpha
-		step.MeanStep *= piece.Alpha * piece.Alpha
-	}
-	return move, err
+	return p.constant(piece).scaledMove(from, to, piece.Alpha)
 }
 
 func (p timeDependentProcess) Admits(field string, level, expiry float64) error {

@@ -70,7 +70,7 @@ func plan(ctx context.Context, book Book, o Options) ([]Result, []*group, error)
 }
 
 func (p *planner) place(index int, trade Trade) error {
-	if isNil(trade.Product) {
+	if fault.IsNil(trade.Product) {
 		return errors.New("the trade has no product")
 	}
 	c, err := trade.Product.contract()

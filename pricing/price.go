@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"reflect"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
@@ -104,16 +103,10 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 }
 
 func checkRun(simulator sim.Simulator, m market.Market, model models.Model, o Options) error {
-	if isNil(simulator) || isNil(model) {
+	if fault.IsNil(simulator) || fault.IsNil(model) {
 		return errors.New("a simulator and a model are needed")
 	}
 	return cmp.Or(o.Check(), model.Check(m))
-}
-
-// isNil also sees a nil pointer inside an interface, such as the fit of a calibration that failed.
-func isNil(x any) bool {
-	v := reflect.ValueOf(x)
-	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 func (b Book) priceGroup(ctx context.Context, simulator sim.Simulator, g *group, batch program.Batch, results []Result) error {

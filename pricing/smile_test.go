@@ -157,3 +157,11 @@ func TestForwardIsKeptUnderASteepLeverage(t *testing.T) {
 		assert.InDelta(t, 100*math.Exp(-0.02), r.Price, 4*r.StdErr, "%+v", base)
 	}
 }
+
+func TestLevelUnderTheDividendsToComeIsRefused(t *testing.T) {
+	m := withDividends(market.Market{Spot: 100}, market.Dividend{ExDate: 0.5, Cash: 5})
+	results := price(m, models.LocalVol{Vol: constant(0.2)}, pricing.Options{Paths: 2},
+		pricing.Touch{Expiry: 0.3, Barrier: pricing.Down(2)}, pricing.Touch{Expiry: 0.6, Barrier: pricing.Down(2)})
+	require.ErrorContains(t, results[0].Err, "barrier: 2 is below 5, the value of the cash dividends to come")
+	require.NoError(t, results[1].Err)
+}

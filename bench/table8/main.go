@@ -85,7 +85,7 @@ func main() {
 	fmt.Println()
 	for _, model := range []string{
 		"{type: local-vol, smile: sabr, method: formula}", "local-vol", "{type: local-vol, smile: svi}", "{type: local-vol, smile: polynomial}",
-		"{type: slv, mixing: 0.5}", "slv", "{type: slv, smile: sabr}", "{type: slv, base: heston}", "{type: slv, base: td-sabr}",
+		"slv", "{type: slv, smile: sabr}", "{type: slv, base: exp-ou}", "{type: slv, base: heston}", "{type: slv, base: td-sabr}",
 		"{type: slv, base: markov-chain}", "{type: slv, base: mixed}",
 	} {
 		results := price(model)

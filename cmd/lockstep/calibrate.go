@@ -17,6 +17,7 @@ import (
 type calibrateFlags struct {
 	jobFlags
 	format, out string
+	noReprice   bool
 }
 
 func calibrateCommand() *cobra.Command {
@@ -34,6 +35,7 @@ with random numbers that the fit has not seen, and set its implied vol beside th
 	f.register(c, "reprice on `N` paths (default: 4194304 for local-vol and slv, else 1048576, or the job's if more)")
 	c.Flags().StringVar(&f.format, "format", "table", "table or json")
 	c.Flags().StringVar(&f.out, "out", "", "save the model to `FILE`")
+	c.Flags().BoolVar(&f.noReprice, "no-reprice", false, "only fit the model, which is much quicker")
 	return c
 }
 
@@ -53,7 +55,7 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 	}
 	var fit report.Calibration
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
-		fit, err = j.Calibration(ctx, simulator)
+		fit, err = j.Calibration(ctx, simulator, !f.noReprice)
 		return err
 	})
 	if err != nil {
@@ -75,6 +77,9 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 func (f *calibrateFlags) checkOut(c *cobra.Command) error {
 	if c.Flags().Changed("out") && f.out == "" {
 		return errors.New("--out: the file name is empty")
+	}
+	if f.out == "-" {
+		return errors.New("--out: standard output has the report, so the model needs a file")
 	}
 	if err := stored.CheckTarget(f.out); f.out != "" && err != nil {
 		return fmt.Errorf("--out: %w", err)

@@ -15,6 +15,7 @@ const (
 	betweenWeight   = 0.1 // of the smile between the quotes
 	wingWeight      = 0.03
 	roughnessWeight = 2e-4 // of the second derivative of the log local vol, per deviation squared
+	spikeWeight     = 0.01 // of the squared logarithm of a local vol over e times the forward vol
 )
 
 // poorFit is the relative error in vol at a quote that earns a notice.
@@ -23,12 +24,12 @@ const poorFit = 0.005
 // Bootstrap fits one local volatility smile to each expiry in turn, through the forward equation.
 // The result has no arbitrage, whatever the surface has.
 func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
-	m, f := newMesh(s), &leverage.Function{}
+	m, f := newMesh(s, s.Expiries()), &leverage.Function{}
 	values := make([]float64, len(m.x))
 	var notices []surface.Notice
 	for _, smile := range s.Smiles {
 		p := newProblem(m, values, smile, s.Range(smile.Expiry))
-		logVols, _ := numeric.RoughLeastSquares(p.residuals, p.guess())
+		logVols, _ := numeric.RoughLeastSquares(p.residuals, p.typical)
 		vol := p.localVol(numeric.NewSpline(p.knots, logVols))
 		values = p.solve(vol)
 		notices = append(notices, p.worstMiss(values)...)
@@ -41,8 +42,7 @@ func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
 			}
 		}
 	}
-	limitSteps(f, s)
-	return f, notices
+	return f, append(notices, finish(f, s)...)
 }
 
 // problem is the fit to one expiry. Its unknowns are the logarithms of the local vol at the knots of a spline.
@@ -53,6 +53,7 @@ type problem struct {
 	span    leverage.Range
 	steps   []float64
 	knots   []float64
+	typical []float64 // the logarithm of the forward vol at each knot
 	targets []target
 }
 
@@ -67,7 +68,7 @@ func newProblem(m *mesh, start []float64, smile *surface.Smile, span leverage.Ra
 	for _, q := range smile.Points {
 		p.aimAt(q.X, 1)
 		if last := p.knots[len(p.knots)-1]; q.X >= last+gap && q.X <= high {
-			p.aimAt((last+q.X)/2, betweenWeight)
+			p.aimAt((last+q.X)/2, betweenWeight*trust(smile, last, q.X))
 			p.knots = append(p.knots, q.X)
 		}
 	}
@@ -75,10 +76,25 @@ func newProblem(m *mesh, start []float64, smile *surface.Smile, span leverage.Ra
 		p.knots = append(slices.Insert(p.knots, 0, low-float64(distance*deviation)), high+float64(distance*deviation))
 	}
 	for distance := 0.5; distance < 3; distance += 0.5 {
-		p.aimAt(low-float64(distance*deviation), wingWeight)
-		p.aimAt(high+float64(distance*deviation), wingWeight)
+		for _, edge := range [][2]float64{{low, -deviation}, {high, deviation}} {
+			x := edge[0] + float64(distance*edge[1])
+			p.aimAt(x, wingWeight*trust(smile, edge[0], x))
+		}
 	}
+	p.typical = p.forwardVols()
 	return p
+}
+
+// trust falls from 1 to 0 as the smile's density between two points nears zero. Only a spike in the local vol could
+// follow it there, and the quotes do not ask for that.
+func trust(smile *surface.Smile, from, to float64) float64 {
+	const samples, thinDensity = 8, 0.2
+	least := 1.0
+	for i := 0.5; i < samples; i++ {
+		x := numeric.Lerp(from, to, i/samples)
+		least = min(least, surface.Differentiate(smile.Variance, x, smile.Deviation()).Density(x)/thinDensity)
+	}
+	return numeric.Square(max(least, 0))
 }
 
 // timeSteps are even in the logarithm of the total variance, or in the root of the time from today.
@@ -104,13 +120,13 @@ func (p *problem) aimAt(x, weight float64) {
 	}
 }
 
-// guess is the forward vol at each knot.
-func (p *problem) guess() []float64 {
+// forwardVols returns their logarithms at the knots, and no less than those of half the implied vols.
+func (p *problem) forwardVols() []float64 {
 	logVols := make([]float64, len(p.knots))
 	for i, x := range p.knots {
 		variance := p.smile.Variance(x)
 		forward := max((variance-p.smile.Earlier(x))/(p.smile.Expiry-p.smile.Start()), variance/p.smile.Expiry/4)
-		logVols[i] = kernels.Log(min(forward, highestVol)) / 2
+		logVols[i] = kernels.Log(forward) / 2
 	}
 	return logVols
 }
@@ -146,6 +162,10 @@ func (p *problem) residuals(logVols []float64) []float64 {
 	for i := 1; i < len(p.knots)-1; i++ {
 		width := (p.knots[i+1] - p.knots[i-1]) / (2 * deviation)
 		residuals = append(residuals, roughnessWeight*math.Sqrt(width)*deviation*deviation*spline.Curvature(i))
+	}
+	for i, typical := range p.typical {
+		excess := max(0, logVols[i]-typical-1)
+		residuals = append(residuals, spikeWeight*excess*excess)
 	}
 	return residuals
 }

@@ -50,7 +50,7 @@ func TestBothMethodsFindAKnownLocalVol(t *testing.T) {
 
 func TestForwardEquationGivesBlacksPrices(t *testing.T) {
 	s := surfaceOf([]float64{0.02, 0.03, 5}, market.VolType{}, 0.1, func(float64, int) float64 { return 0.3 })
-	m := newMesh(s)
+	m := newMesh(s, s.Expiries())
 	values := make([]float64, len(m.x))
 	for _, smile := range s.Smiles {
 		values = newProblem(m, values, smile, s.Range(smile.Expiry)).solve(func(float64) float64 { return 0.3 })
@@ -73,6 +73,5 @@ func TestBootstrapCopesWithQuotesThatTheFormulaRefuses(t *testing.T) {
 	for _, n := range notices {
 		assert.Contains(t, n.Text, "the nearest misses it by")
 	}
-	step, _ := f.Grid()
-	assert.Less(t, step, 0.02, "so rough a local vol needs short steps")
+	assert.Less(t, f.Until(1).LongestStep, 0.02, "so rough a local vol needs short steps")
 }

@@ -31,8 +31,7 @@ func Formula(s *surface.Surface) (*leverage.Function, []surface.Notice, error) {
 				"the wing beyond it admits arbitrage, so the local vol is kept flat from %.1f deviations out", math.Abs(x)/smile.Deviation()))
 		}
 	}
-	limitSteps(f, s)
-	return f, notices, nil
+	return f, append(notices, finish(f, s)...), nil
 }
 
 // interval is the time from one expiry to the next.

@@ -23,16 +23,17 @@ const (
 	margin       = 1.3 // the mesh is so much wider than the tables
 )
 
-func newMesh(s *surface.Surface) *mesh {
+// newMesh serves some rising times.
+func newMesh(s *surface.Surface, times []float64) *mesh {
 	var reach float64
-	for _, smile := range s.Smiles {
-		span := s.Range(smile.Expiry)
+	for _, t := range times {
+		span := s.Range(t)
 		reach = max(reach, -span.Low, span.High)
 	}
-	m := &mesh{x: []float64{0}}
+	m, deviation := &mesh{x: []float64{0}}, math.Sqrt(s.Variance(times[0], 0))
 	for i := 1.0; m.x[len(m.x)-1] < margin*reach; i++ {
 		grown := kernels.Exp(i / nodesPerUnit)
-		x := s.Smiles[0].Deviation() * (grown - 1/grown) / 2
+		x := deviation * (grown - 1/grown) / 2
 		m.x = append(slices.Insert(m.x, 0, -x), x)
 	}
 	m.below, m.above = make([]float64, len(m.x)), make([]float64, len(m.x))

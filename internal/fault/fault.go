@@ -4,6 +4,7 @@ package fault
 import (
 	"fmt"
 	"math"
+	"reflect"
 )
 
 // Field is an error in one named input. The names are those of the job file.
@@ -88,4 +89,10 @@ func Future(name string, years float64) error {
 		return In(name, "must be after the valuation date")
 	}
 	return Time(name, years)
+}
+
+// IsNil also sees a nil pointer inside an interface, such as the fit of a calibration that failed.
+func IsNil(x any) bool {
+	v := reflect.ValueOf(x)
+	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }

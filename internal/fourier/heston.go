@@ -10,10 +10,12 @@ import (
 	"github.com/lockstep-mc/lockstep/models"
 )
 
-// The frequencies are in units of one over the smile's deviation. Prices 31 deviations apart alias each other.
+// Far from zero the frequencies are evenly spaced, in units of one over the smile's deviation. Near zero they are
+// closer, since a heavy tail puts a singularity of the characteristic function there.
 const (
 	spacing     = 0.2
-	frequencies = 250
+	frequencies = 320
+	mapStep     = 0.25
 )
 
 // Pricer holds what does not depend on the model.
@@ -21,31 +23,39 @@ const (
 // It integrates Lewis's formula less Black's by the midpoint rule. The difference has no poles, so the rule converges
 // exponentially.
 type Pricer struct {
-	expiry, variance, step float64
-	black                  []float64           // each quote's price at the variance
-	waves                  [][]numeric.Complex // by frequency and quote
+	expiry, variance float64
+	frequencies      []float64
+	black            []float64           // each quote's price at the variance
+	waves            [][]numeric.Complex // by frequency and quote
 }
 
 // NewPricer takes log moneynesses, and a total variance near the model's.
 func NewPricer(expiry, variance float64, xs []float64) *Pricer {
-	p := &Pricer{expiry: expiry, variance: variance, step: spacing / math.Sqrt(variance), waves: make([][]numeric.Complex, frequencies)}
+	p := &Pricer{expiry: expiry, variance: variance, waves: make([][]numeric.Complex, frequencies)}
 	for _, x := range xs {
 		p.black = append(p.black, surface.Price(x, variance))
-		for n := range p.waves {
-			u := p.frequency(n)
-			p.waves[n] = append(p.waves[n], numeric.Complex{Re: x / 2, Im: -u * x}.Exp().Scale(p.step/(math.Pi*(float64(u*u)+0.25))))
+	}
+	// The frequency is far asinh(squeeze sinh(t)), at evenly spaced t.
+	far := spacing / mapStep / math.Sqrt(variance)
+	squeeze := min(1, 0.5/far)
+	for n := range p.waves {
+		grown := kernels.Exp((float64(n) + 0.5) * mapStep)
+		sinh, cosh := float64(squeeze*(grown-1/grown)/2), squeeze*(grown+1/grown)/2
+		root := math.Sqrt(1 + float64(sinh*sinh))
+		u, width := far*kernels.Log(sinh+root), far*mapStep*cosh/root
+		p.frequencies = append(p.frequencies, u)
+		for _, x := range xs {
+			p.waves[n] = append(p.waves[n], numeric.Complex{Re: x / 2, Im: -u * x}.Exp().Scale(width/(math.Pi*(float64(u*u)+0.25))))
 		}
 	}
 	return p
 }
 
-func (p *Pricer) frequency(n int) float64 { return float64((float64(n) + 0.5) * p.step) }
-
 // Prices returns those of the options that are out of the money, on a forward of 1.
 func (p *Pricer) Prices(h models.Heston) []float64 {
 	prices := append([]float64(nil), p.black...)
 	for n, waves := range p.waves {
-		u := p.frequency(n)
+		u := p.frequencies[n]
 		black, heston := kernels.Exp(-p.variance*(float64(u*u)+0.25)/2), characteristic(h, p.expiry, u)
 		difference := numeric.Complex{Re: black}.Minus(heston)
 		for i, wave := range waves {

@@ -75,7 +75,7 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (results []pr
 			warnings = append(warnings, b.name(rows)+": "+message)
 		}
 	}
-	for _, message := range []string{extendedWarning, horizonWarning} {
+	for _, message := range []string{extendedWarning, unchosenWarning, horizonWarning} {
 		caution(message, func(i int) bool { return b.job.beyondFit(b.expiries[i]) == message })
 	}
 	strained := map[float64]bool{}

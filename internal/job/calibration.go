@@ -46,24 +46,27 @@ func (j *Job) PrepareCalibration() error {
 	return nil
 }
 
-// Calibration reprices every quote under the finished model. It may add to the job's warnings.
-func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator) (report.Calibration, error) {
-	vols, err := reprice.Quotes(ctx, simulator, j.Market, j.Model, j.vols.smiles, j.Options)
-	if err != nil {
-		return report.Calibration{}, err
+// Calibration describes the finished model, and if asked reprices every quote under it. It may add to the job's warnings.
+func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator, repriced bool) (c report.Calibration, err error) {
+	c, vols := describeModel(j.Model), make([][]reprice.Vol, len(j.vols.smiles))
+	if repriced {
+		if vols, err = reprice.Quotes(ctx, simulator, j.Market, j.Model, j.vols.smiles, j.Options); err != nil {
+			return c, err
+		}
+		c.Paths = j.Options.Paths
 	}
-	c := describeModel(j.Model)
-	c.Backend, c.Paths, c.Seed = simulator.Name(), j.Options.Paths, j.Options.Seed
+	c.Backend, c.Seed = simulator.Name(), j.Options.Seed
 	for i, smile := range j.vols.smiles {
 		e := report.Expiry{Label: j.vols.label(i), Years: smile.Expiry(), Forward: smile.Forward()}
 		var formula func(strike float64) float64
 		e.Parameters, formula = describeExpiry(j.Model, smile)
 		for k, q := range smile.Quotes() {
 			quote := report.Quote{Strike: q.Strike, MarketVol: q.Vol}
-			if vol := vols[i][k]; vol.Value > 0 {
+			if repriced && vols[i][k].Err == nil {
+				vol := vols[i][k]
 				quote.ModelVol, quote.RepricedVol, quote.StdErr = &vol.Value, &vol.Value, &vol.StdErr
 			}
-			if formula != nil {
+			if formula != nil && !j.fitted.saved {
 				quote.ModelVol = new(formula(q.Strike))
 			}
 			e.Quotes = append(e.Quotes, quote)
@@ -79,16 +82,16 @@ func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator) (report.
 func (j *Job) warnOfRepricing(i int, vols []reprice.Vol) {
 	smile := j.vols.smiles[i]
 	worst, notices := float64(j.standard().poorFit*smile.ATM().Vol), []calibrate.Notice(nil)
-	for k, q := range smile.Quotes() {
-		vol := vols[k]
-		if vol.Value == 0 {
-			j.notify([]calibrate.Notice{{Smile: i, Strike: q.Strike, Text: "too few paths reach this strike to measure its vol"}})
+	quotes := smile.Quotes()
+	for k, vol := range vols {
+		if q := quotes[k]; vol.Err != nil {
+			j.warnOfQuotes([]calibrate.Notice{{Smile: i, Strike: q.Strike, Text: vol.Err.Error()}})
 		} else if excess := math.Abs(vol.Value-q.Vol) - float64(3*vol.StdErr); excess > worst {
 			text := fmt.Sprintf("the fit is poor: repricing gives a vol of %.4g for the quoted %.4g", vol.Value, q.Vol)
 			worst, notices = excess, []calibrate.Notice{{Smile: i, Strike: q.Strike, Text: text}}
 		}
 	}
-	j.notify(notices)
+	j.warnOfQuotes(notices)
 	if j.strainsHagan(smile.Expiry()) {
 		j.warn(j.vols.rows[i], "expiry", "Hagan's formula is unreliable this far out; trust the repriced vols")
 	}
@@ -102,6 +105,7 @@ func (j *Job) warnOfFormula() {
 		worst := slices.MaxFunc(smile.Quotes(), func(a, b market.Quote) int { return cmp.Compare(miss(a), miss(b)) })
 		if miss(worst) > roughStandard.poorFit*smile.ATM().Vol {
 			j.warn(j.vols.rows[i], "expiry", "SABR fits this smile poorly: at strike %.6g it gives a vol of %.4g for the quoted %.4g", worst.Strike, formula(worst.Strike), worst.Vol)
+			j.fitWarnings = append(j.fitWarnings, j.Warnings[len(j.Warnings)-1])
 		}
 	}
 }

@@ -51,7 +51,7 @@ func describeExpiry(model models.Model, smile market.Smile) (p report.Parameters
 	var pieces *models.TimeDependentSABR
 	switch fit := model.(type) {
 	case *calibrate.BlackScholesFit:
-		m, _ := fit.At(smile.Expiry()) // repricing has met any error here or below
+		m, _ := fit.At(smile.Expiry()) // a fit has a model at each of its own expiries
 		return p.With("vol", m.Vol), func(float64) float64 { return m.Vol }
 	case *calibrate.SABRFit:
 		m, _ := fit.At(smile.Expiry())

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/effective"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/stored"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -17,7 +20,20 @@ import (
 // fitted says what a calibrated model was fitted to.
 type fitted struct {
 	expiries []float64 // in order
-	flat     bool
+	flat     bool      // the model gives one vol back at every expiry
+	saved    bool
+	market   stored.Market // if it is saved
+}
+
+// extendsAFlatVol reports whether a fit to a flat vol at one year holds at other expiries too.
+func (j *Job) extendsAFlatVol() bool {
+	switch j.Model.(type) {
+	case *calibrate.BlackScholesFit, *calibrate.SABRFit:
+		return true
+	case *calibrate.TimeDependentSABRFit:
+		return false
+	}
+	return j.vols.smiles[0].VolType() == market.VolType{} && j.Market.Floor(0) == 0
 }
 
 // Finish does the part of a calibration that needs paths, if there is one. It may add to the job's warnings.
@@ -43,7 +59,14 @@ func (j *Job) locateFit(err error, model *input.Record) error {
 	return j.vols.rows[row.Index].Locate(row.Err)
 }
 
+// notify warns of what a fit has to say, and keeps that for a saved model.
 func (j *Job) notify(notices []calibrate.Notice) {
+	before := len(j.Warnings)
+	j.warnOfQuotes(notices)
+	j.fitWarnings = append(j.fitWarnings, j.Warnings[before:]...)
+}
+
+func (j *Job) warnOfQuotes(notices []calibrate.Notice) {
 	for _, n := range notices {
 		j.warn(j.vols.source(n.Smile, n.Strike), "vol", "at expiry %s and strike %.6g: %s", input.Excerpt(j.vols.label(n.Smile)), n.Strike, n.Text)
 	}
@@ -51,6 +74,7 @@ func (j *Job) notify(notices []calibrate.Notice) {
 
 const (
 	extendedWarning = "the expiry is outside the quoted ones, so the nearest smile is extended"
+	unchosenWarning = "the model is fitted to the chosen expiries alone, and this is not one of them"
 	horizonWarning  = "the expiry is beyond the model's horizon, where the leverage is no longer fitted; set horizon to cover it"
 )
 
@@ -68,7 +92,9 @@ func (j *Job) beyondFit(expiry float64) string {
 	case *calibrate.LocalVolFit:
 		first = 0
 	case *calibrate.TimeDependentSABRFit:
-		first, last = fit.Pieces[0].End, fit.Pieces[len(fit.Pieces)-1].End
+		if len(fit.Pieces) < len(j.fitted.expiries) && !slices.ContainsFunc(fit.Pieces, func(p models.SABRPiece) bool { return p.End == expiry }) {
+			return unchosenWarning
+		}
 	}
 	if !j.fitted.flat && (expiry < first || expiry > last) {
 		return extendedWarning

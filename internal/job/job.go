@@ -25,12 +25,13 @@ type Job struct {
 	Options  pricing.Options
 	Warnings []string
 
-	top        *input.Record
-	calendar   input.Calendar
-	vols       *volTable
-	fitted     *fitted // nil if every parameter is given
-	unfinished func(context.Context, sim.Simulator) error
-	warned     map[string]bool
+	top         *input.Record
+	calendar    input.Calendar
+	vols        *volTable
+	fitted      *fitted // nil if every parameter is given
+	fitWarnings []string
+	unfinished  func(context.Context, sim.Simulator) error
+	warned      map[string]bool
 }
 
 // Load reads everything but the trades. If savedModel names a file, that replaces the job's model.

@@ -41,7 +41,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		flatMarket:                                   "job.yaml:1: model: is missing",
 		flatMarket + flatMarket:                      "job.yaml:2: market: is given twice",
 		flatMarket + "modle: {}":                     `job.yaml:2: modle: unknown key; did you mean "model"?`,
-		flatMarket + "model: sabre":                  "a model is a mapping with a type, or the name of a saved model's file",
+		flatMarket + "model: sabre":                  `job.yaml:2: type: "sabre"`,
 		flatMarket + "model: {type: hestn}":          `did you mean "heston"?`,
 		flatMarket + "model: {type: heston}":         "job.yaml:2: v0: is missing",
 		flatMarket + sabr:                            "job.yaml:2: alpha: is missing, and the market has no vols",
@@ -95,8 +95,7 @@ func TestConventionsMayChangeByRow(t *testing.T) {
     - {expiry: 1, atm: 20%, rr25: 0, bf25: 0}
     - {expiry: 3, atm: 20%, rr25: 0, bf25: 0, delta_convention: forward, atm_convention: forward}
 ` + sabr)
-	j.Options.Paths = 2
-	expiries := check.Must(j.Calibration(t.Context(), check.Must(cpu.New(cpu.Options{})))).Expiries
+	expiries := check.Must(j.Calibration(t.Context(), check.Must(cpu.New(cpu.Options{})), false)).Expiries
 	assert.InDelta(t, 100*math.Exp(-0.04-0.02), expiries[0].Quotes[1].Strike, 1e-10)
 	assert.InDelta(t, 100*math.Exp(-0.12), expiries[1].Quotes[1].Strike, 1e-10)
 	assert.InDelta(t, 118.96392422, expiries[1].Quotes[2].Strike, 1e-6) // from QuantLib's BlackDeltaCalculator

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"math"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -85,8 +86,11 @@ func (j *Job) readDividends(r *input.Record) error {
 	payments := make([]market.Dividend, len(rows))
 	for i, row := range rows {
 		payments[i] = market.Dividend{ExDate: j.calendar.Time(row, "ex_date"), Cash: row.NumberOr("cash", 0)}
+		if row.Has("cash") && strings.HasSuffix(row.Text("cash"), "%") {
+			row.Fail(fault.In("cash", "is an amount of money; a percentage of the spot goes under proportion"))
+		}
 		if row.Has("proportion") {
-			payments[i].Proportion = j.fraction(row, "proportion", plausibleRate)
+			payments[i].Proportion = j.fraction(row, "proportion", plausible{0.2, math.Inf(1)})
 		} else if !row.Has("cash") {
 			row.Fail(fault.In("cash", "is missing; a dividend needs cash, a proportion or both"))
 		}

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -30,10 +29,10 @@ func (j *Job) readModel(savedModel string) error {
 		"black-scholes": j.readBlackScholes, "heston": j.readHeston, "sabr": j.readSABR,
 		"local-vol": j.readLocalVol, "td-sabr": j.readTimeDependentSABR, "slv": j.readSLV,
 	}
-	if !j.top.Nested("model") && readers[strings.ToLower(j.top.Text("model"))] == nil {
+	if !j.top.Nested("model") && strings.ContainsAny(j.top.Text("model"), `./\`) {
 		path, data, err := readBeside(j.top, "model")
 		if err != nil {
-			return fmt.Errorf("%w; a model is a mapping with a type, or the name of a saved model's file", err)
+			return err
 		}
 		return j.readSavedModel(path, data)
 	}
@@ -47,7 +46,7 @@ func (j *Job) readModel(savedModel string) error {
 		return err
 	}
 	if describeModel(j.Model).Model != "" {
-		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat}
+		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat && j.extendsAFlatVol()}
 	}
 	return r.Locate(j.Model.Check(j.Market), j.top.Section("market"))
 }

@@ -1,9 +1,8 @@
 package job
 
 import (
-	"cmp"
+	"crypto/sha256"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -19,18 +18,34 @@ func (j *Job) SavedModel() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := stored.File{ValuationDate: j.valuationDate(), FlatVol: j.fitted.flat, Model: model}
-	for _, t := range slices.Concat([]float64{0}, j.fitted.expiries) {
-		file.Forwards = append(file.Forwards, stored.Forward{Years: t, Forward: j.Market.Forward(t), Floor: j.Market.Floor(t)})
+	calibratedOn := j.storedMarket()
+	if j.fitted.saved {
+		calibratedOn = j.fitted.market
 	}
-	return file.Encode()
+	return stored.File{Market: calibratedOn, Warnings: j.fitWarnings, Model: model}.Encode()
 }
 
-func (j *Job) valuationDate() string {
-	if j.calendar.Today.IsZero() {
-		return ""
+func (j *Job) storedMarket() stored.Market {
+	hash := func(values ...any) string { return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, values...))) }
+	var discounts []float64
+	for _, t := range j.fitted.expiries {
+		discounts = append(discounts, j.Market.Domestic.Discount(t), j.Market.Foreign.Discount(t))
 	}
-	return j.calendar.Today.Format(time.DateOnly)
+	m := stored.Market{
+		Spot: j.Market.Spot, Expiries: j.fitted.expiries, FlatVol: j.fitted.flat, Curves: hash(discounts), Dividends: hash(j.Market.Dividends.Payments()),
+	}
+	if !j.calendar.Today.IsZero() {
+		m.ValuationDate = j.calendar.Today.Format(time.DateOnly)
+	}
+	if j.vols != nil {
+		var quotes []string
+		for _, s := range j.vols.smiles {
+			quotes = append(quotes, fmt.Sprint(s.Expiry(), s.VolType(), s.Quotes()))
+		}
+		slices.Sort(quotes)
+		m.Quotes = hash(quotes)
+	}
+	return m
 }
 
 func (j *Job) readSavedModel(path string, data []byte) error {
@@ -44,11 +59,11 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	j.fitted = &fitted{flat: file.FlatVol}
-	for _, f := range file.Forwards[1:] {
-		j.fitted.expiries = append(j.fitted.expiries, f.Years)
+	j.fitted, j.fitWarnings = &fitted{expiries: file.Market.Expiries, flat: file.Market.FlatVol, saved: true, market: file.Market}, file.Warnings
+	for _, warning := range file.Warnings {
+		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: when it was calibrated: %s", path, warning))
 	}
-	if change := j.changeSince(file); change != "" {
+	if change := changeBetween(file.Market, j.storedMarket()); change != "" {
 		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: the model was calibrated %s, so it may not give today's quotes back", path, change))
 	}
 	if file.Engine != program.Engine {
@@ -57,21 +72,19 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 	return nil
 }
 
-// changeSince describes the first difference between a saved model's market and the job's.
-func (j *Job) changeSince(file *stored.File) string {
-	if then, now := file.ValuationDate, j.valuationDate(); cmp.Or(then, now) != cmp.Or(now, then) {
-		return fmt.Sprintf("on %s, not %s", input.Excerpt(then), now)
-	}
-	for _, then := range file.Forwards {
-		now, tolerance := j.Market.Forward(then.Years), float64(1e-12*math.Abs(then.Forward))
-		switch {
-		case math.Abs(now-then.Forward) > tolerance && then.Years == 0:
-			return fmt.Sprintf("at a spot of %v, not %v", then.Forward, now)
-		case math.Abs(now-then.Forward) > tolerance:
-			return fmt.Sprintf("at a forward to %.6g years of %.10g, not %.10g", then.Years, then.Forward, now)
-		case math.Abs(j.Market.Floor(then.Years)-then.Floor) > tolerance:
-			return "with other cash dividends"
-		}
+// changeBetween describes the first difference between a saved model's market and the job's.
+func changeBetween(then, now stored.Market) string {
+	switch {
+	case then.ValuationDate != now.ValuationDate && then.ValuationDate != "" && now.ValuationDate != "":
+		return fmt.Sprintf("on %s, not %s", input.Excerpt(then.ValuationDate), now.ValuationDate)
+	case then.Spot != now.Spot:
+		return fmt.Sprintf("at a spot of %v, not %v", then.Spot, now.Spot)
+	case then.Curves != now.Curves:
+		return "on other curves"
+	case then.Dividends != now.Dividends:
+		return "with other dividends"
+	case then.Quotes != now.Quotes && now.Quotes != "":
+		return "to other vols"
 	}
 	return ""
 }

@@ -123,7 +123,7 @@ func (j *Job) readBase(r *input.Record, s *calibrate.SurfaceFit) (models.Base, e
 func (j *Job) readHestonBase(r *input.Record, s *calibrate.SurfaceFit) (models.Base, error) {
 	o, whole, missing := j.hestonParameters(r)
 	if missing == "" || r.Err() != nil {
-		return whole, nil
+		return whole, r.Err()
 	}
 	fit, err := calibrate.Heston(s, o)
 	if err != nil {
@@ -182,8 +182,12 @@ func (j *Job) fitTimeDependentSABR(r *input.Record) (*calibrate.TimeDependentSAB
 	if err := j.needQuotes(r); err != nil {
 		return nil, err
 	}
+	quotedShift := 0.0
+	if j.Market.Dividends == nil {
+		quotedShift = j.vols.smiles[0].VolType().Shift
+	}
 	o := calibrate.TimeDependentSABROptions{
-		Beta: r.NumberOr("beta", 0.5), Shift: r.NumberOr("shift", j.vols.smiles[0].VolType().Shift),
+		Beta: r.NumberOr("beta", 0.5), Shift: r.NumberOr("shift", quotedShift),
 		AverageSkew: input.ChoiceOr(r, "skew", map[string]bool{"moment": false, "average": true}, false),
 	}
 	rows := j.chosenExpiries(r)

@@ -19,6 +19,9 @@ import (
 // Highest bounds every value, far above any that a market needs.
 const Highest = 100
 
+// MostSteps bounds the steps that roughness may ask for on the way to an expiry.
+const MostSteps = 2048
+
 // Range is the log moneynesses of a table's first and last nodes.
 type Range struct {
 	Low  float64 `json:"low"`
@@ -63,6 +66,13 @@ func (s *Slice) At(x float64) float64 {
 	return left + float64(along*(s.Values[int(cell)+1]-left))
 }
 
+// Roughness returns, for an inner node, the rate per year at which the terms of a Taylor step outgrow the first.
+func (s *Slice) Roughness(node int) float64 {
+	left, middle, right, density := s.Values[node-1], s.Values[node], s.Values[node+1], s.Axis().Density
+	slope, curvature := (right-left)/2*density, ((right-middle)-(middle-left))*density*density
+	return float64(slope*slope) + float64(middle*(math.Abs(curvature)+middle))
+}
+
 // Function is slices in order of time. The last holds for ever.
 type Function struct {
 	Slices []Slice `json:"slices"`
@@ -79,9 +89,12 @@ func (f *Function) Until(t float64) *Slice {
 func (f *Function) Grid() (longestStep float64, dates []float64) {
 	longestStep, start := f.Slices[len(f.Slices)-1].LongestStep, 0.0
 	for _, s := range f.Slices {
-		if own, usual := (timegrid.Grid{LongestStep: s.LongestStep}), (timegrid.Grid{LongestStep: longestStep}); own.Step(s.End) < usual.Step(s.End) {
-			for t := own.Next(start, s.End); t < s.End; t = own.Next(t, s.End) {
-				dates = append(dates, t)
+		// A power of two in days keeps these nodes on those of finer and of coarser grids.
+		_, exponent := math.Frexp(s.LongestStep * 365)
+		step, usual := math.Ldexp(1, exponent-1)/365, timegrid.Grid{LongestStep: longestStep}
+		for n := math.Ceil(start / step); n*step < s.End && step < usual.Step(s.End); n++ {
+			if step < usual.Step(float64(n*step)) {
+				dates = append(dates, n*step)
 			}
 		}
 		dates, start = append(dates, s.End), s.End
@@ -113,6 +126,6 @@ func (s *Slice) check(start float64) error {
 	case len(s.Values) != param.Nodes:
 		return fault.In("values", "there are %d, not %d", len(s.Values), param.Nodes)
 	}
-	return cmp.Or(fault.Time("end", s.End), fault.Within("longest_step", s.LongestStep, 1e-6, 1),
+	return cmp.Or(fault.Within("end", s.End, 0, 2*fault.Horizon), fault.Within("longest_step", s.LongestStep, s.End/(4*MostSteps), 1),
 		fault.Within("values", slices.Min(s.Values), 0, Highest), fault.Within("values", slices.Max(s.Values), 0, Highest))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/dupire"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/surface"
@@ -11,37 +12,66 @@ import (
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
-// poorFit is the relative error in vol, beyond the particles' noise, that earns a notice.
-const poorFit = 0.01
+const (
+	// poorFit is the relative error in vol, beyond the particles' noise, that earns a notice.
+	poorFit = 0.01
+	// fewest is the number of particles that must pay for an option to be judged.
+	fewest = 100
+)
 
-// audit prices the quotes that expire at t on the particles, and reports the worst if it is far off. That costs
-// nothing, and shows when no leverage exists, as for a base whose volatility of volatility is far above the market's.
-func audit(s *surface.Surface, t float64, bins []program.Bin) (notices []surface.Notice) {
-	i := slices.IndexFunc(s.Smiles, func(smile *surface.Smile) bool { return math.Abs(smile.Expiry-t) <= timegrid.Tolerance })
+// auditor prices vanillas on the particles, at each quoted expiry and at the horizon, and compares them with those of
+// the local volatility. That costs next to nothing, and shows when no leverage exists, as for a base whose vol of vol
+// is far above the market's.
+type auditor struct {
+	surface *surface.Surface
+	times   []float64
+	prices  []func(x float64) float64
+}
+
+func newAuditor(p Problem) auditor {
+	times := append(slices.DeleteFunc(p.Surface.Expiries(), func(t float64) bool { return t > p.Horizon-2*timegrid.Tolerance }), p.Horizon)
+	return auditor{p.Surface, times, dupire.Prices(p.LocalVol, p.Surface, times)}
+}
+
+// notices reports the worst option at t, if that is an audited time and the option is far off.
+func (a auditor) notices(t float64, bins []program.Bin) (notices []surface.Notice) {
+	i := slices.IndexFunc(a.times, func(time float64) bool { return math.Abs(time-t) <= timegrid.Tolerance })
 	if i < 0 {
 		return nil
 	}
-	smile, span, worst := s.Smiles[i], s.Range(t), poorFit
+	smile, span, worst := a.surface.Until(a.times[i]), a.surface.Range(t), poorFit
 	spots := make([]float64, len(bins))
 	for j := range spots {
 		spots[j] = kernels.Exp(span.Node(j))
 	}
-	for _, q := range smile.Points {
-		wanted, strike, sign := smile.Variance(q.X), kernels.Exp(q.X), float64(surface.OutOfTheMoney(q.X))
-		if q.X*q.X > 4*wanted {
-			continue // too few particles go there
+	for deviations := -2.5; deviations <= 2.5; deviations += 0.5 {
+		x := deviations * math.Sqrt(a.surface.Variance(t, 0))
+		price, stdErr, paying := priceOn(bins, spots, x)
+		wanted := a.prices[i](x)
+		variance, ok := surface.ImpliedVariance(x, wanted)
+		if !ok || paying < fewest {
+			continue
 		}
-		var count, sum, squares float64
-		for j, bin := range bins {
-			n, payoff := float64(bin.Particles), max(0, sign*(spots[j]-strike))
-			count, sum, squares = count+n, sum+float64(n*payoff), squares+float64(n*payoff*payoff)
-		}
-		vega := surface.Vega(q.X, wanted)
-		miss, noise := (sum/count-surface.Price(q.X, wanted))/vega, math.Sqrt(max(0, squares-numeric.Square(sum)/count))/count/vega
-		if excess := math.Abs(miss) - float64(4*noise); excess > worst {
-			worst, notices = excess, []surface.Notice{smile.Notice(q,
-				"the leverage fails to give it back, by about %+.0f bp; lower the mixing or the base's vol of vol", 1e4*miss*q.Vol)}
+		vega := surface.Vega(x, variance)
+		if excess := (math.Abs(price-wanted) - float64(4*stdErr)) / vega; excess > worst {
+			worst, notices = excess, []surface.Notice{smile.Notice(smile.Nearest(x),
+				"the leverage fails: at %.4g years and %+g deviations from the forward, a vanilla is off by %+.1f%% of its price; lower the mixing or the base's vol of vol",
+				t, deviations, 100*(price/wanted-1))}
 		}
 	}
 	return notices
+}
+
+// priceOn prices the option that is out of the money at x, and counts the particles on which it pays.
+func priceOn(bins []program.Bin, spots []float64, x float64) (price, stdErr, paying float64) {
+	strike, sign := kernels.Exp(x), float64(surface.OutOfTheMoney(x))
+	var count, sum, squares float64
+	for j, bin := range bins {
+		n, payoff := float64(bin.Particles), max(0, sign*(spots[j]-strike))
+		count, sum, squares = count+n, sum+float64(n*payoff), squares+float64(n*payoff*payoff)
+		if payoff > 0 {
+			paying += n
+		}
+	}
+	return sum / count, math.Sqrt(max(0, squares-numeric.Square(sum)/count)) / count, paying
 }

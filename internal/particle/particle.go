@@ -6,7 +6,9 @@ package particle
 
 import (
 	"context"
+	"math"
 	"slices"
+	"sort"
 
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
@@ -32,8 +34,8 @@ type Problem struct {
 	Progress  func(share float64) // may be nil
 }
 
-// Calibrate returns a slice for each step of the default grid up to the horizon, and notices about the expiries at
-// which the particles themselves are far from the surface.
+// Calibrate returns a slice for each step up to the horizon, and notices about the times at which the particles
+// themselves are far from the local volatility's vanillas.
 func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*leverage.Function, []surface.Notice, error) {
 	factorStep, factorDates := p.Factor.Grid()
 	localStep, localDates := p.LocalVol.Grid()
@@ -41,7 +43,7 @@ func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*levera
 	dates = append(dates, p.Horizon)
 	slices.Sort(dates)
 	grid := timegrid.Grid{LongestStep: min(factorStep, localStep)}
-	r := &run{Problem: p, nodes: append([]float64{0}, grid.Nodes(dates)...)}
+	r := &run{Problem: p, auditor: newAuditor(p), planned: append([]float64{0}, grid.Nodes(dates)...)}
 
 	kernel, start := p.Factor.Kernel()
 	swarm := &program.Swarm{Dynamics: program.Dynamics{Kernel: kernel, Start: append([]float64{1, 0}, start...)}, Next: r.next}
@@ -53,37 +55,47 @@ func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*levera
 
 type run struct {
 	Problem
-	nodes []float64
+	auditor auditor
+	planned []float64 // the default grid, whose steps are halved where the leverage is rough
+	nodes   []float64 // so far
 	// logMeans is log E[v² | x] at each node so far. A bin's x grows with the surface's range, so that the function
 	// changes slowly from one node to the next.
 	logMeans [][]float64
 	slices   []leverage.Slice
 	notices  []surface.Notice
+	tooRough bool // has been noticed
 }
 
 func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
-	from := r.nodes[step]
 	if step == 0 {
-		r.logMeans, r.slices, r.notices = [][]float64{make([]float64, param.Nodes)}, nil, nil
+		r.nodes, r.logMeans = []float64{0}, [][]float64{make([]float64, param.Nodes)}
+		r.slices, r.notices, r.tooRough = nil, nil, false
 	} else {
 		r.logMeans = append(r.logMeans, regress(bins, r.logMeans[step-1]))
-		r.notices = append(r.notices, audit(r.Surface, from, bins)...)
+		r.notices = append(r.notices, r.auditor.notices(r.nodes[step], bins)...)
 	}
+	from := r.nodes[step]
+	ahead := sort.Search(len(r.planned), func(i int) bool { return r.planned[i] > from })
 	if r.Progress != nil {
-		r.Progress(float64(step) / float64(len(r.nodes)-1))
+		r.Progress(float64(ahead-1) / float64(len(r.planned)-1))
 	}
-	if step == len(r.nodes)-1 {
+	if ahead == len(r.planned) {
 		return nil
 	}
 
-	to := r.nodes[step+1]
-	local := r.LocalVol.Until(to)
-	slice := leverage.Tabulate(to, r.Surface.Range((from+to)/2), local.At)
-	slice.LongestStep = local.LongestStep
-	for i, logMean := range r.midStep(step) {
-		slice.Values[i] = min(slice.Values[i]*kernels.Exp(-logMean/2), leverage.Highest)
+	to := r.planned[ahead]
+	slice := r.slice(step, to)
+	wanted, shortest := r.longestStep(&slice, bins), (to-r.planned[ahead-1])/mostParts
+	if wanted < shortest/4 && !r.tooRough {
+		smile := r.Surface.Until(to)
+		r.tooRough, r.notices = true, append(r.notices, smile.Notice(smile.Nearest(0),
+			"from %.3g years the leverage is too rough for its steps, so prices depend on the grid; lower the mixing or the base's vol of vol", from))
 	}
-	r.slices = append(r.slices, slice)
+	for limit := max(wanted, shortest); to-from > limit*(1+1e-9); {
+		to = numeric.Lerp(from, to, 1/math.Ceil((to-from)/limit-1e-9))
+		slice = r.slice(step, to)
+	}
+	r.nodes, r.slices = append(r.nodes, to), append(r.slices, slice)
 
 	tally := r.Factor.Weight(to)
 	tally.Axis = r.Surface.Range(to).Axis()
@@ -91,10 +103,36 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 	return &program.SwarmStep{Move: program.Move{Params: params, Table: slice.Values}, Tally: tally}
 }
 
+// slice returns the leverage for a step.
+func (r *run) slice(step int, to float64) leverage.Slice {
+	local := r.LocalVol.Until(to)
+	slice := leverage.Tabulate(to, r.Surface.Range((r.nodes[step]+to)/2), local.At)
+	slice.LongestStep = max(local.LongestStep, min(to/leverage.MostSteps, 1))
+	for i, logMean := range r.midStep(step, to) {
+		slice.Values[i] = min(slice.Values[i]*kernels.Exp(-logMean/2), leverage.Highest)
+	}
+	return slice
+}
+
+// mostParts is the most steps that one of the default grid is cut into.
+const mostParts = 16
+
+// longestStep is that which the leverage's roughness allows, in the root mean square over the particles.
+// A leverage fitted on longer steps would absorb their bias, and so misprice on a finer grid.
+func (r *run) longestStep(slice *leverage.Slice, bins []program.Bin) float64 {
+	const allowed = 0.03
+	total := 0.0
+	for i := 1; i < len(bins)-1; i++ {
+		weight := float64(bins[i].Weight) / param.TallyUnit
+		total += numeric.Square(slice.Roughness(i)*weight) / float64(max(bins[i].Particles, 1))
+	}
+	return allowed * math.Sqrt(float64(r.Particles)/total)
+}
+
 // midStep extrapolates to the middle of the coming step, which makes the calibration's bias of second order.
 // It looks back at least half a step, so that the particles' noise is not magnified, but not to today, which has no shape.
-func (r *run) midStep(step int) []float64 {
-	now, ahead := r.nodes[step], (r.nodes[step+1]-r.nodes[step])/2
+func (r *run) midStep(step int, to float64) []float64 {
+	now, ahead := r.nodes[step], (to-r.nodes[step])/2
 	past := step - 1
 	for past > 0 && now-r.nodes[past] < ahead {
 		past--

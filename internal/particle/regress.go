@@ -12,7 +12,7 @@ import (
 // The penalties on the differences of the fit from bin to bin, in particles. The first smooths over about a tenth of a
 // standard deviation where particles are dense, and over more where they are few. The second levels the fit off where
 // there are none.
-var (
+const (
 	bendPenalty  = 40000.0
 	slopePenalty = 100.0
 )

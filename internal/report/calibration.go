@@ -97,10 +97,12 @@ func (c Calibration) Table(w io.Writer) error {
 	for _, p := range c.Parameters {
 		model += fmt.Sprintf(", %s %.4g", p.Name, p.Value)
 	}
-	mean, largest, count := c.misses()
-	_, err := fmt.Fprintf(w, "%s%s\nmodel %s\nrepricing misses %d quotes by %.1f bp on average, and %.1f bp at most; a miss is the model's vol less the quoted one\n"+
-		"backend %s, %d paths, seed %d, engine %s\n",
-		c.expiryTable(), c.quoteTable(), model, count, 1e4*mean, 1e4*largest, c.Backend, c.Paths, c.Seed, pricing.EngineVersion())
+	quotes, summary := "", "the quotes were not repriced"
+	if mean, largest, count := c.misses(); c.Paths > 0 {
+		quotes = c.quoteTable() + "\n"
+		summary = fmt.Sprintf("%d quotes repriced on %d paths (backend %s, seed %d) miss by %.1f bp on average, and %.1f bp at most", count, c.Paths, c.Backend, c.Seed, 1e4*mean, 1e4*largest)
+	}
+	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n", c.expiryTable(), quotes, model, pricing.EngineVersion(), summary)
 	return err
 }
 
@@ -120,7 +122,11 @@ func (c Calibration) expiryTable() string {
 			row = append(row, parameterText(p))
 		}
 		worst := slices.MaxFunc(e.Quotes, func(a, b Quote) int { return cmp.Compare(math.Abs(a.miss(a.ModelVol)), math.Abs(b.miss(b.ModelVol))) })
-		rows = append(rows, append(row, fmt.Sprintf("%+.3f%%", 100*worst.miss(worst.ModelVol))))
+		miss := "-"
+		if worst.ModelVol != nil {
+			miss = fmt.Sprintf("%+.3f%%", 100*worst.miss(worst.ModelVol))
+		}
+		rows = append(rows, append(row, miss))
 	}
 	return columns(rows) + "\n"
 }

@@ -3,6 +3,8 @@ package reprice
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -10,9 +12,10 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// Vol is an implied volatility and its standard error. It is zero if too few paths paid to give one.
+// Vol is an implied volatility and its standard error, or why there is none.
 type Vol struct {
 	Value, StdErr float64
+	Err           error
 }
 
 // Quotes returns the model's vol at each quote of each smile, from the option that is out of the money.
@@ -34,9 +37,6 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 	vols, next := make([][]Vol, len(smiles)), 0
 	for i, s := range smiles {
 		for range s.Quotes() {
-			if results[next].Err != nil {
-				return nil, results[next].Err
-			}
 			vols[i] = append(vols[i], volOf(s, book.Trades[next].Product.(pricing.Vanilla), results[next]))
 			next++
 		}
@@ -45,13 +45,16 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 }
 
 func volOf(s market.Smile, v pricing.Vanilla, r pricing.Result) Vol {
+	if r.Err != nil {
+		return Vol{Err: fmt.Errorf("it cannot be repriced: %w", r.Err)}
+	}
 	implied := func(price float64) float64 {
 		vol, _ := s.VolType().ImpliedVol(v.Option, s.Forward(), v.Strike, v.Expiry, price) // zero if there is none
 		return vol
 	}
 	low, high := implied(r.Price-r.StdErr), implied(r.Price+r.StdErr)
 	if r.Price < 2*r.StdErr || low == 0 || high == 0 {
-		return Vol{}
+		return Vol{Err: errors.New("too few paths reach this strike to measure its vol")}
 	}
-	return Vol{implied(r.Price), (high - low) / 2}
+	return Vol{Value: implied(r.Price), StdErr: (high - low) / 2}
 }

@@ -23,11 +23,10 @@ type File struct {
 	header
 	Engine string `json:"engine"`
 	// Checksum is the SHA-256 of the file as compact JSON with an empty checksum.
-	Checksum      string    `json:"checksum"`
-	ValuationDate string    `json:"valuation_date,omitempty"`
-	Forwards      []Forward `json:"forwards"` // today and at each quoted expiry
-	FlatVol       bool      `json:"flat_vol,omitempty"`
-	Model         Model     `json:"model"`
+	Checksum string   `json:"checksum"`
+	Market   Market   `json:"market"`
+	Warnings []string `json:"warnings,omitempty"` // those of the fit
+	Model    Model    `json:"model"`
 }
 
 type header struct {
@@ -35,11 +34,15 @@ type header struct {
 	Version int    `json:"version"`
 }
 
-// Forward is the market at a time.
-type Forward struct {
-	Years   float64 `json:"years"`
-	Forward float64 `json:"forward"`
-	Floor   float64 `json:"floor,omitempty"`
+// Market is enough of a market to tell whether another is the same. The last three are hashes.
+type Market struct {
+	ValuationDate string    `json:"valuation_date,omitempty"`
+	Spot          float64   `json:"spot"`
+	Expiries      []float64 `json:"expiries"` // those quoted, in order
+	FlatVol       bool      `json:"flat_vol,omitempty"`
+	Curves        string    `json:"curves"`
+	Dividends     string    `json:"dividends"`
+	Quotes        string    `json:"quotes"`
 }
 
 func (f File) checksum() (string, error) {
@@ -90,8 +93,8 @@ func decode(data []byte) (*File, error) {
 	if sum, err := f.checksum(); err != nil || sum != f.Checksum {
 		return nil, errors.New("checksum: the model has been changed since it was saved; calibrate it again")
 	}
-	if len(f.Forwards) < 2 {
-		return nil, errors.New("forwards: there must be today's and an expiry's")
+	if len(f.Market.Expiries) == 0 {
+		return nil, errors.New("expiries: there are none")
 	}
 	return f, nil
 }

@@ -16,7 +16,7 @@ func CheckTarget(path string) error {
 	old, err := os.Stat(path)
 	switch {
 	case err != nil:
-		_, err = os.Stat(filepath.Dir(path))
+		_, err = os.Stat(filepath.Dir(path) + string(filepath.Separator))
 		return err
 	case old.IsDir():
 		return fmt.Errorf("%s is a folder", path)
@@ -35,7 +35,7 @@ func CheckTarget(path string) error {
 }
 
 // WriteAtomically leaves at path either the old file or all of the new one, whenever the process stops.
-// It follows a symbolic link, keeps an old file's permissions, and writes straight to what is not a file, such as a pipe.
+// It follows a link to a file, keeps an old file's permissions, and writes straight to what is not a file, such as a pipe.
 func WriteAtomically(path string, data []byte) error {
 	old, err := os.Stat(path)
 	if err == nil && !old.Mode().IsRegular() {

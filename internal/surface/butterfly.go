@@ -2,6 +2,7 @@ package surface
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
@@ -56,19 +57,24 @@ func (s *Smile) mendButterflies() (notices []Notice, err error) {
 		strike := kernels.Exp(p.X)
 		l = append(l, ladder{{strike, max(0, 1-strike) + Price(p.X, p.Variance)}}...)
 	}
-	for i := 1; i < len(l); i++ {
+	quoted := slices.Clone(s.Points)
+	for i, moves := 1, 0; i < len(l); i++ {
 		if !l.faulty(i) {
 			continue
 		}
 		rung, variance := s.blame(l, i)
 		p := &s.Points[rung-1]
-		vol := s.Vol(p.X, variance)
-		if !(math.Abs(vol-p.Vol) <= largestMove*p.Vol) {
+		if moves++; !(math.Abs(s.Vol(p.X, variance)-p.Vol) <= largestMove*p.Vol) || moves > 1000*len(l) {
 			return nil, &fault.Strike{Value: p.Strike, Err: fault.In("vol",
 				"%.6g at strike %.6g and expiry %.6g admits butterfly arbitrage that no move of up to a tenth of it removes", p.Vol, p.Strike, s.Expiry)}
 		}
-		notices = append(notices, s.Notice(*p, "butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
 		p.Variance, l[rung].call = variance, max(0, 1-l[rung].strike)+Price(p.X, variance)
+		i = max(i-2, 0) // the move may have spoilt the butterfly before
+	}
+	for i, p := range s.Points {
+		if vol := s.Vol(p.X, p.Variance); p != quoted[i] {
+			notices = append(notices, s.Notice(p, "butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
+		}
 	}
 	return notices, nil
 }
@@ -80,17 +86,17 @@ func (s *Smile) blame(l ladder, i int) (rung int, variance float64) {
 	least := math.Inf(1)
 	for j := max(i-1, 1); j <= min(i+1, len(l)-1); j++ {
 		p, floor, ceiling := s.Points[j-1], l.floor(j), l.ceiling(j)
-		margin := float64(inset * (ceiling - floor))
-		call := min(max(l[j].call, floor+margin), ceiling-margin)
-		moved, ok := ImpliedVariance(p.X, call-max(0, 1-l[j].strike))
-		if size := math.Abs(moved/p.Variance - 1); ok && margin > 0 && (size < least || j == i+1 && l.faulty(i+2)) {
+		intrinsic, margin := max(0, 1-l[j].strike), float64(inset*(ceiling-floor))
+		size := max(floor-l[j].call, l[j].call-ceiling) / Vega(p.X, p.Variance)
+		moved, ok := ImpliedVariance(p.X, min(max(l[j].call, floor+margin), ceiling-margin)-intrinsic)
+		if ok && margin > 0 && (size < least || j == i+1 && l.faulty(i+2)) {
 			rung, variance, least = j, moved, size
 		}
 	}
 	if math.IsNaN(variance) && i < len(l)-1 {
 		// The faults overlap. Lowering the middle to just below the chord is all that this one needs.
 		if moved, ok := ImpliedVariance(s.Points[i-1].X, l.ceiling(i)-max(0, 1-l[i].strike)); ok {
-			variance = moved * (1 - 1e-6)
+			variance = moved * (1 - 1e-4)
 		}
 	}
 	return rung, variance

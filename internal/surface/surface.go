@@ -73,14 +73,18 @@ func (s *Smile) Notice(p Point, format string, args ...any) Notice {
 	return Notice{s.Row, p.Strike, fmt.Sprintf(format, args...)}
 }
 
+// Until returns the first smile that expires at t or later, or else the last.
+func (s *Surface) Until(t float64) *Smile {
+	i, _ := slices.BinarySearchFunc(s.Smiles, t, func(s *Smile, t float64) int { return cmp.Compare(s.Expiry, t) })
+	return s.Smiles[min(i, len(s.Smiles)-1)]
+}
+
 // Variance returns the total variance at any time. It is linear between expiries, and the vol is constant beyond them.
 func (s *Surface) Variance(t, x float64) float64 {
-	i, _ := slices.BinarySearchFunc(s.Smiles, t, func(s *Smile, t float64) int { return cmp.Compare(s.Expiry, t) })
-	if i == len(s.Smiles) {
-		last := s.Smiles[i-1]
-		return last.Variance(x) * t / last.Expiry
+	smile := s.Until(t)
+	if t > smile.Expiry {
+		return smile.Variance(x) * t / smile.Expiry
 	}
-	smile := s.Smiles[i]
 	return numeric.Lerp(smile.Earlier(x), smile.Variance(x), (t-smile.Start())/(smile.Expiry-smile.Start()))
 }
 
@@ -103,8 +107,13 @@ func (s *Surface) Dates() []float64 {
 			dates = append(dates, first*i/steps)
 		}
 	}
+	return append(dates, s.Expiries()...)
+}
+
+// Expiries are in order.
+func (s *Surface) Expiries() (expiries []float64) {
 	for _, smile := range s.Smiles {
-		dates = append(dates, smile.Expiry)
+		expiries = append(expiries, smile.Expiry)
 	}
-	return dates
+	return expiries
 }

@@ -120,7 +120,8 @@ func TestButterflyNamesTheQuoteThatWasSpoilt(t *testing.T) {
 		quotes := quotesAt(1, -1, -0.8, -0.6, -0.4, -0.2, 0, 0.2, 0.4, 0.6, 0.8)
 		spoilt := &quotes[rapid.IntRange(2, 7).Draw(t, "quote")]
 		fair := spoilt.Vol
-		spoilt.Vol *= 1 + rapid.Float64Range(0.05, 0.08).Draw(t, "error")*rapid.SampledFrom([]float64{-1, 1}).Draw(t, "sign")
+		// A quote that is too low is told from its neighbours only if it spoils the butterflies of both.
+		spoilt.Vol *= rapid.OneOf(rapid.Float64Range(1.04, 1.1), rapid.Float64Range(0.9, 0.92)).Draw(t, "error")
 		s := check.Must(surface.New(unit, []market.Smile{smile(2, quotesAt(2, 0)), smile(1, quotes)}, surface.Spline))
 		require.Len(t, s.Notices, 1)
 		assert.Equal(t, []any{1, spoilt.Strike}, []any{s.Notices[0].Smile, s.Notices[0].Strike})

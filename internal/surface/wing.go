@@ -11,11 +11,13 @@ type wing struct {
 	under       func(x float64) float64 // the earlier smile
 	from        float64
 	gain, slope float64
-	room        float64 // the most that the gain may change
+	// An excess slope at the last quote dies out over the reach, so that noise in two close quotes cannot set the wing.
+	excess, reach float64
+	room          float64 // the most that the gain may change
 }
 
 func (w wing) variance(x float64) float64 {
-	return w.under(x) + w.gain + numeric.Saturate(w.slope*(x-w.from), w.room)
+	return w.under(x) + w.gain + numeric.Saturate(float64(w.slope*(x-w.from))+float64(w.excess*numeric.Saturate(x-w.from, w.reach)), w.room)
 }
 
 // farthest is the reach, in deviations, of a formula that is trusted beyond the quotes.
@@ -30,13 +32,20 @@ func (s *Smile) newWing(from, side float64, later []*Smile) wing {
 	for step := float64(side * deviation / 8); s.core.Extends && side*from < farthest*deviation && s.soundAt(from+float64(2*step)); {
 		from += step
 	}
-	w := wing{under: s.Earlier, from: from, room: 1e6}
+	w := wing{under: s.Earlier, from: from, reach: deviation / 8, room: 1e6}
 	if s.core.Variance(from) <= s.Earlier(from) {
 		w.under = func(float64) float64 { return 0 } // they have crossed already
 	}
-	gain := Differentiate(func(x float64) float64 { return s.core.Variance(x) - w.under(x) }, from, deviation)
-	w.gain, w.slope = gain.Value, gain.Slope
-	if side*w.slope < 0 {
+	gain := func(x float64) float64 { return s.core.Variance(x) - w.under(x) }
+	w.gain = gain(from)
+	if len(s.Points) > 1 { // one quote has no slope, so it keeps the earlier smile's
+		w.slope = Differentiate(gain, from, deviation).Slope
+	}
+	if inner := from - float64(side*deviation/2); !s.core.Extends && s.Spans(inner) && s.quotesBetween(inner, from) > 1 {
+		chord := (w.gain - gain(inner)) / (from - inner)
+		w.slope, w.excess = chord, w.slope-chord
+	}
+	if side*w.slope < 0 || side*w.excess*w.reach < -w.gain/2 {
 		w.room = w.gain / 2
 		return w
 	}
@@ -49,6 +58,15 @@ func (s *Smile) newWing(from, side float64, later []*Smile) wing {
 		}
 	}
 	return w
+}
+
+func (s *Smile) quotesBetween(a, b float64) (count int) {
+	for _, p := range s.Points {
+		if (p.X-a)*(p.X-b) <= 0 {
+			count++
+		}
+	}
+	return count
 }
 
 // soundAt reports whether the smile's own formula is well clear of arbitrage at x.

@@ -62,7 +62,7 @@ func TestParticlesAreAuditedAtAHorizonThatIsNotQuoted(t *testing.T) {
 	o := calibrate.SLVOptions{Base: models.ExpOU{Xi: 3, Rho: -0.9}, Horizon: 0.9, Particles: 20_000}
 	notices := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), o).Notices
 	require.NotEmpty(t, notices)
-	assert.Contains(t, notices[len(notices)-1].Text, "the leverage fails: at 0.9 years")
+	assert.Contains(t, notices[len(notices)-1].Text, "the leverage fails: at 0.9")
 }
 
 // Feller's condition fails by a factor of 250, so the tails reach far beyond the at-the-money vol.

@@ -57,7 +57,7 @@ const DefaultParticles = 1 << 18
 type SLVOptions struct {
 	Base      models.Base // if nil, the fit of [ExpOU] with three quarters of its Xi
 	Mixing    *float64    // scales the base's vol of vol; 1 if nil, and 0 is local volatility
-	Horizon   float64     // the last quoted expiry if zero; the leverage stays as it is from there
+	Horizon   float64     // the time to fit up to, the last quoted expiry if zero; it changes no price before it
 	Particles int64       // DefaultParticles if zero
 	Seed      uint64      // no seed shares random numbers with a pricing run
 	// Progress, if set, is called after each step, one call at a time, with the share of the work that is done.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -37,6 +38,8 @@ func (j *Job) Book(path string) (*Book, error) {
 		}
 		if row.Err() != nil {
 			trade.Product = nil
+		} else if reader.expiry > 0 && fault.Time("expiry", reader.expiry) == nil {
+			j.horizon = max(j.horizon, reader.expiry, timegrid.UsualStep)
 		}
 		b.trades, b.expiries = append(b.trades, trade), append(b.expiries, reader.expiry)
 	}

@@ -42,6 +42,10 @@ func (j *Job) PrepareCalibration() error {
 	case j.vols == nil:
 		return j.top.Locate(fault.In("market", "has no vols to set beside the saved model"))
 	}
+	// A model that is saved must reach as far as the job's trades. What else is wrong with them is for price to say.
+	warnings := j.Warnings
+	_, _ = j.Book("")
+	j.Warnings, j.horizon = warnings, max(j.horizon, slices.Max(j.vols.expiries()))
 	j.Options.Paths = max(j.Options.Paths, j.standard().paths)
 	return nil
 }

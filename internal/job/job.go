@@ -29,6 +29,7 @@ type Job struct {
 	calendar    input.Calendar
 	vols        *volTable
 	fitted      *fitted // nil if every parameter is given
+	horizon     float64 // the latest time that the command needs the model for
 	fitWarnings []string
 	unfinished  func(context.Context, sim.Simulator) error
 	warned      map[string]bool

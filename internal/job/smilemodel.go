@@ -92,7 +92,7 @@ func (j *Job) readSLV(r *input.Record) error {
 	}
 	j.Model = local // until the leverage is fitted
 	j.unfinished = func(ctx context.Context, simulator sim.Simulator) error {
-		o.Progress = j.Options.Progress
+		o.Progress, o.Horizon = j.Options.Progress, cmp.Or(o.Horizon, j.horizon)
 		fit, err := calibrate.SLV(ctx, simulator, local, o)
 		if err == nil {
 			j.Model, j.unfinished = fit, nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 func TestUnusableSmileModelsNameTheLineAndTheField(t *testing.T) {
@@ -51,15 +52,30 @@ func TestTradesOutsideTheFitAreWarnedOf(t *testing.T) {
 	simulator := check.Must(cpu.New(cpu.Options{}))
 	for text, want := range map[string]string{
 		withVols(skew) + "model: local-vol":                                 extendedWarning,
-		withVols("20%") + "model: {type: slv, particles: 1000}":             horizonWarning,
+		withVols("20%") + "model: {type: slv, particles: 1000, horizon: 1}": horizonWarning,
 		withVols(twoExpiries) + "model: {type: td-sabr, expiries: [3]}":     unchosenWarning,
 		withVols("20%") + "model: local-vol":                                "",
-		withVols("20%") + "model: {type: slv, particles: 1000, horizon: 2}": "",
+		withVols("20%") + "model: {type: slv, particles: 1000}":             "",
 	} {
 		j := load(text + trade + "\nsimulation: {paths: 100}")
+		book := check.Must(j.Book(""))
 		require.NoError(t, j.Finish(t.Context(), simulator))
-		_, warnings, err := check.Must(j.Book("")).Price(t.Context(), simulator)
+		_, warnings, err := book.Price(t.Context(), simulator)
 		require.NoError(t, err)
 		assert.Equal(t, want, strings.TrimPrefix(strings.Join(warnings, "\n"), "job.yaml:6: a: "), text)
 	}
+}
+
+func TestALongerTradeChangesNoPriceUnderSLV(t *testing.T) {
+	simulator := check.Must(cpu.New(cpu.Options{}))
+	first := func(others string) pricing.Result {
+		j := load(withVols(skew) + "model: {type: slv, particles: 1000}\nsimulation: {paths: 100}\n" +
+			"trades: [{id: a, type: no-touch, barrier_type: up, barrier: 110, expiry: 0.123}" + others + "]")
+		book := check.Must(j.Book(""))
+		require.NoError(t, j.Finish(t.Context(), simulator))
+		results, _, err := book.Price(t.Context(), simulator)
+		require.NoError(t, err)
+		return results[0]
+	}
+	assert.Equal(t, first(""), first(", {id: b, type: vanilla, option: put, strike: 100, expiry: 3}"))
 }

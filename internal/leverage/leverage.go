@@ -92,7 +92,7 @@ func (f *Function) Grid() (longestStep float64, dates []float64) {
 		// A power of two in days keeps these nodes on those of finer and of coarser grids.
 		_, exponent := math.Frexp(s.LongestStep * 365)
 		step, usual := math.Ldexp(1, exponent-1)/365, timegrid.Grid{LongestStep: longestStep}
-		for n := math.Ceil(start / step); n*step < s.End && step < usual.Step(s.End); n++ {
+		for n := math.Ceil(start / step); s.LongestStep != longestStep && n*step < s.End && step < usual.Step(s.End); n++ {
 			if step < usual.Step(float64(n*step)) {
 				dates = append(dates, n*step)
 			}
@@ -123,9 +123,11 @@ func (s *Slice) check(start float64) error {
 		return fault.In("end", "%v is not after %v", s.End, start)
 	case !(s.Low > -1e3 && s.High < 1e3 && s.High-s.Low > 1e-12):
 		return fault.In("low", "%v to %v is not a range of log moneyness", s.Low, s.High)
+	case s.LongestStep < (s.End-start)/(1024*MostSteps):
+		return fault.In("longest_step", "%v is too short", s.LongestStep)
 	case len(s.Values) != param.Nodes:
 		return fault.In("values", "there are %d, not %d", len(s.Values), param.Nodes)
 	}
-	return cmp.Or(fault.Within("end", s.End, 0, 2*fault.Horizon), fault.Within("longest_step", s.LongestStep, s.End/(4*MostSteps), 1),
+	return cmp.Or(fault.Within("end", s.End, 0, 2*fault.Horizon), fault.Within("longest_step", s.LongestStep, 1e-10, 1),
 		fault.Within("values", slices.Min(s.Values), 0, Highest), fault.Within("values", slices.Max(s.Values), 0, Highest))
 }

@@ -39,11 +39,14 @@ type Problem struct {
 func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*leverage.Function, []surface.Notice, error) {
 	factorStep, factorDates := p.Factor.Grid()
 	localStep, localDates := p.LocalVol.Grid()
-	dates := slices.DeleteFunc(slices.Concat(factorDates, localDates), func(t float64) bool { return t > p.Horizon })
-	dates = append(dates, p.Horizon)
-	slices.Sort(dates)
-	grid := timegrid.Grid{LongestStep: min(factorStep, localStep)}
-	r := &run{Problem: p, auditor: newAuditor(p), planned: append([]float64{0}, grid.Nodes(dates)...)}
+	dates := slices.Sorted(slices.Values(slices.Concat(factorDates, localDates)))
+	// The horizon moves up to a node, so that a longer one changes none of the slices before.
+	r := &run{Problem: p, grid: timegrid.Grid{LongestStep: min(factorStep, localStep)}, planned: []float64{0}}
+	for t := 0.0; t < p.Horizon-timegrid.Tolerance; r.planned = append(r.planned, t) {
+		t = r.grid.Next(t, timegrid.After(dates, t))
+	}
+	r.Horizon = r.planned[len(r.planned)-1]
+	r.auditor = newAuditor(r.Problem)
 
 	kernel, start := p.Factor.Kernel()
 	swarm := &program.Swarm{Dynamics: program.Dynamics{Kernel: kernel, Start: append([]float64{1, 0}, start...)}, Next: r.next}
@@ -55,6 +58,7 @@ func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*levera
 
 type run struct {
 	Problem
+	grid    timegrid.Grid
 	auditor auditor
 	planned []float64 // the default grid, whose steps are halved where the leverage is rough
 	nodes   []float64 // so far
@@ -107,7 +111,7 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 func (r *run) slice(step int, to float64) leverage.Slice {
 	local := r.LocalVol.Until(to)
 	slice := leverage.Tabulate(to, r.Surface.Range((r.nodes[step]+to)/2), local.At)
-	slice.LongestStep = max(local.LongestStep, min(to/leverage.MostSteps, 1))
+	slice.LongestStep = r.grid.LongestStep
 	for i, logMean := range r.midStep(step, to) {
 		slice.Values[i] = min(slice.Values[i]*kernels.Exp(-logMean/2), leverage.Highest)
 	}

@@ -67,13 +67,13 @@ func printRow(name string, count int, cell func(i int) string) {
 
 func main() {
 	flag.Parse()
-	local := price("{type: local-vol, smile: sabr}")
+	local := price("{type: local-vol, smile: sabr, method: formula}")
 	count := len(local)
 	printRow("Model", count, func(i int) string { return local[i].ID })
 	for _, column := range []struct {
 		name    string
 		results []pricing.Result
-	}{{"LV", local}, {"C", price("sabr")}, {"TD", asPublished("%s")}, {"TD+LV", asPublished("{type: slv, smile: sabr, base: %s}")}} {
+	}{{"LV", local}, {"C", price("sabr")}, {"TD", asPublished("%s")}, {"TD+LV", asPublished("{type: slv, smile: sabr, method: formula, base: %s}")}} {
 		theirs := published[column.name]
 		printRow(column.name+", published", count, func(i int) string { return fmt.Sprintf("%.0f", theirs[i]) })
 		printRow(column.name+", Lockstep", count, func(i int) string {
@@ -84,7 +84,7 @@ func main() {
 
 	fmt.Println()
 	for _, model := range []string{
-		"{type: local-vol, smile: sabr, method: formula}", "local-vol", "{type: local-vol, smile: svi}", "{type: local-vol, smile: polynomial}",
+		"{type: local-vol, smile: sabr}", "local-vol", "{type: local-vol, smile: svi}", "{type: local-vol, smile: polynomial}",
 		"slv", "{type: slv, smile: sabr}", "{type: slv, base: exp-ou}", "{type: slv, base: heston}", "{type: slv, base: td-sabr}",
 		"{type: slv, base: markov-chain}", "{type: slv, base: mixed}",
 	} {

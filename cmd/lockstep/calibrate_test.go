@@ -73,7 +73,7 @@ func TestLongDatedAndEquityQuotesComeBack(t *testing.T) {
 }
 
 func TestLocalVolOnSABRSmilesIsFrankenasColumnLV(t *testing.T) {
-	p := priceJSON(t, 0, variant(t, "{type: local-vol, smile: sabr}"))
+	p := priceJSON(t, 0, variant(t, "{type: local-vol, smile: sabr, method: formula}"))
 	for i, want := range []float64{1578.90, 13053.32, 10347.13, 18794.05, 36807.21, 8934.60} {
 		assert.InDelta(t, want, p.Results[i].Price, 0.015*want+2*p.Results[i].StdErr)
 	}

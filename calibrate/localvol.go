@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/dupire"
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/particle"
 	"github.com/lockstep-mc/lockstep/internal/surface"
@@ -103,13 +104,19 @@ func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLV
 		return nil, err
 	}
 	factor, _ := o.Base.Factor(o.mixing()) // checked above
+	fit := &SLVFit{SLV: models.SLV{Base: o.Base, Mixing: o.mixing()}}
+	if fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor); err != nil {
+		return nil, err
+	}
+	return fit, nil
+}
+
+// steer runs the particle method.
+func (o SLVOptions) steer(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, factor leverage.Factor) (*leverage.Function, []Notice, error) {
 	s := local.surface.surface
 	function, notices, err := particle.Calibrate(ctx, simulator, particle.Problem{
 		Surface: s, LocalVol: local.Vol, Factor: factor, Horizon: cmp.Or(o.Horizon, s.Smiles[len(s.Smiles)-1].Expiry),
 		Particles: o.particles(), Seed: o.Seed, Progress: o.Progress,
 	})
-	if err != nil {
-		return nil, err
-	}
-	return &SLVFit{models.SLV{Base: o.Base, Mixing: o.mixing(), Leverage: function}, noticesOf(notices)}, nil
+	return function, noticesOf(notices), err
 }

@@ -27,5 +27,7 @@ func (w *worstMiss) notices(model string) []Notice {
 	if math.Abs(w.relative) <= poorFit {
 		return nil
 	}
-	return []Notice{{w.smile, w.quote.Strike, fmt.Sprintf("%s fits poorly, and here worst, by about %+.3g bp; local-vol and slv fit more closely", model, 1e4*w.relative*w.quote.Vol)}}
+	return []Notice{{w.smile, w.quote.Strike, fmt.Sprintf("%s fits poorly, and here worst, by about %s", model, w.size())}}
 }
+
+func (w *worstMiss) size() string { return fmt.Sprintf("%+.3g bp", 1e4*w.relative*w.quote.Vol) }

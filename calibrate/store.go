@@ -29,6 +29,15 @@ func Store(model models.Model) (s stored.Model, err error) {
 		if s.SetBase(fit.Base); s.Base() == nil {
 			return s, fmt.Errorf("a %T cannot be stored as a base", fit.Base)
 		}
+	case *HullWhiteFit:
+		s.HullWhite = new(fit.Formulas())
+	case *RateSABRFit:
+		s.RateSABR = fit.stored()
+	case *HybridFit:
+		s.Hybrid = fit.stored()
+		s.SetBase(fit.Base)
+	case *BondDupireFit:
+		s.BondDupire = fit.stored()
 	default:
 		return s, fmt.Errorf("a %T is not a fit", model)
 	}
@@ -43,6 +52,14 @@ func Restore(s stored.Model, m market.Market) (models.Model, error) {
 		return &BlackScholesFit{smiles}, err
 	case s.SABR != nil:
 		return restoreSABR(s.SABR, m)
+	case s.HullWhite != nil:
+		return &HullWhiteFit{HullWhite: restoreHullWhite(*s.HullWhite)}, nil
+	case s.RateSABR != nil:
+		return restoreRateSABR(s.RateSABR), nil
+	case s.Hybrid != nil:
+		return restoreHybrid(s.Hybrid, s.Base())
+	case s.BondDupire != nil:
+		return restoreBondDupire(s.BondDupire), nil
 	case s.LocalVol != nil:
 		return &LocalVolFit{LocalVol: models.LocalVol{Vol: s.LocalVol}}, nil
 	case s.SLV != nil:

@@ -13,17 +13,20 @@ const eighth = program.Chunk / 8
 // payer is the part of a tile that turns paths into sums of payoffs.
 type payer struct {
 	spotFromLog, atExpiry, atHit, digital *abi.Kernel
+	addBond, cross, accrue                *abi.Kernel
 
-	spot, values column
-	arguments    []column
-	fold         abi.Call // leaves the sums in the first eighth of values, and the squares in the second
+	spot, deflator, sum, values column
+	arguments                   []column
+	fold                        abi.Call // leaves the sums in the first eighth of values, and the squares in the second
 }
 
 func newPayer(set abi.Set) payer {
 	p := payer{
 		spotFromLog: set["spotFromLog"], atExpiry: set["payAtExpiry"], atHit: set["payAtHit"], digital: set["payDigital"],
-		spot: newColumn(), values: newColumn(),
+		addBond: set["addBond"], cross: set["cross"], accrue: set["accrue"],
+		spot: newColumn(), deflator: newColumn(), sum: newColumn(), values: newColumn(),
 	}
+	fill(p.deflator, 1)
 	eighths := slices.Collect(slices.Chunk(p.values, eighth))
 	p.fold = set["fold"].Bind(nil, append(eighths, eighths[0], eighths[1])...)
 	return p
@@ -51,11 +54,13 @@ func (t *tile) pay(payoffs []program.Payoff, spot column, seen []column) {
 		terms := param.Words(&p.Terms)
 		switch p.Formula {
 		case program.AtExpiry:
-			t.apply(t.atExpiry, terms, spot, seen[0], seen[1], t.values)
+			t.apply(t.atExpiry, terms, spot, seen[0], seen[1], t.deflator, t.values)
 		case program.AtHit:
-			t.apply(t.atHit, terms, spot, seen[0], seen[1], t.clocks[p.Clock], t.values)
+			t.apply(t.atHit, terms, spot, seen[0], seen[1], t.deflator, t.clocks[p.Clock], t.values)
+		case program.Total:
+			copy(t.values, t.ledgers[p.Ledger].total)
 		default:
-			t.apply(t.digital, terms, spot, t.values)
+			t.apply(t.digital, terms, spot, t.deflator, t.values)
 		}
 		clear(t.values[t.paths:])
 		t.fold.Run(nil)

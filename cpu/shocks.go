@@ -14,6 +14,8 @@ const (
 	volShock
 	volUniform
 	extremeShock
+	rateShock
+	spareUniform
 	shockCount
 )
 
@@ -23,7 +25,7 @@ type shocks struct {
 	read    uint64 // bit i is set if the model reads shock i
 	address param.Draw
 
-	uniforms, spot, vol, extreme abi.Call
+	uniforms, spot, vol, extreme, rate, spare abi.Call
 }
 
 func newShocks(set abi.Set, seed, read uint64) *shocks {
@@ -33,7 +35,9 @@ func newShocks(set abi.Set, seed, read uint64) *shocks {
 	}
 	return &shocks{
 		columns: w, read: read, address: param.Draw{SeedLow: seed & math.MaxUint32, SeedHigh: seed >> 32},
-		uniforms: set["draw"].Bind(nil, lanes, w[spotShock], w[volUniform], w[extremeShock]),
+		uniforms: set["draw"].Bind(nil, lanes, w[spotShock], w[volUniform], w[extremeShock], w[rateShock]),
+		rate:     set["normal"].Bind(nil, w[rateShock], w[rateShock]),
+		spare:    set["drawSpare"].Bind(nil, lanes, w[spareUniform]),
 		spot:     set["normal"].Bind(nil, w[spotShock], w[spotShock]),
 		vol:      set["normal"].Bind(nil, w[volUniform], w[volShock]),
 		extreme:  set["exponential"].Bind(nil, w[extremeShock], w[extremeShock]),
@@ -52,7 +56,13 @@ func (s *shocks) draw(step *program.Step) {
 	if s.read&(1<<volShock) != 0 {
 		s.vol.Run(nil)
 	}
-	if s.read&(1<<extremeShock) != 0 || step.Watch == program.Bridge {
+	if s.read&(1<<extremeShock) != 0 || step.Watch == program.Bridge || len(step.Entries) > 0 {
 		s.extreme.Run(nil)
+	}
+	if s.read&(1<<rateShock) != 0 {
+		s.rate.Run(nil)
+	}
+	if s.read&(1<<spareUniform) != 0 {
+		s.spare.Run(param.Words(&s.address))
 	}
 }

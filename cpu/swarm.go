@@ -61,7 +61,9 @@ func advanceAll(herders []*herder, chunks [][]column, index int, step *program.S
 	for _, h := range herders {
 		for i, bin := range h.bins {
 			bins[i].Particles += bin.Particles
-			bins[i].Weight += bin.Weight
+			for j, total := range bin.Totals {
+				bins[i].Totals[j] += total
+			}
 		}
 	}
 	return bins
@@ -78,19 +80,23 @@ type herder struct {
 }
 
 func newHerder(set abi.Set, swarm *program.Swarm, b program.Batch) *herder {
-	model := set[swarm.Kernel]
-	return &herder{batch: b, model: model, tally: set["tally"], shocks: newShocks(set, b.Seed, model.Reads>>model.State), spare: newColumns(2)}
+	model, tally := set[swarm.Kernel], set[swarm.Tally]
+	return &herder{batch: b, model: model, tally: tally, shocks: newShocks(set, b.Seed, model.Reads>>model.State), spare: newColumns(tally.Outputs)}
 }
 
 func (h *herder) advance(state []column, offset int64, index int, step *program.SwarmStep) {
 	h.shocks.seek(uint64(h.batch.First + offset))
 	h.shocks.draw(&program.Step{Draw: uint64(index)})
-	h.apply(h.model, step.Params, step.Table, state, h.shocks.columns, state, h.spare)
-	h.apply(h.tally, param.Words(&step.Tally), nil, state[1:3], h.spare)
-	for i, place := range h.spare[0][:min(program.Chunk, h.batch.Count-offset)] {
+	h.apply(h.model, step.Params, step.Table, state, h.shocks.columns, state, h.spare[:2])
+	h.apply(h.tally, step.Tally, nil, state[1:1+h.tally.Inputs], h.spare)
+	places, weights, others := h.spare[0][:min(program.Chunk, h.batch.Count-offset)], h.spare[1], h.spare[2:]
+	for i, place := range places {
 		bin := &h.bins[math.Float64bits(place)%param.Nodes]
 		bin.Particles++
-		bin.Weight += math.Float64bits(h.spare[1][i])
+		bin.Totals[0] += int64(math.Float64bits(weights[i]))
+		for j, other := range others {
+			bin.Totals[1+j] += int64(math.Float64bits(other[i]))
+		}
 	}
 }
 

@@ -20,7 +20,9 @@ type tile struct {
 	shocks         *shocks
 	move, reverse  *move
 	seen, sideSeen []column // the high and the low
+	span           []column
 	floor          param.Bridge
+	ledgers        []ledger
 
 	clocks []column
 	ticks  []abi.Call
@@ -45,8 +47,9 @@ func newTile(set abi.Set, p *program.Program, b program.Batch) *tile {
 		seen: newColumns(2), sideSeen: newColumns(2), clocks: newColumns(len(p.Clocks)), payer: newPayer(set),
 	}
 	span := newColumns(2)
+	t.span = span
 	newMove := func(from, to []column) *move {
-		bridged := slices.Concat(from[:1], to[:1], span, t.shocks.columns[extremeShock:], t.seen)
+		bridged := slices.Concat(from[:1], to[:1], span, t.shocks.columns[extremeShock:][:1], t.seen)
 		observed := slices.Concat(to[:1], t.seen)
 		return &move{
 			from: from, to: to,
@@ -60,7 +63,10 @@ func newTile(set abi.Set, p *program.Program, b program.Batch) *tile {
 	t.move = newMove(newColumns(len(p.Start)), newColumns(len(p.Start)))
 	t.reverse = newMove(t.move.to, t.move.from)
 	for _, c := range t.clocks {
-		t.ticks = append(t.ticks, set["tick"].Bind(nil, t.seen[0], t.seen[1], c, c))
+		t.ticks = append(t.ticks, set["tick"].Bind(nil, t.seen[0], t.seen[1], t.deflator, c, c))
+	}
+	for range p.Ledgers {
+		t.ledgers = append(t.ledgers, ledger{newColumn(), newColumn()})
 	}
 	return t
 }
@@ -77,12 +83,17 @@ func (t *tile) runChunk(ctx context.Context, offset int64) {
 		t.shocks.draw(step)
 		t.move.model.RunOn(step.Params, t.program.TableFor(step.Move))
 		seen := t.watch(step)
+		if t.program.Deflated && len(t.clocks)+len(step.Entries)+len(step.Payoffs) > 0 {
+			t.apply(t.spotFromLog, nil, t.move.to[len(t.move.to)-1], t.deflator)
+		}
 		if step.Watch != program.Ignore && !step.Side {
 			t.tickClocks(i)
 		}
 
-		if len(step.Payoffs) > 0 {
-			t.pay(step.Payoffs, t.spots(), seen)
+		if len(step.Entries)+len(step.Payoffs) > 0 {
+			spot := t.spots()
+			t.enter(step.Entries, spot)
+			t.pay(step.Payoffs, spot, seen)
 		}
 		if step.Record {
 			for path, spot := range t.spots()[:t.paths] {
@@ -106,6 +117,10 @@ func (t *tile) start(offset int64) {
 	fill(t.seen[1], math.Inf(1))
 	for _, c := range t.clocks {
 		clear(c)
+	}
+	for _, l := range t.ledgers {
+		clear(l.total)
+		clear(l.hit)
 	}
 }
 

@@ -149,10 +149,10 @@ simulation: {paths: 200}`), 0o600))
 	downloads := o.calls.to("cuMemcpyDtoH")[len(opening.to("cuMemcpyDtoH")):]
 	assert.Greater(t, len(downloads), 24, "one for each step")
 	for _, c := range downloads {
-		assert.LessOrEqual(t, c.number(0), 4096, "the particles stay on the device")
+		assert.LessOrEqual(t, c.number(0), 256*40, "the particles stay on the device")
 	}
 
 	o = lockstep(t, "price "+job, 0, fmt.Sprintf("FAIL=cuCtxSynchronize:%d:719", len(opening.to("cuCtxSynchronize"))+20))
 	assert.Equal(t, want, fingerprint(o))
-	assert.Contains(t, o.stderr, "running tallyParked")
+	assert.Contains(t, o.stderr, "running bin_tally")
 }

@@ -11,10 +11,11 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/program"
 )
 
-// These three are the structs of kernels/paths.cu.
+// These are the structs of kernels/paths.cu.
 type (
 	deviceStep struct {
 		draw, side, watch      uint64
+		firstEntry, endEntry   uint64
 		firstPayoff, endPayoff uint64
 		record, table          uint64
 		floor, discount        float64
@@ -24,29 +25,45 @@ type (
 		lastStep uint64
 	}
 	devicePayoff struct {
-		formula, clock, output uint64
-		terms                  param.Payoff
+		formula, word, output uint64
+		terms                 param.Payoff
+	}
+	deviceEntry struct {
+		kind, word uint64
+		params     param.Accrual // the largest
 	}
 )
 
 // image is a program as the device reads it, with the word at which each part starts.
 type image struct {
-	words                                                 []float64
-	start, tables, params, steps, payoffs, clocks, totals int
+	words                                                          []float64
+	start, tables, params, steps, payoffs, clocks, entries, totals int
 }
 
 // newImage ends with the given number of totals, at zero.
 func newImage(p *program.Program, totals int) *image {
-	var tables, lastTable, params, steps, payoffs, clocks []float64
-	var payoffCount, recorded uint64
+	var tables, lastTable, params, steps, payoffs, clocks, entries []float64
+	ledgerWord := func(ledger int) uint64 { return uint64(len(p.Clocks) + 2*ledger) }
+	var entryCount, payoffCount, recorded uint64
 	for _, s := range p.Steps {
 		step := deviceStep{draw: s.Draw, side: flag(s.Side), watch: uint64(s.Watch), firstPayoff: payoffCount, floor: s.Floor, discount: s.Discount}
 		if table := p.TableFor(s.Move); !slices.Equal(table, lastTable) {
 			tables, lastTable = append(tables, table...), table
 		}
 		step.table = uint64(len(tables) - len(lastTable))
+		step.firstEntry = entryCount
+		for _, e := range s.Entries {
+			entry := deviceEntry{kind: uint64(e.Kind), word: ledgerWord(e.Ledger)}
+			copy(param.Words(&entry.params), e.Params)
+			entries, entryCount = append(entries, param.Words(&entry)...), entryCount+1
+		}
+		step.endEntry = entryCount
 		for _, payoff := range s.Payoffs {
-			payoffs = append(payoffs, param.Words(&devicePayoff{uint64(payoff.Formula), uint64(payoff.Clock), uint64(payoff.Output), payoff.Terms})...)
+			word := uint64(payoff.Clock)
+			if payoff.Formula == program.Total {
+				word = ledgerWord(payoff.Ledger)
+			}
+			payoffs = append(payoffs, param.Words(&devicePayoff{uint64(payoff.Formula), word, uint64(payoff.Output), payoff.Terms})...)
 			payoffCount++
 		}
 		step.endPayoff = payoffCount
@@ -62,7 +79,7 @@ func newImage(p *program.Program, totals int) *image {
 
 	m := &image{}
 	m.start, m.tables, m.params = m.add(p.Start), m.add(tables), m.add(params)
-	m.steps, m.payoffs, m.clocks = m.add(steps), m.add(payoffs), m.add(clocks)
+	m.steps, m.payoffs, m.clocks, m.entries = m.add(steps), m.add(payoffs), m.add(clocks), m.add(entries)
 	m.totals = m.add(make([]float64, totals*int(unsafe.Sizeof(exactsum.Moments{})/8)))
 	return m
 }

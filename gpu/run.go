@@ -40,7 +40,7 @@ func chunksOf(paths int64) int64 { return (paths + program.Chunk - 1) / program.
 // work is one device's part of the run.
 func (d *device) work(ctx context.Context, r *run) error {
 	p, m := r.program, r.image
-	parked, recorded := int64(len(p.Start)+2+len(p.Clocks)), int64(len(r.samples))/r.batch.Count
+	parked, recorded := int64(len(p.Start)+2+len(p.Clocks)+2*p.Ledgers), int64(len(r.samples))/r.batch.Count
 	chunks, err := d.reserve(8*int64(len(m.words)), 8*program.Chunk*(parked+recorded), min(r.share, int64(d.multiprocessors)*chunksPerMultiprocessor))
 	if err != nil {
 		return err
@@ -76,7 +76,8 @@ func (d *device) work(ctx context.Context, r *run) error {
 func (d *device) walkArguments(p *program.Program, m *image, seed uint64, workspace, results int) []uint64 {
 	return []uint64{
 		d.address(m.start), d.address(m.tables), d.address(m.params), d.address(m.steps), d.address(m.payoffs), d.address(m.clocks),
-		uint64(len(p.Clocks)), flag(p.LogLevel), uint64(p.Outputs), seed, d.address(workspace), d.address(results),
+		d.address(m.entries), uint64(len(p.Clocks)), uint64(len(p.Clocks) + 2*p.Ledgers), flag(p.LogLevel), flag(p.Deflated),
+		uint64(p.Outputs), seed, d.address(workspace), d.address(results),
 	}
 }
 
@@ -97,12 +98,12 @@ func (d *device) walk(ctx context.Context, r *run, arguments []uint64, offset, p
 	return nil
 }
 
-// launchEnd returns the step before which a launch stops. A payoff or a clock costs about a sixteenth of a step.
+// launchEnd returns the step before which a launch stops. An entry, a payoff or a clock costs about a sixteenth of a step.
 func (d *device) launchEnd(p *program.Program, first int) int {
 	const perStep = 16
 	end := first
 	for cost := 0; end < len(p.Steps) && cost < d.launchSteps*perStep; end++ {
-		cost += perStep + len(p.Steps[end].Payoffs) + len(p.Clocks)
+		cost += perStep + len(p.Steps[end].Entries) + len(p.Steps[end].Payoffs) + len(p.Clocks)
 	}
 	return end
 }

@@ -42,8 +42,8 @@ func (d *device) steer(ctx context.Context, swarm *program.Swarm, b program.Batc
 		move := program.Step{Move: step.Move, Draw: uint64(index)}
 		p := &program.Program{Dynamics: swarm.Dynamics, Steps: []program.Step{move, move}}
 		m, place := newImage(p, 0), uint64(min(index, 1))
-		tally := m.add(param.Words(&step.Tally))
-		totals := m.add(make([]float64, 2*param.Nodes))
+		tally := m.add(step.Tally)
+		totals := m.add(param.Words(&[param.Nodes]program.Bin{}))
 		workspace := len(m.words)
 
 		if index == 0 {
@@ -58,7 +58,7 @@ func (d *device) steer(ctx context.Context, swarm *program.Swarm, b program.Batc
 		if err := d.launch("walk_"+p.Kernel, chunks, arguments...); err != nil {
 			return err
 		}
-		if err := d.launch("tallyParked", chunks, d.address(tally), d.address(workspace), uint64(b.Count), d.address(totals)); err != nil {
+		if err := d.launch("bin_"+swarm.Tally, chunks, d.address(tally), d.address(workspace), uint64(b.Count), d.address(totals)); err != nil {
 			return err
 		}
 		bins = make([]program.Bin, param.Nodes)

@@ -30,6 +30,6 @@ func hit(c *param.Corridor, seen extremes) bool {
 // tick keeps the discount factor at the first hit, which is zero until then.
 //
 //lockstep:kernel
-func tick(p *param.Clock, seen extremes, discount float64) float64 {
-	return choose(discount > 0, discount, choose(hit(&p.Corridor, seen), p.Discount, 0))
+func tick(p *param.Clock, seen extremes, deflator, discount float64) float64 {
+	return choose(discount > 0, discount, choose(hit(&p.Corridor, seen), p.Discount*deflator, 0))
 }

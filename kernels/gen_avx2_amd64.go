@@ -12,15 +12,24 @@ func avx2Code() map[string]abi.Func {
 		"observe":       observeAVX2,
 		"tick":          tickAVX2,
 		"blackScholes":  blackScholesAVX2,
+		"bondDupire":    bondDupireAVX2,
 		"heston":        hestonAVX2,
+		"addBond":       addBondAVX2,
+		"cross":         crossAVX2,
+		"accrue":        accrueAVX2,
 		"localVol":      localVolAVX2,
 		"tally":         tallyAVX2,
 		"payAtExpiry":   payAtExpiryAVX2,
 		"payAtHit":      payAtHitAVX2,
 		"payDigital":    payDigitalAVX2,
 		"draw":          drawAVX2,
+		"drawSpare":     drawSpareAVX2,
 		"normal":        normalAVX2,
 		"exponential":   exponentialAVX2,
+		"hullWhite":     hullWhiteAVX2,
+		"hybrid":        hybridAVX2,
+		"hybridChain":   hybridChainAVX2,
+		"hybridTally":   hybridTallyAVX2,
 		"sabrNormal":    sabrNormalAVX2,
 		"sabrLognormal": sabrLognormalAVX2,
 		"sabrAbsorbing": sabrAbsorbingAVX2,
@@ -47,7 +56,19 @@ func tickAVX2(params, table []float64, columns [][]float64, n int)
 func blackScholesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func bondDupireAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hestonAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolAVX2(params, table []float64, columns [][]float64, n int)
@@ -68,10 +89,25 @@ func payDigitalAVX2(params, table []float64, columns [][]float64, n int)
 func drawAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func drawSpareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func normalAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func exponentialAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridTallyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalAVX2(params, table []float64, columns [][]float64, n int)

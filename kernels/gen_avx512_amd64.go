@@ -12,15 +12,24 @@ func avx512Code() map[string]abi.Func {
 		"observe":       observeAVX512,
 		"tick":          tickAVX512,
 		"blackScholes":  blackScholesAVX512,
+		"bondDupire":    bondDupireAVX512,
 		"heston":        hestonAVX512,
+		"addBond":       addBondAVX512,
+		"cross":         crossAVX512,
+		"accrue":        accrueAVX512,
 		"localVol":      localVolAVX512,
 		"tally":         tallyAVX512,
 		"payAtExpiry":   payAtExpiryAVX512,
 		"payAtHit":      payAtHitAVX512,
 		"payDigital":    payDigitalAVX512,
 		"draw":          drawAVX512,
+		"drawSpare":     drawSpareAVX512,
 		"normal":        normalAVX512,
 		"exponential":   exponentialAVX512,
+		"hullWhite":     hullWhiteAVX512,
+		"hybrid":        hybridAVX512,
+		"hybridChain":   hybridChainAVX512,
+		"hybridTally":   hybridTallyAVX512,
 		"sabrNormal":    sabrNormalAVX512,
 		"sabrLognormal": sabrLognormalAVX512,
 		"sabrAbsorbing": sabrAbsorbingAVX512,
@@ -47,7 +56,19 @@ func tickAVX512(params, table []float64, columns [][]float64, n int)
 func blackScholesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func bondDupireAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hestonAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolAVX512(params, table []float64, columns [][]float64, n int)
@@ -68,10 +89,25 @@ func payDigitalAVX512(params, table []float64, columns [][]float64, n int)
 func drawAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func drawSpareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func normalAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func exponentialAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridTallyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalAVX512(params, table []float64, columns [][]float64, n int)

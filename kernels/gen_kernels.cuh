@@ -34,20 +34,21 @@ struct observe {
 };
 
 struct tick {
-	enum { Params = 3, Table = 0, Inputs = 3, Outputs = 1, State = 0, Reads = 0x7 };
+	enum { Params = 3, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Corridor_Lower = params[0];
 		const double p_Corridor_Upper = params[1];
 		const double p_Discount = params[2];
 		const double seen_high = in[0];
 		const double seen_low = in[1];
-		const double discount = in[2];
-		out[0] = choose(0.0 < discount, discount, choose((p_Corridor_Upper <= seen_high) | (seen_low <= p_Corridor_Lower), p_Discount, 0.0));
+		const double deflator = in[2];
+		const double discount = in[3];
+		out[0] = choose(0.0 < discount, discount, choose((p_Corridor_Upper <= seen_high) | (seen_low <= p_Corridor_Lower), p_Discount * deflator, 0.0));
 	}
 };
 
 struct blackScholes {
-	enum { Params = 3, Table = 0, Inputs = 5, Outputs = 3, State = 1, Reads = 0x3 };
+	enum { Params = 3, Table = 0, Inputs = 7, Outputs = 3, State = 1, Reads = 0x3 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Drift = params[0];
 		const double p_Deviation = params[1];
@@ -60,8 +61,423 @@ struct blackScholes {
 	}
 };
 
+struct bondDupire {
+	enum { Params = 19, Table = 256, Inputs = 15, Outputs = 11, State = 9, Reads = 0x3fe };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Axis_Density = params[0];
+		const double p_Axis_Origin = params[1];
+		const double p_Scale = params[2];
+		const double p_A_First_Weight = params[3];
+		const double p_A_First_Deviation = params[4];
+		const double p_A_Second_Weight = params[5];
+		const double p_A_Second_Deviation = params[6];
+		const double p_B_First_Weight = params[7];
+		const double p_B_First_Deviation = params[8];
+		const double p_B_Second_Weight = params[9];
+		const double p_B_Second_Deviation = params[10];
+		const double p_C_First_Weight = params[11];
+		const double p_C_First_Deviation = params[12];
+		const double p_C_Second_Weight = params[13];
+		const double p_C_Second_Deviation = params[14];
+		const double p_D_First_Weight = params[15];
+		const double p_D_First_Deviation = params[16];
+		const double p_D_Second_Weight = params[17];
+		const double p_D_Second_Deviation = params[18];
+		const double s_a_first = in[1];
+		const double s_a_second = in[2];
+		const double s_b_first = in[3];
+		const double s_b_second = in[4];
+		const double s_c_first = in[5];
+		const double s_c_second = in[6];
+		const double s_d_first = in[7];
+		const double s_d_second = in[8];
+		const double w_spot = in[9];
+		const double variance = p_A_First_Deviation * p_A_First_Deviation;
+		const double common = p_A_First_Deviation * w_spot;
+		const double place = fused(s_a_first, p_Axis_Density, p_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = variance * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * variance;
+		const double quarter = (0.25 * l) * variance;
+		const double common_2 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_2, clock, 1.0));
+		const double drift = fused(quarter * variance, fused(l, slope_2 - curvature_2, common_2 * slope_2), -0.5 * clock);
+		const double next = fused(l, fused(common, weight, fused(0.5 * slope_2, fused(common, common, -variance), drift)), s_a_first);
+		const double common_3 = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(next, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, next);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double value = p_A_First_Weight * choose(next < -708.0, 0.0, choose(709.0 < next, common_3, fused(scale, excess, scale)));
+		const double growth = p_A_First_Deviation * (l + slope_2);
+		const double deviation = ((value * p_A_First_Deviation) * l) * fused((-0.5 * p_A_First_Deviation) * w_spot, l - slope_2, 1.0);
+		const double variance_2 = p_A_Second_Deviation * p_A_Second_Deviation;
+		const double common_4 = p_A_Second_Deviation * w_spot;
+		const double place_2 = fused(s_a_second, p_Axis_Density, p_Axis_Origin);
+		const double held_2 = minimum(maximum(place_2, 1.0), 254.0);
+		const double rounded_2 = held_2 + 6.755399441055744e+15;
+		const double node_2 = rounded_2 - 6.755399441055744e+15;
+		const u64 index_2 = bits(rounded_2) & 0xffull;
+		const double left_2 = table[index_2 - 0x1ull];
+		const double middle_2 = table[index_2];
+		const double right_2 = table[index_2 + 0x1ull];
+		const double rise_2 = 0.5 * (right_2 - left_2);
+		const double bend_2 = (right_2 - middle_2) - (middle_2 - left_2);
+		const double along_2 = held_2 - node_2;
+		const double density_2 = choose(0.0 < absolute(place_2 - held_2), 0.0, p_Axis_Density);
+		const double l_2 = fused(fused(0.5 * bend_2, along_2, rise_2), along_2, middle_2);
+		const double slope_3 = density_2 * fused(bend_2, along_2, rise_2);
+		const double curvature_3 = (density_2 * density_2) * bend_2;
+		const double roughness_2 = variance_2 * fused(slope_3, slope_3, absolute(l_2) * (absolute(slope_3) + absolute(curvature_3)));
+		const double taylor_2 = minimum(1.0, maximum(0.0, fused(roughness_2, -4.0, 2.0)));
+		const double slope_4 = slope_3 * taylor_2;
+		const double curvature_4 = curvature_3 * taylor_2;
+		const double clock_2 = l_2 * variance_2;
+		const double quarter_2 = (0.25 * l_2) * variance_2;
+		const double common_5 = -slope_4;
+		const double weight_2 = fused(quarter_2, curvature_4 + slope_4, fused(common_5, clock_2, 1.0));
+		const double drift_2 = fused(quarter_2 * variance_2, fused(l_2, slope_4 - curvature_4, common_5 * slope_4), -0.5 * clock_2);
+		const double next_2 = fused(l_2, fused(common_4, weight_2, fused(0.5 * slope_4, fused(common_4, common_4, -variance_2), drift_2)), s_a_second);
+		const double biased_2 = fused(next_2, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, next_2);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		const double value_2 = p_A_Second_Weight * choose(next_2 < -708.0, 0.0, choose(709.0 < next_2, common_3, fused(scale_2, excess_2, scale_2)));
+		const double growth_2 = p_A_Second_Deviation * (l_2 + slope_4);
+		const double deviation_2 = ((value_2 * p_A_Second_Deviation) * l_2) * fused((-0.5 * p_A_Second_Deviation) * w_spot, l_2 - slope_4, 1.0);
+		const double variance_3 = p_B_First_Deviation * p_B_First_Deviation;
+		const double common_6 = p_B_First_Deviation * w_spot;
+		const double place_3 = fused(s_b_first, p_Axis_Density, p_Axis_Origin);
+		const double held_3 = minimum(maximum(place_3, 1.0), 254.0);
+		const double rounded_3 = held_3 + 6.755399441055744e+15;
+		const double node_3 = rounded_3 - 6.755399441055744e+15;
+		const u64 index_3 = bits(rounded_3) & 0xffull;
+		const double left_3 = table[index_3 - 0x1ull];
+		const double middle_3 = table[index_3];
+		const double right_3 = table[index_3 + 0x1ull];
+		const double rise_3 = 0.5 * (right_3 - left_3);
+		const double bend_3 = (right_3 - middle_3) - (middle_3 - left_3);
+		const double along_3 = held_3 - node_3;
+		const double density_3 = choose(0.0 < absolute(place_3 - held_3), 0.0, p_Axis_Density);
+		const double l_3 = fused(fused(0.5 * bend_3, along_3, rise_3), along_3, middle_3);
+		const double slope_5 = density_3 * fused(bend_3, along_3, rise_3);
+		const double curvature_5 = (density_3 * density_3) * bend_3;
+		const double roughness_3 = variance_3 * fused(slope_5, slope_5, absolute(l_3) * (absolute(slope_5) + absolute(curvature_5)));
+		const double taylor_3 = minimum(1.0, maximum(0.0, fused(roughness_3, -4.0, 2.0)));
+		const double slope_6 = slope_5 * taylor_3;
+		const double curvature_6 = curvature_5 * taylor_3;
+		const double clock_3 = l_3 * variance_3;
+		const double quarter_3 = (0.25 * l_3) * variance_3;
+		const double common_7 = -slope_6;
+		const double weight_3 = fused(quarter_3, curvature_6 + slope_6, fused(common_7, clock_3, 1.0));
+		const double drift_3 = fused(quarter_3 * variance_3, fused(l_3, slope_6 - curvature_6, common_7 * slope_6), -0.5 * clock_3);
+		const double next_3 = fused(l_3, fused(common_6, weight_3, fused(0.5 * slope_6, fused(common_6, common_6, -variance_3), drift_3)), s_b_first);
+		const double biased_3 = fused(next_3, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_3 = biased_3 - 6.755399441056767e+15;
+		const double high_3 = fused(exponent_3, -0.6931471805592082, next_3);
+		const double low_3 = exponent_3 * -7.371002565167799e-13;
+		const double r_3 = high_3 + low_3;
+		const double p_19 = fused(r_3, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_20 = fused(p_19, r_3, 2.755724233470892e-06);
+		const double p_21 = fused(p_20, r_3, 2.4801521293742305e-05);
+		const double p_22 = fused(p_21, r_3, 0.00019841269886593043);
+		const double p_23 = fused(p_22, r_3, 0.0013888888917215393);
+		const double p_24 = fused(p_23, r_3, 0.008333333333322207);
+		const double p_25 = fused(p_24, r_3, 0.04166666666662412);
+		const double p_26 = fused(p_25, r_3, 0.16666666666666674);
+		const double p_27 = fused(p_26, r_3, 0.5000000000000001);
+		const double scale_3 = fromBits(bits(biased_3) << 52);
+		const double excess_3 = high_3 + fused(p_27, r_3 * r_3, low_3);
+		const double value_3 = p_B_First_Weight * choose(next_3 < -708.0, 0.0, choose(709.0 < next_3, common_3, fused(scale_3, excess_3, scale_3)));
+		const double growth_3 = p_B_First_Deviation * (l_3 + slope_6);
+		const double deviation_3 = ((value_3 * p_B_First_Deviation) * l_3) * fused((-0.5 * p_B_First_Deviation) * w_spot, l_3 - slope_6, 1.0);
+		const double variance_4 = p_B_Second_Deviation * p_B_Second_Deviation;
+		const double common_8 = p_B_Second_Deviation * w_spot;
+		const double place_4 = fused(s_b_second, p_Axis_Density, p_Axis_Origin);
+		const double held_4 = minimum(maximum(place_4, 1.0), 254.0);
+		const double rounded_4 = held_4 + 6.755399441055744e+15;
+		const double node_4 = rounded_4 - 6.755399441055744e+15;
+		const u64 index_4 = bits(rounded_4) & 0xffull;
+		const double left_4 = table[index_4 - 0x1ull];
+		const double middle_4 = table[index_4];
+		const double right_4 = table[index_4 + 0x1ull];
+		const double rise_4 = 0.5 * (right_4 - left_4);
+		const double bend_4 = (right_4 - middle_4) - (middle_4 - left_4);
+		const double along_4 = held_4 - node_4;
+		const double density_4 = choose(0.0 < absolute(place_4 - held_4), 0.0, p_Axis_Density);
+		const double l_4 = fused(fused(0.5 * bend_4, along_4, rise_4), along_4, middle_4);
+		const double slope_7 = density_4 * fused(bend_4, along_4, rise_4);
+		const double curvature_7 = (density_4 * density_4) * bend_4;
+		const double roughness_4 = variance_4 * fused(slope_7, slope_7, absolute(l_4) * (absolute(slope_7) + absolute(curvature_7)));
+		const double taylor_4 = minimum(1.0, maximum(0.0, fused(roughness_4, -4.0, 2.0)));
+		const double slope_8 = slope_7 * taylor_4;
+		const double curvature_8 = curvature_7 * taylor_4;
+		const double clock_4 = l_4 * variance_4;
+		const double quarter_4 = (0.25 * l_4) * variance_4;
+		const double common_9 = -slope_8;
+		const double weight_4 = fused(quarter_4, curvature_8 + slope_8, fused(common_9, clock_4, 1.0));
+		const double drift_4 = fused(quarter_4 * variance_4, fused(l_4, slope_8 - curvature_8, common_9 * slope_8), -0.5 * clock_4);
+		const double next_4 = fused(l_4, fused(common_8, weight_4, fused(0.5 * slope_8, fused(common_8, common_8, -variance_4), drift_4)), s_b_second);
+		const double biased_4 = fused(next_4, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_4 = biased_4 - 6.755399441056767e+15;
+		const double high_4 = fused(exponent_4, -0.6931471805592082, next_4);
+		const double low_4 = exponent_4 * -7.371002565167799e-13;
+		const double r_4 = high_4 + low_4;
+		const double p_28 = fused(r_4, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_29 = fused(p_28, r_4, 2.755724233470892e-06);
+		const double p_30 = fused(p_29, r_4, 2.4801521293742305e-05);
+		const double p_31 = fused(p_30, r_4, 0.00019841269886593043);
+		const double p_32 = fused(p_31, r_4, 0.0013888888917215393);
+		const double p_33 = fused(p_32, r_4, 0.008333333333322207);
+		const double p_34 = fused(p_33, r_4, 0.04166666666662412);
+		const double p_35 = fused(p_34, r_4, 0.16666666666666674);
+		const double p_36 = fused(p_35, r_4, 0.5000000000000001);
+		const double scale_4 = fromBits(bits(biased_4) << 52);
+		const double excess_4 = high_4 + fused(p_36, r_4 * r_4, low_4);
+		const double value_4 = p_B_Second_Weight * choose(next_4 < -708.0, 0.0, choose(709.0 < next_4, common_3, fused(scale_4, excess_4, scale_4)));
+		const double growth_4 = p_B_Second_Deviation * (l_4 + slope_8);
+		const double deviation_4 = ((value_4 * p_B_Second_Deviation) * l_4) * fused((-0.5 * p_B_Second_Deviation) * w_spot, l_4 - slope_8, 1.0);
+		const double variance_5 = p_C_First_Deviation * p_C_First_Deviation;
+		const double common_10 = p_C_First_Deviation * w_spot;
+		const double place_5 = fused(s_c_first, p_Axis_Density, p_Axis_Origin);
+		const double held_5 = minimum(maximum(place_5, 1.0), 254.0);
+		const double rounded_5 = held_5 + 6.755399441055744e+15;
+		const double node_5 = rounded_5 - 6.755399441055744e+15;
+		const u64 index_5 = bits(rounded_5) & 0xffull;
+		const double left_5 = table[index_5 - 0x1ull];
+		const double middle_5 = table[index_5];
+		const double right_5 = table[index_5 + 0x1ull];
+		const double rise_5 = 0.5 * (right_5 - left_5);
+		const double bend_5 = (right_5 - middle_5) - (middle_5 - left_5);
+		const double along_5 = held_5 - node_5;
+		const double density_5 = choose(0.0 < absolute(place_5 - held_5), 0.0, p_Axis_Density);
+		const double l_5 = fused(fused(0.5 * bend_5, along_5, rise_5), along_5, middle_5);
+		const double slope_9 = density_5 * fused(bend_5, along_5, rise_5);
+		const double curvature_9 = (density_5 * density_5) * bend_5;
+		const double roughness_5 = variance_5 * fused(slope_9, slope_9, absolute(l_5) * (absolute(slope_9) + absolute(curvature_9)));
+		const double taylor_5 = minimum(1.0, maximum(0.0, fused(roughness_5, -4.0, 2.0)));
+		const double slope_10 = slope_9 * taylor_5;
+		const double curvature_10 = curvature_9 * taylor_5;
+		const double clock_5 = l_5 * variance_5;
+		const double quarter_5 = (0.25 * l_5) * variance_5;
+		const double common_11 = -slope_10;
+		const double weight_5 = fused(quarter_5, curvature_10 + slope_10, fused(common_11, clock_5, 1.0));
+		const double drift_5 = fused(quarter_5 * variance_5, fused(l_5, slope_10 - curvature_10, common_11 * slope_10), -0.5 * clock_5);
+		const double next_5 = fused(l_5, fused(common_10, weight_5, fused(0.5 * slope_10, fused(common_10, common_10, -variance_5), drift_5)), s_c_first);
+		const double biased_5 = fused(next_5, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_5 = biased_5 - 6.755399441056767e+15;
+		const double high_5 = fused(exponent_5, -0.6931471805592082, next_5);
+		const double low_5 = exponent_5 * -7.371002565167799e-13;
+		const double r_5 = high_5 + low_5;
+		const double p_37 = fused(r_5, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_38 = fused(p_37, r_5, 2.755724233470892e-06);
+		const double p_39 = fused(p_38, r_5, 2.4801521293742305e-05);
+		const double p_40 = fused(p_39, r_5, 0.00019841269886593043);
+		const double p_41 = fused(p_40, r_5, 0.0013888888917215393);
+		const double p_42 = fused(p_41, r_5, 0.008333333333322207);
+		const double p_43 = fused(p_42, r_5, 0.04166666666662412);
+		const double p_44 = fused(p_43, r_5, 0.16666666666666674);
+		const double p_45 = fused(p_44, r_5, 0.5000000000000001);
+		const double scale_5 = fromBits(bits(biased_5) << 52);
+		const double excess_5 = high_5 + fused(p_45, r_5 * r_5, low_5);
+		const double value_5 = p_C_First_Weight * choose(next_5 < -708.0, 0.0, choose(709.0 < next_5, common_3, fused(scale_5, excess_5, scale_5)));
+		const double growth_5 = p_C_First_Deviation * (l_5 + slope_10);
+		const double deviation_5 = ((value_5 * p_C_First_Deviation) * l_5) * fused((-0.5 * p_C_First_Deviation) * w_spot, l_5 - slope_10, 1.0);
+		const double variance_6 = p_C_Second_Deviation * p_C_Second_Deviation;
+		const double common_12 = p_C_Second_Deviation * w_spot;
+		const double place_6 = fused(s_c_second, p_Axis_Density, p_Axis_Origin);
+		const double held_6 = minimum(maximum(place_6, 1.0), 254.0);
+		const double rounded_6 = held_6 + 6.755399441055744e+15;
+		const double node_6 = rounded_6 - 6.755399441055744e+15;
+		const u64 index_6 = bits(rounded_6) & 0xffull;
+		const double left_6 = table[index_6 - 0x1ull];
+		const double middle_6 = table[index_6];
+		const double right_6 = table[index_6 + 0x1ull];
+		const double rise_6 = 0.5 * (right_6 - left_6);
+		const double bend_6 = (right_6 - middle_6) - (middle_6 - left_6);
+		const double along_6 = held_6 - node_6;
+		const double density_6 = choose(0.0 < absolute(place_6 - held_6), 0.0, p_Axis_Density);
+		const double l_6 = fused(fused(0.5 * bend_6, along_6, rise_6), along_6, middle_6);
+		const double slope_11 = density_6 * fused(bend_6, along_6, rise_6);
+		const double curvature_11 = (density_6 * density_6) * bend_6;
+		const double roughness_6 = variance_6 * fused(slope_11, slope_11, absolute(l_6) * (absolute(slope_11) + absolute(curvature_11)));
+		const double taylor_6 = minimum(1.0, maximum(0.0, fused(roughness_6, -4.0, 2.0)));
+		const double slope_12 = slope_11 * taylor_6;
+		const double curvature_12 = curvature_11 * taylor_6;
+		const double clock_6 = l_6 * variance_6;
+		const double quarter_6 = (0.25 * l_6) * variance_6;
+		const double common_13 = -slope_12;
+		const double weight_6 = fused(quarter_6, curvature_12 + slope_12, fused(common_13, clock_6, 1.0));
+		const double drift_6 = fused(quarter_6 * variance_6, fused(l_6, slope_12 - curvature_12, common_13 * slope_12), -0.5 * clock_6);
+		const double next_6 = fused(l_6, fused(common_12, weight_6, fused(0.5 * slope_12, fused(common_12, common_12, -variance_6), drift_6)), s_c_second);
+		const double biased_6 = fused(next_6, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_6 = biased_6 - 6.755399441056767e+15;
+		const double high_6 = fused(exponent_6, -0.6931471805592082, next_6);
+		const double low_6 = exponent_6 * -7.371002565167799e-13;
+		const double r_6 = high_6 + low_6;
+		const double p_46 = fused(r_6, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_47 = fused(p_46, r_6, 2.755724233470892e-06);
+		const double p_48 = fused(p_47, r_6, 2.4801521293742305e-05);
+		const double p_49 = fused(p_48, r_6, 0.00019841269886593043);
+		const double p_50 = fused(p_49, r_6, 0.0013888888917215393);
+		const double p_51 = fused(p_50, r_6, 0.008333333333322207);
+		const double p_52 = fused(p_51, r_6, 0.04166666666662412);
+		const double p_53 = fused(p_52, r_6, 0.16666666666666674);
+		const double p_54 = fused(p_53, r_6, 0.5000000000000001);
+		const double scale_6 = fromBits(bits(biased_6) << 52);
+		const double excess_6 = high_6 + fused(p_54, r_6 * r_6, low_6);
+		const double value_6 = p_C_Second_Weight * choose(next_6 < -708.0, 0.0, choose(709.0 < next_6, common_3, fused(scale_6, excess_6, scale_6)));
+		const double growth_6 = p_C_Second_Deviation * (l_6 + slope_12);
+		const double deviation_6 = ((value_6 * p_C_Second_Deviation) * l_6) * fused((-0.5 * p_C_Second_Deviation) * w_spot, l_6 - slope_12, 1.0);
+		const double variance_7 = p_D_First_Deviation * p_D_First_Deviation;
+		const double common_14 = p_D_First_Deviation * w_spot;
+		const double place_7 = fused(s_d_first, p_Axis_Density, p_Axis_Origin);
+		const double held_7 = minimum(maximum(place_7, 1.0), 254.0);
+		const double rounded_7 = held_7 + 6.755399441055744e+15;
+		const double node_7 = rounded_7 - 6.755399441055744e+15;
+		const u64 index_7 = bits(rounded_7) & 0xffull;
+		const double left_7 = table[index_7 - 0x1ull];
+		const double middle_7 = table[index_7];
+		const double right_7 = table[index_7 + 0x1ull];
+		const double rise_7 = 0.5 * (right_7 - left_7);
+		const double bend_7 = (right_7 - middle_7) - (middle_7 - left_7);
+		const double along_7 = held_7 - node_7;
+		const double density_7 = choose(0.0 < absolute(place_7 - held_7), 0.0, p_Axis_Density);
+		const double l_7 = fused(fused(0.5 * bend_7, along_7, rise_7), along_7, middle_7);
+		const double slope_13 = density_7 * fused(bend_7, along_7, rise_7);
+		const double curvature_13 = (density_7 * density_7) * bend_7;
+		const double roughness_7 = variance_7 * fused(slope_13, slope_13, absolute(l_7) * (absolute(slope_13) + absolute(curvature_13)));
+		const double taylor_7 = minimum(1.0, maximum(0.0, fused(roughness_7, -4.0, 2.0)));
+		const double slope_14 = slope_13 * taylor_7;
+		const double curvature_14 = curvature_13 * taylor_7;
+		const double clock_7 = l_7 * variance_7;
+		const double quarter_7 = (0.25 * l_7) * variance_7;
+		const double common_15 = -slope_14;
+		const double weight_7 = fused(quarter_7, curvature_14 + slope_14, fused(common_15, clock_7, 1.0));
+		const double drift_7 = fused(quarter_7 * variance_7, fused(l_7, slope_14 - curvature_14, common_15 * slope_14), -0.5 * clock_7);
+		const double next_7 = fused(l_7, fused(common_14, weight_7, fused(0.5 * slope_14, fused(common_14, common_14, -variance_7), drift_7)), s_d_first);
+		const double biased_7 = fused(next_7, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_7 = biased_7 - 6.755399441056767e+15;
+		const double high_7 = fused(exponent_7, -0.6931471805592082, next_7);
+		const double low_7 = exponent_7 * -7.371002565167799e-13;
+		const double r_7 = high_7 + low_7;
+		const double p_55 = fused(r_7, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_56 = fused(p_55, r_7, 2.755724233470892e-06);
+		const double p_57 = fused(p_56, r_7, 2.4801521293742305e-05);
+		const double p_58 = fused(p_57, r_7, 0.00019841269886593043);
+		const double p_59 = fused(p_58, r_7, 0.0013888888917215393);
+		const double p_60 = fused(p_59, r_7, 0.008333333333322207);
+		const double p_61 = fused(p_60, r_7, 0.04166666666662412);
+		const double p_62 = fused(p_61, r_7, 0.16666666666666674);
+		const double p_63 = fused(p_62, r_7, 0.5000000000000001);
+		const double scale_7 = fromBits(bits(biased_7) << 52);
+		const double excess_7 = high_7 + fused(p_63, r_7 * r_7, low_7);
+		const double value_7 = p_D_First_Weight * choose(next_7 < -708.0, 0.0, choose(709.0 < next_7, common_3, fused(scale_7, excess_7, scale_7)));
+		const double growth_7 = p_D_First_Deviation * (l_7 + slope_14);
+		const double deviation_7 = ((value_7 * p_D_First_Deviation) * l_7) * fused((-0.5 * p_D_First_Deviation) * w_spot, l_7 - slope_14, 1.0);
+		const double variance_8 = p_D_Second_Deviation * p_D_Second_Deviation;
+		const double common_16 = p_D_Second_Deviation * w_spot;
+		const double place_8 = fused(s_d_second, p_Axis_Density, p_Axis_Origin);
+		const double held_8 = minimum(maximum(place_8, 1.0), 254.0);
+		const double rounded_8 = held_8 + 6.755399441055744e+15;
+		const double node_8 = rounded_8 - 6.755399441055744e+15;
+		const u64 index_8 = bits(rounded_8) & 0xffull;
+		const double left_8 = table[index_8 - 0x1ull];
+		const double middle_8 = table[index_8];
+		const double right_8 = table[index_8 + 0x1ull];
+		const double rise_8 = 0.5 * (right_8 - left_8);
+		const double bend_8 = (right_8 - middle_8) - (middle_8 - left_8);
+		const double along_8 = held_8 - node_8;
+		const double density_8 = choose(0.0 < absolute(place_8 - held_8), 0.0, p_Axis_Density);
+		const double l_8 = fused(fused(0.5 * bend_8, along_8, rise_8), along_8, middle_8);
+		const double slope_15 = density_8 * fused(bend_8, along_8, rise_8);
+		const double curvature_15 = (density_8 * density_8) * bend_8;
+		const double roughness_8 = variance_8 * fused(slope_15, slope_15, absolute(l_8) * (absolute(slope_15) + absolute(curvature_15)));
+		const double taylor_8 = minimum(1.0, maximum(0.0, fused(roughness_8, -4.0, 2.0)));
+		const double slope_16 = slope_15 * taylor_8;
+		const double curvature_16 = curvature_15 * taylor_8;
+		const double clock_8 = l_8 * variance_8;
+		const double quarter_8 = (0.25 * l_8) * variance_8;
+		const double common_17 = -slope_16;
+		const double weight_8 = fused(quarter_8, curvature_16 + slope_16, fused(common_17, clock_8, 1.0));
+		const double drift_8 = fused(quarter_8 * variance_8, fused(l_8, slope_16 - curvature_16, common_17 * slope_16), -0.5 * clock_8);
+		const double next_8 = fused(l_8, fused(common_16, weight_8, fused(0.5 * slope_16, fused(common_16, common_16, -variance_8), drift_8)), s_d_second);
+		const double biased_8 = fused(next_8, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_8 = biased_8 - 6.755399441056767e+15;
+		const double high_8 = fused(exponent_8, -0.6931471805592082, next_8);
+		const double low_8 = exponent_8 * -7.371002565167799e-13;
+		const double r_8 = high_8 + low_8;
+		const double p_64 = fused(r_8, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_65 = fused(p_64, r_8, 2.755724233470892e-06);
+		const double p_66 = fused(p_65, r_8, 2.4801521293742305e-05);
+		const double p_67 = fused(p_66, r_8, 0.00019841269886593043);
+		const double p_68 = fused(p_67, r_8, 0.0013888888917215393);
+		const double p_69 = fused(p_68, r_8, 0.008333333333322207);
+		const double p_70 = fused(p_69, r_8, 0.04166666666662412);
+		const double p_71 = fused(p_70, r_8, 0.16666666666666674);
+		const double p_72 = fused(p_71, r_8, 0.5000000000000001);
+		const double scale_8 = fromBits(bits(biased_8) << 52);
+		const double excess_8 = high_8 + fused(p_72, r_8 * r_8, low_8);
+		const double value_8 = p_D_Second_Weight * choose(next_8 < -708.0, 0.0, choose(709.0 < next_8, common_3, fused(scale_8, excess_8, scale_8)));
+		const double growth_8 = p_D_Second_Deviation * (l_8 + slope_16);
+		const double deviation_8 = ((value_8 * p_D_Second_Deviation) * l_8) * fused((-0.5 * p_D_Second_Deviation) * w_spot, l_8 - slope_16, 1.0);
+		const double deviation_9 = p_Scale * ((((((((0.0 + deviation) + deviation_2) + deviation_3) + deviation_4) + deviation_5) + deviation_6) + deviation_7) + deviation_8);
+		out[0] = p_Scale * ((((((((0.0 + value) + value_2) + value_3) + value_4) + value_5) + value_6) + value_7) + value_8);
+		out[1] = next;
+		out[2] = next_2;
+		out[3] = next_3;
+		out[4] = next_4;
+		out[5] = next_5;
+		out[6] = next_6;
+		out[7] = next_7;
+		out[8] = next_8;
+		out[9] = deviation_9 * deviation_9;
+		out[10] = (0.25 * p_Scale) * fused(deviation_8, growth_8, fused(deviation_7, growth_7, fused(deviation_6, growth_6, fused(deviation_5, growth_5, fused(deviation_4, growth_4, fused(deviation_3, growth_3, fused(deviation_2, growth_2, fused(deviation, growth, 0.0))))))));
+	}
+};
+
 struct heston {
-	enum { Params = 11, Table = 0, Inputs = 6, Outputs = 4, State = 2, Reads = 0x1f };
+	enum { Params = 11, Table = 0, Inputs = 8, Outputs = 4, State = 2, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Decay = params[0];
 		const double p_Pull = params[1];
@@ -127,8 +543,77 @@ struct heston {
 	}
 };
 
+struct addBond {
+	enum { Params = 3, Table = 0, Inputs = 2, Outputs = 1, State = 0, Reads = 0x3 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Keep = params[0];
+		const double p_Amount = params[1];
+		const double p_Slope = params[2];
+		const double level = in[0];
+		const double sum = in[1];
+		const double common = p_Slope * level;
+		const double biased = fused(common, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, common);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		out[0] = fused(p_Amount, choose(common < -708.0, 0.0, choose(709.0 < common, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale))), choose(0.0 < p_Keep, sum, 0.0));
+	}
+};
+
+struct cross {
+	enum { Params = 5, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Keep = params[0];
+		const double p_Before = params[1];
+		const double p_After = params[2];
+		const double p_Sign = params[3];
+		const double p_Bridge = params[4];
+		const double from = in[0];
+		const double to = in[1];
+		const double variance = in[2];
+		const double extreme = in[3];
+		const double hit = in[4];
+		const double before = p_Sign * (p_Before - from);
+		const double after = p_Sign * (p_After - to);
+		const bool during = (0.0 < p_Bridge) & ((before <= 0.0) | ((before * after) <= ((0.5 * variance) * extreme)));
+		out[0] = choose((after <= 0.0) | during, 1.0, p_Keep * hit);
+	}
+};
+
+struct accrue {
+	enum { Params = 7, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Sum = params[0];
+		const double p_Spot = params[1];
+		const double p_Offset = params[2];
+		const double p_Floor = params[3];
+		const double p_Cap = params[4];
+		const double p_IfHit = params[5];
+		const double p_IfMissed = params[6];
+		const double spot = in[0];
+		const double sum = in[1];
+		const double hit = in[2];
+		const double deflator = in[3];
+		const double total = in[4];
+		const double amount = fused(p_Sum, choose(0.0 < p_Sum, sum, 0.0), fused(p_Spot, spot, p_Offset));
+		out[0] = fused(deflator * choose(0.0 < hit, p_IfHit, p_IfMissed), minimum(p_Cap, maximum(p_Floor, amount)), total);
+	}
+};
+
 struct localVol {
-	enum { Params = 7, Table = 256, Inputs = 6, Outputs = 4, State = 2, Reads = 0x7 };
+	enum { Params = 7, Table = 256, Inputs = 8, Outputs = 4, State = 2, Reads = 0x7 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Leverage_Axis_Density = params[0];
 		const double p_Leverage_Axis_Origin = params[1];
@@ -165,11 +650,11 @@ struct localVol {
 		const double common_2 = -slope_2;
 		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_2, clock, 1.0));
 		const double drift = fused(quarter * p_Step, fused(l, slope_2 - curvature_2, common_2 * slope_2), -0.5 * clock);
-		const double x = fused(l, fused(common, weight, fused(0.5 * slope_2, fused(common, common, -p_Step), drift)), s_x);
+		const double next = fused(l, fused(common, weight, fused(0.5 * slope_2, fused(common, common, -p_Step), drift)), s_x);
 		const double before = s_level - p_Leverage_OffsetBefore;
-		const double biased = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double biased = fused(next, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent = biased - 6.755399441056767e+15;
-		const double high = fused(exponent, -0.6931471805592082, x);
+		const double high = fused(exponent, -0.6931471805592082, next);
 		const double low = exponent * -7.371002565167799e-13;
 		const double r = high + low;
 		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
@@ -183,11 +668,11 @@ struct localVol {
 		const double p_9 = fused(p_8, r, 0.5000000000000001);
 		const double scale = fromBits(bits(biased) << 52);
 		const double excess = high + fused(p_9, r * r, low);
-		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
+		const double after = p_Leverage_Scale * choose(next < -708.0, 0.0, choose(709.0 < next, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
 		const double variance = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common, 1.0));
 		const double lean = before * fused(0.25 * clock, l + slope_2, l * 0.0);
 		out[0] = after + p_Leverage_Offset;
-		out[1] = x;
+		out[1] = next;
 		out[2] = absolute(variance);
 		out[3] = lean;
 	}
@@ -204,14 +689,13 @@ struct tally {
 		const double factor = in[1];
 		const double rounded = minimum(maximum(fused(x, p_Axis_Density, p_Axis_Origin), 0.0), 255.0) + 6.755399441055744e+15;
 		const u64 index = bits(rounded) & 0xffull;
-		const double size = minimum(factor * fused(p_Square, factor, p_Linear), 131072.0);
 		out[0] = fromBits(index);
-		out[1] = fromBits(bits(fused(size, 4.194304e+06, 4.503599627370496e+15)) & 0xfffffffffffffull);
+		out[1] = fromBits(bits(fused(maximum(minimum(factor * fused(p_Square, factor, p_Linear), 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - bits(6.755399441055744e+15));
 	}
 };
 
 struct payAtExpiry {
-	enum { Params = 9, Table = 0, Inputs = 3, Outputs = 1, State = 0, Reads = 0x7 };
+	enum { Params = 9, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Clock_Corridor_Lower = params[0];
 		const double p_Clock_Corridor_Upper = params[1];
@@ -224,13 +708,14 @@ struct payAtExpiry {
 		const double spot = in[0];
 		const double seen_high = in[1];
 		const double seen_low = in[2];
+		const double deflator = in[3];
 		const bool touched = (p_Clock_Corridor_Upper <= seen_high) | (seen_low <= p_Clock_Corridor_Lower);
-		out[0] = fused(choose(touched, p_OptionIfHit, p_OptionIfMissed), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), choose(touched, p_CashIfHit, p_CashIfMissed));
+		out[0] = deflator * fused(choose(touched, p_OptionIfHit, p_OptionIfMissed), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), choose(touched, p_CashIfHit, p_CashIfMissed));
 	}
 };
 
 struct payAtHit {
-	enum { Params = 9, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
+	enum { Params = 9, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Clock_Corridor_Lower = params[0];
 		const double p_Clock_Corridor_Upper = params[1];
@@ -242,25 +727,27 @@ struct payAtHit {
 		const double spot = in[0];
 		const double seen_high = in[1];
 		const double seen_low = in[2];
-		const double discount = in[3];
-		const double discount_2 = choose(0.0 < discount, discount, choose((p_Clock_Corridor_Upper <= seen_high) | (seen_low <= p_Clock_Corridor_Lower), p_Clock_Discount, 0.0));
-		out[0] = fused(choose(0.0 < discount_2, 0.0, p_OptionIfMissed), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), discount_2 * p_CashIfHit);
+		const double deflator = in[3];
+		const double discount = in[4];
+		const double discount_2 = choose(0.0 < discount, discount, choose((p_Clock_Corridor_Upper <= seen_high) | (seen_low <= p_Clock_Corridor_Lower), p_Clock_Discount * deflator, 0.0));
+		out[0] = fused(choose(0.0 < discount_2, 0.0, p_OptionIfMissed * deflator), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), discount_2 * p_CashIfHit);
 	}
 };
 
 struct payDigital {
-	enum { Params = 9, Table = 0, Inputs = 1, Outputs = 1, State = 0, Reads = 0x1 };
+	enum { Params = 9, Table = 0, Inputs = 2, Outputs = 1, State = 0, Reads = 0x3 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Sign = params[3];
 		const double p_Strike = params[4];
 		const double spot = in[0];
+		const double deflator = in[1];
 		const double value = maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike));
-		out[0] = choose(0.0 < value, 1.0, value);
+		out[0] = deflator * choose(0.0 < value, 1.0, value);
 	}
 };
 
 struct draw {
-	enum { Params = 5, Table = 0, Inputs = 1, Outputs = 3, State = 0, Reads = 0x1 };
+	enum { Params = 5, Table = 0, Inputs = 1, Outputs = 4, State = 0, Reads = 0x1 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const u64 p_SeedLow = bits(params[0]);
 		const u64 p_SeedHigh = bits(params[1]);
@@ -330,6 +817,74 @@ struct draw {
 		out[0] = fromBits((c0_10 & 0xffffffffull) | common) - 1.0485759999999999e+06;
 		out[1] = fromBits((second_10 & 0xffffffffull) | common) - 1.0485759999999999e+06;
 		out[2] = fromBits((c2_10 & 0xffffffffull) | common) - 1.0485759999999999e+06;
+		out[3] = fromBits((first_10 & 0xffffffffull) | common) - 1.0485759999999999e+06;
+	}
+};
+
+struct drawSpare {
+	enum { Params = 5, Table = 0, Inputs = 1, Outputs = 1, State = 0, Reads = 0x1 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const u64 p_SeedLow = bits(params[0]);
+		const u64 p_SeedHigh = bits(params[1]);
+		const u64 p_PathLow = bits(params[2]);
+		const u64 p_PathHigh = bits(params[3]);
+		const u64 p_Step = bits(params[4]);
+		const u64 lane = bits(in[0]);
+		const u64 first = mul32(p_Step, 0xd2511f53ull);
+		const u64 second = mul32(0x1ull, 0xcd9e8d57ull);
+		const u64 c0 = (second >> 32) ^ ((p_PathLow + lane) ^ p_SeedLow);
+		const u64 c2 = (first >> 32) ^ (p_PathHigh ^ p_SeedHigh);
+		const u64 key0 = p_SeedLow + 0x9e3779b9ull;
+		const u64 key1 = p_SeedHigh + 0xbb67ae85ull;
+		const u64 first_2 = mul32(c0, 0xd2511f53ull);
+		const u64 second_2 = mul32(c2, 0xcd9e8d57ull);
+		const u64 c0_2 = (second_2 >> 32) ^ (second ^ key0);
+		const u64 c2_2 = (first_2 >> 32) ^ (first ^ key1);
+		const u64 key0_2 = key0 + 0x9e3779b9ull;
+		const u64 key1_2 = key1 + 0xbb67ae85ull;
+		const u64 first_3 = mul32(c0_2, 0xd2511f53ull);
+		const u64 second_3 = mul32(c2_2, 0xcd9e8d57ull);
+		const u64 c0_3 = (second_3 >> 32) ^ (second_2 ^ key0_2);
+		const u64 c2_3 = (first_3 >> 32) ^ (first_2 ^ key1_2);
+		const u64 key0_3 = key0_2 + 0x9e3779b9ull;
+		const u64 key1_3 = key1_2 + 0xbb67ae85ull;
+		const u64 first_4 = mul32(c0_3, 0xd2511f53ull);
+		const u64 second_4 = mul32(c2_3, 0xcd9e8d57ull);
+		const u64 c0_4 = (second_4 >> 32) ^ (second_3 ^ key0_3);
+		const u64 c2_4 = (first_4 >> 32) ^ (first_3 ^ key1_3);
+		const u64 key0_4 = key0_3 + 0x9e3779b9ull;
+		const u64 key1_4 = key1_3 + 0xbb67ae85ull;
+		const u64 first_5 = mul32(c0_4, 0xd2511f53ull);
+		const u64 second_5 = mul32(c2_4, 0xcd9e8d57ull);
+		const u64 c0_5 = (second_5 >> 32) ^ (second_4 ^ key0_4);
+		const u64 c2_5 = (first_5 >> 32) ^ (first_4 ^ key1_4);
+		const u64 key0_5 = key0_4 + 0x9e3779b9ull;
+		const u64 key1_5 = key1_4 + 0xbb67ae85ull;
+		const u64 first_6 = mul32(c0_5, 0xd2511f53ull);
+		const u64 second_6 = mul32(c2_5, 0xcd9e8d57ull);
+		const u64 c0_6 = (second_6 >> 32) ^ (second_5 ^ key0_5);
+		const u64 c2_6 = (first_6 >> 32) ^ (first_5 ^ key1_5);
+		const u64 key0_6 = key0_5 + 0x9e3779b9ull;
+		const u64 key1_6 = key1_5 + 0xbb67ae85ull;
+		const u64 first_7 = mul32(c0_6, 0xd2511f53ull);
+		const u64 second_7 = mul32(c2_6, 0xcd9e8d57ull);
+		const u64 c0_7 = (second_7 >> 32) ^ (second_6 ^ key0_6);
+		const u64 c2_7 = (first_7 >> 32) ^ (first_6 ^ key1_6);
+		const u64 key0_7 = key0_6 + 0x9e3779b9ull;
+		const u64 key1_7 = key1_6 + 0xbb67ae85ull;
+		const u64 first_8 = mul32(c0_7, 0xd2511f53ull);
+		const u64 second_8 = mul32(c2_7, 0xcd9e8d57ull);
+		const u64 c0_8 = (second_8 >> 32) ^ (second_7 ^ key0_7);
+		const u64 c2_8 = (first_8 >> 32) ^ (first_7 ^ key1_7);
+		const u64 key0_8 = key0_7 + 0x9e3779b9ull;
+		const u64 key1_8 = key1_7 + 0xbb67ae85ull;
+		const u64 first_9 = mul32(c0_8, 0xd2511f53ull);
+		const u64 second_9 = mul32(c2_8, 0xcd9e8d57ull);
+		const u64 c2_9 = (first_9 >> 32) ^ (first_8 ^ key1_8);
+		const u64 key0_9 = key0_8 + 0x9e3779b9ull;
+		const u64 second_10 = mul32(c2_9, 0xcd9e8d57ull);
+		const u64 c0_9 = (second_10 >> 32) ^ (second_9 ^ key0_9);
+		out[0] = fromBits((c0_9 & 0xffffffffull) | bits(1.048576e+06)) - 1.0485759999999999e+06;
 	}
 };
 
@@ -381,8 +936,332 @@ struct exponential {
 	}
 };
 
+struct hullWhite {
+	enum { Params = 7, Table = 0, Inputs = 8, Outputs = 4, State = 2, Reads = 0xf };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Rate_Decay = params[0];
+		const double p_Rate_Deviation = params[1];
+		const double p_Rate_Memory = params[2];
+		const double p_Rate_Loading = params[3];
+		const double p_Rate_Drift = params[4];
+		const double p_Own = params[5];
+		const double p_Variance = params[6];
+		const double s_level = in[0];
+		const double s_logDeflator = in[1];
+		const double w_spot = in[2];
+		const double w_vol = in[3];
+		const double integral = fused(p_Own, w_vol, fused(p_Rate_Loading, w_spot, fused(p_Rate_Memory, s_level, p_Rate_Drift)));
+		out[0] = fused(p_Rate_Decay, s_level, p_Rate_Deviation * w_spot);
+		out[1] = s_logDeflator - integral;
+		out[2] = p_Variance;
+		out[3] = 0.0;
+	}
+};
+
+struct hybrid {
+	enum { Params = 22, Table = 256, Inputs = 13, Outputs = 9, State = 7, Reads = 0x9ff };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Local_Leverage_Axis_Density = params[0];
+		const double p_Local_Leverage_Axis_Origin = params[1];
+		const double p_Local_Leverage_Scale = params[2];
+		const double p_Local_Leverage_Offset = params[3];
+		const double p_Local_Leverage_OffsetBefore = params[4];
+		const double p_Local_RootStep = params[6];
+		const double p_Rates_Domestic_Decay = params[7];
+		const double p_Rates_Domestic_Deviation = params[8];
+		const double p_Rates_Domestic_Memory = params[9];
+		const double p_Rates_Domestic_Loading = params[10];
+		const double p_Rates_Domestic_Drift = params[11];
+		const double p_Rates_Foreign_Decay = params[12];
+		const double p_Rates_Foreign_Deviation = params[13];
+		const double p_Rates_Foreign_Memory = params[14];
+		const double p_Rates_Foreign_Loading = params[15];
+		const double p_Rates_Foreign_Drift = params[16];
+		const double p_Rates_DomesticSpot = params[17];
+		const double p_Rates_DomesticOwn = params[18];
+		const double p_Rates_ForeignSpot = params[19];
+		const double p_Rates_ForeignDomestic = params[20];
+		const double p_Rates_ForeignOwn = params[21];
+		const double s_spot_local_level = in[0];
+		const double s_spot_local_x = in[1];
+		const double s_spot_vol = in[2];
+		const double s_spot_driver = in[3];
+		const double s_rates_domestic = in[4];
+		const double s_rates_foreign = in[5];
+		const double s_rates_logDeflator = in[6];
+		const double w_spot = in[7];
+		const double w_vol = in[8];
+		const double w_rate = in[11];
+		const double domesticKnown = fused(p_Rates_Domestic_Memory, s_rates_domestic, p_Rates_Domestic_Drift);
+		const double half = 0.5 * (domesticKnown - fused(p_Rates_Foreign_Memory, s_rates_foreign, p_Rates_Foreign_Drift));
+		const double common = p_Local_RootStep * w_spot;
+		const double common_2 = p_Local_RootStep * p_Local_RootStep;
+		const double common_3 = s_spot_local_x + half;
+		const double place = fused(common_3, p_Local_Leverage_Axis_Density, p_Local_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Local_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = common_2 * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * common_2;
+		const double quarter = (0.25 * l) * common_2;
+		const double common_4 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_4, clock, 1.0));
+		const double drift = fused(quarter * common_2, fused(l, slope_2 - curvature_2, common_4 * slope_2), -0.5 * clock);
+		const double common_5 = 0.5 * slope_2;
+		const double next = fused(l, fused(common, weight, fused(common_5, fused(common, common, -common_2), drift)), common_3);
+		const double common_6 = 0.25 * clock;
+		const double meanLeverage = l * fused(common_5, common, fused(common_6, curvature_2 - slope_2, 1.0));
+		const double domestic = fused(p_Rates_DomesticSpot, w_spot, p_Rates_DomesticOwn * w_vol);
+		const double foreign = fused(p_Rates_ForeignSpot, fused(-p_Local_RootStep, meanLeverage, w_spot), fused(p_Rates_ForeignDomestic, w_vol, p_Rates_ForeignOwn * w_rate));
+		const double domesticNoise = p_Rates_Domestic_Loading * domestic;
+		const double common_7 = next + fused(-p_Rates_Foreign_Loading, foreign, half + domesticNoise);
+		const double before = s_spot_local_level - p_Local_Leverage_OffsetBefore;
+		const double biased = fused(common_7, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, common_7);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double after = p_Local_Leverage_Scale * choose(common_7 < -708.0, 0.0, choose(709.0 < common_7, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
+		const double variance = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common, 1.0));
+		const double lean = before * fused(common_6, l + slope_2, l * 0.0);
+		out[0] = after + p_Local_Leverage_Offset;
+		out[1] = common_7;
+		out[2] = s_spot_vol;
+		out[3] = s_spot_driver;
+		out[4] = fused(p_Rates_Domestic_Decay, s_rates_domestic, p_Rates_Domestic_Deviation * domestic);
+		out[5] = fused(p_Rates_Foreign_Decay, s_rates_foreign, p_Rates_Foreign_Deviation * foreign);
+		out[6] = s_rates_logDeflator - (domesticKnown + domesticNoise);
+		out[7] = absolute(variance);
+		out[8] = lean;
+	}
+};
+
+struct hybridChain {
+	enum { Params = 34, Table = 256, Inputs = 13, Outputs = 9, State = 7, Reads = 0x19ff };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Chain_Leverage_Axis_Density = params[0];
+		const double p_Chain_Leverage_Axis_Origin = params[1];
+		const double p_Chain_Leverage_Scale = params[2];
+		const double p_Chain_Leverage_Offset = params[3];
+		const double p_Chain_Leverage_OffsetBefore = params[4];
+		const double p_Chain_Top = params[5];
+		const double p_Chain_Flip = params[6];
+		const double p_Chain_Spacing = params[7];
+		const double p_Chain_Shift = params[8];
+		const double p_Chain_Before = params[9];
+		const double p_Chain_After = params[10];
+		const double p_Chain_Rung1 = params[11];
+		const double p_Chain_Rung2 = params[12];
+		const double p_Chain_Rung3 = params[13];
+		const double p_Chain_Rung4 = params[14];
+		const double p_Chain_Rung5 = params[15];
+		const double p_Chain_Rung6 = params[16];
+		const double p_Chain_Rung7 = params[17];
+		const double p_Chain_Rung8 = params[18];
+		const double p_Rates_Domestic_Decay = params[19];
+		const double p_Rates_Domestic_Deviation = params[20];
+		const double p_Rates_Domestic_Memory = params[21];
+		const double p_Rates_Domestic_Loading = params[22];
+		const double p_Rates_Domestic_Drift = params[23];
+		const double p_Rates_Foreign_Decay = params[24];
+		const double p_Rates_Foreign_Deviation = params[25];
+		const double p_Rates_Foreign_Memory = params[26];
+		const double p_Rates_Foreign_Loading = params[27];
+		const double p_Rates_Foreign_Drift = params[28];
+		const double p_Rates_DomesticSpot = params[29];
+		const double p_Rates_DomesticOwn = params[30];
+		const double p_Rates_ForeignSpot = params[31];
+		const double p_Rates_ForeignDomestic = params[32];
+		const double p_Rates_ForeignOwn = params[33];
+		const double s_spot_local_level = in[0];
+		const double s_spot_local_x = in[1];
+		const double s_spot_vol = in[2];
+		const double s_spot_driver = in[3];
+		const double s_rates_domestic = in[4];
+		const double s_rates_foreign = in[5];
+		const double s_rates_logDeflator = in[6];
+		const double w_spot = in[7];
+		const double w_vol = in[8];
+		const double w_rate = in[11];
+		const double w_spare = in[12];
+		const double jump = choose(fused(p_Chain_Flip, s_spot_driver - p_Chain_Top, 1.0) < w_spare, 1.0, 0.0) - choose(w_spare < (p_Chain_Flip * s_spot_driver), 1.0, 0.0);
+		const double drawn = (((choose(p_Chain_Rung1 < w_spare, 1.0, 0.0) + choose(p_Chain_Rung2 < w_spare, 1.0, 0.0)) + choose(p_Chain_Rung3 < w_spare, 1.0, 0.0)) + choose(p_Chain_Rung4 < w_spare, 1.0, 0.0)) + (((choose(p_Chain_Rung5 < w_spare, 1.0, 0.0) + choose(p_Chain_Rung6 < w_spare, 1.0, 0.0)) + choose(p_Chain_Rung7 < w_spare, 1.0, 0.0)) + choose(p_Chain_Rung8 < w_spare, 1.0, 0.0));
+		const double driver = (s_spot_driver + jump) + drawn;
+		const double common = fused(p_Chain_Spacing, driver, -p_Chain_Shift);
+		const double common_2 = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(common, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, common);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double vol = choose(common < -708.0, 0.0, choose(709.0 < common, common_2, fused(scale, excess, scale)));
+		const double variance = fused(p_Chain_Before * s_spot_vol, s_spot_vol, (p_Chain_After * vol) * vol);
+		const double common_3 = squareRoot(variance);
+		const double domesticKnown = fused(p_Rates_Domestic_Memory, s_rates_domestic, p_Rates_Domestic_Drift);
+		const double half = 0.5 * (domesticKnown - fused(p_Rates_Foreign_Memory, s_rates_foreign, p_Rates_Foreign_Drift));
+		const double common_4 = common_3 * w_spot;
+		const double common_5 = common_3 * common_3;
+		const double common_6 = s_spot_local_x + half;
+		const double place = fused(common_6, p_Chain_Leverage_Axis_Density, p_Chain_Leverage_Axis_Origin);
+		const double held = minimum(maximum(place, 1.0), 254.0);
+		const double rounded = held + 6.755399441055744e+15;
+		const double node = rounded - 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const double left = table[index - 0x1ull];
+		const double middle = table[index];
+		const double right = table[index + 0x1ull];
+		const double rise = 0.5 * (right - left);
+		const double bend = (right - middle) - (middle - left);
+		const double along = held - node;
+		const double density = choose(0.0 < absolute(place - held), 0.0, p_Chain_Leverage_Axis_Density);
+		const double l = fused(fused(0.5 * bend, along, rise), along, middle);
+		const double slope = density * fused(bend, along, rise);
+		const double curvature = (density * density) * bend;
+		const double roughness = common_5 * fused(slope, slope, absolute(l) * (absolute(slope) + absolute(curvature)));
+		const double taylor = minimum(1.0, maximum(0.0, fused(roughness, -4.0, 2.0)));
+		const double slope_2 = slope * taylor;
+		const double curvature_2 = curvature * taylor;
+		const double clock = l * common_5;
+		const double quarter = (0.25 * l) * common_5;
+		const double common_7 = -slope_2;
+		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_7, clock, 1.0));
+		const double drift = fused(quarter * common_5, fused(l, slope_2 - curvature_2, common_7 * slope_2), -0.5 * clock);
+		const double common_8 = 0.5 * slope_2;
+		const double next = fused(l, fused(common_4, weight, fused(common_8, fused(common_4, common_4, -common_5), drift)), common_6);
+		const double common_9 = 0.25 * clock;
+		const double meanLeverage = l * fused(common_8, common_4, fused(common_9, curvature_2 - slope_2, 1.0));
+		const double domestic = fused(p_Rates_DomesticSpot, w_spot, p_Rates_DomesticOwn * w_vol);
+		const double foreign = fused(p_Rates_ForeignSpot, fused(-common_3, meanLeverage, w_spot), fused(p_Rates_ForeignDomestic, w_vol, p_Rates_ForeignOwn * w_rate));
+		const double domesticNoise = p_Rates_Domestic_Loading * domestic;
+		const double common_10 = next + fused(-p_Rates_Foreign_Loading, foreign, half + domesticNoise);
+		const double before = s_spot_local_level - p_Chain_Leverage_OffsetBefore;
+		const double biased_2 = fused(common_10, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, common_10);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		const double after = p_Chain_Leverage_Scale * choose(common_10 < -708.0, 0.0, choose(709.0 < common_10, common_2, fused(scale_2, excess_2, scale_2)));
+		const double variance_2 = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common_4, 1.0));
+		const double lean = before * fused(common_9, l + slope_2, l * 0.0);
+		out[0] = after + p_Chain_Leverage_Offset;
+		out[1] = common_10;
+		out[2] = vol;
+		out[3] = driver;
+		out[4] = fused(p_Rates_Domestic_Decay, s_rates_domestic, p_Rates_Domestic_Deviation * domestic);
+		out[5] = fused(p_Rates_Foreign_Decay, s_rates_foreign, p_Rates_Foreign_Deviation * foreign);
+		out[6] = s_rates_logDeflator - (domesticKnown + domesticNoise);
+		out[7] = absolute(variance_2);
+		out[8] = lean;
+	}
+};
+
+struct hybridTally {
+	enum { Params = 4, Table = 0, Inputs = 6, Outputs = 5, State = 0, Reads = 0x3b };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Axis_Density = params[0];
+		const double p_Axis_Origin = params[1];
+		const double p_DomesticMean = params[2];
+		const double p_ForeignMean = params[3];
+		const double x = in[0];
+		const double vol = in[1];
+		const double s_domestic = in[3];
+		const double s_foreign = in[4];
+		const double s_logDeflator = in[5];
+		const double common = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(s_logDeflator, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, s_logDeflator);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double deflator = choose(s_logDeflator < -708.0, 0.0, choose(709.0 < s_logDeflator, common, fused(scale, excess, scale)));
+		const double rounded = minimum(maximum(fused(x, p_Axis_Density, p_Axis_Origin), 0.0), 255.0) + 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const u64 common_2 = bits(6.755399441055744e+15);
+		const double common_3 = s_logDeflator + x;
+		const double biased_2 = fused(common_3, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, common_3);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		out[0] = fromBits(index);
+		out[1] = fromBits(bits(fused(maximum(minimum((deflator * vol) * vol, 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[2] = fromBits(bits(fused(maximum(minimum(deflator, 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[3] = fromBits(bits(fused(maximum(minimum((64.0 * deflator) * (s_domestic + p_DomesticMean), 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[4] = fromBits(bits(fused(maximum(minimum((64.0 * choose(common_3 < -708.0, 0.0, choose(709.0 < common_3, common, fused(scale_2, excess_2, scale_2)))) * (s_foreign + p_ForeignMean), 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+	}
+};
+
 struct sabrNormal {
-	enum { Params = 11, Table = 0, Inputs = 7, Outputs = 5, State = 3, Reads = 0x1e };
+	enum { Params = 11, Table = 0, Inputs = 9, Outputs = 5, State = 3, Reads = 0x1e };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_VolDeviation = params[0];
 		const double p_VolDrift = params[1];
@@ -426,7 +1305,7 @@ struct sabrNormal {
 };
 
 struct sabrLognormal {
-	enum { Params = 11, Table = 0, Inputs = 7, Outputs = 5, State = 3, Reads = 0x1e };
+	enum { Params = 11, Table = 0, Inputs = 9, Outputs = 5, State = 3, Reads = 0x1e };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_VolDeviation = params[0];
 		const double p_VolDrift = params[1];
@@ -489,7 +1368,7 @@ struct sabrLognormal {
 };
 
 struct sabrAbsorbing {
-	enum { Params = 11, Table = 0, Inputs = 7, Outputs = 5, State = 3, Reads = 0x5e };
+	enum { Params = 11, Table = 0, Inputs = 9, Outputs = 5, State = 3, Reads = 0x5e };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_VolDeviation = params[0];
 		const double p_VolDrift = params[1];
@@ -574,7 +1453,7 @@ struct sabrAbsorbing {
 };
 
 struct sabrRoot {
-	enum { Params = 11, Table = 0, Inputs = 7, Outputs = 5, State = 3, Reads = 0x5e };
+	enum { Params = 11, Table = 0, Inputs = 9, Outputs = 5, State = 3, Reads = 0x5e };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_VolDeviation = params[0];
 		const double p_VolDrift = params[1];
@@ -633,7 +1512,7 @@ struct sabrRoot {
 };
 
 struct sabrFree {
-	enum { Params = 11, Table = 258, Inputs = 7, Outputs = 5, State = 3, Reads = 0x1e };
+	enum { Params = 11, Table = 258, Inputs = 9, Outputs = 5, State = 3, Reads = 0x1e };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_VolDeviation = params[0];
 		const double p_VolDrift = params[1];
@@ -724,7 +1603,7 @@ struct sabrFree {
 };
 
 struct slvLognormal {
-	enum { Params = 15, Table = 256, Inputs = 8, Outputs = 6, State = 4, Reads = 0x3f };
+	enum { Params = 15, Table = 256, Inputs = 10, Outputs = 6, State = 4, Reads = 0x3f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Leverage_Axis_Density = params[0];
 		const double p_Leverage_Axis_Origin = params[1];
@@ -796,11 +1675,11 @@ struct slvLognormal {
 		const double common_5 = -slope_2;
 		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_5, clock, 1.0));
 		const double drift = fused(quarter * common_4, fused(l, slope_2 - curvature_2, common_5 * slope_2), -0.5 * clock);
-		const double x = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -common_3), drift)), s_local_x);
+		const double next = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -common_3), drift)), s_local_x);
 		const double before = s_local_level - p_Leverage_OffsetBefore;
-		const double biased_2 = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double biased_2 = fused(next, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent_2 = biased_2 - 6.755399441056767e+15;
-		const double high_2 = fused(exponent_2, -0.6931471805592082, x);
+		const double high_2 = fused(exponent_2, -0.6931471805592082, next);
 		const double low_2 = exponent_2 * -7.371002565167799e-13;
 		const double r_2 = high_2 + low_2;
 		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
@@ -814,11 +1693,11 @@ struct slvLognormal {
 		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
 		const double scale_2 = fromBits(bits(biased_2) << 52);
 		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
-		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, common_2, fused(scale_2, excess_2, scale_2)));
+		const double after = p_Leverage_Scale * choose(next < -708.0, 0.0, choose(709.0 < next, common_2, fused(scale_2, excess_2, scale_2)));
 		const double variance = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, noise, 1.0));
 		const double lean = before * fused(0.25 * clock, l + slope_2, l * (p_Lean * s_vol));
 		out[0] = after + p_Leverage_Offset;
-		out[1] = x;
+		out[1] = next;
 		out[2] = vol;
 		out[3] = driver;
 		out[4] = absolute(variance);
@@ -827,7 +1706,7 @@ struct slvLognormal {
 };
 
 struct slvHeston {
-	enum { Params = 16, Table = 256, Inputs = 7, Outputs = 5, State = 3, Reads = 0x3f };
+	enum { Params = 16, Table = 256, Inputs = 9, Outputs = 5, State = 3, Reads = 0x3f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Leverage_Axis_Density = params[0];
 		const double p_Leverage_Axis_Origin = params[1];
@@ -899,11 +1778,11 @@ struct slvHeston {
 		const double common_3 = -slope_2;
 		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_3, clock, 1.0));
 		const double drift = fused(quarter * common_2, fused(l, slope_2 - curvature_2, common_3 * slope_2), -0.5 * clock);
-		const double x = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -variance), drift)), s_local_x);
+		const double next_2 = fused(l, fused(noise, weight, fused(0.5 * slope_2, fused(noise, noise, -variance), drift)), s_local_x);
 		const double before = s_local_level - p_Leverage_OffsetBefore;
-		const double biased = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double biased = fused(next_2, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent = biased - 6.755399441056767e+15;
-		const double high = fused(exponent, -0.6931471805592082, x);
+		const double high = fused(exponent, -0.6931471805592082, next_2);
 		const double low = exponent * -7.371002565167799e-13;
 		const double r = high + low;
 		const double p_5 = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
@@ -917,11 +1796,11 @@ struct slvHeston {
 		const double p_13 = fused(p_12, r, 0.5000000000000001);
 		const double scale = fromBits(bits(biased) << 52);
 		const double excess = high + fused(p_13, r * r, low);
-		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
+		const double after = p_Leverage_Scale * choose(next_2 < -708.0, 0.0, choose(709.0 < next_2, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale)));
 		const double variance_2 = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, noise, 1.0));
 		const double lean = before * fused(0.25 * clock, l + slope_2, l * p_Base_Lean);
 		out[0] = after + p_Leverage_Offset;
-		out[1] = x;
+		out[1] = next_2;
 		out[2] = choose(farFromZero, maximum(0.0, fused(p_Base_Xi, surprise, mean)), next);
 		out[3] = absolute(variance_2);
 		out[4] = lean;
@@ -929,7 +1808,7 @@ struct slvHeston {
 };
 
 struct slvChain {
-	enum { Params = 19, Table = 256, Inputs = 8, Outputs = 6, State = 4, Reads = 0x5f };
+	enum { Params = 19, Table = 256, Inputs = 10, Outputs = 6, State = 4, Reads = 0x5f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Leverage_Axis_Density = params[0];
 		const double p_Leverage_Axis_Origin = params[1];
@@ -1004,11 +1883,11 @@ struct slvChain {
 		const double common_4 = -slope_2;
 		const double weight = fused(quarter, curvature_2 + slope_2, fused(common_4, clock, 1.0));
 		const double drift = fused(quarter * variance, fused(l, slope_2 - curvature_2, common_4 * slope_2), -0.5 * clock);
-		const double x = fused(l, fused(common_3, weight, fused(0.5 * slope_2, fused(common_3, common_3, -variance), drift)), s_local_x);
+		const double next = fused(l, fused(common_3, weight, fused(0.5 * slope_2, fused(common_3, common_3, -variance), drift)), s_local_x);
 		const double before = s_local_level - p_Leverage_OffsetBefore;
-		const double biased_2 = fused(x, 1.4426950408889634, 6.755399441056767e+15);
+		const double biased_2 = fused(next, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent_2 = biased_2 - 6.755399441056767e+15;
-		const double high_2 = fused(exponent_2, -0.6931471805592082, x);
+		const double high_2 = fused(exponent_2, -0.6931471805592082, next);
 		const double low_2 = exponent_2 * -7.371002565167799e-13;
 		const double r_2 = high_2 + low_2;
 		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
@@ -1022,11 +1901,11 @@ struct slvChain {
 		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
 		const double scale_2 = fromBits(bits(biased_2) << 52);
 		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
-		const double after = p_Leverage_Scale * choose(x < -708.0, 0.0, choose(709.0 < x, common_2, fused(scale_2, excess_2, scale_2)));
+		const double after = p_Leverage_Scale * choose(next < -708.0, 0.0, choose(709.0 < next, common_2, fused(scale_2, excess_2, scale_2)));
 		const double variance_2 = (((before * after) * clock) * l) * maximum(0.0, fused(slope_2, common_3, 1.0));
 		const double lean = before * fused(0.25 * clock, l + slope_2, l * 0.0);
 		out[0] = after + p_Leverage_Offset;
-		out[1] = x;
+		out[1] = next;
 		out[2] = vol;
 		out[3] = driver;
 		out[4] = absolute(variance_2);
@@ -1083,15 +1962,24 @@ struct fold {
 	X(observe) \
 	X(tick) \
 	X(blackScholes) \
+	X(bondDupire) \
 	X(heston) \
+	X(addBond) \
+	X(cross) \
+	X(accrue) \
 	X(localVol) \
 	X(tally) \
 	X(payAtExpiry) \
 	X(payAtHit) \
 	X(payDigital) \
 	X(draw) \
+	X(drawSpare) \
 	X(normal) \
 	X(exponential) \
+	X(hullWhite) \
+	X(hybrid) \
+	X(hybridChain) \
+	X(hybridTally) \
 	X(sabrNormal) \
 	X(sabrLognormal) \
 	X(sabrAbsorbing) \
@@ -1105,8 +1993,12 @@ struct fold {
 
 #define EVERY_MODEL(X) \
 	X(blackScholes) \
+	X(bondDupire) \
 	X(heston) \
 	X(localVol) \
+	X(hullWhite) \
+	X(hybrid) \
+	X(hybridChain) \
 	X(sabrNormal) \
 	X(sabrLognormal) \
 	X(sabrAbsorbing) \

@@ -11,25 +11,34 @@ func goKernels() abi.Set {
 	return abi.Set{
 		"bridge":        {Params: 1, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: bridgeGo},
 		"observe":       {Params: 0, Table: 0, Inputs: 3, Outputs: 2, State: 0, Reads: 0b111, Func: observeGo},
-		"tick":          {Params: 3, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: tickGo},
-		"blackScholes":  {Params: 3, Table: 0, Inputs: 5, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
-		"heston":        {Params: 11, Table: 0, Inputs: 6, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
-		"localVol":      {Params: 7, Table: 256, Inputs: 6, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
+		"tick":          {Params: 3, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: tickGo},
+		"blackScholes":  {Params: 3, Table: 0, Inputs: 7, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
+		"bondDupire":    {Params: 19, Table: 256, Inputs: 15, Outputs: 11, State: 9, Reads: 0b1111111110, Func: bondDupireGo},
+		"heston":        {Params: 11, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
+		"addBond":       {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: addBondGo},
+		"cross":         {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
+		"accrue":        {Params: 7, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: accrueGo},
+		"localVol":      {Params: 7, Table: 256, Inputs: 8, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
 		"tally":         {Params: 4, Table: 0, Inputs: 2, Outputs: 2, State: 0, Reads: 0b11, Func: tallyGo},
-		"payAtExpiry":   {Params: 9, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: payAtExpiryGo},
-		"payAtHit":      {Params: 9, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAtHitGo},
-		"payDigital":    {Params: 9, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: payDigitalGo},
-		"draw":          {Params: 5, Table: 0, Inputs: 1, Outputs: 3, State: 0, Reads: 0b1, Func: drawGo},
+		"payAtExpiry":   {Params: 9, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAtExpiryGo},
+		"payAtHit":      {Params: 9, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: payAtHitGo},
+		"payDigital":    {Params: 9, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: payDigitalGo},
+		"draw":          {Params: 5, Table: 0, Inputs: 1, Outputs: 4, State: 0, Reads: 0b1, Func: drawGo},
+		"drawSpare":     {Params: 5, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: drawSpareGo},
 		"normal":        {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: normalGo},
 		"exponential":   {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: exponentialGo},
-		"sabrNormal":    {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrNormalGo},
-		"sabrLognormal": {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrLognormalGo},
-		"sabrAbsorbing": {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrAbsorbingGo},
-		"sabrRoot":      {Params: 11, Table: 0, Inputs: 7, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrRootGo},
-		"sabrFree":      {Params: 11, Table: 258, Inputs: 7, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrFreeGo},
-		"slvLognormal":  {Params: 15, Table: 256, Inputs: 8, Outputs: 6, State: 4, Reads: 0b111111, Func: slvLognormalGo},
-		"slvHeston":     {Params: 16, Table: 256, Inputs: 7, Outputs: 5, State: 3, Reads: 0b111111, Func: slvHestonGo},
-		"slvChain":      {Params: 19, Table: 256, Inputs: 8, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
+		"hullWhite":     {Params: 7, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b1111, Func: hullWhiteGo},
+		"hybrid":        {Params: 22, Table: 256, Inputs: 13, Outputs: 9, State: 7, Reads: 0b100111111111, Func: hybridGo},
+		"hybridChain":   {Params: 34, Table: 256, Inputs: 13, Outputs: 9, State: 7, Reads: 0b1100111111111, Func: hybridChainGo},
+		"hybridTally":   {Params: 4, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b111011, Func: hybridTallyGo},
+		"sabrNormal":    {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrNormalGo},
+		"sabrLognormal": {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrLognormalGo},
+		"sabrAbsorbing": {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrAbsorbingGo},
+		"sabrRoot":      {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrRootGo},
+		"sabrFree":      {Params: 11, Table: 258, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrFreeGo},
+		"slvLognormal":  {Params: 15, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b111111, Func: slvLognormalGo},
+		"slvHeston":     {Params: 16, Table: 256, Inputs: 9, Outputs: 5, State: 3, Reads: 0b111111, Func: slvHestonGo},
+		"slvChain":      {Params: 19, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
 		"spotFromLog":   {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: spotFromLogGo},
 		"fold":          {Params: 0, Table: 0, Inputs: 8, Outputs: 2, State: 0, Reads: 0b11111111, Func: foldGo},
 	}
@@ -72,9 +81,10 @@ func tickGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
+	c4 := columns[4][:n]
 	for i := range n {
-		r0 := tick(p, extremes{c0[i], c1[i]}, c2[i])
-		c3[i] = r0
+		r0 := tick(p, extremes{c0[i], c1[i]}, c2[i], c3[i])
+		c4[i] = r0
 	}
 }
 
@@ -88,11 +98,57 @@ func blackScholesGo(params, table []float64, columns [][]float64, n int) {
 	c5 := columns[5][:n]
 	c6 := columns[6][:n]
 	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
 	for i := range n {
-		r0, r1 := blackScholes(p, c0[i], shocks{c1[i], c2[i], c3[i], c4[i]})
-		c5[i] = r0
-		c6[i] = r1.variance
-		c7[i] = r1.lean
+		r0, r1 := blackScholes(p, c0[i], shocks{c1[i], c2[i], c3[i], c4[i], c5[i], c6[i]})
+		c7[i] = r0
+		c8[i] = r1.variance
+		c9[i] = r1.lean
+	}
+}
+
+func bondDupireGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.BondDupire](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
+	c16 := columns[16][:n]
+	c17 := columns[17][:n]
+	c18 := columns[18][:n]
+	c19 := columns[19][:n]
+	c20 := columns[20][:n]
+	c21 := columns[21][:n]
+	c22 := columns[22][:n]
+	c23 := columns[23][:n]
+	c24 := columns[24][:n]
+	c25 := columns[25][:n]
+	for i := range n {
+		r0, r1 := bondDupire(p, (*[256]float64)(table), bondState{c0[i], bondPair{c1[i], c2[i]}, bondPair{c3[i], c4[i]}, bondPair{c5[i], c6[i]}, bondPair{c7[i], c8[i]}}, shocks{c9[i], c10[i], c11[i], c12[i], c13[i], c14[i]})
+		c15[i] = r0.level
+		c16[i] = r0.a.first
+		c17[i] = r0.a.second
+		c18[i] = r0.b.first
+		c19[i] = r0.b.second
+		c20[i] = r0.c.first
+		c21[i] = r0.c.second
+		c22[i] = r0.d.first
+		c23[i] = r0.d.second
+		c24[i] = r1.variance
+		c25[i] = r1.lean
 	}
 }
 
@@ -108,12 +164,53 @@ func hestonGo(params, table []float64, columns [][]float64, n int) {
 	c7 := columns[7][:n]
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
 	for i := range n {
-		r0, r1 := heston(p, hestonState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i]})
-		c6[i] = r0.level
-		c7[i] = r0.variance
-		c8[i] = r1.variance
-		c9[i] = r1.lean
+		r0, r1 := heston(p, hestonState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i], c6[i], c7[i]})
+		c8[i] = r0.level
+		c9[i] = r0.variance
+		c10[i] = r1.variance
+		c11[i] = r1.lean
+	}
+}
+
+func addBondGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.ZeroBond](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	for i := range n {
+		r0 := addBond(p, c0[i], c1[i])
+		c2[i] = r0
+	}
+}
+
+func crossGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Crossing](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	for i := range n {
+		r0 := cross(p, c0[i], c1[i], c2[i], c3[i], c4[i])
+		c5[i] = r0
+	}
+}
+
+func accrueGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Accrual](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	for i := range n {
+		r0 := accrue(p, c0[i], c1[i], c2[i], c3[i], c4[i])
+		c5[i] = r0
 	}
 }
 
@@ -129,12 +226,14 @@ func localVolGo(params, table []float64, columns [][]float64, n int) {
 	c7 := columns[7][:n]
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
 	for i := range n {
-		r0, r1 := localVol(p, (*[256]float64)(table), localState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i]})
-		c6[i] = r0.level
-		c7[i] = r0.x
-		c8[i] = r1.variance
-		c9[i] = r1.lean
+		r0, r1 := localVol(p, (*[256]float64)(table), localState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i], c6[i], c7[i]})
+		c8[i] = r0.level
+		c9[i] = r0.x
+		c10[i] = r1.variance
+		c11[i] = r1.lean
 	}
 }
 
@@ -157,9 +256,10 @@ func payAtExpiryGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
+	c4 := columns[4][:n]
 	for i := range n {
-		r0 := payAtExpiry(p, c0[i], extremes{c1[i], c2[i]})
-		c3[i] = r0
+		r0 := payAtExpiry(p, c0[i], extremes{c1[i], c2[i]}, c3[i])
+		c4[i] = r0
 	}
 }
 
@@ -170,9 +270,10 @@ func payAtHitGo(params, table []float64, columns [][]float64, n int) {
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
 	c4 := columns[4][:n]
+	c5 := columns[5][:n]
 	for i := range n {
-		r0 := payAtHit(p, c0[i], extremes{c1[i], c2[i]}, c3[i])
-		c4[i] = r0
+		r0 := payAtHit(p, c0[i], extremes{c1[i], c2[i]}, c3[i], c4[i])
+		c5[i] = r0
 	}
 }
 
@@ -180,9 +281,10 @@ func payDigitalGo(params, table []float64, columns [][]float64, n int) {
 	p := param.View[param.Payoff](params)
 	c0 := columns[0][:n]
 	c1 := columns[1][:n]
+	c2 := columns[2][:n]
 	for i := range n {
-		r0 := payDigital(p, c0[i])
-		c1[i] = r0
+		r0 := payDigital(p, c0[i], c1[i])
+		c2[i] = r0
 	}
 }
 
@@ -192,11 +294,23 @@ func drawGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
+	c4 := columns[4][:n]
 	for i := range n {
-		r0, r1, r2 := draw(p, bits(c0[i]))
+		r0, r1, r2, r3 := draw(p, bits(c0[i]))
 		c1[i] = r0
 		c2[i] = r1
 		c3[i] = r2
+		c4[i] = r3
+	}
+}
+
+func drawSpareGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Draw](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	for i := range n {
+		r0 := drawSpare(p, bits(c0[i]))
+		c1[i] = r0
 	}
 }
 
@@ -218,6 +332,128 @@ func exponentialGo(params, table []float64, columns [][]float64, n int) {
 	}
 }
 
+func hullWhiteGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.HullWhite](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	for i := range n {
+		r0, r1 := hullWhite(p, hullWhiteState{c0[i], c1[i]}, shocks{c2[i], c3[i], c4[i], c5[i], c6[i], c7[i]})
+		c8[i] = r0.level
+		c9[i] = r0.logDeflator
+		c10[i] = r1.variance
+		c11[i] = r1.lean
+	}
+}
+
+func hybridGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Hybrid](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
+	c16 := columns[16][:n]
+	c17 := columns[17][:n]
+	c18 := columns[18][:n]
+	c19 := columns[19][:n]
+	c20 := columns[20][:n]
+	c21 := columns[21][:n]
+	for i := range n {
+		r0, r1 := hybrid(p, (*[256]float64)(table), hybridState{drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, ratesState{c4[i], c5[i], c6[i]}}, shocks{c7[i], c8[i], c9[i], c10[i], c11[i], c12[i]})
+		c13[i] = r0.spot.local.level
+		c14[i] = r0.spot.local.x
+		c15[i] = r0.spot.vol
+		c16[i] = r0.spot.driver
+		c17[i] = r0.rates.domestic
+		c18[i] = r0.rates.foreign
+		c19[i] = r0.rates.logDeflator
+		c20[i] = r1.variance
+		c21[i] = r1.lean
+	}
+}
+
+func hybridChainGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.HybridChain](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
+	c16 := columns[16][:n]
+	c17 := columns[17][:n]
+	c18 := columns[18][:n]
+	c19 := columns[19][:n]
+	c20 := columns[20][:n]
+	c21 := columns[21][:n]
+	for i := range n {
+		r0, r1 := hybridChain(p, (*[256]float64)(table), hybridState{drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, ratesState{c4[i], c5[i], c6[i]}}, shocks{c7[i], c8[i], c9[i], c10[i], c11[i], c12[i]})
+		c13[i] = r0.spot.local.level
+		c14[i] = r0.spot.local.x
+		c15[i] = r0.spot.vol
+		c16[i] = r0.spot.driver
+		c17[i] = r0.rates.domestic
+		c18[i] = r0.rates.foreign
+		c19[i] = r0.rates.logDeflator
+		c20[i] = r1.variance
+		c21[i] = r1.lean
+	}
+}
+
+func hybridTallyGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.HybridTally](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	for i := range n {
+		r0, r1, r2, r3, r4 := hybridTally(p, c0[i], c1[i], c2[i], ratesState{c3[i], c4[i], c5[i]})
+		c6[i] = fromBits(r0)
+		c7[i] = fromBits(r1)
+		c8[i] = fromBits(r2)
+		c9[i] = fromBits(r3)
+		c10[i] = fromBits(r4)
+	}
+}
+
 func sabrNormalGo(params, table []float64, columns [][]float64, n int) {
 	p := param.View[param.SABR](params)
 	c0 := columns[0][:n]
@@ -232,13 +468,15 @@ func sabrNormalGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := sabrNormal(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.level
-		c8[i] = r0.forward
-		c9[i] = r0.vol
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := sabrNormal(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.level
+		c10[i] = r0.forward
+		c11[i] = r0.vol
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -256,13 +494,15 @@ func sabrLognormalGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := sabrLognormal(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.level
-		c8[i] = r0.forward
-		c9[i] = r0.vol
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := sabrLognormal(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.level
+		c10[i] = r0.forward
+		c11[i] = r0.vol
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -280,13 +520,15 @@ func sabrAbsorbingGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := sabrAbsorbing(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.level
-		c8[i] = r0.forward
-		c9[i] = r0.vol
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := sabrAbsorbing(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.level
+		c10[i] = r0.forward
+		c11[i] = r0.vol
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -304,13 +546,15 @@ func sabrRootGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := sabrRoot(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.level
-		c8[i] = r0.forward
-		c9[i] = r0.vol
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := sabrRoot(p, sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.level
+		c10[i] = r0.forward
+		c11[i] = r0.vol
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -328,13 +572,15 @@ func sabrFreeGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := sabrFree(p, (*[258]float64)(table), sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.level
-		c8[i] = r0.forward
-		c9[i] = r0.vol
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := sabrFree(p, (*[258]float64)(table), sabrState{c0[i], c1[i], c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.level
+		c10[i] = r0.forward
+		c11[i] = r0.vol
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -354,14 +600,16 @@ func slvLognormalGo(params, table []float64, columns [][]float64, n int) {
 	c11 := columns[11][:n]
 	c12 := columns[12][:n]
 	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
 	for i := range n {
-		r0, r1 := slvLognormal(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i]})
-		c8[i] = r0.local.level
-		c9[i] = r0.local.x
-		c10[i] = r0.vol
-		c11[i] = r0.driver
-		c12[i] = r1.variance
-		c13[i] = r1.lean
+		r0, r1 := slvLognormal(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i], c8[i], c9[i]})
+		c10[i] = r0.local.level
+		c11[i] = r0.local.x
+		c12[i] = r0.vol
+		c13[i] = r0.driver
+		c14[i] = r1.variance
+		c15[i] = r1.lean
 	}
 }
 
@@ -379,13 +627,15 @@ func slvHestonGo(params, table []float64, columns [][]float64, n int) {
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
 	for i := range n {
-		r0, r1 := slvHeston(p, (*[256]float64)(table), hestonSLVState{localState{c0[i], c1[i]}, c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i]})
-		c7[i] = r0.local.level
-		c8[i] = r0.local.x
-		c9[i] = r0.variance
-		c10[i] = r1.variance
-		c11[i] = r1.lean
+		r0, r1 := slvHeston(p, (*[256]float64)(table), hestonSLVState{localState{c0[i], c1[i]}, c2[i]}, shocks{c3[i], c4[i], c5[i], c6[i], c7[i], c8[i]})
+		c9[i] = r0.local.level
+		c10[i] = r0.local.x
+		c11[i] = r0.variance
+		c12[i] = r1.variance
+		c13[i] = r1.lean
 	}
 }
 
@@ -405,14 +655,16 @@ func slvChainGo(params, table []float64, columns [][]float64, n int) {
 	c11 := columns[11][:n]
 	c12 := columns[12][:n]
 	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
 	for i := range n {
-		r0, r1 := slvChain(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i]})
-		c8[i] = r0.local.level
-		c9[i] = r0.local.x
-		c10[i] = r0.vol
-		c11[i] = r0.driver
-		c12[i] = r1.variance
-		c13[i] = r1.lean
+		r0, r1 := slvChain(p, (*[256]float64)(table), drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, shocks{c4[i], c5[i], c6[i], c7[i], c8[i], c9[i]})
+		c10[i] = r0.local.level
+		c11[i] = r0.local.x
+		c12[i] = r0.vol
+		c13[i] = r0.driver
+		c14[i] = r1.variance
+		c15[i] = r1.lean
 	}
 }
 

@@ -29,11 +29,17 @@ func leverageAt(axis *param.Axis, table *[param.Nodes]float64, x float64) (value
 	return fma(fma(0.5*bend, along, rise), along, middle), density * fma(bend, along, rise), density * density * bend
 }
 
-// leveraged takes the Taylor step of weak order two for dx = L(x) dM - L(x)² dI / 2, with the base's noise M as the
-// Brownian motion and its variance I as the clock. Where the leverage changes too much within one step for that series,
-// it fades into an Euler step in the logarithm. Either way e^x keeps its mean.
-func leveraged(p *param.Leverage, table *[param.Nodes]float64, s localState, m baseMove) (localState, span) {
-	l, slope, curvature := leverageAt(&p.Axis, table, s.x)
+// taylorMove is where a step of x ends, and the leverage with which it was taken.
+type taylorMove struct {
+	x, value, slope, curvature float64
+	clock                      float64 // the leverage times the base's variance
+}
+
+// taylorStep is of weak order two for dx = L(x) dM - L(x)² dI / 2, with the base's noise M as the Brownian motion and
+// its variance I as the clock. Where the leverage changes too much within one step for that series, it fades into an
+// Euler step in the logarithm. Either way e^x keeps its mean.
+func taylorStep(axis *param.Axis, table *[param.Nodes]float64, x float64, m baseMove) taylorMove {
+	l, slope, curvature := leverageAt(axis, table, x)
 	roughness := m.expected * fma(slope, slope, abs(l)*(abs(slope)+abs(curvature)))
 	taylor := minimum(1, maximum(0, fma(roughness, -4, 2)))
 	slope, curvature = float64(slope*taylor), float64(curvature*taylor)
@@ -41,12 +47,21 @@ func leveraged(p *param.Leverage, table *[param.Nodes]float64, s localState, m b
 	clock, quarter := l*m.variance, 0.25*l*m.expected
 	weight := fma(quarter, curvature+slope, fma(-slope, clock, 1))
 	drift := fma(quarter*m.expected, fma(l, slope-curvature, -slope*slope), -0.5*clock)
-	x := fma(l, fma(m.noise, weight, fma(0.5*slope, fma(m.noise, m.noise, -m.variance), drift)), s.x)
+	next := fma(l, fma(m.noise, weight, fma(0.5*slope, fma(m.noise, m.noise, -m.variance), drift)), x)
+	return taylorMove{next, l, slope, curvature, clock}
+}
 
+// onLevel restates a step that ends at x for the spot.
+func onLevel(p *param.Leverage, s localState, x float64, t taylorMove, m baseMove) (localState, span) {
 	before, after := s.level-p.OffsetBefore, float64(p.Scale*Exp(x))
-	variance := before * after * clock * l * maximum(0, fma(slope, m.noise, 1))
-	lean := before * fma(0.25*clock, l+slope, l*m.lean)
+	variance := before * after * t.clock * t.value * maximum(0, fma(t.slope, m.noise, 1))
+	lean := before * fma(0.25*t.clock, t.value+t.slope, t.value*m.lean)
 	return localState{after + p.Offset, x}, span{abs(variance), lean}
+}
+
+func leveraged(p *param.Leverage, table *[param.Nodes]float64, s localState, m baseMove) (localState, span) {
+	t := taylorStep(&p.Axis, table, s.x, m)
+	return onLevel(p, s, t.x, t, m)
 }
 
 //lockstep:kernel
@@ -58,7 +73,15 @@ func localVol(p *param.LocalVol, table *[param.Nodes]float64, s localState, w sh
 //
 //lockstep:kernel
 func tally(p *param.Tally, x, factor float64) (bin, weight uint64) {
-	_, index := nearestNode(minimum(maximum(fma(x, p.Density, p.Origin), 0), param.Nodes-1))
-	size := minimum(factor*fma(p.Square, factor, p.Linear), param.HeaviestWeight)
-	return index, bits(fma(size, param.TallyUnit, 0x1p52)) & fractionMask
+	return binOf(&p.Axis, x), fixedPoint(factor * fma(p.Square, factor, p.Linear))
+}
+
+func binOf(axis *param.Axis, x float64) uint64 {
+	_, index := nearestNode(minimum(maximum(fma(x, axis.Density, axis.Origin), 0), param.Nodes-1))
+	return index
+}
+
+// fixedPoint rounds a number to a whole count of the tally's units, in two's complement.
+func fixedPoint(x float64) uint64 {
+	return bits(fma(maximum(minimum(x, param.HeaviestWeight), -param.HeaviestWeight), param.TallyUnit, toInteger)) - bits(toInteger)
 }

@@ -3,6 +3,7 @@ package kernels
 import "github.com/lockstep-mc/lockstep/internal/param"
 
 // Every payoff passes on a NaN in the spot, so that a broken path cannot go unnoticed.
+// The deflator is the path's discount factor over today's, and is 1 unless rates are stochastic.
 
 func intrinsic(p *param.Payoff, spot float64) float64 {
 	return maximum(0, fma(p.Sign, spot, -p.Sign*p.Strike))
@@ -11,21 +12,21 @@ func intrinsic(p *param.Payoff, spot float64) float64 {
 // payAtExpiry is vanillas, barrier options and touches.
 //
 //lockstep:kernel
-func payAtExpiry(p *param.Payoff, spot float64, seen extremes) float64 {
+func payAtExpiry(p *param.Payoff, spot float64, seen extremes, deflator float64) float64 {
 	touched := hit(&p.Corridor, seen)
-	return fma(choose(touched, p.OptionIfHit, p.OptionIfMissed), intrinsic(p, spot), choose(touched, p.CashIfHit, p.CashIfMissed))
+	return deflator * fma(choose(touched, p.OptionIfHit, p.OptionIfMissed), intrinsic(p, spot), choose(touched, p.CashIfHit, p.CashIfMissed))
 }
 
 // payAtHit is a knock-out whose rebate is paid at the hit. CashIfHit is divided by the expiry's discount factor.
 //
 //lockstep:kernel
-func payAtHit(p *param.Payoff, spot float64, seen extremes, discount float64) float64 {
-	discount = tick(&p.Clock, seen, discount)
-	return fma(choose(discount > 0, 0, p.OptionIfMissed), intrinsic(p, spot), discount*p.CashIfHit)
+func payAtHit(p *param.Payoff, spot float64, seen extremes, deflator, discount float64) float64 {
+	discount = tick(&p.Clock, seen, deflator, discount)
+	return fma(choose(discount > 0, 0, p.OptionIfMissed*deflator), intrinsic(p, spot), discount*p.CashIfHit)
 }
 
 //lockstep:kernel
-func payDigital(p *param.Payoff, spot float64) float64 {
+func payDigital(p *param.Payoff, spot, deflator float64) float64 {
 	value := intrinsic(p, spot)
-	return choose(value > 0, 1, value)
+	return deflator * choose(value > 0, 1, value)
 }

@@ -22,9 +22,15 @@ func uniform(word uint64) float64 {
 // which the first round does not multiply, so that round is the same for the whole chunk.
 //
 //lockstep:kernel
-func draw(p *param.Draw, lane uint64) (spot, vol, extreme float64) {
-	r0, r1, r2, _ := philox(p.Step, p.PathLow+lane, 0, p.PathHigh, p.SeedLow, p.SeedHigh)
-	return uniform(r0), uniform(r1), uniform(r2)
+func draw(p *param.Draw, lane uint64) (spot, vol, extreme, rate float64) {
+	r0, r1, r2, r3 := philox(p.Step, p.PathLow+lane, 0, p.PathHigh, p.SeedLow, p.SeedHigh)
+	return uniform(r0), uniform(r1), uniform(r2), uniform(r3)
+}
+
+//lockstep:kernel
+func drawSpare(p *param.Draw, lane uint64) float64 {
+	r0, _, _, _ := philox(p.Step, p.PathLow+lane, 1, p.PathHigh, p.SeedLow, p.SeedHigh)
+	return uniform(r0)
 }
 
 // normal inverts the normal distribution within 1.4e-9 relative, for u in [2**-33, 1 - 2**-33].

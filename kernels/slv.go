@@ -40,20 +40,22 @@ func slvHeston(p *param.HestonSLV, table *[param.Nodes]float64, s hestonSLVState
 	return hestonSLVState{local, v.next}, step
 }
 
-// slvChain serves the Markov chain of Xiong (2024), equation 30, and the mixed model, which never jumps.
-// A jump falls in the middle of the step.
-//
 //lockstep:kernel
 func slvChain(p *param.ChainSLV, table *[param.Nodes]float64, s drivenState, w shocks) (drivenState, span) {
-	u := w.volUniform
+	vol, driver, variance := moveChain(p, s, w.volUniform)
+	local, step := leveraged(&p.Leverage, table, s.local, baseMove{sqrt(variance) * w.spot, variance, variance, 0})
+	return drivenState{local, vol, driver}, step
+}
+
+// moveChain serves the Markov chain of Xiong (2024), equation 30, and the mixed model, which never jumps.
+// A jump falls in the middle of the step.
+func moveChain(p *param.ChainSLV, s drivenState, u float64) (vol, driver, variance float64) {
 	jump := exceeds(u, fma(p.Flip, s.driver-p.Top, 1)) - exceeds(p.Flip*s.driver, u)
 	drawn := exceeds(u, p.Rung1) + exceeds(u, p.Rung2) + exceeds(u, p.Rung3) + exceeds(u, p.Rung4) +
 		(exceeds(u, p.Rung5) + exceeds(u, p.Rung6) + exceeds(u, p.Rung7) + exceeds(u, p.Rung8))
-	driver := s.driver + jump + drawn
-	vol := Exp(fma(p.Spacing, driver, -p.Shift))
-	variance := fma(p.Before*s.vol, s.vol, p.After*vol*vol)
-	local, step := leveraged(&p.Leverage, table, s.local, baseMove{sqrt(variance) * w.spot, variance, variance, 0})
-	return drivenState{local, vol, driver}, step
+	driver = s.driver + jump + drawn
+	vol = Exp(fma(p.Spacing, driver, -p.Shift))
+	return vol, driver, fma(p.Before*s.vol, s.vol, p.After*vol*vol)
 }
 
 func exceeds(a, b float64) float64 { return choose(a > b, 1, 0) }

@@ -8,6 +8,8 @@ type shocks struct {
 	spot, vol  float64 // independent standard normals
 	volUniform float64 // the uniform behind vol
 	extreme    float64 // the unit exponential that sets the step's extremes
+	rate       float64 // a third normal
+	spare      float64 // a uniform that costs a second block of random numbers
 }
 
 // span describes the level between the two ends of a step.
@@ -18,5 +20,7 @@ type span struct {
 	lean float64
 }
 
+// spotFromLog serves for the deflator too.
+//
 //lockstep:kernel
 func spotFromLog(level float64) float64 { return Exp(level) }

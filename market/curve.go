@@ -10,10 +10,12 @@ import (
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
-// Curve is a discount curve. The forward rate is constant between pillars, and the last one holds beyond them.
+// Curve is a discount curve. Unless it is [Curve.Interpolated] or [Vasicek], the forward rate
+// is constant between pillars, and the last one holds beyond them.
 // A nil Curve has a zero rate.
 type Curve struct {
-	pillars []logPillar // the first is today
+	pillars     []logPillar             // the first is today
+	logDiscount func(t float64) float64 // in place of straight lines between them, if set
 }
 
 type logPillar struct{ time, logDiscount float64 }
@@ -77,6 +79,9 @@ func newCurve(pillars []Pillar, logDiscount func(Pillar) (float64, error)) (*Cur
 
 // Discount returns today's value of 1 paid at t.
 func (c *Curve) Discount(t float64) float64 {
+	if c != nil && c.logDiscount != nil {
+		return kernels.Exp(c.logDiscount(t))
+	}
 	if c == nil || len(c.pillars) == 0 {
 		return 1
 	}

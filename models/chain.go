@@ -44,13 +44,13 @@ func checkStates(states int) error {
 
 // chainFactor has binomial weights on the states 0 to top at all times. Their spacing follows the variance.
 type chainFactor struct {
+	squaredVol
 	driver ExpOU
 	shock  float64 // the variance of the log volatility today
 	top    float64
 }
 
 func (chainFactor) Kernel() (string, []float64) { return "slvChain", []float64{1, 0} }
-func (chainFactor) Weight(float64) param.Tally  { return param.Tally{Square: 1} }
 
 // Grid is finer in the first two days if there is a shock, since the leverage must then have a shape from the start.
 func (f chainFactor) Grid() (longestStep float64, dates []float64) {

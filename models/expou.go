@@ -46,10 +46,9 @@ func (o ExpOU) step(shared param.Leverage, dt, before, after float64) []float64 
 }
 
 // lognormalKernel is what the factors of that kernel share.
-type lognormalKernel struct{}
+type lognormalKernel struct{ squaredVol }
 
 func (lognormalKernel) Kernel() (string, []float64) { return "slvLognormal", []float64{1, 0} }
-func (lognormalKernel) Weight(float64) param.Tally  { return param.Tally{Square: 1} }
 
 type expOUFactor struct {
 	lognormalKernel

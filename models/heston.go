@@ -89,9 +89,12 @@ func (f hestonFactor) mean(t float64) float64 {
 	return numeric.Lerp(f.Theta, f.V0, kernels.Exp(-f.Kappa*t))
 }
 
-func (f hestonFactor) Kernel() (string, []float64)  { return "slvHeston", []float64{f.V0} }
-func (f hestonFactor) Grid() (float64, []float64)   { return f.longestStep(), nil }
-func (f hestonFactor) Weight(t float64) param.Tally { return param.Tally{Linear: 1 / f.mean(t)} }
+func (f hestonFactor) Kernel() (string, []float64) { return "slvHeston", []float64{f.V0} }
+func (f hestonFactor) Grid() (float64, []float64)  { return f.longestStep(), nil }
+
+func (f hestonFactor) Tally(axis param.Axis, t float64) (string, []float64) {
+	return "tally", param.Words(&param.Tally{Axis: axis, Linear: 1 / f.mean(t)})
+}
 
 func (f hestonFactor) Params(shared param.Leverage, from, to float64) []float64 {
 	dt, mean := to-from, (f.mean(from)+f.mean(to))/2

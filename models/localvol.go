@@ -24,7 +24,7 @@ func (l LocalVol) Check(m market.Market) error { return cmp.Or(l.Vol.Check(), ch
 
 // Process implements [Model].
 func (l LocalVol) Process(m market.Market, _ float64) (program.Process, error) {
-	return leveragedProcess{m, l.Vol, noFactor{}}, nil
+	return leveragedProcess{market: m, leverage: l.Vol, factor: noFactor{}}, nil
 }
 
 // SLV is a stochastic volatility times a leverage function, which makes the model give back the market's smiles.
@@ -54,15 +54,25 @@ func (s SLV) Process(m market.Market, _ float64) (program.Process, error) {
 		return nil, errors.New("the model has no base")
 	}
 	factor, err := s.Base.Factor(s.Mixing)
-	return leveragedProcess{m, s.Leverage, factor}, err
+	return leveragedProcess{market: m, leverage: s.Leverage, factor: factor}, err
 }
 
 func checkMixing(mixing float64) error { return fault.Within("mixing", mixing, 0, 2) }
 
 type leveragedProcess struct {
 	market   market.Market
-	function *leverage.Function
+	leverage *leverage.Function
+	constant float64 // the leverage, if it is nil
 	factor   leverage.Factor
+}
+
+func (p leveragedProcess) function() *leverage.Function {
+	if p.leverage != nil {
+		return p.leverage
+	}
+	slice := leverage.Tabulate(fault.Horizon, leverage.Range{Low: -1, High: 1}, func(float64) float64 { return p.constant })
+	slice.LongestStep = min(1, 0.01/(p.constant*p.constant))
+	return &leverage.Function{Slices: []leverage.Slice{slice}}
 }
 
 // exDateStep is the length of the step in which a dividend is paid: three seconds, so that no bridge spans the fall.
@@ -70,24 +80,25 @@ const exDateStep = 1e-7
 
 func (p leveragedProcess) Dynamics() program.Dynamics {
 	kernel, start := p.factor.Kernel()
-	_, dates := p.function.Grid()
+	_, dates := p.function().Grid()
 	_, changes := p.factor.Grid()
 	dates = append(dates, changes...)
 	for _, d := range p.market.Dividends.Payments() {
 		dates = append(dates, d.ExDate-exDateStep, d.ExDate)
 	}
 	slices.Sort(dates)
-	return program.Dynamics{Kernel: kernel, Start: append([]float64{p.market.Spot, 0}, start...), Dates: dates}
+	_, deflated := p.factor.(leverage.WithRates)
+	return program.Dynamics{Kernel: kernel, Start: append([]float64{p.market.Spot, 0}, start...), Deflated: deflated, Dates: dates}
 }
 
 func (p leveragedProcess) LongestStep() float64 {
 	step, _ := p.factor.Grid()
-	own, _ := p.function.Grid()
+	own, _ := p.function().Grid()
 	return min(step, own)
 }
 
 func (p leveragedProcess) Move(from, to float64) (program.Move, error) {
-	slice, floor := p.function.Until(to), p.market.Floor(to)
+	slice, floor := p.function().Until(to), p.market.Floor(to)
 	shared := param.Leverage{Axis: slice.Axis(), Scale: p.market.Forward(to) - floor, Offset: floor, OffsetBefore: p.market.Floor(from)}
 	return program.Move{Params: p.factor.Params(shared, from, to), Table: slice.Values, Floor: min(floor, shared.OffsetBefore)}, nil
 }
@@ -106,12 +117,18 @@ func (p leveragedProcess) Admits(field string, level, expiry float64) error {
 	return admitsFrom(0, field, level)
 }
 
+// squaredVol is the tally of a factor whose state has the volatility itself.
+type squaredVol struct{}
+
+func (squaredVol) Tally(axis param.Axis, _ float64) (string, []float64) {
+	return "tally", param.Words(&param.Tally{Axis: axis, Square: 1})
+}
+
 // noFactor is a constant volatility of 1.
-type noFactor struct{}
+type noFactor struct{ squaredVol }
 
 func (noFactor) Kernel() (string, []float64) { return "localVol", nil }
 func (noFactor) Grid() (float64, []float64)  { return longestDefaultStep, nil }
-func (noFactor) Weight(float64) param.Tally  { return param.Tally{} }
 
 func (noFactor) Params(shared param.Leverage, from, to float64) []float64 {
 	return param.Words(&param.LocalVol{Leverage: shared, Step: to - from, RootStep: math.Sqrt(to - from)})

@@ -28,10 +28,10 @@ func walk(model models.Model, spot, dt float64, steps int, look func(t float64, 
 	for _, x := range dynamics.Start {
 		state = append(state, slices.Repeat([]float64{x}, paths))
 	}
-	for range 6 {
+	for range 8 {
 		rest = append(rest, make([]float64, paths))
 	}
-	shocks, span := rest[:4], rest[4:]
+	shocks, span := rest[:6], rest[6:]
 	call := kernels.For(abi.Go)[dynamics.Kernel].Bind(dynamics.TableFor(check.Must(process.Move(0, dt))), slices.Concat(state, shocks, state, span)...)
 	random := rand.New(rand.NewPCG(1, 2))
 	for step := range steps {

@@ -3,10 +3,8 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
@@ -16,12 +14,14 @@ import (
 const (
 	mostPayoffs = 1 << 14
 	mostClocks  = 1 << 9
+	mostLedgers = 1 << 8
 )
 
 // member is a trade that needs paths.
 type member struct {
 	contract
-	index int // in the book
+	index   int     // in the book
+	watches []watch // of a strip's barrier
 }
 
 // group is trades that share paths, in order of expiry.
@@ -40,6 +40,8 @@ type planner struct {
 	processes map[float64]program.Process // by expiry, since a fitted model may need a fit for each
 	groups    []*group
 	byKey     map[groupKey]*group
+	rateBooks []*rateBook
+	byRate    map[rateKey]*rateBook
 }
 
 type groupKey struct {
@@ -47,15 +49,15 @@ type groupKey struct {
 	schedule string
 }
 
-// plan returns the results that need no paths, and the groups of the other trades.
-func plan(ctx context.Context, book Book, o Options) ([]Result, []*group, error) {
+// plan fills in the results that need no paths, and sorts the other trades.
+func plan(ctx context.Context, book Book, o Options) (*planner, error) {
 	p := &planner{
 		book: book, options: o, results: make([]Result, len(book.Trades)),
-		processes: map[float64]program.Process{}, byKey: map[groupKey]*group{},
+		processes: map[float64]program.Process{}, byKey: map[groupKey]*group{}, byRate: map[rateKey]*rateBook{},
 	}
 	for i, trade := range book.Trades {
 		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		p.results[i].ID = trade.ID
 		if err := p.place(i, trade); err != nil {
@@ -66,16 +68,19 @@ func plan(ctx context.Context, book Book, o Options) ([]Result, []*group, error)
 	for _, g := range p.groups {
 		groups = append(groups, g.cut()...)
 	}
-	return p.results, groups, nil
+	p.groups = groups
+	return p, nil
 }
 
 func (p *planner) place(index int, trade Trade) error {
-	if fault.IsNil(trade.Product) {
-		return errors.New("the trade has no product")
-	}
-	c, err := trade.Product.contract()
-	if err := cmp.Or(err, fault.Finite("notional", trade.Notional)); err != nil {
+	c, err := trade.contract()
+	switch {
+	case err != nil:
 		return err
+	case c.strip != nil:
+		return p.placeStrip(member{contract: c, index: index})
+	case !hasSpot(p.book.Model):
+		return errNoSpot
 	}
 	s, err := scheduleOf(c.barrier, c.expiry)
 	if err != nil {
@@ -97,19 +102,23 @@ func (p *planner) place(index int, trade Trade) error {
 		s, _ = scheduleOf(c.barrier, c.expiry)
 	}
 	if payoff, certain := c.certainPayoff(spot); certain {
-		p.results[index] = p.book.result(member{c, index}, payoff, 0, 0)
+		p.results[index] = p.book.result(member{contract: c, index: index}, payoff, 0, 0)
 		return nil
 	}
 
 	grid := p.options.grid(process)
 	s = s.refinedFor(c, grid)
-	key := groupKey{process, s.key()}
-	if p.byKey[key] == nil {
-		p.byKey[key] = &group{process: process, grid: grid, schedule: s}
-		p.groups = append(p.groups, p.byKey[key])
-	}
-	p.byKey[key].members = append(p.byKey[key].members, member{c, index})
+	p.join(groupKey{process, s.key()}, group{process: process, grid: grid, schedule: s}, member{contract: c, index: index})
 	return nil
+}
+
+// join adds a member to the group of a key, which it may be the first of.
+func (p *planner) join(key groupKey, empty group, m member) {
+	if p.byKey[key] == nil {
+		p.byKey[key] = &empty
+		p.groups = append(p.groups, &empty)
+	}
+	p.byKey[key].members = append(p.byKey[key].members, m)
 }
 
 func (p *planner) process(expiry float64) (program.Process, error) {
@@ -129,7 +138,11 @@ func (g *group) cut() []*group {
 	var parts []*group
 	for rest := g.members; len(rest) > 0; {
 		size, clocks := 0, map[param.Corridor]bool{}
-		for ; size < min(len(rest), mostPayoffs) && len(clocks) < mostClocks; size++ {
+		most := mostPayoffs
+		if rest[0].strip != nil {
+			most = mostLedgers
+		}
+		for ; size < min(len(rest), most) && len(clocks) < mostClocks; size++ {
 			if rest[size].formula == program.AtHit {
 				clocks[rest[size].barrier.corridor()] = true
 			}

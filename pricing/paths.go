@@ -65,6 +65,9 @@ func recordingProgram(m market.Market, model models.Model, times []float64, o Op
 	if err != nil {
 		return nil, err
 	}
+	if process.Dynamics().Deflated {
+		return nil, errors.New("this model has stochastic rates, so its spots alone cannot price a payoff")
+	}
 	c := newCompiler(&group{process: process, grid: o.grid(process), schedule: schedule{monitoring: listed, dates: times}}, m.Domestic)
 	for _, t := range times {
 		for c.now < t-tolerance {

@@ -81,10 +81,14 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 	if err := checkRun(simulator, book.Market, book.Model, o); err != nil {
 		return nil, err
 	}
-	results, groups, err := plan(ctx, book, o)
+	p, err := plan(ctx, book, o)
+	if err == nil {
+		err = priceRateBooks(ctx, simulator, p.rateBooks, o, p.results)
+	}
 	if err != nil {
 		return nil, err
 	}
+	results, groups := p.results, p.groups
 	var done, total float64
 	for _, g := range groups {
 		total += g.work()
@@ -112,9 +116,13 @@ func checkRun(simulator sim.Simulator, m market.Market, model models.Model, o Op
 func (b Book) priceGroup(ctx context.Context, simulator sim.Simulator, g *group, batch program.Batch, results []Result) error {
 	c := newCompiler(g, b.Market.Domestic)
 	var priced []member
-	for _, m := range g.members {
-		if results[m.index].Err = c.add(m); results[m.index].Err == nil {
-			priced = append(priced, m)
+	if g.members[0].strip != nil {
+		priced = c.addStrips(b.Model, results)
+	} else {
+		for _, m := range g.members {
+			if results[m.index].Err = c.add(m); results[m.index].Err == nil {
+				priced = append(priced, m)
+			}
 		}
 	}
 	if len(priced) == 0 {

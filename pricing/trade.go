@@ -2,6 +2,7 @@ package pricing
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -17,7 +18,8 @@ type Trade struct {
 	Product  Product
 }
 
-// Product is [Vanilla], [Digital], [KnockOut], [KnockIn], [Touch] or [NoTouch].
+// Product is [Vanilla], [Digital], [KnockOut], [KnockIn], [Touch], [NoTouch] or [PowerReverse], on a spot;
+// or [ZeroBond], [Swap], [Swaption], [Cap] or [BondOption].
 type Product interface {
 	contract() (contract, error)
 }
@@ -69,6 +71,15 @@ type contract struct {
 	terms   param.Payoff // without the corridor
 	expiry  float64
 	barrier Barrier // the zero value if there is none
+	strip   *strip  // in place of the formula, the terms and the barrier
+}
+
+func (t Trade) contract() (contract, error) {
+	if fault.IsNil(t.Product) {
+		return contract{}, errors.New("the trade has no product")
+	}
+	c, err := t.Product.contract()
+	return c, cmp.Or(err, fault.Finite("notional", t.Notional))
 }
 
 func (v Vanilla) contract() (contract, error) {

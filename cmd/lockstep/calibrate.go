@@ -32,7 +32,7 @@ with random numbers that the fit has not seen, and set its implied vol beside th
 		Args: oneJob,
 		RunE: func(c *cobra.Command, args []string) error { return f.calibrate(c, args[0]) },
 	}
-	f.register(c, "reprice on `N` paths (default: 4194304 for local-vol and slv, else 1048576, or the job's if more)")
+	f.register(c, "reprice on `N` paths (default: 4194304 for local-vol, slv and hw-dupire, else 1048576, or the job's if more)")
 	c.Flags().StringVar(&f.format, "format", "table", "table or json")
 	c.Flags().StringVar(&f.out, "out", "", "save the model to `FILE`")
 	c.Flags().BoolVar(&f.noReprice, "no-reprice", false, "only fit the model, which is much quicker")

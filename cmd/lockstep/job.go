@@ -78,5 +78,8 @@ func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Cont
 		return failure(errors.New("interrupted"))
 	}
 	warn(c, j.TakeWarnings())
+	if errors.As(err, &job.Unusable{}) {
+		return err
+	}
 	return failure(err)
 }

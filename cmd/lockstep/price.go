@@ -17,7 +17,7 @@ import (
 
 type priceFlags struct {
 	jobFlags
-	format, trades string
+	format, trades, method string
 }
 
 func priceCommand() *cobra.Command {
@@ -44,6 +44,7 @@ docs/job-file.md lists every key and column.`,
 	f.register(c, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
 	c.Flags().StringVar(&f.trades, "trades", "", "a CSV `FILE` of trades, in place of the job's")
+	c.Flags().StringVar(&f.method, "method", "mc", "mc to simulate, or formula for the closed forms of hull-white")
 	return c
 }
 
@@ -53,6 +54,9 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	})
 	if err != nil {
 		return err
+	}
+	if f.method != "mc" && f.method != "formula" {
+		return fmt.Errorf("--method: %q is not one of formula, mc", f.method)
 	}
 	if c.Flags().Changed("trades") && f.trades == "" {
 		return errors.New("--trades: the file name is empty")
@@ -68,6 +72,11 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	prices := report.Prices{Paths: j.Options.Paths, Seed: j.Options.Seed}
 	var warnings []string
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
+		if f.method == "formula" {
+			prices.Backend, prices.Paths = "formula", 0
+			prices.Results, prices.Hedges, err = book.Formula()
+			return err
+		}
 		prices.Results, warnings, err = book.Price(ctx, simulator)
 		prices.Backend = simulator.Name()
 		return err

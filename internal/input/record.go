@@ -59,6 +59,11 @@ func (r *Record) Has(name string) bool {
 // Nested reports whether a field is a list or a mapping.
 func (r *Record) Nested(name string) bool { return r.Has(name) && r.find(name).node != nil }
 
+// IsMapping reports whether a field is a mapping.
+func (r *Record) IsMapping(name string) bool {
+	return r.Nested(name) && r.find(name).node.Kind == yaml.MappingNode
+}
+
 // Unread returns the names of the fields whose value no getter has taken.
 func (r *Record) Unread() []string {
 	return slices.DeleteFunc(r.Names(), func(name string) bool { return r.find(name).read })

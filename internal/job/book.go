@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -29,7 +32,7 @@ func (j *Job) Book(path string) (*Book, error) {
 	b := &Book{job: j, rows: rows}
 	firstUse := map[string]input.Place{}
 	for _, row := range rows {
-		reader := tradeReader{Record: row, calendar: j.calendar}
+		reader := tradeReader{Record: row, job: j, calendar: j.calendar}
 		trade := reader.trade()
 		if first, used := firstUse[trade.ID]; used {
 			row.Fail(fault.In("id", "%q is already used at %s", input.Excerpt(trade.ID), first))
@@ -50,23 +53,52 @@ func (j *Job) Book(path string) (*Book, error) {
 }
 
 func (j *Job) tradeRows(path string) ([]*input.Record, error) {
+	onRates := func(rows []*input.Record) bool { return slices.ContainsFunc(rows, isRateTrade) }
 	if path == "" {
-		return j.table(j.top, "trades", tradeColumns)
+		return j.tableOfEither(j.top, "trades", tradeColumns, rateTradeColumns, onRates)
 	}
 	data, err := input.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return j.parseTable(path, data, tradeColumns)
+	return j.parseEither(path, data, tradeColumns, rateTradeColumns, onRates)
 }
 
-// Price prices the book. Each trade's error names its file and line, and the warnings are about the results.
-func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (results []pricing.Result, warnings []string, err error) {
-	results, err = pricing.Price(ctx, simulator, pricing.Book{Market: b.job.Market, Model: b.job.Model, Trades: b.trades}, b.job.Options)
+func (b *Book) priced() pricing.Book {
+	return pricing.Book{Market: b.job.Market, Model: b.job.Model, Trades: b.trades}
+}
+
+func (b *Book) locate(results []pricing.Result) {
 	for i := range results {
 		b.rows[i].Fail(results[i].Err)
 		results[i].Err = b.rows[i].Err()
 	}
+}
+
+// Formula prices the book by closed forms. It also returns the hedge of each bond option, by its place in the book.
+func (b *Book) Formula() (results []pricing.Result, hedges map[int][]pricing.Holding, err error) {
+	results, err = pricing.Formula(b.priced())
+	b.locate(results)
+	model, _ := b.job.Model.(*models.HullWhite)
+	if fit, is := b.job.Model.(*calibrate.HullWhiteFit); is {
+		model = fit.HullWhite
+	}
+	hedges = map[int][]pricing.Holding{}
+	for i, r := range results {
+		if option, is := b.trades[i].Product.(pricing.BondOption); is && r.Err == nil {
+			hedges[i], _ = pricing.Hedge(b.job.Market, model, option) // it has a price, and so a hedge
+			for k := range hedges[i] {
+				hedges[i][k].Units *= b.trades[i].Notional
+			}
+		}
+	}
+	return results, hedges, err
+}
+
+// Price prices the book. Each trade's error names its file and line, and the warnings are about the results.
+func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (results []pricing.Result, warnings []string, err error) {
+	results, err = pricing.Price(ctx, simulator, b.priced(), b.job.Options)
+	b.locate(results)
 	caution := func(message string, applies func(i int) bool) {
 		var rows []int
 		for i, r := range results {

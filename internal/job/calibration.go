@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/reprice"
 	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -28,7 +29,7 @@ var (
 
 func (j *Job) standard() standard {
 	switch j.Model.(type) {
-	case *calibrate.LocalVolFit, *calibrate.SLVFit:
+	case *calibrate.LocalVolFit, *calibrate.SLVFit, *calibrate.HybridFit:
 		return exactStandard
 	}
 	return roughStandard
@@ -37,6 +38,9 @@ func (j *Job) standard() standard {
 // PrepareCalibration refuses a job that has no calibration to show, and sets the paths with which one is measured.
 func (j *Job) PrepareCalibration() error {
 	switch {
+	case j.fromHistory:
+		j.Model, j.fitted, j.vols = &calibrate.HullWhiteFit{HullWhite: j.Model.(*models.HullWhite)}, &fitted{expiries: []float64{fault.Horizon}}, &volTable{}
+		return nil
 	case j.fitted == nil:
 		return j.top.Locate(fault.In("model", "every parameter is given, so there is nothing to calibrate"))
 	case j.vols == nil:
@@ -53,17 +57,18 @@ func (j *Job) PrepareCalibration() error {
 // Calibration describes the finished model, and if asked reprices every quote under it. It may add to the job's warnings.
 func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator, repriced bool) (c report.Calibration, err error) {
 	c, vols := describeModel(j.Model), make([][]reprice.Vol, len(j.vols.smiles))
-	if repriced {
-		if vols, err = reprice.Quotes(ctx, simulator, j.Market, j.Model, j.vols.smiles, j.Options); err != nil {
+	if repriced && len(vols) > 0 {
+		if vols, err = reprice.Quotes(ctx, simulator, j.Market, j.Model, j.vols.smiles, j.Options, j.vols.legs...); err != nil {
 			return c, err
 		}
 		c.Paths = j.Options.Paths
 	}
+	c.Expiries = []report.Expiry{}
 	c.Backend, c.Seed = simulator.Name(), j.Options.Seed
 	for i, smile := range j.vols.smiles {
 		e := report.Expiry{Label: j.vols.label(i), Years: smile.Expiry(), Forward: smile.Forward()}
 		var formula func(strike float64) float64
-		e.Parameters, formula = describeExpiry(j.Model, smile)
+		e.Parameters, formula = j.describeExpiry(i)
 		for k, q := range smile.Quotes() {
 			quote := report.Quote{Strike: q.Strike, MarketVol: q.Vol}
 			if repriced && vols[i][k].Err == nil {
@@ -78,7 +83,7 @@ func (j *Job) Calibration(ctx context.Context, simulator sim.Simulator, repriced
 		j.warnOfRepricing(i, vols[i])
 		c.Expiries = append(c.Expiries, e)
 	}
-	slices.SortFunc(c.Expiries, func(a, b report.Expiry) int { return cmp.Compare(a.Years, b.Years) })
+	slices.SortStableFunc(c.Expiries, func(a, b report.Expiry) int { return cmp.Compare(a.Years, b.Years) })
 	return c, nil
 }
 
@@ -104,7 +109,7 @@ func (j *Job) warnOfRepricing(i int, vols []reprice.Vol) {
 // warnOfFormula names, for each smile that SABR's formula fits poorly, the quote that it misses most.
 func (j *Job) warnOfFormula() {
 	for i, smile := range j.vols.smiles {
-		_, formula := describeExpiry(j.Model, smile)
+		_, formula := j.describeExpiry(i)
 		miss := func(q market.Quote) float64 { return math.Abs(formula(q.Strike) - q.Vol) }
 		worst := slices.MaxFunc(smile.Quotes(), func(a, b market.Quote) int { return cmp.Compare(miss(a), miss(b)) })
 		if miss(worst) > roughStandard.poorFit*smile.ATM().Vol {

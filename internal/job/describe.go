@@ -1,11 +1,12 @@
 package job
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/internal/reprice"
 	"github.com/lockstep-mc/lockstep/models"
 )
 
@@ -26,6 +27,23 @@ func describeModel(model models.Model) (c report.Calibration) {
 		c.Model = "slv"
 		c.Base, c.Parameters = describeBase(fit.Base)
 		c.Parameters = c.Parameters.With("mixing", fit.Mixing)
+	case *calibrate.HybridFit:
+		c.Model = "hw-dupire"
+		if c.Base, c.Parameters = describeBase(fit.Base); c.Base != "" {
+			c.Parameters = c.Parameters.With("mixing", fit.Mixing)
+		}
+	case *calibrate.HullWhiteFit:
+		c.Model, c.Parameters = "hull-white", c.Parameters.With("mean_reversion", fit.MeanReversion)
+		if len(fit.Sigma) == 1 {
+			c.Parameters = c.Parameters.With("sigma", fit.Sigma[0].Sigma)
+		}
+	case *calibrate.RateSABRFit:
+		c.Model, c.Parameters = "sabr", c.Parameters.With("beta", fit.Beta).With("shift", fit.Shift)
+	case *calibrate.BondDupireFit:
+		c.Model = "bond-dupire"
+		for i, alpha := range fit.Alphas {
+			c.Parameters = c.Parameters.With(fmt.Sprint("alpha_", i+1), alpha)
+		}
 	}
 	return c
 }
@@ -46,10 +64,26 @@ func describeBase(base models.Base) (name string, p report.Parameters) {
 	return "", nil
 }
 
-// describeExpiry returns a fit's parameters at a smile's expiry, and its formula for the vols, if it has one there.
-func describeExpiry(model models.Model, smile market.Smile) (p report.Parameters, formula func(strike float64) float64) {
+// describeExpiry returns a fit's parameters at the expiry of smile i, and its formula for the vols, if it has one there.
+func (j *Job) describeExpiry(i int) (p report.Parameters, formula func(strike float64) float64) {
 	var pieces *models.TimeDependentSABR
-	switch fit := model.(type) {
+	smile := j.vols.smiles[i]
+	switch fit := j.Model.(type) {
+	case *calibrate.HullWhiteFit:
+		piece := slices.IndexFunc(fit.Sigma, func(p models.SigmaPiece) bool { return p.End >= smile.Expiry() })
+		if piece < 0 {
+			piece = len(fit.Sigma) - 1
+		}
+		return p.With("sigma", fit.Sigma[piece].Sigma), func(strike float64) float64 { return reprice.ByFormula(j.Market, fit, j.vols.rateSmiles()[i], strike) }
+	case *calibrate.RateSABRFit:
+		leg := j.vols.legs[i]
+		m, _ := fit.At(leg.Start, float64(len(leg.Periods()))/float64(leg.Frequency))
+		return p.With("alpha", m.Alpha).With("rho", m.Rho).With("nu", m.Nu), nil
+	case *calibrate.BondDupireFit:
+		if k := slices.IndexFunc(fit.Smiles, func(s calibrate.BondSmile) bool { return s.Expiry == smile.Expiry() }); k >= 0 {
+			s := fit.Smiles[k]
+			return p.With("level", s.Level).With("slope", s.Slope).With("curvature", s.Curvature), s.Vol
+		}
 	case *calibrate.BlackScholesFit:
 		m, _ := fit.At(smile.Expiry()) // a fit has a model at each of its own expiries
 		return p.With("vol", m.Vol), func(float64) float64 { return m.Vol }

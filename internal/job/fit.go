@@ -44,6 +44,24 @@ func (j *Job) Finish(ctx context.Context, simulator sim.Simulator) error {
 	return j.unfinished(ctx, simulator)
 }
 
+// Unusable marks an error of Finish that is the input's fault.
+type Unusable struct{ error }
+
+// finishBy sets the part of the calibration that needs paths.
+func (j *Job) finishBy(r *input.Record, fit func(context.Context, sim.Simulator) (models.Model, []calibrate.Notice, error)) {
+	j.unfinished = func(ctx context.Context, simulator sim.Simulator) error {
+		model, notices, err := fit(ctx, simulator)
+		if errors.As(err, new(*fault.Field)) || errors.As(err, new(*fault.Row)) {
+			return Unusable{j.locateFit(err, r)}
+		}
+		if err == nil {
+			j.Model, j.unfinished = model, nil
+			j.notify(notices)
+		}
+		return err
+	}
+}
+
 // locateFit places an error of package calibrate at the quote or the key that it is about.
 func (j *Job) locateFit(err error, model *input.Record) error {
 	row, inRow := errors.AsType[*fault.Row](err)
@@ -51,6 +69,9 @@ func (j *Job) locateFit(err error, model *input.Record) error {
 	case !inRow:
 		return model.Locate(err, j.top.Section("market"))
 	case j.vols.flat:
+		if j.fitted != nil { // the quotes themselves were sound
+			return j.vols.rows[0].Locate(row.Err)
+		}
 		return j.vols.rows[0].Locate(fault.In("vols", "a flat vol is fitted within a standard deviation of the one-year forward, and there: %v", row.Err))
 	}
 	if strike, ok := errors.AsType[*fault.Strike](err); ok {
@@ -84,17 +105,21 @@ func (j *Job) beyondFit(expiry float64) string {
 		return ""
 	}
 	first, last := j.fitted.expiries[0], j.fitted.expiries[len(j.fitted.expiries)-1]
+	horizon := expiry
 	switch fit := j.Model.(type) {
 	case *calibrate.SLVFit:
-		if first = 0; expiry > fit.Leverage.Until(expiry).End+timegrid.Tolerance {
-			return horizonWarning
-		}
-	case *calibrate.LocalVolFit:
+		first, horizon = 0, fit.Leverage.Until(expiry).End
+	case *calibrate.HybridFit:
+		first, horizon = 0, fit.Leverage.Until(expiry).End
+	case *calibrate.LocalVolFit, *calibrate.HullWhiteFit, *calibrate.BondDupireFit:
 		first = 0
 	case *calibrate.TimeDependentSABRFit:
 		if len(fit.Pieces) < len(j.fitted.expiries) && !slices.ContainsFunc(fit.Pieces, func(p models.SABRPiece) bool { return p.End == expiry }) {
 			return unchosenWarning
 		}
+	}
+	if expiry > horizon+timegrid.Tolerance {
+		return horizonWarning
 	}
 	if !j.fitted.flat && (expiry < first || expiry > last) {
 		return extendedWarning

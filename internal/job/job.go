@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -28,6 +29,9 @@ type Job struct {
 	top         *input.Record
 	calendar    input.Calendar
 	vols        *volTable
+	coterminal  float64 // when the swaps that the model is fitted to end, if that is given
+	hasSpot     bool
+	fromHistory bool    // the model's sigma is estimated
 	fitted      *fitted // nil if every parameter is given
 	horizon     float64 // the latest time that the command needs the model for
 	fitWarnings []string
@@ -84,6 +88,27 @@ func (j *Job) table(r *input.Record, name string, columns []string) ([]*input.Re
 		return nil, err
 	}
 	return j.parseTable(path, data, columns)
+}
+
+// tableOfEither is table for one that is read with more columns only if it turns out to need them.
+// Until then a file's columns of those names are unknown ones, which are passed over with a warning.
+func (j *Job) tableOfEither(r *input.Record, name string, columns, more []string, needsMore func([]*input.Record) bool) ([]*input.Record, error) {
+	if r.Nested(name) {
+		return j.table(r, name, slices.Concat(columns, more))
+	}
+	path, data, err := readBeside(r, name)
+	if err != nil {
+		return nil, err
+	}
+	return j.parseEither(path, data, columns, more, needsMore)
+}
+
+func (j *Job) parseEither(path string, data []byte, columns, more []string, needsMore func([]*input.Record) bool) ([]*input.Record, error) {
+	if rows, warnings, err := input.ParseCSV(path, data, columns); err == nil && !needsMore(rows) {
+		j.Warnings = append(j.Warnings, warnings...)
+		return rows, nil
+	}
+	return j.parseTable(path, data, slices.Concat(columns, more))
 }
 
 // readBeside reads the file that a field names, relative to the job.

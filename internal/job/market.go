@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -10,8 +11,13 @@ import (
 )
 
 func (j *Job) readMarket(r *input.Record) (err error) {
-	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "conventions")
-	j.Market.Spot = r.Number("spot")
+	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "rate_vols", "conventions")
+	if j.hasSpot = r.Has("spot"); j.hasSpot || r.Has("foreign") || r.Has("dividends") || r.Has("vols") {
+		j.Market.Spot = r.Number("spot")
+	}
+	if j.hasSpot && r.Has("rate_vols") {
+		r.Fail(fault.In("rate_vols", "are for a model of rates, whose market has no spot"))
+	}
 	if j.Market.Domestic, err = j.readCurve(r, "domestic"); err != nil {
 		return err
 	}
@@ -29,7 +35,10 @@ func (j *Job) readMarket(r *input.Record) (err error) {
 	if err == nil && r.Has("vols") {
 		j.vols, err = j.readVols(r, conventions)
 	}
-	return err
+	if err == nil && r.Has("rate_vols") {
+		j.vols, err = j.readRateVols(r, conventions)
+	}
+	return cmp.Or(r.Err(), err)
 }
 
 // isFlat reports whether a field is one number, or an attempt at one, in place of a table.
@@ -39,43 +48,6 @@ func isFlat(r *input.Record, name string) bool {
 	}
 	_, err := input.ParseNumber(r.Text(name))
 	return err == nil || strings.Trim(r.Text(name), "0123456789.,+-% ") == ""
-}
-
-func (j *Job) readCurve(r *input.Record, name string) (*market.Curve, error) {
-	if isFlat(r, name) {
-		curve, err := market.FlatCurve(j.fraction(r, name, plausibleRate))
-		if err != nil {
-			r.Fail(fault.In(name, "%v", err))
-		}
-		return curve, r.Err()
-	}
-	rows, err := j.table(r, name, []string{"maturity", "rate", "discount"})
-	if err != nil {
-		return nil, err
-	}
-
-	byDiscount := len(rows) > 0 && rows[0].Has("discount")
-	pillars := make([]market.Pillar, len(rows))
-	for i, row := range rows {
-		pillars[i].Maturity = j.calendar.Time(row, "maturity")
-		if row.Has("rate") && row.Has("discount") {
-			row.Fail(fault.In("discount", "a curve has rates or discount factors, not both"))
-		}
-		if byDiscount {
-			pillars[i].Value = row.Number("discount")
-		} else {
-			pillars[i].Value = j.fraction(row, "rate", plausibleRate)
-		}
-		if row.Err() != nil {
-			return nil, row.Err()
-		}
-	}
-	build := market.CurveFromRates
-	if byDiscount {
-		build = market.CurveFromDiscounts
-	}
-	curve, err := build(pillars)
-	return curve, locateRow(err, rows, r, name)
 }
 
 func (j *Job) readDividends(r *input.Record) error {

@@ -28,6 +28,7 @@ func (j *Job) readModel(savedModel string) error {
 	readers := map[string]func(*input.Record) error{
 		"black-scholes": j.readBlackScholes, "heston": j.readHeston, "sabr": j.readSABR,
 		"local-vol": j.readLocalVol, "td-sabr": j.readTimeDependentSABR, "slv": j.readSLV,
+		"hull-white": j.readHullWhite, "hw-dupire": j.readHybrid, "bond-dupire": j.readBondDupire,
 	}
 	if !j.top.Nested("model") && strings.ContainsAny(j.top.Text("model"), `./\`) {
 		path, data, err := readBeside(j.top, "model")
@@ -42,13 +43,28 @@ func (j *Job) readModel(savedModel string) error {
 	if r.Err() != nil {
 		return r.Err()
 	}
+	if err := j.checkSpot(strings.ToLower(r.Text("type"))); err != nil {
+		return err
+	}
 	if err := read(r); err != nil {
 		return err
 	}
-	if describeModel(j.Model).Model != "" {
+	if describeModel(j.Model).Model != "" && j.vols != nil && !j.fromHistory {
 		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat && j.extendsAFlatVol()}
 	}
 	return r.Locate(j.Model.Check(j.Market), j.top.Section("market"))
+}
+
+// checkSpot refuses a market that lacks the spot that a type of model needs, or has one that it would ignore.
+func (j *Job) checkSpot(model string) error {
+	market := j.top.Section("market")
+	switch {
+	case model == "hull-white" && j.hasSpot:
+		return market.Locate(fault.In("spot", "does not apply to hull-white, which moves rates alone; for both, see hw-dupire"))
+	case model != "hull-white" && model != "sabr" && !j.hasSpot:
+		return market.Locate(fault.In("spot", "is missing"))
+	}
+	return nil
 }
 
 // given reads a parameter that is fitted if it is left out.
@@ -143,6 +159,9 @@ func (j *Job) readSABR(r *input.Record) error {
 		r.Fail(fault.In("beta", "is missing, and alpha has no meaning without it"))
 	}
 
+	if !j.hasSpot {
+		return j.readRateSABR(r, o, missing)
+	}
 	if missing == "" {
 		model := models.SABR{Alpha: *o.Alpha, Beta: o.Beta, Rho: *o.Rho, Nu: *o.Nu, Shift: o.Shift, Boundary: o.Boundary}
 		if r.Has("horizon") {

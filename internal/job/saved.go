@@ -2,6 +2,7 @@ package job
 
 import (
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -32,12 +33,13 @@ func (j *Job) storedMarket() stored.Market {
 		discounts = append(discounts, j.Market.Domestic.Discount(t), j.Market.Foreign.Discount(t))
 	}
 	m := stored.Market{
-		Spot: j.Market.Spot, Expiries: j.fitted.expiries, FlatVol: j.fitted.flat, Curves: hash(discounts), Dividends: hash(j.Market.Dividends.Payments()),
+		Spot: j.Market.Spot, Expiries: j.fitted.expiries, FlatVol: j.fitted.flat, Coterminal: j.coterminal,
+		Curves: hash(discounts), Dividends: hash(j.Market.Dividends.Payments()),
 	}
 	if !j.calendar.Today.IsZero() {
 		m.ValuationDate = j.calendar.Today.Format(time.DateOnly)
 	}
-	if j.vols != nil {
+	if j.vols != nil && len(j.vols.smiles) > 0 {
 		var quotes []string
 		for _, s := range j.vols.smiles {
 			quotes = append(quotes, fmt.Sprint(s.Expiry(), s.VolType(), s.Quotes()))
@@ -56,12 +58,20 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 	if j.Model, err = calibrate.Restore(file.Model, j.Market); err == nil {
 		err = j.Model.Check(j.Market)
 	}
+	if onRates := file.Model.HullWhite != nil || file.Model.RateSABR != nil; err == nil && onRates == j.hasSpot {
+		err = errors.New("a model of rates needs a market with no spot, and any other a market with one")
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	j.fitted, j.fitWarnings = &fitted{expiries: file.Market.Expiries, flat: file.Market.FlatVol, saved: true, market: file.Market}, file.Warnings
 	for _, warning := range file.Warnings {
 		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: when it was calibrated: %s", path, warning))
+	}
+	if j.vols != nil && file.Model.HullWhite != nil && file.Market.Coterminal > 0 {
+		if kept := j.vols.coterminal(file.Market.Coterminal); len(kept.smiles) > 0 {
+			j.vols = kept
+		}
 	}
 	if change := changeBetween(file.Market, j.storedMarket()); change != "" {
 		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: the model was calibrated %s, so it may not give today's quotes back", path, change))

@@ -68,7 +68,23 @@ func (j *Job) readLocalVol(r *input.Record) error {
 
 func (j *Job) readSLV(r *input.Record) error {
 	r.Allow("type", "smile", "method", "base", "mixing", "horizon", "particles", "seed")
-	o := calibrate.SLVOptions{Mixing: new(r.NumberOr("mixing", 1))}
+	var o calibrate.SLVOptions
+	local, err := j.readParticleMethod(r, &o)
+	j.finishBy(r, func(ctx context.Context, simulator sim.Simulator) (models.Model, []calibrate.Notice, error) {
+		fit, err := calibrate.SLV(ctx, simulator, local, j.forThisRun(o))
+		return fit, cmp.Or(fit, new(calibrate.SLVFit)).Notices, err
+	})
+	return err
+}
+
+func (j *Job) forThisRun(o calibrate.SLVOptions) calibrate.SLVOptions {
+	o.Progress, o.Horizon = j.Options.Progress, cmp.Or(o.Horizon, j.horizon)
+	return o
+}
+
+// readParticleMethod fills in the options. The local vol that it returns is the job's model until the leverage is fitted.
+func (j *Job) readParticleMethod(r *input.Record, o *calibrate.SLVOptions) (*calibrate.LocalVolFit, error) {
+	o.Mixing = new(r.NumberOr("mixing", 1))
 	var err error
 	if r.Has("horizon") {
 		o.Horizon = j.calendar.Time(r, "horizon")
@@ -87,20 +103,8 @@ func (j *Job) readSLV(r *input.Record) error {
 	if err == nil && r.Has("base") {
 		o.Base, err = j.readBase(r.SectionOr("base", "type"), s)
 	}
-	if err != nil {
-		return err
-	}
-	j.Model = local // until the leverage is fitted
-	j.unfinished = func(ctx context.Context, simulator sim.Simulator) error {
-		o.Progress, o.Horizon = j.Options.Progress, cmp.Or(o.Horizon, j.horizon)
-		fit, err := calibrate.SLV(ctx, simulator, local, o)
-		if err == nil {
-			j.Model, j.unfinished = fit, nil
-			j.notify(fit.Notices)
-		}
-		return err
-	}
-	return nil
+	j.Model = local
+	return local, err
 }
 
 func (j *Job) readBase(r *input.Record, s *calibrate.SurfaceFit) (models.Base, error) {

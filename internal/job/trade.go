@@ -1,6 +1,7 @@
 package job
 
 import (
+	"maps"
 	"math"
 	"regexp"
 	"strings"
@@ -31,6 +32,12 @@ var productReaders = map[string]func(*tradeReader) pricing.Product{
 	"double-no-touch": func(r *tradeReader) pricing.Product { return r.noTouch(r.twoLevels()) },
 }
 
+var allReaders = func() map[string]func(*tradeReader) pricing.Product {
+	all := maps.Clone(productReaders)
+	maps.Copy(all, rateReaders)
+	return all
+}()
+
 type barrierType struct {
 	at func(level float64) pricing.Barrier
 	in bool
@@ -49,14 +56,17 @@ var groupedNumber = regexp.MustCompile(`^\d{1,3}([, ]\d{3})+$`)
 
 type tradeReader struct {
 	*input.Record
+	job      *Job
 	calendar input.Calendar
 	expiry   float64
 }
 
 func (r *tradeReader) trade() pricing.Trade {
 	trade := pricing.Trade{ID: r.Text("id"), Notional: r.NumberOr("notional", 1)}
-	read := input.Choice(r.Record, "type", productReaders)
-	r.expiry = r.calendar.Time(r.Record, "expiry")
+	read := input.Choice(r.Record, "type", allReaders)
+	if !isRateTrade(r.Record) {
+		r.readExpiry()
+	}
 	if r.Err() != nil {
 		return trade
 	}
@@ -67,6 +77,11 @@ func (r *tradeReader) trade() pricing.Trade {
 		}
 	}
 	return trade
+}
+
+func (r *tradeReader) readExpiry() float64 {
+	r.expiry = r.calendar.Time(r.Record, "expiry")
+	return r.expiry
 }
 
 // changesNothing allows for books of mixed types, which often fill a whole column with its default.

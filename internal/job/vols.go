@@ -62,21 +62,27 @@ func (j *Job) vol(r *input.Record, name string, c conventions) float64 {
 type volTable struct {
 	smiles   []market.Smile
 	rows     []*input.Record
+	legs     []market.Leg // of each smile, if they are of rates
 	flat     bool
 	byStrike map[quoteKey]*input.Record
 }
 
-type quoteKey struct{ expiry, strike float64 }
+type quoteKey struct{ expiry, forward, strike float64 }
+
+func keyOf(s market.Smile, strike float64) quoteKey { return quoteKey{s.Expiry(), s.Forward(), strike} }
 
 // source returns the row that quotes a strike of smile i.
 func (t *volTable) source(i int, strike float64) *input.Record {
-	return cmp.Or(t.byStrike[quoteKey{t.smiles[i].Expiry(), strike}], t.rows[i])
+	return cmp.Or(t.byStrike[keyOf(t.smiles[i], strike)], t.rows[i])
 }
 
 // label is the expiry of smile i as it was written.
 func (t *volTable) label(i int) string {
 	if t.flat {
 		return "1"
+	}
+	if t.legs != nil {
+		return t.rows[i].Text("expiry") + " into " + t.rows[i].Text("tenor")
 	}
 	return t.rows[i].Text("expiry")
 }
@@ -164,7 +170,7 @@ func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, 
 			expiries = append(expiries, expiry)
 		}
 		quotes[expiry] = append(quotes[expiry], market.Quote{Strike: row.Number("strike"), Vol: j.vol(row, "vol", c)})
-		sources[expiry], table.byStrike[quoteKey{expiry, row.Number("strike")}] = append(sources[expiry], row), row
+		sources[expiry], table.byStrike[quoteKey{expiry, j.Market.Forward(expiry), row.Number("strike")}] = append(sources[expiry], row), row
 		if refuseUnread(row, "a table of strikes"); row.Err() != nil {
 			return nil, row.Err()
 		}

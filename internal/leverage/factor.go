@@ -11,6 +11,12 @@ type Factor interface {
 	Grid() (longestStep float64, dates []float64)
 	// Params returns the kernel's parameters for a step.
 	Params(shared param.Leverage, from, to float64) []float64
-	// Weight returns the tally that weighs a particle at t by its squared volatility.
-	Weight(t float64) param.Tally
+	// Tally returns the kernel that weighs a particle at t by its squared volatility, and its parameters.
+	Tally(axis param.Axis, t float64) (kernel string, params []float64)
+}
+
+// WithRates is a Factor that also moves two short rates. Its tally has the terms of the general Dupire formula.
+type WithRates interface {
+	Factor
+	StochasticRates()
 }

@@ -36,6 +36,18 @@ func Growth(x float64) float64 {
 	return kernels.Expm1(x) / x
 }
 
+// IntegratedMemory returns the integral over s from 0 to 1 of ((1 - e**(-u s)) / u)², which is 1/3 at zero.
+func IntegratedMemory(u float64) (sum float64) {
+	if math.Abs(u) > 0.5 {
+		return (1 - float64(2*Growth(-u)) + Growth(-2*u)) / (u * u)
+	}
+	for n, term, power := 2.0, 1.0/6, 4.0; n < 22; n++ { // the same as a series, where that would cancel
+		sum += float64(term * (power - 2))
+		term, power = term*-u/(n+2), power+power
+	}
+	return sum
+}
+
 // Saturate returns limit tanh(x / limit), which is x near zero and never passes the limit.
 func Saturate(x, limit float64) float64 {
 	grown := kernels.Expm1(min(2*math.Abs(x/limit), 100))

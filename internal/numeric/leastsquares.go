@@ -19,13 +19,23 @@ func RoughLeastSquares(f Residuals, start []float64) (x []float64, cost float64)
 	return leastSquares(f, start, 1e-6, 1e-3, 1)
 }
 
+// SimulatedLeastSquares is LeastSquares for residuals that take a simulation. It stops once a step gains less than a
+// twentieth of the sum.
+func SimulatedLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
+	return leastSquares(f, start, 1e-4, 0.05, 1)
+}
+
 func leastSquares(f Residuals, start []float64, damping, tolerance, sides float64) (x []float64, cost float64) {
 	x = slices.Clone(start)
 	residuals := f(x)
 	cost = sumOfSquares(residuals)
+	mostDamping := 1e12
+	if tolerance > 0.01 {
+		mostDamping = 10 // beyond which a step would gain too little to go on
+	}
 	for iteration := 0; iteration < 200 && cost > 0 && !math.IsInf(cost, 1); iteration++ {
 		columns, before := jacobian(f, x, residuals, sides), cost
-		for ; cost == before && damping < 1e12; damping *= 8 {
+		for ; cost == before && damping < mostDamping; damping *= 8 {
 			trial := dampedStep(columns, residuals, damping)
 			for i := range trial {
 				trial[i] = x[i] - trial[i]

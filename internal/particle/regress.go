@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -19,7 +18,7 @@ const (
 
 // regress returns the logarithm of the mean weight in each bin, smoothed. It maximises a penalised gamma likelihood,
 // whose solution keeps the swarm's total variance: the weights over their fitted means average exactly 1.
-func regress(bins []program.Bin, start []float64) []float64 {
+func (c *cloud) regress(start []float64) []float64 {
 	fit := slices.Clone(start)
 	for range 30 {
 		var system banded
@@ -27,7 +26,7 @@ func regress(bins []program.Bin, start []float64) []float64 {
 		for i := range fit {
 			system[i][0] = 1e-9 // in case every particle is beyond the range
 			if i > 0 && i < param.Nodes-1 {
-				count, ratios := float64(bins[i].Particles), float64(float64(bins[i].Weight)/param.TallyUnit*kernels.Exp(-fit[i]))
+				count, ratios := c.mass[i], float64(c.weight[i]*kernels.Exp(-fit[i]))
 				system[i][0] += max(count, ratios) // no less than Newton's curvature, so that no step overshoots
 				step[i] = ratios - count
 			}

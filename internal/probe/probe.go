@@ -82,7 +82,7 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			continue
 		}
 		p := recording(name, source[name], random)
-		p.LogLevel = i%2 == 0
+		p.LogLevel, p.Deflated = i%2 == 0, source[name].State == 2
 		want, wantErr := reference.Sample(ctx, p, batch)
 		got, err := s.Sample(ctx, p, batch)
 		if err := errors.Join(wantErr, err); err != nil {
@@ -98,23 +98,28 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			return fmt.Errorf("paths of %s: %w", name, ErrDisagrees)
 		}
 	}
-	want, wantErr := tallies(ctx, reference, batch)
-	got, err := tallies(ctx, s, batch)
-	if err := errors.Join(wantErr, err); err != nil || slices.Equal(want, got) {
-		return err
+	for _, names := range [][2]string{{"slvLognormal", "tally"}, {"hybrid", "hybridTally"}} {
+		model, tally := names[0], names[1]
+		want, wantErr := tallies(ctx, reference, batch, model, tally)
+		got, err := tallies(ctx, s, batch, model, tally)
+		if err := errors.Join(wantErr, err); err != nil {
+			return err
+		}
+		if !slices.Equal(want, got) {
+			return fmt.Errorf("a swarm's %s: %w", tally, ErrDisagrees)
+		}
 	}
-	return fmt.Errorf("a swarm's tallies: %w", ErrDisagrees)
+	return nil
 }
 
 // tallies returns the bins after each of a few steps of a swarm.
-func tallies(ctx context.Context, s sim.Simulator, batch program.Batch) (all []program.Bin, err error) {
-	const name = "slvLognormal"
+func tallies(ctx context.Context, s sim.Simulator, batch program.Batch, name, tally string) (all []program.Bin, err error) {
 	p := recording(name, kernels.For(abi.Go)[name], rand.New(rand.NewPCG(5, 6)))
-	err = s.Steer(ctx, &program.Swarm{Dynamics: p.Dynamics, Next: func(step int, bins []program.Bin) *program.SwarmStep {
+	err = s.Steer(ctx, &program.Swarm{Dynamics: p.Dynamics, Tally: tally, Next: func(step int, bins []program.Bin) *program.SwarmStep {
 		if all = append(all, bins...); step == 3 {
 			return nil
 		}
-		return &program.SwarmStep{Move: p.Steps[step].Move, Tally: param.Tally{Axis: param.Axis{Density: 150, Origin: 50}, Linear: 0.3, Square: 0.7}}
+		return &program.SwarmStep{Move: p.Steps[step].Move, Tally: []float64{150, 50, 0.3, 0.7}}
 	}}, batch)
 	return all, err
 }
@@ -139,7 +144,7 @@ func recording(name string, k *abi.Kernel, random *rand.Rand) *program.Program {
 // so that a small error in either extreme changes what some path pays.
 func pay(p *program.Program, spots []float64) {
 	const rungs = 12 // more than a block sums at a time
-	p.Outputs = 0
+	p.Outputs, p.Ledgers = 0, 3
 	for i := range p.Steps {
 		var reached []float64
 		for path := range slices.Chunk(spots, len(p.Steps)) {
@@ -151,7 +156,7 @@ func pay(p *program.Program, spots []float64) {
 		}
 		slices.Sort(reached)
 		step := &p.Steps[i]
-		step.Record = false
+		step.Record, step.Entries = false, entries(i, p.Level(reached[len(reached)*3/4]))
 		for k := range rungs {
 			corridor, rank := param.Corridor{Lower: math.Inf(-1), Upper: math.Inf(1)}, 4<<(k/2)
 			if k%2 == 0 {
@@ -164,11 +169,22 @@ func pay(p *program.Program, spots []float64) {
 				OptionIfHit: -0.5, OptionIfMissed: 1, CashIfHit: -0.3, CashIfMissed: 0.1,
 			}
 			formula := program.Formula(k % int(program.Formulas))
-			step.Payoffs = append(step.Payoffs, program.Payoff{Formula: formula, Terms: terms, Clock: len(p.Clocks), Output: p.Outputs})
+			step.Payoffs = append(step.Payoffs, program.Payoff{Formula: formula, Terms: terms, Clock: len(p.Clocks), Ledger: k % p.Ledgers, Output: p.Outputs})
 			p.Outputs++
 			if formula == program.AtHit {
 				p.Clocks = append(p.Clocks, program.Clock{Corridor: corridor, LastStep: i})
 			}
 		}
+	}
+}
+
+// entries has each kind, on one ledger, with a barrier that some paths hit.
+func entries(step int, barrier float64) []program.Entry {
+	ledger := step % 3
+	return []program.Entry{
+		{Kind: program.AddBond, Params: param.Words(&param.ZeroBond{Amount: 0.9, Slope: -0.3})},
+		{Kind: program.AddBond, Params: param.Words(&param.ZeroBond{Keep: 1, Amount: -0.4, Slope: -0.1})},
+		{Kind: program.Cross, Ledger: ledger, Params: param.Words(&param.Crossing{Keep: 1, Before: barrier + 0.1, After: barrier, Sign: 1, Bridge: float64(step % 2)})},
+		{Kind: program.Accrue, Ledger: ledger, Params: param.Words(&param.Accrual{Sum: 1, Spot: 0.2, Offset: -0.1, Floor: 0.1, Cap: 2, IfHit: 0.3, IfMissed: 1})},
 	}
 }

@@ -24,6 +24,7 @@ type Dynamics struct {
 	Table    []float64
 	Start    []float64 // the state today, with the level first
 	LogLevel bool      // the level is the logarithm of the spot
+	Deflated bool      // the state ends with the logarithm of the path's discount factor over today's
 	Dates    []float64 // rising times at which the model changes, which no step may pass
 }
 

@@ -56,6 +56,7 @@ type Program struct {
 	Dynamics
 	Steps   []Step
 	Clocks  []Clock
+	Ledgers int
 	Outputs int // payoffs for Sum or recorded spots for Sample, never both
 }
 
@@ -77,6 +78,7 @@ type Step struct {
 	Side     bool
 	Watch    Watch
 	Discount float64 // of a payment at a hit in this step
+	Entries  []Entry
 	Payoffs  []Payoff
 	Record   bool // the spot is the next output of Sample
 }
@@ -95,6 +97,7 @@ const (
 	AtExpiry Formula = iota
 	AtHit
 	Digital
+	Total    // of a ledger
 	Formulas // their number
 )
 
@@ -103,5 +106,24 @@ type Payoff struct {
 	Formula Formula
 	Terms   param.Payoff
 	Clock   int // for AtHit
+	Ledger  int // for Total
 	Output  int
+}
+
+// EntryKind is a kernel of kernels/ledger.go.
+type EntryKind int
+
+// The kinds of entry.
+const (
+	AddBond EntryKind = iota
+	Cross
+	Accrue
+)
+
+// Entry changes a ledger, which is a total and a flag for each path, or the sum that a step's entries share.
+// Entries follow the move, in order, and go before the payoffs. Those of a side step last too.
+type Entry struct {
+	Kind   EntryKind
+	Ledger int
+	Params []float64
 }

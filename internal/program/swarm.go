@@ -1,11 +1,10 @@
 package program
 
-import "github.com/lockstep-mc/lockstep/internal/param"
-
 // Swarm is paths that take each step together, so that the next can depend on where they all are.
-// The second word of their state is the log moneyness, and the third the factor that is tallied.
 type Swarm struct {
 	Dynamics
+	// Tally names the kernel that reads a particle's state, from its second word, and gives its bin and what it adds there.
+	Tally string
 	// Next returns a step, given the bins after the one before, or nil to stop. It gets no bins for step 0.
 	// A run may start over from there, and must then get the same steps.
 	Next func(step int, bins []Bin) *SwarmStep
@@ -14,11 +13,12 @@ type Swarm struct {
 // SwarmStep is a move of every particle, and the tally that follows it.
 type SwarmStep struct {
 	Move
-	Tally param.Tally
+	Tally []float64 // the kernel's parameters
 }
 
 // Bin is the particles nearest to one node. The first and the last bin hold all that lie beyond.
 type Bin struct {
 	Particles uint64
-	Weight    uint64 // their total, times param.TallyUnit
+	// Totals are the tally's outputs, times param.TallyUnit: the weight, and for a hybrid three more.
+	Totals [4]int64
 }

@@ -108,7 +108,7 @@ func (c Calibration) Table(w io.Writer) error {
 
 // expiryTable is empty for a model with no parameters by expiry.
 func (c Calibration) expiryTable() string {
-	if len(c.Expiries[0].Parameters) == 0 {
+	if len(c.Expiries) == 0 || len(c.Expiries[0].Parameters) == 0 {
 		return ""
 	}
 	header := []string{"expiry", "years", "forward"}
@@ -121,6 +121,7 @@ func (c Calibration) expiryTable() string {
 		for _, p := range e.Parameters {
 			row = append(row, parameterText(p))
 		}
+		row = append(row, slices.Repeat([]string{"-"}, max(0, len(header)-len(row)))...)
 		worst := slices.MaxFunc(e.Quotes, func(a, b Quote) int { return cmp.Compare(math.Abs(a.miss(a.ModelVol)), math.Abs(b.miss(b.ModelVol))) })
 		miss := "-"
 		if worst.ModelVol != nil {
@@ -147,7 +148,7 @@ func (c Calibration) quoteTable() string {
 
 // parameterText has four decimals, and more for a normal volatility, which is about 0.005.
 func parameterText(p Parameter) string {
-	if p.Name == "alpha" && p.Value < 0.1 {
+	if (p.Name == "alpha" || p.Name == "sigma") && p.Value < 0.1 {
 		return fmt.Sprintf("%#.4g", p.Value)
 	}
 	return fmt.Sprintf("%.4f", p.Value)

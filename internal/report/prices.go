@@ -16,6 +16,7 @@ import (
 // Prices is the outcome of a run.
 type Prices struct {
 	Results []pricing.Result
+	Hedges  map[int][]pricing.Holding // by the place of the result
 	Backend string
 	Paths   int64
 	Seed    uint64
@@ -38,11 +39,17 @@ func Fingerprint(results []pricing.Result) string {
 
 // JSON writes the form that scripts rely on.
 func (p Prices) JSON(w io.Writer) error {
+	type holding struct {
+		Maturity float64 `json:"maturity"`
+		Units    float64 `json:"units"`
+		Strike   float64 `json:"strike"`
+	}
 	type result struct {
-		ID     string   `json:"id"`
-		Price  *float64 `json:"price,omitempty"`
-		StdErr *float64 `json:"stderr,omitempty"`
-		Error  string   `json:"error,omitempty"`
+		ID     string    `json:"id"`
+		Price  *float64  `json:"price,omitempty"`
+		StdErr *float64  `json:"stderr,omitempty"`
+		Hedge  []holding `json:"hedge,omitempty"`
+		Error  string    `json:"error,omitempty"`
 	}
 	type run struct {
 		Backend     string `json:"backend"`
@@ -54,6 +61,9 @@ func (p Prices) JSON(w io.Writer) error {
 	results := make([]result, len(p.Results))
 	for i, r := range p.Results {
 		results[i] = result{ID: r.ID, Price: &r.Price, StdErr: &r.StdErr}
+		for _, h := range p.Hedges[i] {
+			results[i].Hedge = append(results[i].Hedge, holding(h))
+		}
 		if r.Err != nil {
 			results[i] = result{ID: r.ID, Error: r.Err.Error()}
 		}

@@ -19,15 +19,16 @@ type Vol struct {
 }
 
 // Quotes returns the model's vol at each quote of each smile, from the option that is out of the money.
-func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o pricing.Options) ([][]Vol, error) {
+// With a leg for each smile, the options are swaptions.
+func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o pricing.Options, legs ...market.Leg) ([][]Vol, error) {
 	book := pricing.Book{Market: m, Model: model}
-	for _, s := range smiles {
+	for i, s := range smiles {
 		for _, q := range s.Quotes() {
-			option := pricing.Vanilla{Option: market.Call, Strike: q.Strike, Expiry: s.Expiry()}
-			if q.Strike < s.Forward() {
-				option.Option = market.Put
+			trade := pricing.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: outOfTheMoney(s, q.Strike)}
+			if legs != nil {
+				trade = swaption(m, market.RateSmile{Smile: s, Leg: legs[i]}, q.Strike)
 			}
-			book.Trades = append(book.Trades, pricing.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: option})
+			book.Trades = append(book.Trades, trade)
 		}
 	}
 	results, err := pricing.Price(ctx, simulator, book, o)
@@ -36,8 +37,8 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 	}
 	vols, next := make([][]Vol, len(smiles)), 0
 	for i, s := range smiles {
-		for range s.Quotes() {
-			vols[i] = append(vols[i], volOf(s, book.Trades[next].Product.(pricing.Vanilla), results[next]))
+		for _, q := range s.Quotes() {
+			vols[i] = append(vols[i], volOf(s, outOfTheMoney(s, q.Strike), results[next]))
 			next++
 		}
 	}
@@ -57,4 +58,26 @@ func volOf(s market.Smile, v pricing.Vanilla, r pricing.Result) Vol {
 		return Vol{Err: errors.New("too few paths reach this strike to measure its vol")}
 	}
 	return Vol{Value: implied(r.Price), StdErr: (high - low) / 2}
+}
+
+func outOfTheMoney(s market.Smile, strike float64) pricing.Vanilla {
+	if strike < s.Forward() {
+		return pricing.Vanilla{Option: market.Put, Strike: strike, Expiry: s.Expiry()}
+	}
+	return pricing.Vanilla{Option: market.Call, Strike: strike, Expiry: s.Expiry()}
+}
+
+// swaption has a price that is per unit of annuity.
+func swaption(m market.Market, s market.RateSmile, strike float64) pricing.Trade {
+	_, annuity := m.Domestic.Swap(s.Leg)
+	return pricing.Trade{Notional: 1 / annuity, Product: pricing.Swaption{Side: outOfTheMoney(s.Smile, strike).Option, Rate: strike, Leg: s.Leg}}
+}
+
+// ByFormula returns a swaption's vol under a model that has a closed form for it, or zero.
+func ByFormula(m market.Market, model models.Model, s market.RateSmile, strike float64) float64 {
+	results, err := pricing.Formula(pricing.Book{Market: m, Model: model, Trades: []pricing.Trade{swaption(m, s, strike)}})
+	if err != nil {
+		return 0
+	}
+	return volOf(s.Smile, outOfTheMoney(s.Smile, strike), results[0]).Value
 }

@@ -40,6 +40,7 @@ type Market struct {
 	Spot          float64   `json:"spot"`
 	Expiries      []float64 `json:"expiries"` // those quoted, in order
 	FlatVol       bool      `json:"flat_vol,omitempty"`
+	Coterminal    float64   `json:"coterminal,omitempty"`
 	Curves        string    `json:"curves"`
 	Dividends     string    `json:"dividends"`
 	Quotes        string    `json:"quotes"`

@@ -1,11 +1,12 @@
 package stored
 
 import (
+	"github.com/lockstep-mc/lockstep/internal/hullwhite"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/models"
 )
 
-// Model has one member set, or SLV and one of the bases. The checksum is over these types as JSON, so a member that is
+// Model has one member set, or SLV or Hybrid and one of the bases. The checksum is over these types as JSON, so a member that is
 // added must be left out when it is empty, and none may move.
 type Model struct {
 	BlackScholes *Smiles            `json:"black-scholes,omitempty"`
@@ -19,6 +20,11 @@ type Model struct {
 	Mixed       *mixed       `json:"mixed,omitempty"`
 
 	SLV *SLV `json:"slv,omitempty"`
+
+	HullWhite  *hullwhite.Model `json:"hull-white,omitempty"`
+	RateSABR   *RateSABR        `json:"rate-sabr,omitempty"`
+	Hybrid     *Hybrid          `json:"hw-dupire,omitempty"`
+	BondDupire *BondDupire      `json:"bond-dupire,omitempty"`
 }
 
 // Smiles is the quoted expiries, and the kind of their vols.

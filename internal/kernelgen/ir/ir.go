@@ -89,7 +89,7 @@ func (k *Kernel) Reads() uint64 {
 
 // State returns the number of inputs before the shocks. Only a model's kernel has any.
 func (k *Kernel) State() int {
-	const shocks = 4
+	const shocks = 6
 	arguments := k.Signature.Params()
 	if last := arguments.At(arguments.Len() - 1); last.Type().String() == "kernels.shocks" {
 		return len(k.Inputs) - shocks

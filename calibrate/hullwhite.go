@@ -1,0 +1,138 @@
+package calibrate
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/hullwhite"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/kernels"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+)
+
+// HullWhiteFit has a piece for each quoted expiry. Make one with [HullWhite].
+type HullWhiteFit struct {
+	*models.HullWhite
+	Notices []Notice
+}
+
+// HullWhite fits a sigma to each expiry in turn, from caplets or swaptions given in any order.
+// It gives back an expiry's one quote, as of co-terminal swaptions, and fits several by least squares on their vols.
+func HullWhite(curve *market.Curve, smiles []market.RateSmile, meanReversion float64) (*HullWhiteFit, error) {
+	if err := cmp.Or(checkRateSmiles(curve, smiles), models.ConstantHullWhite(meanReversion, 0).Check(market.Market{})); err != nil {
+		return nil, err
+	}
+	byExpiry := map[float64][]int{}
+	for row, s := range smiles {
+		byExpiry[s.Expiry()] = append(byExpiry[s.Expiry()], row)
+	}
+	fit := &HullWhiteFit{HullWhite: &models.HullWhite{MeanReversion: meanReversion}}
+	for _, expiry := range slices.Sorted(maps.Keys(byExpiry)) {
+		fit.Sigma = append(fit.Sigma, models.SigmaPiece{End: expiry})
+		var worst worstMiss
+		misses := func(u []float64) (misses []float64) {
+			fit.Sigma[len(fit.Sigma)-1].Sigma, worst = min(0.01*math.Abs(u[0]), 1), worstMiss{}
+			for _, row := range byExpiry[expiry] {
+				for _, q := range smiles[row].Quotes() {
+					misses = append(misses, normalVol(smiles[row].Smile, q.Strike, swaptionPrice(curve, fit.Formulas(), smiles[row], q.Strike))/
+						normalVol(smiles[row].Smile, q.Strike, quotedPrice(smiles[row].Smile, q))-1)
+					worst.see(row, q, misses[len(misses)-1])
+				}
+			}
+			return misses
+		}
+		best, cost := numeric.LeastSquares(misses, []float64{1})
+		if math.IsInf(cost, 1) {
+			return nil, fault.InRow(byExpiry[expiry][0], fault.In("strike", "a quote of this expiry is too far from the money to fit"))
+		}
+		if count := len(misses(best)); count == 1 && math.Abs(worst.relative) > 1e-6 {
+			fit.Notices = append(fit.Notices, Notice{worst.smile, worst.quote.Strike,
+				"the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.size() + "; try a higher mean_reversion"})
+		} else {
+			fit.Notices = append(fit.Notices, worst.notices("Hull-White, which has one sigma for all the quotes of an expiry,")...)
+		}
+	}
+	return fit, nil
+}
+
+func checkRateSmiles(curve *market.Curve, smiles []market.RateSmile) error {
+	if len(smiles) == 0 {
+		return errors.New("there are no vol quotes")
+	}
+	for row, s := range smiles {
+		if rate, _ := curve.Swap(s.Leg); len(s.Quotes()) == 0 || rate != s.Forward() {
+			return fault.InRow(row, fault.In("forward", "the smile was made on another curve"))
+		}
+	}
+	return nil
+}
+
+func outOfTheMoney(s market.Smile, strike float64) market.OptionType {
+	if strike < s.Forward() {
+		return market.Put
+	}
+	return market.Call
+}
+
+// quotedPrice is that of the option that is out of the money, per unit of discount or annuity.
+func quotedPrice(s market.Smile, q market.Quote) float64 {
+	price, _ := s.VolType().Price(outOfTheMoney(s, q.Strike), s.Forward(), q.Strike, s.Expiry(), q.Vol) // the market has checked it
+	return price
+}
+
+// normalVol is zero for a price that is too small to have one.
+func normalVol(s market.Smile, strike, price float64) float64 {
+	vol, _ := market.VolType{Normal: true}.ImpliedVol(outOfTheMoney(s, strike), s.Forward(), strike, s.Expiry(), price)
+	return vol
+}
+
+func swaptionPrice(curve *market.Curve, model hullwhite.Model, s market.RateSmile, strike float64) float64 {
+	flows := s.Leg.Payer(strike)
+	for i := range flows {
+		flows[i].Amount *= float64(outOfTheMoney(s.Smile, strike))
+	}
+	_, annuity := curve.Swap(s.Leg)
+	return model.Option(curve, s.Expiry(), flows).Price / annuity
+}
+
+// Fixing is a short rate in the past. Its time is in years, from any origin.
+type Fixing struct {
+	Time, Rate float64
+}
+
+// HistoricalSigma estimates Hull-White's sigma from a history of the short rate, in any order, as Ryu (2019) does with a
+// given mean reversion. It is the likeliest sigma, with the level to which the rate reverts estimated beside it.
+func HistoricalSigma(history []Fixing, meanReversion float64) (float64, error) {
+	if err := models.ConstantHullWhite(meanReversion, 0).Check(market.Market{}); err != nil {
+		return 0, err
+	}
+	seen := map[float64]bool{}
+	for i, f := range history {
+		err := cmp.Or(fault.Within("date", f.Time, -1e4, 1e4), fault.Within("rate", f.Rate, -3, 3))
+		if seen[f.Time] {
+			err = fault.In("date", "is given twice")
+		}
+		if seen[f.Time] = true; err != nil {
+			return 0, fault.InRow(i, err)
+		}
+	}
+	if len(history) < 10 {
+		return 0, errors.New("a history needs at least 10 rates")
+	}
+	history = slices.SortedFunc(slices.Values(history), func(a, b Fixing) int { return cmp.Compare(a.Time, b.Time) })
+	// Each move, scaled to the variance sigma², is regressed on the drift's weight in it.
+	var squares, across, weights float64
+	for i, f := range history[1:] {
+		dt := f.Time - history[i].Time
+		scale := 1 / math.Sqrt(dt*numeric.Growth(-2*meanReversion*dt))
+		move, weight := scale*(f.Rate-float64(history[i].Rate*kernels.Exp(-meanReversion*dt))), scale*dt*numeric.Growth(-meanReversion*dt)
+		squares, across, weights = squares+float64(move*move), across+float64(move*weight), weights+float64(weight*weight)
+	}
+	sigma := math.Sqrt(max(0, squares-across*across/weights) / float64(len(history)-2))
+	return sigma, fault.Within("sigma", sigma, 0, 1)
+}

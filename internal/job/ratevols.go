@@ -1,0 +1,120 @@
+package job
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+var (
+	rateVolColumns = []string{"expiry", "tenor", "frequency", "strike", "vol", "black_vol", "normal_vol"}
+	monthsOrYears  = regexp.MustCompile(`^(\d{1,4}) ?([MY])$`)
+
+	plausibleBlackVol  = plausible{3, 5} // of a rate near zero
+	plausibleNormalVol = plausible{0.05, 0.2}
+)
+
+// readRateVols reads the quotes of caplets and swaptions.
+func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
+	rows, err := j.table(r, "rate_vols", rateVolColumns)
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) == 0 {
+		return nil, r.Locate(fault.In("rate_vols", "there are no vol quotes"))
+	}
+	column, volType, limits := "vol", c.volType, plausibleBlackVol
+	switch {
+	case rows[0].Has("black_vol"):
+		column, volType.Normal = "black_vol", false
+	case rows[0].Has("normal_vol"):
+		column, volType = "normal_vol", market.VolType{Normal: true}
+	}
+	if volType.Normal {
+		limits = plausibleNormalVol
+	}
+
+	var legs []market.Leg
+	quotes, sources := map[market.Leg][]market.Quote{}, map[market.Leg][]*input.Record{}
+	for _, row := range rows {
+		leg := j.quotedLeg(row)
+		quote := market.Quote{Vol: j.fraction(row, column, limits)}
+		if !row.Has("strike") || strings.EqualFold(row.Text("strike"), "atm") {
+			quote.Strike, _ = j.Market.Domestic.Swap(leg)
+		} else {
+			quote.Strike = j.fraction(row, "strike", plausibleRate)
+		}
+		if refuseUnread(row, "a table with the column "+column); row.Err() != nil {
+			return nil, row.Err()
+		}
+		if quotes[leg] == nil {
+			legs = append(legs, leg)
+		}
+		quotes[leg], sources[leg] = append(quotes[leg], quote), append(sources[leg], row)
+	}
+	table := &volTable{byStrike: map[quoteKey]*input.Record{}}
+	for _, leg := range legs {
+		smile, err := j.Market.Domestic.RateSmile(leg, volType, quotes[leg])
+		if err != nil {
+			return nil, locateRow(err, sources[leg], sources[leg][0], "expiry")
+		}
+		table.add(smile, sources[leg][0])
+		for i, q := range quotes[leg] {
+			table.byStrike[keyOf(smile.Smile, q.Strike)] = sources[leg][i]
+		}
+	}
+	return table, nil
+}
+
+// quotedLeg has yearly payments unless it says otherwise, or is shorter.
+func (j *Job) quotedLeg(row *input.Record) market.Leg {
+	expiry, tenor := j.calendar.Time(row, "expiry"), length(row, "tenor")
+	leg := market.Leg{Start: expiry, Maturity: expiry + tenor, Frequency: frequencyOr(row, int(min(max(1, math.Round(1/tenor)), 12)))}
+	if row.Fail(fault.Future("expiry", expiry)); row.Err() == nil && leg.Check() != nil {
+		row.Fail(fault.In("tenor", "%.6g years is not a whole number of periods, at a frequency of %d from 1 to 12, within %d years of today", tenor, leg.Frequency, fault.Horizon))
+	}
+	return leg
+}
+
+// length reads a span that starts at no fixed date, so its months are twelfths of a year.
+func length(r *input.Record, name string) float64 {
+	parts := monthsOrYears.FindStringSubmatch(strings.ToUpper(r.Text(name)))
+	if parts == nil {
+		years := r.Number(name)
+		r.Fail(fault.Positive(name, years))
+		return years
+	}
+	count, _ := strconv.Atoi(parts[1])
+	r.Fail(fault.Positive(name, float64(count)))
+	if parts[2] == "M" {
+		return float64(count) / 12
+	}
+	return float64(count)
+}
+
+func (t *volTable) add(smile market.RateSmile, row *input.Record) {
+	t.smiles, t.legs, t.rows = append(t.smiles, smile.Smile), append(t.legs, smile.Leg), append(t.rows, row)
+}
+
+func (t *volTable) rateSmiles() (smiles []market.RateSmile) {
+	for i, smile := range t.smiles {
+		smiles = append(smiles, market.RateSmile{Smile: smile, Leg: t.legs[i]})
+	}
+	return smiles
+}
+
+// coterminal keeps the swaptions that end at a time.
+func (t *volTable) coterminal(end float64) *volTable {
+	kept := &volTable{byStrike: t.byStrike}
+	for i, smile := range t.rateSmiles() {
+		if math.Abs(smile.Leg.Maturity-end) <= 7.0/365+end/1460 {
+			kept.add(smile, t.rows[i])
+		}
+	}
+	return kept
+}

@@ -1,0 +1,27 @@
+package kernels
+
+import "github.com/lockstep-mc/lockstep/internal/param"
+
+// A trade with several payments, or with one that depends on many bonds, is built from these on a ledger of its own.
+
+// addBond selects where it might multiply by zero, so that one trade's overflow cannot reach the next.
+//
+//lockstep:kernel
+func addBond(p *param.ZeroBond, level, sum float64) float64 {
+	return fma(p.Amount, Exp(p.Slope*level), choose(p.Keep > 0, sum, 0))
+}
+
+// cross is exact for a Brownian bridge and a barrier that moves in a straight line.
+//
+//lockstep:kernel
+func cross(p *param.Crossing, from, to, variance, extreme, hit float64) float64 {
+	before, after := p.Sign*(p.Before-from), p.Sign*(p.After-to)
+	during := p.Bridge > 0 && (before <= 0 || before*after <= 0.5*variance*extreme)
+	return choose(after <= 0 || during, 1, p.Keep*hit)
+}
+
+//lockstep:kernel
+func accrue(p *param.Accrual, spot, sum, hit, deflator, total float64) float64 {
+	amount := fma(p.Sum, choose(p.Sum > 0, sum, 0), fma(p.Spot, spot, p.Offset))
+	return fma(deflator*choose(hit > 0, p.IfHit, p.IfMissed), minimum(p.Cap, maximum(p.Floor, amount)), total)
+}

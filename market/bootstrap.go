@@ -1,0 +1,143 @@
+package market
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/kernels"
+)
+
+// Interpolation says how a curve runs between its pillars.
+type Interpolation int
+
+// The interpolations.
+const (
+	LogLinear    Interpolation = iota // in the discount factor, so the forward rate is constant between pillars
+	SplineYields                      // a natural cubic spline in the zero rate
+)
+
+// Interpolated returns the curve through the same pillars under another interpolation.
+// Either way the forward rate at the last pillar holds beyond it.
+func (c *Curve) Interpolated(how Interpolation) (*Curve, error) {
+	if err := fault.Within("interpolation", float64(how), 0, float64(SplineYields)); err != nil {
+		return nil, err
+	}
+	if c == nil || len(c.pillars) == 0 {
+		return nil, errors.New("the curve has no pillars")
+	}
+	if how == LogLinear {
+		return &Curve{pillars: c.pillars}, nil
+	}
+	var times, yields []float64
+	for _, p := range c.pillars[1:] {
+		times, yields = append(times, p.time), append(yields, -p.logDiscount/p.time)
+	}
+	spline, last := numeric.NewSpline(times, yields), c.pillars[len(c.pillars)-1]
+	lastForward := spline.At(last.time) + float64(last.time*(spline.At(last.time+1)-spline.At(last.time)))
+	return &Curve{c.pillars, func(t float64) float64 {
+		if t > last.time {
+			return last.logDiscount - float64(lastForward*(t-last.time))
+		}
+		return -t * spline.At(t)
+	}}, nil
+}
+
+// ParQuote is a deposit, which pays simple interest at maturity, or a swap, which starts today.
+type ParQuote struct {
+	Maturity, Rate float64
+	Frequency      int // of a swap's fixed payments; zero for a deposit
+}
+
+// parRate is the rate that a curve implies for the quote.
+func (q ParQuote) parRate(c *Curve) float64 {
+	if q.Frequency == 0 {
+		return (1/c.Discount(q.Maturity) - 1) / q.Maturity
+	}
+	rate, _ := c.Swap(Leg{0, q.Maturity, q.Frequency})
+	return rate
+}
+
+const mostParQuotes = 200
+
+// CurveFromParQuotes returns the curve that gives back quotes, given in any order.
+func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
+	if len(quotes) > mostParQuotes {
+		return nil, fault.InRow(mostParQuotes, fault.In("maturity", "a curve is bootstrapped from at most %d quotes", mostParQuotes))
+	}
+	pillars, order := make([]Pillar, len(quotes)), make([]int, len(quotes))
+	for i, q := range quotes {
+		err := cmp.Or(fault.Future("maturity", q.Maturity), fault.Within("rate", q.Rate, -steepestRate, steepestRate))
+		if err == nil && q.Frequency != 0 {
+			err = Leg{0, q.Maturity, q.Frequency}.Check()
+		}
+		if err != nil {
+			return nil, fault.InRow(i, err)
+		}
+		pillars[i], order[i] = Pillar{q.Maturity, q.Rate}, i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(quotes[i].Maturity, quotes[j].Maturity) })
+	curve, err := CurveFromRates(pillars)
+	if err != nil {
+		return nil, err
+	}
+	// A spline ties each pillar to the later ones, so it is swept from the log-linear solution until none moves.
+	for sweep, now := 0, LogLinear; sweep < 200; sweep, now = sweep+1, how {
+		moved, err := curve.sweep(quotes, order, now)
+		if err != nil {
+			return nil, err
+		}
+		if how == LogLinear || sweep > 0 && moved < 1e-14 {
+			return curve.Interpolated(how)
+		}
+	}
+	return nil, fault.In("interpolation", "no spline gives these quotes back; use log-linear")
+}
+
+// sweep solves for each pillar in turn, and returns the largest change in a zero rate.
+func (c *Curve) sweep(quotes []ParQuote, order []int, how Interpolation) (moved float64, err error) {
+	for k, row := range order {
+		pillar := &c.pillars[k+1]
+		before := -pillar.logDiscount / pillar.time
+		miss := func(zero float64) float64 {
+			pillar.logDiscount = -zero * pillar.time
+			trial, _ := c.Interpolated(how)
+			return quotes[row].parRate(trial) - quotes[row].Rate
+		}
+		zero, found := numeric.Root(miss, before-0.01, before+0.01)
+		if !found {
+			zero, found = numeric.Root(miss, -steepestRate, steepestRate)
+		}
+		if !found || math.Abs(miss(zero)) > 1e-10 {
+			return 0, fault.InRow(row, fault.In("rate", "no discount factor gives %v back, after the shorter quotes", quotes[row].Rate))
+		}
+		moved = max(moved, math.Abs(zero-before))
+	}
+	return moved, nil
+}
+
+// Vasicek is the short rate dr = MeanReversion (Mean - r) dt + Sigma dW, from Rate.
+// Hull-White with the same MeanReversion and Sigma, on its curve, is that model.
+type Vasicek struct {
+	Rate, Mean, MeanReversion, Sigma float64
+}
+
+// Curve returns the model's discount curve.
+func (v Vasicek) Curve() (*Curve, error) {
+	err := cmp.Or(fault.Within("rate", v.Rate, -1, 1), fault.Within("mean", v.Mean, -1, 1),
+		fault.Within("mean_reversion", v.MeanReversion, 0, 10), fault.Within("sigma", v.Sigma, 0, 1))
+	c := &Curve{logDiscount: func(t float64) float64 {
+		memory := float64(t * numeric.Growth(-v.MeanReversion*t))
+		return float64(v.Sigma*v.Sigma*t*t*t*numeric.IntegratedMemory(v.MeanReversion*t)/2) - float64(v.Mean*(t-memory)) - float64(v.Rate*memory)
+	}}
+	if err == nil && !(kernels.Exp(c.logDiscount(fault.Horizon)) < math.MaxFloat64) {
+		err = fault.In("sigma", "%v makes distant discount factors overflow", v.Sigma)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}

@@ -1,0 +1,217 @@
+package pricing
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// ZeroBond pays 1.
+type ZeroBond struct {
+	Expiry float64
+}
+
+// The sides of a swap, as options on its rate.
+const (
+	Payer    = market.Call // of the fixed rate
+	Receiver = market.Put
+)
+
+// Swap exchanges a fixed rate for the floating one.
+type Swap struct {
+	Side market.OptionType
+	Rate float64
+	Leg  market.Leg
+}
+
+// Swaption is the right to enter a swap at its start.
+type Swaption Swap
+
+// Cap is an option on each period's rate, which is set at the period's start and paid at its end. A put is a floor.
+// A first period that starts today counts.
+type Cap struct {
+	Option market.OptionType
+	Strike float64
+	Leg    market.Leg
+	// Knock, if it has a barrier, tests each period's rate against it. A hit settles that period and all later ones.
+	Knock Knock
+	// EachPeriod makes a hit settle its own period alone.
+	EachPeriod bool
+}
+
+// Knock is a barrier that ends a trade, or with In starts it. The zero value is none.
+type Knock struct {
+	Barrier Barrier
+	In      bool
+}
+
+// BondOption is an option on the payments that fall after its expiry. Its strike is a dirty price.
+type BondOption struct {
+	Option         market.OptionType
+	Strike, Expiry float64
+	Cashflows      []market.Cashflow
+	// Knock, if it has a barrier, watches the value of all the payments still to come.
+	Knock Knock
+}
+
+// PowerReverse is the coupons of a power-reverse dual-currency note. At the end of each period it pays, for the period's
+// length, the rate ForeignCoupon spot / Reference - DomesticCoupon, held between Floor and Cap.
+type PowerReverse struct {
+	Leg                           market.Leg
+	ForeignCoupon, DomesticCoupon float64
+	Reference                     float64
+	Floor                         float64
+	Cap                           *float64 // none if nil
+}
+
+// claim is one payment of a strip: an amount that depends on the spot, or on the value then of some zero bonds.
+type claim struct {
+	time  float64
+	flows []market.Cashflow
+	terms param.Accrual // without the weights
+	// For an option on a rate, the swap behind it. For any other claim, the side is zero.
+	swap Swap
+}
+
+// strip is the form of a trade that is built on a ledger.
+type strip struct {
+	claims     []claim
+	knock      Knock
+	eachPeriod bool
+	bond       []market.Cashflow // what the barrier watches, if it is not each claim's rate
+}
+
+func stripContract(s strip) contract {
+	return contract{expiry: s.claims[len(s.claims)-1].time, strip: &s}
+}
+
+var (
+	inFull     = param.Accrual{Sum: 1, Floor: math.Inf(-1), Cap: math.Inf(1)}
+	ifPositive = param.Accrual{Sum: 1, Cap: math.Inf(1)}
+)
+
+func (z ZeroBond) contract() (contract, error) {
+	terms := inFull
+	terms.Sum, terms.Offset = 0, 1
+	return stripContract(strip{claims: []claim{{time: z.Expiry, terms: terms}}}), fault.Time("expiry", z.Expiry)
+}
+
+func (s Swap) check() error {
+	return cmp.Or(s.Side.Check(), fault.Finite("strike", s.Rate), s.Leg.Check())
+}
+
+func (s Swap) flows() []market.Cashflow { return signed(s.Side, s.Leg.Payer(s.Rate)) }
+
+func signed(sign market.OptionType, flows []market.Cashflow) []market.Cashflow {
+	for i := range flows {
+		flows[i].Amount *= float64(sign)
+	}
+	return flows
+}
+
+func (s Swap) contract() (contract, error) {
+	return stripContract(strip{claims: []claim{{time: s.Leg.Start, flows: s.flows(), terms: inFull}}}), s.check()
+}
+
+func (s Swap) option() claim { return claim{s.Leg.Start, s.flows(), ifPositive, s} }
+
+func (s Swaption) contract() (contract, error) {
+	return stripContract(strip{claims: []claim{Swap(s).option()}}), cmp.Or(fault.Time("expiry", s.Leg.Start), Swap(s).check())
+}
+
+// A caplet is a swaption on one period, and so a put on a zero bond (Raad 2024, section 1.a).
+func (c Cap) contract() (contract, error) {
+	err := Swap{c.Option, c.Strike, c.Leg}.check()
+	if b := c.Knock.Barrier; b.exists() {
+		if err = cmp.Or(err, b.check(c.Leg.Maturity)); b.monitoring != continuous || b.windowed {
+			err = fault.In("monitoring", "does not apply to a cap, whose barrier is tested when each rate is set")
+		}
+	}
+	if err := cmp.Or(err, c.Knock.check()); err != nil {
+		return contract{}, err
+	}
+	s := strip{knock: c.Knock, eachPeriod: c.EachPeriod}
+	for _, period := range c.Leg.Periods() {
+		s.claims = append(s.claims, Swap{c.Option, c.Strike, period}.option())
+	}
+	return stripContract(s), nil
+}
+
+func (k Knock) check() error {
+	if k.In && !k.Barrier.exists() {
+		return fault.In("barrier", "is missing")
+	}
+	return nil
+}
+
+const mostCashflows = 2400
+
+func (b BondOption) contract() (contract, error) {
+	err := cmp.Or(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check(),
+		fault.Within("cashflows", float64(len(b.Cashflows)), 1, mostCashflows))
+	watched := b.Knock.Barrier.exists()
+	if watched {
+		err = cmp.Or(err, b.Knock.Barrier.check(b.Expiry))
+	}
+	flows := []market.Cashflow{{Date: b.Expiry, Amount: -b.Strike}}
+	for i, flow := range b.Cashflows {
+		bad := cmp.Or(fault.Time("date", flow.Date), fault.Finite("amount", flow.Amount))
+		if watched {
+			bad = cmp.Or(bad, fault.Positive("amount", flow.Amount))
+		}
+		if bad != nil {
+			err = cmp.Or(err, fault.In("cashflows", "%v", fault.InRow(i, bad)))
+		}
+		if flow.Date > b.Expiry+tolerance {
+			flows = append(flows, flow)
+		}
+	}
+	if len(flows) == 1 {
+		err = cmp.Or(err, fault.In("cashflows", "has no payment after the expiry"))
+	}
+	claims := []claim{{time: b.Expiry, flows: signed(b.Option, flows), terms: ifPositive}}
+	return stripContract(strip{claims: claims, knock: b.Knock, bond: slices.Clone(b.Cashflows)}), err
+}
+
+func (p PowerReverse) contract() (contract, error) {
+	highest := *cmp.Or(p.Cap, new(math.MaxFloat32*1.0))
+	err := cmp.Or(p.Leg.Check(), fault.Finite("foreign_coupon", p.ForeignCoupon), fault.Finite("domestic_coupon", p.DomesticCoupon),
+		fault.Positive("reference", p.Reference), fault.Finite("floor", p.Floor), fault.Finite("cap", highest))
+	if highest < p.Floor {
+		err = fault.In("cap", "%v is below the floor, %v", highest, p.Floor)
+	}
+	if err != nil {
+		return contract{}, err
+	}
+	var s strip
+	for _, period := range p.Leg.Periods() {
+		length := period.Maturity - period.Start
+		s.claims = append(s.claims, claim{time: period.Maturity, terms: param.Accrual{
+			Spot: length * p.ForeignCoupon / p.Reference, Offset: -length * p.DomesticCoupon, Floor: length * p.Floor, Cap: length * highest,
+		}})
+	}
+	return stripContract(s), nil
+}
+
+// linearValue returns today's value of a strip that has no option in it.
+func (s *strip) linearValue(curve *market.Curve) (value float64, linear bool) {
+	for _, c := range s.claims {
+		if !math.IsInf(c.terms.Floor, -1) {
+			return 0, false
+		}
+		value += float64(c.terms.Offset * curve.Discount(c.time))
+		for _, flow := range c.flows {
+			value += float64(flow.Amount * curve.Discount(flow.Date))
+		}
+	}
+	return value, true
+}
+
+// onSpot reports whether the claims depend on a spot.
+func (s *strip) onSpot() bool {
+	return s.claims[0].flows == nil && !math.IsInf(s.claims[0].terms.Floor, -1)
+}

@@ -27,7 +27,7 @@ func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]stri
 		return nil, err
 	}
 	for _, s := range append(scenarios(), calibrated...) {
-		for book := range slices.Chunk(trades(), bookSize) {
+		for book := range slices.Chunk(s.trades(), bookSize) {
 			results, err := pricing.Price(ctx, simulator, pricing.Book{Market: s.market, Model: s.model, Trades: book}, s.options)
 			if err != nil {
 				return nil, err

@@ -32,7 +32,7 @@ func smileScenarios(ctx context.Context, simulator sim.Simulator) (priced []scen
 	note("td-sabr-fit", pieces)
 
 	few := pricing.Options{Paths: 97, Seed: 5, StepsPerYear: 24}
-	priced = []scenario{{"td-sabr", today, pieces, few}, {"local-vol", paying, local, few}}
+	priced = []scenario{{"td-sabr", today, pieces, few, nil}, {"local-vol", paying, local, few, nil}}
 	for i, base := range []models.Base{nil, heston.Heston, models.MarkovChain{Kappa: 2, Xi: 0.9, States: 4}, pieces.TimeDependentSABR, must(calibrate.Mixed(surface))} {
 		fit, err := calibrate.SLV(ctx, simulator, local, calibrate.SLVOptions{Base: base, Mixing: new(0.8), Horizon: 0.004, Particles: 2100, Seed: 6})
 		if err != nil {
@@ -40,7 +40,8 @@ func smileScenarios(ctx context.Context, simulator sim.Simulator) (priced []scen
 		}
 		name := fmt.Sprint("slv-", i)
 		note(name, fit)
-		priced = append(priced, scenario{name, paying, fit, few})
+		priced = append(priced, scenario{name, paying, fit, few, nil})
 	}
-	return priced, lines, nil
+	onRates, err := rateScenarios(ctx, simulator, note)
+	return append(priced, onRates...), lines, err
 }

@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -140,6 +141,9 @@ func FuzzJob(f *testing.F) {
 	f.Add(flatMarket + "model: {type: sabr, alpha: 2, beta: 0.25, rho: 0, nu: 1, boundary: free}\ntrades: [{id: b, type: double-no-touch, lower: 90, upper: 110, expiry: 1, window_end: 0.5}]")
 	f.Add(withVols(skew) + "  dividends: [{ex_date: 0.07, cash: 1, proportion: 1%}]\nmodel: {type: local-vol, smile: svi, method: formula}\n" + trades)
 	f.Add(withVols(skew) + "model: {type: slv, particles: 1000, horizon: 0.01, base: {type: td-sabr, beta: 1}}\n" + trades)
+	f.Add("market: {domestic: {table: [{maturity: 1, deposit: 1%}, {maturity: 5, swap: 2%}], interpolation: spline}, rate_vols: [{expiry: 1, tenor: 6M, normal_vol: 1%}]}\n" +
+		"model: {type: hull-white, mean_reversion: 0.1}\ntrades: [{id: c, type: cap, strike: 1%, start: 0, maturity: 2, frequency: 2, barrier_type: up-in, barrier: 3%}, " +
+		"{id: d, type: bond-option, option: put, strike: 1, expiry: 1, cashflows: [{date: 2, amount: 1}], barrier_type: down-out, barrier: 0.9}]")
 	simulator := check.Must(cpu.New(cpu.Options{Threads: 1}))
 	f.Fuzz(func(t *testing.T, text string) {
 		if strings.ContainsAny(text, `/\!`) {
@@ -158,7 +162,8 @@ func FuzzJob(f *testing.F) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		if err := j.Finish(ctx, simulator); err != nil {
-			require.ErrorIs(t, err, context.DeadlineExceeded) // the fuzzer may ask for millions of particles
+			// The fuzzer may ask for millions of particles.
+			require.True(t, errors.Is(err, context.DeadlineExceeded) || errors.As(err, &Unusable{}), err)
 			return
 		}
 		results, _, err := book.Price(t.Context(), simulator)

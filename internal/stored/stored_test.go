@@ -21,14 +21,14 @@ import (
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-// Each sample was saved from testdata/job.yaml with the model in its name. None may ever be changed.
+// Each sample was saved from testdata/job.yaml or rates.yaml, with the model in its name. None may ever be changed.
 func samples(t testing.TB) map[string][]byte {
 	t.Helper()
 	files := map[string][]byte{}
 	for _, name := range check.Must(filepath.Glob("testdata/*.json")) {
 		files[name] = check.Must(os.ReadFile(name))
 	}
-	require.Len(t, files, 10)
+	require.Len(t, files, 14)
 	return files
 }
 
@@ -36,11 +36,16 @@ var today = check.Market(100, 0.03, 0)
 
 func TestEverySampleOpensWholeAndGivesItsQuoteBack(t *testing.T) {
 	smile := check.Must(today.SmileFromStrikes(0.001, market.VolType{}, []market.Quote{{Strike: 100, Vol: 0.2}}))
+	caplet := check.Must(today.Domestic.RateSmile(market.Leg{Start: 1, Maturity: 2, Frequency: 1}, market.VolType{}, []market.Quote{{Strike: 0.03, Vol: 0.2}}))
 	for name, data := range samples(t) {
 		file := check.Must(stored.Decode(name, data))
 		model := check.Must(calibrate.Restore(file.Model, today))
 		assert.Equal(t, file.Model, check.Must(calibrate.Store(model)), name)
-		vols := check.Must(reprice.Quotes(t.Context(), check.Must(cpu.New(cpu.Options{})), today, model, []market.Smile{smile}, pricing.Options{}))
+		smiles, legs := []market.Smile{smile}, []market.Leg(nil)
+		if file.Market.Spot == 0 {
+			smiles, legs = []market.Smile{caplet.Smile}, []market.Leg{caplet.Leg}
+		}
+		vols := check.Must(reprice.Quotes(t.Context(), check.Must(cpu.New(cpu.Options{})), today, model, smiles, pricing.Options{}, legs...))
 		assert.InDelta(t, 0.2, vols[0][0].Value, 0.004, name)
 	}
 }

@@ -74,7 +74,7 @@ func TestPaymentAtTheHitIsDiscountedOnItsOwnPath(t *testing.T) {
 	model := models.Hybrid{
 		Domestic: models.ConstantHullWhite(0, 0.02), Foreign: models.ConstantHullWhite(0, 0), Vol: 0.1, Correlations: models.Correlations{SpotDomestic: 0.5},
 	}
-	assertPrices(t, check.Market(100, 0.02, 0), model, pricing.Options{Paths: 1 << 17}, 0.02, 0.05, known{knockOut(call, 0, 8, pricing.Up(130), 130), 100})
+	assertPrices(t, check.Market(100, 0.02, 0), model, pricing.Options{}, 0.02, 0.05, known{knockOut(call, 0, 8, pricing.Up(130), 130), 100})
 }
 
 func TestBadHybridsAreRefused(t *testing.T) {

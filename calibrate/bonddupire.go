@@ -100,7 +100,7 @@ func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondD
 	slices.SortFunc(fit.Smiles, func(a, b BondSmile) int { return cmp.Compare(a.Expiry, b.Expiry) })
 	s, err := surface.New(m, smoothed, func(expiry float64, _ []surface.Point) (surface.Curve, error) {
 		smile := byExpiry[expiry]
-		return surface.Curve{Extends: true, Variance: func(x float64) float64 { return numeric.Square(smile.Vol(smile.Forward*kernels.Exp(x))) * expiry }}, nil
+		return surface.Curve{Variance: func(x float64) float64 { return numeric.Square(smile.Vol(smile.Forward*kernels.Exp(x))) * expiry }}, nil
 	})
 	if err != nil {
 		return nil, nil, err

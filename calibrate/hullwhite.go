@@ -46,11 +46,14 @@ func HullWhite(curve *market.Curve, smiles []market.RateSmile, meanReversion flo
 			}
 			return misses
 		}
-		best, cost := numeric.LeastSquares(misses, []float64{1})
+		// From above, since far from the money a small sigma gives no price to steer by.
+		first := smiles[byExpiry[expiry][0]]
+		quote := first.Quotes()[0]
+		best, cost := numeric.LeastSquares(misses, []float64{200 * normalVol(first.Smile, quote.Strike, quotedPrice(first.Smile, quote))})
 		if math.IsInf(cost, 1) {
 			return nil, fault.InRow(byExpiry[expiry][0], fault.In("strike", "a quote of this expiry is too far from the money to fit"))
 		}
-		if count := len(misses(best)); count == 1 && math.Abs(worst.relative) > 1e-6 {
+		if count := len(misses(best)); count == 1 && len(fit.Sigma) > 1 && math.Abs(worst.relative) > 1e-6 {
 			fit.Notices = append(fit.Notices, Notice{worst.smile, worst.quote.Strike,
 				"the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.size() + "; try a higher mean_reversion"})
 		} else {

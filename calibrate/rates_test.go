@@ -122,3 +122,15 @@ func TestRateVolsTooLargeForTheQuotesAreRefused(t *testing.T) {
 	_, err := calibrate.Hybrid(t.Context(), simulator, localVol(hundred, []market.Smile{smileOf(10, 100, 0.1)}), o)
 	assert.Regexp(t, `the rate vols are too large for the quoted FX vols: from (4\.[89]|5\.[0-2])`, err)
 }
+
+func TestHullWhiteFitsAQuoteFarFromTheMoney(t *testing.T) {
+	leg := market.Leg{Start: 0.25, Maturity: 5.25, Frequency: 1}
+	smile := check.Must(lowRates.Domestic.RateSmile(leg, market.VolType{Normal: true}, []market.Quote{{Strike: 0.06, Vol: 0.03}}))
+	assert.InEpsilon(t, 0.03, reprice.ByFormula(lowRates, check.Must(calibrate.HullWhite(lowRates.Domestic, []market.RateSmile{smile}, 0.05)), smile, 0.06), 1e-8)
+}
+
+func TestCouponsNeedOneModelForEveryDate(t *testing.T) {
+	fit := check.Must(calibrate.BlackScholes([]market.Smile{smileOf(1, 100, 0.1), smileOf(2, 100, 0.11), smileOf(3, 100, 0.1)}))
+	coupons := pricing.PowerReverse{Leg: market.Leg{Maturity: 3, Frequency: 1}, ForeignCoupon: 0.1, Reference: 100}
+	require.ErrorContains(t, priceOf(hundred, fit, 2, coupons).Err, "needs one model for all expiries")
+}

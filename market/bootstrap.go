@@ -21,7 +21,7 @@ const (
 )
 
 // Interpolated returns the curve through the same pillars under another interpolation.
-// Either way the forward rate at the last pillar holds beyond it.
+// Either way the forward rate at the last pillar holds beyond it. A spline that swings far from the pillars is refused.
 func (c *Curve) Interpolated(how Interpolation) (*Curve, error) {
 	if err := fault.Within("interpolation", float64(how), 0, float64(SplineYields)); err != nil {
 		return nil, err
@@ -29,8 +29,29 @@ func (c *Curve) Interpolated(how Interpolation) (*Curve, error) {
 	if c == nil || len(c.pillars) == 0 {
 		return nil, errors.New("the curve has no pillars")
 	}
+	curve := c.interpolated(how)
+	return curve, curve.checkSwing()
+}
+
+// checkSwing refuses a spline that strays far from the yields on either side, as it can where pillars are uneven.
+func (c *Curve) checkSwing() error {
+	for i := 2; i < len(c.pillars) && c.logDiscount != nil; i++ {
+		left, right := c.pillars[i-1], c.pillars[i]
+		from, to := -left.logDiscount/left.time, -right.logDiscount/right.time
+		for _, share := range []float64{0.25, 0.5, 0.75} {
+			t := numeric.Lerp(left.time, right.time, share)
+			if yield := -c.logDiscount(t) / t; !(math.Abs(float64(2*yield)-from-to) <= float64(2*math.Abs(to-from))+0.005) {
+				return fault.In("interpolation", "the spline swings to a yield of %.3g between %.3g at %.4g years and %.3g at %.4g; add a maturity there, or use log-linear",
+					yield, from, left.time, to, right.time)
+			}
+		}
+	}
+	return nil
+}
+
+func (c *Curve) interpolated(how Interpolation) *Curve {
 	if how == LogLinear {
-		return &Curve{pillars: c.pillars}, nil
+		return &Curve{pillars: c.pillars}
 	}
 	var times, yields []float64
 	for _, p := range c.pillars[1:] {
@@ -43,13 +64,20 @@ func (c *Curve) Interpolated(how Interpolation) (*Curve, error) {
 			return last.logDiscount - float64(lastForward*(t-last.time))
 		}
 		return -t * spline.At(t)
-	}}, nil
+	}}
 }
 
 // ParQuote is a deposit, which pays simple interest at maturity, or a swap, which starts today.
 type ParQuote struct {
 	Maturity, Rate float64
 	Frequency      int // of a swap's fixed payments; zero for a deposit
+}
+
+func (q ParQuote) kind() string {
+	if q.Frequency == 0 {
+		return "deposit"
+	}
+	return "swap"
 }
 
 // parRate is the rate that a curve implies for the quote.
@@ -70,7 +98,7 @@ func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
 	}
 	pillars, order := make([]Pillar, len(quotes)), make([]int, len(quotes))
 	for i, q := range quotes {
-		err := cmp.Or(fault.Future("maturity", q.Maturity), fault.Within("rate", q.Rate, -steepestRate, steepestRate))
+		err := cmp.Or(fault.Future("maturity", q.Maturity), fault.Within(q.kind(), q.Rate, -steepestRate, steepestRate))
 		if err == nil && q.Frequency != 0 {
 			err = Leg{0, q.Maturity, q.Frequency}.Check()
 		}
@@ -104,15 +132,14 @@ func (c *Curve) sweep(quotes []ParQuote, order []int, how Interpolation) (moved 
 		before := -pillar.logDiscount / pillar.time
 		miss := func(zero float64) float64 {
 			pillar.logDiscount = -zero * pillar.time
-			trial, _ := c.Interpolated(how)
-			return quotes[row].parRate(trial) - quotes[row].Rate
+			return quotes[row].parRate(c.interpolated(how)) - quotes[row].Rate
 		}
 		zero, found := numeric.Root(miss, before-0.01, before+0.01)
 		if !found {
 			zero, found = numeric.Root(miss, -steepestRate, steepestRate)
 		}
 		if !found || math.Abs(miss(zero)) > 1e-10 {
-			return 0, fault.InRow(row, fault.In("rate", "no discount factor gives %v back, after the shorter quotes", quotes[row].Rate))
+			return 0, fault.InRow(row, fault.In(quotes[row].kind(), "no discount factor gives %v back, after the shorter quotes", quotes[row].Rate))
 		}
 		moved = max(moved, math.Abs(zero-before))
 	}

@@ -18,7 +18,7 @@ func TestBootstrapGivesEveryQuoteBack(t *testing.T) {
 		rate := rapid.Float64Range(-0.01, 0.06).Draw(t, "level")
 		var quotes []market.ParQuote
 		for _, q := range []market.ParQuote{{Maturity: 0.02}, {Maturity: 0.5}, {Maturity: 2, Frequency: 2}, {Maturity: 5, Frequency: 1}, {Maturity: 12, Frequency: 4}, {Maturity: 30, Frequency: 1}} {
-			rate += rapid.Float64Range(-0.002, 0.003).Draw(t, "change")
+			rate += rapid.Float64Range(-0.001, 0.002).Draw(t, "change") * min(q.Maturity, 1)
 			q.Rate = rate
 			quotes = append(quotes, q)
 		}
@@ -68,9 +68,15 @@ func TestBadParQuotesAreNamed(t *testing.T) {
 	for want, q := range map[string]market.ParQuote{
 		"row 2: maturity: is 2.5 years after the start, which is not a whole": {Maturity: 2.5, Frequency: 1},
 		"row 2: maturity: is given twice":                                     {Maturity: 1},
-		"row 2: rate: no discount factor gives 2 back":                        {Maturity: 2, Rate: 2, Frequency: 1},
+		"row 2: swap: no discount factor gives 2 back":                        {Maturity: 2, Rate: 2, Frequency: 1},
 	} {
 		_, err := market.CurveFromParQuotes([]market.ParQuote{{Maturity: 1, Rate: 0.01}, q}, market.SplineYields)
 		require.ErrorContains(t, err, want)
 	}
+}
+
+func TestASplineThatSwingsIsRefused(t *testing.T) {
+	quotes := []market.ParQuote{{Maturity: 0.00274, Rate: 0.03}, {Maturity: 0.0192, Rate: 0.0325}, {Maturity: 5, Rate: 0.033, Frequency: 1}}
+	_, err := market.CurveFromParQuotes(quotes, market.SplineYields)
+	require.ErrorContains(t, err, "interpolation: the spline swings to a yield of")
 }

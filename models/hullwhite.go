@@ -81,3 +81,7 @@ func (p hullWhiteProcess) Move(from, to float64) (program.Move, error) {
 }
 
 func (hullWhiteProcess) Admits(string, float64, float64) error { return nil }
+
+func (p hullWhiteProcess) LogDiscountVariance(t float64) float64 {
+	return p.Formulas().Over(0, t).IntegralVariance
+}

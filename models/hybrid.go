@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -57,7 +56,7 @@ func (c Correlations) check() error {
 		return err
 	}
 	if middle, room := float64(a*b), math.Sqrt((1-a)*(1+a)*(1-b)*(1+b)); math.Abs(ab-middle) > room+1e-12 {
-		return fault.In("domestic_foreign", "%v does not make a correlation matrix with the other two, which allow %s", ab, fmt.Sprintf("%.4g to %.4g", middle-room, middle+room))
+		return fault.In("domestic_foreign", "%v does not make a correlation matrix with the other two, which allow %.4g to %.4g", ab, middle-room, middle+room)
 	}
 	return nil
 }
@@ -125,4 +124,12 @@ func (f hybridFactor) Tally(axis param.Axis, t float64) (string, []float64) {
 	return "hybridTally", param.Words(&param.HybridTally{
 		Axis: axis, DomesticMean: f.domestic.Formulas().Over(0, t).Covariance, ForeignMean: f.foreign.Formulas().Over(0, t).Covariance,
 	})
+}
+
+func (p leveragedProcess) LogDiscountVariance(t float64) float64 {
+	f, withRates := p.factor.(hybridFactor)
+	if !withRates {
+		return 0
+	}
+	return max(hullWhiteProcess{f.domestic}.LogDiscountVariance(t), hullWhiteProcess{f.foreign}.LogDiscountVariance(t))
 }

@@ -91,7 +91,7 @@ func (p *planner) place(index int, trade Trade) error {
 		if process, err = p.process(c.expiry); err != nil {
 			return err
 		}
-		if err := c.admittedBy(process); err != nil {
+		if err := cmp.Or(c.admittedBy(process), p.options.checkDiscounting(process, c.expiry)); err != nil {
 			return err
 		}
 	}

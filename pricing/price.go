@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -58,6 +59,20 @@ func (o Options) paths() int64 { return cmp.Or(o.Paths, DefaultPaths) }
 
 func (o Options) grid(p program.Process) timegrid.Grid {
 	return timegrid.Grid{PerYear: o.StepsPerYear, LongestStep: p.LongestStep()}
+}
+
+// checkDiscounting refuses a payment whose discount factor is so dispersed that its mean lies in paths that the run
+// would never draw. The price would be too low, and its standard error would not show it.
+func (o Options) checkDiscounting(p program.Process, payment float64) error {
+	rates, stochastic := p.(program.Discounting)
+	if !stochastic {
+		return nil
+	}
+	if variance := rates.LogDiscountVariance(payment); !(variance <= 0.4*kernels.Log(max(float64(o.paths()), DefaultPaths))) {
+		return fault.In("sigma", "by %.4g years the logarithm of the discount factor has a variance of %.3g, which is too heavy a tail to simulate; "+
+			"lower sigma, raise mean_reversion, or use a formula", payment, variance)
+	}
+	return nil
 }
 
 func (o Options) report(share float64) {

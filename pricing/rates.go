@@ -151,11 +151,16 @@ func (k Knock) check() error {
 const mostCashflows = 2400
 
 func (b BondOption) contract() (contract, error) {
-	err := cmp.Or(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check(),
-		fault.Within("cashflows", float64(len(b.Cashflows)), 1, mostCashflows))
+	err := cmp.Or(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check())
+	if len(b.Cashflows) > mostCashflows {
+		err = fault.In("cashflows", "has more than %d payments", mostCashflows)
+	}
 	watched := b.Knock.Barrier.exists()
 	if watched {
 		err = cmp.Or(err, b.Knock.Barrier.check(b.Expiry))
+		for _, side := range b.Knock.Barrier.sides() {
+			err = cmp.Or(err, fault.Positive(side.field, side.level))
+		}
 	}
 	flows := []market.Cashflow{{Date: b.Expiry, Amount: -b.Strike}}
 	for i, flow := range b.Cashflows {

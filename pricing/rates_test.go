@@ -250,3 +250,25 @@ func TestTradesThatAModelCannotPriceAreNamed(t *testing.T) {
 		require.ErrorContains(t, price(m, c.model, pricing.Options{Paths: 2}, c.product)[0].Err, c.want)
 	}
 }
+
+// The price is from finite differences in the short rate, on two meshes that agree.
+func TestBondBarrierThatBendsNearTheBondsEnd(t *testing.T) {
+	option := pricing.BondOption{Option: call, Strike: 99, Expiry: 0.95, Cashflows: []market.Cashflow{{Date: 1, Amount: 100}}, Knock: pricing.Knock{Barrier: pricing.Up(99.85)}}
+	assertPrices(t, check.Market(0, 0.03, 0), models.ConstantHullWhite(0.05, 0.01), pricing.Options{Paths: 1 << 20}, 0, 5e-4, known{option, 0.39109})
+}
+
+func TestARateSetTodayOnTheBarrierHasHitIt(t *testing.T) {
+	for _, rate := range []float64{0.01, 0.02, 0.025, 0.03, 0.04} {
+		m := market.Market{Domestic: check.Must(market.CurveFromParQuotes([]market.ParQuote{{Maturity: 0.5, Rate: rate}}, market.LogLinear))}
+		for _, barrier := range []pricing.Barrier{pricing.Up(rate), pricing.Down(rate)} {
+			c := pricing.Cap{Option: call, Leg: market.Leg{Maturity: 2, Frequency: 2}, Knock: pricing.Knock{Barrier: barrier}}
+			assert.Zero(t, price(m, vasicek, pricing.Options{Paths: 50}, c)[0].Price)
+		}
+	}
+}
+
+func TestTailsTooHeavyToSimulateOrToIntegrateAreRefused(t *testing.T) {
+	require.ErrorContains(t, price(sloping, models.ConstantHullWhite(-0.1, 0.01), pricing.Options{}, pricing.ZeroBond{Expiry: 30})[0].Err, "too heavy a tail")
+	swaption := pricing.Swaption{Side: pricing.Receiver, Rate: 0.03, Leg: market.Leg{Start: 10, Maturity: 30, Frequency: 1}}
+	require.ErrorContains(t, check.Must(pricing.Formula(bookOf(sloping, models.ConstantHullWhite(-0.4, 0.01), swaption)))[0].Err, "overflowed")
+}

@@ -58,8 +58,17 @@ func (p *planner) placeStrip(m member) error {
 	if err != nil {
 		return err
 	}
-	if first, _ := p.process(s.claims[0].time); first != process {
-		return fault.In("type", "this trade needs one model for all expiries, such as local-vol, slv or hw-dupire")
+	last := m.expiry
+	for _, c := range s.claims {
+		if own, _ := p.process(c.time); own != process {
+			return fault.In("type", "this trade needs one model for all expiries, such as local-vol, slv or hw-dupire")
+		}
+		for _, flow := range c.flows {
+			last = max(last, flow.Date)
+		}
+	}
+	if err := p.options.checkDiscounting(process, last); err != nil {
+		return err
 	}
 	grid, dates := p.options.grid(process), schedule{monitoring: listed}
 	if s.knock.Barrier.exists() {
@@ -113,6 +122,8 @@ func (s *strip) watches(fine timegrid.Grid) (watches []watch, err error) {
 		next := min(when.dateAfter(t), expiry)
 		if when.monitoring == continuous {
 			next = fine.Next(t, min(next, timegrid.After(coupons, t)))
+			// Near the bond's end the barrier bends sharply in the factor, and a step takes it to be straight.
+			next = min(next, t+max((coupons[len(coupons)-1]-t)/64, 1e-5))
 		}
 		if next > expiry-tolerance {
 			next = expiry
@@ -217,6 +228,10 @@ func (l ledger) watchRate(period market.Leg) []program.Entry {
 		terms.Keep = 0
 	}
 	return l.crossings(terms, 1, func(rate float64) (float64, float64) {
+		// A rate that is set today on the barrier has hit it, whichever way it is rounded.
+		if today, _ := l.curve.Swap(period); period.Start == 0 && math.Abs(today-rate) < 1e-12 {
+			return 0, 0
+		}
 		repaid := market.Cashflow{Date: period.Maturity, Amount: max(0, 1+float64(rate*(period.Maturity-period.Start)))}
 		level := hullwhite.Level(l.rates.Bonds(l.curve, period.Start, []market.Cashflow{repaid}), 1)
 		return level, level

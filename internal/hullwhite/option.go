@@ -2,6 +2,7 @@ package hullwhite
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/kernels"
@@ -35,7 +36,10 @@ func (m Model) Option(curve *market.Curve, expiry float64, flows []market.Cashfl
 		return total
 	}
 
-	const reach, cells = 10, 16
+	const reach, cells, widestWidth = 10, 16, 25
+	if !(widest < widestWidth) { // a bond's price would overflow
+		return Option{Units: slices.Repeat([]float64{math.NaN()}, len(flows)), Price: math.NaN()}
+	}
 	low := -reach - widest
 	edges, exercised := []float64{-1000}, value(low) > 0
 	for i, inside := 0.0, exercised; i < cells; i++ {

@@ -77,10 +77,10 @@ func (j *Job) readPillars(r *input.Record, name string, how market.Interpolation
 		build = market.CurveFromDiscounts
 	}
 	curve, err := build(pillars)
-	if err != nil {
-		return nil, locateRow(err, rows, r, name)
+	if err == nil {
+		curve, err = curve.Interpolated(how)
 	}
-	return curve.Interpolated(how)
+	return curve, locateRow(err, rows, r, name)
 }
 
 func (j *Job) bootstrap(rows []*input.Record, owner *input.Record, name string, how market.Interpolation) (*market.Curve, error) {

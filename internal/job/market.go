@@ -12,8 +12,13 @@ import (
 
 func (j *Job) readMarket(r *input.Record) (err error) {
 	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "rate_vols", "conventions")
-	if j.hasSpot = r.Has("spot"); j.hasSpot || r.Has("foreign") || r.Has("dividends") || r.Has("vols") {
+	if j.hasSpot = r.Has("spot"); j.hasSpot {
 		j.Market.Spot = r.Number("spot")
+	}
+	for _, name := range []string{"vols", "foreign", "dividends"} {
+		if r.Has(name) && !j.hasSpot {
+			r.Fail(fault.In("spot", "is missing, and %s has no meaning without one; a model of rates takes only domestic and rate_vols", name))
+		}
 	}
 	if j.hasSpot && r.Has("rate_vols") {
 		r.Fail(fault.In("rate_vols", "are for a model of rates, whose market has no spot"))

@@ -79,12 +79,17 @@ func (j *Job) readHistory(r *input.Record, meanReversion float64) (float64, erro
 	}
 	history := make([]calibrate.Fixing, len(rows))
 	for i, row := range rows {
-		if history[i] = (calibrate.Fixing{Time: j.calendar.Time(row, "date"), Rate: j.fraction(row, "rate", plausibleRate)}); row.Err() != nil {
+		if history[i] = (calibrate.Fixing{Time: j.calendar.Time(row, "date"), Rate: j.fraction(row, "rate", plausibleRate)}); history[i].Time > 0 {
+			row.Fail(fault.In("date", "is after the valuation date; a time in the past is a date, or a negative number of years"))
+		}
+		if row.Err() != nil {
 			return 0, row.Err()
 		}
 	}
 	sigma, err := calibrate.HistoricalSigma(history, meanReversion)
-	j.fromHistory = true
+	if j.fromHistory = true; err == nil && sigma < 1e-8 {
+		err = errors.New("its rates never move, so they give no sigma")
+	}
 	return sigma, locateRow(err, rows, r, "history")
 }
 
@@ -185,6 +190,10 @@ func (j *Job) readBondDupire(r *input.Record) (err error) {
 // readCashflows returns the rows of the table under that key, in order of date.
 func (j *Job) readCashflows(r *input.Record, leastAmount float64) ([]market.Cashflow, error) {
 	rows, err := j.table(r, "cashflows", []string{"date", "amount"})
+	if err == nil && len(rows) == 0 {
+		r.Fail(fault.In("cashflows", "is empty"))
+		err = r.Err()
+	}
 	flows := make([]market.Cashflow, len(rows))
 	for i, row := range rows {
 		flows[i] = market.Cashflow{Date: j.calendar.Time(row, "date"), Amount: row.Number("amount")}

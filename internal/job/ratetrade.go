@@ -38,12 +38,17 @@ func (r *tradeReader) swap(start float64) pricing.Swap {
 	return pricing.Swap{Side: side, Rate: r.rate("strike"), Leg: r.leg(start)}
 }
 
+// hasBarrier is also true of a row that has only a part of one, so that the error says what is missing.
+func (r *tradeReader) hasBarrier() bool {
+	return r.Has("barrier") || r.Has("barrier_type") || r.Has("knock")
+}
+
 func (r *tradeReader) capOrFloor(option market.OptionType) pricing.Product {
 	c := pricing.Cap{Option: option, Strike: r.rate("strike"), Leg: r.leg(r.calendar.Time(r.Record, "start"))}
 	if periods := c.Leg.Periods(); periods != nil {
 		r.expiry = periods[len(periods)-1].Start
 	}
-	if r.Has("barrier") || r.Has("barrier_type") {
+	if r.hasBarrier() {
 		if kind := input.Choice(r.Record, "barrier_type", barrierTypes); kind.at != nil {
 			c.Knock = pricing.Knock{Barrier: kind.at(r.rate("barrier")), In: kind.in}
 		}
@@ -56,14 +61,14 @@ func (r *tradeReader) bondOption() pricing.Product {
 	r.readExpiry()
 	v := r.vanilla()
 	b := pricing.BondOption{Option: v.Option, Strike: v.Strike, Expiry: v.Expiry}
-	if r.Has("barrier") || r.Has("barrier_type") {
+	if r.hasBarrier() {
 		kind := input.Choice(r.Record, "barrier_type", barrierTypes)
 		b.Knock = pricing.Knock{Barrier: r.level(kind), In: kind.in}
 	}
 	if r.Err() == nil {
 		var err error
 		if b.Cashflows, err = r.job.readCashflows(r.Record, math.Inf(-1)); err != nil && r.Err() == nil {
-			r.Fail(fault.In("cashflows", "%v", err))
+			r.Fail(fault.In("cashflows", "%s", strings.TrimPrefix(err.Error(), r.Place.String()+": cashflows: ")))
 		}
 	}
 	return b

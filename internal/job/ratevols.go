@@ -35,6 +35,9 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 	case rows[0].Has("normal_vol"):
 		column, volType = "normal_vol", market.VolType{Normal: true}
 	}
+	if volType != c.volType && c.volType != (market.VolType{}) {
+		return nil, rows[0].Locate(fault.In(column, "contradicts the conventions vol_type or vol_shift"))
+	}
 	if volType.Normal {
 		limits = plausibleNormalVol
 	}
@@ -44,6 +47,7 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 	for _, row := range rows {
 		leg := j.quotedLeg(row)
 		quote := market.Quote{Vol: j.fraction(row, column, limits)}
+		row.Fail(fault.Positive(column, quote.Vol))
 		if !row.Has("strike") || strings.EqualFold(row.Text("strike"), "atm") {
 			quote.Strike, _ = j.Market.Domestic.Swap(leg)
 		} else {
@@ -76,7 +80,7 @@ func (j *Job) quotedLeg(row *input.Record) market.Leg {
 	expiry, tenor := j.calendar.Time(row, "expiry"), length(row, "tenor")
 	leg := market.Leg{Start: expiry, Maturity: expiry + tenor, Frequency: frequencyOr(row, int(min(max(1, math.Round(1/tenor)), 12)))}
 	if row.Fail(fault.Future("expiry", expiry)); row.Err() == nil && leg.Check() != nil {
-		row.Fail(fault.In("tenor", "%.6g years is not a whole number of periods, at a frequency of %d from 1 to 12, within %d years of today", tenor, leg.Frequency, fault.Horizon))
+		row.Fail(fault.In("tenor", "%.6g years is not a whole number of periods at a frequency of %d, or ends too late; the frequency may be from 1 to 12", tenor, leg.Frequency))
 	}
 	return leg
 }

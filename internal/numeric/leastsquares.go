@@ -8,34 +8,37 @@ import (
 // Residuals returns the errors at a point, or nil if the point is not allowed.
 type Residuals func(x []float64) []float64
 
+// effort says how hard a search tries.
+type effort struct {
+	firstDamping, mostDamping float64
+	tolerance                 float64 // the share of the sum that a step must gain for the search to go on
+	sides                     float64 // of the differences
+	iterations                int
+}
+
 // LeastSquares minimises the sum of squared residuals by Levenberg-Marquardt, for a few unknowns of order one.
 // It returns the best point and its sum, which is +Inf if the start is not allowed.
 func LeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return leastSquares(f, start, 1e-3, 1e-14, 2)
+	return effort{1e-3, 1e12, 1e-14, 2, 200}.minimise(f, start)
 }
 
-// RoughLeastSquares is LeastSquares for costly residuals. It stops once a step gains less than a thousandth of the sum.
+// RoughLeastSquares is LeastSquares for costly residuals.
 func RoughLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return leastSquares(f, start, 1e-6, 1e-3, 1)
+	return effort{1e-6, 1e12, 1e-3, 1, 200}.minimise(f, start)
 }
 
-// SimulatedLeastSquares is LeastSquares for residuals that take a simulation. It stops once a step gains less than a
-// twentieth of the sum.
+// SimulatedLeastSquares is LeastSquares for residuals that take a simulation, from a start that is near.
 func SimulatedLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return leastSquares(f, start, 1e-4, 0.05, 1)
+	return effort{1e-4, 1, 0.1, 1, 6}.minimise(f, start)
 }
 
-func leastSquares(f Residuals, start []float64, damping, tolerance, sides float64) (x []float64, cost float64) {
+func (e effort) minimise(f Residuals, start []float64) (x []float64, cost float64) {
 	x = slices.Clone(start)
-	residuals := f(x)
+	residuals, damping := f(x), e.firstDamping
 	cost = sumOfSquares(residuals)
-	mostDamping := 1e12
-	if tolerance > 0.01 {
-		mostDamping = 10 // beyond which a step would gain too little to go on
-	}
-	for iteration := 0; iteration < 200 && cost > 0 && !math.IsInf(cost, 1); iteration++ {
-		columns, before := jacobian(f, x, residuals, sides), cost
-		for ; cost == before && damping < mostDamping; damping *= 8 {
+	for iteration := 0; iteration < e.iterations && cost > 0 && !math.IsInf(cost, 1); iteration++ {
+		columns, before := jacobian(f, x, residuals, e.sides), cost
+		for ; cost == before && damping < e.mostDamping; damping *= 8 {
 			trial := dampedStep(columns, residuals, damping)
 			for i := range trial {
 				trial[i] = x[i] - trial[i]
@@ -44,7 +47,7 @@ func leastSquares(f Residuals, start []float64, damping, tolerance, sides float6
 				x, residuals, cost, damping = trial, r, sumOfSquares(r), max(damping/64, 1e-14)
 			}
 		}
-		if before-cost <= tolerance*before {
+		if before-cost <= e.tolerance*before {
 			break
 		}
 	}

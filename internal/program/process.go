@@ -18,6 +18,12 @@ type Process interface {
 	Admits(field string, level, expiry float64) error
 }
 
+// Discounting is a Process whose rates may be stochastic.
+type Discounting interface {
+	// LogDiscountVariance is that of the logarithm of a path's discount factor to t, in the currency where it is largest.
+	LogDiscountVariance(t float64) float64
+}
+
 // Dynamics is what stays the same along a path.
 type Dynamics struct {
 	Kernel   string

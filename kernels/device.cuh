@@ -6,8 +6,8 @@ typedef unsigned int u32;
 
 #define DEVICE __attribute__((device)) __attribute__((always_inline)) inline
 #define SHARED __attribute__((shared))
-// Two blocks to a multiprocessor leave a thread 128 registers. Left to itself, ptxas spills to fit more.
-#define ENTRY(threads) extern "C" __attribute__((global)) __attribute__((launch_bounds(threads, 2))) void
+// Two blocks to a multiprocessor leave a thread 128 registers, and one leaves it 255. Left to itself, ptxas spills to fit more.
+#define ENTRY(threads, blocks) extern "C" __attribute__((global)) __attribute__((launch_bounds(threads, blocks))) void
 
 #ifdef __clang__
 DEVICE double fused(double a, double b, double c) { return __builtin_fma(a, b, c); }

@@ -8,38 +8,39 @@ import "github.com/lockstep-mc/lockstep/internal/abi"
 
 func avx2Code() map[string]abi.Func {
 	return map[string]abi.Func{
-		"bridge":        bridgeAVX2,
-		"observe":       observeAVX2,
-		"tick":          tickAVX2,
-		"blackScholes":  blackScholesAVX2,
-		"bondDupire":    bondDupireAVX2,
-		"heston":        hestonAVX2,
-		"addBond":       addBondAVX2,
-		"cross":         crossAVX2,
-		"accrue":        accrueAVX2,
-		"localVol":      localVolAVX2,
-		"tally":         tallyAVX2,
-		"payAtExpiry":   payAtExpiryAVX2,
-		"payAtHit":      payAtHitAVX2,
-		"payDigital":    payDigitalAVX2,
-		"draw":          drawAVX2,
-		"drawSpare":     drawSpareAVX2,
-		"normal":        normalAVX2,
-		"exponential":   exponentialAVX2,
-		"hullWhite":     hullWhiteAVX2,
-		"hybrid":        hybridAVX2,
-		"hybridChain":   hybridChainAVX2,
-		"hybridTally":   hybridTallyAVX2,
-		"sabrNormal":    sabrNormalAVX2,
-		"sabrLognormal": sabrLognormalAVX2,
-		"sabrAbsorbing": sabrAbsorbingAVX2,
-		"sabrRoot":      sabrRootAVX2,
-		"sabrFree":      sabrFreeAVX2,
-		"slvLognormal":  slvLognormalAVX2,
-		"slvHeston":     slvHestonAVX2,
-		"slvChain":      slvChainAVX2,
-		"spotFromLog":   spotFromLogAVX2,
-		"fold":          foldAVX2,
+		"bridge":           bridgeAVX2,
+		"observe":          observeAVX2,
+		"tick":             tickAVX2,
+		"blackScholes":     blackScholesAVX2,
+		"bondDupire":       bondDupireAVX2,
+		"heston":           hestonAVX2,
+		"addBond":          addBondAVX2,
+		"cross":            crossAVX2,
+		"accrue":           accrueAVX2,
+		"localVol":         localVolAVX2,
+		"tally":            tallyAVX2,
+		"payAtExpiry":      payAtExpiryAVX2,
+		"payAtHit":         payAtHitAVX2,
+		"payDigital":       payDigitalAVX2,
+		"draw":             drawAVX2,
+		"drawSpare":        drawSpareAVX2,
+		"normal":           normalAVX2,
+		"exponential":      exponentialAVX2,
+		"hullWhite":        hullWhiteAVX2,
+		"hybrid":           hybridAVX2,
+		"hybridChain":      hybridChainAVX2,
+		"hybridTally":      hybridTallyAVX2,
+		"hybridChainTally": hybridChainTallyAVX2,
+		"sabrNormal":       sabrNormalAVX2,
+		"sabrLognormal":    sabrLognormalAVX2,
+		"sabrAbsorbing":    sabrAbsorbingAVX2,
+		"sabrRoot":         sabrRootAVX2,
+		"sabrFree":         sabrFreeAVX2,
+		"slvLognormal":     slvLognormalAVX2,
+		"slvHeston":        slvHestonAVX2,
+		"slvChain":         slvChainAVX2,
+		"spotFromLog":      spotFromLogAVX2,
+		"fold":             foldAVX2,
 	}
 }
 
@@ -108,6 +109,9 @@ func hybridChainAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridTallyAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainTallyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalAVX2(params, table []float64, columns [][]float64, n int)

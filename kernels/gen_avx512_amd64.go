@@ -8,38 +8,39 @@ import "github.com/lockstep-mc/lockstep/internal/abi"
 
 func avx512Code() map[string]abi.Func {
 	return map[string]abi.Func{
-		"bridge":        bridgeAVX512,
-		"observe":       observeAVX512,
-		"tick":          tickAVX512,
-		"blackScholes":  blackScholesAVX512,
-		"bondDupire":    bondDupireAVX512,
-		"heston":        hestonAVX512,
-		"addBond":       addBondAVX512,
-		"cross":         crossAVX512,
-		"accrue":        accrueAVX512,
-		"localVol":      localVolAVX512,
-		"tally":         tallyAVX512,
-		"payAtExpiry":   payAtExpiryAVX512,
-		"payAtHit":      payAtHitAVX512,
-		"payDigital":    payDigitalAVX512,
-		"draw":          drawAVX512,
-		"drawSpare":     drawSpareAVX512,
-		"normal":        normalAVX512,
-		"exponential":   exponentialAVX512,
-		"hullWhite":     hullWhiteAVX512,
-		"hybrid":        hybridAVX512,
-		"hybridChain":   hybridChainAVX512,
-		"hybridTally":   hybridTallyAVX512,
-		"sabrNormal":    sabrNormalAVX512,
-		"sabrLognormal": sabrLognormalAVX512,
-		"sabrAbsorbing": sabrAbsorbingAVX512,
-		"sabrRoot":      sabrRootAVX512,
-		"sabrFree":      sabrFreeAVX512,
-		"slvLognormal":  slvLognormalAVX512,
-		"slvHeston":     slvHestonAVX512,
-		"slvChain":      slvChainAVX512,
-		"spotFromLog":   spotFromLogAVX512,
-		"fold":          foldAVX512,
+		"bridge":           bridgeAVX512,
+		"observe":          observeAVX512,
+		"tick":             tickAVX512,
+		"blackScholes":     blackScholesAVX512,
+		"bondDupire":       bondDupireAVX512,
+		"heston":           hestonAVX512,
+		"addBond":          addBondAVX512,
+		"cross":            crossAVX512,
+		"accrue":           accrueAVX512,
+		"localVol":         localVolAVX512,
+		"tally":            tallyAVX512,
+		"payAtExpiry":      payAtExpiryAVX512,
+		"payAtHit":         payAtHitAVX512,
+		"payDigital":       payDigitalAVX512,
+		"draw":             drawAVX512,
+		"drawSpare":        drawSpareAVX512,
+		"normal":           normalAVX512,
+		"exponential":      exponentialAVX512,
+		"hullWhite":        hullWhiteAVX512,
+		"hybrid":           hybridAVX512,
+		"hybridChain":      hybridChainAVX512,
+		"hybridTally":      hybridTallyAVX512,
+		"hybridChainTally": hybridChainTallyAVX512,
+		"sabrNormal":       sabrNormalAVX512,
+		"sabrLognormal":    sabrLognormalAVX512,
+		"sabrAbsorbing":    sabrAbsorbingAVX512,
+		"sabrRoot":         sabrRootAVX512,
+		"sabrFree":         sabrFreeAVX512,
+		"slvLognormal":     slvLognormalAVX512,
+		"slvHeston":        slvHestonAVX512,
+		"slvChain":         slvChainAVX512,
+		"spotFromLog":      spotFromLogAVX512,
+		"fold":             foldAVX512,
 	}
 }
 
@@ -108,6 +109,9 @@ func hybridChainAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridTallyAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainTallyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalAVX512(params, table []float64, columns [][]float64, n int)

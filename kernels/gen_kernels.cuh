@@ -959,7 +959,7 @@ struct hullWhite {
 };
 
 struct hybrid {
-	enum { Params = 22, Table = 256, Inputs = 13, Outputs = 9, State = 7, Reads = 0x9ff };
+	enum { Params = 22, Table = 256, Inputs = 11, Outputs = 7, State = 5, Reads = 0x27f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Local_Leverage_Axis_Density = params[0];
 		const double p_Local_Leverage_Axis_Origin = params[1];
@@ -982,21 +982,19 @@ struct hybrid {
 		const double p_Rates_ForeignSpot = params[19];
 		const double p_Rates_ForeignDomestic = params[20];
 		const double p_Rates_ForeignOwn = params[21];
-		const double s_spot_local_level = in[0];
-		const double s_spot_local_x = in[1];
-		const double s_spot_vol = in[2];
-		const double s_spot_driver = in[3];
-		const double s_rates_domestic = in[4];
-		const double s_rates_foreign = in[5];
-		const double s_rates_logDeflator = in[6];
-		const double w_spot = in[7];
-		const double w_vol = in[8];
-		const double w_rate = in[11];
+		const double s_spot_level = in[0];
+		const double s_spot_x = in[1];
+		const double s_rates_domestic = in[2];
+		const double s_rates_foreign = in[3];
+		const double s_rates_logDeflator = in[4];
+		const double w_spot = in[5];
+		const double w_vol = in[6];
+		const double w_rate = in[9];
 		const double domesticKnown = fused(p_Rates_Domestic_Memory, s_rates_domestic, p_Rates_Domestic_Drift);
 		const double half = 0.5 * (domesticKnown - fused(p_Rates_Foreign_Memory, s_rates_foreign, p_Rates_Foreign_Drift));
 		const double common = p_Local_RootStep * w_spot;
 		const double common_2 = p_Local_RootStep * p_Local_RootStep;
-		const double common_3 = s_spot_local_x + half;
+		const double common_3 = s_spot_x + half;
 		const double place = fused(common_3, p_Local_Leverage_Axis_Density, p_Local_Leverage_Axis_Origin);
 		const double held = minimum(maximum(place, 1.0), 254.0);
 		const double rounded = held + 6.755399441055744e+15;
@@ -1029,7 +1027,7 @@ struct hybrid {
 		const double foreign = fused(p_Rates_ForeignSpot, fused(-p_Local_RootStep, meanLeverage, w_spot), fused(p_Rates_ForeignDomestic, w_vol, p_Rates_ForeignOwn * w_rate));
 		const double domesticNoise = p_Rates_Domestic_Loading * domestic;
 		const double common_7 = next + fused(-p_Rates_Foreign_Loading, foreign, half + domesticNoise);
-		const double before = s_spot_local_level - p_Local_Leverage_OffsetBefore;
+		const double before = s_spot_level - p_Local_Leverage_OffsetBefore;
 		const double biased = fused(common_7, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent = biased - 6.755399441056767e+15;
 		const double high = fused(exponent, -0.6931471805592082, common_7);
@@ -1051,13 +1049,11 @@ struct hybrid {
 		const double lean = before * fused(common_6, l + slope_2, l * 0.0);
 		out[0] = after + p_Local_Leverage_Offset;
 		out[1] = common_7;
-		out[2] = s_spot_vol;
-		out[3] = s_spot_driver;
-		out[4] = fused(p_Rates_Domestic_Decay, s_rates_domestic, p_Rates_Domestic_Deviation * domestic);
-		out[5] = fused(p_Rates_Foreign_Decay, s_rates_foreign, p_Rates_Foreign_Deviation * foreign);
-		out[6] = s_rates_logDeflator - (domesticKnown + domesticNoise);
-		out[7] = absolute(variance);
-		out[8] = lean;
+		out[2] = fused(p_Rates_Domestic_Decay, s_rates_domestic, p_Rates_Domestic_Deviation * domestic);
+		out[3] = fused(p_Rates_Foreign_Decay, s_rates_foreign, p_Rates_Foreign_Deviation * foreign);
+		out[4] = s_rates_logDeflator - (domesticKnown + domesticNoise);
+		out[5] = absolute(variance);
+		out[6] = lean;
 	}
 };
 
@@ -1203,6 +1199,63 @@ struct hybridChain {
 };
 
 struct hybridTally {
+	enum { Params = 4, Table = 0, Inputs = 4, Outputs = 5, State = 0, Reads = 0xf };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Axis_Density = params[0];
+		const double p_Axis_Origin = params[1];
+		const double p_DomesticMean = params[2];
+		const double p_ForeignMean = params[3];
+		const double x = in[0];
+		const double s_domestic = in[1];
+		const double s_foreign = in[2];
+		const double s_logDeflator = in[3];
+		const double common = fromBits(0x7ff0000000000000ull);
+		const double biased = fused(s_logDeflator, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent = biased - 6.755399441056767e+15;
+		const double high = fused(exponent, -0.6931471805592082, s_logDeflator);
+		const double low = exponent * -7.371002565167799e-13;
+		const double r = high + low;
+		const double p = fused(r, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_2 = fused(p, r, 2.755724233470892e-06);
+		const double p_3 = fused(p_2, r, 2.4801521293742305e-05);
+		const double p_4 = fused(p_3, r, 0.00019841269886593043);
+		const double p_5 = fused(p_4, r, 0.0013888888917215393);
+		const double p_6 = fused(p_5, r, 0.008333333333322207);
+		const double p_7 = fused(p_6, r, 0.04166666666662412);
+		const double p_8 = fused(p_7, r, 0.16666666666666674);
+		const double p_9 = fused(p_8, r, 0.5000000000000001);
+		const double scale = fromBits(bits(biased) << 52);
+		const double excess = high + fused(p_9, r * r, low);
+		const double deflator = choose(s_logDeflator < -708.0, 0.0, choose(709.0 < s_logDeflator, common, fused(scale, excess, scale)));
+		const double rounded = minimum(maximum(fused(x, p_Axis_Density, p_Axis_Origin), 0.0), 255.0) + 6.755399441055744e+15;
+		const u64 index = bits(rounded) & 0xffull;
+		const u64 common_2 = bits(6.755399441055744e+15);
+		const double common_3 = s_logDeflator + x;
+		const double biased_2 = fused(common_3, 1.4426950408889634, 6.755399441056767e+15);
+		const double exponent_2 = biased_2 - 6.755399441056767e+15;
+		const double high_2 = fused(exponent_2, -0.6931471805592082, common_3);
+		const double low_2 = exponent_2 * -7.371002565167799e-13;
+		const double r_2 = high_2 + low_2;
+		const double p_10 = fused(r_2, 2.5110050540791726e-08, 2.7620089362850613e-07);
+		const double p_11 = fused(p_10, r_2, 2.755724233470892e-06);
+		const double p_12 = fused(p_11, r_2, 2.4801521293742305e-05);
+		const double p_13 = fused(p_12, r_2, 0.00019841269886593043);
+		const double p_14 = fused(p_13, r_2, 0.0013888888917215393);
+		const double p_15 = fused(p_14, r_2, 0.008333333333322207);
+		const double p_16 = fused(p_15, r_2, 0.04166666666662412);
+		const double p_17 = fused(p_16, r_2, 0.16666666666666674);
+		const double p_18 = fused(p_17, r_2, 0.5000000000000001);
+		const double scale_2 = fromBits(bits(biased_2) << 52);
+		const double excess_2 = high_2 + fused(p_18, r_2 * r_2, low_2);
+		out[0] = fromBits(index);
+		out[1] = fromBits(bits(fused(maximum(minimum((deflator * 1.0) * 1.0, 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[2] = fromBits(bits(fused(maximum(minimum(deflator, 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[3] = fromBits(bits(fused(maximum(minimum((64.0 * deflator) * (s_domestic + p_DomesticMean), 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+		out[4] = fromBits(bits(fused(maximum(minimum((64.0 * choose(common_3 < -708.0, 0.0, choose(709.0 < common_3, common, fused(scale_2, excess_2, scale_2)))) * (s_foreign + p_ForeignMean), 131072.0), -131072.0), 4.194304e+06, 6.755399441055744e+15)) - common_2);
+	}
+};
+
+struct hybridChainTally {
 	enum { Params = 4, Table = 0, Inputs = 6, Outputs = 5, State = 0, Reads = 0x3b };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Axis_Density = params[0];
@@ -1980,6 +2033,7 @@ struct fold {
 	X(hybrid) \
 	X(hybridChain) \
 	X(hybridTally) \
+	X(hybridChainTally) \
 	X(sabrNormal) \
 	X(sabrLognormal) \
 	X(sabrAbsorbing) \

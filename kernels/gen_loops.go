@@ -9,38 +9,39 @@ import (
 
 func goKernels() abi.Set {
 	return abi.Set{
-		"bridge":        {Params: 1, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: bridgeGo},
-		"observe":       {Params: 0, Table: 0, Inputs: 3, Outputs: 2, State: 0, Reads: 0b111, Func: observeGo},
-		"tick":          {Params: 3, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: tickGo},
-		"blackScholes":  {Params: 3, Table: 0, Inputs: 7, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
-		"bondDupire":    {Params: 19, Table: 256, Inputs: 15, Outputs: 11, State: 9, Reads: 0b1111111110, Func: bondDupireGo},
-		"heston":        {Params: 11, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
-		"addBond":       {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: addBondGo},
-		"cross":         {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
-		"accrue":        {Params: 7, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: accrueGo},
-		"localVol":      {Params: 7, Table: 256, Inputs: 8, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
-		"tally":         {Params: 4, Table: 0, Inputs: 2, Outputs: 2, State: 0, Reads: 0b11, Func: tallyGo},
-		"payAtExpiry":   {Params: 9, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAtExpiryGo},
-		"payAtHit":      {Params: 9, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: payAtHitGo},
-		"payDigital":    {Params: 9, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: payDigitalGo},
-		"draw":          {Params: 5, Table: 0, Inputs: 1, Outputs: 4, State: 0, Reads: 0b1, Func: drawGo},
-		"drawSpare":     {Params: 5, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: drawSpareGo},
-		"normal":        {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: normalGo},
-		"exponential":   {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: exponentialGo},
-		"hullWhite":     {Params: 7, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b1111, Func: hullWhiteGo},
-		"hybrid":        {Params: 22, Table: 256, Inputs: 13, Outputs: 9, State: 7, Reads: 0b100111111111, Func: hybridGo},
-		"hybridChain":   {Params: 34, Table: 256, Inputs: 13, Outputs: 9, State: 7, Reads: 0b1100111111111, Func: hybridChainGo},
-		"hybridTally":   {Params: 4, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b111011, Func: hybridTallyGo},
-		"sabrNormal":    {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrNormalGo},
-		"sabrLognormal": {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrLognormalGo},
-		"sabrAbsorbing": {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrAbsorbingGo},
-		"sabrRoot":      {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrRootGo},
-		"sabrFree":      {Params: 11, Table: 258, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrFreeGo},
-		"slvLognormal":  {Params: 15, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b111111, Func: slvLognormalGo},
-		"slvHeston":     {Params: 16, Table: 256, Inputs: 9, Outputs: 5, State: 3, Reads: 0b111111, Func: slvHestonGo},
-		"slvChain":      {Params: 19, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
-		"spotFromLog":   {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: spotFromLogGo},
-		"fold":          {Params: 0, Table: 0, Inputs: 8, Outputs: 2, State: 0, Reads: 0b11111111, Func: foldGo},
+		"bridge":           {Params: 1, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: bridgeGo},
+		"observe":          {Params: 0, Table: 0, Inputs: 3, Outputs: 2, State: 0, Reads: 0b111, Func: observeGo},
+		"tick":             {Params: 3, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: tickGo},
+		"blackScholes":     {Params: 3, Table: 0, Inputs: 7, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
+		"bondDupire":       {Params: 19, Table: 256, Inputs: 15, Outputs: 11, State: 9, Reads: 0b1111111110, Func: bondDupireGo},
+		"heston":           {Params: 11, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
+		"addBond":          {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: addBondGo},
+		"cross":            {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
+		"accrue":           {Params: 7, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: accrueGo},
+		"localVol":         {Params: 7, Table: 256, Inputs: 8, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
+		"tally":            {Params: 4, Table: 0, Inputs: 2, Outputs: 2, State: 0, Reads: 0b11, Func: tallyGo},
+		"payAtExpiry":      {Params: 9, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAtExpiryGo},
+		"payAtHit":         {Params: 9, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: payAtHitGo},
+		"payDigital":       {Params: 9, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: payDigitalGo},
+		"draw":             {Params: 5, Table: 0, Inputs: 1, Outputs: 4, State: 0, Reads: 0b1, Func: drawGo},
+		"drawSpare":        {Params: 5, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: drawSpareGo},
+		"normal":           {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: normalGo},
+		"exponential":      {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: exponentialGo},
+		"hullWhite":        {Params: 7, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b1111, Func: hullWhiteGo},
+		"hybrid":           {Params: 22, Table: 256, Inputs: 11, Outputs: 7, State: 5, Reads: 0b1001111111, Func: hybridGo},
+		"hybridChain":      {Params: 34, Table: 256, Inputs: 13, Outputs: 9, State: 7, Reads: 0b1100111111111, Func: hybridChainGo},
+		"hybridTally":      {Params: 4, Table: 0, Inputs: 4, Outputs: 5, State: 0, Reads: 0b1111, Func: hybridTallyGo},
+		"hybridChainTally": {Params: 4, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b111011, Func: hybridChainTallyGo},
+		"sabrNormal":       {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrNormalGo},
+		"sabrLognormal":    {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrLognormalGo},
+		"sabrAbsorbing":    {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrAbsorbingGo},
+		"sabrRoot":         {Params: 11, Table: 0, Inputs: 9, Outputs: 5, State: 3, Reads: 0b1011110, Func: sabrRootGo},
+		"sabrFree":         {Params: 11, Table: 258, Inputs: 9, Outputs: 5, State: 3, Reads: 0b11110, Func: sabrFreeGo},
+		"slvLognormal":     {Params: 15, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b111111, Func: slvLognormalGo},
+		"slvHeston":        {Params: 16, Table: 256, Inputs: 9, Outputs: 5, State: 3, Reads: 0b111111, Func: slvHestonGo},
+		"slvChain":         {Params: 19, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
+		"spotFromLog":      {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: spotFromLogGo},
+		"fold":             {Params: 0, Table: 0, Inputs: 8, Outputs: 2, State: 0, Reads: 0b11111111, Func: foldGo},
 	}
 }
 
@@ -375,21 +376,15 @@ func hybridGo(params, table []float64, columns [][]float64, n int) {
 	c15 := columns[15][:n]
 	c16 := columns[16][:n]
 	c17 := columns[17][:n]
-	c18 := columns[18][:n]
-	c19 := columns[19][:n]
-	c20 := columns[20][:n]
-	c21 := columns[21][:n]
 	for i := range n {
-		r0, r1 := hybrid(p, (*[256]float64)(table), hybridState{drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, ratesState{c4[i], c5[i], c6[i]}}, shocks{c7[i], c8[i], c9[i], c10[i], c11[i], c12[i]})
-		c13[i] = r0.spot.local.level
-		c14[i] = r0.spot.local.x
-		c15[i] = r0.spot.vol
-		c16[i] = r0.spot.driver
-		c17[i] = r0.rates.domestic
-		c18[i] = r0.rates.foreign
-		c19[i] = r0.rates.logDeflator
-		c20[i] = r1.variance
-		c21[i] = r1.lean
+		r0, r1 := hybrid(p, (*[256]float64)(table), hybridState{localState{c0[i], c1[i]}, ratesState{c2[i], c3[i], c4[i]}}, shocks{c5[i], c6[i], c7[i], c8[i], c9[i], c10[i]})
+		c11[i] = r0.spot.level
+		c12[i] = r0.spot.x
+		c13[i] = r0.rates.domestic
+		c14[i] = r0.rates.foreign
+		c15[i] = r0.rates.logDeflator
+		c16[i] = r1.variance
+		c17[i] = r1.lean
 	}
 }
 
@@ -418,7 +413,7 @@ func hybridChainGo(params, table []float64, columns [][]float64, n int) {
 	c20 := columns[20][:n]
 	c21 := columns[21][:n]
 	for i := range n {
-		r0, r1 := hybridChain(p, (*[256]float64)(table), hybridState{drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, ratesState{c4[i], c5[i], c6[i]}}, shocks{c7[i], c8[i], c9[i], c10[i], c11[i], c12[i]})
+		r0, r1 := hybridChain(p, (*[256]float64)(table), hybridChainState{drivenState{localState{c0[i], c1[i]}, c2[i], c3[i]}, ratesState{c4[i], c5[i], c6[i]}}, shocks{c7[i], c8[i], c9[i], c10[i], c11[i], c12[i]})
 		c13[i] = r0.spot.local.level
 		c14[i] = r0.spot.local.x
 		c15[i] = r0.spot.vol
@@ -442,10 +437,31 @@ func hybridTallyGo(params, table []float64, columns [][]float64, n int) {
 	c6 := columns[6][:n]
 	c7 := columns[7][:n]
 	c8 := columns[8][:n]
+	for i := range n {
+		r0, r1, r2, r3, r4 := hybridTally(p, c0[i], ratesState{c1[i], c2[i], c3[i]})
+		c4[i] = fromBits(r0)
+		c5[i] = fromBits(r1)
+		c6[i] = fromBits(r2)
+		c7[i] = fromBits(r3)
+		c8[i] = fromBits(r4)
+	}
+}
+
+func hybridChainTallyGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.HybridTally](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	c10 := columns[10][:n]
 	for i := range n {
-		r0, r1, r2, r3, r4 := hybridTally(p, c0[i], c1[i], c2[i], ratesState{c3[i], c4[i], c5[i]})
+		r0, r1, r2, r3, r4 := hybridChainTally(p, c0[i], c1[i], c2[i], ratesState{c3[i], c4[i], c5[i]})
 		c6[i] = fromBits(r0)
 		c7[i] = fromBits(r1)
 		c8[i] = fromBits(r2)

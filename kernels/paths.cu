@@ -219,13 +219,15 @@ template <class Kernel> DEVICE void applyToColumns(const double *params, const d
 	for (int i = 0; i < Kernel::Outputs; i++) column[Kernel::Inputs + i] = out[i];
 }
 
+template <class Model> constexpr int blocksFor = Model::State > 7 ? 1 : 2;
+
 #define WALK(name)                                                                                              \
-	ENTRY(Chunk) walk_##name(ARGUMENTS) {                                                                        \
+	ENTRY(Chunk, blocksFor<kernel::name>) walk_##name(ARGUMENTS) {                                               \
 		walk<kernel::name>(start, tables, params, steps, payoffs, clocks, entries, clockCount, wordCount,         \
 			logLevel, deflated, outputs, seed, workspace, results, firstPath, paths, firstStep, endStep);          \
 	}
 #define APPLY(name)                                                                                             \
-	ENTRY(Chunk) apply_##name(const double *params, const double *table, double *columns, u64 paths) {           \
+	ENTRY(Chunk, 1) apply_##name(const double *params, const double *table, double *columns, u64 paths) {        \
 		applyToColumns<kernel::name>(params, table, columns, paths);                                              \
 	}
 
@@ -233,9 +235,10 @@ EVERY_MODEL(WALK)
 EVERY_KERNEL(APPLY)
 
 #define BIN(name)                                                                                               \
-	ENTRY(Chunk) bin_##name(const double *params, double *workspace, u64 paths, Bin *bins) {                     \
+	ENTRY(Chunk, 2) bin_##name(const double *params, double *workspace, u64 paths, Bin *bins) {                  \
 		addToBins<kernel::name>(params, workspace, paths, bins);                                                  \
 	}
 
 BIN(tally)
 BIN(hybridTally)
+BIN(hybridChainTally)

@@ -86,11 +86,10 @@ type hybridFactor struct {
 func (hybridFactor) StochasticRates() {}
 
 func (f hybridFactor) Kernel() (string, []float64) {
-	start := []float64{1, 0, 0, 0, 0}
 	if f.Factor == (noFactor{}) {
-		return "hybrid", start
+		return "hybrid", []float64{0, 0, 0}
 	}
-	return "hybridChain", start
+	return "hybridChain", []float64{1, 0, 0, 0, 0}
 }
 
 func (f hybridFactor) Grid() (longestStep float64, dates []float64) {
@@ -121,7 +120,8 @@ func (f hybridFactor) Params(shared param.Leverage, from, to float64) []float64 
 }
 
 func (f hybridFactor) Tally(axis param.Axis, t float64) (string, []float64) {
-	return "hybridTally", param.Words(&param.HybridTally{
+	kernel, _ := f.Kernel()
+	return kernel + "Tally", param.Words(&param.HybridTally{
 		Axis: axis, DomesticMean: f.domestic.Formulas().Over(0, t).Covariance, ForeignMean: f.foreign.Formulas().Over(0, t).Covariance,
 	})
 }

@@ -68,7 +68,7 @@ func (r *tradeReader) bondOption() pricing.Product {
 	if r.Err() == nil {
 		var err error
 		if b.Cashflows, err = r.job.readCashflows(r.Record, math.Inf(-1)); err != nil && r.Err() == nil {
-			r.Fail(fault.In("cashflows", "%s", strings.TrimPrefix(err.Error(), r.Place.String()+": cashflows: ")))
+			r.Fail(fault.In("cashflows", "%s", strings.TrimPrefix(err.Error(), r.String()+": cashflows: ")))
 		}
 	}
 	return b

@@ -82,7 +82,8 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			continue
 		}
 		p := recording(name, source[name], random)
-		p.LogLevel, p.Deflated = i%2 == 0, source[name].State == 2
+		// The last word of a state may be a deflator, which only payoffs would show a fault in.
+		p.LogLevel, p.Deflated = i%2 == 0, source[name].State > 1
 		want, wantErr := reference.Sample(ctx, p, batch)
 		got, err := s.Sample(ctx, p, batch)
 		if err := errors.Join(wantErr, err); err != nil {
@@ -98,7 +99,7 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			return fmt.Errorf("paths of %s: %w", name, ErrDisagrees)
 		}
 	}
-	for _, names := range [][2]string{{"slvLognormal", "tally"}, {"hybrid", "hybridTally"}} {
+	for _, names := range [][2]string{{"slvLognormal", "tally"}, {"hybrid", "hybridTally"}, {"hybridChain", "hybridChainTally"}} {
 		model, tally := names[0], names[1]
 		want, wantErr := tallies(ctx, reference, batch, model, tally)
 		got, err := tallies(ctx, s, batch, model, tally)

@@ -148,7 +148,7 @@ func (f *alphaFit) firstAlpha() float64 {
 }
 
 func (f *alphaFit) misses(ctx context.Context, u []float64) []float64 {
-	const prior = 0.05
+	const prior = 0.2
 	level, slope, bend := u[0]/simulatedUnit, u[1]/simulatedUnit, u[2]/simulatedUnit
 	for i, flow := range f.Cashflows {
 		early := 1 - flow.Date/f.Cashflows[len(f.Cashflows)-1].Date

@@ -157,7 +157,7 @@ func pay(p *program.Program, spots []float64) {
 		}
 		slices.Sort(reached)
 		step := &p.Steps[i]
-		step.Record, step.Entries = false, entries(i, p.Level(reached[len(reached)*3/4]))
+		step.Record, step.Entries = false, entries(i, p.Level(median(spots, max(i-1, 0), len(p.Steps))), p.Level(median(spots, i, len(p.Steps))))
 		for k := range rungs {
 			corridor, rank := param.Corridor{Lower: math.Inf(-1), Upper: math.Inf(1)}, 4<<(k/2)
 			if k%2 == 0 {
@@ -179,13 +179,27 @@ func pay(p *program.Program, spots []float64) {
 	}
 }
 
-// entries has each kind, on one ledger, with a barrier that some paths hit.
-func entries(step int, barrier float64) []program.Entry {
-	ledger := step % 3
+// median is that of one step's spots.
+func median(spots []float64, step, steps int) float64 {
+	var column []float64
+	for path := range slices.Chunk(spots, steps) {
+		column = append(column, path[step])
+	}
+	slices.Sort(column)
+	return column[len(column)/2]
+}
+
+// entries has each kind, on one ledger. One barrier splits the paths by where the step starts, and the other by where
+// it ends, so that a small error in either changes what some path pays.
+func entries(step int, start, end float64) []program.Entry {
+	entry := func(kind program.EntryKind, params []float64) program.Entry {
+		return program.Entry{Kind: kind, Ledger: step % 3, Params: params}
+	}
+	accrue := entry(program.Accrue, param.Words(&param.Accrual{Sum: 1, Spot: 0.2, Offset: -0.1, Floor: 0.1, Cap: 2, IfHit: 0.3, IfMissed: 1}))
 	return []program.Entry{
-		{Kind: program.AddBond, Params: param.Words(&param.ZeroBond{Amount: 0.9, Slope: -0.3})},
-		{Kind: program.AddBond, Params: param.Words(&param.ZeroBond{Keep: 1, Amount: -0.4, Slope: -0.1})},
-		{Kind: program.Cross, Ledger: ledger, Params: param.Words(&param.Crossing{Keep: 1, Before: barrier + 0.1, After: barrier, Sign: 1, Bridge: float64(step % 2)})},
-		{Kind: program.Accrue, Ledger: ledger, Params: param.Words(&param.Accrual{Sum: 1, Spot: 0.2, Offset: -0.1, Floor: 0.1, Cap: 2, IfHit: 0.3, IfMissed: 1})},
+		entry(program.AddBond, param.Words(&param.ZeroBond{Amount: 0.9, Slope: -0.3})),
+		entry(program.AddBond, param.Words(&param.ZeroBond{Keep: 1, Amount: -0.4, Slope: -0.1})),
+		entry(program.Cross, param.Words(&param.Crossing{Keep: 1, Before: start + 0.1, After: end, Sign: 1, Bridge: float64(step % 2)})), accrue,
+		entry(program.Cross, param.Words(&param.Crossing{Before: start, After: 1e9, Sign: 1, Bridge: 1})), accrue,
 	}
 }

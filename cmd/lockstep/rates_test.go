@@ -58,7 +58,7 @@ func TestJGBTables4And6(t *testing.T) {
 	rewrite(t, filepath.Join(folder, "job.yaml"), "sigma: 0.007", "sigma: 0.007, seed: 5")
 	require.Len(t, fit.Parameters, 15)
 	for name, alpha := range fitBond(t, filepath.Join(folder, "job.yaml")).Parameters {
-		assert.InEpsilon(t, fit.Parameters[name], alpha, 0.05, name)
+		assert.InEpsilon(t, fit.Parameters[name], alpha, 0.015, name)
 	}
 }
 

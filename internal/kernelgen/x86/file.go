@@ -43,11 +43,7 @@ func (isa ISA) Assembly(kernels []*ir.Kernel) string {
 
 // function interleaves as many vectors as it can without spilling more than once in spillInterval instructions.
 func (isa ISA) function(k *ir.Kernel, constants *constantPool) string {
-	list := isa.selectInstructions(k)
-	if isa.vectors > 16 { // with fewer registers the spills cost more than the overlap gains
-		list = overlapped(list)
-	}
-	prologue, body := schedule(list)
+	prologue, body := schedule(isa.overlapped(isa.selectInstructions(k)))
 	for vectors := abi.Lanes * 8 / isa.bytes; ; vectors /= 2 {
 		e := newEmitter(isa, constants)
 		e.block(prologue, 1)

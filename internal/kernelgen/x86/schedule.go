@@ -20,9 +20,18 @@ func (in *instruction) cost() int {
 	return 1
 }
 
-// overlapped puts each instruction midway between the earliest and the latest that it could start. Independent chains
-// then run side by side, as divisions and gathers can, at the price of more live values.
-func overlapped(list []*instruction) []*instruction {
+// overlapped lets independent chains run side by side, as divisions and gathers can, at the price of more live values.
+// With 32 registers, each instruction goes midway between the earliest and the latest that it could start. With 16 it
+// goes at the latest, and even that pays only where there are both gathers and several roots.
+func (isa ISA) overlapped(list []*instruction) []*instruction {
+	count := map[string]int{}
+	for _, in := range list {
+		count[in.mnemonic]++
+	}
+	eagerness := isa.vectors/16 - 1
+	if eagerness == 0 && (count["VGATHERQPD"] == 0 || count["VSQRTPD"] < 3) {
+		return list
+	}
 	earliest, latest := map[*instruction]int{}, map[*instruction]int{}
 	for _, in := range list {
 		for _, arg := range in.args {
@@ -35,7 +44,7 @@ func overlapped(list []*instruction) []*instruction {
 		}
 	}
 	return slices.SortedStableFunc(slices.Values(list), func(a, b *instruction) int {
-		return cmp.Compare(earliest[a]+latest[a], earliest[b]+latest[b])
+		return cmp.Compare(eagerness*earliest[a]+latest[a], eagerness*earliest[b]+latest[b])
 	})
 }
 

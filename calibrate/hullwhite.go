@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/hullwhite"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -76,10 +77,7 @@ func checkRateSmiles(curve *market.Curve, smiles []market.RateSmile) error {
 }
 
 func outOfTheMoney(s market.Smile, strike float64) market.OptionType {
-	if strike < s.Forward() {
-		return market.Put
-	}
-	return market.Call
+	return surface.OutOfTheMoney(strike - s.Forward())
 }
 
 // quotedPrice is that of the option that is out of the money, per unit of discount or annuity.

@@ -2,17 +2,11 @@ package calibrate
 
 import (
 	"cmp"
-	"context"
-	"errors"
 
 	"github.com/lockstep-mc/lockstep/internal/dupire"
 	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/particle"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/sim"
 )
 
 // LocalVolMethod says how a surface becomes a local volatility.
@@ -49,74 +43,4 @@ func LocalVol(s *SurfaceFit, method LocalVolMethod) (*LocalVolFit, error) {
 	}
 	fit.Notices = noticesOf(notices)
 	return fit, nil
-}
-
-// DefaultParticles is the number of particles when [SLVOptions] gives none.
-const DefaultParticles = 1 << 18
-
-// SLVOptions describe the stochastic volatility, and the particles that fit its leverage.
-type SLVOptions struct {
-	Base      models.Base // if nil, the fit of [ExpOU] with three quarters of its Xi
-	Mixing    *float64    // scales the base's vol of vol; 1 if nil, and 0 is local volatility
-	Horizon   float64     // the time to fit up to, the last quoted expiry if zero; it changes no price before it
-	Particles int64       // DefaultParticles if zero
-	Seed      uint64      // no seed shares random numbers with a pricing run
-	// Progress, if set, is called after each step, one call at a time, with the share of the work that is done.
-	Progress func(share float64)
-}
-
-// Check reports what makes the options unusable.
-func (o SLVOptions) Check() error {
-	if o.Base != nil && fault.IsNil(o.Base) {
-		return errors.New("the base is a nil pointer")
-	}
-	if o.Horizon > 0 && o.Horizon < 1e-6 {
-		return fault.In("horizon", "%v years is less than half a minute", o.Horizon)
-	}
-	_, err := cmp.Or[models.Base](o.Base, models.ExpOU{}).Factor(o.mixing())
-	return cmp.Or(err, fault.Time("horizon", o.Horizon), fault.Within("particles", float64(o.particles()), 1000, param.MostParticles))
-}
-
-func (o SLVOptions) mixing() float64  { return *cmp.Or(o.Mixing, new(1.0)) }
-func (o SLVOptions) particles() int64 { return cmp.Or(o.Particles, DefaultParticles) }
-
-// SLVFit is a stochastic-local volatility model. Make one with [SLV].
-type SLVFit struct {
-	models.SLV
-	Notices []Notice
-}
-
-// SLV fits the leverage under which a base gives the same vanillas as a local volatility, by the particle method.
-// The fit has the same bits on every simulator.
-func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLVOptions) (*SLVFit, error) {
-	if fault.IsNil(simulator) || local == nil {
-		return nil, errors.New("a simulator and a local volatility are needed")
-	}
-	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())
-	if err == nil && o.Base == nil {
-		// A base that explains all of a steep smile leaves the leverage no room on its low side.
-		var base models.ExpOU
-		base, err = ExpOU(local.surface, ExpOUOptions{})
-		base.Xi *= 0.75
-		o.Base = base
-	}
-	if err != nil {
-		return nil, err
-	}
-	factor, _ := o.Base.Factor(o.mixing()) // checked above
-	fit := &SLVFit{SLV: models.SLV{Base: o.Base, Mixing: o.mixing()}}
-	if fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor); err != nil {
-		return nil, err
-	}
-	return fit, nil
-}
-
-// steer runs the particle method.
-func (o SLVOptions) steer(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, factor leverage.Factor) (*leverage.Function, []Notice, error) {
-	s := local.surface.surface
-	function, notices, err := particle.Calibrate(ctx, simulator, particle.Problem{
-		Surface: s, LocalVol: local.Vol, Factor: factor, Horizon: cmp.Or(o.Horizon, s.Smiles[len(s.Smiles)-1].Expiry),
-		Particles: o.particles(), Seed: o.Seed, Progress: o.Progress,
-	})
-	return function, noticesOf(notices), err
 }

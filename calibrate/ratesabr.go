@@ -52,7 +52,7 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 	}
 	fit := &RateSABRFit{RateSABR: &models.RateSABR{Beta: o.Beta, Shift: o.Shift, Boundary: o.Boundary}}
 	for row, s := range smiles {
-		node := models.RateSABRNode{Expiry: s.Expiry(), Tenor: float64(len(s.Leg.Periods())) / float64(s.Leg.Frequency)}
+		node := models.RateSABRNode{Expiry: s.Expiry(), Tenor: s.Leg.Tenor()}
 		if slices.ContainsFunc(fit.Nodes, func(n models.RateSABRNode) bool { return n.Expiry == node.Expiry && n.Tenor == node.Tenor }) {
 			return nil, fault.InRow(row, fault.In("tenor", "is quoted twice for this expiry"))
 		}

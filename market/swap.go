@@ -29,13 +29,16 @@ func (l Leg) Check() error {
 		return err
 	case length <= 0:
 		return fault.In("maturity", "%.6g years is not after the start, %.6g", l.Maturity, l.Start)
-	case l.periods() < 1 || math.Abs(length-l.periods()/float64(l.Frequency)) > 7.0/365+length/1460:
+	case l.periods() < 1 || math.Abs(length-l.Tenor()) > 7.0/365+length/1460:
 		return fault.In("maturity", "is %.6g years after the start, which is not a whole number of periods at a frequency of %d", length, l.Frequency)
 	}
 	return nil
 }
 
 func (l Leg) periods() float64 { return math.Round((l.Maturity - l.Start) * float64(l.Frequency)) }
+
+// Tenor is the length of a sound leg in whole periods, as years.
+func (l Leg) Tenor() float64 { return l.periods() / float64(l.Frequency) }
 
 // Periods returns each period of a sound leg as a leg of its own.
 func (l Leg) Periods() (periods []Leg) {

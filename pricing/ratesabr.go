@@ -34,7 +34,7 @@ func (p *planner) placeRateOptions(m member, model rateSmileModel) error {
 		rate, annuity := p.book.Market.Domestic.Swap(leg)
 		key := rateKey{leg, place}
 		if p.byRate[key] == nil {
-			sabr, err := model.At(leg.Start, float64(len(leg.Periods()))/float64(leg.Frequency))
+			sabr, err := model.At(leg.Start, leg.Tenor())
 			if err != nil {
 				return err
 			}

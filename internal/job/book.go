@@ -32,7 +32,7 @@ func (j *Job) Book(path string) (*Book, error) {
 	b := &Book{job: j, rows: rows}
 	firstUse := map[string]input.Place{}
 	for _, row := range rows {
-		reader := tradeReader{Record: row, job: j, calendar: j.calendar}
+		reader := tradeReader{Record: row, job: j}
 		trade := reader.trade()
 		if first, used := firstUse[trade.ID]; used {
 			row.Fail(fault.In("id", "%q is already used at %s", input.Excerpt(trade.ID), first))

@@ -2,7 +2,6 @@ package job
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -89,7 +88,7 @@ func (j *Job) bootstrap(rows []*input.Record, owner *input.Record, name string, 
 		quotes[i].Maturity = j.calendar.Time(row, "maturity")
 		kind := "deposit"
 		if !row.Has(kind) {
-			kind, quotes[i].Frequency = "swap", frequencyOr(row, 1)
+			kind, quotes[i].Frequency = "swap", countOr(row, "frequency", 1)
 		}
 		quotes[i].Rate = j.fraction(row, kind, plausibleRate)
 		if refuseUnread(row, "a "+kind); row.Err() != nil {
@@ -98,17 +97,4 @@ func (j *Job) bootstrap(rows []*input.Record, owner *input.Record, name string, 
 	}
 	curve, err := market.CurveFromParQuotes(quotes, how)
 	return curve, locateRow(err, rows, owner, name)
-}
-
-func frequencyOr(r *input.Record, otherwise int) int {
-	if !r.Has("frequency") {
-		return otherwise
-	}
-	return frequency(r)
-}
-
-func frequency(r *input.Record) int {
-	count, err := parseCount("frequency", r.Text("frequency"))
-	r.Fail(err)
-	return int(min(count, math.MaxInt32))
 }

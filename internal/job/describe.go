@@ -77,7 +77,7 @@ func (j *Job) describeExpiry(i int) (p report.Parameters, formula func(strike fl
 		return p.With("sigma", fit.Sigma[piece].Sigma), func(strike float64) float64 { return reprice.ByFormula(j.Market, fit, j.vols.rateSmiles()[i], strike) }
 	case *calibrate.RateSABRFit:
 		leg := j.vols.legs[i]
-		m, _ := fit.At(leg.Start, float64(len(leg.Periods()))/float64(leg.Frequency))
+		m, _ := fit.At(leg.Start, leg.Tenor())
 		return p.With("alpha", m.Alpha).With("rho", m.Rho).With("nu", m.Nu), nil
 	case *calibrate.BondDupireFit:
 		if k := slices.IndexFunc(fit.Smiles, func(s calibrate.BondSmile) bool { return s.Expiry == smile.Expiry() }); k >= 0 {

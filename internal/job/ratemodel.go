@@ -167,10 +167,7 @@ func (j *Job) readHybrid(r *input.Record) (err error) {
 func (j *Job) readBondDupire(r *input.Record) (err error) {
 	r.Allow("type", "cashflows", "mean_reversion", "sigma", "seed")
 	o := calibrate.BondDupireOptions{MeanReversion: r.Number("mean_reversion"), Sigma: j.fraction(r, "sigma", plausibleSigma)}
-	if r.Has("seed") {
-		o.Seed, err = parseSeed(r.Text("seed"))
-		r.Fail(err)
-	}
+	o.Seed = readSeed(r)
 	if err := j.needQuotes(r); err != nil {
 		return err
 	}

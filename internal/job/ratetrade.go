@@ -28,7 +28,7 @@ func isRateTrade(row *input.Record) bool {
 }
 
 func (r *tradeReader) leg(start float64) market.Leg {
-	return market.Leg{Start: start, Maturity: r.calendar.Time(r.Record, "maturity"), Frequency: frequency(r.Record)}
+	return market.Leg{Start: start, Maturity: r.job.calendar.Time(r.Record, "maturity"), Frequency: readCount(r.Record, "frequency")}
 }
 
 func (r *tradeReader) rate(name string) float64 { return r.job.fraction(r.Record, name, plausibleRate) }
@@ -44,7 +44,7 @@ func (r *tradeReader) hasBarrier() bool {
 }
 
 func (r *tradeReader) capOrFloor(option market.OptionType) pricing.Product {
-	c := pricing.Cap{Option: option, Strike: r.rate("strike"), Leg: r.leg(r.calendar.Time(r.Record, "start"))}
+	c := pricing.Cap{Option: option, Strike: r.rate("strike"), Leg: r.leg(r.job.calendar.Time(r.Record, "start"))}
 	if periods := c.Leg.Periods(); periods != nil {
 		r.expiry = periods[len(periods)-1].Start
 	}

@@ -50,6 +50,29 @@ func parseCount(name, text string) (int64, error) {
 	return int64(x), nil
 }
 
+func readCount(r *input.Record, name string) int {
+	count, err := parseCount(name, r.Text(name))
+	r.Fail(err)
+	return int(min(count, math.MaxInt32))
+}
+
+func countOr(r *input.Record, name string, otherwise int) int {
+	if !r.Has(name) {
+		return otherwise
+	}
+	return readCount(r, name)
+}
+
+// readSeed reads that of a calibration's own paths, which is zero if it is left out.
+func readSeed(r *input.Record) uint64 {
+	if !r.Has("seed") {
+		return 0
+	}
+	seed, err := parseSeed(r.Text("seed"))
+	r.Fail(err)
+	return seed
+}
+
 func parseSeed(text string) (uint64, error) {
 	seed, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {

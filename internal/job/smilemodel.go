@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
@@ -20,6 +19,8 @@ var (
 	}
 	localVolMethods = map[string]calibrate.LocalVolMethod{"bootstrap": calibrate.Bootstrap, "formula": calibrate.DupireFormula}
 )
+
+const defaultStates = 5
 
 // needQuotes refuses a model that is always calibrated, on a market with no vols.
 func (j *Job) needQuotes(r *input.Record) error {
@@ -94,10 +95,7 @@ func (j *Job) readParticleMethod(r *input.Record, o *calibrate.SLVOptions) (*cal
 		o.Particles, err = parseCount("particles", r.Text("particles"))
 		r.Fail(err)
 	}
-	if r.Has("seed") {
-		o.Seed, err = parseSeed(r.Text("seed"))
-		r.Fail(err)
-	}
+	o.Seed = readSeed(r)
 	r.Fail(o.Check())
 	s, local, err := j.fitLocalVol(r)
 	if err == nil && r.Has("base") {
@@ -152,22 +150,13 @@ func (j *Job) readExpOU(r *input.Record, s *calibrate.SurfaceFit) (models.Base, 
 func (j *Job) readMarkovChain(r *input.Record, s *calibrate.SurfaceFit) (models.Base, error) {
 	r.Allow("type", "kappa", "xi", "states")
 	fit, err := calibrate.ExpOU(s, calibrate.ExpOUOptions{Kappa: j.given(r, "kappa", anySize), Xi: j.given(r, "xi", plausibleVolOfVol), Rho: new(0.0)})
-	return models.MarkovChain{Kappa: fit.Kappa, Xi: fit.Xi, States: readStates(r)}, err
+	return models.MarkovChain{Kappa: fit.Kappa, Xi: fit.Xi, States: countOr(r, "states", defaultStates)}, err
 }
 
 func (j *Job) readMixed(r *input.Record, s *calibrate.SurfaceFit) (models.Base, error) {
 	r.Allow("type", "spread", "states")
 	fit, err := calibrate.Mixed(s)
-	return models.Mixed{Spread: r.NumberOr("spread", fit.Spread), States: readStates(r)}, err
-}
-
-func readStates(r *input.Record) int {
-	if !r.Has("states") {
-		return 5
-	}
-	count, err := parseCount("states", r.Text("states"))
-	r.Fail(err)
-	return int(min(count, math.MaxInt32))
+	return models.Mixed{Spread: r.NumberOr("spread", fit.Spread), States: countOr(r, "states", defaultStates)}, err
 }
 
 func (j *Job) readTimeDependentSABR(r *input.Record) error {

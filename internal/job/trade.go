@@ -56,9 +56,8 @@ var groupedNumber = regexp.MustCompile(`^\d{1,3}([, ]\d{3})+$`)
 
 type tradeReader struct {
 	*input.Record
-	job      *Job
-	calendar input.Calendar
-	expiry   float64
+	job    *Job
+	expiry float64
 }
 
 func (r *tradeReader) trade() pricing.Trade {
@@ -80,7 +79,7 @@ func (r *tradeReader) trade() pricing.Trade {
 }
 
 func (r *tradeReader) readExpiry() float64 {
-	r.expiry = r.calendar.Time(r.Record, "expiry")
+	r.expiry = r.job.calendar.Time(r.Record, "expiry")
 	return r.expiry
 }
 
@@ -164,12 +163,12 @@ func (r *tradeReader) watched(b pricing.Barrier) pricing.Barrier {
 			r.Fail(fault.In("monitoring", "%q must be continuous, a whole number of observations a year, or a list of times such as [3M, 6M]", input.Excerpt(text)))
 		}
 	}
-	return b.ObservedAt(r.calendar.Times(r.Record, "monitoring")...)
+	return b.ObservedAt(r.job.calendar.Times(r.Record, "monitoring")...)
 }
 
 func (r *tradeReader) timeOr(name string, otherwise float64) float64 {
 	if !r.Has(name) {
 		return otherwise
 	}
-	return r.calendar.Time(r.Record, name)
+	return r.job.calendar.Time(r.Record, name)
 }

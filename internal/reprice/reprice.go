@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -61,10 +62,7 @@ func volOf(s market.Smile, v pricing.Vanilla, r pricing.Result) Vol {
 }
 
 func outOfTheMoney(s market.Smile, strike float64) pricing.Vanilla {
-	if strike < s.Forward() {
-		return pricing.Vanilla{Option: market.Put, Strike: strike, Expiry: s.Expiry()}
-	}
-	return pricing.Vanilla{Option: market.Call, Strike: strike, Expiry: s.Expiry()}
+	return pricing.Vanilla{Option: surface.OutOfTheMoney(strike - s.Forward()), Strike: strike, Expiry: s.Expiry()}
 }
 
 // swaption has a price that is per unit of annuity.

@@ -8,7 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/market"
 )
 
-// OutOfTheMoney returns the option that has no intrinsic value at a log moneyness.
+// OutOfTheMoney returns the option that has no intrinsic value at a moneyness, on any scale that is zero at the forward.
 func OutOfTheMoney(x float64) market.OptionType {
 	if x < 0 {
 		return market.Put

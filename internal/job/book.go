@@ -74,7 +74,7 @@ func (j *Job) tradeRows(path string) (rows []*input.Record, err error) {
 	var data []byte
 	switch {
 	case path != "":
-		data, err = input.ReadFile(path)
+		data, err = j.files.read(path)
 	case j.top.Nested("trades"):
 		return j.table(j.top, "trades", slices.Compact(slices.Sorted(slices.Values(slices.Concat(allTradeColumns, optional)))))
 	default:

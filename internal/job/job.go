@@ -34,7 +34,7 @@ type Job struct {
 	name, currency string
 	conversion     float64
 	pathsGiven     bool
-	files          map[string][]byte // that have been read, so that a refit sees the same
+	files          *files
 	quotes         quoteList
 
 	top         *input.Record
@@ -53,21 +53,12 @@ type Job struct {
 	warned      map[string]bool
 }
 
-// Load reads everything but the trades. If savedModel names a file, that replaces the job's model.
-func Load(path, savedModel string) (*Job, error) {
-	data, err := input.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return parse(path, data, savedModel)
-}
-
-func parse(path string, data []byte, savedModel string) (*Job, error) {
+func parse(from *files, path string, data []byte, savedModel string) (*Job, error) {
 	top, err := input.ParseYAML(path, data)
 	if err != nil {
 		return nil, err
 	}
-	j := &Job{top: top, warned: map[string]bool{}, files: map[string][]byte{}}
+	j := &Job{top: top, warned: map[string]bool{}, files: from}
 	j.root = j
 	top.Allow("valuation_date", "market", "model", "underlyings", "trades", "simulation", "scenarios", "totals", "compare")
 	if top.Has("valuation_date") {
@@ -134,13 +125,9 @@ func (j *Job) readNamed(r *input.Record, field, name string) (path string, data 
 	if path = name; !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(r.File), path)
 	}
-	if data = j.files[path]; data != nil {
-		return path, data, nil
-	}
-	if data, err = input.ReadFile(path); err != nil {
+	if data, err = j.files.read(path); err != nil {
 		return "", nil, r.Locate(fault.In(field, "%v", err))
 	}
-	j.files[path] = data
 	return path, data, nil
 }
 

@@ -32,7 +32,13 @@ func withVols(vols string) string {
 	return "market:\n  spot: 100\n  domestic: 0\n  vols: " + vols + "\n"
 }
 
-func load(text string) *Job { return check.Must(parse("job.yaml", []byte(text), "")) }
+func parseText(path, text string) (*Job, error) {
+	return parse(&files{contents: map[string][]byte{}}, path, []byte(text), "")
+}
+
+func load(text string) *Job {
+	return check.Must(parseText("job.yaml", text))
+}
 
 func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 	for text, want := range map[string]string{
@@ -74,7 +80,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		flatMarket + blackScholes + "simulation: {seed: -1}":                                           "job.yaml:3: seed:",
 		flatMarket + blackScholes + "simulation: {sampler: halton}":                                    "job.yaml:3: sampler:",
 	} {
-		_, err := parse("job.yaml", []byte(text), "")
+		_, err := parseText("job.yaml", text)
 		assert.ErrorContains(t, err, want, text)
 	}
 }
@@ -83,7 +89,7 @@ func TestTablesAreFilesBesideTheJobOrInline(t *testing.T) {
 	directory := t.TempDir()
 	require.NoError(t, os.WriteFile(filepath.Join(directory, "usd.csv"), []byte("maturity,discount\n1Y,0.95\n"), 0o600))
 	text := "valuation_date: 2017-01-31\nmarket: {spot: 100, domestic: usd.csv, foreign: [{maturity: 2, rate: 1%}]}\n" + blackScholes
-	j := check.Must(parse(filepath.Join(directory, "job.yaml"), []byte(text), ""))
+	j := check.Must(parseText(filepath.Join(directory, "job.yaml"), text))
 	assert.InEpsilon(t, 100*math.Exp(-0.01)/0.95, j.Market.Forward(1), 1e-15)
 }
 
@@ -154,7 +160,7 @@ func FuzzJob(f *testing.F) {
 		if strings.ContainsAny(text, `/\!`) {
 			t.Skip("a path, or an escape or tag that spells one, could reach outside the test's folder")
 		}
-		j, err := parse(filepath.Join(t.TempDir(), "job.yaml"), []byte(text), "")
+		j, err := parseText(filepath.Join(t.TempDir(), "job.yaml"), text)
 		if err != nil {
 			require.ErrorContains(t, err, "job.yaml")
 			return

@@ -19,7 +19,7 @@ var (
 
 func (j *Job) readModel(savedModel string) error {
 	if savedModel != "" {
-		data, err := input.ReadFile(savedModel)
+		data, err := j.files.read(savedModel)
 		if err != nil {
 			return err
 		}

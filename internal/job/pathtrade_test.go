@@ -100,7 +100,7 @@ func TestABadBookSectionIsRefusedWithItsPlace(t *testing.T) {
 		"market: {spot: 1, domestic: 0, spot_lag: 2}\n" + blackScholes:                                        "spot_lag: needs a valuation_date",
 		"valuation_date: 2015-07-27\nmarket: {spot: 1, domestic: 0, holidays: [2015-13-01]}\n" + blackScholes: `holidays: "2015-13-01" is not a date`,
 	} {
-		j, err := parse("job.yaml", []byte(text), "")
+		j, err := parseText("job.yaml", text)
 		if err == nil {
 			err = j.SettleAsks()
 		}

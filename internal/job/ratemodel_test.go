@@ -42,7 +42,7 @@ func TestUnusableRateJobsNameTheLineAndTheField(t *testing.T) {
 		{withVols("10%") + twoRates + "  base: heston", "job.yaml:9: base: with stochastic rates it must be mixed or markov-chain"},
 		{withVols("5%") + "model: {type: bond-dupire, mean_reversion: 0, sigma: 1%, cashflows: [{date: 3, amount: -1}]}", "job.yaml:5: amount: must be above 0"},
 	} {
-		_, err := parse("job.yaml", []byte(c[0]), "")
+		_, err := parseText("job.yaml", c[0])
 		require.ErrorContains(t, err, c[1])
 	}
 }

@@ -89,7 +89,7 @@ func (j *Job) addScenario(field string, s pricing.Scenario) error {
 
 // AddShocks adds the scenarios of a file.
 func (j *Job) AddShocks(path string) error {
-	data, err := input.ReadFile(path)
+	data, err := j.files.read(path)
 	if err != nil {
 		return err
 	}

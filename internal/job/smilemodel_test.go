@@ -33,7 +33,7 @@ func TestUnusableSmileModelsNameTheLineAndTheField(t *testing.T) {
 		{dividend("{ex_date: 0.5, cash: 1}") + "model: heston", "job.yaml:5: dividends: need the model local-vol or slv"},
 		{withVols("[{expiry: 1, atm: 30%}, {expiry: 2, atm: 20%}]") + "  dividends: [{ex_date: 3, cash: 0.01}]\nmodel: slv", "calendar arbitrage"},
 	} {
-		_, err := parse("job.yaml", []byte(c[0]), "")
+		_, err := parseText("job.yaml", c[0])
 		require.ErrorContains(t, err, c[1])
 	}
 }

@@ -1,0 +1,51 @@
+package job
+
+import (
+	"fmt"
+	"maps"
+	"path/filepath"
+
+	"github.com/lockstep-mc/lockstep/internal/input"
+)
+
+// files keeps what a job has read, so that a refit sees the same, and so that the job can travel.
+type files struct {
+	contents map[string][]byte // by path, with forward slashes
+	sealed   bool              // nothing is read from the disk
+}
+
+func (f *files) read(path string) (data []byte, err error) {
+	key := filepath.ToSlash(path)
+	data, known := f.contents[key]
+	switch {
+	case known:
+		return data, nil
+	case f.sealed:
+		return nil, fmt.Errorf("%s: is not among the files that came with the job", path)
+	}
+	if data, err = input.ReadFile(path); err == nil {
+		f.contents[key] = data
+	}
+	return data, err
+}
+
+// Load reads everything but the trades. If savedModel names a file, that replaces the job's model.
+func Load(path, savedModel string) (*Job, error) {
+	return loadWith(&files{contents: map[string][]byte{}}, path, savedModel)
+}
+
+// LoadFrom is Load from another job's [Job.Files]. That job, its book and its shocks never touch the disk.
+func LoadFrom(contents map[string][]byte, path, savedModel string) (*Job, error) {
+	return loadWith(&files{contents: contents, sealed: true}, path, savedModel)
+}
+
+func loadWith(from *files, path, savedModel string) (*Job, error) {
+	data, err := from.read(path)
+	if err != nil {
+		return nil, err
+	}
+	return parse(from, path, data, savedModel)
+}
+
+// Files returns the contents of every file that has been read so far, by the path that it was opened by.
+func (j *Job) Files() map[string][]byte { return maps.Clone(j.files.contents) }

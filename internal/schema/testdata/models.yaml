@@ -1,0 +1,71 @@
+# Sound jobs that between them have every mapping of the schema, and every key that takes one of a few words.
+valuation_date: 2026-01-05
+market:
+  spot: 100
+  domestic: {table: [{maturity: 1Y, rate: 2%}, {maturity: 2Y, rate: 2%}], interpolation: spline}
+  foreign: {vasicek: {rate: 2%, mean: 3%, mean_reversion: 0.1, sigma: 1%}}
+  vols: [{expiry: 1Y, atm: 10%, rr25: -1%, bf25: 0.3%, delta_convention: forward, atm_convention: forward}]
+  conventions: {delta: spot, atm: dns, strangle: smile, vol_type: lognormal}
+  holidays: [{date: 2026-12-25, name: Christmas}]
+  delivery_holidays: [{date: 2026-07-03}]
+  history: [{date: 2026-01-02, spot: 99}]
+model: {type: black-scholes}
+simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no}
+scenarios: {spot: [-5%, 0.05], vol: 1%, shocks: [{scenario: up, domestic: 25bp}]}
+---
+underlyings:
+  A: {currency: USD, market: {spot: 100, domestic: [{maturity: 1, swap: 2%}], vols: 10%}, model: black-scholes}
+  B: {currency: EUR, market: {spot: 100, domestic: 0}, model: {type: sabr, alpha: 0.1, beta: 1, rho: 0, nu: 0.5, boundary: absorbing}}
+totals: {by: [type], currency: USD, rates: {EUR: 1.1}}
+---
+market: {spot: 100, domestic: 0, vols: 10%, dividends: [{ex_date: 0.5, proportion: 1%}]}
+model: {type: local-vol, smile: spline, method: formula}
+---
+market: {spot: 100, domestic: 0}
+model: {type: heston, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: td-sabr, beta: 1, skew: average}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, smile: spline, method: formula, base: {type: heston, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, method: formula, base: {type: td-sabr, beta: 1, skew: moment}}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, method: formula, base: {type: exp-ou, kappa: 1, xi: 0.5, rho: 0}}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, method: formula, base: {type: markov-chain, kappa: 1, xi: 0.5, states: 3}}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, method: formula, base: {type: mixed, spread: 0.2}}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model: {type: slv, method: formula, base: mixed}
+---
+market: {domestic: 2%}
+model: {type: hull-white, mean_reversion: 0.1, sigma: [{end: 1, sigma: 1%}]}
+---
+market: {domestic: 2%}
+model:
+  type: hull-white
+  mean_reversion: 0.1
+  history: &history [{date: -0.9, rate: 2%}, {date: -0.8, rate: 2.1%}, {date: -0.7, rate: 2%}, {date: -0.6, rate: 1.8%}, {date: -0.5, rate: 2%},
+    {date: -0.4, rate: 2.2%}, {date: -0.3, rate: 2%}, {date: -0.2, rate: 1.9%}, {date: -0.1, rate: 2%}, {date: 0, rate: 2.1%}]
+---
+market: {domestic: 2%, rate_vols: [{expiry: 1, tenor: 1Y, strike: 1%, normal_vol: 0.6%}, {expiry: 1, tenor: 1Y, normal_vol: 0.5%}, {expiry: 1, tenor: 1Y, strike: 3%, normal_vol: 0.6%}]}
+model: {type: sabr, beta: 0, fit: atm}
+---
+market: {spot: 100, domestic: 0, vols: 10%}
+model:
+  type: hw-dupire
+  domestic: {mean_reversion: 0.1, sigma: [{end: 1, sigma: 1%}]}
+  foreign: {mean_reversion: 0.1, history: *history}
+  correlation: {spot_domestic: 0.1}
+  smile: spline
+  method: formula
+---
+market: {spot: 100, domestic: 0, vols: 5%}
+model: {type: bond-dupire, mean_reversion: 0.1, sigma: 1%, cashflows: [{date: 5, amount: 100}]}

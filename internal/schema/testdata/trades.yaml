@@ -1,0 +1,23 @@
+# A sound row of each type.
+- {type: vanilla, option: call, strike: 100, expiry: 1, id: a}
+- {type: digital, option: put, strike: 100, expiry: 1, id: a}
+- {type: barrier, option: call, strike: 100, expiry: 1, barrier_type: up-out, barrier: 120, id: a, monitoring: [0.5, 1], barrier_hit: no}
+- {type: double-barrier, option: call, strike: 100, expiry: 1, barrier_type: out, lower: 80, upper: 120, id: a}
+- {type: one-touch, expiry: 1, barrier_type: up, barrier: 120, pay: hit, id: a}
+- {type: no-touch, expiry: 1, barrier_type: down, barrier: 80, id: a}
+- {type: double-touch, expiry: 1, lower: 80, upper: 120, id: a}
+- {type: double-no-touch, expiry: 1, lower: 80, upper: 120, id: a}
+- {type: asian, option: call, strike: 100, expiry: 1, fixings: 4, id: a, average: geometric}
+- {type: lookback, option: call, expiry: 1, id: a}
+- {type: forward-start, option: call, strike: 100%, start: 0.5, expiry: 1, id: a}
+- {type: range-accrual, expiry: 1, fixings: 4, id: a, lower: 90, upper: 110}
+- {type: tarf, option: call, strike: 100, target: 10, fixings: [0.5, 1], id: a, last_gain: full}
+- {type: autocallable, strike: 100, trigger: [100%, 95%], coupon: 2%, fixings: [0.5, 1], id: a, memory: true}
+- {type: zero-bond, expiry: 1, id: a}
+- {type: swap, option: payer, strike: 2%, maturity: 2, frequency: 1, id: a}
+- {type: swaption, option: receiver, strike: 2%, expiry: 1, maturity: 2, frequency: 1, id: a}
+- {type: cap, strike: 2%, start: 1, maturity: 2, frequency: 1, id: a}
+- {type: floor, strike: 2%, start: 1, maturity: 2, frequency: 1, id: a}
+- {type: bond-option, option: call, strike: 98, expiry: 1, cashflows: [{date: 2, amount: 100}], id: a}
+- {type: prdc, maturity: 2, frequency: 1, foreign_coupon: 12%, domestic_coupon: 8%, reference: 100, id: a}
+- {type: cap, strike: 2%, start: 1, maturity: 2, frequency: 1, id: a, barrier_type: up-out, barrier: 4%, knock: period}

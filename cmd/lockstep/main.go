@@ -8,14 +8,12 @@ import (
 	"io"
 	"maps"
 	"os"
-	"runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // The exit statuses other than success.
@@ -36,7 +34,7 @@ func failure(err error) error {
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)) }
 
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "lockstep",
 		Short: "Price exotic options by Monte Carlo simulation, with the same bits on every backend",
@@ -44,7 +42,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 Results go to standard output; progress, warnings and errors to standard error.
 Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was unusable.`,
-		Example:       "  lockstep price examples/eurusd/job.yaml",
+		Example: `  lockstep init my-book   # a commented job, with its tables
+  lockstep price my-book/job.yaml`,
 		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
@@ -52,6 +51,13 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 	root.AddCommand(priceCommand(), compareCommand(), smileCommand(), calibrateCommand(), devicesCommand(), selftestCommand(), benchCommand())
 	root.AddCommand(setupCommands()...)
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
+	addCompletions(root)
+	explainPaths(root)
+	return root
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := rootCommand()
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -69,14 +75,6 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 		return exitFailed
 	}
 	return exitBadInput
-}
-
-func version() string {
-	release := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok {
-		release = info.Main.Version
-	}
-	return release + ", engine " + pricing.EngineVersion()
 }
 
 func oneJob(c *cobra.Command, args []string) error {

@@ -1,4 +1,4 @@
-# Two underlyings in two currencies. EURUSD's quotes and curves are those of ../eurusd; the rest is made up.
+# Two underlyings in two currencies. The EURUSD quotes and curves are from L. H. Frankena (2016); the rest is made up.
 valuation_date: 2015-07-27
 underlyings:
   EURUSD:
@@ -20,3 +20,4 @@ underlyings:
 trades: book.csv
 totals: {by: [desk], currency: USD, rates: {EUR: 1.0988}}
 simulation: {sampler: sobol, paths: 65536}
+# scenarios: {shocks: shocks.csv}

@@ -1,5 +1,5 @@
 # Six EURUSD up-and-out options on 27 July 2015. The quotes, curves and trades are those of
-# L. H. Frankena (2016), tables 5, 6 and 8; docs/smile-accuracy.md sets our prices beside the published ones.
+# L. H. Frankena (2016), tables 5, 6 and 8.
 valuation_date: 2015-07-27
 market:
   spot: 1.0988

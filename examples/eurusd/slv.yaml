@@ -1,4 +1,4 @@
-# The market and the trades of job.yaml, under a model that gives back all 35 quotes.
+# Six EURUSD barriers of 27 July 2015 (L. H. Frankena 2016, tables 5, 6 and 8), under a model that gives back all 35 quotes.
 valuation_date: 2015-07-27
 market:
   spot: 1.0988
@@ -6,5 +6,5 @@ market:
   foreign: eur.csv
   vols: quotes.csv
   conventions: {delta: spot, atm: dns, strangle: smile}
-model: {type: slv} # or local-vol; docs/smile-models.md has the bases and the mixing factor
+model: {type: slv} # or local-vol; base and mixing set the stochastic vol
 trades: book.csv

@@ -1,4 +1,4 @@
-# The four models of L. H. Frankena (2016), table 8, for lockstep compare. The market and the trades are those of job.yaml.
+# The four models of L. H. Frankena (2016), table 8, for lockstep compare. The market and the trades are its too.
 valuation_date: 2015-07-27
 market:
   spot: 1.0988

@@ -1,4 +1,4 @@
-# The curve of hull-white.yaml, with made-up smiles that have negative strikes.
+# The EUR swap rates of 13 April 2015, from L. H. Frankena (2016), table 2, with made-up smiles that have negative strikes.
 market: {domestic: eur.csv, rate_vols: smiles.csv}
 model: {type: sabr, beta: 0.5, shift: 2%} # or beta: 0 for normal SABR; or beta: 0.25, boundary: free
 trades:

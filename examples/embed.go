@@ -1,0 +1,13 @@
+// Package examples has no API. Importing it gives these jobs to lockstep init, since only a package in this folder can embed them.
+package examples
+
+import (
+	"embed"
+
+	"github.com/lockstep-mc/lockstep/internal/starter"
+)
+
+//go:embed */*.yaml */*.csv
+var files embed.FS
+
+func init() { starter.Register(files) }

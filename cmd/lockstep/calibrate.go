@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ type calibrateFlags struct {
 	jobFlags
 	format, out, underlying string
 	noReprice               bool
+	report                  reportFlag
 }
 
 func calibrateCommand() *cobra.Command {
@@ -37,6 +39,7 @@ with random numbers that the fit has not seen, and set its implied vol beside th
 	c.Flags().StringVar(&f.out, "out", "", "save the model to `FILE`")
 	c.Flags().BoolVar(&f.noReprice, "no-reprice", false, "only fit the model, which is much quicker")
 	c.Flags().StringVar(&f.underlying, "underlying", "", "the `NAME` of the one to fit, if the job has several")
+	f.report.register(c)
 	return c
 }
 
@@ -47,7 +50,7 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if err := f.checkOut(c); err != nil {
+	if err := cmp.Or(f.checkOut(c), f.report.check(c), f.report.checkApartFrom("out", f.out)); err != nil {
 		return err
 	}
 	j, err := f.load(c, path, func(whole *job.Job) (*job.Job, error) {
@@ -77,7 +80,10 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 			return failure(fmt.Errorf("--out: %w", err))
 		}
 	}
-	return failure(write(fit, c.OutOrStdout()))
+	if err := write(fit, c.OutOrStdout()); err != nil {
+		return failure(err)
+	}
+	return failure(f.report.ofCalibration(c, f.backendFlags, j, fit))
 }
 
 // checkOut refuses, before any work, a name that would replace something other than a saved model.

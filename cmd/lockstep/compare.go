@@ -19,6 +19,7 @@ type compareFlags struct {
 	jobFlags
 	book                    bookFlags
 	format, models, methods string
+	report                  reportFlag
 }
 
 func compareCommand() *cobra.Command {
@@ -37,6 +38,7 @@ that of the job's model, which shows the model risk. Differences are given in st
 	}
 	f.register(c, fmt.Sprintf("simulate `N` paths under each model (default: the job's, or %d)", pricing.DefaultPaths))
 	f.book.register(c)
+	f.report.register(c)
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
 	c.Flags().StringVar(&f.models, "models", "", "a `LIST` of other models or saved ones' files, or none (default: the job's compare section, or all that fit)")
 	c.Flags().StringVar(&f.methods, "methods", "formula,pde,vanna-volga", "a `LIST` of the methods to set beside mc; a slow PDE is left out unless this names pde")
@@ -60,7 +62,7 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 		"table": report.Comparison.Table, "json": report.Comparison.JSON, "csv": report.Comparison.CSV,
 	})
 	o, badFlag := f.options(c)
-	if err := cmp.Or(err, badFlag); err != nil {
+	if err := cmp.Or(err, badFlag, f.report.check(c)); err != nil {
 		return err
 	}
 	var book *job.Book
@@ -76,7 +78,7 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 	var comparison report.Comparison
 	var warnings []string
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
-		o.Phase = f.bar.phase
+		o.Phase, o.Fitted = f.bar.phase, f.report.keepRival
 		comparison, warnings, err = book.Compare(ctx, simulator, o)
 		return err
 	})
@@ -84,5 +86,8 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 		return err
 	}
 	warn(c, warnings)
-	return failure(cmp.Or(write(comparison, c.OutOrStdout()), comparison.Failure()))
+	if err := write(comparison, c.OutOrStdout()); err != nil {
+		return failure(err)
+	}
+	return failure(cmp.Or(f.report.ofComparison(c, f.backendFlags, j, book, comparison), comparison.Failure()))
 }

@@ -93,6 +93,7 @@ func chooseFormat[T any](name string, formats map[string]T) (T, error) {
 }
 
 func warn(c *cobra.Command, warnings []string) {
+	keepForReport(c, warnings)
 	for _, warning := range warnings {
 		c.PrintErrln("warning:", report.Printable(warning))
 	}

@@ -19,6 +19,7 @@ type priceFlags struct {
 	asks           askFlags
 	format, method string
 	book           bookFlags
+	report         reportFlag
 }
 
 func priceCommand() *cobra.Command {
@@ -49,6 +50,7 @@ docs/job-file.md lists every key and column.`,
 	c.Flags().StringVar(&f.method, "method", job.Simulation, "mc to simulate, or for a second opinion formula, pde or vanna-volga")
 	f.book.register(c)
 	f.asks.register(c)
+	f.report.register(c)
 	return c
 }
 
@@ -59,7 +61,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(checkMethod("method", f.method), f.book.check(c, f.method == job.PDE), refuseAsks(c, f.method)); err != nil {
+	if err := cmp.Or(checkMethod("method", f.method), f.book.check(c, f.method == job.PDE), refuseAsks(c, f.method), f.report.check(c)); err != nil {
 		return err
 	}
 	var book *job.Book
@@ -95,5 +97,5 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	if err := write(prices, c.OutOrStdout()); err != nil {
 		return failure(err)
 	}
-	return failure(prices.Failure())
+	return failure(cmp.Or(f.report.ofPrices(c, f.backendFlags, j, book, prices), prices.Failure()))
 }

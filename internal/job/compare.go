@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/pde"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/study"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -19,6 +20,8 @@ type CompareOptions struct {
 	PDE     pricing.PDEOptions
 	// Phase returns the reporter of progress for a piece of the work.
 	Phase func(name string) func(share float64)
+	// Fitted, if set, is given each rival once it is fitted to an underlying.
+	Fitted func(underlying string, rival study.Model)
 }
 
 // QuickPDE is the most work for a PDE that has not been asked for by name: a few seconds of one core.
@@ -90,6 +93,9 @@ func (c *comparer) compareOn(ctx context.Context, b *Book, u *Job, rows []int) e
 		if err == nil {
 			c.fitted[rival.name] = true
 			c.remarks.addAll(rival.name, other.Warnings)
+			if c.Fitted != nil {
+				c.Fitted(u.name, other.studied(rival.name))
+			}
 			err = c.add(ctx, b.under(other, rows), rows, rival.name, ownMethods)
 		}
 		if err != nil {
@@ -125,7 +131,7 @@ func (c *comparer) add(ctx context.Context, b *Book, rows []int, model string, m
 			trade := &c.table.Trades[rows[k]]
 			repeats := t.Price.Err != nil && method != Simulation && slices.ContainsFunc(trade.Opinions, func(o report.Opinion) bool { return o.Model == model && o.Err != nil })
 			if !repeats && !errors.Is(t.Price.Err, errors.ErrUnsupported) {
-				trade.Opinions = append(trade.Opinions, report.Opinion{Model: model, Method: method, Estimate: t.Price, GridError: t.GridError, Note: t.Note})
+				trade.Opinions = append(trade.Opinions, report.Opinion{Model: model, Method: method, Estimate: t.Price, Paths: t.Paths, GridError: t.GridError, Note: t.Note})
 			}
 		}
 	}

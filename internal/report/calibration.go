@@ -67,8 +67,8 @@ type Quote struct {
 // miss is a volatility less the market's, and zero if there is none.
 func (q Quote) miss(vol *float64) float64 { return *cmp.Or(vol, &q.MarketVol) - q.MarketVol }
 
-// misses returns the mean and the largest size of the repriced misses, and their number.
-func (c Calibration) misses() (mean, largest float64, count int) {
+// Misses returns the mean and the largest size of the repriced misses, and their number.
+func (c Calibration) Misses() (mean, largest float64, count int) {
 	for _, e := range c.Expiries {
 		for _, q := range e.Quotes {
 			if size := math.Abs(q.miss(q.RepricedVol)); q.RepricedVol != nil {
@@ -88,18 +88,23 @@ func (c Calibration) JSON(w io.Writer) error {
 	}{c, map[string]string{"engine": pricing.EngineVersion()}, map[string]any{"backend": c.Backend, "paths": c.Paths, "seed": c.Seed}})
 }
 
+// Name is the model's type, with that of its base.
+func (c Calibration) Name() string {
+	if c.Base != "" {
+		return c.Model + " on " + c.Base
+	}
+	return c.Model
+}
+
 // Table writes the parameters of each expiry, and then each quote.
 func (c Calibration) Table(w io.Writer) error {
-	model := c.Model
-	if c.Base != "" {
-		model += " on " + c.Base
-	}
+	model := c.Name()
 	for _, p := range c.Parameters {
 		model += fmt.Sprintf(", %s %.4g", p.Name, p.Value)
 	}
 	quotes, summary := "", "the quotes were not repriced"
-	if mean, largest, count := c.misses(); c.Paths > 0 {
-		quotes = c.quoteTable() + "\n"
+	if mean, largest, count := c.Misses(); c.Paths > 0 {
+		quotes = columns(c.quoteRows()) + "\n"
 		summary = fmt.Sprintf("%d quotes repriced on %d paths (backend %s, seed %d) miss by %.1f bp on average, and %.1f bp at most", count, c.Paths, c.Backend, c.Seed, 1e4*mean, 1e4*largest)
 	}
 	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n", c.expiryTable(), quotes, model, pricing.EngineVersion(), summary)
@@ -108,8 +113,15 @@ func (c Calibration) Table(w io.Writer) error {
 
 // expiryTable is empty for a model with no parameters by expiry.
 func (c Calibration) expiryTable() string {
+	if rows := c.expiryRows(); rows != nil {
+		return columns(rows) + "\n"
+	}
+	return ""
+}
+
+func (c Calibration) expiryRows() [][]string {
 	if len(c.Expiries) == 0 || len(c.Expiries[0].Parameters) == 0 {
-		return ""
+		return nil
 	}
 	header := []string{"expiry", "years", "forward"}
 	for _, p := range c.Expiries[0].Parameters {
@@ -129,10 +141,10 @@ func (c Calibration) expiryTable() string {
 		}
 		rows = append(rows, append(row, miss))
 	}
-	return columns(rows) + "\n"
+	return rows
 }
 
-func (c Calibration) quoteTable() string {
+func (c Calibration) quoteRows() [][]string {
 	rows := [][]string{{"expiry", "strike", "market", "repriced", "miss, bp", "stderr, bp"}}
 	for _, e := range c.Expiries {
 		for _, q := range e.Quotes {
@@ -143,7 +155,7 @@ func (c Calibration) quoteTable() string {
 			rows = append(rows, row)
 		}
 	}
-	return columns(rows)
+	return rows
 }
 
 // parameterText has four decimals, and more for a normal volatility, which is about 0.005.

@@ -26,6 +26,7 @@ type Compared struct {
 type Opinion struct {
 	Model, Method string
 	pricing.Estimate
+	Paths     int64 // of a simulation
 	GridError *float64
 	Note      string
 }
@@ -90,10 +91,14 @@ func (c Comparison) Disagreements() (warnings []string) {
 }
 
 // Failure counts the trades that have no price under the job's own model, and is nil if there are none.
-func (c Comparison) Failure() error {
-	var own Prices
+func (c Comparison) Failure() error { return c.Own().Failure() }
+
+// Own returns the simulated prices of the job's own model.
+func (c Comparison) Own() Prices {
+	own := Prices{Backend: c.Backend, Options: c.Options}
 	for _, t := range c.Trades {
-		own.Trades = append(own.Trades, Trade{Valuation: pricing.Valuation{Figures: pricing.Figures{Price: t.Opinions[0].Estimate}}})
+		o := t.Opinions[0]
+		own.Trades = append(own.Trades, Trade{Valuation: pricing.Valuation{ID: t.ID, Underlying: t.Underlying, Figures: pricing.Figures{Price: o.Estimate}, Paths: o.Paths}})
 	}
-	return own.Failure()
+	return own
 }

@@ -22,12 +22,23 @@ type Vol struct {
 // Quotes returns the model's vol at each quote of each smile, from the option that is out of the money.
 // With a leg for each smile, the options are swaptions.
 func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o pricing.Options, legs ...market.Leg) ([][]Vol, error) {
-	book := pricing.Book{Market: m, Model: model}
+	strikes := make([][]float64, len(smiles))
 	for i, s := range smiles {
 		for _, q := range s.Quotes() {
-			trade := pricing.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: outOfTheMoney(s, q.Strike)}
+			strikes[i] = append(strikes[i], q.Strike)
+		}
+	}
+	return Strikes(ctx, simulator, m, model, smiles, strikes, o, legs...)
+}
+
+// Strikes is [Quotes] at any strikes of each smile.
+func Strikes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, strikes [][]float64, o pricing.Options, legs ...market.Leg) ([][]Vol, error) {
+	book := pricing.Book{Market: m, Model: model}
+	for i, s := range smiles {
+		for _, strike := range strikes[i] {
+			trade := pricing.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: outOfTheMoney(s, strike)}
 			if legs != nil {
-				trade = swaption(m, market.RateSmile{Smile: s, Leg: legs[i]}, q.Strike)
+				trade = swaption(m, market.RateSmile{Smile: s, Leg: legs[i]}, strike)
 			}
 			book.Trades = append(book.Trades, trade)
 		}
@@ -38,8 +49,8 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 	}
 	vols, next := make([][]Vol, len(smiles)), 0
 	for i, s := range smiles {
-		for _, q := range s.Quotes() {
-			vols[i] = append(vols[i], volOf(s, outOfTheMoney(s, q.Strike), results[next]))
+		for _, strike := range strikes[i] {
+			vols[i] = append(vols[i], volOf(s, outOfTheMoney(s, strike), results[next]))
 			next++
 		}
 	}

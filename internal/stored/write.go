@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -13,6 +14,11 @@ import (
 
 // CheckTarget refuses a path in no folder, and one that holds something other than a saved model, such as the job.
 func CheckTarget(path string) error {
+	return CheckTargetFor(path, "a saved model", func(start []byte) bool { return bytes.Contains(start, []byte(`"`+format+`"`)) })
+}
+
+// CheckTargetFor is [CheckTarget] for any kind of file that is known by its first 256 bytes.
+func CheckTargetFor(path, kind string, isOfKind func(start []byte) bool) error {
 	old, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -28,10 +34,38 @@ func CheckTarget(path string) error {
 		return err
 	}
 	start, err := io.ReadAll(io.LimitReader(file, 256))
-	if !bytes.Contains(start, []byte(`"`+format+`"`)) {
-		err = fmt.Errorf("%s exists and is not a saved model; remove it first if it is to be replaced", path)
+	if !isOfKind(start) {
+		err = fmt.Errorf("%s exists and is not %s; remove it first if it is to be replaced", path, kind)
 	}
 	return cmp.Or(err, file.Close())
+}
+
+// CheckWritable refuses a path at which [WriteAtomically] could not start, and leaves nothing behind.
+func CheckWritable(path string) error {
+	old, err := os.Stat(path)
+	if err == nil && !old.Mode().IsRegular() {
+		return nil
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	file, _, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(file.Close(), os.Remove(file.Name()))
+}
+
+// createBeside makes an empty file in the folder of the target, which is the path or the file that it links to.
+func createBeside(path string) (file *os.File, target string, err error) {
+	if target, err = filepath.EvalSymlinks(path); err != nil {
+		target = path
+	}
+	name := filepath.Join(filepath.Dir(target), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
+	if file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil { // unlike CreateTemp, it obeys the umask
+		return nil, "", fmt.Errorf("%s: %w", target, errors.Unwrap(err))
+	}
+	return file, target, nil
 }
 
 // WriteAtomically leaves at path either the old file or all of the new one, whenever the process stops.
@@ -41,23 +75,19 @@ func WriteAtomically(path string, data []byte) error {
 	if err == nil && !old.Mode().IsRegular() {
 		return os.WriteFile(path, data, 0o666)
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	name := filepath.Join(filepath.Dir(path), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) // unlike CreateTemp, it obeys the umask
+	file, target, err := createBeside(path)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+		return err
 	}
 	if old != nil {
 		err = file.Chmod(old.Mode().Perm())
 	}
 	_, writeErr := file.Write(data)
 	if err = cmp.Or(err, writeErr, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(name, path)
+		err = os.Rename(file.Name(), target)
 	}
 	if err != nil {
-		_ = os.Remove(name) // the first error says more
+		_ = os.Remove(file.Name()) // the first error says more
 	}
 	return err
 }

@@ -1,0 +1,168 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// Sheet is a table of text, for a page. Its numbers are rounded as in a terminal.
+type Sheet struct {
+	Title   string
+	Columns []string
+	Rows    [][]string
+}
+
+// trimmed leaves out each column after the first that is empty in every row.
+func (s Sheet) trimmed() Sheet {
+	for i := len(s.Columns) - 1; i > 0; i-- {
+		if !slices.ContainsFunc(s.Rows, func(row []string) bool { return row[i] != "" }) {
+			s.Columns = slices.Delete(s.Columns, i, i+1)
+			for k, row := range s.Rows {
+				s.Rows[k] = slices.Delete(row, i, i+1)
+			}
+		}
+	}
+	return s
+}
+
+// Rounded gives a figure with its standard error.
+func Rounded(e pricing.Estimate) string { return withError(&Figure{Estimate: e}) }
+
+// Sampling says on what paths the trades were priced.
+func (p Prices) Sampling() string { return sampling(p.paths(), p.Options) }
+
+// Fingerprint is the one that every format gives.
+func (p Prices) Fingerprint() string { return fingerprint(p.lines()) }
+
+// Sheets returns the prices beside some terms of each trade, the totals, and then each other kind of figure.
+func (p Prices) Sheets(terms Sheet) []Sheet {
+	lines, errorName := p.lines(), "stderr"
+	if p.hasGrids() {
+		errorName = "grid error"
+	}
+	prices := Sheet{Title: "Prices", Columns: slices.Concat([]string{"id", "underlying"}, terms.Columns, []string{"price", errorName, "paths", "remark"})}
+	for i, l := range lines[:len(p.Trades)] {
+		prices.Rows = append(prices.Rows, slices.Concat([]string{l.name, l.trade.Underlying}, terms.Rows[i], p.priceCells(l)))
+	}
+	totals := Sheet{Title: "Totals", Columns: []string{"total", "trades", "currency", "price", "stderr", "remark"}}
+	for _, l := range lines[len(p.Trades):] {
+		price, stdErr := rounded(l.price)
+		totals.Rows = append(totals.Rows, []string{l.name, strconv.Itoa(l.total.Trades), p.Currency, price, stdErr, l.remark()})
+	}
+	sheets := []Sheet{prices.trimmed(), totals.trimmed()}
+	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Profit and loss"} {
+		sheets = append(sheets, figureSheet(title, lines, section))
+	}
+	return slices.DeleteFunc(sheets, func(s Sheet) bool { return len(s.Rows) == 0 })
+}
+
+func (p Prices) priceCells(l line) []string {
+	shown, paths, remark := l.price, "", cmp.Or(l.remark(), l.trade.Note)
+	if l.trade.GridError != nil {
+		shown.StdErr = *l.trade.GridError
+	}
+	if p.hasTarget() {
+		paths = strconv.FormatInt(l.trade.Paths, 10)
+	}
+	if l.trade.Expired {
+		remark = "expired"
+	}
+	price, stdErr := rounded(shown)
+	return []string{price, stdErr, paths, remark}
+}
+
+// widest is the most figures that stand side by side. More get a row each.
+const widest = 24
+
+func figureSheet(title string, lines []line, section int) Sheet {
+	names := namesIn(lines, section)
+	sheet, places := Sheet{Title: title, Columns: append([]string{"id"}, names...)}, placesOf(names)
+	long := section == quoteSection || len(names) > widest
+	if long {
+		sheet.Columns = []string{"id", "of", "value", "stderr"}
+	}
+	for _, l := range lines {
+		if !long && len(l.figures[section]) > 0 {
+			row := []string{l.name}
+			for _, f := range l.inOrder(section, places) {
+				row = append(row, withError(f))
+			}
+			sheet.Rows = append(sheet.Rows, row)
+			continue
+		}
+		for _, f := range l.figures[section] {
+			value, stdErr := rounded(f.Estimate)
+			sheet.Rows = append(sheet.Rows, []string{l.name, f.Name, value, stdErr})
+		}
+	}
+	return sheet
+}
+
+// Sheet has a row for each price.
+func (c Comparison) Sheet() Sheet {
+	sheet := Sheet{Title: "Prices", Columns: []string{"id", "underlying", "model", "method", "price", "error", "vs its mc", "vs the job's, %", "vs the job's", "remark"}}
+	for _, t := range c.Trades {
+		for i, o := range t.Opinions {
+			price, uncertainty := o.rounded(t.Opinions[0].StdErr)
+			fromOwn, fromJob := t.gaps(i)
+			remark := cmp.Or(toJSON(o.Estimate).Error, o.Note)
+			sheet.Rows = append(sheet.Rows, []string{t.ID, t.Underlying, o.Model, o.Method, price, uncertainty, fromOwn.inStdErrs(), fromJob.inPercent(), fromJob.inStdErrs(), remark})
+		}
+	}
+	return sheet.trimmed()
+}
+
+// Fingerprint is that of the prices by one method, which should be one whose bits are the same on every machine.
+func (c Comparison) Fingerprint(method string) string {
+	var lines []line
+	for _, t := range c.Trades {
+		for _, o := range t.Opinions {
+			if o.Method == method {
+				lines = append(lines, line{price: o.Estimate})
+			}
+		}
+	}
+	return fingerprint(lines)
+}
+
+// Sheets returns the parameters that hold for all expiries, those of each expiry, and the repriced quotes.
+func (c Calibration) Sheets() (sheets []Sheet) {
+	if len(c.Parameters) > 0 {
+		shared := Sheet{Title: "Parameters", Columns: []string{"parameter", "value"}}
+		for _, p := range c.Parameters {
+			shared.Rows = append(shared.Rows, []string{p.Name, fmt.Sprintf("%.6g", p.Value)})
+		}
+		sheets = append(sheets, shared)
+	}
+	if rows := c.expiryRows(); rows != nil {
+		sheets = append(sheets, Sheet{"Parameters by expiry", rows[0], rows[1:]})
+	}
+	if rows := c.quoteRows(); c.Paths > 0 {
+		sheets = append(sheets, Sheet{"Repriced quotes", rows[0], rows[1:]})
+	}
+	return sheets
+}
+
+// Fingerprint is that of the parameters, and of the repriced vols.
+func (c Calibration) Fingerprint() string {
+	var lines []line
+	add := func(parameters Parameters) {
+		for _, p := range parameters {
+			lines = append(lines, line{price: pricing.Estimate{Value: p.Value}})
+		}
+	}
+	add(c.Parameters)
+	for _, e := range c.Expiries {
+		add(e.Parameters)
+		for _, q := range e.Quotes {
+			if q.RepricedVol != nil {
+				lines = append(lines, line{price: pricing.Estimate{Value: *q.RepricedVol, StdErr: *q.StdErr}})
+			}
+		}
+	}
+	return fingerprint(lines)
+}

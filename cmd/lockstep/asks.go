@@ -29,7 +29,7 @@ func (f *askFlags) register(c *cobra.Command) {
 	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote, at two calibrations for each")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil, "a `LADDER` of scenarios in spot, vol, domestic or foreign, as in spot=-5%,5%; may be repeated")
-	flags.StringVar(&f.shocks, "shocks", "", "a CSV `FILE` of scenarios; this and --ladder replace the job's")
+	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this and --ladder replace the job's")
 }
 
 func splitList(text string) (items []string) {

@@ -20,7 +20,7 @@ type bookFlags struct {
 }
 
 func (f *bookFlags) register(c *cobra.Command) {
-	c.Flags().StringVar(&f.trades, "trades", "", "a CSV `FILE` of trades, in place of the job's")
+	c.Flags().StringVar(&f.trades, "trades", "", "a CSV or xlsx `FILE` of trades, in place of the job's")
 	c.Flags().IntVar(&f.refinement, "refinement", 1, "give a PDE `N` times the nodes in each direction and in time")
 	c.Flags().String("sampler", "", "philox or sobol (default: the job's, or philox)")
 	c.Flags().Bool("antithetic", false, "pair each path with its mirror image")

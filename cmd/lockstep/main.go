@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/report"
 )
 
@@ -48,7 +49,7 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(priceCommand(), compareCommand(), smileCommand(), calibrateCommand(), devicesCommand(), selftestCommand(), benchCommand())
+	root.AddCommand(priceCommand(), checkCommand(), compareCommand(), smileCommand(), calibrateCommand(), devicesCommand(), selftestCommand(), benchCommand())
 	root.AddCommand(setupCommands()...)
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
 	addCompletions(root)
@@ -69,6 +70,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	message := report.Printable(err.Error())
 	if command == root {
 		message = strings.TrimSpace(err.Error()) // cobra's suggestions take several lines
+	}
+	if count := len(input.All(err)); count > 1 {
+		message += fmt.Sprintf(" (the first of %d errors; lockstep check lists them all)", count)
 	}
 	root.PrintErrln("lockstep:", message)
 	if errors.As(err, &runFailure{}) {

@@ -8,17 +8,15 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/lockstep-mc/lockstep/internal/fault"
 )
 
-var (
-	numberPattern    = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,4}))?[ \x{a0}]?(%?)$`)
-	thousandsPattern = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}\.\d{3}$`)
-)
+var numberPattern = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,4}))?[ \x{a0}]?(%?)$`)
 
 // ParseNumber reads a decimal or a percentage. The percent sign moves the decimal point, so 10.5% has the bits of 0.105.
-func ParseNumber(text string) (float64, error) {
+func ParseNumber(text string) (float64, error) { return parseScaled(text, 0) }
+
+// parseScaled multiplies by a power of ten before it rounds.
+func parseScaled(text string, power int) (float64, error) {
 	parts := numberPattern.FindStringSubmatch(strings.ReplaceAll(text, "\u2212", "-"))
 	if parts == nil {
 		hint := ""
@@ -28,22 +26,22 @@ func ParseNumber(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a number%s", Excerpt(text), hint)
 	}
 	exponent, _ := strconv.Atoi(cmp.Or(parts[2], "0"))
-	x, err := strconv.ParseFloat(parts[1]+"e"+strconv.Itoa(exponent-2*len(parts[3])), 64)
+	x, err := strconv.ParseFloat(parts[1]+"e"+strconv.Itoa(exponent+power-2*len(parts[3])), 64)
 	if err != nil {
 		return 0, fmt.Errorf("%q is too large", Excerpt(text))
 	}
 	return x, nil
 }
 
-// Number returns a decimal or a percentage.
+// Number returns a decimal or a percentage, or for a rate or a vol basis points too.
 func (r *Record) Number(name string) float64 {
 	text := r.Text(name)
 	x, err := ParseNumber(text)
-	if r.pointMayGroup && thousandsPattern.MatchString(text) {
-		err = fmt.Errorf("%s could be thousands in a file with semicolons; write %[1]s0, or leave the point out", text)
+	if points, inPoints := strings.CutSuffix(text, "bp"); inPoints && kinds[name] == rateKind && !strings.Contains(points, "%") {
+		x, err = parseScaled(points, -4)
 	}
 	if err != nil {
-		r.Fail(fault.In(name, "%v", err))
+		r.Refuse(name, "%v", err)
 	}
 	return x
 }
@@ -62,7 +60,7 @@ func Choice[T any](r *Record, name string, meanings map[string]T) T {
 	meaning, known := meanings[strings.ToLower(word)]
 	if !known {
 		words := slices.Sorted(maps.Keys(meanings))
-		r.Fail(fault.In(name, "%q is not one of %s; did you mean %q?", Excerpt(word), strings.Join(words, ", "), nearest(word, words)))
+		r.Refuse(name, "%q is not one of %s; did you mean %q?", Excerpt(word), strings.Join(words, ", "), nearest(word, words))
 	}
 	return meaning
 }

@@ -12,22 +12,24 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 )
 
-// Record is a mapping in a job file, or a row of a table. Its getters keep the first error for Err and return zero
-// values after it, so a reader checks once. An empty value counts as absent.
+// Record is a mapping in a job file, or a row of a table. Its getters keep their errors for Err and return zero
+// values, so a reader checks once. An empty value counts as absent.
 type Record struct {
 	Place
 	fields []field
 	err    error
-	// pointMayGroup is set for files with semicolons, which come from places that write a thousand as 1.000.
-	pointMayGroup bool
+	// shapeless is set if it is no mapping or whole row, so that its fields are not each said to be missing.
+	shapeless bool
 }
 
 type field struct {
-	name string
-	line int
-	text string
-	node *yaml.Node // of a list or a mapping
-	read bool
+	name    string
+	line    int
+	text    string
+	node    *yaml.Node // of a list or a mapping
+	read    bool
+	typed   bool // by a workbook, so it is in no locale
+	refused bool // so it gets no second error
 }
 
 func (f *field) empty() bool { return f.text == "" && f.node == nil }
@@ -71,14 +73,39 @@ func (r *Record) Unread() []string {
 
 // Afresh returns a copy that has no error, to be read again.
 func (r *Record) Afresh() *Record {
-	return &Record{Place: r.Place, fields: slices.Clone(r.fields), pointMayGroup: r.pointMayGroup}
+	fresh := &Record{Place: r.Place, fields: slices.Clone(r.fields)}
+	for i := range fresh.fields {
+		fresh.fields[i].refused = false
+	}
+	return fresh
 }
 
-// Err returns the first error, with its place.
+// Err returns the errors, each with its place. [All] parts them.
 func (r *Record) Err() error { return r.err }
 
-// Fail keeps an error, if it is the first.
+// Fail keeps an error if it is the first, since a later one may come of a zero that a getter returned.
 func (r *Record) Fail(err error) { r.err = cmp.Or(r.err, r.Locate(err)) }
+
+// Refuse keeps an error that is in one field's own value, whatever is wrong with the others.
+func (r *Record) Refuse(name, format string, args ...any) {
+	if r.shapeless {
+		return
+	}
+	if r.find(name) == nil {
+		r.fields = append(r.fields, field{name: name, line: r.Line})
+	}
+	if f := r.find(name); !f.refused {
+		f.refused, r.err = true, Join(r.err, r.Locate(fault.In(name, format, args...)))
+	}
+}
+
+// ErrIn is Err if the field's own value has an error, and otherwise nil.
+func (r *Record) ErrIn(name string) error {
+	if f := r.find(name); r.shapeless || f != nil && f.refused {
+		return r.err
+	}
+	return nil
+}
 
 // Locate puts a place before an error: that of the field it names, in this record or one of the others,
 // or else this record's.
@@ -96,7 +123,7 @@ func (r *Record) Locate(err error, others ...*Record) error {
 // take returns a field that must have a value, or nil.
 func (r *Record) take(name string) *field {
 	if !r.Has(name) {
-		r.Fail(fault.In(name, "is missing"))
+		r.Refuse(name, "is missing")
 		return nil
 	}
 	f := r.find(name)
@@ -111,18 +138,24 @@ func (r *Record) Text(name string) string {
 		return ""
 	}
 	if f.node != nil {
-		r.Fail(fault.In(name, "must be a single value, not a list or a mapping"))
+		r.Refuse(name, "must be a single value, not a list or a mapping")
 	}
 	return f.text
 }
 
 // Allow refuses every other key, and suggests the nearest.
 func (r *Record) Allow(known ...string) {
+	var errs []error
 	for _, f := range r.fields {
-		if !slices.Contains(known, f.name) {
-			r.err = cmp.Or(r.err, Place{r.File, f.line}.Wrap(unknownName("key", f.name, known)))
+		if slices.Contains(known, f.name) || f.refused {
+			continue
+		}
+		errs = append(errs, Place{r.File, f.line}.Wrap(unknownName("key", f.name, known)))
+		if meant := resembled(f.name, known); meant != "" && r.find(meant) == nil { // which is then not said to be missing too
+			r.fields = append(r.fields, field{name: meant, line: f.line, refused: true})
 		}
 	}
+	r.err = Join(r.err, Join(errs...))
 }
 
 func unknownName(kind, name string, known []string) error {

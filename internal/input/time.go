@@ -1,6 +1,8 @@
 package input
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,45 +10,62 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
 var (
 	tenorPattern = regexp.MustCompile(`^(\d{1,5}) ?([DWMY])$`)
-	// Spreadsheets and JSON writers add midnight to a date.
-	datePattern = regexp.MustCompile(`^(\d{4}-\d\d?-\d\d?)(?:[T ]00:00(?::00(?:\.0+)?)?Z?)?$`)
+	longTenor    = regexp.MustCompile(`^(?:(\d{1,3})([.,](?:0|5|25|75))?[ -]?(?:Y|YRS?|YEARS?))? ?(?:(\d{1,4})[ -]?(?:M|MOS?|MTHS?|MONTHS?))?$`)
+	shortTenor   = regexp.MustCompile(`^(\d{1,5})[ -]?(?:(D)(?:AYS?)?|(W)(?:KS?|EEKS?)?)$`)
+	namedTenors  = map[string]string{"O/N": "ON", "OVERNIGHT": "ON", "TN": "2D", "T/N": "2D", "SW": "1W", "S/W": "1W"}
 )
 
-// ParseDate reads YYYY-MM-DD.
-func ParseDate(text string) (time.Time, error) {
-	if parts := datePattern.FindStringSubmatch(text); parts != nil {
-		if date, err := time.Parse("2006-1-2", parts[1]); err == nil {
-			return date, nil
-		}
+// plainTenor turns 6 months into 6M, and 1Y6M into 18M. It returns other text as it is.
+func plainTenor(text string) string {
+	upper := strings.ToUpper(text)
+	if text == "" || text[len(text)-1] <= '9' || tenorPattern.MatchString(upper) {
+		return text
 	}
-	return time.Time{}, fmt.Errorf("%q is not a date of the form YYYY-MM-DD", Excerpt(text))
+	if parts := shortTenor.FindStringSubmatch(upper); parts != nil {
+		return parts[1] + parts[2] + parts[3]
+	}
+	parts := longTenor.FindStringSubmatch(upper)
+	if parts == nil {
+		return cmp.Or(namedTenors[upper], text)
+	}
+	years, _ := strconv.ParseFloat(cmp.Or(parts[1], "0")+strings.ReplaceAll(parts[2], ",", "."), 64)
+	months, _ := strconv.Atoi(parts[3])
+	if parts[3] == "" && years == math.Floor(years) {
+		return parts[1] + "Y"
+	}
+	return strconv.Itoa(int(12*years)+months) + "M"
 }
 
 // Calendar turns times into years. The zero value has no valuation date, and so reads only numbers.
 type Calendar struct {
-	Today    time.Time
+	Format                      // of the job's own values
 	Business *market.Settlement // if set, a tenor follows the FX market's rules
+	Blocked  bool               // the valuation date could not be read
 }
 
 // Years reads a date, a tenor or a number of years.
 func (c Calendar) Years(text string) (float64, error) {
-	if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") {
+	if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") && (years < 1e7 || !IsDate(text)) {
 		return years, nil
 	}
-	date, isTenor := c.afterTenor(strings.ToUpper(text))
+	date, isTenor := c.afterTenor(strings.ToUpper(plainTenor(text)))
 	if !isTenor {
 		var err error
-		if date, err = ParseDate(text); err != nil {
+		if date, err = c.ParseDate(text); errors.Is(err, errNoDate) {
 			return 0, fmt.Errorf("%w, a tenor such as 6M, or a number of years", err)
+		} else if err != nil {
+			return 0, err
 		}
 	}
-	if c.Today.IsZero() {
+	switch {
+	case c.Blocked:
+		return 0, ErrBlocked
+	case c.Today.IsZero():
 		return 0, fmt.Errorf("%q needs a valuation_date in the job", text)
 	}
 	return market.YearFraction(c.Today, date), nil
@@ -97,8 +116,19 @@ func (c Calendar) Times(r *Record, name string) []float64 {
 
 func (c Calendar) parse(r *Record, name, text string) float64 {
 	years, err := c.Years(text)
-	if err != nil {
-		r.Fail(fault.In(name, "%v", err))
+	if errors.Is(err, ErrBlocked) {
+		r.Fail(err)
+	} else if err != nil {
+		r.Refuse(name, "%v", err)
 	}
 	return years
+}
+
+// DateIn returns a field that must be a date.
+func (c Calendar) DateIn(r *Record, name string) time.Time {
+	date, err := c.ParseDate(r.Text(name))
+	if err != nil {
+		r.Refuse(name, "%v", err)
+	}
+	return date
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -15,11 +17,13 @@ import (
 // mostFields keeps the search of a record short.
 const mostFields = 1000
 
-// ParseYAML returns the mapping at the top of a YAML or JSON document. Nested values are opened only when they are
-// asked for, so an alias cannot make the work explode.
+// ParseYAML returns the mapping at the top of a YAML or JSON document. It keeps its own errors.
 func ParseYAML(name string, data []byte) (*Record, error) {
 	data, err := Decode(name, data)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkMarks(name, data); err != nil {
 		return nil, err
 	}
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
@@ -29,17 +33,37 @@ func ParseYAML(name string, data []byte) (*Record, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
+			return nil, syntaxError(name, err)
 		}
 		if top := document.Content[0]; top.ShortTag() != "!!null" {
 			documents = append(documents, top)
 		}
 	}
 	if len(documents) != 1 {
-		return nil, fmt.Errorf("%s: the file must hold one YAML document, and it holds %d", name, len(documents))
+		return nil, Place{File: name}.Wrap(fmt.Errorf("the file must hold one YAML document, and it holds %d", len(documents)))
+	}
+	if _, err := (extents{}).of(name, documents[0], 0); err != nil {
+		return nil, err
 	}
 	r := mapping(name, documents[0])
-	return r, r.err
+	if len(r.fields) == 0 {
+		return r, r.err
+	}
+	return r, nil
+}
+
+var syntaxLine = regexp.MustCompile(`^yaml: line (\d+): `)
+
+func syntaxError(name string, err error) error {
+	at, reason := Place{File: name}, strings.TrimPrefix(err.Error(), "yaml: ")
+	if parts := syntaxLine.FindStringSubmatch(err.Error()); parts != nil {
+		at.Line, _ = strconv.Atoi(parts[1])
+		reason = strings.TrimPrefix(err.Error(), parts[0])
+	}
+	if strings.Contains(reason, "max depth") {
+		return at.Wrap(errTooDeep)
+	}
+	return at.Wrap(fmt.Errorf("this is not YAML or JSON: %s", reason))
 }
 
 func resolve(node *yaml.Node) *yaml.Node {
@@ -52,14 +76,16 @@ func resolve(node *yaml.Node) *yaml.Node {
 func mapping(file string, node *yaml.Node) *Record {
 	r := &Record{Place: Place{file, node.Line}}
 	if node = resolve(node); node.Kind != yaml.MappingNode || len(node.Content) > 2*mostFields {
-		r.Fail(errors.New("expected a mapping of a few keys to values"))
+		r.Fail(fmt.Errorf("expected a mapping of keys to values, with at most %d keys", mostFields))
+		r.shapeless = true
 		return r
 	}
 	for i := 0; i < len(node.Content); i += 2 {
 		key := node.Content[i]
 		f := newField(resolve(key).Value, key.Line, node.Content[i+1])
-		if r.find(f.name) != nil && r.err == nil {
-			r.err = Place{file, f.line}.Wrap(fault.In(Excerpt(f.name), "is given twice"))
+		if r.find(f.name) != nil {
+			r.err = Join(r.err, Place{file, f.line}.Wrap(fault.In(Excerpt(f.name), "is given twice")))
+			continue
 		}
 		r.fields = append(r.fields, f)
 	}
@@ -84,7 +110,7 @@ func (r *Record) Section(name string) *Record {
 	}
 	f := r.take(name)
 	if f.node == nil || f.node.Kind != yaml.MappingNode {
-		section.err = r.Locate(fault.In(name, "must be a mapping of keys to values"))
+		section.err, section.shapeless = r.Locate(fault.In(name, "must be a mapping of keys to values")), true
 		return section
 	}
 	section = mapping(r.File, f.node)
@@ -106,7 +132,7 @@ func (r *Record) SectionOr(name, key string) *Record {
 func (r *Record) items(name string) []*yaml.Node {
 	f := r.take(name)
 	if f == nil || f.node == nil || f.node.Kind != yaml.SequenceNode {
-		r.Fail(fault.In(name, "must be a list"))
+		r.Refuse(name, "must be a list")
 		return nil
 	}
 	return f.node.Content
@@ -115,7 +141,7 @@ func (r *Record) items(name string) []*yaml.Node {
 // List returns the values of a YAML list, or the words of a cell such as "3M 6M" or "[0.25, 0.5]".
 func (r *Record) List(name string) []string {
 	if !r.Nested(name) {
-		return strings.FieldsFunc(r.Text(name), func(c rune) bool { return strings.ContainsRune("[],;| \t", c) })
+		return splitList(r.Text(name))
 	}
 	var values []string
 	for _, item := range r.items(name) {
@@ -124,13 +150,12 @@ func (r *Record) List(name string) []string {
 	return values
 }
 
-// Rows returns a table written as a list of mappings. Each row keeps its own errors.
-func (r *Record) Rows(name string, columns []string) []*Record {
-	var rows []*Record
+// Rows returns a table written as a list of mappings, and its warnings. Each row keeps its own errors.
+func (r *Record) Rows(name string, f Format, columns []string) (rows []*Record, warnings []error) {
 	for _, item := range r.items(name) {
 		row := mapping(r.File, item)
 		row.Allow(columns...)
 		rows = append(rows, row)
 	}
-	return rows
+	return rows, respell(rows, dialect{Format: f, inline: true})
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
@@ -21,17 +22,23 @@ type Book struct {
 
 // Book reads the trades of the file at path, or the job's own if path is empty.
 func (j *Job) Book(path string) (*Book, error) {
-	rows, err := j.tradeRows(path)
+	b, err := j.readBook(path)
 	if err != nil {
 		return nil, err
 	}
+	return b, nil
+}
+
+// readBook returns the rows that there are, even with an error about the table as a whole.
+func (j *Job) readBook(path string) (*Book, error) {
+	rows, err := j.tradeRows(path)
 	b := &Book{job: j}
 	firstUse := map[string]input.Place{}
 	for _, row := range rows {
 		reader := tradeReader{Record: row, job: j.underlyingOf(row)}
 		trade := reader.trade()
 		if first, used := firstUse[trade.ID]; used {
-			row.Fail(fault.In("id", "%q is already used at %s", input.Excerpt(trade.ID), first))
+			row.Refuse("id", "%q is already used at %s", input.Excerpt(trade.ID), first)
 		} else {
 			firstUse[trade.ID] = row.Place
 		}
@@ -42,20 +49,28 @@ func (j *Job) Book(path string) (*Book, error) {
 		}
 		b.trades, b.readers = append(b.trades, trade), append(b.readers, reader)
 	}
+	if err != nil {
+		return b, err
+	}
+	if path == "" && !slices.ContainsFunc(j.underlyings(), func(u *Job) bool { return u.broken }) {
+		j.warnOfUnusedFormats()
+	}
 	if len(rows) == 0 {
 		j.warn(j.top, "trades", "there are none")
 	}
 	return b, j.checkLabels(rows)
 }
 
-// columnsFor has those of a family of types only if the book has such a trade.
-// In any other book they are unknown ones, which are passed over with a warning.
-func columnsFor(rows []*input.Record) []string {
-	columns := slices.Clone(tradeColumns)
-	if slices.ContainsFunc(rows, isRateTrade) {
+// familyColumns has those of a family of types only if the book has such a trade.
+func familyColumns(t *input.Table, known []string) (columns []string) {
+	var rates, paths bool
+	for name := range t.Values("type", known) {
+		rates, paths = rates || rateReaders[name] != nil, paths || pathReaders[name] != nil
+	}
+	if rates {
 		columns = append(columns, rateTradeColumns...)
 	}
-	if slices.ContainsFunc(rows, func(row *input.Record) bool { return pathReaders[typeOf(row)] != nil }) {
+	if paths {
 		columns = append(columns, pathTradeColumns...)
 	}
 	return columns
@@ -66,47 +81,29 @@ var (
 	allTradeColumns = slices.Compact(slices.Sorted(slices.Values(slices.Concat(tradeColumns, rateTradeColumns, pathTradeColumns, runningColumns))))
 )
 
-func (j *Job) tradeRows(path string) (rows []*input.Record, err error) {
-	optional := slices.Concat(runningColumns, j.Asks.TotalsBy)
+func (j *Job) tradeRows(path string) ([]*input.Record, error) {
+	l := layout{tradeColumns, slices.Concat(runningColumns, j.Asks.TotalsBy), slices.Concat(rateTradeColumns, pathTradeColumns), familyColumns}
 	if j.parts != nil {
-		optional = append(optional, pricing.ByUnderlying)
+		l.optional = append(l.optional, pricing.ByUnderlying)
 	}
-	var data []byte
-	switch {
-	case path != "":
-		data, err = j.files.read(path)
-	case j.top.Nested("trades"):
-		return j.table(j.top, "trades", slices.Compact(slices.Sorted(slices.Values(slices.Concat(allTradeColumns, optional)))))
-	default:
-		path, data, err = j.readBeside(j.top, "trades")
+	if path != "" {
+		return j.tableAt(path, l)
 	}
-	if err != nil {
-		return nil, err
-	}
-	rows, warnings, err := input.ParseCSV(path, data, tradeColumns, optional...)
-	if err != nil { // which may be about a column that the types will turn out to need
-		if rows, _, _ = input.ParseCSV(path, data, tradeColumns, slices.Concat(allTradeColumns, optional)...); rows == nil {
-			return nil, err
-		}
-	}
-	if columns := columnsFor(rows); len(columns) > len(tradeColumns) {
-		return j.parseTable(path, data, columns, optional...)
-	}
-	if j.Warnings = append(j.Warnings, warnings...); err != nil {
-		return nil, err
-	}
-	return rows, nil
+	return j.tableIn(j.top, "trades", l)
 }
 
 // withNegativeStrike adds, to the refusal of a spot that is too low for lognormal vols, a trade that needs others too.
 func (j *Job) withNegativeStrike(err error) error {
-	if field, ok := errors.AsType[*fault.Field](err); !ok || field.Name != "spot" || j.Market.Spot > 0 {
+	problem, placed := errors.AsType[*input.Problem](err)
+	field, named := errors.AsType[*fault.Field](err)
+	if !placed || !named || field.Name != "spot" || !strings.Contains(field.Reason, "lognormal") || !j.top.Has("trades") {
 		return err
 	}
 	rows, _ := j.tradeRows("")
 	for _, row := range rows {
 		if row.NumberOr("strike", 0) < 0 {
-			return fmt.Errorf("%w; trade %q at %s needs them too, for its strike of %s", err, input.Excerpt(row.Text("id")), row.Place, row.Text("strike"))
+			problem.Err = fmt.Errorf("%w; trade %q at %s needs them too, for its strike of %s", problem.Err, input.Excerpt(row.Text("id")), row.Place, row.Text("strike"))
+			break
 		}
 	}
 	return err

@@ -37,6 +37,7 @@ func TestEveryTradeTypeIsRead(t *testing.T) {
 		"double-barrier,put,100,1,out,,80,120,,,,,":     pricing.KnockOut{Option: market.Put, Strike: 100, Expiry: 1, Barrier: both},
 		"one-touch,,,1,up,120,,,,hit,,,":                pricing.Touch{Expiry: 1, Barrier: pricing.Up(120), PayAtHit: true},
 		"no-touch,,,1,down,80,,,,,2018-01-01,,":         pricing.NoTouch{Expiry: 1, Barrier: pricing.Down(80).ObservedAt(1)},
+		"NT,,,1,U,120,,,,,1 000,,":                      pricing.NoTouch{Expiry: 1, Barrier: pricing.Up(120).Observed(1000)},
 		"double-touch,,,1,,,80,120,,,,,":                pricing.Touch{Expiry: 1, Barrier: both},
 		"double-no-touch,,,1,,,80,120,,,,,":             pricing.NoTouch{Expiry: 1, Barrier: both},
 	} {
@@ -57,7 +58,7 @@ func TestABadRowFailsAloneWithItsLine(t *testing.T) {
 		"b,barrier,call,100,1,up,120,,,,,,,":            `barrier_type: "up" is not one of`,
 		"b,barrier,call,100,1,up-out,120,,,,,1M,,":      `monitoring: "1M" must be continuous`,
 		"b,barrier,call,100,1,up-out,120,,,3,expiry,,,": "pay: does not apply",
-		"b,no-touch,,,1,up,120,,,,,1 000,,":             `monitoring: "1 000" must be continuous`,
+		`b,no-touch,,,1,up,120,,,,,"1,000",,`:           `monitoring: "1,000" could be thousands`,
 		"b,one-touch,,,1,up,120,,,,,,,":                 "pay: is missing",
 		"a,vanilla,call,100,1,,,,,,,,,":                 `id: "a" is already used at`,
 		",vanilla,call,100,1,,,,,,,,,":                  "id: is missing",

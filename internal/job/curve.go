@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -15,9 +14,9 @@ func (j *Job) readCurve(r *input.Record, name string) (*market.Curve, error) {
 	if isFlat(r, name) {
 		curve, err := market.FlatCurve(j.fraction(r, name, plausibleRate))
 		if err != nil {
-			r.Fail(fault.In(name, "%v", err))
+			r.Refuse(name, "%v", err)
 		}
-		return curve, r.Err()
+		return curve, r.ErrIn(name)
 	}
 	if !r.IsMapping(name) {
 		return j.readPillars(r, name, market.LogLinear)
@@ -26,10 +25,11 @@ func (j *Job) readCurve(r *input.Record, name string) (*market.Curve, error) {
 	if section.Has("vasicek") {
 		section.Allow("vasicek")
 		curve, err := j.readVasicek(section.Section("vasicek"))
-		return curve, cmp.Or(section.Err(), err)
+		return curve, input.Join(section.Err(), err)
 	}
 	section.Allow("table", "interpolation", "vasicek")
-	return j.readPillars(section, "table", input.ChoiceOr(section, "interpolation", interpolations, market.LogLinear))
+	curve, err := j.readPillars(section, "table", input.ChoiceOr(section, "interpolation", interpolations, market.LogLinear))
+	return curve, input.Join(section.Err(), err)
 }
 
 func (j *Job) readVasicek(r *input.Record) (*market.Curve, error) {
@@ -42,22 +42,24 @@ func (j *Job) readVasicek(r *input.Record) (*market.Curve, error) {
 	return curve, r.Err()
 }
 
+var parColumns = []string{"deposit", "swap", "frequency"}
+
 func (j *Job) readPillars(r *input.Record, name string, how market.Interpolation) (*market.Curve, error) {
 	// A table of zero rates or discount factors may have other columns, under any names, that mean nothing to it.
-	rows, err := j.tableOfEither(r, name, []string{"maturity", "rate", "discount"}, []string{"deposit", "swap", "frequency"},
-		func(rows []*input.Record) bool {
-			return len(rows) > 0 && !rows[0].Has("rate") && !rows[0].Has("discount")
-		})
-	if err != nil {
-		return nil, err
-	}
+	rows, err := j.tableIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: func(t *input.Table, known []string) []string {
+		if t.StartsWith(slices.Concat(known, parColumns), "rate", "discount") {
+			return nil
+		}
+		return parColumns
+	}})
 	if slices.ContainsFunc(rows, func(row *input.Record) bool { return row.Has("deposit") || row.Has("swap") }) {
-		return j.bootstrap(rows, r, name, how)
+		curve, rowErr := j.bootstrap(rows, r, name, how)
+		return curve, input.Join(err, rowErr)
 	}
 
 	byDiscount := len(rows) > 0 && rows[0].Has("discount")
 	pillars := make([]market.Pillar, len(rows))
-	for i, row := range rows {
+	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
 		pillars[i].Maturity = j.calendar.Time(row, "maturity")
 		if row.Has("rate") && row.Has("discount") {
 			row.Fail(fault.In("discount", "a curve has rates or discount factors, not both"))
@@ -67,9 +69,10 @@ func (j *Job) readPillars(r *input.Record, name string, how market.Interpolation
 		} else {
 			pillars[i].Value = j.fraction(row, "rate", plausibleRate)
 		}
-		if refuseUnread(row, "a table of zero rates or discount factors"); row.Err() != nil {
-			return nil, row.Err()
-		}
+		refuseUnread(row, "a table of zero rates or discount factors")
+	}))
+	if err != nil {
+		return nil, err
 	}
 	build := market.CurveFromRates
 	if byDiscount {
@@ -84,16 +87,17 @@ func (j *Job) readPillars(r *input.Record, name string, how market.Interpolation
 
 func (j *Job) bootstrap(rows []*input.Record, owner *input.Record, name string, how market.Interpolation) (*market.Curve, error) {
 	quotes := make([]market.ParQuote, len(rows))
-	for i, row := range rows {
+	err := input.EachRow(rows, func(i int, row *input.Record) {
 		quotes[i].Maturity = j.calendar.Time(row, "maturity")
 		kind := "deposit"
 		if !row.Has(kind) {
 			kind, quotes[i].Frequency = "swap", countOr(row, "frequency", 1)
 		}
 		quotes[i].Rate = j.fraction(row, kind, plausibleRate)
-		if refuseUnread(row, "a "+kind); row.Err() != nil {
-			return nil, row.Err()
-		}
+		refuseUnread(row, "a "+kind)
+	})
+	if err != nil {
+		return nil, err
 	}
 	curve, err := market.CurveFromParQuotes(quotes, how)
 	return curve, locateRow(err, rows, owner, name)

@@ -14,7 +14,13 @@ type files struct {
 	sealed   bool              // nothing is read from the disk
 }
 
-func (f *files) read(path string) (data []byte, err error) {
+// read takes a path that may end in the name of a sheet.
+func (f *files) read(path string) ([]byte, error) {
+	path, _ = input.SplitSheet(path)
+	return f.readUpTo(path, input.LargestFile)
+}
+
+func (f *files) readUpTo(path string, limit int64) (data []byte, err error) {
 	key := filepath.ToSlash(path)
 	data, known := f.contents[key]
 	switch {
@@ -23,7 +29,7 @@ func (f *files) read(path string) (data []byte, err error) {
 	case f.sealed:
 		return nil, fmt.Errorf("%s: is not among the files that came with the job", path)
 	}
-	if data, err = input.ReadFile(path); err == nil {
+	if data, err = input.ReadFile(path, limit); err == nil {
 		f.contents[key] = data
 	}
 	return data, err
@@ -40,11 +46,15 @@ func LoadFrom(contents map[string][]byte, path, savedModel string) (*Job, error)
 }
 
 func loadWith(from *files, path, savedModel string) (*Job, error) {
-	data, err := from.read(path)
+	data, err := from.readUpTo(path, input.LargestJob)
 	if err != nil {
 		return nil, err
 	}
-	return parse(from, path, data, savedModel)
+	j, err := parse(from, path, data, savedModel)
+	if err != nil {
+		return nil, err
+	}
+	return j, nil
 }
 
 // Files returns the contents of every file that has been read so far, by the path that it was opened by.

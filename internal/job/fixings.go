@@ -24,16 +24,15 @@ func (r *tradeReader) fixings() []float64 {
 		text := r.Text("fixings")
 		every, periodic := periods[strings.ToLower(text)]
 		count, notCount := parseCount("", text)
-		_, notDate := input.ParseDate(text)
 		switch {
-		case r.Err() != nil:
+		case r.ErrIn("fixings") != nil:
 			return nil
 		case periodic:
 			return r.fixingsEvery(every)
 		case notCount == nil:
 			return r.countedFixings(count)
-		case groupedNumber.MatchString(text), notDate != nil && !strings.HasPrefix(text, "[") && len(r.List("fixings")) < 2:
-			r.Fail(fault.In("fixings", "%q must be a count, a list of times such as [3M, 6M], or daily, weekly, monthly, quarterly or yearly", input.Excerpt(text)))
+		case groupedNumber.MatchString(text), !input.IsDate(text) && !strings.HasPrefix(text, "[") && len(r.List("fixings")) < 2:
+			r.Refuse("fixings", "%q must be a count, a list of times such as [3M, 6M], or daily, weekly, monthly, quarterly or yearly", input.Excerpt(text))
 		}
 	}
 	return r.job.calendar.Times(r.Record, "fixings")
@@ -81,7 +80,9 @@ func (r *tradeReader) countedFixings(count int64) (times []float64) {
 func (r *tradeReader) fixingsEvery(p period) []float64 {
 	start, sound := r.span()
 	calendar := r.job.calendar
-	if calendar.Today.IsZero() {
+	if calendar.Blocked {
+		r.Fail(input.ErrBlocked)
+	} else if calendar.Today.IsZero() {
 		r.Fail(fault.In("fixings", "%q needs a valuation_date in the job", r.Text("fixings")))
 	}
 	if !sound || r.Err() != nil {

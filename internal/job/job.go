@@ -2,13 +2,10 @@
 package job
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
@@ -35,6 +32,8 @@ type Job struct {
 	conversion     float64
 	pathsGiven     bool
 	files          *files
+	formats        input.Formats
+	formatted      *input.Record // the files that have a format of their own
 	quotes         quoteList
 
 	top         *input.Record
@@ -45,14 +44,17 @@ type Job struct {
 	modelType   string                // unless it is a saved one
 	coterminal  float64               // when the swaps that the model is fitted to end, if that is given
 	hasSpot     bool
-	fromHistory bool    // the model's sigma is estimated
-	fitted      *fitted // nil if every parameter is given
-	horizon     float64 // the latest time that the command needs the model for
+	broken      bool         // the market or the model has an error, so nothing is worked out from them
+	standIn     models.Model // to check trades with, until the fit is finished
+	fromHistory bool         // the model's sigma is estimated
+	fitted      *fitted      // nil if every parameter is given
+	horizon     float64      // the latest time that the command needs the model for
 	fitWarnings []string
 	unfinished  func(context.Context, sim.Simulator) error
 	warned      map[string]bool
 }
 
+// parse reads on past an error as far as it can. What it then returns is good only for checking the trades.
 func parse(from *files, path string, data []byte, savedModel string) (*Job, error) {
 	top, err := input.ParseYAML(path, data)
 	if err != nil {
@@ -60,81 +62,28 @@ func parse(from *files, path string, data []byte, savedModel string) (*Job, erro
 	}
 	j := &Job{top: top, warned: map[string]bool{}, files: from}
 	j.root = j
-	top.Allow("valuation_date", "market", "model", "underlyings", "trades", "simulation", "scenarios", "totals", "compare")
+	top.Allow("valuation_date", "market", "model", "underlyings", "trades", "simulation", "scenarios", "totals", "compare", "formats")
+	errs := []error{j.readFormats()}
 	if top.Has("valuation_date") {
-		if j.calendar.Today, err = input.ParseDate(top.Text("valuation_date")); err != nil {
-			top.Fail(fault.In("valuation_date", "%v", err))
-		}
+		j.calendar.Today = j.calendar.DateIn(top, "valuation_date")
 	}
-	if err := cmp.Or(top.Err(), j.readSimulation(top.Section("simulation"))); err != nil {
-		return nil, err
-	}
+	j.calendar.Blocked = top.ErrIn("valuation_date") != nil
+	errs = append(errs, j.readSimulation(top.Section("simulation")))
 	if top.Has("underlyings") {
 		err = j.readUnderlyings(savedModel)
-	} else if err = j.readUnderlying(savedModel); err != nil {
-		err = j.withNegativeStrike(err)
+	} else {
+		err = j.withNegativeStrike(j.readUnderlying(savedModel))
 	}
-	if err == nil {
-		err = j.readAsks()
-	}
-	if err != nil {
-		return nil, err
-	}
-	return j, nil
+	errs = append(errs, err, j.readAsks())
+	return j, input.Join(top.Err(), input.Join(errs...))
 }
 
-// table returns the rows of a field that is a list, or that names a file beside the job.
-func (j *Job) table(r *input.Record, name string, columns []string) ([]*input.Record, error) {
-	if r.Nested(name) {
-		rows := r.Rows(name, columns)
-		return rows, r.Err()
+// refuse keeps an error, if there is one, that is in a field's own value.
+func refuse(r *input.Record, err error) {
+	if field, named := errors.AsType[*fault.Field](err); named {
+		r.Refuse(field.Name, "%s", field.Reason)
 	}
-	path, data, err := j.readBeside(r, name)
-	if err != nil {
-		return nil, err
-	}
-	return j.parseTable(path, data, columns)
-}
-
-// tableOfEither is table for one that is read with more columns only if it turns out to need them.
-// Until then a file's columns of those names are unknown ones, which are passed over with a warning.
-func (j *Job) tableOfEither(r *input.Record, name string, columns, more []string, needsMore func([]*input.Record) bool) ([]*input.Record, error) {
-	if r.Nested(name) {
-		return j.table(r, name, slices.Concat(columns, more))
-	}
-	path, data, err := j.readBeside(r, name)
-	if err != nil {
-		return nil, err
-	}
-	if rows, warnings, err := input.ParseCSV(path, data, columns); err == nil && !needsMore(rows) {
-		j.Warnings = append(j.Warnings, warnings...)
-		return rows, nil
-	}
-	return j.parseTable(path, data, slices.Concat(columns, more))
-}
-
-// readBeside reads the file that a field names, relative to the job.
-func (j *Job) readBeside(r *input.Record, name string) (path string, data []byte, err error) {
-	if path = r.Text(name); r.Err() != nil {
-		return "", nil, r.Err()
-	}
-	return j.readNamed(r, name, path)
-}
-
-func (j *Job) readNamed(r *input.Record, field, name string) (path string, data []byte, err error) {
-	if path = name; !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.File), path)
-	}
-	if data, err = j.files.read(path); err != nil {
-		return "", nil, r.Locate(fault.In(field, "%v", err))
-	}
-	return path, data, nil
-}
-
-func (j *Job) parseTable(path string, data []byte, columns []string, optional ...string) ([]*input.Record, error) {
-	rows, warnings, err := input.ParseCSV(path, data, columns, optional...)
-	j.Warnings = append(j.Warnings, warnings...)
-	return rows, err
+	r.Fail(err)
 }
 
 // locateRow places an error about one of a list of rows. Any other error goes to the field that holds the table.
@@ -156,13 +105,13 @@ var (
 	plausibleVol  = plausible{1, 2}
 )
 
-// fraction reads a rate or a volatility. A percent sign vouches for any size.
+// fraction reads a rate or a volatility. A percent sign, or bp, vouches for any size.
 func (j *Job) fraction(r *input.Record, name string, limits plausible) float64 {
 	x, text := r.Number(name), input.Excerpt(r.Text(name))
 	switch size := math.Abs(x); {
-	case strings.HasSuffix(text, "%"):
+	case strings.HasSuffix(text, "%") || strings.HasSuffix(text, "bp"):
 	case size > limits.absurd:
-		r.Fail(fault.In(name, "%s would be %.6g%%; write %[1]s%% or %.6[3]g, or %.6[2]g%% if that is meant", text, 100*x, x/100))
+		r.Refuse(name, "%s would be %.6g%%; write %[1]s%% or %.6[3]g, or %.6[2]g%% if that is meant", text, 100*x, x/100)
 	case size > limits.doubtful && !j.warned[r.File+name]:
 		j.warned[r.File+name] = true
 		j.warn(r, name, "%s is read as %.6g%%; a percent sign would make the meaning plain", text, 100*x)

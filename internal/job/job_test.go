@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -44,7 +45,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                           "job.yaml: the file must hold one YAML document",
 		"a: 1\n---\nb: 2":                            "it holds 2",
-		"market: [":                                  "job.yaml: yaml: line 1",
+		"market: [":                                  "job.yaml:1: this is not YAML",
 		"- 1":                                        "job.yaml:1: expected a mapping",
 		flatMarket:                                   "job.yaml:1: model: is missing",
 		flatMarket + flatMarket:                      "job.yaml:2: market: is given twice",
@@ -163,6 +164,10 @@ func FuzzJob(f *testing.F) {
 		j, err := parseText(filepath.Join(t.TempDir(), "job.yaml"), text)
 		if err != nil {
 			require.ErrorContains(t, err, "job.yaml")
+			require.NotEmpty(t, input.All(err), "a check is blocked, but by nothing")
+			if j != nil {
+				require.NotEmpty(t, check.Must(j.check(t.Context(), err, Replacements{})).Unusable)
+			}
 			return
 		}
 		book, err := j.Book("")

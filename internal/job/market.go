@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"math"
 	"strings"
 
@@ -23,39 +22,41 @@ func (j *Job) readMarket(r *input.Record) (err error) {
 	if j.hasSpot && r.Has("rate_vols") {
 		r.Fail(fault.In("rate_vols", "are for a model of rates, whose market has no spot"))
 	}
-	if j.Market.Domestic, err = j.readCurve(r, "domestic"); err != nil {
-		return err
-	}
+	j.Market.Domestic, err = j.readCurve(r, "domestic")
+	errs := []error{err}
 	if r.Has("foreign") {
-		if j.Market.Foreign, err = j.readCurve(r, "foreign"); err != nil {
-			return err
-		}
+		j.Market.Foreign, err = j.readCurve(r, "foreign")
+		errs = append(errs, err)
 	}
-	if err := j.readSettlement(r); err != nil {
-		return err
-	}
+	errs = append(errs, j.readSettlement(r))
 	if r.Has("history") {
-		if err := j.readSpotHistory(r); err != nil {
-			return err
-		}
+		errs = append(errs, j.readSpotHistory(r))
 	}
-	if r.Has("dividends") {
-		if err := j.readDividends(r); err != nil {
-			return err
-		}
+	if j.broken = input.Join(r.Err(), input.Join(errs...)) != nil; r.Has("dividends") {
+		err = j.readDividends(r)
+		j.broken, errs = j.broken || err != nil, append(errs, err)
 	}
-	return j.readQuotes(r)
+	errs = append(errs, j.readQuotes(r))
+	return input.Join(r.Err(), input.Join(errs...))
 }
 
-func (j *Job) readQuotes(r *input.Record) error {
-	conventions, err := readConventions(r.Section("conventions"))
-	if j.conventions = conventions.Conventions; err == nil && r.Has("vols") {
+// blockIfBroken keeps a record's own values checked, and stops what would be worked out from them and the market.
+func (j *Job) blockIfBroken(r *input.Record) {
+	if j.broken {
+		r.Fail(input.ErrBlocked)
+	}
+}
+
+func (j *Job) readQuotes(r *input.Record) (err error) {
+	conventions, unclear := readConventions(r.Section("conventions"))
+	j.conventions, j.broken = conventions.Conventions, j.broken || unclear != nil
+	if r.Has("vols") {
 		j.vols, err = j.readVols(r, conventions)
 	}
 	if err == nil && r.Has("rate_vols") {
 		j.vols, err = j.readRateVols(r, conventions)
 	}
-	return cmp.Or(r.Err(), err)
+	return input.Join(r.Err(), unclear, err)
 }
 
 // isFlat reports whether a field is one number, or an attempt at one, in place of a table.
@@ -69,11 +70,8 @@ func isFlat(r *input.Record, name string) bool {
 
 func (j *Job) readDividends(r *input.Record) error {
 	rows, err := j.table(r, "dividends", []string{"ex_date", "cash", "proportion"})
-	if err != nil {
-		return err
-	}
 	payments := make([]market.Dividend, len(rows))
-	for i, row := range rows {
+	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
 		payments[i] = market.Dividend{ExDate: j.calendar.Time(row, "ex_date"), Cash: row.NumberOr("cash", 0)}
 		if row.Has("cash") && strings.HasSuffix(row.Text("cash"), "%") {
 			row.Fail(fault.In("cash", "is an amount of money; a percentage of the spot goes under proportion"))
@@ -83,11 +81,11 @@ func (j *Job) readDividends(r *input.Record) error {
 		} else if !row.Has("cash") {
 			row.Fail(fault.In("cash", "is missing; a dividend needs cash, a proportion or both"))
 		}
-		if row.Err() != nil {
-			return row.Err()
-		}
+	}))
+	if err != nil {
+		return err
 	}
-	if j.Market.Dividends, err = market.NewDividends(payments); err != nil {
+	if j.Market.Dividends, err = market.NewDividends(payments); err != nil || j.broken {
 		return locateRow(err, rows, r, "dividends")
 	}
 	return r.Locate(j.Market.Check())

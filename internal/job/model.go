@@ -20,7 +20,7 @@ var (
 func (j *Job) readModel(savedModel string) error {
 	if savedModel != "" {
 		data, err := j.files.read(savedModel)
-		if err != nil {
+		if err != nil || j.broken {
 			return err
 		}
 		return j.readSavedModel(savedModel, data)
@@ -38,7 +38,7 @@ func (j *Job) readModelIn(owner *input.Record, key string) error {
 	}
 	if !owner.Nested(key) && namesAFile(owner.Text(key)) {
 		path, data, err := j.readBeside(owner, key)
-		if err != nil {
+		if err != nil || j.broken {
 			return err
 		}
 		return j.readSavedModel(path, data)
@@ -46,15 +46,17 @@ func (j *Job) readModelIn(owner *input.Record, key string) error {
 
 	r := owner.SectionOr(key, "type")
 	read := input.Choice(r, "type", readers)
-	if r.Err() != nil {
+	if read == nil {
 		return r.Err()
 	}
 	j.modelType = strings.ToLower(r.Text("type"))
-	if err := j.checkSpot(j.modelType); err != nil {
-		return err
+	if err := j.checkSpot(j.modelType); err != nil && !j.broken {
+		return input.Join(r.Err(), err)
+	} else if err != nil || j.hasSpot && j.Market.Spot <= 0 {
+		j.blockIfBroken(r)
 	}
-	if err := read(r); err != nil {
-		return err
+	if err := read(r); err != nil || r.Err() != nil {
+		return input.Join(r.Err(), err)
 	}
 	if describeModel(j.Model).Model != "" && j.vols != nil && !j.fromHistory {
 		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat && j.extendsAFlatVol()}
@@ -79,7 +81,11 @@ func (j *Job) given(r *input.Record, name string, limits plausible) *float64 {
 	if !r.Has(name) {
 		return nil
 	}
-	return new(j.fraction(r, name, limits))
+	x := j.fraction(r, name, limits)
+	if name == "rho" {
+		refuse(r, fault.Within(name, x, -1, 1))
+	}
+	return &x
 }
 
 // firstMissing returns the first of some keys that has no value, or "".
@@ -92,7 +98,7 @@ func firstMissing(r *input.Record, names ...string) string {
 
 // needVols refuses to calibrate a parameter without quotes.
 func (j *Job) needVols(r *input.Record, parameter string) error {
-	if j.vols == nil {
+	if j.blockIfBroken(r); j.vols == nil {
 		r.Fail(fault.In(parameter, "is missing, and the market has no vols to calibrate it to"))
 	}
 	return r.Err()

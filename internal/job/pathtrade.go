@@ -87,7 +87,7 @@ func (r *tradeReader) levels(name string, strike float64, texts ...string) (leve
 		if len(texts) == 1 && !r.Nested(name) {
 			level = r.Number(name)
 		} else if err != nil {
-			r.Fail(fault.In(name, "%v", err))
+			r.Refuse(name, "%v", err)
 		}
 		if strings.HasSuffix(text, "%") {
 			level *= strike
@@ -110,7 +110,7 @@ func (r *tradeReader) autocallable() pricing.Product {
 	if r.Has("memory") {
 		var err error
 		a.Memory, err = parseSwitch("memory", r.Text("memory"))
-		r.Fail(err)
+		refuse(r.Record, err)
 	}
 	if r.Has("barrier") {
 		input.ChoiceOr(r.Record, "barrier_type", map[string]bool{"down-in": true}, true)

@@ -98,7 +98,7 @@ func TestABadBookSectionIsRefusedWithItsPlace(t *testing.T) {
 		two + "scenarios: {vol: [1%, 1%]}":                                                                    "is given twice",
 		two + "scenarios: {shocks: [{scenario: s, underlying: C}]}":                                           `underlying: "C" is not one of A, B`,
 		"market: {spot: 1, domestic: 0, spot_lag: 2}\n" + blackScholes:                                        "spot_lag: needs a valuation_date",
-		"valuation_date: 2015-07-27\nmarket: {spot: 1, domestic: 0, holidays: [2015-13-01]}\n" + blackScholes: `holidays: "2015-13-01" is not a date`,
+		"valuation_date: 2015-07-27\nmarket: {spot: 1, domestic: 0, holidays: [2015-13-01]}\n" + blackScholes: `holidays: "2015-13-01" is not a real date`,
 	} {
 		j, err := parseText("job.yaml", text)
 		if err == nil {

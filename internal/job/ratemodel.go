@@ -25,7 +25,7 @@ func (j *Job) readHullWhite(r *input.Record) error {
 		return err
 	}
 	meanReversion := r.Number("mean_reversion")
-	if j.vols == nil {
+	if j.blockIfBroken(r); j.vols == nil {
 		r.Fail(fault.In("sigma", "is missing, and there is no history, and the market has no rate_vols to calibrate it to"))
 	} else if r.Has("coterminal") {
 		j.coterminal = j.calendar.Time(r, "coterminal")
@@ -57,13 +57,12 @@ func (j *Job) readShortRate(r *input.Record) (model *models.HullWhite, err error
 	default:
 		rows, err = j.table(r, "sigma", []string{"end", "sigma"})
 		model.Sigma = nil
-		for _, row := range rows {
+		err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) {
 			model.Sigma = append(model.Sigma, models.SigmaPiece{End: j.calendar.Time(row, "end"), Sigma: j.fraction(row, "sigma", plausibleSigma)})
-			err = cmp.Or(err, row.Err())
-		}
+		}))
 	}
 	refuseUnread(r, "a model whose sigma is given or estimated")
-	if err := cmp.Or(r.Err(), err); err != nil {
+	if err := input.Join(r.Err(), err); err != nil {
 		return nil, err
 	}
 	if row, inRow := errors.AsType[*fault.Row](model.Check(j.Market)); inRow {
@@ -74,17 +73,17 @@ func (j *Job) readShortRate(r *input.Record) (model *models.HullWhite, err error
 
 func (j *Job) readHistory(r *input.Record, meanReversion float64) (float64, error) {
 	rows, err := j.table(r, "history", []string{"date", "rate"})
-	if err := cmp.Or(err, r.Locate(models.ConstantHullWhite(meanReversion, 0).Check(j.Market))); err != nil {
-		return 0, err
+	if err == nil {
+		err = r.Locate(models.ConstantHullWhite(meanReversion, 0).Check(j.Market))
 	}
 	history := make([]calibrate.Fixing, len(rows))
-	for i, row := range rows {
+	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
 		if history[i] = (calibrate.Fixing{Time: j.calendar.Time(row, "date"), Rate: j.fraction(row, "rate", plausibleRate)}); history[i].Time > 0 {
 			row.Fail(fault.In("date", "is after the valuation date; a time in the past is a date, or a negative number of years"))
 		}
-		if row.Err() != nil {
-			return 0, row.Err()
-		}
+	}))
+	if err != nil {
+		return 0, err
 	}
 	sigma, err := calibrate.HistoricalSigma(history, meanReversion)
 	if j.fromHistory = true; err == nil && sigma < 1e-8 {
@@ -103,13 +102,14 @@ func (j *Job) readRateSABR(r *input.Record, o calibrate.SABROptions, missing str
 	how := input.ChoiceOr(r, "fit", map[string]string{"free": "free", "atm": "atm", "simulation": "simulation"}, "free")
 	o.AlphaFromATM = how == "atm"
 	refuseUnread(r, "a calibrated model")
-	if j.vols == nil {
+	if j.blockIfBroken(r); j.vols == nil {
 		r.Fail(fault.In(missing, "is missing, and the market has no rate_vols to calibrate it to"))
 	}
 	if r.Err() != nil {
 		return r.Err()
 	}
 	j.Model = &calibrate.RateSABRFit{RateSABR: &models.RateSABR{Beta: o.Beta, Shift: o.Shift, Boundary: o.Boundary, Nodes: make([]models.RateSABRNode, 1)}}
+	j.standIn = &models.RateSABR{Beta: o.Beta, Shift: o.Shift, Boundary: o.Boundary, Nodes: []models.RateSABRNode{{Alpha: 0.01}}}
 	j.finishBy(r, func(ctx context.Context, simulator sim.Simulator) (models.Model, []calibrate.Notice, error) {
 		fit, err := calibrate.RateSABR(ctx, simulator, j.Market.Domestic, j.vols.rateSmiles(), calibrate.RateSABROptions{SABROptions: o, BySimulation: how == "simulation"})
 		return fit, cmp.Or(fit, new(calibrate.RateSABRFit)).Notices, err
@@ -125,13 +125,14 @@ func (j *Job) readHybrid(r *input.Record) (err error) {
 		model **models.HullWhite
 	}{{"domestic", &o.Domestic}, {"foreign", &o.Foreign}} {
 		if !r.Has(side.name) {
-			r.Fail(fault.In(side.name, "is missing"))
+			r.Refuse(side.name, "is missing")
+			continue
 		}
 		section := r.Section(side.name)
 		section.Allow("mean_reversion", "sigma", "history")
-		if *side.model, err = j.readShortRate(section); cmp.Or(r.Err(), err) != nil {
-			return cmp.Or(r.Err(), err)
-		}
+		var unread error
+		*side.model, unread = j.readShortRate(section)
+		err = input.Join(err, unread)
 	}
 	c := r.Section("correlation")
 	c.Allow("spot_domestic", "spot_foreign", "domestic_foreign")
@@ -139,7 +140,10 @@ func (j *Job) readHybrid(r *input.Record) (err error) {
 		SpotDomestic: c.NumberOr("spot_domestic", 0), SpotForeign: c.NumberOr("spot_foreign", 0), DomesticForeign: c.NumberOr("domestic_foreign", 0),
 	}
 	plain := models.Hybrid{Domestic: o.Domestic, Foreign: o.Foreign, Correlations: o.Correlations}
-	if err := cmp.Or(c.Err(), c.Locate(plain.Check(j.Market), j.top.Section("market"))); err != nil {
+	if err := input.Join(r.Err(), err, c.Err()); err != nil {
+		return err
+	}
+	if err := c.Locate(plain.Check(j.Market), j.top.Section("market")); err != nil {
 		return err
 	}
 	if j.fromHistory = false; r.Has("local_vol") {
@@ -152,6 +156,8 @@ func (j *Job) readHybrid(r *input.Record) (err error) {
 		r.Fail(fault.In("mixing", "does not apply without a base"))
 	}
 
+	plain.Vol = math.Abs(j.quotes.lowest)
+	j.standIn = plain
 	local, err := j.readParticleMethod(r, &o.SLVOptions)
 	if err := cmp.Or(err, r.Locate(o.Check())); err != nil {
 		return err
@@ -177,6 +183,7 @@ func (j *Job) readBondDupire(r *input.Record) (err error) {
 	if j.Model, err = calibrate.BlackScholes(j.vols.smiles); err != nil { // a stand-in, until the fit is finished
 		return j.vols.rows[0].Locate(fault.In("vol", "bond-dupire needs lognormal vols with no shift"))
 	}
+	j.standIn = flatBond(o)
 	j.finishBy(r, func(ctx context.Context, simulator sim.Simulator) (models.Model, []calibrate.Notice, error) {
 		fit, err := calibrate.BondDupire(ctx, simulator, j.Market, j.vols.smiles, o)
 		return fit, cmp.Or(fit, new(calibrate.BondDupireFit)).Notices, err
@@ -188,17 +195,15 @@ func (j *Job) readBondDupire(r *input.Record) (err error) {
 func (j *Job) readCashflows(r *input.Record, leastAmount float64) ([]market.Cashflow, error) {
 	rows, err := j.table(r, "cashflows", []string{"date", "amount"})
 	if err == nil && len(rows) == 0 {
-		r.Fail(fault.In("cashflows", "is empty"))
-		err = r.Err()
+		err = r.Locate(fault.In("cashflows", "is empty"))
 	}
 	flows := make([]market.Cashflow, len(rows))
-	for i, row := range rows {
+	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
 		flows[i] = market.Cashflow{Date: j.calendar.Time(row, "date"), Amount: row.Number("amount")}
 		if row.Fail(fault.Time("date", flows[i].Date)); flows[i].Amount < leastAmount {
 			row.Fail(fault.Positive("amount", flows[i].Amount))
 		}
-		err = cmp.Or(err, row.Err())
-	}
+	}))
 	slices.SortStableFunc(flows, func(a, b market.Cashflow) int { return cmp.Compare(a.Date, b.Date) })
 	return flows, err
 }

@@ -1,10 +1,10 @@
 package job
 
 import (
+	"errors"
 	"math"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -70,11 +70,12 @@ func (r *tradeReader) bondOption() pricing.Product {
 		kind := input.Choice(r.Record, "barrier_type", barrierTypes)
 		b.Knock = pricing.Knock{Barrier: r.level(kind), In: kind.in}
 	}
-	if r.Err() == nil {
-		var err error
-		if b.Cashflows, err = r.job.readCashflows(r.Record, math.Inf(-1)); err != nil && r.Err() == nil {
-			r.Fail(fault.In("cashflows", "%s", strings.TrimPrefix(err.Error(), r.String()+": cashflows: ")))
-		}
+	var err error
+	b.Cashflows, err = r.job.readCashflows(r.Record, math.Inf(-1))
+	if errors.Is(err, input.ErrBlocked) {
+		r.Fail(err)
+	} else if err != nil {
+		r.Refuse("cashflows", "%s", strings.TrimPrefix(err.Error(), r.String()+": cashflows: "))
 	}
 	return b
 }

@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"strconv"
@@ -22,11 +23,8 @@ var (
 // readRateVols reads the quotes of caplets and swaptions.
 func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 	rows, err := j.table(r, "rate_vols", rateVolColumns)
-	if err != nil {
-		return nil, err
-	}
 	if len(rows) == 0 {
-		return nil, r.Locate(fault.In("rate_vols", "there are no vol quotes"))
+		return nil, cmp.Or(err, r.Locate(fault.In("rate_vols", "there are no vol quotes")))
 	}
 	column, volType, limits := "vol", c.volType, plausibleBlackVol
 	switch {
@@ -44,7 +42,7 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 
 	var legs []market.Leg
 	quotes, sources := map[market.Leg][]market.Quote{}, map[market.Leg][]*input.Record{}
-	for _, row := range rows {
+	err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) {
 		leg := j.quotedLeg(row)
 		label, strike := row.Text("expiry")+" into "+row.Text("tenor"), "atm"
 		if row.Has("strike") {
@@ -52,31 +50,35 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 		}
 		quote := market.Quote{Vol: j.quotes.level(label, strike, j.fraction(row, column, limits))}
 		row.Fail(fault.Positive(column, quote.Vol))
-		if strings.EqualFold(strike, "atm") {
-			quote.Strike, _ = j.Market.Domestic.Swap(leg)
-		} else {
+		atTheMoney := strings.EqualFold(strike, "atm")
+		if !atTheMoney {
 			quote.Strike = j.fraction(row, "strike", plausibleRate)
 		}
-		if refuseUnread(row, "a table with the column "+column); row.Err() != nil {
-			return nil, row.Err()
+		refuseUnread(row, "a table with the column "+column)
+		if j.blockIfBroken(row); row.Err() == nil && atTheMoney {
+			quote.Strike, _ = j.Market.Domestic.Swap(leg)
 		}
 		if quotes[leg] == nil {
 			legs = append(legs, leg)
 		}
 		quotes[leg], sources[leg] = append(quotes[leg], quote), append(sources[leg], row)
+	}))
+	if err != nil {
+		return nil, err
 	}
 	table := &volTable{byStrike: map[quoteKey]*input.Record{}}
 	for _, leg := range legs {
-		smile, err := j.Market.Domestic.RateSmile(leg, volType, quotes[leg])
-		if err != nil {
-			return nil, locateRow(err, sources[leg], sources[leg][0], "expiry")
+		smile, unsound := j.Market.Domestic.RateSmile(leg, volType, quotes[leg])
+		if unsound != nil {
+			err = input.Join(err, locateRow(unsound, sources[leg], sources[leg][0], "expiry"))
+			continue
 		}
 		table.add(smile, sources[leg][0])
 		for i, q := range quotes[leg] {
 			table.byStrike[keyOf(smile.Smile, q.Strike)] = sources[leg][i]
 		}
 	}
-	return table, nil
+	return table, err
 }
 
 // quotedLeg has yearly payments unless it says otherwise, or is shorter.

@@ -37,23 +37,16 @@ func setShock(shock *pricing.Shock, name, text string) error {
 
 func (j *Job) readScenarios(r *input.Record) error {
 	r.Allow(append([]string{"shocks"}, shockNames...)...)
+	var err error
 	for _, name := range r.Names() {
-		if r.Err() != nil {
-			break
-		}
-		if name != "shocks" {
-			r.Fail(j.AddLadder(name, r.List(name)))
-			continue
-		}
-		rows, err := j.table(r, name, shockColumns)
-		if err == nil {
-			err = j.addShocks(rows, r.Place)
-		}
-		if err != nil {
-			return err
+		if name == "shocks" {
+			rows, unread := j.table(r, name, shockColumns)
+			err = j.addShocks(rows, unread, r.Place)
+		} else if slices.Contains(shockNames, name) {
+			refuse(r, j.AddLadder(name, r.List(name)))
 		}
 	}
-	return r.Err()
+	return input.Join(r.Err(), err)
 }
 
 // AddLadder adds a scenario for each size of one shock, on every underlying.
@@ -89,21 +82,14 @@ func (j *Job) addScenario(field string, s pricing.Scenario) error {
 
 // AddShocks adds the scenarios of a file.
 func (j *Job) AddShocks(path string) error {
-	data, err := j.files.read(path)
-	if err != nil {
-		return err
-	}
-	rows, err := j.parseTable(path, data, shockColumns)
-	if err != nil {
-		return err
-	}
-	return j.addShocks(rows, input.Place{File: path, Line: 1})
+	rows, err := j.tableAt(path, layout{columns: shockColumns})
+	return j.addShocks(rows, err, input.Place{File: path, Line: 1})
 }
 
 // addShocks reads the rows for all underlyings first, since one for a single underlying changes only the cells it has.
-func (j *Job) addShocks(rows []*input.Record, table input.Place) error {
+func (j *Job) addShocks(rows []*input.Record, unread error, table input.Place) error {
 	if len(rows) == 0 {
-		return table.Wrap(fault.In("shocks", "there are none"))
+		return cmp.Or(unread, table.Wrap(fault.In("shocks", "there are none")))
 	}
 	scenarios := map[string]map[string]pricing.Shock{}
 	for _, row := range rows {
@@ -111,30 +97,28 @@ func (j *Job) addShocks(rows []*input.Record, table input.Place) error {
 			scenarios[name] = map[string]pricing.Shock{}
 			row.Fail(j.addScenario("scenario", pricing.Scenario{Name: name, Shocks: scenarios[name]}))
 		}
-		if row.Err() != nil {
-			return row.Err()
+	}
+	for _, row := range rows {
+		if !row.Has("underlying") {
+			j.readShock(row, scenarios[row.Text("scenario")])
 		}
 	}
-	for _, single := range []bool{false, true} {
-		for _, row := range rows {
-			if row.Has("underlying") == single {
-				if err := j.readShock(row, scenarios[row.Text("scenario")]); err != nil {
-					return err
-				}
-			}
+	return input.Join(unread, input.EachRow(rows, func(_ int, row *input.Record) {
+		if row.Has("underlying") {
+			j.readShock(row, scenarios[row.Text("scenario")])
 		}
-	}
-	return nil
+	}))
 }
 
-func (j *Job) readShock(row *input.Record, shocks map[string]pricing.Shock) error {
+func (j *Job) readShock(row *input.Record, shocks map[string]pricing.Shock) {
 	underlying := ""
 	if row.Has("underlying") {
-		part := j.named(row.Text("underlying"))
-		if part == nil {
-			return row.Locate(j.notAnUnderlying(row.Text("underlying")))
+		if part := j.named(row.Text("underlying")); part != nil {
+			underlying = part.name
+		} else {
+			underlying = row.Text("underlying")
+			refuse(row, j.notAnUnderlying(underlying))
 		}
-		underlying = part.name
 	}
 	if _, given := shocks[underlying]; given {
 		row.Fail(fault.In("scenario", "%q has two rows for %s", input.Excerpt(row.Text("scenario")), cmp.Or(underlying, "all underlyings")))
@@ -142,9 +126,8 @@ func (j *Job) readShock(row *input.Record, shocks map[string]pricing.Shock) erro
 	shock := shocks[""]
 	for _, name := range shockNames {
 		if row.Has(name) {
-			row.Fail(setShock(&shock, name, row.Text(name)))
+			refuse(row, setShock(&shock, name, row.Text(name)))
 		}
 	}
 	shocks[underlying] = shock
-	return row.Err()
 }

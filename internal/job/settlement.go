@@ -1,9 +1,9 @@
 package job
 
 import (
-	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -18,20 +18,22 @@ func (j *Job) readSettlement(r *input.Record) (err error) {
 	if first < 0 {
 		return nil
 	}
-	if j.calendar.Today.IsZero() {
-		return r.Locate(fault.In(keys[first], "needs a valuation_date in the job"))
-	}
 	var rules market.SettlementRules
+	if j.calendar.Blocked {
+		r.Fail(input.ErrBlocked)
+	} else if j.calendar.Today.IsZero() {
+		r.Refuse(keys[first], "needs a valuation_date in the job")
+	}
 	if r.Has("spot_lag") {
 		if rules.SpotLag, err = strconv.Atoi(r.Text("spot_lag")); err != nil {
-			return r.Locate(fault.In("spot_lag", "must be a whole number of business days, not %q", input.Excerpt(r.Text("spot_lag"))))
+			r.Refuse("spot_lag", "must be a whole number of business days, not %q", input.Excerpt(r.Text("spot_lag")))
 		}
 	}
-	if rules.Holidays, err = j.readHolidays(r, "holidays"); err != nil {
-		return err
-	}
-	if rules.DeliveryHolidays, err = j.readHolidays(r, "delivery_holidays"); err != nil {
-		return err
+	var errs [2]error
+	rules.Holidays, errs[0] = j.readHolidays(r, "holidays")
+	rules.DeliveryHolidays, errs[1] = j.readHolidays(r, "delivery_holidays")
+	if err := input.Join(errs[0], errs[1], r.ErrIn("spot_lag")); err != nil || j.calendar.Today.IsZero() {
+		return input.Join(r.Err(), err)
 	}
 	j.Market.Settlement, err = market.NewSettlement(j.calendar.Today, rules)
 	j.calendar.Business = j.Market.Settlement
@@ -51,44 +53,36 @@ func (j *Job) readHolidays(r *input.Record, name string) (dates []time.Time, err
 	}
 	var rows []*input.Record
 	if slices.Contains(items, "") {
-		rows, items = r.Rows(name, []string{"date", "name"}), nil
+		rows, err = j.table(r, name, []string{"date", "name"})
+		items = nil
 	}
 	for _, item := range items {
-		if date, notDate := input.ParseDate(item); notDate == nil {
-			dates = append(dates, date)
+		if input.IsDate(item) || item[0] >= '0' && item[0] <= '9' && item[len(item)-1] <= '9' && !strings.Contains(item, "#") {
+			date, notDate := j.calendar.ParseDate(item)
+			if dates = append(dates, date); notDate != nil {
+				err = input.Join(err, r.Locate(fault.In(name, "%v", notDate)))
+			}
 			continue
-		} else if item[0] >= '0' && item[0] <= '9' && item[len(item)-1] <= '9' {
-			return nil, r.Locate(fault.In(name, "%v", notDate))
 		}
-		path, data, err := j.readNamed(r, name, item)
-		if err != nil {
-			return nil, err
+		var more []*input.Record
+		path, data, unread := j.readNamed(r, name, item)
+		if unread == nil {
+			more, unread = j.parseTable(path, data, layout{columns: []string{"date"}, optional: []string{"name"}})
 		}
-		more, err := j.parseTable(path, data, []string{"date"}, "name")
-		if rows = append(rows, more...); err != nil {
-			return nil, err
-		}
+		rows, err = append(rows, more...), input.Join(err, unread)
 	}
-	for _, row := range rows {
-		date, notDate := input.ParseDate(row.Text("date"))
-		if notDate != nil {
-			row.Fail(fault.In("date", "%v", notDate))
-		}
-		dates, err = append(dates, date), cmp.Or(err, row.Err())
-	}
-	return dates, cmp.Or(r.Err(), err)
+	err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) { dates = append(dates, j.calendar.DateIn(row, "date")) }))
+	return dates, err
 }
 
 func (j *Job) readSpotHistory(r *input.Record) error {
 	rows, err := j.table(r, "history", []string{"date", "spot"})
+	fixings := make([]market.Fixing, len(rows))
+	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
+		fixings[i] = market.Fixing{Time: j.calendar.Time(row, "date"), Spot: row.Number("spot")}
+	}))
 	if err != nil {
 		return err
-	}
-	fixings := make([]market.Fixing, len(rows))
-	for i, row := range rows {
-		if fixings[i] = (market.Fixing{Time: j.calendar.Time(row, "date"), Spot: row.Number("spot")}); row.Err() != nil {
-			return row.Err()
-		}
 	}
 	j.Market.History, err = market.NewHistory(fixings)
 	return locateRow(err, rows, r, "history")

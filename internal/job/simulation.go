@@ -14,7 +14,7 @@ func (j *Job) readSimulation(r *input.Record) error {
 	r.Allow("paths", "steps_per_year", "seed", "sampler", "antithetic", "control_variates", "target_stderr")
 	j.Options = pricing.Options{Paths: pricing.DefaultPaths, Seed: 1}
 	for _, name := range r.Names() {
-		r.Fail(j.Set(name, r.Text(name)))
+		refuse(r, j.Set(name, r.Text(name)))
 	}
 	r.Fail(j.Options.Check())
 	return r.Err()
@@ -82,7 +82,7 @@ func parseCount(name, text string) (int64, error) {
 
 func readCount(r *input.Record, name string) int {
 	count, err := parseCount(name, r.Text(name))
-	r.Fail(err)
+	refuse(r, err)
 	return int(min(count, math.MaxInt32))
 }
 
@@ -99,7 +99,7 @@ func readSeed(r *input.Record) uint64 {
 		return 0
 	}
 	seed, err := parseSeed(r.Text("seed"))
-	r.Fail(err)
+	refuse(r, err)
 	return seed
 }
 

@@ -24,7 +24,7 @@ const defaultStates = 5
 
 // needQuotes refuses a model that is always calibrated, on a market with no vols.
 func (j *Job) needQuotes(r *input.Record) error {
-	if j.vols == nil {
+	if j.blockIfBroken(r); j.vols == nil {
 		r.Fail(fault.In("type", "%s is calibrated to the market's vols, and there are none", r.Text("type")))
 	}
 	return r.Err()

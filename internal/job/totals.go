@@ -2,7 +2,6 @@ package job
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -19,10 +18,7 @@ type Asks struct {
 }
 
 func (j *Job) readAsks() error {
-	if err := j.readTotals(); err != nil {
-		return err
-	}
-	return j.readScenarios(j.top.Section("scenarios"))
+	return input.Join(j.readTotals(), j.readScenarios(j.top.Section("scenarios")))
 }
 
 func (j *Job) readTotals() (err error) {
@@ -54,7 +50,7 @@ func (j *Job) readTotals() (err error) {
 			rates.Fail(fault.In(currency, "is the totals' own currency, or that of no underlying"))
 		}
 	}
-	return cmp.Or(r.Err(), rates.Err())
+	return input.Join(r.Err(), rates.Err())
 }
 
 // TotalBy asks for totals, by these columns in place of any others.
@@ -91,7 +87,7 @@ func (j *Job) labelsOf(row *input.Record) (labels map[string]string) {
 func (j *Job) checkLabels(rows []*input.Record) error {
 	for _, column := range j.Asks.TotalsBy {
 		if len(rows) > 0 && !slices.ContainsFunc(rows, func(row *input.Record) bool { return row.Has(column) }) && (column != pricing.ByUnderlying || j.parts == nil) {
-			return fmt.Errorf("%s: totals: no trade has a value under %q", rows[0].File, input.Excerpt(column))
+			return input.Place{File: rows[0].File}.Wrap(fault.In("totals", "no trade has a value under %q", input.Excerpt(column)))
 		}
 	}
 	return nil

@@ -65,10 +65,10 @@ type tradeReader struct {
 func (r *tradeReader) trade() pricing.Trade {
 	trade := pricing.Trade{ID: r.Text("id"), Notional: r.NumberOr("notional", 1)}
 	read := input.Choice(r.Record, "type", allReaders)
-	if !isRateTrade(r.Record) && (r.Has("expiry") || !endsOnLastFixing(r.Record)) {
+	if !isRateTrade(r.Record) && (r.Has("expiry") || read != nil && !endsOnLastFixing(r.Record)) {
 		r.readExpiry()
 	}
-	if r.Err() != nil {
+	if read == nil {
 		return trade
 	}
 	trade.Product = read(r)
@@ -76,9 +76,12 @@ func (r *tradeReader) trade() pricing.Trade {
 	if r.Has("payment_date") {
 		trade.Product = pricing.Paid{Product: trade.Product, Dates: r.job.calendar.Times(r.Record, "payment_date")}
 	}
+	if r.Err() != nil { // so a column may be unread only because its reader stopped
+		return trade
+	}
 	for _, name := range r.Unread() {
 		if !r.changesNothing(name, r.product) && !r.job.root.isOnlyALabel(name) {
-			r.Fail(fault.In(name, "does not apply to %s", r.describe(name)))
+			r.Refuse(name, "does not apply to %s", r.describe(name))
 		}
 	}
 	r.warnOfPercentLevels()
@@ -169,8 +172,8 @@ func (r *tradeReader) oneLevel() pricing.Barrier {
 }
 
 func (r *tradeReader) level(kind barrierType) pricing.Barrier {
-	if kind.at == nil {
-		return pricing.Barrier{}
+	if kind.at == nil { // which is an error already, and the other columns are still to be checked
+		kind.at = pricing.Up
 	}
 	return r.watched(kind.at(r.Number("barrier")))
 }
@@ -191,7 +194,6 @@ func (r *tradeReader) watched(b pricing.Barrier) pricing.Barrier {
 	}
 	if !r.Nested("monitoring") {
 		text := r.Text("monitoring")
-		_, notDate := input.ParseDate(text)
 		count, notNumber := input.ParseNumber(text)
 		switch {
 		case strings.EqualFold(text, "continuous"):
@@ -200,9 +202,9 @@ func (r *tradeReader) watched(b pricing.Barrier) pricing.Barrier {
 			return b.ObservedAt(r.expiry)
 		case notNumber == nil && count >= 1 && count <= math.MaxInt32 && count == math.Floor(count):
 			return b.Observed(int(count))
-		case groupedNumber.MatchString(text), notDate != nil && !strings.HasPrefix(text, "[") && len(r.List("monitoring")) < 2:
+		case groupedNumber.MatchString(text), !input.IsDate(text) && !strings.HasPrefix(text, "[") && len(r.List("monitoring")) < 2:
 			// A lone 1M could mean monthly, or once in a month's time. 1,000 is not the list [1, 0].
-			r.Fail(fault.In("monitoring", "%q must be continuous, expiry, a whole number of observations a year, or a list of times such as [3M, 6M]", input.Excerpt(text)))
+			r.Refuse("monitoring", "%q must be continuous, expiry, a whole number of observations a year, or a list of times such as [3M, 6M]", input.Excerpt(text))
 		}
 	}
 	return b.ObservedAt(r.job.calendar.Times(r.Record, "monitoring")...)
@@ -216,8 +218,8 @@ func (r *tradeReader) withPast(b pricing.Barrier) pricing.Barrier {
 	case notSwitch == nil:
 		return b.NotHit()
 	}
-	if _, err := input.ParseDate(text); err != nil { // a 0 or a 1 could be meant as a switch or as a time
-		r.Fail(fault.In("barrier_hit", "%q must be yes, no, or the date of the hit", input.Excerpt(text)))
+	if !input.IsDate(text) { // a 0 or a 1 could be meant as a switch or as a time
+		r.Refuse("barrier_hit", "%q must be yes, no, or the date of the hit", input.Excerpt(text))
 	}
 	at := r.job.calendar.Time(r.Record, "barrier_hit")
 	if at > 0 {

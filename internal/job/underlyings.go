@@ -8,51 +8,56 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-func (j *Job) readUnderlying(savedModel string) error {
+func (j *Job) readUnderlying(savedModel string) (err error) {
 	for _, section := range []string{"market", "model"} {
 		if !j.top.Has(section) && (section != "model" || savedModel == "") {
-			j.top.Fail(fault.In(section, "is missing"))
+			j.top.Refuse(section, "is missing")
 		}
 	}
-	if j.top.Err() != nil {
-		return j.top.Err()
+	if err = j.top.ErrIn("market"); err == nil {
+		err = j.readMarket(j.top.Section("market"))
 	}
-	if err := j.readMarket(j.top.Section("market")); err != nil {
-		return err
+	if j.broken = err != nil; j.broken {
+		j.Market, j.vols = market.Market{Spot: j.Market.Spot}, nil
+		j.Market.Domestic, _ = market.FlatCurve(0) // so that the model's own parameters can still be checked
 	}
-	return j.readModel(savedModel)
+	if j.top.ErrIn("model") == nil {
+		err = input.Join(err, j.readModel(savedModel))
+	}
+	j.broken = err != nil || j.Model == nil
+	return input.Join(j.top.Err(), err)
 }
 
 func (j *Job) readUnderlyings(savedModel string) error {
 	for _, name := range []string{"market", "model"} {
 		if j.top.Has(name) {
-			return j.top.Locate(fault.In(name, "goes under each of the underlyings"))
+			j.top.Refuse(name, "goes under each of the underlyings")
 		}
 	}
 	all := j.top.Section("underlyings")
-	if all.Err() == nil && len(all.Names()) == 0 {
-		return j.top.Locate(fault.In("underlyings", "is empty"))
+	if j.broken = len(all.Names()) == 0; j.broken {
+		return cmp.Or(all.Err(), j.top.Locate(fault.In("underlyings", "is empty")))
 	}
 	if savedModel != "" && len(all.Names()) > 1 {
-		return j.top.Locate(fault.In("underlyings", "there are several, so name a saved model's file as the model of its own, not with --model"))
+		j.top.Refuse("underlyings", "there are several, so name a saved model's file as the model of its own, not with --model")
+		savedModel = ""
 	}
+	var errs []error
 	for _, name := range all.Names() {
 		part := &Job{root: j, name: name, top: all.Section(name), calendar: j.calendar, Options: j.Options, warned: j.warned, files: j.files}
 		if name == "" || j.named(name) != nil {
-			all.Fail(fault.In(name, "needs a name that differs from the others in more than letter case"))
+			all.Refuse(name, "needs a name that differs from the others in more than letter case")
 		}
 		if part.top.Allow("market", "model", "currency", "compare"); part.top.Has("currency") {
 			part.currency = strings.ToUpper(part.top.Text("currency"))
 		}
-		if err := cmp.Or(all.Err(), part.readUnderlying(savedModel)); err != nil {
-			return err
-		}
-		j.parts = append(j.parts, part)
+		errs, j.parts = append(errs, part.readUnderlying(savedModel)), append(j.parts, part)
 	}
-	return all.Err()
+	return input.Join(all.Err(), input.Join(errs...))
 }
 
 func (j *Job) underlyings() []*Job {
@@ -92,7 +97,7 @@ func (j *Job) underlyingOf(row *input.Record) *Job {
 	}
 	part := j.named(row.Text(pricing.ByUnderlying))
 	if part == nil {
-		row.Fail(j.notAnUnderlying(row.Text(pricing.ByUnderlying)))
+		refuse(row, j.notAnUnderlying(row.Text(pricing.ByUnderlying)))
 	}
 	return cmp.Or(part, j.parts[0])
 }

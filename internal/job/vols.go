@@ -107,22 +107,20 @@ func (j *Job) conventionsAt(expiry float64) market.Conventions {
 }
 
 func (j *Job) readVols(r *input.Record, c conventions) (*volTable, error) {
-	if !c.volType.Normal && j.Market.Spot+c.volType.Shift <= 0 {
+	if !j.broken && !c.volType.Normal && j.Market.Spot+c.volType.Shift <= 0 {
 		return nil, r.Locate(fault.In("spot", "%v is out of the range of lognormal vols; use normal or shifted vols (vol_type, vol_shift)", j.Market.Spot))
 	}
 	if isFlat(r, "vols") {
 		return j.readFlatVol(r, c)
 	}
 	rows, err := j.table(r, "vols", volColumns)
-	if err != nil {
-		return nil, err
-	}
+	j.broken = j.broken || err != nil
 	read := j.readDeltaQuotes
 	if len(rows) > 0 && (rows[0].Has("strike") || rows[0].Has("vol")) {
 		read = j.readStrikeQuotes
 	}
-	table, err := read(rows, c)
-	if err != nil {
+	table, rowErr := read(rows, c)
+	if err = input.Join(err, rowErr); err != nil {
 		return nil, err
 	}
 	return table, locateRow(market.CheckCalendar(table.smiles), table.rows, r, "vols")
@@ -130,8 +128,12 @@ func (j *Job) readVols(r *input.Record, c conventions) (*volTable, error) {
 
 // readFlatVol quotes the vol around the one-year forward. Fits extend one smile to every expiry.
 func (j *Job) readFlatVol(r *input.Record, c conventions) (*volTable, error) {
-	vol, forward := j.quotes.level("", "vol", j.vol(r, "vols", c)), j.Market.Forward(1)
+	vol := j.quotes.level("", "vol", j.vol(r, "vols", c))
 	r.Fail(fault.Positive("vols", vol))
+	if j.blockIfBroken(r); r.Err() != nil {
+		return nil, r.Err()
+	}
+	forward := j.Market.Forward(1)
 	var quotes []market.Quote
 	for _, distance := range []float64{-vol, float64(-vol / 2), 0, float64(vol / 2), vol} {
 		if !c.volType.Normal {
@@ -148,7 +150,7 @@ func (j *Job) readFlatVol(r *input.Record, c conventions) (*volTable, error) {
 
 func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, error) {
 	table := &volTable{rows: rows}
-	for _, row := range rows {
+	return table, input.EachRow(rows, func(_ int, row *input.Record) {
 		q, label := market.DeltaQuote{Expiry: j.calendar.Time(row, "expiry"), Conventions: c.Conventions}, row.Text("expiry")
 		q.ATM = j.quotes.level(label, "atm", j.fraction(row, "atm", plausibleVol))
 		spread := func(name string) float64 { return j.quotes.spread(label, name, j.fraction(row, name, plausibleVol)) }
@@ -163,42 +165,45 @@ func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, e
 		if c.volType != (market.VolType{}) {
 			row.Fail(fault.In("atm", "delta quotes are lognormal, with no shift; quote other vols by strike"))
 		}
-		smile, err := j.Market.SmileFromDeltas(q)
-		if row.Fail(err); row.Err() != nil {
-			return nil, row.Err()
+		if j.blockIfBroken(row); row.Err() == nil {
+			smile, err := j.Market.SmileFromDeltas(q)
+			row.Fail(err)
+			table.smiles, table.deltas = append(table.smiles, smile), append(table.deltas, q.Conventions)
 		}
-		table.smiles, table.deltas = append(table.smiles, smile), append(table.deltas, q.Conventions)
-	}
-	return table, nil
+	})
 }
 
 func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, error) {
 	var expiries []float64
 	table := &volTable{byStrike: map[quoteKey]*input.Record{}}
 	quotes, sources := map[float64][]market.Quote{}, map[float64][]*input.Record{}
-	for _, row := range rows {
+	err := input.EachRow(rows, func(_ int, row *input.Record) {
 		expiry := j.calendar.Time(row, "expiry")
 		if quotes[expiry] == nil {
 			expiries = append(expiries, expiry)
 		}
 		strike := row.Number("strike")
 		quotes[expiry] = append(quotes[expiry], market.Quote{Strike: strike, Vol: j.quotes.level(row.Text("expiry"), row.Text("strike"), j.vol(row, "vol", c))})
-		sources[expiry], table.byStrike[quoteKey{expiry, j.Market.Forward(expiry), strike}] = append(sources[expiry], row), row
-		if refuseUnread(row, "a table of strikes"); row.Err() != nil {
-			return nil, row.Err()
+		refuseUnread(row, "a table of strikes")
+		if j.blockIfBroken(row); row.Err() == nil {
+			sources[expiry], table.byStrike[quoteKey{expiry, j.Market.Forward(expiry), strike}] = append(sources[expiry], row), row
 		}
+	})
+	if err != nil {
+		return nil, err
 	}
 	for _, expiry := range expiries {
-		smile, err := j.Market.SmileFromStrikes(expiry, c.volType, quotes[expiry])
-		if err != nil {
-			return nil, locateRow(err, sources[expiry], rows[0], "expiry")
+		smile, unsound := j.Market.SmileFromStrikes(expiry, c.volType, quotes[expiry])
+		if unsound != nil {
+			err = input.Join(err, locateRow(unsound, sources[expiry], rows[0], "expiry"))
+			continue
 		}
 		if smile.ATM().Strike != smile.Forward() {
 			j.warn(sources[expiry][0], "strike", "every strike of this expiry is to one side of the forward, %.6g", smile.Forward())
 		}
 		table.smiles, table.rows = append(table.smiles, smile), append(table.rows, sources[expiry][0])
 	}
-	return table, nil
+	return table, err
 }
 
 // refuseUnread stops a value from being lost because it has no meaning where it stands.

@@ -57,7 +57,7 @@ func (p Prices) CSV(w io.Writer) error {
 			if prefix == "" {
 				header = append(header, name, name+"_stderr")
 			} else {
-				header = append(header, prefix+" "+name, prefix+"_stderr "+name)
+				header = append(header, inert(prefix+" "+name), inert(prefix+"_stderr "+name))
 			}
 		}
 		for i, l := range lines {

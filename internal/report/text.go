@@ -3,10 +3,12 @@ package report
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/rivo/uniseg"
 )
@@ -26,9 +28,29 @@ func Printable(text string) string {
 
 var negativeInteger = regexp.MustCompile(`^-\d+$`)
 
-// inert stops a spreadsheet from running a user's text as a formula.
+// steersTerminal is true of the characters that move the cursor, start an escape sequence or turn the text around.
+func steersTerminal(c rune) bool {
+	return c != '\n' && c != '\t' && (unicode.IsControl(c) || unicode.Is(unicode.Bidi_Control, c))
+}
+
+func escapeControls(text string) string {
+	if !strings.ContainsFunc(text, steersTerminal) {
+		return text
+	}
+	var out strings.Builder
+	for _, c := range text {
+		if steersTerminal(c) {
+			fmt.Fprintf(&out, `\u%04x`, c)
+		} else {
+			out.WriteRune(c)
+		}
+	}
+	return out.String()
+}
+
+// inert stops a spreadsheet from running a user's text as a formula, and a terminal from obeying it.
 func inert(text string) string {
-	if strings.IndexAny(text, "=+-@\t\r") == 0 && !negativeInteger.MatchString(text) {
+	if text = escapeControls(text); strings.IndexAny(text, "=+-@\t\n＝＋－＠") == 0 && !negativeInteger.MatchString(text) {
 		return "'" + text
 	}
 	return text
@@ -43,10 +65,13 @@ func exactOrEmpty(x *float64) string {
 	return exact(*x)
 }
 
+// writeJSON escapes more than JSON needs, which changes no string.
 func writeJSON(w io.Writer, document any) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(document)
+	data, err := json.MarshalIndent(document, "", "  ")
+	if err == nil {
+		_, err = io.WriteString(w, escapeControls(string(data))+"\n")
+	}
+	return err
 }
 
 // columns lays out a table with its first column to the left and the rest to the right.

@@ -1,0 +1,147 @@
+package input
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/sheet"
+)
+
+// ColumnName is the form in which a header's cell is matched.
+func ColumnName(cell string) string {
+	return strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(trimUnseen(cell), "-", " "))), "_")
+}
+
+// trimUnseen drops the spaces, and the marks of no width, that come with pasted text.
+func trimUnseen(text string) string {
+	return strings.Trim(text, " \t\u00a0\u200b\u200e\u200f\u2060\ufeff")
+}
+
+// heading is a cell of the header.
+type heading struct {
+	written  string // as ColumnName has it; empty if the cell is
+	squashed string // without its unit
+	unit     string // "%" or "bp", which goes with each cell below
+	column   string // that it stands for; empty if it is passed over
+}
+
+var unitPattern = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,]*[(\[]\s*(?:in\s+)?(%|pct|percent|bps?)\s*[)\]]|[\s_,]+(?:in[\s_]+)?(%|pct|percent|bps?)|(%))$`)
+
+var yearsPattern = regexp.MustCompile(`(?i)[\s_]*[(\[](?:in\s+)?(?:y|yrs?|years?)[)\]]$`)
+
+// headingsOf has one for each column up to the row's last cell.
+func headingsOf(row sheet.Row) []heading {
+	headings := make([]heading, row.Cells[len(row.Cells)-1].Column+1)
+	for _, cell := range row.Cells {
+		h, name := &headings[cell.Column], Excerpt(trimUnseen(cell.Text))
+		if parts := unitPattern.FindStringSubmatch(name); parts != nil {
+			if name, h.unit = parts[1], "%"; strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
+				h.unit = "bp"
+			}
+		}
+		h.written = ColumnName(cell.Text)
+		if h.unit != "" || !strings.ContainsAny(name, "%‰") { // a unit that is not understood must not be squashed away
+			h.squashed = wingName(squash(yearsPattern.ReplaceAllString(name, "")))
+		}
+	}
+	return headings
+}
+
+// match gives each heading the known column that it stands for: by its very name, or else by its letters and digits,
+// or else by a synonym. It returns how many columns were found.
+func match(headings []heading, known []string) int {
+	found := map[string]bool{}
+	claim := func(column string, fits func(h heading) bool) {
+		if found[column] || !slices.Contains(known, column) {
+			return
+		}
+		for i, h := range headings {
+			if h.column == "" && h.written != "" && fits(h) {
+				headings[i].column, found[column] = column, true
+			}
+		}
+	}
+	for i := range headings {
+		headings[i].column = ""
+	}
+	for _, column := range known {
+		claim(column, func(h heading) bool { return h.written == column })
+	}
+	for _, column := range known {
+		squashed := squash(column)
+		claim(column, func(h heading) bool { return h.squashed != "" && h.squashed == squashed && h.suits(column) })
+	}
+	for _, s := range synonyms {
+		otherwiseMeant := slices.ContainsFunc(strings.Fields(s.unless), func(column string) bool { return found[column] })
+		for name := range strings.FieldsSeq(s.names) {
+			if !otherwiseMeant || strings.HasPrefix(name, s.column) {
+				claim(s.column, func(h heading) bool { return h.squashed == name && h.suits(s.column) })
+			}
+		}
+	}
+	return len(found)
+}
+
+// suits refuses a unit over a column that cannot have it.
+func (h heading) suits(column string) bool {
+	k := kinds[column]
+	return h.unit == "" || k == rateKind || h.unit == "%" && (k == numberKind || k == levelsKind || column == "amount")
+}
+
+// score is the number of known columns that a row names.
+func score(row sheet.Row, known []string) int {
+	if len(row.Cells) == 0 || len(row.Cells) > mostFields {
+		return 0
+	}
+	return match(headingsOf(row), known)
+}
+
+// checkHeadings refuses a column that is given twice or looks misspelt. It reads a misspelt one as what it resembles,
+// so that its cells are checked too.
+func checkHeadings(at Place, headings []heading, columns, optional []string) (warnings, errs []error) {
+	absentFrom := func(names []string) []string {
+		return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+			return slices.ContainsFunc(headings, func(h heading) bool { return h.column == name })
+		})
+	}
+	absent, seen := absentFrom(columns), map[string]bool{}
+	for i, h := range headings {
+		name := Excerpt(h.written)
+		warn := func(format string, args ...any) {
+			warnings = append(warnings, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...))))
+		}
+		switch meant, perhaps := resembled(h.written, absent), resembled(h.written, absentFrom(optional)); {
+		case h.written == "":
+		case h.column != "" && seen[h.column]:
+			errs, headings[i].column = append(errs, at.Wrap(fault.In(h.column, "the column is given twice"))), ""
+		case h.column != "":
+			seen[h.column] = true
+		case meant != "":
+			errs = append(errs, at.Wrap(fault.In(name, "unknown column; did you mean %q? If not, give it a name less like that", meant)))
+			if !seen[meant] && isTypo(h.written, meant) {
+				headings[i].column, seen[meant] = meant, true
+			}
+		case perhaps != "":
+			warn("; did you mean %q?", perhaps)
+		case slices.Contains(columns, "notional") && slices.Contains(sizeOrSide, h.squashed):
+			warn("; a trade's size and side come from notional alone, which is 1 if it is left out and negative for a sale")
+		default:
+			warn("")
+		}
+	}
+	return warnings, errs
+}
+
+// resembled returns the column that a name could be a misspelling of, if there is one.
+func resembled(name string, columns []string) string {
+	if len(columns) == 0 || distance(name, nearest(name, columns)) > 1+len(Excerpt(name))/6 {
+		return ""
+	}
+	return nearest(name, columns)
+}
+
+// isTypo is false of a name that says more than the column's, such as strike_currency, whose cells may be anything.
+func isTypo(name, column string) bool { return len(name) <= len(column)+2 }

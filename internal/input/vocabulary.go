@@ -1,0 +1,146 @@
+package input
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// kind is what a column holds, which says how its cells may be spelt.
+type kind int
+
+const (
+	textKind   kind = iota // left as it is
+	numberKind             // a level, such as a strike
+	amountKind             // money, which is often in thousands
+	rateKind               // a rate or a vol, which may be in basis points
+	timeKind
+	lengthKind   // a tenor that starts at no fixed date
+	scheduleKind // a count, a word, or a list of times
+	levelsKind   // one number or a list
+	wordKind
+)
+
+var kinds = func() map[string]kind {
+	all := map[string]kind{}
+	for k, names := range map[kind]string{
+		numberKind: "strike barrier lower upper rebate target gearing extreme coupon_level reference frequency spot discount cash",
+		amountKind: "notional amount",
+		rateKind: "rate deposit swap vol black_vol normal_vol sigma proportion coupon foreign_coupon domestic_coupon floor cap domestic foreign " +
+			"atm rr35 bf35 rr25 bf25 rr15 bf15 rr10 bf10 rr5 bf5",
+		timeKind:     "expiry maturity start end date ex_date window_start window_end",
+		lengthKind:   "tenor",
+		scheduleKind: "monitoring fixings payment_date barrier_hit",
+		levelsKind:   "trigger",
+		wordKind:     "type option barrier_type pay average memory last_gain knock delta_convention atm_convention",
+	} {
+		for name := range strings.FieldsSeq(names) {
+			all[name] = k
+		}
+	}
+	return all
+}()
+
+// synonym gives a column's other names, squashed, the likeliest first. They count only in a table that lacks the column.
+type synonym struct {
+	column, names string
+	// In a table with one of these columns, a name that does not start with the column's own means something else.
+	unless string
+}
+
+var synonyms = []synonym{
+	{"scenario", "scenarioname scenarioid name", ""},
+	{"id", "tradeid dealid tradeno dealno tradenumber dealnumber traderef dealref ticket trade deal ref name", ""},
+	{"type", "producttype tradetype instrumenttype product instrument", ""},
+	{"option", "optiontype callput putcall cp", ""},
+	{"notional", "notionalamount", ""},
+	{"underlying", "underlyingname", ""},
+	{"maturity", "maturitydate enddate date tenor term expiry pillar time years", "id type"},
+	{"maturity", "maturitydate", ""},
+	{"expiry", "expirydate expirationdate expiration optiontenor optionexpiry maturitydate maturity tenor term", "maturity target trigger"},
+	{"expiry", "date", "id type"},
+	{"tenor", "swaptenor underlyingtenor", ""},
+	{"start", "startdate", ""},
+	{"atm", "atmvol atmmid atmvolatility atmdns atthemoney", "vol strike"},
+	{"strike", "strikeprice strikerate strikelevel k", "atm"},
+	{"vol", "volatility impliedvol impliedvolatility midvol iv", "atm scenario black_vol normal_vol"},
+	{"barrier", "barrierlevel", ""},
+	{"lower", "lowerbarrier lowerlevel", ""},
+	{"upper", "upperbarrier upperlevel", ""},
+	{"discount", "discountfactor df", "rate deposit swap"},
+	{"rate", "zerorate zero", "discount deposit swap"},
+	{"ex_date", "exdividenddate exdivdate date", ""},
+	{"date", "fixingdate paymentdate paydate holidaydate", ""},
+	{"spot", "spotrate spotprice fixing close price", "scenario"},
+	{"amount", "cashflow", ""},
+}
+
+// sizeOrSide are the names under which desks keep what Lockstep reads only from a signed notional.
+var sizeOrSide = strings.Fields("quantity qty nominal amount size units position face faceamount principal side buysell longshort direction")
+
+var wingPattern = regexp.MustCompile(`^(?:(\d{1,2})(?:d|δ|delta)?)?(?:(rr|riskreversal)|bf|bfly|fly|butterfly|str|strangle)(?:(\d{1,2})(?:d|δ|delta)?)?(?:vol|mid)?$`)
+
+// wingName turns 25drr into rr25, and str25 into bf25. Any other name is returned as it is.
+func wingName(squashed string) string {
+	switch parts := wingPattern.FindStringSubmatch(squashed); {
+	case parts == nil || (parts[1] == "") == (parts[3] == ""):
+		return squashed
+	case parts[2] != "":
+		return "rr" + strings.TrimPrefix(parts[1]+parts[3], "0")
+	default:
+		return "bf" + strings.TrimPrefix(parts[1]+parts[3], "0")
+	}
+}
+
+// squash leaves a name's letters and digits, in lower case.
+func squash(text string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsLetter(c) || unicode.IsDigit(c) {
+			return unicode.ToLower(c)
+		}
+		return -1
+	}, text)
+}
+
+// words gives, for each column, the word that a squashed spelling stands for.
+var words = func() map[string]map[string]string {
+	const yesOrNo = "yes y; no n"
+	all := map[string]map[string]string{}
+	for column, groups := range map[string]string{
+		"type": "vanilla european vanillaoption; digital binary; barrier singlebarrier barrieroption; double-barrier; one-touch ot; no-touch nt; " +
+			"double-touch doubleonetouch dot; double-no-touch dnt; forward-start; range-accrual; tarf targetforward targetredemptionforward; " +
+			"autocallable autocall; zero-bond zerocouponbond; bond-option",
+		"option": "call c; put p; payer pay; receiver rec receive",
+		"barrier_type": "up-out uo uao uko upandout upknockout; up-in ui uai uki upandin upknockin; down-out do dao downandout downknockout; " +
+			"down-in di dai downandin downknockin; out ko knockout; in ki knockin; up u; down d",
+		"pay":              "hit athit; expiry atexpiry maturity atmaturity",
+		"monitoring":       "continuous cont; expiry atexpiry",
+		"fixings":          "yearly annual annually",
+		"average":          "arithmetic arith; geometric geo geom",
+		"memory":           yesOrNo,
+		"barrier_hit":      yesOrNo,
+		"delta_convention": "spot-pa; forward-pa fwdpa; forward fwd",
+		"atm_convention":   "dns deltaneutral; forward fwd atmf",
+	} {
+		all[column] = map[string]string{}
+		for group := range strings.SplitSeq(groups, ";") {
+			spellings := strings.Fields(group)
+			for _, spelling := range spellings {
+				all[column][squash(spelling)] = spellings[0]
+			}
+		}
+	}
+	return all
+}()
+
+// plainWord returns the word that a cell stands for, or the cell as it is.
+func plainWord(column, text string) string {
+	// A sign or a question mark beside a word is not mere spelling.
+	if strings.ContainsAny(text, "?+") || strings.HasPrefix(text, "-") {
+		return text
+	}
+	if word := words[column][squash(text)]; word != "" && !strings.EqualFold(word, text) {
+		return word
+	}
+	return text
+}

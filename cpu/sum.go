@@ -55,7 +55,7 @@ func (s *simulator) sumByBlock(ctx context.Context, p *program.Program, b progra
 	const tasksPerThread = 8
 	chunks := chunksOf(b)
 	parts := min(int64(1+(tasksPerThread*s.threads-1)/program.Blocks), 1+chunks/program.Blocks)
-	m := &merger{parts: parts, Sums: program.Sums{Moments: make([]exactsum.Moments, p.Outputs), Blocks: make([][program.Blocks]float64, p.Outputs)}}
+	m := &merger{parts: parts, exactly: b.Exactly, Sums: program.Sums{Moments: make([]exactsum.Moments, p.Outputs), Blocks: make([][program.Blocks]float64, p.Outputs)}}
 	err := s.run(ctx, p, b, min(chunks, program.Blocks)*parts, func(t *tile) func(int64) {
 		equip(t)
 		return func(task int64) {
@@ -64,7 +64,7 @@ func (s *simulator) sumByBlock(ctx context.Context, p *program.Program, b progra
 				t.sumChunk(ctx, chunk)
 			}
 			block := program.BlockOf(b.First + first*program.Chunk)
-			if parts == 1 && chunks <= program.Blocks*mostWaiting { // so the whole block is waiting
+			if parts == 1 && chunks <= program.Blocks*mostWaiting && !b.Exactly { // so the whole block is waiting
 				t.totals.flush(func(output int, total float64) { m.Blocks[output][block] = total })
 			} else {
 				m.add(block, t.totals)
@@ -80,9 +80,10 @@ func (s *simulator) sumByBlock(ctx context.Context, p *program.Program, b progra
 // merger gathers the parts of blocks.
 type merger struct {
 	program.Sums
-	parts  int64
-	mutex  sync.Mutex // for Moments
-	blocks [program.Blocks]struct {
+	parts   int64
+	exactly bool
+	mutex   sync.Mutex // for Moments
+	blocks  [program.Blocks]struct {
 		sync.Mutex
 		parts   int64
 		moments []exactsum.Moments
@@ -107,7 +108,9 @@ func (m *merger) add(index int, part *totals) {
 		}
 		m.Blocks[i][index] = part.moments[i].Values.Float()
 	}
-	block.moments = nil
+	if block.moments = nil; m.exactly {
+		m.ExactBlocks[index] = exactsum.Values(part.moments)
+	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	part.moveTo(m.Moments)

@@ -118,6 +118,9 @@ func (s *simulator) Sum(ctx context.Context, p *program.Program, b program.Batch
 		sums.Moments[output].Merge(&r.totals[i])
 		sums.Blocks[output][block] = r.totals[i].Values.Float()
 	}
+	for block := 0; b.Exactly && block < program.Blocks; block++ {
+		sums.ExactBlocks[block] = exactsum.Values(r.totals[block*p.Outputs:][:p.Outputs])
+	}
 	return sums, nil
 }
 

@@ -84,17 +84,23 @@ type task struct {
 
 func (t *task) spot() float64 { return float64(t.scale * t.world.market.Spot) }
 
-// finish is called once the task's members have run. Its parts have different seeds, so their variances add.
+// finish is called once the task's members have run.
 func (t *task) finish() {
 	t.applyControls()
 	for _, part := range t.parts {
-		if part.finish(); t.err != nil || part.err != nil {
-			t.estimate = estimate{err: cmp.Or(t.err, part.err)}
-			continue
-		}
-		t.value, t.pathsRun, t.spread = t.value+part.value, max(t.pathsRun, part.pathsRun), t.spread.plus(1, part.spread)
-		t.stdErr = math.Sqrt(numeric.Square(t.stdErr) + numeric.Square(part.stdErr))
+		part.finish()
+		t.addPart(part)
 	}
+}
+
+// addPart adds the variances, since parts have different seeds.
+func (t *task) addPart(part *task) {
+	if t.err != nil || part.err != nil {
+		t.estimate = estimate{err: cmp.Or(t.err, part.err)}
+		return
+	}
+	t.value, t.pathsRun, t.spread = t.value+part.value, max(t.pathsRun, part.pathsRun), t.spread.plus(1, part.spread)
+	t.stdErr = math.Sqrt(numeric.Square(t.stdErr) + numeric.Square(part.stdErr))
 }
 
 // engine runs tasks.
@@ -102,6 +108,7 @@ type engine struct {
 	simulator sim.Simulator
 	Options
 	byBlock bool
+	draft   *draft // if set, it takes the programs in place of the simulator
 }
 
 func (e engine) newTask(c *contract, notional float64, today *world) *task {
@@ -127,6 +134,9 @@ func (e engine) run(ctx context.Context, tasks []*task, shown progress) error {
 		shown.report(done / total)
 	}
 	for _, t := range tasks {
+		if e.draft != nil {
+			e.draft.addTask(t)
+		}
 		t.finish()
 	}
 	return nil
@@ -137,24 +147,24 @@ func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
 	if len(priced) == 0 {
 		return nil
 	}
-	sums, err := e.simulator.Sum(ctx, p, program.Batch{
+	batch := program.Batch{
 		Seed: g.seed, Count: g.paths, Antithetic: e.Antithetic, ByBlock: e.byBlock,
 		Progress: func(paths int64) { shown.report(float64(paths) / float64(g.paths)) },
-	})
+	}
+	if e.draft != nil {
+		return e.draft.addRun(ctx, p, batch, priced)
+	}
+	sums, err := e.simulator.Sum(ctx, p, batch)
 	if err != nil {
 		return err
 	}
 	sizes := blockSizes(g.paths)
 	for i, m := range priced {
-		result := estimate{pathsRun: g.paths}
-		result.value, result.stdErr = sums.Moments[i].Estimate(g.paths)
+		var blocks *[program.Blocks]float64
 		if e.byBlock {
-			result.spread = spreadOf(&sums.Blocks[i], result.value, sizes, g.paths)
+			blocks = &sums.Blocks[i]
 		}
-		if e.Sampler == Sobol || e.Antithetic {
-			result.stdErr = result.spread.length()
-		}
-		*m.result = result.times(m.factor)
+		*m.result = e.estimateOf(&sums.Moments[i], blocks, sizes, g.paths).times(m.factor)
 	}
 	return nil
 }

@@ -1,11 +1,12 @@
 package pricing
 
 import (
-	"errors"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/exactsum"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 )
 
 // Estimate is a simulated number, or why there is none.
@@ -51,6 +52,19 @@ func spreadOf(totals *[program.Blocks]float64, mean float64, sizes []float64, pa
 	return s
 }
 
+// estimateOf takes an output's sums. Its blocks are nil if none were asked for.
+func (o *Options) estimateOf(moments *exactsum.Moments, blocks *[program.Blocks]float64, sizes []float64, paths int64) estimate {
+	e := estimate{pathsRun: paths}
+	e.value, e.stdErr = moments.Estimate(paths)
+	if blocks != nil {
+		e.spread = spreadOf(blocks, e.value, sizes, paths)
+	}
+	if o.Sampler == Sobol || o.Antithetic {
+		e.stdErr = e.spread.length()
+	}
+	return e
+}
+
 func fromBlocks(totals *[program.Blocks]float64, paths int64) estimate {
 	e := estimate{pathsRun: paths}
 	for _, total := range totals {
@@ -86,11 +100,9 @@ func (s *spread) plus(weight float64, other *spread) *spread {
 	return s
 }
 
-var errOverflow = errors.New("the numbers overflowed; check the size of the trade and of the model's parameters")
-
 func (e estimate) checked() estimate {
 	if !(math.Abs(e.value) <= math.MaxFloat64 && e.stdErr <= math.MaxFloat64) {
-		return estimate{err: errOverflow}
+		return estimate{err: recipe.ErrOverflow}
 	}
 	e.value += 0 // which turns a short position's -0 into 0
 	return e

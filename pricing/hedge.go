@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
@@ -34,7 +35,7 @@ func Hedge(m market.Market, model *models.HullWhite, option BondOption) ([]Holdi
 			holdings[i].Strike = parts.Strikes[i]
 		}
 		if fault.Finite("units", parts.Units[i]+holdings[i].Strike) != nil {
-			return nil, errOverflow
+			return nil, recipe.ErrOverflow
 		}
 	}
 	return holdings, nil

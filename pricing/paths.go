@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -44,7 +45,7 @@ func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, mod
 			return err
 		}
 		if slices.ContainsFunc(spots, func(spot float64) bool { return math.IsNaN(spot) || math.IsInf(spot, 0) }) {
-			return errOverflow
+			return recipe.ErrOverflow
 		}
 		for path := range slices.Chunk(spots, len(times)) {
 			visit(path)

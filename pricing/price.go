@@ -46,7 +46,7 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 	if err := checkRun(simulator, book.Market, book.Model, o); err != nil {
 		return nil, err
 	}
-	e, today := engine{simulator, o, o.needsBlocks()}, newWorld(book.Market, book.Model)
+	e, today := engine{simulator: simulator, Options: o, byBlock: o.needsBlocks()}, newWorld(book.Market, book.Model)
 	tasks := make([]*task, len(book.Trades))
 	for i, trade := range book.Trades {
 		if c, err := trade.contract(); err != nil {

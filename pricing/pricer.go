@@ -149,23 +149,28 @@ func (p *Pricer) Remove(ids ...string) {
 
 // Value returns the figures of the whole book. The error is for the whole run, and is the context's if that ended it.
 func (p *Pricer) Value(ctx context.Context, r Request) (*Report, error) {
+	return p.value(ctx, r, nil)
+}
+
+func (p *Pricer) value(ctx context.Context, r Request, d *draft) (*Report, error) {
 	book, err := p.snapshot(r)
 	if err != nil {
 		return nil, err
 	}
-	e, shown := engine{p.simulator, p.options, p.options.needsBlocks() || r.needsBlocks()}, r.Progress
+	e, shown := engine{p.simulator, p.options, p.options.needsBlocks() || r.needsBlocks(), d}, r.Progress
 	if shown == nil {
 		shown = p.options.Progress
 	}
-	if err := e.value(ctx, book, r.wantsTotals(), shown); err != nil {
+	withTotals := r.wantsTotals() && d == nil
+	if err := e.value(ctx, book, withTotals, shown); err != nil {
 		return nil, err
 	}
 	report := &Report{Trades: make([]Valuation, len(book))}
 	for i, v := range book {
-		report.Trades[i] = Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, v.estimates), Paths: v.estimates[0].pathsRun}
+		report.Trades[i] = v.valuation()
 		report.Trades[i].Expired = v.estimates[0].err == nil && v.contract.lastPayment(v.on.Market) < -tolerance
 	}
-	if r.wantsTotals() {
+	if withTotals {
 		report.Totals = totalsOf(book, r.TotalsBy)
 	}
 	return report, nil
@@ -195,7 +200,7 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 			continue
 		}
 		v := &all[i]
-		v.position, v.on = held, p.underlyings[held.underlying]
+		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
 		if v.measures = measures[v.on]; v.on == nil || held.err != nil {
 			v.measures, v.estimates = []measure{{}}, []estimate{{err: cmp.Or(held.err, errNoUnderlying(held.underlying))}}
 		}

@@ -11,9 +11,24 @@ import (
 type valued struct {
 	*position
 	on        *underlying
+	place     int // in the report
 	measures  []measure
 	estimates []estimate // by measure, or the price alone if that failed
 	missing   []int      // the places of the measures that are not remembered
+}
+
+// settle drops the other figures if the price has failed, and the spreads unless totals need them.
+func (v *valued) settle(withSpread bool) {
+	if v.estimates[0].err != nil {
+		v.estimates = v.estimates[:1]
+	}
+	for k := 0; !withSpread && k < len(v.estimates); k++ {
+		v.estimates[k].spread = nil
+	}
+}
+
+func (v *valued) valuation() Valuation {
+	return Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, v.estimates), Paths: v.estimates[0].pathsRun}
 }
 
 // memo is a position's figures on one state of its underlying.
@@ -112,13 +127,14 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 			return err
 		}
 	}
+	if b.draft != nil {
+		if err := b.draft.endSheet(positions, prices); err != nil {
+			return err
+		}
+	}
 	for i, v := range positions {
-		if v.estimates[0] = prices[i].estimate; prices[i].err != nil {
-			v.estimates = v.estimates[:1]
-		}
-		for k := 0; !withSpread && k < len(v.estimates); k++ {
-			v.estimates[k].spread = nil
-		}
+		v.estimates[0] = prices[i].estimate
+		v.settle(withSpread)
 		v.remember(withSpread)
 	}
 	return nil
@@ -151,6 +167,9 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 		return err
 	}
 	for _, sum := range sums {
+		if b.draft != nil {
+			b.draft.terms[sum.result] = sum.terms
+		}
 		*sum.result = difference(sum.terms...)
 	}
 	return nil

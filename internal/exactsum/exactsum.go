@@ -103,6 +103,15 @@ type Moments struct {
 	Values, Squares Sum
 }
 
+// Values copies out the totals of the values.
+func Values(moments []Moments) []Sum {
+	values := make([]Sum, len(moments))
+	for i := range moments {
+		values[i] = moments[i].Values
+	}
+	return values
+}
+
 // Merge adds the moments of other values.
 func (m *Moments) Merge(other *Moments) {
 	m.Values.Merge(&other.Values)

@@ -39,16 +39,19 @@ func (j *Job) extendsAFlatVol() bool {
 // Finish does the part of a calibration that needs paths, if there is one. It may add to the job's warnings.
 func (j *Job) Finish(ctx context.Context, simulator sim.Simulator) error {
 	for _, part := range j.parts {
-		if part.Options = j.Options; part.horizon > 0 { // else it has no trade that needs a model
-			if err := part.Finish(ctx, simulator); err != nil {
-				return err
-			}
+		if err := j.finishUnderlying(ctx, simulator, part); err != nil {
+			return err
 		}
 	}
-	if j.unfinished == nil {
+	return j.finishUnderlying(ctx, simulator, j)
+}
+
+func (j *Job) finishUnderlying(ctx context.Context, simulator sim.Simulator, u *Job) error {
+	needless := u != j && u.horizon == 0 // since no trade needs its model
+	if u.Options = j.Options; u.unfinished == nil || needless {
 		return nil
 	}
-	return j.unfinished(ctx, simulator)
+	return u.unfinished(ctx, simulator)
 }
 
 // Unusable marks an error of Finish that is the input's fault.

@@ -20,8 +20,7 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices repor
 		return prices, nil, err
 	}
 	for _, u := range j.underlyings() {
-		err := pricer.SetUnderlying(pricing.Underlying{Name: u.name, Market: u.Market, Model: u.Model, Vols: u.movableVols(), Conversion: u.conversion})
-		if err != nil {
+		if err := pricer.SetUnderlying(u.forPricer()); err != nil {
 			return prices, nil, err
 		}
 	}
@@ -48,25 +47,40 @@ func (j *Job) quoteNames(underlying string) []report.QuoteName {
 	return j.quotes.names
 }
 
-func (b *Book) report(valued []pricing.Valuation) (prices report.Prices) {
-	for _, s := range b.job.Asks.Scenarios {
-		prices.Scenarios = append(prices.Scenarios, s.Name)
+func (j *Job) forPricer() pricing.Underlying {
+	return pricing.Underlying{Name: j.name, Market: j.Market, Model: j.Model, Vols: j.movableVols(), Conversion: j.conversion}
+}
+
+func (j *Job) scenarioNames() (names []string) {
+	for _, s := range j.Asks.Scenarios {
+		names = append(names, s.Name)
 	}
+	return names
+}
+
+func (b *Book) report(valued []pricing.Valuation) (prices report.Prices) {
+	prices.Scenarios = b.job.scenarioNames()
 	for i, v := range valued {
 		r := &b.readers[i]
-		if b.job.parts != nil && r.Err() != nil && r.Has(pricing.ByUnderlying) {
-			v.Underlying = r.Text(pricing.ByUnderlying)
-		}
-		if missing, is := errors.AsType[*fault.NoFixing](v.Price.Err); is && !r.job.calendar.Today.IsZero() {
-			v.Price.Err = fault.In("history", "the market has no fixing for %s", r.job.calendar.Date(missing.Time).Format(time.DateOnly))
-		}
-		r.Fail(v.Price.Err)
-		v.ID, v.Price.Err = b.trades[i].ID, r.Err()
-		trade := report.Trade{Valuation: v, Quotes: r.job.quotes.names}
-		if b.job.Asks.QuoteStyles && v.Price.Err == nil {
+		trade := report.Trade{Valuation: b.located(i, v), Quotes: r.job.quotes.names}
+		if b.job.Asks.QuoteStyles && trade.Price.Err == nil {
 			trade.Styles = quoteStyles(r.job.Market, r.product, b.trades[i].Notional, v.Price)
 		}
 		prices.Trades = append(prices.Trades, trade)
 	}
 	return prices
+}
+
+// located gives a valuation the names that its row has, and puts the row's place in its error.
+func (b *Book) located(i int, v pricing.Valuation) pricing.Valuation {
+	r := &b.readers[i]
+	if b.job.parts != nil && r.Err() != nil && r.Has(pricing.ByUnderlying) {
+		v.Underlying = r.Text(pricing.ByUnderlying)
+	}
+	if missing, is := errors.AsType[*fault.NoFixing](v.Price.Err); is && !r.job.calendar.Today.IsZero() {
+		v.Price.Err = fault.In("history", "the market has no fixing for %s", r.job.calendar.Date(missing.Time).Format(time.DateOnly))
+	}
+	r.Fail(v.Price.Err)
+	v.ID, v.Price.Err = b.trades[i].ID, r.Err()
+	return v
 }

@@ -32,6 +32,8 @@ func BlockOf(path int64) int { return int(path / Chunk % Blocks) }
 type Sums struct {
 	Moments []exactsum.Moments // those of adjoining batches merge exactly
 	Blocks  [][Blocks]float64  // each block's total, rounded once, if the batch asks for it
+	// ExactBlocks has the same totals unrounded, by block and then by output. A block with no paths may have none.
+	ExactBlocks [Blocks][]exactsum.Sum
 }
 
 // Batch is a range of paths.
@@ -41,6 +43,7 @@ type Batch struct {
 	Count      int64
 	Antithetic bool
 	ByBlock    bool
+	Exactly    bool // with ByBlock, asks for ExactBlocks too
 	// Progress, if set, is told the number of paths done so far, on the caller's goroutine.
 	Progress func(done int64)
 }

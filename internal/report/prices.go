@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -19,6 +21,7 @@ type Prices struct {
 	Scenarios []string
 	Currency  string // of the totals, if it is known
 	Backend   string
+	Engine    string // of the shards that were merged; empty for this release's
 	Method    string // empty for a simulation
 	Options   pricing.Options
 }
@@ -54,6 +57,17 @@ var Styles = []string{"domestic_per_foreign", "percent_foreign", "percent_domest
 type Figure struct {
 	Name string
 	pricing.Estimate
+}
+
+// InStyles restates a price, and leaves out a style in which it overflows.
+func InStyles(price pricing.Estimate, styles []recipe.Style) (figures []Figure) {
+	for _, s := range styles {
+		quote := pricing.Estimate{Value: price.Value/s.Divisor + 0, StdErr: math.Abs(price.StdErr / s.Divisor)}
+		if math.Abs(quote.Value)+quote.StdErr <= math.MaxFloat64 {
+			figures = append(figures, Figure{s.Name, quote})
+		}
+	}
+	return figures
 }
 
 // The sections of a line's figures.
@@ -196,6 +210,8 @@ func fingerprint(lines []line) string {
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:8])
 }
+
+func (p Prices) engine() string { return cmp.Or(p.Engine, pricing.EngineVersion()) }
 
 func (p Prices) hasTarget() bool { return p.Options.TargetError > 0 || p.Options.TargetShare > 0 }
 

@@ -27,7 +27,7 @@ func (p Prices) Table(w io.Writer) error {
 	if p.Method != "" {
 		run = "method " + p.Method
 	}
-	_, err := fmt.Fprintf(w, "%s\n%s, engine %s, fingerprint %s\n", strings.Join(tables, "\n"), run, pricing.EngineVersion(), fingerprint(lines))
+	_, err := fmt.Fprintf(w, "%s\n%s, engine %s, fingerprint %s\n", strings.Join(tables, "\n"), run, p.engine(), fingerprint(lines))
 	return err
 }
 

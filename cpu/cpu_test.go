@@ -91,6 +91,25 @@ func TestBlocksHoldTheirOwnChunksOnAnyNumberOfThreads(t *testing.T) {
 	}
 }
 
+func TestExactBlocksRoundToTheBlocks(t *testing.T) {
+	for _, chunks := range []int64{3, 70, 600} {
+		batch := program.Batch{First: 30 * program.Chunk, Count: chunks*program.Chunk - 9, ByBlock: true}
+		for _, threads := range []int{1, 9} {
+			s, exactly := check.Must(New(Options{Threads: threads})), batch
+			exactly.Exactly = true
+			want, got := check.Must(s.Sum(t.Context(), oneStep(), batch)), check.Must(s.Sum(t.Context(), oneStep(), exactly))
+			var rounded [program.Blocks]float64
+			for block, sums := range got.ExactBlocks {
+				if sums != nil {
+					rounded[block] = sums[0].Float()
+				}
+			}
+			assert.Equal(t, want.Blocks[0], rounded)
+			assert.True(t, want.Moments[0].Equal(got.Moments[0]))
+		}
+	}
+}
+
 // A payoff that is alone in its step takes no shortcut.
 func TestAShortcutHasTheBitsOfItsPayoff(t *testing.T) {
 	batch, inf := program.Batch{Count: 2*program.Chunk + 3}, math.Inf(1)

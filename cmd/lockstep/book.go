@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -20,11 +21,9 @@ type bookFlags struct {
 }
 
 func (f *bookFlags) register(c *cobra.Command) {
-	c.Flags().StringVar(&f.trades, "trades", "", "a CSV or xlsx `FILE` of trades, in place of the job's")
+	c.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
 	c.Flags().IntVar(&f.refinement, "refinement", 1, "give a PDE `N` times the nodes in each direction and in time")
-	c.Flags().String("sampler", "", "philox or sobol (default: the job's, or philox)")
-	c.Flags().Bool("antithetic", false, "pair each path with its mirror image")
-	c.Flags().Bool("control-variates", false, "use control variates where they lower the error")
+	cli.RegisterSampling(c)
 	c.Flags().String("target-stderr", "", "add paths until each price's error is within an `AMOUNT`, or a percentage of it; --paths is then the limit")
 }
 
@@ -38,7 +37,7 @@ func (f *bookFlags) check(c *cobra.Command, solvesPDEs bool) error {
 		return errors.New("--refinement: must be at least 1")
 	}
 	if err := f.pde(0).Check(); err != nil {
-		return flagError(err)
+		return cli.FlagError(err)
 	}
 	return nil
 }

@@ -4,20 +4,19 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-const modelHelp = "a saved model's `FILE`, in place of the job's model"
+const modelHelp = cli.ModelHelp
 
 // jobFlags are those of the commands that simulate a job.
 type jobFlags struct {
@@ -25,14 +24,13 @@ type jobFlags struct {
 	model           string
 	bar             progressBar // while it simulates
 	rarelySimulates bool        // so the backend is opened only if a calibration needs it
+	warned          []string    // while the job was read
 }
 
 func (f *jobFlags) register(c *cobra.Command, pathsHelp string) {
 	f.backendFlags.register(c)
 	c.Flags().StringVar(&f.model, "model", "", modelHelp)
-	// These two are read as the job file reads them, since the flag package takes 010 for 8.
-	c.Flags().String("paths", "", pathsHelp)
-	c.Flags().String("seed", "", "seed the paths' random numbers with `N` (default: the job's, or 1)")
+	cli.RegisterPaths(c, pathsHelp)
 }
 
 func loadJob(c *cobra.Command, path, savedModel string) (*job.Job, error) {
@@ -50,24 +48,16 @@ func (f *jobFlags) load(c *cobra.Command, path string, prepare func(*job.Job) (*
 	}
 	prepared, err := prepare(j)
 	j = cmp.Or(prepared, j)
-	if warn(c, j.TakeWarnings()); err != nil {
+	if f.passOnWarnings(c, j); err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"paths", "seed", "sampler", "antithetic", "control-variates", "target-stderr"} {
-		if flag := c.Flags().Lookup(name); flag != nil && flag.Changed {
-			err = cmp.Or(err, j.Set(strings.ReplaceAll(name, "-", "_"), flag.Value.String()))
-		}
-	}
-	if err := cmp.Or(err, j.Options.Check()); err != nil {
-		return nil, flagError(err)
-	}
-	return j, nil
+	return j, cli.ApplySettings(c, j)
 }
 
-// flagError names the flag for a key of the simulation section.
-func flagError(err error) error {
-	key, reason, _ := strings.Cut(err.Error(), ":")
-	return fmt.Errorf("--%s:%s", strings.ReplaceAll(key, "_", "-"), reason)
+func (f *jobFlags) passOnWarnings(c *cobra.Command, j *job.Job) {
+	warnings := j.TakeWarnings()
+	f.warned = append(f.warned, warnings...)
+	warn(c, warnings)
 }
 
 // simulate opens the backend, finishes the job's calibration on it, and then does the command's own work.

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -16,10 +16,11 @@ import (
 
 type priceFlags struct {
 	jobFlags
-	asks           askFlags
+	asks           cli.Asks
 	format, method string
 	book           bookFlags
 	report         reportFlag
+	shard          shardFlag
 }
 
 func priceCommand() *cobra.Command {
@@ -41,32 +42,35 @@ docs/job-file.md lists every key and column.`,
 		Example: `  lockstep price examples/eurusd/job.yaml
   lockstep price job.yaml --trades book.csv --paths 1000000 --format json
   lockstep price examples/desk/job.yaml --greeks --ladder spot=-5%,5% --sampler sobol
-  lockstep price examples/eurusd/job.yaml --method pde`,
+  lockstep price examples/eurusd/job.yaml --method pde
+  lockstep price job.yaml --shard 0/4 > 0.shard`,
 		Args: oneJob,
 		RunE: func(c *cobra.Command, args []string) error { return f.price(c, args[0]) },
 	}
 	f.register(c, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
-	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
+	c.Flags().StringVar(&f.format, "format", "table", cli.FormatHelp)
 	c.Flags().StringVar(&f.method, "method", job.Simulation, "mc to simulate, or for a second opinion formula, pde or vanna-volga")
+	f.shard.register(c)
 	f.book.register(c)
-	f.asks.register(c)
+	f.asks.Register(c)
 	f.report.register(c)
 	return c
 }
 
 func (f *priceFlags) price(c *cobra.Command, path string) error {
-	write, err := chooseFormat(f.format, map[string]func(report.Prices, io.Writer) error{
-		"table": report.Prices.Table, "json": report.Prices.JSON, "csv": report.Prices.CSV,
-	})
+	write, err := cli.PricesFormat(f.format)
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(checkMethod("method", f.method), f.book.check(c, f.method == job.PDE), refuseAsks(c, f.method), f.report.check(c)); err != nil {
+	if err := cmp.Or(checkMethod("method", f.method), f.book.check(c, f.method == job.PDE), refuseAsks(c, f.method)); err != nil {
+		return err
+	}
+	if err := cmp.Or(f.shard.check(c, f.method), f.report.check(c)); err != nil {
 		return err
 	}
 	var book *job.Book
 	j, err := f.load(c, path, func(j *job.Job) (_ *job.Job, err error) {
-		if err = f.asks.apply(c, j); err == nil {
+		if err = f.asks.Apply(c, j); err == nil {
 			book, err = j.Book(f.book.trades)
 		}
 		return j, err
@@ -75,8 +79,11 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return err
 	}
 	err = j.SettleAsksFor(f.method)
-	if warn(c, j.TakeWarnings()); err != nil {
+	if f.passOnWarnings(c, j); err != nil {
 		return err
+	}
+	if f.shard.Count > 0 {
+		return f.writeShard(c, j, book)
 	}
 	f.rarelySimulates = f.method != job.Simulation
 	var prices report.Prices

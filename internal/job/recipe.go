@@ -64,7 +64,7 @@ func (b *Book) WriteRecipe(ctx context.Context, simulator sim.Simulator, index i
 
 func (b *Book) recipeRow(i int, v pricing.Valuation) recipe.Row {
 	r := &b.readers[i]
-	row := recipe.Row{Index: i, ID: v.ID, Place: r.Place.String(), Underlying: v.Underlying, Expired: v.Expired}
+	row := recipe.Row{Index: i, ID: v.ID, Place: fmt.Sprint(r.Place), Underlying: v.Underlying, Expired: v.Expired}
 	for _, column := range b.job.Asks.TotalsBy {
 		row.Labels = append(row.Labels, b.labels[i][column])
 	}

@@ -38,7 +38,7 @@ func (c *cautioner) add(message string, applies func(i int) bool) *cautioner {
 }
 
 func (c *cautioner) worded() []string {
-	return recipe.Warnings(c.cautions, func(i int) (string, string) { return c.readers[i].Place.String(), c.trades[i].ID })
+	return recipe.Warnings(c.cautions, func(i int) (string, string) { return fmt.Sprint(c.readers[i].Place), c.trades[i].ID })
 }
 
 // caution returns one warning for all the priced trades to which it applies, or none.

@@ -17,12 +17,14 @@ import (
 // the base64 of some of the records' bytes and of a CRC-32C of all before, the header too. The last has only the CRC.
 // So nothing is used before it has been checked.
 const (
-	format  = "lockstep-shard"
-	version = 1
+	format = "lockstep-shard"
 
 	lineBytes   = 12 << 10
 	longestLine = 17 << 10
 )
+
+// Version is that of the format that is written.
+const Version = 1
 
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -94,8 +96,8 @@ func newLineReader(from io.Reader) (*lineReader, header, error) {
 	if err != nil {
 		return nil, h, err
 	}
-	if err = json.Unmarshal(line, &h); h.Version > version {
-		return nil, h, fmt.Errorf("is in version %d of the format, and this release reads up to %d", h.Version, version)
+	if err = json.Unmarshal(line, &h); h.Version > Version {
+		return nil, h, fmt.Errorf("is in version %d of the format, and this release reads up to %d", h.Version, Version)
 	}
 	if err != nil || h.Version < 1 || h.check() != nil {
 		return nil, h, damaged("its first line is not a sound header")

@@ -20,7 +20,7 @@ type Job struct {
 
 // Write simulates a share of a job's paths. It returns the calibrations' warnings, which are in the first shard too.
 func Write(ctx context.Context, to io.Writer, simulator sim.Simulator, j Job, share Share) (warnings []string, err error) {
-	lines := newLineWriter(to, header{format, version, program.Engine, j.Digest, share})
+	lines := newLineWriter(to, header{format, Version, program.Engine, j.Digest, share})
 	s := sharer{NewWriter(lines), simulator, share}
 	if s.hasRecipe() {
 		if err := s.Book(j.Book); err != nil {

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/job"
+)
+
+// The help of the flags that replace a job's files.
+const (
+	ModelHelp  = "a saved model's `FILE`, in place of the job's model"
+	TradesHelp = "a CSV or xlsx `FILE` of trades, in place of the job's"
+)
+
+// RegisterPaths adds the flags of every command that simulates.
+func RegisterPaths(c *cobra.Command, pathsHelp string) {
+	// These two are read as the job file reads them, since the flag package takes 010 for 8.
+	c.Flags().String("paths", "", pathsHelp)
+	c.Flags().String("seed", "", "seed the paths' random numbers with `N` (default: the job's, or 1)")
+}
+
+// RegisterSampling adds those that choose how trades are sampled.
+func RegisterSampling(c *cobra.Command) {
+	c.Flags().String("sampler", "", "philox or sobol (default: the job's, or philox)")
+	c.Flags().Bool("antithetic", false, "pair each path with its mirror image")
+	c.Flags().Bool("control-variates", false, "use control variates where they lower the error")
+}
+
+// ApplySettings lays the flags that the command has over the job's simulation section.
+func ApplySettings(c *cobra.Command, j *job.Job) (err error) {
+	for _, name := range []string{"paths", "seed", "sampler", "antithetic", "control-variates", "target-stderr"} {
+		if flag := c.Flags().Lookup(name); flag != nil && flag.Changed {
+			err = cmp.Or(err, j.Set(strings.ReplaceAll(name, "-", "_"), flag.Value.String()))
+		}
+	}
+	if err := cmp.Or(err, j.Options.Check()); err != nil {
+		return FlagError(err)
+	}
+	return nil
+}

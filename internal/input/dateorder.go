@@ -53,6 +53,9 @@ func (e *dateEvidence) date(d *writtenDate, f Format) (time.Time, error) {
 		return refuse("is not a real date; write it as YYYY-MM-DD")
 	case d.hasTime:
 		return refuse("has a time of day, which would be lost; write the date alone, as YYYY-MM-DD")
+	case !numbered && open == yearFirst:
+		date, _ := d.in(yearFirst, f.Today)
+		return date, nil
 	case !numbered && open&given != 0:
 		open = given
 	case !numbered:

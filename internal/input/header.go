@@ -5,6 +5,9 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/width"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
@@ -12,12 +15,17 @@ import (
 
 // ColumnName is the form in which a header's cell is matched.
 func ColumnName(cell string) string {
-	return strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(trimUnseen(cell), "-", " "))), "_")
+	return strings.Join(strings.Fields(strings.ToLower(strings.ReplaceAll(strings.Trim(cell, unseen), "-", " "))), "_")
 }
 
-// trimUnseen drops the spaces, and the marks of no width, that come with pasted text.
-func trimUnseen(text string) string {
-	return strings.Trim(text, " \t\u00a0\u200b\u200e\u200f\u2060\ufeff")
+const unseen = " \t\u00a0\u200b\u200e\u200f\u2060\ufeff"
+
+// tidy narrows full-width characters, and drops the spaces and the marks of no width that come with pasted text.
+func tidy(text string) string {
+	if utf8.RuneCountInString(text) == len(text) {
+		return text
+	}
+	return strings.Trim(width.Fold.String(text), unseen)
 }
 
 // heading is a cell of the header.
@@ -36,7 +44,7 @@ var yearsPattern = regexp.MustCompile(`(?i)[\s_]*[(\[](?:in\s+)?(?:y|yrs?|years?
 func headingsOf(row sheet.Row) []heading {
 	headings := make([]heading, row.Cells[len(row.Cells)-1].Column+1)
 	for _, cell := range row.Cells {
-		h, name := &headings[cell.Column], Excerpt(trimUnseen(cell.Text))
+		h, name := &headings[cell.Column], Excerpt(tidy(cell.Text))
 		if parts := unitPattern.FindStringSubmatch(name); parts != nil {
 			if name, h.unit = parts[1], "%"; strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
 				h.unit = "bp"

@@ -20,13 +20,39 @@ const (
 var (
 	numeralPattern = regexp.MustCompile(`^(\(?)(?:\p{Sc}[` + spaces + `]?)?([+` + minuses + `]?)(?:\p{Sc}[` + spaces + `]?)?` +
 		`([.,]?\d(?:[\d.,'’` + spaces + `]*\d)?[.,]?)([eE][+` + minuses + `]?\d{1,4})?(-?)[` + spaces + `]?(?:(%|(?i:bps?))|\p{Sc})?(\)?)(%|bp)?$`)
-	// The groups are of three digits, or as in India of two before the last three.
-	groupsPattern = regexp.MustCompile(`^[1-9]\d{0,2}(?:_\d{3})+$|^[1-9]\d?(?:_\d\d)+_\d{3}$`)
 	plainMinus    = regexp.MustCompile(`[` + minuses + `]`)
 )
 
+// isBare is true of digits with at most one point, as most numbers are.
+func isBare(text string) bool {
+	points := 0
+	for i := range len(text) {
+		if text[i] == '.' {
+			points++
+		} else if text[i] < '0' || text[i] > '9' {
+			return false
+		}
+	}
+	return points <= 1 && len(text) > points
+}
+
+// isGrouped is true of groups of three digits, or as in India of two before the last three.
+func isGrouped(whole, separator string) bool {
+	if last := len(whole) - 3; last < 0 || !strings.HasSuffix(whole[:last], separator) || whole[0] == '0' {
+		return false
+	}
+	groups := strings.Split(whole, separator)
+	size := max(2, min(len(groups[1]), 3))
+	for i, group := range groups {
+		if !isBare(group) || strings.Contains(group, ".") || i == 0 && len(group) > size || i > 0 && i < len(groups)-1 && len(group) != size {
+			return false
+		}
+	}
+	return true
+}
+
 func splitNumber(text string) (n numeral) {
-	if text != "" && strings.Trim(text, "0123456789.") == "" { // as most are
+	if isBare(text) {
 		return numeral{digits: text}
 	}
 	parts := numeralPattern.FindStringSubmatch(text)
@@ -53,7 +79,7 @@ func (n numeral) under(mark byte) (plain string, grouped, readable bool) {
 		separator := string([]rune(separators)[0])
 		// Nobody groups a percentage, or the digits before an exponent, with a mark that could be decimal.
 		decimal := (n.unit == "%" || n.exponent != "") && !hasMark && strings.ContainsAny(separator, ".,")
-		if decimal || !groupsPattern.MatchString(strings.ReplaceAll(whole, separator, "_")) {
+		if decimal || !isGrouped(whole, separator) {
 			return "", false, false
 		}
 		whole, grouped = strings.ReplaceAll(whole, separator, ""), true
@@ -125,7 +151,7 @@ func (d *dialect) mayHaveDecimalCommas() bool {
 
 // plainNumber leaves text that is no number for its reader to refuse.
 func (d *dialect) plainNumber(f *field) (string, error) {
-	if f.typed || d.inline {
+	if f.typed || d.inline || isBare(f.text) && d.separator != ';' && d.numbers.commas == 0 && d.File.Decimal|d.Job.Decimal == 0 {
 		return f.text, nil
 	}
 	n := splitNumber(f.text)

@@ -17,6 +17,9 @@ func ParseNumber(text string) (float64, error) { return parseScaled(text, 0) }
 
 // parseScaled multiplies by a power of ten before it rounds.
 func parseScaled(text string, power int) (float64, error) {
+	if power == 0 && len(text) < 300 && isBare(text) {
+		return strconv.ParseFloat(text, 64)
+	}
 	parts := numberPattern.FindStringSubmatch(strings.ReplaceAll(text, "\u2212", "-"))
 	if parts == nil {
 		hint := ""

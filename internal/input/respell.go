@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/text/width"
-
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
 )
@@ -35,7 +33,7 @@ func respell(rows []*Record, d dialect) (warnings []error) {
 		}
 	}
 	eachCell(rows, func(_ *Record, f *field, k kind) {
-		if f.text = trimUnseen(width.Fold.String(f.text)); k != levelsKind { // whose commas are not understood yet
+		if f.text = tidy(f.text); k != levelsKind { // whose commas are not understood yet
 			f.text = withUnit(f.text, units[f.name], k)
 		}
 		if !f.typed {
@@ -97,7 +95,15 @@ func doubtPercentHeadings(rows []*Record, units map[string]string) (warnings []e
 	return warnings
 }
 
+// isPlainDate is true of YYYY-MM-DD, as most dates are.
+func isPlainDate(text string) bool {
+	return len(text) == len(time.DateOnly) && text[4] == '-' && text[7] == '-' && isBare(text[:4]) && isBare(text[5:7]) && isBare(text[8:])
+}
+
 func (d *dialect) observe(f *field, k kind) {
+	if isPlainDate(f.text) {
+		return
+	}
 	if k == timeKind || k == scheduleKind {
 		if date := splitDate(f.text); date != nil {
 			d.dates.observe(date, f)
@@ -118,6 +124,9 @@ func (d *dialect) observe(f *field, k kind) {
 }
 
 func (d *dialect) plain(f *field, k kind) (string, error) {
+	if isPlainDate(f.text) {
+		return f.text, nil
+	}
 	switch k {
 	case wordKind:
 		return plainWord(f.name, f.text), nil

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/width"
-
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
 )
@@ -49,7 +47,7 @@ func (t *Table) Values(column string, known []string) map[string]bool {
 	for _, row := range t.rows {
 		for _, cell := range row.Cells {
 			if t.headingOf(cell).column == column && !written[cell.Text] {
-				written[cell.Text], values[strings.ToLower(plainWord(column, trimUnseen(width.Fold.String(cell.Text))))] = true, true
+				written[cell.Text], values[strings.ToLower(plainWord(column, tidy(cell.Text)))] = true, true
 			}
 		}
 	}

@@ -50,10 +50,14 @@ type Calendar struct {
 
 // Years reads a date, a tenor or a number of years.
 func (c Calendar) Years(text string) (float64, error) {
-	if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") && (years < 1e7 || !IsDate(text)) {
-		return years, nil
+	var date time.Time
+	var isTenor bool
+	if !isPlainDate(text) {
+		if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") && (years < 1e7 || !IsDate(text)) {
+			return years, nil
+		}
+		date, isTenor = c.afterTenor(strings.ToUpper(plainTenor(text)))
 	}
-	date, isTenor := c.afterTenor(strings.ToUpper(plainTenor(text)))
 	if !isTenor {
 		var err error
 		if date, err = c.ParseDate(text); errors.Is(err, errNoDate) {

@@ -135,6 +135,9 @@ var words = func() map[string]map[string]string {
 
 // plainWord returns the word that a cell stands for, or the cell as it is.
 func plainWord(column, text string) string {
+	if words[column][text] == text {
+		return text
+	}
 	// A sign or a question mark beside a word is not mere spelling.
 	if strings.ContainsAny(text, "?+") || strings.HasPrefix(text, "-") {
 		return text

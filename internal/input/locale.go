@@ -168,8 +168,12 @@ func (d *dialect) plainNumber(f *field) (string, error) {
 		if mark, err = d.settleMark(f, n, mark, stated); mark == ',' {
 			plain = byComma
 		}
-	case mark == ',' && pointFits || mark == '.' && commaFits && (d.File.Decimal != 0 || d.numbers.points > 0):
-		err = d.otherMark(f.text, mark)
+	case d.File.Decimal == ',' && pointFits:
+		err = fmt.Errorf("%q is not a number with a decimal comma, which the job's formats give this file", Excerpt(f.text))
+	case d.File.Decimal == '.' && commaFits:
+		err = fmt.Errorf("%q is not a number with a decimal point, which the job's formats give this file", Excerpt(f.text))
+	case mark == '.' && commaFits && d.numbers.points > 0 && d.separator != ';':
+		err = fmt.Errorf("%q is not a number with a decimal point, like %s", Excerpt(f.text), d.numbers.firstPoint)
 	}
 	if err == nil && (plain == f.text || mark != ',' && isPlain(f.text)) {
 		return f.text, nil // which may name a quote
@@ -210,13 +214,11 @@ func (d *dialect) ambiguous(text, readings string) error {
 	return fmt.Errorf("%q %s; say which with formats: {decimal: point} or {decimal: comma} in the job", Excerpt(text), readings)
 }
 
-func (d *dialect) otherMark(text string, mark byte) error {
-	name, shown := "point", d.numbers.firstPoint
-	if mark == ',' {
-		name, shown = "comma", d.numbers.firstComma
+// doubtMarks is about a table that is read with both decimal marks.
+func (d *dialect) doubtMarks() (line int, doubt error) {
+	e := d.numbers
+	if e.points == 0 || e.commas == 0 || d.File.Decimal != 0 || d.inline || e.commas <= e.points && d.separator != ';' {
+		return 0, nil
 	}
-	if d.File.Decimal != 0 {
-		return fmt.Errorf("%q is not a number with a decimal %s, which the job's formats give this file", Excerpt(text), name)
-	}
-	return fmt.Errorf("%q is not a number with a decimal %s, like %s; a table has one decimal mark", Excerpt(text), name, shown)
+	return max(e.firstPoint.line, e.firstComma.line), fmt.Errorf("the table has both decimal marks, as in %s and %s", e.firstPoint, e.firstComma)
 }

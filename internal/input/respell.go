@@ -50,6 +50,9 @@ func respell(rows []*Record, d dialect) (warnings []error) {
 	if line, doubt := d.dates.doubt(d.Format); doubt != nil {
 		warnings = append(warnings, Place{rows[0].File, line}.Wrap(doubt))
 	}
+	if line, doubt := d.doubtMarks(); doubt != nil {
+		warnings = append(warnings, Place{rows[0].File, line}.Wrap(doubt))
+	}
 	return append(warnings, doubtPercentHeadings(rows, units)...)
 }
 

@@ -33,7 +33,7 @@ func ParseYAML(name string, data []byte) (*Record, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, syntaxError(name, err)
+			return nil, syntaxError(name, data, err)
 		}
 		if top := document.Content[0]; top.ShortTag() != "!!null" {
 			documents = append(documents, top)
@@ -52,9 +52,13 @@ func ParseYAML(name string, data []byte) (*Record, error) {
 	return r, nil
 }
 
-var syntaxLine = regexp.MustCompile(`^yaml: line (\d+): `)
+var (
+	syntaxLine = regexp.MustCompile(`^yaml: line (\d+): `)
+	// unseenSpace is one that looks right, and that YAML does not take for indentation or for the gap after a key.
+	unseenSpace = regexp.MustCompile(`^ *[\t\x{a0}]|:\x{a0}`)
+)
 
-func syntaxError(name string, err error) error {
+func syntaxError(name string, data []byte, err error) error {
 	at, reason := Place{File: name}, strings.TrimPrefix(err.Error(), "yaml: ")
 	if parts := syntaxLine.FindStringSubmatch(err.Error()); parts != nil {
 		at.Line, _ = strconv.Atoi(parts[1])
@@ -62,6 +66,13 @@ func syntaxError(name string, err error) error {
 	}
 	if strings.Contains(reason, "max depth") {
 		return at.Wrap(errTooDeep)
+	}
+	number := 0
+	for line := range bytes.Lines(data) {
+		if number++; number >= at.Line-1 && number <= at.Line+1 && unseenSpace.Match(line) {
+			reason += fmt.Sprintf("; line %d has a tab or a no-break space where YAML needs a plain space", number)
+			break
+		}
 	}
 	return at.Wrap(fmt.Errorf("this is not YAML or JSON: %s", reason))
 }

@@ -46,6 +46,7 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		"":                                           "job.yaml: the file must hold one YAML document",
 		"a: 1\n---\nb: 2":                            "it holds 2",
 		"market: [":                                  "job.yaml:1: this is not YAML",
+		"market:\n\tspot: 1":                         "line 2 has a tab or a no-break space",
 		"- 1":                                        "job.yaml:1: expected a mapping",
 		flatMarket:                                   "job.yaml:1: model: is missing",
 		flatMarket + flatMarket:                      "job.yaml:2: market: is given twice",

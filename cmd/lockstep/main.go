@@ -49,7 +49,7 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(priceCommand(), checkCommand(), compareCommand(), smileCommand(), calibrateCommand(), devicesCommand(), selftestCommand(), benchCommand())
+	root.AddCommand(priceCommand(), checkCommand(), mergeCommand(), compareCommand(), smileCommand(), calibrateCommand(), devicesCommand(), selftestCommand(), benchCommand())
 	root.AddCommand(setupCommands()...)
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
 	addCompletions(root)

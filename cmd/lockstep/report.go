@@ -98,7 +98,7 @@ func (f *reportFlag) ofPrices(c *cobra.Command, backend backendFlags, j *job.Job
 	if f.path == "" {
 		return nil
 	}
-	results := page.Prices{Prices: prices, Terms: book.Written("type", "expiry", "notional"), Shocks: j.Asks.Scenarios}
+	results := page.Prices{Prices: prices, Terms: book.Terms(), Shocks: j.Asks.Scenarios}
 	return f.write(c, backend, j, results, book.Studies(prices))
 }
 

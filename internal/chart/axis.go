@@ -21,7 +21,9 @@ type Axis struct {
 	Unit  Unit
 	Log   bool
 	Ticks []Tick // in place of round numbers
-	Flush bool   // there is no margin around the values
+	// Least is the least span, as a share of the largest value, so that noise is not drawn as a shape.
+	Least float64
+	Flush bool // there is no margin around the values
 }
 
 // Tick is a label at a value.
@@ -75,11 +77,14 @@ func (a Axis) fit(axis *plot.Axis, values []float64) error {
 	}
 	low, high := a.place(slices.Min(values)), a.place(slices.Max(values))
 	margin := (high - low) / 25
-	if size := max(-low, high); high-low <= 1e-9*size || size < 1/largest { // so that rounding is not drawn as a shape
-		if margin = size / 20; size < 1/largest {
-			margin = 1
-		}
-	} else if a.Flush {
+	switch size := max(-low, high); {
+	case size < 1/largest:
+		margin = 1
+	case high-low <= 1e-9*size: // which is only rounding
+		margin = size / 20
+	case high-low < a.Least*size:
+		margin += (a.Least*size - (high - low)) / 2
+	case a.Flush:
 		margin = 0
 	}
 	axis.Min, axis.Max = low-margin, high+margin

@@ -74,6 +74,7 @@ func (c Chart) SVG() (string, error) {
 	}
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = gridColour, gridColour
+	grid.Horizontal.Width, grid.Vertical.Width = 0.6, 0.6
 	p.Add(grid)
 	for _, s := range c.Series {
 		p.Add(c.plotters(s)...)

@@ -34,8 +34,8 @@ type miss struct {
 	size, stdError float64
 }
 
-func curveMisses(quotes []study.Quoted, all []modelCurves) misses {
-	m := misses{paths: count(study.SmilePaths) + " Sobol paths"}
+func curveMisses(quotes []study.Quoted, all []modelCurves, paths int64) misses {
+	m := misses{paths: count(paths) + " Sobol paths"}
 	for _, q := range quotes {
 		m.labels, m.sizes = append(m.labels, q.Label), append(m.sizes, len(q.Quotes()))
 	}
@@ -100,7 +100,7 @@ func (m misses) group() group {
 		}
 		worst := slices.MaxFunc(set.found, func(a, b miss) int { return cmp.Compare(math.Abs(a.size), math.Abs(b.size)) })
 		c.Series, summary.Rows = append(c.Series, series), append(summary.Rows, []string{
-			set.name, fmt.Sprint(len(set.found)), fmt.Sprintf("%.1f", 1e4*total/float64(len(set.found))), fmt.Sprintf("%+.1f", 1e4*worst.size),
+			set.name, fmt.Sprint(len(set.found)), fmt.Sprintf("%.2f", 1e4*total/float64(len(set.found))), fmt.Sprintf("%+.2f", 1e4*worst.size),
 			m.labels[worst.expiry], fmt.Sprintf("%.6g", worst.strike),
 		})
 	}

@@ -57,6 +57,9 @@ type group struct {
 
 type fact struct{ Name, Value, Detail string }
 
+// mostCharted bounds the underlyings that are studied.
+const mostCharted = 8
+
 const opening = "<!DOCTYPE html>\n<html lang=\"en\" data-lockstep-report>"
 
 // IsOne reports whether a file starts as a page does.
@@ -73,7 +76,12 @@ var (
 
 // Render runs the studies that apply. One that fails says why in its place. The same run gives the same page.
 func Render(ctx context.Context, run Run) ([]byte, error) {
-	parts := run.Results.parts()
+	parts, facts := run.Results.parts(), append(run.Results.facts(run), run.Results.fingerprint())
+	var omission string
+	if all := len(run.Underlyings); all > mostCharted {
+		omission = fmt.Sprintf("The charts are of the %d underlyings with the most trades, out of %d. The tables have them all.", mostCharted, all)
+		run.Underlyings = slices.SortedStableFunc(slices.Values(run.Underlyings), func(a, b study.Underlying) int { return len(b.Trades) - len(a.Trades) })[:mostCharted]
+	}
 	var sections []section
 	for i, part := range parts {
 		if s := part(ctx, run); len(s.Groups) > 0 {
@@ -92,7 +100,7 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 	out := bytes.NewBufferString(opening)
 	err = page.Execute(out, map[string]any{
 		"Title": run.Results.title(), "Job": filepath.Base(run.Job), "Command": run.Command,
-		"Facts": append(run.Results.facts(run), run.Results.fingerprint()), "Sections": sections,
+		"Facts": facts, "Omission": omission, "Sections": sections,
 		"Warnings": slices.Compact(slices.Clone(run.Warnings)), "Settings": run.settings(), "Inputs": run.inputs(),
 		"Style": template.CSS(css), "Script": template.JS(js),
 		"Policy": fmt.Sprintf("default-src 'none'; img-src data:; style-src '%s'; script-src '%s'; base-uri 'none'; form-action 'none'", hash(css), hash(js)),

@@ -80,6 +80,9 @@ func (g *group) addFan(ctx context.Context, lab study.Lab, u study.Underlying, t
 		c.Series = append(c.Series, chart.Series{Name: "path", Mark: chart.Thread, Colour: chart.Faded(blue, 0.6), Points: points})
 	}
 	c.Series = append(c.Series, termSeries(fan, t.Expiry)...)
+	if fan.WasHit {
+		t.Type += ", hit before today"
+	}
 	g.add(t.ID, t.Type, c)
 }
 

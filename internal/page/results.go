@@ -33,7 +33,8 @@ func (p Prices) facts(run Run) []fact {
 }
 
 func (p Prices) parts() []part {
-	return []part{results(p.Sheets(p.Terms)...), smiles(nil), heatMaps, paths, convergence, risk(p)}
+	prices, others := p.Sheets(p.Terms)
+	return []part{results(prices...), smiles(nil), heatMaps, paths, convergence, risk(p), sheetsUnder("figures", "Figures by trade", others)}
 }
 
 // Calibration is the results of the command calibrate.
@@ -89,9 +90,11 @@ func (c Comparison) parts() []part {
 	return []part{c.opinions, results(c.Sheet()), smiles(nil), heatMaps, paths, convergence, risk(Prices{})}
 }
 
-func results(sheets ...report.Sheet) part {
+func results(sheets ...report.Sheet) part { return sheetsUnder("results", "Results", sheets) }
+
+func sheetsUnder(id, title string, sheets []report.Sheet) part {
 	return func(context.Context, Run) section {
-		s := section{ID: "results", Title: "Results"}
+		s := section{ID: id, Title: title}
 		if len(sheets) > 0 {
 			s.Groups = []group{tables(sheets...)}
 		}
@@ -125,7 +128,10 @@ func (run Run) modelFact() fact {
 	for _, u := range run.Underlyings {
 		models, underlyings = appendNew(models, u.Model.Name), append(underlyings, u.Name)
 	}
-	return fact{"Model", strings.Join(models, ", "), strings.Join(underlyings, ", ")}
+	if len(underlyings) > mostCharted {
+		underlyings = []string{count(len(underlyings)) + " underlyings"}
+	}
+	return fact{"Model", cmp.Or(strings.Join(models, ", "), "none"), strings.Join(underlyings, ", ")}
 }
 
 func appendNew(names []string, name string) []string {

@@ -104,12 +104,18 @@ func (g *group) addLadder(l study.Ladder, currency string) {
 			notes = []string{fmt.Sprintf("Some moves have no value, such as %+.4g%s: %v.", axis.Unit.Per*step.Size, axis.Unit.Suffix, step.Err)}
 		}
 	}
-	detail := count(l.Trades) + " trades, the run's own"
+	trades, source := count(l.Trades)+" trades", "the run's own"
+	if l.Trades == 1 {
+		trades = "1 trade"
+	}
 	if l.Paths > 0 {
-		detail = fmt.Sprintf("%s trades, %s paths", count(l.Trades), count(l.Paths))
+		source = count(l.Paths) + " paths"
+	}
+	if l.IsRough() {
+		notes = append(notes, "On so few paths the band is rough.")
 	}
 	zero := level("", chart.Thread, grey, 0, l.Steps[0].Size, l.Steps[len(l.Steps)-1].Size)
-	g.add(title, detail, chart.Chart{X: axis, Y: chart.Axis{Label: priceLabel("profit and loss", currency)}, Series: []chart.Series{zero, steps}}, notes...)
+	g.add(title, trades+", "+source, chart.Chart{X: axis, Y: chart.Axis{Label: priceLabel("profit and loss", currency)}, Series: []chart.Series{zero, steps}}, notes...)
 }
 
 func ladderAxis(factor study.Factor) (title string, axis chart.Axis) {

@@ -8,15 +8,17 @@ import (
 	"slices"
 	"strconv"
 
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
-
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // count writes a whole number in groups of three digits.
-func count[N int | int64](n N) string { return message.NewPrinter(language.English).Sprint(n) }
+func count[N int | int64](n N) string {
+	if n < 1000 {
+		return fmt.Sprint(n)
+	}
+	return fmt.Sprintf("%s,%03d", count(n/1000), n%1000)
+}
 
 // settings are those of the simulation section, as the job and the flags left them.
 func (run Run) settings() []fact {

@@ -22,14 +22,14 @@ func smiles(fit *report.Calibration) part {
 	return func(ctx context.Context, run Run) section {
 		s := section{ID: "smiles", Title: "Smiles and fit", Lead: fmt.Sprintf(
 			"A model's smile is the implied vols of vanillas, simulated on %s Sobol paths. Bands and bars are two standard errors either side. "+
-				"A miss is the model's vol less the quoted one.", count(study.SmilePaths))}
+				"A miss is the model's vol less the quoted one.", count(run.Lab.SmilePaths()))}
 		for _, u := range run.Underlyings {
 			if len(u.Quotes) == 0 {
 				continue
 			}
 			quotes := u.Drawn()
 			g, all := smileCharts(ctx, run.Lab, u, quotes)
-			misses := curveMisses(quotes, all)
+			misses := curveMisses(quotes, all, run.Lab.SmilePaths())
 			if fit != nil && fit.Paths > 0 {
 				misses = calibrationMisses(*fit)
 			}
@@ -49,7 +49,7 @@ func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes 
 	for place, model := range modelsOf(u) {
 		curves, err := lab.Curves(ctx, u.Market, model, quotes)
 		if err != nil {
-			g.note("There is no smile of %s: %v.", model.Name, err)
+			g.note("There is no simulated smile of %s: %v.", model.Name, err)
 			continue
 		}
 		if reach := model.Reach(); reach < u.Quotes[len(u.Quotes)-1].Expiry() {
@@ -79,7 +79,32 @@ func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes 
 		c.Series = append(c.Series, quoted)
 		g.add(q.Label, forward, c, notes...)
 	}
+	if quotes[0].Expiry() < quotes[len(quotes)-1].Expiry() {
+		g.add("At the money", "by expiry", termStructure(quotes, all, u.HasSpot))
+	}
 	return g, all
+}
+
+func termStructure(quotes []study.Quoted, all []modelCurves, ofSpot bool) chart.Chart {
+	c := chart.Chart{X: chart.Axis{Label: "years", Log: quotes[len(quotes)-1].Expiry() > 20*quotes[0].Expiry()}, Y: volAxis(quotes[0].VolType(), ofSpot)}
+	for _, m := range all {
+		series := chart.Series{Mark: chart.Beads, Colour: modelColour(m.place)}
+		if !ofSpot { // where one expiry may have several tenors
+			series.Mark = chart.Dots
+		}
+		for i, curve := range m.curves {
+			if vol := curve.At(quotes[i].ATM().Strike); vol.Err == nil {
+				series.Points = append(series.Points, chart.Point{X: quotes[i].Expiry(), Y: vol.Value, Error: errorWidth * vol.StdErr})
+			}
+		}
+		c.Series = append(c.Series, series)
+	}
+	quoted := chart.Series{Mark: chart.Rings, Colour: ink}
+	for _, q := range quotes {
+		quoted.Points = append(quoted.Points, chart.Point{X: q.Expiry(), Y: q.ATM().Vol})
+	}
+	c.Series = append(c.Series, quoted)
+	return c
 }
 
 func (m modelCurves) series(smile int) (s chart.Series, missing error) {
@@ -95,13 +120,14 @@ func (m modelCurves) series(smile int) (s chart.Series, missing error) {
 }
 
 func volAxis(kind market.VolType, ofSpot bool) chart.Axis {
+	axis := chart.Axis{Label: "implied vol", Unit: chart.Percent, Least: 0.05}
 	switch {
 	case kind.Normal && ofSpot:
-		return chart.Axis{Label: "normal vol"}
+		axis.Label, axis.Unit = "normal vol", chart.Unit{}
 	case kind.Normal:
-		return chart.Axis{Label: "normal vol", Unit: chart.BasisPoints}
+		axis.Label, axis.Unit = "normal vol", chart.BasisPoints
 	case kind.Shift != 0:
-		return chart.Axis{Label: fmt.Sprintf("vol, shifted by %v", kind.Shift), Unit: chart.Percent}
+		axis.Label = fmt.Sprintf("vol, shifted by %v", kind.Shift)
 	}
-	return chart.Axis{Label: "implied vol", Unit: chart.Percent}
+	return axis
 }

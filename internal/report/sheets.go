@@ -38,8 +38,8 @@ func (p Prices) Sampling() string { return sampling(p.paths(), p.Options) }
 // Fingerprint is the one that every format gives.
 func (p Prices) Fingerprint() string { return fingerprint(p.lines()) }
 
-// Sheets returns the prices beside some terms of each trade, the totals, and then each other kind of figure.
-func (p Prices) Sheets(terms Sheet) []Sheet {
+// Sheets returns the prices beside some terms of each trade and the totals, and then each other kind of figure.
+func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 	lines, errorName := p.lines(), "stderr"
 	if p.hasGrids() {
 		errorName = "grid error"
@@ -48,16 +48,16 @@ func (p Prices) Sheets(terms Sheet) []Sheet {
 	for i, l := range lines[:len(p.Trades)] {
 		prices.Rows = append(prices.Rows, slices.Concat([]string{l.name, l.trade.Underlying}, terms.Rows[i], p.priceCells(l)))
 	}
-	totals := Sheet{Title: "Totals", Columns: []string{"total", "trades", "currency", "price", "stderr", "remark"}}
+	totals := Sheet{Title: "Totals", Columns: []string{"total", "currency", "trades", "price", "stderr", "remark"}}
 	for _, l := range lines[len(p.Trades):] {
 		price, stdErr := rounded(l.price)
-		totals.Rows = append(totals.Rows, []string{l.name, strconv.Itoa(l.total.Trades), p.Currency, price, stdErr, l.remark()})
+		totals.Rows = append(totals.Rows, []string{l.name, p.Currency, strconv.Itoa(l.total.Trades), price, stdErr, l.remark()})
 	}
-	sheets := []Sheet{prices.trimmed(), totals.trimmed()}
 	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Profit and loss"} {
-		sheets = append(sheets, figureSheet(title, lines, section))
+		others = append(others, figureSheet(title, lines, section))
 	}
-	return slices.DeleteFunc(sheets, func(s Sheet) bool { return len(s.Rows) == 0 })
+	isEmpty := func(s Sheet) bool { return len(s.Rows) == 0 }
+	return slices.DeleteFunc([]Sheet{prices.trimmed(), totals.trimmed()}, isEmpty), slices.DeleteFunc(others, isEmpty)
 }
 
 func (p Prices) priceCells(l line) []string {

@@ -27,13 +27,13 @@ func (l Lab) Convergence(ctx context.Context, u Underlying, trades []Trade) ([][
 	}
 	first := int64(4 * program.Chunk)
 	if o := l.Options; o.Sampler == pricing.Sobol || o.Antithetic || o.Controls { // whose errors need every block
-		first = program.Blocks * program.Chunk
+		first = allBlocks
 	}
 	rungs := make([][]Rung, len(trades))
 	for paths := first; paths <= mostRungPaths; paths *= 2 {
 		book, places := pricing.Book{Market: u.Market, Model: u.Model.Model}, []int(nil)
 		for i, t := range trades {
-			if paths < t.Paths || t.Paths == 0 && paths <= mostCheckPaths {
+			if paths < t.Paths || t.Paths == 0 && paths <= l.upTo(2*first, mostCheckPaths) {
 				book.Trades, places = append(book.Trades, t.Trade), append(places, i)
 			}
 		}

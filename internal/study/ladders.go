@@ -83,23 +83,26 @@ func AskedLadders(scenarios []pricing.Scenario, total pricing.Total) (ladders []
 	return ladders, others
 }
 
+// IsRough reports whether the ladder has too few paths for its errors to be sound.
+func (l Ladder) IsRough() bool { return l.Paths > 0 && l.Paths < allBlocks }
+
 func (l Ladder) throughZero() Ladder {
 	l.Steps = append(l.Steps, Step{})
 	slices.SortStableFunc(l.Steps, func(a, b Step) int { return cmp.Compare(a.Size, b.Size) })
 	return l
 }
 
-// Factors returns those that matter most: the spot or else the curve, and the vols.
+// Factors returns those that matter most: the spot if there is one, the vols and the curve.
 func (u Underlying) Factors() []Factor {
 	if u.HasSpot {
-		return []Factor{Spot, Vol}
+		return []Factor{Spot, Vol, Domestic}
 	}
 	return []Factor{Domestic, Vol}
 }
 
 // Ladder moves a factor under all the trades that have a price. A big book gets fewer paths.
 func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
-	ladder := Ladder{Factor: factor, Paths: mostLadderPaths, Err: u.Model.Absent}
+	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths), Err: u.Model.Absent}
 	var book []pricing.Position
 	var expiries []float64
 	for _, t := range u.Trades {
@@ -113,7 +116,7 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	if ladder.Err != nil {
 		return ladder
 	}
-	for ladder.Paths > fewestLadderPaths && (ladder.Paths > l.Options.Paths || ladder.Paths*int64(len(book)) > ladderWork) {
+	for ladder.Paths > fewestLadderPaths && ladder.Paths*int64(len(book)) > ladderWork {
 		ladder.Paths /= 2
 	}
 	sizes, err := l.sizes(ctx, u, factor, expiries)
@@ -162,6 +165,9 @@ func (l Lab) sizes(ctx context.Context, u Underlying, factor Factor, expiries []
 	case Vol:
 		step, count, err = u.volSteps()
 	default:
+		if u.HasSpot { // and so is nearly linear in the rates
+			step, count = 0.005, 1
+		}
 	}
 	for i := 1; i <= count; i++ {
 		sizes = append(sizes, -float64(i)*step, float64(i)*step)

@@ -66,6 +66,9 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 	}
 	for k := range DrawnPaths {
 		path := Path{Hit: -1}
+		if f.WasHit {
+			path.Hit = 0
+		}
 		for i, levels := range byTime {
 			if path.Levels = append(path.Levels, levels[k]); path.Hit < 0 && f.Watched[i] && (levels[k] <= f.Barrier.Lower || levels[k] >= f.Barrier.Upper) {
 				path.Hit = i

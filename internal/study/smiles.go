@@ -12,20 +12,21 @@ import (
 )
 
 const (
-	// SmilePaths are Sobol's, whatever the run's sampler.
-	SmilePaths = 1 << 16
 	// MostSmiles are drawn, of a market that has more.
 	MostSmiles   = 12
 	curveStrikes = 24
 )
 
-// Curve is a model's implied vols at one expiry, in order of strike. The quoted strikes are among them.
+// Curve is a model's implied vols at one expiry, in order of strike.
 type Curve struct {
 	Strikes []float64
 	Vols    []reprice.Vol
 }
 
-// At returns the vol at a quoted strike.
+// SmilePaths are Sobol's, whatever the run's sampler.
+func (l Lab) SmilePaths() int64 { return l.upTo(allBlocks, 1<<16) }
+
+// At returns the vol at a quoted strike, or at that of the money.
 func (c Curve) At(strike float64) reprice.Vol { return c.Vols[slices.Index(c.Strikes, strike)] }
 
 // Reach is the time beyond which a model's leverage is not fitted, or infinity.
@@ -52,7 +53,7 @@ func (m Model) reached(quotes []Quoted) []Quoted {
 	return quotes
 }
 
-// Curves prices vanillas from the lowest quoted strike to the highest, for as many of the smiles as the model reaches.
+// Curves prices vanillas across the quoted strikes, for as many of the smiles as the model reaches.
 func (l Lab) Curves(ctx context.Context, m market.Market, model Model, quotes []Quoted) ([]Curve, error) {
 	if model.Absent != nil {
 		return nil, model.Absent
@@ -61,21 +62,30 @@ func (l Lab) Curves(ctx context.Context, m market.Market, model Model, quotes []
 	var legs []market.Leg
 	var strikes [][]float64
 	for _, q := range model.reached(quotes) {
-		var own []float64
-		for _, quote := range q.Quotes() {
-			own = append(own, quote.Strike)
-		}
-		own = append(own, evenly(slices.Min(own), slices.Max(own), curveStrikes)...)
-		slices.Sort(own)
-		if smiles, strikes = append(smiles, q.Smile), append(strikes, slices.Compact(own)); q.Leg != (market.Leg{}) {
+		if smiles, strikes = append(smiles, q.Smile), append(strikes, q.strikes()); q.Leg != (market.Leg{}) {
 			legs = append(legs, q.Leg)
 		}
 	}
-	o := pricing.Options{Paths: SmilePaths, Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear, Sampler: pricing.Sobol}
+	o := pricing.Options{Paths: l.SmilePaths(), Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear, Sampler: pricing.Sobol}
 	vols, err := reprice.Strikes(ctx, l.Simulator, m, model.Model, smiles, strikes, o, legs...)
 	curves := make([]Curve, len(vols))
 	for i := range curves {
 		curves[i] = Curve{strikes[i], vols[i]}
 	}
 	return curves, err
+}
+
+// strikes go from the lowest quote to the highest, or a deviation either side of one that stands alone.
+func (q Quoted) strikes() []float64 {
+	strikes := []float64{q.ATM().Strike}
+	for _, quote := range q.Quotes() {
+		strikes = append(strikes, quote.Strike)
+	}
+	low, high := slices.Min(strikes), slices.Max(strikes)
+	if deviation, kind := q.ATM().Vol*math.Sqrt(q.Expiry()), q.VolType(); low == high && kind.Normal {
+		low, high = low-deviation, high+deviation
+	} else if low == high {
+		low, high = (low+kind.Shift)*math.Exp(-deviation)-kind.Shift, (high+kind.Shift)*math.Exp(deviation)-kind.Shift
+	}
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(strikes, []float64{low}, evenly(low, high, curveStrikes)))))
 }

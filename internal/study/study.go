@@ -9,11 +9,15 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/claim"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
+
+// allBlocks is the fewest paths for a sound error that comes from blocks.
+const allBlocks = program.Blocks * program.Chunk
 
 // Lab runs studies with the seed and the time grid of a run.
 type Lab struct {
@@ -66,6 +70,7 @@ type Terms struct {
 	Product pricing.Product // without its dates of payment
 	Strike  *float64
 	Barrier claim.Barrier // its observations are listed only if they are not periodic
+	WasHit  bool          // before today, as the trade says
 	PerYear int           // of periodic observations
 	Range   []float64     // the ends of one in which a coupon accrues, which may be infinite
 }
@@ -75,6 +80,14 @@ func (l Lab) plain(paths int64) pricing.Options {
 	o := l.Options
 	o.Paths, o.TargetError, o.TargetShare, o.Progress = paths, 0, 0, nil
 	return o
+}
+
+// upTo returns the most paths that a study may take: a power of two between two others, and within the run's if it can be.
+func (l Lab) upTo(fewest, most int64) int64 {
+	for most > fewest && most > l.Options.Paths {
+		most /= 2
+	}
+	return most
 }
 
 // Featured returns up to so many live trades in the book's order: the largest by value, taking each type in turn.

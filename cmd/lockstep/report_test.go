@@ -14,6 +14,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -89,6 +90,10 @@ func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
 	two := jobOf(t, "valuation_date: 2020-01-06\nunderlyings: {A: {market: {spot: 100, domestic: 0, %s}, model: sabr}, B: {market: {spot: 9, domestic: 0}, model: {type: black-scholes, vol: 0.2}}, "+
 		"C: {market: {spot: 100, domestic: 0, %[1]s}, model: slv}}\ntrades: [{underlying: A, id: a, %[2]s}, {underlying: B, id: b, %[2]s}]",
 		quotes, "type: lookback, option: put, expiry: 1M")
+	history := ""
+	for i := range 12 {
+		history += fmt.Sprintf("{date: -%d, rate: 0.0%d}, ", 12-i, i%3)
+	}
 
 	for _, c := range []struct {
 		args          []string
@@ -109,13 +114,16 @@ func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
 		{[]string{"price", "../../examples/rates/sabr.yaml"}, "results smiles:4 paths:2 convergence:2 risk:2", ""},
 		{[]string{"price", jobOf(t, plainJob, oneCall), "--sampler", "sobol"}, "results paths:1 convergence risk:3", "the run has 2048 paths"},
 		{[]string{"price", jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: -1}]")}, "results paths convergence risk:3", "no trade has a price that depends"},
+		{[]string{"price", jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: 1e-8, notional: 1e300}]")}, "results paths convergence risk", "too near"},
+		{[]string{"price", jobOf(t, plainJob, "[]")}, "paths convergence risk", "no trade has a price"},
 		{[]string{"calibrate", slv}, "smiles:4 maps:3 paths:1 results", ""},
 		{[]string{"calibrate", slv, "--model", saved, "--no-reprice"}, "smiles:4 maps:1 paths:1 results", "keeps its leverage"},
 		{[]string{"calibrate", two, "--underlying", "a"}, "smiles:4 paths:1 results", ""},
 		{[]string{"calibrate", "../../examples/rates/sabr.yaml"}, "smiles:4 paths:1 results", ""},
+		{[]string{"calibrate", jobOf(t, "market: {domestic: 0}\nmodel: {type: hull-white, mean_reversion: 0.1, history: [%s]}", history)}, "paths:1 results", ""},
 		{[]string{"compare", fx("sabr", "2M"), "--models", "local-vol," + saved, "--methods", "vanna-volga"}, "opinions:1 results smiles:4 maps:2 paths:1 convergence:1 risk:3", ""},
 	} {
-		args := append(c.args, "--paths", "2048")
+		args := slices.Concat(c.args, []string{"--paths", "2048"})
 		wantOut, wantErr := lockstep(t, 0, args...)
 		p, stdout, stderr := reportOf(t, 0, args...)
 		assert.Equal(t, wantOut, stdout)
@@ -152,7 +160,7 @@ func TestReportHoldsEveryTradeAsTheTableShowsIt(t *testing.T) {
 	rows, lines := p.rows(t, "Prices"), strings.Split(table, "\n")[1:]
 	require.Len(t, rows, 300)
 	for i, row := range rows {
-		assert.Equal(t, strings.Fields(lines[i]), strings.Fields(strings.Join(append(row[:1], row[5:]...), " ")))
+		assert.Equal(t, strings.Fields(lines[i]), strings.Fields(strings.Join(append(row[:3], row[7]), " ")))
 	}
 	assert.Contains(t, p, "1 failed")
 	assert.Less(t, strings.Count(string(p), "<tr>"), 50, "the markup has one page of them")

@@ -52,8 +52,11 @@ var (
 	labelFont = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 11}
 )
 
-// largest leaves room to subtract and to scale.
-const largest = 1e300
+const (
+	largest = 1e300 // which leaves room to subtract and to scale
+	// About so many steps part the ticks. Labels are wider than they are high.
+	stepsAcross, stepsUp = 4.5, 5.5
+)
 
 func (a Axis) place(value float64) float64 {
 	if a.Log {
@@ -65,10 +68,10 @@ func (a Axis) place(value float64) float64 {
 func newPlot(x, y Axis, xs, ys []float64) (*plot.Plot, error) {
 	p := plot.New()
 	p.BackgroundColor = nil
-	return p, cmp.Or(x.fit(&p.X, xs), y.fit(&p.Y, ys))
+	return p, cmp.Or(x.fit(&p.X, xs, stepsAcross), y.fit(&p.Y, ys, stepsUp))
 }
 
-func (a Axis) fit(axis *plot.Axis, values []float64) error {
+func (a Axis) fit(axis *plot.Axis, values []float64, steps float64) error {
 	if len(values) == 0 {
 		return errNoPoints
 	}
@@ -90,7 +93,7 @@ func (a Axis) fit(axis *plot.Axis, values []float64) error {
 	axis.Min, axis.Max = low-margin, high+margin
 
 	var marks plot.ConstantTicks
-	for _, tick := range a.ticks(axis.Min, axis.Max) {
+	for _, tick := range a.ticks(axis.Min, axis.Max, steps) {
 		if at := a.place(tick.Value); at >= axis.Min && at <= axis.Max {
 			marks = append(marks, plot.Tick{Value: at, Label: tick.Label})
 		}
@@ -104,7 +107,7 @@ func (a Axis) fit(axis *plot.Axis, values []float64) error {
 }
 
 // ticks takes the ends as they are placed.
-func (a Axis) ticks(low, high float64) (ticks []Tick) {
+func (a Axis) ticks(low, high, steps float64) (ticks []Tick) {
 	if a.Ticks != nil {
 		return a.Ticks
 	}
@@ -120,8 +123,8 @@ func (a Axis) ticks(low, high float64) (ticks []Tick) {
 		low, high = math.Exp(low), math.Exp(high)
 	}
 	low, high = per*low, per*high
-	step := round.Nearest((high - low) / 4.5)
-	for i := range 9 {
+	step := round.Nearest((high - low) / steps)
+	for i := range int(2 * steps) {
 		if value := (math.Ceil(low/step) + float64(i)) * step; value <= high {
 			ticks = append(ticks, Tick{value / per, label(value, step, max(-low, high)) + a.Unit.Suffix})
 		}

@@ -105,7 +105,7 @@ func TestTicksAreRoundAndInTheirUnit(t *testing.T) {
 		{Unit{}, 0.9e-9, 5.1e-9, "1e−09 2e−09 3e−09 4e−09 5e−09"},
 	} {
 		var labels []string
-		for _, tick := range (Axis{Unit: c.unit}).ticks(c.low, c.high) {
+		for _, tick := range (Axis{Unit: c.unit}).ticks(c.low, c.high, stepsAcross) {
 			labels = append(labels, tick.Label)
 		}
 		assert.Equal(t, c.want, strings.Join(labels, " "))

@@ -17,7 +17,7 @@ func heatMaps(_ context.Context, run Run) section {
 			"so it is a vol too. The colours span all but the highest and the lowest 0.5%% of a map.", study.MapDeviations)}
 	return run.eachUnderlying(s, func(u study.Underlying) (g group) {
 		for place, model := range modelsOf(u) {
-			maps := model.Maps(u.Market)
+			maps := u.Maps(model)
 			if place == 0 && len(maps) > 0 && maps[0].Kind == study.Leverage {
 				g.note("A saved model keeps its leverage, and not the local vol that it was fitted to.")
 			}

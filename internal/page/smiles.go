@@ -77,7 +77,7 @@ func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes 
 			quoted.Points = append(quoted.Points, chart.Point{X: quote.Strike, Y: quote.Vol})
 		}
 		c.Series = append(c.Series, quoted)
-		g.add(q.Label, forward, c, notes...)
+		g.add("Expiry "+q.Label, forward, c, notes...)
 	}
 	if quotes[0].Expiry() < quotes[len(quotes)-1].Expiry() {
 		g.add("At the money", "by expiry", termStructure(quotes, all, u.HasSpot))

@@ -44,14 +44,14 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 	if p.hasGrids() {
 		errorName = "grid error"
 	}
-	prices := Sheet{Title: "Prices", Columns: slices.Concat([]string{"id", "underlying"}, terms.Columns, []string{"price", errorName, "paths", "remark"})}
+	prices := Sheet{Title: "Prices", Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying"}, terms.Columns, []string{"remark"})}
 	for i, l := range lines[:len(p.Trades)] {
-		prices.Rows = append(prices.Rows, slices.Concat([]string{l.name, l.trade.Underlying}, terms.Rows[i], p.priceCells(l)))
+		prices.Rows = append(prices.Rows, p.priceRow(l, terms.Rows[i]))
 	}
-	totals := Sheet{Title: "Totals", Columns: []string{"total", "currency", "trades", "price", "stderr", "remark"}}
+	totals := Sheet{Title: "Totals", Columns: []string{"total", "price", "stderr", "currency", "trades", "remark"}}
 	for _, l := range lines[len(p.Trades):] {
 		price, stdErr := rounded(l.price)
-		totals.Rows = append(totals.Rows, []string{l.name, p.Currency, strconv.Itoa(l.total.Trades), price, stdErr, l.remark()})
+		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
 	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Profit and loss"} {
 		others = append(others, figureSheet(title, lines, section))
@@ -60,7 +60,7 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 	return slices.DeleteFunc([]Sheet{prices.trimmed(), totals.trimmed()}, isEmpty), slices.DeleteFunc(others, isEmpty)
 }
 
-func (p Prices) priceCells(l line) []string {
+func (p Prices) priceRow(l line, terms []string) []string {
 	shown, paths, remark := l.price, "", cmp.Or(l.remark(), l.trade.Note)
 	if l.trade.GridError != nil {
 		shown.StdErr = *l.trade.GridError
@@ -72,7 +72,7 @@ func (p Prices) priceCells(l line) []string {
 		remark = "expired"
 	}
 	price, stdErr := rounded(shown)
-	return []string{price, stdErr, paths, remark}
+	return slices.Concat([]string{l.name, price, stdErr, paths, l.trade.Underlying}, terms, []string{remark})
 }
 
 // widest is the most figures that stand side by side. More get a row each.

@@ -190,7 +190,7 @@ func (l Lab) spotStep(ctx context.Context, u Underlying, expiries []float64) (fl
 
 // volSteps are about a tenth of the lowest vol. Each is a calibration, so there are fewer where that needs paths.
 func (u Underlying) volSteps() (step float64, count int, err error) {
-	lowest, count := 0.0, 2
+	lowest, count := math.NaN(), 2
 	switch m := u.Model.Model.(type) {
 	case *calibrate.SLVFit, *calibrate.HybridFit, *calibrate.BondDupireFit:
 		count = 1
@@ -212,8 +212,11 @@ func (u Underlying) volSteps() (step float64, count int, err error) {
 	if u.Vols != nil {
 		lowest = u.Vols.Typical
 	}
-	if !(lowest > 1e-9) {
-		return 0, 0, errors.New("the model is a saved one, or has a vol of 0, so its vols cannot be moved both ways")
+	switch {
+	case math.IsNaN(lowest):
+		return 0, 0, errors.New("the model is a saved one, so it cannot be calibrated to other vols")
+	case lowest < 1e-9:
+		return 0, 0, errors.New("a vol of 0 cannot be lowered")
 	}
 	return round.Nearest(lowest / 10), count, nil
 }

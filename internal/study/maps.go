@@ -52,13 +52,17 @@ func (m Model) function() (f *leverage.Function, byParticles bool, kind MapKind)
 	return nil, false, 0
 }
 
-// Maps returns the model's own function, if it has one. A leverage comes with its local vol if that is known.
-func (m Model) Maps(on market.Market) []Map {
-	function, _, kind := m.function()
+// Maps returns a model's own function, if it has one. A leverage comes with its local vol if that is known.
+func (u Underlying) Maps(m Model) []Map {
+	function, byParticles, kind := m.function()
 	if function == nil {
 		return nil
 	}
-	frame := newFrame(on, function)
+	until := function.Slices[len(function.Slices)-1].End
+	if !byParticles && len(u.Quotes) > 0 { // beyond which it is only extended
+		until = u.Quotes[len(u.Quotes)-1].Expiry()
+	}
+	frame := newFrame(u.Market, function, until)
 	if kind == LocalVol || m.LocalVol == nil {
 		return []Map{frame.fill(kind, valueOf(function))}
 	}
@@ -84,8 +88,8 @@ type column struct {
 
 func (c column) spot(x float64) float64 { return c.floor + (c.forward-c.floor)*math.Exp(x) }
 
-func newFrame(m market.Market, function *leverage.Function) frame {
-	f := frame{Map: Map{Until: function.Slices[len(function.Slices)-1].End, LowSpot: math.Inf(1)}}
+func newFrame(m market.Market, function *leverage.Function, until float64) frame {
+	f := frame{Map: Map{Until: until, LowSpot: math.Inf(1)}}
 	step, variance := f.Until/mapColumns, 0.0
 	for _, end := range evenly(0, f.Until, mapColumns) {
 		t := end - step/2

@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -49,7 +50,9 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 		return f, err
 	}
 	f.Level, f.IsRate = source.name, source.isRate
-	f.schedule(trade.Expiry)
+	if f.schedule(trade.Expiry); len(f.Times) < 2 {
+		return f, errors.New("the expiry is too near for a path")
+	}
 	readers := make([]func(float64) float64, len(f.Times))
 	for i, t := range f.Times {
 		readers[i] = source.reader(t)

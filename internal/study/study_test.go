@@ -73,7 +73,7 @@ func tabulated(f func(late bool, x float64) float64) *leverage.Function {
 func TestMapsPutEachValueAtItsTimeAndSpot(t *testing.T) {
 	skewed := func(late bool, x float64) float64 { return map[bool]float64{false: 0.2, true: 0.3}[late] - 0.05*x }
 	model := Model{Model: &calibrate.SLVFit{SLV: models.SLV{Leverage: tabulated(skewed)}}, LocalVol: tabulated(func(bool, float64) float64 { return 0.25 })}
-	maps := model.Maps(lognormal().Market)
+	maps := lognormal().Maps(model)
 	require.Len(t, maps, 3)
 	local, own, ratio := maps[0], maps[1], maps[2]
 	assert.Equal(t, []MapKind{LocalVol, Leverage, LeverageOverLocalVol}, []MapKind{local.Kind, own.Kind, ratio.Kind})
@@ -90,7 +90,7 @@ func TestMapsPutEachValueAtItsTimeAndSpot(t *testing.T) {
 		}
 	}
 	assert.Greater(t, drawn, mapRows*mapColumns/2)
-	assert.Empty(t, lognormal().Model.Maps(lognormal().Market))
+	assert.Empty(t, lognormal().Maps(lognormal().Model))
 }
 
 func TestSmilesStopWhereTheLeverageDoes(t *testing.T) {

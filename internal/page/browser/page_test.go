@@ -74,7 +74,7 @@ func bonds(t testing.TB, trades int) string {
 }
 
 const (
-	ids, prices = "#results td:first-child", "#results td:nth-child(6)"
+	ids, prices = "#results td:first-child", "#results td:nth-child(2)"
 	status      = "#results [role=status]"
 )
 
@@ -96,7 +96,7 @@ func TestABigBookPagesSortsAndFilters(t *testing.T) {
 		seen.size;
 	}`, ids), "every trade is on some page")
 
-	const byPrice = "#results th:nth-child(6)"
+	const byPrice = "#results th:nth-child(2)"
 	p.click(byPrice)
 	assert.Equal(t, []string{"-100", "-99", "-98"}, p.texts(prices)[:3])
 	p.click(byPrice)
@@ -196,7 +196,7 @@ func BenchmarkOpen(b *testing.B) {
 			for b.Loop() {
 				timed("open-100", small, func() { small.do(chromedp.Reload()) })
 				timed("open", big, func() { big.do(chromedp.Reload()) })
-				timed("sort", big, func() { big.click("#results th:nth-child(6)") })
+				timed("sort", big, func() { big.click("#results th:nth-child(2)") })
 				timed("filter", big, func() { big.filter("7") })
 			}
 			for name, total := range spent {

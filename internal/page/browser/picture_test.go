@@ -16,7 +16,7 @@ var picture = flag.String("picture", "", "write the README's picture to this `fi
 const excerpt = `{
 	const grid = document.querySelector(".figures").cloneNode();
 	const figure = ([section, place]) => document.querySelectorAll("#" + section + " figure")[place];
-	grid.append(...[["smiles", 6], ["maps", 0], ["maps", 2], ["paths", 3], ["convergence", 3], ["risk", 0]].map(figure));
+	grid.append(...[["smiles", 6], ["maps", 0], ["maps", 1], ["paths", 3], ["convergence", 3], ["risk", 0]].map(figure));
 	const main = document.querySelector("main");
 	main.replaceChildren(grid);
 	main.style.paddingBlock = "10px 18px";

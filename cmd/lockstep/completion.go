@@ -59,7 +59,7 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 	case "example":
 		return oneOf(exampleChoices())
 	case "ladder":
-		return cobra.FixedCompletions([]string{"spot=", "vol=", "domestic=", "foreign="}, cobra.ShellCompDirectiveNoFileComp|cobra.ShellCompDirectiveNoSpace)
+		return oneOf([]string{"spot=-5%,5%", "vol=-1%,1%", "domestic=-25bp,25bp", "foreign=-25bp,25bp"})
 	case "trades", "shocks":
 		return filesEndingIn(tableExtensions...)
 	case "model":
@@ -107,7 +107,7 @@ func listOf(words []string) cobra.CompletionFunc {
 				choices = append(choices, head+word)
 			}
 		}
-		return choices, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+		return choices, cobra.ShellCompDirectiveNoFileComp // with NoSpace, cobra's script for fish fails after --flag=
 	}
 }
 

@@ -49,7 +49,7 @@ func TestListsFilesAndNumbersComplete(t *testing.T) {
 		"calibrate --out ":           anyFile,
 		"init ":                      folders,
 		"devices ":                   noFile,
-		"compare --methods pde,mc,f": "pde,mc,formula pde,mc,vanna-volga :6",
+		"compare --methods pde,mc,f": "pde,mc,formula pde,mc,vanna-volga " + noFile,
 	} {
 		words, directive := completions(t, strings.Split(line, " ")...)
 		assert.Equal(t, want, strings.Join(append(words, directive), " "), line)

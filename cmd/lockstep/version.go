@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/shard"
 	"github.com/lockstep-mc/lockstep/internal/stored"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -70,7 +71,7 @@ func describeBuild(info *debug.BuildInfo) build {
 		Commit: settings["vcs.revision"], Modified: settings["vcs.modified"] == "true",
 		Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
 		CUDA:    settings["GOOS"] == "linux" && settings["CGO_ENABLED"] == "1" && slices.Contains(splitList(settings["-tags"]), "cuda"),
-		Formats: map[string]int{stored.Format: stored.Version},
+		Formats: map[string]int{stored.Format: stored.Version, "lockstep-shard": shard.Version},
 	}
 	if parts := pseudoVersion.FindStringSubmatch(b.Release); parts != nil {
 		b.Commit = cmp.Or(b.Commit, parts[1])

@@ -1,12 +1,15 @@
 # A small FX book on a made-up market. Put in your own spot, curves, quotes and trades, and then:
 #
+#   lockstep check job.yaml             every problem, by file, row and column
 #   lockstep price job.yaml             prices, with standard errors
 #   lockstep price job.yaml --greeks    and all the Greeks
 #   lockstep calibrate job.yaml         how well the model gives the quotes back
 #   lockstep compare job.yaml           other models and methods, side by side
 #
+# All but check take --report out.html, for a page of charts.
+#
 # A number is a decimal (0.105) or a percentage (10.5%). A time is a date, a tenor (6M) or a number of years.
-# A table is a file beside this one, or a list of rows such as [{maturity: 1Y, rate: 4%}].
+# A table is a CSV or xlsx file beside this one, or a list of rows such as [{maturity: 1Y, rate: 4%}].
 # To use a line that is commented out, remove its "# ".
 
 valuation_date: 2026-01-05
@@ -37,5 +40,6 @@ simulation:
   seed: 1
   # target_stderr: 0.5%  # stop each trade at this error; paths is then the limit
 
+# formats: {date_order: dmy, decimal: point}  # only if a table has cells such as 03/08/26 or 1,250
 # totals: true           # add up the book
 # scenarios: {spot: [-5%, 5%], vol: [1%], domestic: [25bp]}

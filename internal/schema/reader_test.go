@@ -143,8 +143,7 @@ func (p prober) probeKeys(path string, value map[string]any, schemas []*jsonsche
 	if path == "/trades/0" { // the reader has this one only in a job with several
 		offered = slices.DeleteFunc(offered, func(key string) bool { return key == "underlying" })
 	}
-	isFormats := func(key string) bool { return key == "formats" } // which the reader is about to take
-	assert.ElementsMatch(p.t, slices.DeleteFunc(p.listed(keysListed), isFormats), slices.DeleteFunc(offered, isFormats), "the keys of %s", path)
+	assert.ElementsMatch(p.t, p.listed(keysListed), offered, "the keys of %s", path)
 }
 
 func (p prober) noteWords(path string, schemas []*jsonschema.Schema) {
@@ -173,9 +172,6 @@ func TestKeysAndWordsAreTheReaders(t *testing.T) {
 	// The reader's refusals of these list no words, since it takes other values too.
 	unlisted := regexp.MustCompile(`/if/|/(antithetic|control_variates|monitoring|fixings|barrier_hit|memory)\b`)
 	for s := range reachable(root) {
-		if strings.Contains(s.Location, "/formats") {
-			continue
-		}
 		assert.Equal(t, hasFixedKeys(s), p.keys[s], "no job in testdata has %s", s.Location)
 		if s.Enum != nil && !unlisted.MatchString(s.Location) {
 			assert.ElementsMatch(t, slices.Collect(maps.Keys(p.words[s])), s.Enum.Values, "the words of %s", s.Location)

@@ -11,6 +11,7 @@ market:
   history: [{date: 2026-01-02, spot: 99}]
 model: {type: black-scholes}
 simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no}
+formats: {date_order: dmy, decimal: point, files: {book.csv: {date_order: mdy, decimal: comma}}}
 scenarios: {spot: [-5%, 0.05], vol: 1%, shocks: [{scenario: up, domestic: 25bp}]}
 ---
 underlyings:

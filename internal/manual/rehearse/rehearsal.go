@@ -11,7 +11,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/lockstep-mc/lockstep/internal/manual"
 )
@@ -76,7 +75,7 @@ func (r *rehearsal) block(ctx context.Context, s manual.Snippet) (err error) {
 	case s.Language == "yaml" && hasMarket.MatchString(s.Text) && hasTrades.MatchString(s.Text):
 		return r.runOn(ctx, s, "shown.yaml", "lockstep price")
 	case s.Language == "diff":
-		return r.runOn(ctx, s, "shown.diff", "git apply --recount --unidiff-zero")
+		return r.runOn(ctx, s, "shown.diff", "git apply --unidiff-zero")
 	case s.Language == "go":
 		return errors.New("a block of Go needs the marker file, and a command that builds it, or else skip")
 	case fingerprint.MatchString(s.Text):
@@ -137,10 +136,10 @@ func (r *rehearsal) run(ctx context.Context, folder, script string, status int) 
 		return "", nil
 	}
 	r.ran++
-	start := time.Now()
+	before := r.stage.busy
 	output, err := r.stage.bash(ctx, folder, script, status)
 	first, _, _ := strings.Cut(script, "\n")
-	fmt.Printf("%-28s %5.1f s  %.90s\n", r.place, time.Since(start).Seconds(), first)
+	fmt.Printf("%-28s %5.1f core-s  %.90s\n", r.place, (r.stage.busy - before).Seconds(), first)
 	if err == nil && strings.Contains(output, "no tests to run") && !strings.Contains(script, "-bench") {
 		err = fmt.Errorf("a pattern matches no test:\n%s", output)
 	}

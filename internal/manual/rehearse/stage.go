@@ -24,7 +24,8 @@ type stage struct {
 	folder      string
 	files       []string
 	environment []string
-	groups      []int // of processes that a script has left behind
+	groups      []int         // of processes that a script has left behind
+	busy        time.Duration // of the processor, in all scripts so far
 }
 
 func newStage() (*stage, error) {
@@ -113,6 +114,7 @@ func (s *stage) bash(ctx context.Context, folder, script string, wantStatus int)
 	if err := c.Run(); c.ProcessState == nil {
 		return "", errors.Join(err, log.Close())
 	}
+	s.busy += c.ProcessState.UserTime() + c.ProcessState.SystemTime()
 	if syscall.Kill(-c.Process.Pid, 0) == nil {
 		s.groups = append(s.groups, c.Process.Pid)
 	}

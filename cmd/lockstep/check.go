@@ -24,7 +24,8 @@ func checkCommand() *cobra.Command {
 		Short: "List every problem in a job and its tables, without simulating",
 		Long: `List every problem in a job and its tables, each with its file, row and column. No paths are run.
 
-The exit status is the one that price would give: 0 with no errors, 1 if only some trades are bad, and 2 if the job is unusable.`,
+The exit status is the one that price would give: 0 with no errors, 1 if only some trades are bad, and 2 if the job is unusable.
+A job with no trades gets only a warning, since it can still be calibrated.`,
 		Example: `  lockstep check job.yaml
   lockstep check job.yaml --trades book.xlsx --format json`,
 		Args: oneJob,

@@ -14,13 +14,26 @@ import (
 
 // dateEvidence is what a table's cells show of its order of day, month and year.
 type dateEvidence struct {
-	ruledOut  order
-	first     witness // to rule out the day or the month first
-	shortYear *writtenDate
-	shortAt   *field
+	ruledOut       order
+	first          witness // to rule out the day or the month first
+	shortYear      *writtenDate
+	shortAt        *field
+	namedYearFirst bool // as in 2016-Jan-27
+	// Of the cells that a workbook holds as dates: one whose day could be a month, and whether any has a later day.
+	typedEarly witness
+	typedLate  bool
+}
+
+func (e *dateEvidence) observeTyped(f *field) {
+	if month, day := f.text[5:7], f.text[8:]; day > "12" {
+		e.typedLate = true
+	} else if day != month {
+		e.typedEarly = cmp.Or(e.typedEarly, witness{f.text, f.line})
+	}
 }
 
 func (e *dateEvidence) observe(d *writtenDate, f *field) {
+	e.namedYearFirst = e.namedYearFirst || d.namesMonth && d.fits == yearFirst
 	if d.fits == 0 || !d.isNumbered() {
 		return
 	}
@@ -56,7 +69,7 @@ func (e *dateEvidence) date(d *writtenDate, f Format) (time.Time, error) {
 	case !numbered && open == yearFirst:
 		date, _ := d.in(yearFirst, f.Today)
 		return date, nil
-	case !numbered && open&given != 0:
+	case !numbered && open&given != 0 && (f.File.Order != 0 || (given == yearFirst) == e.namedYearFirst):
 		open = given
 	case !numbered:
 	case f.File.Order != 0 && open&given == 0:
@@ -69,7 +82,7 @@ func (e *dateEvidence) date(d *writtenDate, f Format) (time.Time, error) {
 			open &^= yearFirst
 		}
 	}
-	if open&d.usual != 0 && (!numbered || given == 0 && d.usual&e.ruledOut == 0) {
+	if open&d.usual != 0 && (!numbered && given != yearFirst && !e.namedYearFirst || numbered && given == 0 && d.usual&e.ruledOut == 0) {
 		open = d.usual
 	}
 	var readings, settings []string

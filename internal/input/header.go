@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/width"
@@ -33,6 +34,8 @@ type heading struct {
 	written  string // as ColumnName has it; empty if the cell is
 	squashed string // without its unit
 	unit     string // "%" or "bp", which goes with each cell below
+	currency bool   // it has the sign of one
+	guessed  bool   // its column is one whose name it does not start with
 	column   string // that it stands for; empty if it is passed over
 }
 
@@ -44,13 +47,13 @@ var yearsPattern = regexp.MustCompile(`(?i)[\s_]*[(\[](?:in\s+)?(?:y|yrs?|years?
 func headingsOf(row sheet.Row) []heading {
 	headings := make([]heading, row.Cells[len(row.Cells)-1].Column+1)
 	for _, cell := range row.Cells {
-		h, name := &headings[cell.Column], Excerpt(tidy(cell.Text))
+		h, name := &headings[cell.Column], strings.Join(strings.Fields(Excerpt(tidy(cell.Text))), " ")
 		if parts := unitPattern.FindStringSubmatch(name); parts != nil {
 			if name, h.unit = parts[1], "%"; strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
 				h.unit = "bp"
 			}
 		}
-		h.written = ColumnName(cell.Text)
+		h.written, h.currency = ColumnName(cell.Text), strings.ContainsFunc(name, func(c rune) bool { return unicode.Is(unicode.Sc, c) })
 		if h.unit != "" || !strings.ContainsAny(name, "%‰") { // a unit that is not understood must not be squashed away
 			h.squashed = wingName(squash(yearsPattern.ReplaceAllString(name, "")))
 		}
@@ -68,7 +71,7 @@ func match(headings []heading, known []string) int {
 		}
 		for i, h := range headings {
 			if h.column == "" && h.written != "" && fits(h) {
-				headings[i].column, found[column] = column, true
+				headings[i].column, headings[i].guessed, found[column] = column, h.written != column && !strings.HasPrefix(h.squashed, squash(column)), true
 			}
 		}
 	}
@@ -96,12 +99,15 @@ func match(headings []heading, known []string) int {
 // suits refuses a unit over a column that cannot have it.
 func (h heading) suits(column string) bool {
 	k := kinds[column]
+	if h.currency && column == "notional" { // which may be the other one of the pair
+		return false
+	}
 	return h.unit == "" || k == rateKind || h.unit == "%" && (k == numberKind || k == levelsKind || column == "amount")
 }
 
 // score is the number of known columns that a row names.
 func score(row sheet.Row, known []string) int {
-	if len(row.Cells) == 0 || len(row.Cells) > mostFields {
+	if len(row.Cells) == 0 || len(row.Cells) > mostFields || row.Cells[len(row.Cells)-1].Column >= sheet.MostColumns {
 		return 0
 	}
 	return match(headingsOf(row), known)
@@ -115,14 +121,16 @@ func checkHeadings(at Place, headings []heading, columns, optional []string) (wa
 			return slices.ContainsFunc(headings, func(h heading) bool { return h.column == name })
 		})
 	}
-	absent, seen := absentFrom(columns), map[string]bool{}
+	absent, absentOptional, seen := absentFrom(columns), absentFrom(optional), map[string]bool{}
 	for i, h := range headings {
+		if !h.isNamed() {
+			continue
+		}
 		name := Excerpt(h.written)
 		warn := func(format string, args ...any) {
 			warnings = append(warnings, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...))))
 		}
-		switch meant, perhaps := resembled(h.written, absent), resembled(h.written, absentFrom(optional)); {
-		case h.written == "":
+		switch meant, perhaps := resembled(h.written, absent), resembled(h.written, absentOptional); {
 		case h.column != "" && seen[h.column]:
 			errs, headings[i].column = append(errs, at.Wrap(fault.In(h.column, "the column is given twice"))), ""
 		case h.column != "":
@@ -137,10 +145,21 @@ func checkHeadings(at Place, headings []heading, columns, optional []string) (wa
 		case slices.Contains(columns, "notional") && slices.Contains(sizeOrSide, h.squashed):
 			warn("; a trade's size and side come from notional alone, which is 1 if it is left out and negative for a sale")
 		default:
-			warn("")
+			warn("%s", h.passedOverFor(headings))
 		}
 	}
 	return warnings, errs
+}
+
+// passedOverFor says which other heading is read as the column that this one could be.
+func (h heading) passedOverFor(headings []heading) string {
+	for _, s := range synonyms {
+		i := slices.IndexFunc(headings, func(other heading) bool { return other.column == s.column })
+		if i >= 0 && headings[i].written != s.column && slices.Contains(strings.Fields(s.names), h.squashed) {
+			return fmt.Sprintf("; the %s is read from the column %q, unless you name this one %[1]s", s.column, Excerpt(headings[i].written))
+		}
+	}
+	return ""
 }
 
 // resembled returns the column that a name could be a misspelling of, if there is one.

@@ -20,7 +20,7 @@ const (
 var (
 	numeralPattern = regexp.MustCompile(`^(\(?)(?:\p{Sc}[` + spaces + `]?)?([+` + minuses + `]?)(?:\p{Sc}[` + spaces + `]?)?` +
 		`([.,]?\d(?:[\d.,'’` + spaces + `]*\d)?[.,]?)([eE][+` + minuses + `]?\d{1,4})?(-?)[` + spaces + `]?(?:(%|(?i:bps?))|\p{Sc})?(\)?)(%|bp)?$`)
-	plainMinus    = regexp.MustCompile(`[` + minuses + `]`)
+	plainMinus = regexp.MustCompile(`[` + minuses + `]`)
 )
 
 // isBare is true of digits with at most one point, as most numbers are.
@@ -143,12 +143,6 @@ func (d *dialect) decimalMark() (mark byte, stated bool) {
 	return d.Job.Decimal, d.Job.Decimal != 0
 }
 
-// mayHaveDecimalCommas counts semicolons as a sign of them.
-func (d *dialect) mayHaveDecimalCommas() bool {
-	mark, _ := d.decimalMark()
-	return !d.inline && (mark == ',' || mark == 0 && d.separator == ';')
-}
-
 // plainNumber leaves text that is no number for its reader to refuse.
 func (d *dialect) plainNumber(f *field) (string, error) {
 	if f.typed || d.inline || isBare(f.text) && d.separator != ';' && d.numbers.commas == 0 && d.File.Decimal|d.Job.Decimal == 0 {
@@ -197,7 +191,7 @@ func (d *dialect) settleMark(f *field, n numeral, mark byte, stated bool) (byte,
 	switch counts := kinds[f.name] == amountKind || kinds[f.name] == scheduleKind; {
 	case stated:
 		return mark, nil
-	case own == '.' && mark != ',' && (d.separator != ';' || mark == '.' && e.commas == 0):
+	case own == '.' && mark != ',' && d.Job.Decimal != ',' && (d.separator != ';' || mark == '.' && e.commas == 0):
 		return '.', nil
 	case !disputed && mark != 0 && (own == mark || counts || e.grouped[f.name]):
 		return mark, nil

@@ -29,6 +29,7 @@ type field struct {
 	node    *yaml.Node // of a list or a mapping
 	read    bool
 	typed   bool // by a workbook, so it is in no locale
+	guessed bool // from a column of quite another name
 	refused bool // so it gets no second error
 }
 
@@ -70,6 +71,9 @@ func (r *Record) IsMapping(name string) bool {
 func (r *Record) Unread() []string {
 	return slices.DeleteFunc(r.Names(), func(name string) bool { return r.find(name).read })
 }
+
+// Guessed reports whether a field's column has quite another name, so that it may mean something else.
+func (r *Record) Guessed(name string) bool { return r.Has(name) && r.find(name).guessed }
 
 // Afresh returns a copy that has no error, to be read again.
 func (r *Record) Afresh() *Record {

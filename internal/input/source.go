@@ -98,7 +98,7 @@ func (t *Table) openDelimited(data []byte, known []string) error {
 	}
 	above, _ := sheet.Delimited{Text: data[:len(data)-len(best.Text)], Line: 1, Separator: best.Separator}.Rows() // a title may be anything
 	t.separator = best.Separator
-	t.keep(above, rows)
+	t.keep(above, rows, known)
 	return nil
 }
 
@@ -121,7 +121,7 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 		return t.locate(err)
 	}
 	file, _ := SplitSheet(t.header.File)
-	chosen, err := chooseSheet(book, t.header.File, known)
+	chosen, err := t.chooseSheet(book, known)
 	if err != nil {
 		return t.locate(err)
 	}
@@ -136,7 +136,7 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 	if most == 0 {
 		return t.noHeader(known)
 	}
-	t.keep(rows[:header], rows[header:])
+	t.keep(rows[:header], rows[header:], known)
 	return nil
 }
 
@@ -150,8 +150,8 @@ func findHeader(rows []sheet.Row, known []string) (header, most int) {
 }
 
 // chooseSheet takes the one that is named, or else the visible one with over twice as many known columns as any other.
-func chooseSheet(book *sheet.Workbook, name string, known []string) (chosen sheet.Worksheet, err error) {
-	file, wanted := SplitSheet(name)
+func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.Worksheet, err error) {
+	file, wanted := SplitSheet(t.header.File)
 	var names []string
 	most, next := 0, 0
 	for _, s := range book.Sheets {
@@ -178,6 +178,8 @@ func chooseSheet(book *sheet.Workbook, name string, known []string) (chosen shee
 		return chosen, fmt.Errorf("no visible sheet has a header with any of the columns %s; the sheets are %s", strings.Join(known, ", "), list)
 	case most <= 2*next:
 		return chosen, fmt.Errorf("more than one sheet could hold the table, so name it, as in %s#%s; the sheets are %s", file, Excerpt(chosen.Name), list)
+	case next > 2:
+		t.warnings = append(t.warnings, t.locate(fmt.Errorf("only the sheet %s is read, though another of %s has such columns too; name it as %s#%[1]s", Excerpt(chosen.Name), list, file)))
 	}
 	return chosen, nil
 }

@@ -1,7 +1,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,24 +20,15 @@ type Table struct {
 }
 
 // keep takes the first of the rows as the header, and leaves out its repeats.
-func (t *Table) keep(above, rows []sheet.Row) {
+func (t *Table) keep(above, rows []sheet.Row, known []string) {
 	header := rows[0]
 	t.header.Line, t.headings = header.Line, headingsOf(header)
 	t.rows = slices.DeleteFunc(rows[1:], func(row sheet.Row) bool { return slices.Equal(row.Cells, header.Cells) })
-	warn := func(rows []sheet.Row, applies func(sheet.Row) bool, message string) {
-		if i := slices.IndexFunc(rows, applies); i >= 0 {
-			t.warnings = append(t.warnings, Place{t.header.File, rows[i].Line}.Wrap(errors.New(message)))
-		}
-	}
-	warn(above, func(row sheet.Row) bool { return len(row.Cells) >= max(2, (len(header.Cells)+1)/2) || isUnits(row) },
-		fmt.Sprintf("this row is above the header, which is in row %d, so it is ignored", header.Line))
-	warn(t.rows, func(row sheet.Row) bool { return row.Hidden }, "this row is hidden or filtered out, and such rows are read like any other")
+	t.doubtLayout(above, header, known)
 }
 
-// isUnits is true of a title that may say what the numbers below are in.
-func isUnits(row sheet.Row) bool {
-	return slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return strings.Contains(c.Text, "%") })
-}
+// Len is the number of rows.
+func (t *Table) Len() int { return len(t.rows) }
 
 // Values returns the different values of a column, as words in lower case, if the table is read with the known columns.
 func (t *Table) Values(column string, known []string) map[string]bool {
@@ -100,7 +90,7 @@ func (t *Table) record(row sheet.Row, passOver func(sheet.Cell)) *Record {
 	for _, cell := range row.Cells {
 		switch h := t.headingOf(cell); {
 		case h.column != "":
-			r.fields = append(r.fields, field{name: h.column, line: row.Line, text: cell.Text, typed: cell.Kind != sheet.Text})
+			r.fields = append(r.fields, field{name: h.column, line: row.Line, text: cell.Text, typed: cell.Kind != sheet.Text, guessed: h.guessed})
 			if cell.Kind == sheet.Broken {
 				r.Refuse(h.column, "%s", cell.Text)
 			}

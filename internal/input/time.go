@@ -128,6 +128,19 @@ func (c Calendar) parse(r *Record, name, text string) float64 {
 	return years
 }
 
+// CheckUnread refuses the numbers and times that no getter has taken, if they could not be read.
+func (c Calendar) CheckUnread(r *Record) {
+	for _, name := range r.Unread() {
+		switch k := kinds[name]; {
+		case r.Nested(name) || r.Guessed(name):
+		case k == numberKind || k == amountKind || k == rateKind:
+			r.Number(name)
+		case k == timeKind:
+			c.Time(r, name)
+		}
+	}
+}
+
 // DateIn returns a field that must be a date.
 func (c Calendar) DateIn(r *Record, name string) time.Time {
 	date, err := c.ParseDate(r.Text(name))

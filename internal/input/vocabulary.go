@@ -21,13 +21,14 @@ const (
 	wordKind
 )
 
+const wings = "rr35 bf35 rr25 bf25 rr15 bf15 rr10 bf10 rr5 bf5"
+
 var kinds = func() map[string]kind {
 	all := map[string]kind{}
 	for k, names := range map[kind]string{
-		numberKind: "strike barrier lower upper rebate target gearing extreme coupon_level reference frequency spot discount cash",
-		amountKind: "notional amount",
-		rateKind: "rate deposit swap vol black_vol normal_vol sigma proportion coupon foreign_coupon domestic_coupon floor cap domestic foreign " +
-			"atm rr35 bf35 rr25 bf25 rr15 bf15 rr10 bf10 rr5 bf5",
+		numberKind:   "strike barrier lower upper rebate target gearing extreme coupon_level reference frequency spot discount cash",
+		amountKind:   "notional amount",
+		rateKind:     "rate deposit swap vol black_vol normal_vol sigma proportion coupon foreign_coupon domestic_coupon floor cap domestic foreign vols atm " + wings,
 		timeKind:     "expiry maturity start end date ex_date window_start window_end",
 		lengthKind:   "tenor",
 		scheduleKind: "monitoring fixings payment_date barrier_hit",

@@ -64,8 +64,7 @@ func (j *Job) check(ctx context.Context, unread error, with Replacements) (found
 		}
 	}
 	found.Warnings = append(j.TakeWarnings(), j.checkRivals()...)
-	found.Warnings = append(found.Warnings, book.fitWarnings(func(i int) bool { return valued[i].Paths > 0 }, true)...)
-	found.Warnings = append(found.Warnings, book.caution(expiredWarning, func(i int) bool { return valued[i].Expired })...)
+	found.Cautions = append(book.fitWarnings(func(i int) bool { return valued[i].Paths > 0 }, true), book.caution(expiredWarning, func(i int) bool { return valued[i].Expired })...)
 	return found, ctx.Err()
 }
 

@@ -48,7 +48,7 @@ market:
   vols: quotes.csv
   conventions: {delta: spott}
   holidays: [2015-02-30]
-model: {type: sabr, rho: 2, bta: 1}
+model: {type: sabr, rho: 2, nu: -1, bta: 1}
 trades: book.csv
 simulation: {paths: many, seed: -1}
 scenarios: {spot: [5], shocks: [{scenario: a, vol: x}]}
@@ -61,17 +61,17 @@ totls: true`,
 			"c,double-no-touch,,,1Y,,,,1.2,1.1\n" +
 			"d,vanilla,call,1,1Y,,1.2,,,\n" +
 			"e,vanilla\n" +
-			"f,swapton,call,1,1Y,,,,,\n" +
+			"f,swapton,call,n/a,1Y,,,,,\n" +
 			"sound,vanilla,call,1,1Y,,,,,",
 	})
 	assert.ElementsMatch(t, []string{
-		"job.yaml:5: foreign", "job.yaml:7: delta", "job.yaml:8: holidays", "job.yaml:9: bta", "job.yaml:9: rho", "job.yaml:11: paths", "job.yaml:11: seed",
+		"job.yaml:5: foreign", "job.yaml:7: delta", "job.yaml:8: holidays", "job.yaml:9: bta", "job.yaml:9: rho", "job.yaml:9: nu", "job.yaml:11: paths", "job.yaml:11: seed",
 		"job.yaml:12: spot", "job.yaml:12: vol", "job.yaml:13: totls", "usd.csv:2: rate", "usd.csv:3: maturity", "usd.csv:3: rate",
 		"quotes.csv:2: expiry", "quotes.csv:3: atm", "quotes.csv:3: rr25", "book.csv:1: rebat",
 	}, placesOf(found.Unusable))
 	assert.ElementsMatch(t, []string{
 		"book.csv:2: option", "book.csv:2: strike", "book.csv:2: barrier_type", "book.csv:2: barrier", "book.csv:2: rebate",
-		"book.csv:3: id", "book.csv:4: lower", "book.csv:5: barrier", "book.csv:6: option", "book.csv:7: type",
+		"book.csv:3: id", "book.csv:4: lower", "book.csv:5: barrier", "book.csv:6: option", "book.csv:7: type", "book.csv:7: strike",
 	}, placesOf(found.InTrades))
 	assert.Equal(t, []int{7, 6}, []int{found.Trades, found.BadTrades})
 }

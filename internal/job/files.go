@@ -10,8 +10,9 @@ import (
 
 // files keeps what a job has read, so that a refit sees the same, and so that the job can travel.
 type files struct {
-	contents map[string][]byte // by path, with forward slashes
-	sealed   bool              // nothing is read from the disk
+	contents map[string][]byte       // by path, with forward slashes
+	tables   map[string]*input.Table // the short ones, since every trade may name the same
+	sealed   bool                    // nothing is read from the disk
 }
 
 // read takes a path that may end in the name of a sheet.
@@ -33,6 +34,22 @@ func (f *files) readUpTo(path string, limit int64) (data []byte, err error) {
 		f.contents[key] = data
 	}
 	return data, err
+}
+
+func (f *files) open(path string, data []byte, known []string) (*input.Table, error) {
+	const short = 5000
+	key := fmt.Sprint(known, path)
+	if t := f.tables[key]; t != nil {
+		return t, nil
+	}
+	t, err := input.OpenTable(path, data, known)
+	if err == nil && t.Len() <= short {
+		if f.tables == nil {
+			f.tables = map[string]*input.Table{}
+		}
+		f.tables[key] = t
+	}
+	return t, err
 }
 
 // Load reads everything but the trades. If savedModel names a file, that replaces the job's model.

@@ -64,7 +64,7 @@ func isFlat(r *input.Record, name string) bool {
 	if r.Nested(name) {
 		return false
 	}
-	_, err := input.ParseNumber(r.Text(name))
+	_, err := input.ParseNumber(strings.TrimSuffix(r.Text(name), "bp"))
 	return err == nil || strings.Trim(r.Text(name), "0123456789.,+-% ") == ""
 }
 

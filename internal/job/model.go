@@ -84,6 +84,8 @@ func (j *Job) given(r *input.Record, name string, limits plausible) *float64 {
 	x := j.fraction(r, name, limits)
 	if name == "rho" {
 		refuse(r, fault.Within(name, x, -1, 1))
+	} else if x < 0 {
+		r.Refuse(name, "must not be negative, and is %v", x)
 	}
 	return &x
 }

@@ -92,7 +92,7 @@ func (r *tradeReader) levels(name string, strike float64, texts ...string) (leve
 		if strings.HasSuffix(text, "%") {
 			level *= strike
 		} else if level > 0 && level < strike/10 {
-			r.Fail(fault.In(name, "%v is a spot, and far below the strike of %v; for a share of the strike write %.6g%%", level, strike, 100*level))
+			r.Fail(fault.In(name, "%v is a spot, and far below the strike of %v; for a share of the strike write %.6g%%, and write no thousands separators in a list", level, strike, 100*level))
 		}
 		levels = append(levels, level)
 	}

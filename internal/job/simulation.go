@@ -16,7 +16,7 @@ func (j *Job) readSimulation(r *input.Record) error {
 	for _, name := range r.Names() {
 		refuse(r, j.Set(name, r.Text(name)))
 	}
-	r.Fail(j.Options.Check())
+	refuse(r, j.Options.Check())
 	return r.Err()
 }
 

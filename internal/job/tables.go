@@ -76,7 +76,7 @@ func (j *Job) readNamed(r *input.Record, field, name string) (path string, data 
 func (j *Job) parseTable(path string, data []byte, l layout) ([]*input.Record, error) {
 	format, name := j.root.formats.For(path, j.calendar.Today)
 	j.warned["formats "+name] = true
-	t, err := input.OpenTable(path, data, l.all())
+	t, err := j.files.open(path, data, l.all())
 	if err != nil {
 		return nil, err
 	}

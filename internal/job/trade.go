@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -69,6 +70,10 @@ func (r *tradeReader) trade() pricing.Trade {
 		r.readExpiry()
 	}
 	if read == nil {
+		if !r.Guessed("option") && r.Has("option") && !slices.Contains([]string{"payer", "receiver"}, strings.ToLower(r.Text("option"))) {
+			input.Choice(r.Record, "option", optionTypes)
+		}
+		r.job.calendar.CheckUnread(r.Record)
 		return trade
 	}
 	trade.Product = read(r)
@@ -77,10 +82,15 @@ func (r *tradeReader) trade() pricing.Trade {
 		trade.Product = pricing.Paid{Product: trade.Product, Dates: r.job.calendar.Times(r.Record, "payment_date")}
 	}
 	if r.Err() != nil { // so a column may be unread only because its reader stopped
+		r.job.calendar.CheckUnread(r.Record)
 		return trade
 	}
 	for _, name := range r.Unread() {
-		if !r.changesNothing(name, r.product) && !r.job.root.isOnlyALabel(name) {
+		switch {
+		case r.changesNothing(name, r.product) || r.job.root.isOnlyALabel(name):
+		case r.Guessed(name):
+			r.job.warnOfAll([]error{input.Place{File: r.File}.Wrap(fault.In(name, "the column that is taken for it is ignored for %s", r.describe(name)))})
+		default:
 			r.Refuse(name, "does not apply to %s", r.describe(name))
 		}
 	}

@@ -19,6 +19,7 @@ type Findings struct {
 	Unusable          []error // that stop the whole job
 	InTrades          []error // that fail one trade
 	Warnings          []string
+	Cautions          []string // warnings that name a trade in place of a column
 	Trades, BadTrades int
 }
 
@@ -41,7 +42,7 @@ func findingOf(err error) finding {
 	return f
 }
 
-var placedWarning = regexp.MustCompile(`(?s)^(.+?):(\d+): (?:(\w+): )?(.*)$`)
+var placedWarning = regexp.MustCompile(`(?s)^(.+?):(\d+): (?:([^\s:]+): )?(.*)$`)
 
 func warningOf(text string) finding {
 	parts := placedWarning.FindStringSubmatch(text)
@@ -60,6 +61,13 @@ func (f Findings) sorted() []finding {
 	}
 	for _, warning := range f.Warnings {
 		all = append(all, warningOf(warning))
+	}
+	for _, caution := range f.Cautions {
+		one := warningOf(caution)
+		if one.Column != "" {
+			one.Column, one.Message = "", one.Column+": "+one.Message
+		}
+		all = append(all, one)
 	}
 	for _, one := range all {
 		places[one.File] = cmp.Or(places[one.File], len(places)+1)

@@ -1,11 +1,15 @@
 package sheet
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
+
+	"golang.org/x/text/currency"
 )
 
 // format is what a cell's number format says about its meaning.
@@ -16,21 +20,29 @@ type format struct {
 
 var (
 	formatLiteral = regexp.MustCompile(`"[^"]*"|\\.|[_*].|\[[^\]]*\]|(?i:general)`)
-	shownUnit     = regexp.MustCompile(`(?i)^(%|bps?|[dwmy]|days?|wks?|weeks?|mo|months?|yrs?|years?)$`)
+	// The signs of currencies that are letters, and not ISO codes.
+	currencyWord = regexp.MustCompile(`^(kr|zł|Kč|Ft|Fr|lei|лв|р|руб|円|元|원)\.?$`)
 )
 
+const mostStyles = 1 << 17 // twice as many as Excel allows
+
 func parseFormat(code string) (f format) {
-	code, _, _ = strings.Cut(code, ";")
-	shown := ""
-	bare := formatLiteral.ReplaceAllStringFunc(code, func(literal string) string {
-		if literal[0] == '"' || literal[0] == '\\' {
-			shown += strings.Trim(literal, `"\ `)
+	code, _, _ = strings.Cut(code[:min(len(code), 255)], ";") // the longest that Excel allows
+	bare, after, end := "", "", 0
+	for _, at := range append(formatLiteral.FindAllStringIndex(code, -1), []int{len(code), len(code)}) {
+		between, literal := code[end:at[0]], code[at[0]:at[1]]
+		if bare, end = bare+between, at[1]; strings.ContainsAny(between, "0#?") || strings.EqualFold(literal, "general") {
+			after = ""
 		}
-		return ""
-	})
+		if strings.HasPrefix(literal, `"`) || strings.HasPrefix(literal, `\`) {
+			after += strings.Trim(literal, `"\ `)
+		}
+	}
 	f.date, f.percent = strings.ContainsAny(strings.ToLower(bare), "dmyhs"), strings.Contains(bare, "%")
-	if scaled := strings.HasSuffix(strings.TrimSpace(bare), ","); !scaled && shownUnit.MatchString(shown) {
-		f.unit = shown
+	_, notCurrency := currency.ParseISO(after)
+	scaled := strings.HasSuffix(strings.TrimSpace(bare), ",") // so the unit is that of the shown number alone
+	if !scaled && notCurrency != nil && !currencyWord.MatchString(after) && (after == "%" || strings.ContainsFunc(after, unicode.IsLetter)) {
+		f.unit = after
 	}
 	return f
 }
@@ -58,6 +70,9 @@ func (w *Workbook) readStyles(part string) error {
 				f = builtInFormat(number)
 			}
 			w.formats = append(w.formats, f)
+		}
+		if len(w.formats)+len(custom) > mostStyles {
+			return fmt.Errorf("the workbook is over the limit of %d styles", mostStyles)
 		}
 		return nil
 	})

@@ -6,9 +6,10 @@ import "fmt"
 
 // The limits of a table.
 const (
-	MostRows   = 2_000_000
-	MostCells  = 50_000_000 // that have a value
-	LongestRow = 1 << 20    // in bytes
+	MostRows    = 2_000_000
+	MostColumns = 16_384     // with the empty ones
+	MostCells   = 50_000_000 // that have a value
+	LongestRow  = 1 << 20    // in bytes
 )
 
 // Kind is what a file says that a cell holds.

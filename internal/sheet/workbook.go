@@ -17,9 +17,10 @@ type Workbook struct {
 	Sheets   []Worksheet
 	From1904 bool // its dates count days from then, and not from 1900
 
-	parts   archive
-	strings []string
-	formats []format // by style
+	parts        archive
+	uncalculated bool // by the library that wrote it, which saves 0 for each formula
+	strings      []string
+	formats      []format // by style
 }
 
 // Worksheet is one of a workbook's tabs.
@@ -49,6 +50,8 @@ func OpenWorkbook(data []byte) (*Workbook, error) {
 		switch part := links.byID[e.attribute("id")]; {
 		case e.name == "workbookPr" && e.isSet("date1904"):
 			w.From1904 = true
+		case e.name == "calcPr" && e.isSet("fullCalcOnLoad"):
+			w.uncalculated = true
 		case e.name == "sheet" && part != "":
 			w.Sheets = append(w.Sheets, Worksheet{e.attribute("name"), strings.HasSuffix(e.attribute("state"), "idden"), part})
 		}

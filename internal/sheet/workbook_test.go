@@ -22,11 +22,11 @@ import (
 
 const (
 	sharedStrings = `<sst><si><t>a</t></si><si><r><t>b </t></r><r><t>c_x000D_</t></r><rPh><t>no</t></rPh></si></sst>`
-	// The styles are: general, a date, a percentage, a date of the user's own, 6M, millions, and a red number.
+	// The styles are: general, a date, a percentage, a date of the user's own, 6M, millions, a red number, and $5 mio.
 	styles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]d\-mmm\-yy;@"/><numFmt numFmtId="165" formatCode="0&quot;M&quot;"/>` +
-		`<numFmt numFmtId="166" formatCode="0.0,,&quot;m&quot;"/><numFmt numFmtId="167" formatCode="[Red]0.00&quot; USD&quot;"/></numFmts>` +
+		`<numFmt numFmtId="166" formatCode="0.0,,&quot;m&quot;"/><numFmt numFmtId="167" formatCode="[Red]0.00&quot; USD&quot;"/><numFmt numFmtId="168" formatCode="&quot;$&quot;General&quot; mio&quot;"/></numFmts>` +
 		`<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="10"/>` +
-		`<xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/><xf numFmtId="167"/></cellXfs></styleSheet>`
+		`<xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/><xf numFmtId="167"/><xf numFmtId="168"/></cellXfs></styleSheet>`
 )
 
 func workbook(method uint16, worksheet, shared, styles string) []byte {
@@ -35,7 +35,7 @@ func workbook(method uint16, worksheet, shared, styles string) []byte {
 	archive.RegisterCompressor(zip.Deflate, func(w io.Writer) (io.WriteCloser, error) { return flate.NewWriter(w, flate.BestSpeed) })
 	for name, text := range map[string]string{
 		"_rels/.rels":     `<Relationships><Relationship Id="1" Type="x/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
-		"xl/workbook.xml": `<workbook><sheets><sheet name="One" r:id="1"/></sheets></workbook>`,
+		"xl/workbook.xml": `<workbook><sheets><sheet name="One" r:id="1"/></sheets><calcPr fullCalcOnLoad="1"/></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Type="x/worksheet" Target="/xl/one.xml"/>` +
 			`<Relationship Id="2" Type="x/sharedStrings" Target="strings.xml"/><Relationship Id="3" Type="x/styles" Target="styles.xml"/></Relationships>`,
 		"xl/one.xml": "<worksheet>" + worksheet + "</worksheet>", "xl/strings.xml": shared, "xl/styles.xml": styles,
@@ -74,6 +74,8 @@ func TestACellIsReadByItsTypeAndFormat(t *testing.T) {
 		`<c s="4"><v>6</v></c>`:                       {Text: "6M", Kind: sheet.Typed},
 		`<c s="5"><v>2500000</v></c>`:                 {Text: "2500000", Kind: sheet.Typed},
 		`<c s="6"><v>36526</v></c>`:                   {Text: "36526", Kind: sheet.Typed},
+		`<c s="7"><v>5</v></c>`:                       {Text: "5mio", Kind: sheet.Typed},
+		`<c><f>2*500</f><v>0</v></c>`:                 {Text: "is a formula with no saved value; open the workbook in a spreadsheet program and save it", Kind: sheet.Broken},
 		`<c t="e"><v>#REF!</v></c>`:                   {Text: "holds the error #REF!", Kind: sheet.Broken},
 		`<c><v>NaN</v></c>`:                           {Text: `"NaN" is not a finite number`, Kind: sheet.Broken},
 		`<c t="str"><f>""</f><v/></c><c><v>1</v></c>`: {Text: "1", Column: 1, Kind: sheet.Typed},
@@ -120,7 +122,7 @@ func TestDamagedAndOversizedWorkbooksAreRefused(t *testing.T) {
 		{"not an xlsx workbook", bytes.ReplaceAll(sound, []byte("_rels/.rels"), []byte("content.xml"))},
 		{"damaged or cut short", workbook(zip.Store, "<row><c>", sharedStrings, styles)},
 		{"a cell's text is missing", workbook(zip.Store, `<row><c t="s"><v>2</v></c></row>`, sharedStrings, styles)},
-		{"a cell's format is missing", workbook(zip.Store, `<row><c s="7"><v>2</v></c></row>`, sharedStrings, styles)},
+		{"a cell's format is missing", workbook(zip.Store, `<row><c s="8"><v>2</v></c></row>`, sharedStrings, styles)},
 		{"out of order", workbook(zip.Store, `<row r="2"/><row r="2"/>`, sharedStrings, styles)},
 		{"out of order", workbook(zip.Store, `<row><c r="XFE1"/></row>`, sharedStrings, styles)},
 		{"expands beyond the limit of 512 MiB", declared.Bytes()},

@@ -12,8 +12,6 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 )
 
-const mostColumns = 16_384
-
 // sheetReader gathers the rows of a worksheet from its elements.
 type sheetReader struct {
 	*Workbook
@@ -81,7 +79,7 @@ func (r *sheetReader) endRow() error {
 func position(reference string) (column, line int) {
 	digits := strings.TrimLeft(reference, "ABCDEFGHIJKLMNOPQRSTUVWXYZ")
 	for _, letter := range reference[:len(reference)-len(digits)] {
-		column = min(26*column+int(letter-'A'+1), mostColumns+1)
+		column = min(26*column+int(letter-'A'+1), MostColumns+1)
 	}
 	line, _ = strconv.Atoi(digits)
 	return column - 1, line
@@ -92,7 +90,7 @@ func (r *sheetReader) startCell(e element) error {
 	if reference := e.attribute("r"); reference != "" {
 		column, _ = position(reference)
 	}
-	if column <= r.cell.column || column >= mostColumns || r.row.Line == 0 {
+	if column <= r.cell.column || column >= MostColumns || r.row.Line == 0 {
 		return damaged(fmt.Errorf("the cells of row %d are out of order", r.row.Line))
 	}
 	r.cell.column, r.cell.kind, r.cell.style = column, e.attribute("t"), e.attribute("s")
@@ -123,7 +121,7 @@ func (r *sheetReader) value() (string, Kind, error) {
 	switch c := &r.cell; {
 	case c.kind == "inlineStr" && !c.hasValue:
 		return r.inline.take(), Text, nil
-	case c.isFormula && (!c.hasValue || c.value == "" && c.kind != "str"):
+	case c.isFormula && (!c.hasValue || c.value == "" && c.kind != "str" || c.value == "0" && r.uncalculated):
 		return "is a formula with no saved value; open the workbook in a spreadsheet program and save it", Broken, nil
 	case c.value == "" || c.kind == "str" || c.kind == "inlineStr":
 		return c.value, Text, nil

@@ -56,11 +56,12 @@ func (j *Job) readHolidays(r *input.Record, name string) (dates []time.Time, err
 		rows, err = j.table(r, name, []string{"date", "name"})
 		items = nil
 	}
+	errs := []error{err}
 	for _, item := range items {
 		if input.IsDate(item) || item[0] >= '0' && item[0] <= '9' && item[len(item)-1] <= '9' && !strings.Contains(item, "#") {
 			date, notDate := j.calendar.ParseDate(item)
 			if dates = append(dates, date); notDate != nil {
-				err = input.Join(err, r.Locate(fault.In(name, "%v", notDate)))
+				errs = append(errs, r.Locate(fault.In(name, "%v", notDate)))
 			}
 			continue
 		}
@@ -69,10 +70,10 @@ func (j *Job) readHolidays(r *input.Record, name string) (dates []time.Time, err
 		if unread == nil {
 			more, unread = j.parseTable(path, data, layout{columns: []string{"date"}, optional: []string{"name"}})
 		}
-		rows, err = append(rows, more...), input.Join(err, unread)
+		rows, errs = append(rows, more...), append(errs, unread)
 	}
-	err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) { dates = append(dates, j.calendar.DateIn(row, "date")) }))
-	return dates, err
+	errs = append(errs, input.EachRow(rows, func(_ int, row *input.Record) { dates = append(dates, j.calendar.DateIn(row, "date")) }))
+	return dates, input.Join(errs...)
 }
 
 func (j *Job) readSpotHistory(r *input.Record) error {

@@ -86,14 +86,14 @@ func (r *tradeReader) side(b *claim.Barrier) *float64 {
 }
 
 func (r *tradeReader) observations() (perYear int, times []float64) {
-	switch text := r.written("monitoring"); {
+	text := r.written("monitoring")
+	switch count, notNumber := input.ParseNumber(text); {
 	case !r.Has("monitoring") || strings.EqualFold(text, "continuous"):
 		return 0, nil
 	case strings.EqualFold(text, "expiry"):
 		return 0, []float64{r.expiry}
-	}
-	if asCount := r.Afresh(); asCount.Number("monitoring") >= 1 && asCount.Err() == nil {
-		return int(asCount.Number("monitoring")), nil
+	case notNumber == nil: // and so whole, or the row would have failed
+		return int(count), nil
 	}
 	return 0, slices.Sorted(slices.Values(r.job.calendar.Times(r.Record, "monitoring")))
 }

@@ -100,7 +100,7 @@ func (u Underlying) Factors() []Factor {
 	return []Factor{Domestic, Vol}
 }
 
-// Ladder moves a factor under all the trades that have a price. A big book gets fewer paths.
+// Ladder moves a factor under all the trades that have a price. A big book gets fewer paths, and a huge one fewer steps.
 func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths), Err: u.Model.Absent}
 	var book []pricing.Position
@@ -168,6 +168,9 @@ func (l Lab) sizes(ctx context.Context, u Underlying, factor Factor, expiries []
 		if u.HasSpot { // and so is nearly linear in the rates
 			step, count = 0.005, 1
 		}
+	}
+	if len(expiries) > ladderWork/allBlocks && count > 1 { // where most of the cost is by trade and step, and not by path
+		step, count = 2*step, count/2
 	}
 	for i := 1; i <= count; i++ {
 		sizes = append(sizes, -float64(i)*step, float64(i)*step)

@@ -218,13 +218,17 @@ func TestLaddersAreThoseOfBlackAndScholes(t *testing.T) {
 }
 
 func TestABigBookGetsFewerPathsAndKeepsEveryTrade(t *testing.T) {
-	u := lognormal()
-	for row := range 10_000 {
-		u.Trades = append(u.Trades, yearCall(row, 1))
+	for trades, want := range map[int]struct{ paths, steps int }{10_000: {8192, 5}, 20_000: {4096, 3}} {
+		u := lognormal()
+		for row := range trades {
+			u.Trades = append(u.Trades, yearCall(row, 1))
+		}
+		ladder := lab.Ladder(t.Context(), u, Vol)
+		assert.Equal(t, trades, ladder.Trades)
+		assert.EqualValues(t, want.paths, ladder.Paths)
+		require.Len(t, ladder.Steps, want.steps)
+		assert.InDelta(t, -0.04, ladder.Steps[0].Size, 1e-12)
 	}
-	ladder := lab.Ladder(t.Context(), u, Domestic)
-	assert.Equal(t, 10_000, ladder.Trades)
-	assert.EqualValues(t, 8192, ladder.Paths)
 }
 
 func TestOnlyMovesOfOneFactorOnAllUnderlyingsMakeALadder(t *testing.T) {

@@ -13,7 +13,8 @@ func typed(description string, types map[string]node) (either node, names []stri
 		keys := types[name]["properties"].(fields).and(fields{"type": {}})
 		cases = append(cases, when(whose(name), types[name].with("properties", keys)))
 	}
-	return is("object", "string").needs("type").with("properties", fields{"type": word(description, names...)}).with("allOf", cases), names
+	either = is("object", "string").needs("type").with("properties", fields{"type": word(description, names...)}).with("allOf", cases)
+	return either.with("examples", names), names // which an editor offers before anything is typed
 }
 
 func model() node {

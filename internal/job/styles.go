@@ -1,16 +1,15 @@
 package job
 
 import (
-	"math"
-
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-// quoteStyles restates a price, paid on the spot date, per unit of each notional that the trade has, in each currency
+// styleDivisors restate a price, paid on the spot date, per unit of each notional that the trade has, in each currency
 // (Xiong 2024, equation 64). Only a strike gives a trade both notionals.
-func quoteStyles(m market.Market, product pricing.Product, notional float64, price pricing.Estimate) (styles []report.Figure) {
+func styleDivisors(m market.Market, product pricing.Product, notional float64) (styles []recipe.Style) {
 	var foreign, domestic float64
 	switch p := product.(type) {
 	case pricing.Vanilla:
@@ -34,9 +33,8 @@ func quoteStyles(m market.Market, product pricing.Product, notional float64, pri
 	}
 	paid := notional * m.Domestic.Discount(m.Settlement.Delivery(0))
 	for i, per := range []float64{foreign, foreign * m.Spot, domestic, domestic * m.Spot} {
-		quote := pricing.Estimate{Value: price.Value/(per*paid) + 0, StdErr: math.Abs(price.StdErr / (per * paid))}
-		if per > 0 && m.Spot > 0 && math.Abs(quote.Value)+quote.StdErr <= math.MaxFloat64 {
-			styles = append(styles, report.Figure{Name: report.Styles[i], Estimate: quote})
+		if per > 0 && m.Spot > 0 {
+			styles = append(styles, recipe.Style{Name: report.Styles[i], Divisor: per * paid})
 		}
 	}
 	return styles

@@ -64,7 +64,7 @@ func (b *Book) report(valued []pricing.Valuation) (prices report.Prices) {
 		r := &b.readers[i]
 		trade := report.Trade{Valuation: b.located(i, v), Quotes: r.job.quotes.names}
 		if b.job.Asks.QuoteStyles && trade.Price.Err == nil {
-			trade.Styles = quoteStyles(r.job.Market, r.product, b.trades[i].Notional, v.Price)
+			trade.Styles = report.InStyles(v.Price, styleDivisors(r.job.Market, r.product, b.trades[i].Notional))
 		}
 		prices.Trades = append(prices.Trades, trade)
 	}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/sobol"
@@ -73,7 +72,12 @@ func (g *group) compile() (p *program.Program, priced []*member) {
 	slices.SortStableFunc(agenda, func(a, b due) int { return cmp.Compare(a.time, b.time) })
 
 	c.payoffs, priced = make([]program.Payoff, 0, len(g.members)), make([]*member, 0, len(g.members))
+	furthest := g.furthest(agenda[len(agenda)-1].time)
 	for _, d := range agenda {
+		if furthest < d.expiry-tolerance {
+			d.result.err = cmp.Or(d.result.err, c.tooManySteps())
+			continue
+		}
 		if d.result.err = cmp.Or(d.result.err, c.reach(d.time)); d.result.err != nil {
 			continue
 		}
@@ -112,7 +116,7 @@ func (c *compiler) lookAhead() {
 
 func (c *compiler) advance() error {
 	if c.node == mostSteps {
-		return fault.In("steps_per_year", "more than %d steps are needed to reach this expiry", mostSteps)
+		return c.tooManySteps()
 	}
 	if last := len(c.program.Steps) - 1; c.stepEnd == c.next && c.program.Steps[last].Watch == c.watch(c.next, false) {
 		c.program.Steps[last].Side = false // the side step just taken is the very step to the node

@@ -3,6 +3,7 @@ package pricing
 import (
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
 )
@@ -25,6 +26,26 @@ type trackKey struct {
 
 func (t *track) nodeAfter(now float64) float64 {
 	return t.grid.Next(now, min(t.schedule.nodeAfter(now), timegrid.After(t.dates, now)))
+}
+
+// furthest is where a walk would run out of steps, so that a trade beyond it is refused before any step is built.
+// It is +Inf, with no walk, if the latest time is well short of that.
+func (t *track) furthest(latest float64) (time float64) {
+	if float64(max(t.grid.PerYear, t.schedule.perYear))*latest < mostSteps/2 && len(t.schedule.dates) < mostSteps/2 {
+		return math.Inf(1)
+	}
+	for range mostSteps + 1 {
+		time = t.nodeAfter(time)
+	}
+	return time
+}
+
+func (t *track) tooManySteps() error {
+	name := "steps_per_year"
+	if t.schedule.perYear > max(t.grid.PerYear, 365) || len(t.schedule.dates) >= mostSteps/2 {
+		name = "monitoring"
+	}
+	return fault.In(name, "more than %d steps are needed to reach this expiry", mostSteps)
 }
 
 // horizonOf sorts expiries into classes that double, and that end on nodes of the default grid, at or just after the

@@ -1,0 +1,92 @@
+// Lockstep-grid prices a job on many machines through Temporal, with the bits that one machine would give.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/grid/internal/flow"
+	"github.com/lockstep-mc/lockstep/internal/cli"
+	"github.com/lockstep-mc/lockstep/internal/report"
+)
+
+// The exit statuses other than success.
+const (
+	exitFailed   = 1
+	exitBadInput = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal kills the process
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:   "lockstep-grid",
+		Short: "Price a job on many machines through Temporal, with the bits that one machine would give",
+		Long: `Lockstep-grid prices a job on many machines through Temporal, with the bits that one machine would give.
+
+Results go to standard output; progress, warnings and errors to standard error.
+Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was unusable.`,
+		Example:       "  lockstep-grid try examples/eurusd/job.yaml",
+		Version:       flow.Dialect,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.AddCommand(workerCommand(), submitCommand(), statusCommand(), cancelCommand(), tryCommand())
+	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	message := report.Printable(err.Error())
+	if command == root {
+		message = strings.TrimSpace(err.Error()) // cobra's suggestions take several lines
+	}
+	root.PrintErrln("lockstep-grid:", message)
+	if errors.As(err, &cli.Failure{}) {
+		return exitFailed
+	}
+	return exitBadInput
+}
+
+// failure takes an error from package flow.
+func failure(err error) error {
+	if errors.As(err, &flow.BadInput{}) {
+		return err
+	}
+	return cli.Fail(err)
+}
+
+func one(what string) cobra.PositionalArgs {
+	return func(c *cobra.Command, args []string) error {
+		if len(args) != 1 || args[0] == "" {
+			return fmt.Errorf("%s takes one %s; see %s --help", c.Name(), what, c.CommandPath())
+		}
+		return nil
+	}
+}
+
+func sayer(c *cobra.Command) func(line string) {
+	return func(line string) { c.PrintErrln(report.Printable(line)) }
+}
+
+func warn(c *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		sayer(c)("warning: " + warning)
+	}
+}

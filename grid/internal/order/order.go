@@ -1,0 +1,96 @@
+// Package order is a job as it travels to a worker: its files, and the flags that are laid over it.
+package order
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/lockstep-mc/lockstep/internal/cli"
+	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// Order is all that a job's results depend on.
+type Order struct {
+	Path  string
+	Flags []string
+	Files map[string][]byte // nil until they have been read from the disk
+}
+
+// Flags are those of lockstep price that change the results.
+type Flags struct {
+	holder        cobra.Command
+	asks          cli.Asks
+	model, trades string
+}
+
+// NewFlags returns them with their defaults.
+func NewFlags() *Flags {
+	f := new(Flags)
+	f.holder.Flags().StringVar(&f.model, "model", "", cli.ModelHelp)
+	f.holder.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
+	cli.RegisterPaths(&f.holder, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
+	cli.RegisterSampling(&f.holder)
+	f.asks.Register(&f.holder)
+	return f
+}
+
+// AddTo lets a command parse them.
+func (f *Flags) AddTo(c *cobra.Command) { c.Flags().AddFlagSet(f.holder.Flags()) }
+
+// Given lists those that were, in a form that depends neither on their order nor on the operating system.
+func (f *Flags) Given() (given []string) {
+	f.holder.Flags().VisitAll(func(flag *pflag.Flag) {
+		values := []string{flag.Value.String()}
+		if list, is := flag.Value.(pflag.SliceValue); is {
+			values = list.GetSlice()
+		}
+		for i := 0; flag.Changed && i < len(values); i++ {
+			given = append(given, "--"+flag.Name+"="+filepath.ToSlash(values[i]))
+		}
+	})
+	return given
+}
+
+// Loaded is a job that is ready to be planned.
+type Loaded struct {
+	Job   *job.Job
+	Book  *job.Book
+	Start *recipe.Book
+}
+
+// Load reads the job as lockstep price does, and keeps its files. Any error is the input's fault.
+func (o *Order) Load() (loaded Loaded, warnings []string, err error) {
+	f := NewFlags()
+	if err := cmp.Or(f.holder.ParseFlags(o.Flags), cli.RefuseEmpty(&f.holder, "model", "trades")); err != nil {
+		return loaded, nil, err
+	}
+	var j *job.Job
+	if o.Files == nil {
+		j, err = job.Load(o.Path, f.model)
+	} else {
+		j, err = job.LoadFrom(o.Files, o.Path, f.model)
+	}
+	if err != nil {
+		return loaded, nil, err
+	}
+	if err = f.asks.Apply(&f.holder, j); err == nil {
+		loaded.Book, err = j.Book(f.trades)
+	}
+	if warnings = j.TakeWarnings(); err == nil {
+		err = cli.ApplySettings(&f.holder, j)
+	}
+	if err == nil {
+		err = j.SettleAsks()
+	}
+	if warnings = append(warnings, j.TakeWarnings()...); err == nil {
+		loaded.Start, err = loaded.Book.Recipe(warnings)
+	}
+	loaded.Job, o.Files = j, j.Files()
+	return loaded, warnings, err
+}

@@ -31,18 +31,18 @@ func priceCommand() *cobra.Command {
 		Long: `Price the trades of a job file. Model parameters that the job leaves out are first calibrated to its quotes.
 A bad trade gets an error in its own row, and the rest are priced.
 
-A job is YAML or JSON. Its tables are CSV files or inline lists:
+A job is YAML or JSON. Its tables are CSV or xlsx files, or inline lists:
 
   market: {spot: 100, domestic: 5%, foreign: 1%}
   model: {type: heston, v0: 0.04, kappa: 1.5, theta: 0.05, xi: 0.5, rho: -0.6}
   trades:
     - {id: a, type: barrier, barrier_type: up-out, barrier: 130, option: call, strike: 100, expiry: 1}
 
-docs/job-file.md lists every key and column.`,
+lockstep init writes one to start from, and docs/job-file.md lists every key and column.`,
 		Example: `  lockstep price examples/eurusd/job.yaml
   lockstep price job.yaml --trades book.csv --paths 1000000 --format json
   lockstep price examples/desk/job.yaml --greeks --ladder spot=-5%,5% --sampler sobol
-  lockstep price examples/eurusd/job.yaml --method pde
+  lockstep price examples/equity/job.yaml --method pde
   lockstep price job.yaml --shard 0/4 > 0.shard`,
 		Args: oneJob,
 		RunE: func(c *cobra.Command, args []string) error { return f.price(c, args[0]) },

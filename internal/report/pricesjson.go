@@ -119,7 +119,7 @@ func (p Prices) JSON(w io.Writer) error {
 		trades = append(trades, trade)
 	}
 	run := runOf(p.Backend, p.paths(), p.Options)
-	run.Fingerprint = fingerprint(lines)
+	run.Engine, run.Fingerprint = p.engine(), fingerprint(lines)
 	return writeJSON(w, struct {
 		Results []jsonTrade `json:"results"`
 		Totals  []jsonTotal `json:"totals,omitempty"`

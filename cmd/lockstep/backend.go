@@ -31,7 +31,7 @@ func (f *backendFlags) openCPU() (sim.Simulator, error) {
 
 func asFailure(err error) error {
 	if errors.As(err, &cli.Failure{}) {
-		return failure(err)
+		return cli.Fail(err)
 	}
 	return err
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/gpu"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -95,13 +96,13 @@ func (f *benchFlags) run(c *cobra.Command) error {
 			defer func() { _ = device.Close() }() // the results are in
 			simulators, r.Hardware.GPUs = slices.Insert(simulators, 0, sim.Simulator(device)), device.Devices()
 		case f.backend == "gpu":
-			return failure(fmt.Errorf("--backend gpu: %w", err))
+			return cli.Fail(fmt.Errorf("--backend gpu: %w", err))
 		default:
 			c.PrintErrln("leaving out the GPU:", report.Printable(err.Error()))
 		}
 	}
 	if r.Results, err = f.measure(c, workloads, simulators); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
 	return r.deliver(write, c.OutOrStdout())
 }
@@ -173,7 +174,7 @@ func (f *benchFlags) measure(c *cobra.Command, workloads []workload.Workload, si
 
 // deliver prints the results even if they disagree, since they show where.
 func (r benchReport) deliver(write func(benchReport, io.Writer) error, out io.Writer) error {
-	return failure(errors.Join(write(r, out), workload.SameBits(r.Results)))
+	return cli.Fail(errors.Join(write(r, out), workload.SameBits(r.Results)))
 }
 
 func (r benchReport) writeJSON(out io.Writer) error {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -61,7 +62,7 @@ func TestBenchPrintsAndFailsWhenFingerprintsDiffer(t *testing.T) {
 	r := benchReport{Results: []workload.Measurement{{Workload: "w", Backend: "avx2", Fingerprint: "aa"}, {Workload: "w", Backend: "go", Fingerprint: "bb"}}}
 	var out strings.Builder
 	err := r.deliver(benchReport.writeGo, &out)
-	require.ErrorAs(t, err, &runFailure{})
+	require.ErrorAs(t, err, &cli.Failure{})
 	require.EqualError(t, err, "w: the fingerprint is aa on avx2, and bb on go")
 	assert.Contains(t, out.String(), "w on go: fingerprint bb")
 }
@@ -71,11 +72,11 @@ func TestBenchRefusesBadFlags(t *testing.T) {
 		{"--format", "csv"}, {"--backend", "auto"}, {"--threads", "-1"}, {"--only", "("}, {"--only", "nothing"},
 		{"--paths", "1023"}, {"--paths", "16777217"}, {"--count", "0"},
 	} {
-		stdout, stderr := lockstep(t, exitBadInput, "bench", flag[0], flag[1])
+		stdout, stderr := lockstep(t, cli.ExitBadInput, "bench", flag[0], flag[1])
 		assert.Empty(t, stdout)
 		assert.Contains(t, stderr, "lockstep: "+flag[0]+":")
 	}
-	_, stderr := lockstep(t, exitFailed, "bench", "--backend", "gpu")
+	_, stderr := lockstep(t, cli.ExitFailed, "bench", "--backend", "gpu")
 	assert.Contains(t, stderr, "--backend gpu:")
 }
 
@@ -92,5 +93,5 @@ func TestInterruptStopsTheBench(t *testing.T) {
 	require.True(t, stderr.Scan())
 	assert.Equal(t, "lockstep: interrupted", stderr.Text())
 	require.Error(t, command.Wait())
-	assert.Equal(t, exitFailed, command.ProcessState.ExitCode())
+	assert.Equal(t, cli.ExitFailed, command.ProcessState.ExitCode())
 }

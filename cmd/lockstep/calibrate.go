@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/stored"
@@ -77,13 +78,13 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 			err = stored.WriteAtomically(f.out, data)
 		}
 		if err != nil {
-			return failure(fmt.Errorf("--out: %w", err))
+			return cli.Fail(fmt.Errorf("--out: %w", err))
 		}
 	}
 	if err := write(fit, c.OutOrStdout()); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
-	return failure(f.report.ofCalibration(c, f.backendFlags, j, fit))
+	return cli.Fail(f.report.ofCalibration(c, f.backendFlags, j, fit))
 }
 
 // checkOut refuses, before any work, a name that would replace something other than a saved model.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 )
@@ -49,11 +50,11 @@ func (f *checkFlags) check(c *cobra.Command, path string) error {
 	}
 	switch {
 	case err != nil:
-		return failure(err)
+		return cli.Fail(err)
 	case len(found.Unusable) > 0:
 		return errors.New("the job is unusable")
 	case found.BadTrades > 0:
-		return failure(fmt.Errorf("%d of %d trades would fail", found.BadTrades, found.Trades))
+		return cli.Fail(fmt.Errorf("%d of %d trades would fail", found.BadTrades, found.Trades))
 	}
 	return nil
 }

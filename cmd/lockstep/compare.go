@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -87,7 +88,7 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 	}
 	warn(c, warnings)
 	if err := write(comparison, c.OutOrStdout()); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
-	return failure(cmp.Or(f.report.ofComparison(c, f.backendFlags, j, book, comparison), comparison.Failure()))
+	return cli.Fail(cmp.Or(f.report.ofComparison(c, f.backendFlags, j, book, comparison), comparison.Failure()))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/gpu"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -43,7 +44,7 @@ func devicesCommand() *cobra.Command {
 			}
 			_, err := fmt.Fprintf(c.OutOrStdout(), "%s\n%s/%s, %d threads, engine %s\n",
 				text, runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), pricing.EngineVersion())
-			return failure(err)
+			return cli.Fail(err)
 		},
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	_ "github.com/lockstep-mc/lockstep/examples" // hands its files to package starter
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/starter"
@@ -58,27 +59,27 @@ func writeExample(c *cobra.Command, folder, example string) error {
 		return err
 	}
 	if err := starter.Write(folder, files); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
 	var lines []string
 	for _, f := range files {
 		lines = append(lines, "wrote "+report.Printable(filepath.Join(folder, f.Name)))
 	}
 	_, err = fmt.Fprintf(c.OutOrStdout(), "%s\n\nNext: lockstep price %s\n", strings.Join(lines, "\n"), report.Printable(asArgument(filepath.Join(folder, job))))
-	return failure(err)
+	return cli.Fail(err)
 }
 
 // exampleFiles also returns the name of the job to try first.
 func exampleFiles(name string) (files []starter.File, job string, err error) {
 	if name == everything {
 		files, err = starter.All()
-		return files, starter.Examples[0].Job, failure(err)
+		return files, starter.Examples[0].Job, cli.Fail(err)
 	}
 	var names []string
 	for _, e := range starter.Examples {
 		if names = append(names, e.Name); strings.EqualFold(e.Name, name) {
 			files, err = e.Files()
-			return files, starter.JobFile, failure(err)
+			return files, starter.JobFile, cli.Fail(err)
 		}
 	}
 	return nil, "", fmt.Errorf("--example: %q is not one of %s, %s", input.Excerpt(name), strings.Join(names, ", "), everything)

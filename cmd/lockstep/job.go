@@ -87,11 +87,11 @@ func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Cont
 	}
 	bar.clear()
 	if ctx.Err() != nil {
-		return failure(errors.New("interrupted"))
+		return cli.Fail(errors.New("interrupted"))
 	}
 	warn(c, j.TakeWarnings())
 	if errors.As(err, &job.Unusable{}) {
 		return err
 	}
-	return failure(err)
+	return cli.Fail(err)
 }

@@ -3,7 +3,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -13,25 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/report"
 )
-
-// The exit statuses other than success.
-const (
-	exitFailed   = 1
-	exitBadInput = 2
-)
-
-// runFailure marks an error that is not the input's fault.
-type runFailure struct{ error }
-
-func failure(err error) error {
-	if err == nil {
-		return nil
-	}
-	return runFailure{err}
-}
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)) }
 
@@ -58,27 +41,7 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	root := rootCommand()
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-
-	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return 0
-	}
-	message := report.Printable(err.Error())
-	if command == root {
-		message = strings.TrimSpace(err.Error()) // cobra's suggestions take several lines
-	}
-	if count := len(input.All(err)); count > 1 {
-		message += fmt.Sprintf(" (the first of %d errors; lockstep check lists them all)", count)
-	}
-	root.PrintErrln("lockstep:", message)
-	if errors.As(err, &runFailure{}) {
-		return exitFailed
-	}
-	return exitBadInput
+	return cli.Run(ctx, rootCommand(), args, stdout, stderr)
 }
 
 func oneJob(c *cobra.Command, args []string) error {

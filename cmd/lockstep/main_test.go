@@ -20,6 +20,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 )
 
 const (
@@ -105,19 +106,19 @@ func TestEveryFormatKeepsGoodRowsBadRowsAndText(t *testing.T) {
 	require.NoError(t, os.WriteFile(path, []byte(book), 0o600))
 	args := []string{example, "--paths", "1000", "--trades", path}
 
-	p := priceJSON(t, exitFailed, args...)
+	p := priceJSON(t, cli.ExitFailed, args...)
 	assert.Equal(t, "=cmd()", p.Results[0].ID)
 	assert.Contains(t, p.Results[1].Error, "book.csv:3: strike:")
-	stdout, _ := lockstep(t, exitFailed, append([]string{"price", "--format", "json"}, args...)...)
+	stdout, _ := lockstep(t, cli.ExitFailed, append([]string{"price", "--format", "json"}, args...)...)
 	assert.Equal(t, 2, strings.Count(stdout, `"price"`), "a price of 0 is printed, and a failed trade has none")
 
-	stdout, _ = lockstep(t, exitFailed, append([]string{"price", "--format", "csv"}, args...)...)
+	stdout, _ = lockstep(t, cli.ExitFailed, append([]string{"price", "--format", "csv"}, args...)...)
 	rows := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll())
 	assert.Equal(t, "'=cmd()", rows[1][0])
 	assert.Zero(t, p.Results[0].Price-check.Must(strconv.ParseFloat(rows[1][1], 64)))
 	assert.Equal(t, []string{"", "", p.Results[1].Error}, rows[2][1:4])
 
-	stdout, stderr := lockstep(t, exitFailed, append([]string{"price"}, args...)...)
+	stdout, stderr := lockstep(t, cli.ExitFailed, append([]string{"price"}, args...)...)
 	assert.Contains(t, stdout, `bad\x1b[2J`)
 	assert.Contains(t, stdout, p.Run.Fingerprint)
 	assert.Contains(t, stderr, "1 of 3 trades failed")
@@ -139,14 +140,14 @@ func TestUnusableInputExitsWithTwoAndPrintsNoResults(t *testing.T) {
 		"price JOB --fast":         "--help",
 		"calibrate JOB --format x": "--format",
 	} {
-		stdout, stderr := lockstep(t, exitBadInput, strings.Fields(strings.ReplaceAll(args, "JOB", example))...)
+		stdout, stderr := lockstep(t, cli.ExitBadInput, strings.Fields(strings.ReplaceAll(args, "JOB", example))...)
 		assert.Empty(t, stdout)
 		assert.Contains(t, stderr, want)
 	}
 }
 
 func TestOnlyAutoFallsBack(t *testing.T) {
-	_, stderr := lockstep(t, exitFailed, "price", example, "--backend", "gpu")
+	_, stderr := lockstep(t, cli.ExitFailed, "price", example, "--backend", "gpu")
 	assert.Contains(t, stderr, "-tags cuda")
 	_, stderr = lockstep(t, 0, "price", example, "--paths", "100")
 	assert.Contains(t, stderr, "using the CPU")
@@ -172,7 +173,7 @@ func TestInterruptStopsTheCommand(t *testing.T) {
 	require.True(t, stderr.Scan())
 	assert.Equal(t, "lockstep: interrupted", stderr.Text())
 	require.Error(t, command.Wait())
-	assert.Equal(t, exitFailed, command.ProcessState.ExitCode())
+	assert.Equal(t, cli.ExitFailed, command.ProcessState.ExitCode())
 	assert.Empty(t, stdout.String())
 }
 

@@ -51,7 +51,7 @@ func merge(c *cobra.Command, paths []string, format string) error {
 	}
 	warn(c, results.Warnings)
 	if err := write(results.Prices, c.OutOrStdout()); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
-	return failure(results.Prices.Failure())
+	return cli.Fail(results.Prices.Failure())
 }

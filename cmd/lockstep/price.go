@@ -102,7 +102,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 
 	warn(c, warnings)
 	if err := write(prices, c.OutOrStdout()); err != nil {
-		return failure(err)
+		return cli.Fail(err)
 	}
-	return failure(cmp.Or(f.report.ofPrices(c, f.backendFlags, j, book, prices), prices.Failure()))
+	return cli.Fail(cmp.Or(f.report.ofPrices(c, f.backendFlags, j, book, prices), prices.Failure()))
 }

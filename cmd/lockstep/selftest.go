@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/gpu"
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/selftest"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -47,7 +48,7 @@ Then time a continuous barrier. The exit status is 1 if any backend disagrees or
 				test(name, "", s, err)
 			}
 			say("\nversion", version())
-			return failure(problem)
+			return cli.Fail(problem)
 		},
 	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/schema"
 )
 
@@ -26,7 +27,7 @@ With it an editor completes and checks a job as you type. For that, save it besi
 			if err == nil {
 				_, err = c.OutOrStdout().Write(data)
 			}
-			return failure(err)
+			return cli.Fail(err)
 		},
 	}
 }

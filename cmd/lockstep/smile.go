@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/report"
 )
@@ -65,5 +66,5 @@ func (f *smileFlags) smile(c *cobra.Command, path string) error {
 	if warn(c, slices.Compact(j.TakeWarnings())); err != nil {
 		return err
 	}
-	return failure(write(smiles, c.OutOrStdout()))
+	return cli.Fail(write(smiles, c.OutOrStdout()))
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/shard"
 	"github.com/lockstep-mc/lockstep/internal/stored"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -44,7 +45,7 @@ Binaries with the same engine give the same bits. The formats are those of the f
 			if err != nil {
 				return err
 			}
-			return failure(write(thisBuild(), c.OutOrStdout()))
+			return cli.Fail(write(thisBuild(), c.OutOrStdout()))
 		},
 	}
 	c.Flags().StringVar(&format, "format", "text", "text or json")

@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -16,12 +15,6 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/flow"
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/report"
-)
-
-// The exit statuses other than success.
-const (
-	exitFailed   = 1
-	exitBadInput = 2
 )
 
 func main() {
@@ -45,23 +38,7 @@ Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was 
 	}
 	root.AddCommand(workerCommand(), submitCommand(), statusCommand(), cancelCommand(), tryCommand())
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-
-	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return 0
-	}
-	message := report.Printable(err.Error())
-	if command == root {
-		message = strings.TrimSpace(err.Error()) // cobra's suggestions take several lines
-	}
-	root.PrintErrln("lockstep-grid:", message)
-	if errors.As(err, &cli.Failure{}) {
-		return exitFailed
-	}
-	return exitBadInput
+	return cli.Run(ctx, root, args, stdout, stderr)
 }
 
 // failure takes an error from package flow.

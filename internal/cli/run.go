@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/report"
+)
+
+// The exit statuses other than success.
+const (
+	ExitFailed   = 1
+	ExitBadInput = 2
+)
+
+// Run executes a command line, prints its error, and returns the exit status.
+func Run(ctx context.Context, root *cobra.Command, args []string, stdout, stderr io.Writer) int {
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	message := report.Printable(err.Error())
+	if command == root {
+		message = strings.TrimSpace(err.Error()) // cobra's suggestions take several lines
+	}
+	if count := len(input.All(err)); count > 1 {
+		message += fmt.Sprintf(" (the first of %d errors; lockstep check lists them all)", count)
+	}
+	root.PrintErrln(root.Name()+":", message)
+	if errors.As(err, &Failure{}) {
+		return ExitFailed
+	}
+	return ExitBadInput
+}

@@ -12,6 +12,7 @@ var (
 	groupedCount = regexp.MustCompile(`^[1-9]\d{0,2}(\D\d{3})+$`)
 	// As a list, 3,500 would be two levels far apart.
 	groupedLevel = regexp.MustCompile(`^[1-9],\d{3}(\.\d+)?$`)
+	joinPercent  = strings.NewReplacer(" %", "%", "\u00a0%", "%")
 )
 
 func splitAt(text, separators string) []string {
@@ -28,6 +29,9 @@ func splitList(text string) []string { return splitAt(text, betweenItems+",") }
 
 // itemsOf leaves together the words of a date or a tenor, and a number that may have a decimal comma.
 func itemsOf(text string) (items []string) {
+	if isBare(text) { // as a count is, in every row of many books
+		return []string{text}
+	}
 	for _, separators := range []string{";|\n", ";|\n,"} {
 		items = splitAt(text, separators)
 		if !slices.ContainsFunc(items, func(item string) bool {
@@ -37,7 +41,7 @@ func itemsOf(text string) (items []string) {
 		}
 	}
 	items = nil
-	for _, item := range splitAt(strings.NewReplacer(" %", "%", "\u00a0%", "%").Replace(text), betweenItems) {
+	for _, item := range splitAt(joinPercent.Replace(text), betweenItems) {
 		if _, _, isNumber := splitNumber(item).under(','); isNumber || groupedLevel.MatchString(item) {
 			items = append(items, item)
 		} else {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strconv"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/exactsum"
@@ -108,10 +107,7 @@ func (b *Book) rehearse(ctx context.Context) (trades []pricing.Valuation, unusab
 			unusable = input.Join(unusable, u.top.Locate(fault.In("model", "%v", err)))
 		}
 	}
-	for i, trade := range b.trades {
-		trade.ID = strconv.Itoa(i)
-		pricer.Put(pricing.Position{Trade: trade, Underlying: b.readers[i].job.name})
-	}
+	b.putIn(pricer)
 	valued, err := pricer.Value(ctx, pricing.Request{})
 	if err != nil {
 		return nil, nil, err

@@ -24,10 +24,7 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices repor
 			return prices, nil, err
 		}
 	}
-	for i, trade := range b.trades {
-		trade.ID = strconv.Itoa(i) // since the file's may be missing or repeated
-		pricer.Put(pricing.Position{Trade: trade, Underlying: b.readers[i].job.name, Labels: b.labels[i]})
-	}
+	b.putIn(pricer)
 	valued, err := pricer.Value(ctx, j.Asks.Request)
 	if err != nil {
 		return prices, nil, err
@@ -38,6 +35,13 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices repor
 		prices.Totals = append(prices.Totals, report.Total{Total: total, Quotes: j.quoteNames(total.Underlying)})
 	}
 	return prices, b.warnings(valued.Trades), nil
+}
+
+func (b *Book) putIn(pricer *pricing.Pricer) {
+	for i, trade := range b.trades {
+		trade.ID = strconv.Itoa(i) // since the file's may be missing or repeated
+		pricer.Put(pricing.Position{Trade: trade, Underlying: b.readers[i].job.name, Labels: b.labels[i]})
+	}
 }
 
 func (j *Job) quoteNames(underlying string) []report.QuoteName {

@@ -1,18 +1,14 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"regexp"
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -148,9 +144,8 @@ func (f *benchFlags) openHosts() (hosts []sim.Simulator, err error) {
 }
 
 func (f *benchFlags) measure(c *cobra.Command, workloads []workload.Workload, simulators []sim.Simulator) (all []workload.Measurement, err error) {
-	ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := cli.Interruptible(c.Context())
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal kills the process, should a driver call never return
 	fitter, err := cpu.New(cpu.Options{Threads: f.threads})
 	if err != nil {
 		return nil, err

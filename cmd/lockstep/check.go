@@ -33,7 +33,7 @@ A job with no trades gets only a warning, since it can still be calibrated.`,
 		RunE: func(c *cobra.Command, args []string) error { return f.check(c, args[0]) },
 	}
 	c.Flags().StringVar(&f.format, "format", "table", "table or json")
-	c.Flags().StringVar(&f.with.Model, "model", "", modelHelp)
+	c.Flags().StringVar(&f.with.Model, "model", "", cli.ModelHelp)
 	c.Flags().StringVar(&f.with.Trades, "trades", "", "a `FILE` of trades, in place of the job's")
 	c.Flags().StringVar(&f.with.Shocks, "shocks", "", "a `FILE` of scenarios, in place of the job's")
 	return c

@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -15,8 +12,6 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/sim"
 )
-
-const modelHelp = cli.ModelHelp
 
 // jobFlags are those of the commands that simulate a job.
 type jobFlags struct {
@@ -29,7 +24,7 @@ type jobFlags struct {
 
 func (f *jobFlags) register(c *cobra.Command, pathsHelp string) {
 	f.backendFlags.register(c)
-	c.Flags().StringVar(&f.model, "model", "", modelHelp)
+	c.Flags().StringVar(&f.model, "model", "", cli.ModelHelp)
 	cli.RegisterPaths(c, pathsHelp)
 }
 
@@ -62,9 +57,8 @@ func (f *jobFlags) passOnWarnings(c *cobra.Command, j *job.Job) {
 
 // simulate opens the backend, finishes the job's calibration on it, and then does the command's own work.
 func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Context, sim.Simulator) error) error {
-	ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
-	defer stop()                 // so that an interrupt can end a later write that blocks
-	context.AfterFunc(ctx, stop) // a second signal kills the process, should a driver call never return
+	ctx, stop := cli.Interruptible(c.Context())
+	defer stop() // so that an interrupt can end a later write that blocks
 	bar := newProgressBar(c.ErrOrStderr())
 	f.bar = bar
 	open := f.open

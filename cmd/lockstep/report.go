@@ -5,12 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/page"
 	"github.com/lockstep-mc/lockstep/internal/report"
@@ -124,9 +123,8 @@ func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, j *job
 }
 
 func (f *reportFlag) write(c *cobra.Command, backend backendFlags, j *job.Job, results page.Results, underlyings []study.Underlying) error {
-	ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := cli.Interruptible(c.Context())
 	defer stop()
-	context.AfterFunc(ctx, stop)
 	simulator, release, err := backend.openLazily(func(string) {}) // the run has said which, and all give the same bits
 	if err != nil {
 		return err

@@ -29,7 +29,7 @@ with the density that each implies. A warning names the strikes at which a densi
 		RunE: func(c *cobra.Command, args []string) error { return f.smile(c, args[0]) },
 	}
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
-	c.Flags().StringVar(&f.model, "model", "", modelHelp)
+	c.Flags().StringVar(&f.model, "model", "", cli.ModelHelp)
 	c.Flags().StringVar(&f.underlying, "underlying", "", "the `NAME` of the one to show, if the job has several")
 	c.Flags().StringVar(&f.expiries, "expiries", "", "a `LIST` of tenors, dates or years (default: those quoted, or one year)")
 	c.Flags().StringVar(&f.strikes, "strikes", "", "a `LIST` of strikes (default: 13, over three deviations either way)")

@@ -5,7 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -41,4 +44,11 @@ func Run(ctx context.Context, root *cobra.Command, args []string, stdout, stderr
 		return ExitFailed
 	}
 	return ExitBadInput
+}
+
+// Interruptible ends the context at an interrupt. A second one kills the process, should a driver call never return.
+func Interruptible(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }

@@ -13,9 +13,10 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/program"
 )
 
+// Format and Version are the header of the files that this release writes.
 const (
-	format  = "lockstep-model"
-	version = 1
+	Format  = "lockstep-model"
+	Version = 1
 )
 
 // File is a model, and the market that it was calibrated on.
@@ -54,7 +55,7 @@ func (f File) checksum() (string, error) {
 
 // Encode fills in the versions and the checksum.
 func (f File) Encode() (data []byte, err error) {
-	f.header, f.Engine = header{format, version}, program.Engine
+	f.header, f.Engine = header{Format, Version}, program.Engine
 	if f.Checksum, err = f.checksum(); err != nil {
 		return nil, err
 	}
@@ -79,12 +80,12 @@ func decode(data []byte) (*File, error) {
 	var h header
 	err := json.Unmarshal(data, &h)
 	switch {
-	case err != nil && bytes.Contains(data, []byte(format)):
+	case err != nil && bytes.Contains(data, []byte(Format)):
 		return nil, fmt.Errorf("the model is damaged or cut short: %w", err)
-	case h.Format != format:
+	case h.Format != Format:
 		return nil, errors.New("this is not a model that lockstep calibrate --out has saved")
-	case h.Version > version:
-		return nil, fmt.Errorf("version: %d is newer than this release, which reads up to %d", h.Version, version)
+	case h.Version > Version:
+		return nil, fmt.Errorf("version: %d is newer than this release, which reads up to %d", h.Version, Version)
 	}
 	decoder, f := json.NewDecoder(bytes.NewReader(data)), &File{}
 	decoder.DisallowUnknownFields()

@@ -14,7 +14,7 @@ import (
 
 // CheckTarget refuses a path in no folder, and one that holds something other than a saved model, such as the job.
 func CheckTarget(path string) error {
-	return CheckTargetFor(path, "a saved model", func(start []byte) bool { return bytes.Contains(start, []byte(`"`+format+`"`)) })
+	return CheckTargetFor(path, "a saved model", func(start []byte) bool { return bytes.Contains(start, []byte(`"`+Format+`"`)) })
 }
 
 // CheckTargetFor is [CheckTarget] for any kind of file that is known by its first 256 bytes.

@@ -10,12 +10,11 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/recipe"
 )
 
-// FollowRecipe gives the report that [Pricer.Value] would have, from what read hands to the combiner.
-// It serves shards; other programs have no use for it.
+// followRecipe gives the report that [Pricer.Value] would have, from what read hands to the combiner.
 //
 // Shards of every past engine must keep their results. So an engine that changes the arithmetic which this reaches
 // (estimates, controls, differences and totals) has to keep the old for them.
-func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
+func followRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
 	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}}
 	if book.Sobol {
 		c.options.Sampler = Sobol

@@ -10,9 +10,9 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// WriteRecipe is [Pricer.Value] for one underlying, but it hands the programs to a sink and does not run them.
-// What it returns has the errors, and zero for all that is simulated. It serves shards; other programs have no use for it.
-func WriteRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, trades []Trade, r Request) ([]Valuation, error) {
+// writeRecipe is [Pricer.Value] for one underlying, but it hands the programs to a sink and does not run them.
+// What it returns has the errors, and zero for all that is simulated.
+func writeRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, trades []Trade, r Request) ([]Valuation, error) {
 	if o.hasTarget() {
 		return nil, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}

@@ -90,30 +90,10 @@ func (o liveOption) claim() claim.Option {
 	c := claim.Option{
 		Expiry: o.expiry, Paid: o.paid, Type: market.OptionType(terms.Sign), Strike: terms.Strike, Digital: o.formula == program.Digital,
 		IfHit: claim.Amounts{Options: terms.OptionIfHit, Cash: terms.CashIfHit}, IfMissed: claim.Amounts{Options: terms.OptionIfMissed, Cash: terms.CashIfMissed},
-		Barrier: claim.NoBarrier(),
+		Barrier: o.schedule.asClaimed(o.barrier, o.expiry),
 	}
 	if o.formula == program.AtHit {
 		c.CashAtHit, c.IfHit.Cash = terms.CashIfHit, 0
 	}
-	s, levels := o.schedule, o.barrier.corridor()
-	watched := claim.Barrier{Lower: levels.Lower, Upper: levels.Upper, Start: s.start, End: min(s.end, o.expiry)}
-	if s.monitoring != continuous {
-		watched.Observations = s.observations(o.expiry)
-	}
-	if watched.Observations != nil || s.monitoring == continuous && watched.End > watched.Start {
-		c.Barrier = watched
-	}
 	return c
-}
-
-// observations are those after today.
-func (s schedule) observations(expiry float64) (times []float64) {
-	t := s.dateAfter(0)
-	for ; t < expiry-tolerance; t = s.dateAfter(t) {
-		times = append(times, t)
-	}
-	if t <= expiry+tolerance || s.monitoring == periodic && math.IsInf(s.end, 1) {
-		times = append(times, expiry)
-	}
-	return times
 }

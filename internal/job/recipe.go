@@ -7,10 +7,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/hook"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
+
+var writeRecipe = hook.WriteRecipe.(func(
+	context.Context, recipe.Sink, sim.Simulator, pricing.Options, pricing.Underlying, []pricing.Trade, pricing.Request) ([]pricing.Valuation, error))
 
 // Recipe returns the start of the book's recipe, with the warnings that the job has given so far.
 func (b *Book) Recipe(warnings []string) (*recipe.Book, error) {
@@ -43,7 +47,7 @@ func (b *Book) WriteRecipe(ctx context.Context, simulator sim.Simulator, index i
 	if show := options.Progress; show != nil {
 		options.Progress = func(share float64) { show((float64(index) + share) / float64(len(j.underlyings()))) }
 	}
-	valued, err := pricing.WriteRecipe(ctx, sink, simulator, options, u.forPricer(), trades, j.Asks.Request)
+	valued, err := writeRecipe(ctx, sink, simulator, options, u.forPricer(), trades, j.Asks.Request)
 	if err != nil {
 		return nil, err
 	}

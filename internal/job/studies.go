@@ -64,7 +64,7 @@ func (b *Book) Studies(prices report.Prices) (all []study.Underlying) {
 		u.Trades = make([]study.Trade, len(rows))
 		for k, i := range rows {
 			r, priced := &b.readers[i], prices.Trades[i]
-			u.Trades[k] = study.Trade{Trade: b.trades[i], Row: i, Type: r.typeName(), Expiry: r.expiry, Terms: r.terms, Price: priced.Price, Paths: priced.Paths}
+			u.Trades[k] = study.Trade{Trade: b.trades[i], Row: i, Type: r.typeName(), Expiry: r.expiry, Price: priced.Price, Paths: priced.Paths}
 		}
 		all = append(all, u)
 	}

@@ -81,7 +81,7 @@ func (g *group) addFan(ctx context.Context, lab study.Lab, u study.Underlying, t
 	}
 	c.Series = append(c.Series, termSeries(fan, t.Expiry)...)
 	if fan.WasHit {
-		t.Type += ", hit before today"
+		t.Type += ", already hit"
 	}
 	g.add(t.ID, t.Type, c)
 }
@@ -103,7 +103,7 @@ func termSeries(fan study.Fan, expiry float64) (all []chart.Series) {
 	}
 	const mostDots = 40
 	for _, barrier := range []float64{fan.Barrier.Lower, fan.Barrier.Upper} {
-		switch discrete := fan.PerYear > 0 || fan.Barrier.Observations != nil; {
+		switch discrete := fan.Barrier.Observations != nil; {
 		case math.IsInf(barrier, 0) || watched == nil:
 		case discrete && len(watched) <= mostDots:
 			dates := chart.Series{Name: "barrier, on its dates", Mark: chart.Dots, Colour: red}

@@ -4,10 +4,13 @@ import (
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/hook"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
+
+var followRecipe = hook.FollowRecipe.(func(*recipe.Book, func(recipe.Combiner) error) (*pricing.Report, error))
 
 // Combine reads a recipe from the lead. For each run it asks for the streams that have the rest of the paths, in order.
 // The results lack their backend.
@@ -19,7 +22,7 @@ func Combine(lead *Stream, others func() ([]*Stream, error)) (*Results, error) {
 	if lead.err != nil {
 		return nil, lead.problem()
 	}
-	report, err := pricing.FollowRecipe(&r.book, r.feed)
+	report, err := followRecipe(&r.book, r.feed)
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/claim"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/market"
@@ -44,7 +43,11 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 	if u.Model.Absent != nil {
 		return Fan{}, u.Model.Absent
 	}
-	f := Fan{Terms: trade.Terms()}
+	terms, err := termsOf(trade.Product, u.Market)
+	if err != nil {
+		return Fan{}, err
+	}
+	f := Fan{Terms: terms}
 	source, err := u.levelFor(f.Product)
 	if err != nil {
 		return f, err
@@ -90,16 +93,15 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 func (f *Fan) schedule(expiry float64) {
 	b := f.Barrier
 	observations := thinned(b.Observations, fanTimes)
-	if f.PerYear > 0 {
-		observations = periodic(f.PerYear, expiry)
-	}
 	near := func(a, b float64) bool { return math.Abs(a-b) <= 3*timegrid.Tolerance }
 	f.Times = append([]float64{0, expiry}, observations...)
 	if observations == nil {
 		f.Times = append(f.Times, b.Start, b.End)
 	}
-	if len(observations) < fanTimes/2 || f.PerYear == 0 {
-		f.Times = append(f.Times, evenly(0, expiry, fanTimes)...)
+	for _, t := range evenly(0, expiry, fanTimes) {
+		if !slices.ContainsFunc(observations, func(at float64) bool { return math.Abs(at-t) < expiry/fanTimes/2 }) {
+			f.Times = append(f.Times, t)
+		}
 	}
 	slices.Sort(f.Times)
 	f.Times = slices.CompactFunc(slices.DeleteFunc(f.Times, func(t float64) bool { return t < 0 || t > expiry }), near)
@@ -109,29 +111,16 @@ func (f *Fan) schedule(expiry float64) {
 	}
 }
 
-// periodic leaves out an observation so near the expiry that pricing may move it there.
-func periodic(perYear int, expiry float64) (times []float64) {
-	last := expiry
-	if perYear <= 12 {
-		last -= 4.0 / 365
-	}
-	count := int(last * float64(perYear))
-	for i, stride := 1, 1+count/fanTimes; i*stride <= count; i++ {
-		times = append(times, float64(i*stride)/float64(perYear))
-	}
-	return append(times, expiry)
-}
-
-// Outlook is a trade with no terms that lasts as long as the quotes, for the paths of a run that has no book.
+// Outlook is a trade that lasts as long as the quotes, for the paths of a run that has no book. On a spot it has no terms.
 func (u Underlying) Outlook() Trade {
-	terms, expiry := Terms{Barrier: claim.NoBarrier()}, 1.0
+	outlook := Trade{Expiry: 1}
 	if len(u.Quotes) > 0 {
 		last := u.Quotes[len(u.Quotes)-1]
-		if expiry = last.Expiry(); !u.HasSpot {
-			terms.Product = pricing.Swaption{Leg: last.Leg, Rate: last.Forward()}
+		if outlook.Expiry = last.Expiry(); !u.HasSpot {
+			outlook.Product = pricing.Swaption{Side: market.Call, Leg: last.Leg, Rate: last.Forward()}
 		}
 	}
-	return Trade{Expiry: expiry, Terms: func() Terms { return terms }}
+	return outlook
 }
 
 // undiscounted hands out the paths of a model with stochastic rates, which is refused to those who might price on them.

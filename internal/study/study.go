@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/claim"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
@@ -60,19 +59,8 @@ type Trade struct {
 	Row    int
 	Type   string
 	Expiry float64
-	Terms  func() Terms
 	Price  pricing.Estimate
 	Paths  int64 // that the run took; zero if the price is certain, or is not a simulation's
-}
-
-// Terms are the levels of a trade that a picture of its paths shows.
-type Terms struct {
-	Product pricing.Product // without its dates of payment
-	Strike  *float64
-	Barrier claim.Barrier // its observations are listed only if they are not periodic
-	WasHit  bool          // before today, as the trade says
-	PerYear int           // of periodic observations
-	Range   []float64     // the ends of one in which a coupon accrues, which may be infinite
 }
 
 // plain returns the run's options for exactly so many paths.

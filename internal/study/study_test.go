@@ -14,7 +14,6 @@ import (
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/claim"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -42,8 +41,8 @@ func blackScholes(spot, vol, rate float64) float64 {
 	return spot*math.Exp(-yield)*distuv.UnitNormal.CDF(d) - 100*math.Exp(-rate)*distuv.UnitNormal.CDF(d-vol)
 }
 
-func withTerms(expiry float64, terms Terms) Trade {
-	return Trade{Expiry: expiry, Terms: func() Terms { return terms }}
+func holding(expiry float64, product pricing.Product) Trade {
+	return Trade{Trade: pricing.Trade{Product: product}, Expiry: expiry}
 }
 
 func TestCurvesAreTheModelsAndNotTheQuotes(t *testing.T) {
@@ -110,7 +109,7 @@ func TestFanHasTheQuantilesOfTheModel(t *testing.T) {
 	for _, model := range []models.Model{models.BlackScholes{Vol: vol}, models.Hybrid{Domestic: still, Foreign: still, Vol: vol}} {
 		u := lognormal()
 		u.Model.Model = model
-		fan := check.Must(lab.Fan(t.Context(), u, withTerms(2, Terms{Barrier: claim.NoBarrier()})))
+		fan := check.Must(lab.Fan(t.Context(), u, holding(2, nil)))
 		require.Len(t, fan.Paths, DrawnPaths)
 		for i, time := range fan.Times {
 			median, deviation := math.Log(spot)+(rate-yield-vol*vol/2)*time, vol*math.Sqrt(time)
@@ -121,17 +120,17 @@ func TestFanHasTheQuantilesOfTheModel(t *testing.T) {
 }
 
 func TestPathsHitOnlyWhileTheBarrierIsWatched(t *testing.T) {
+	corridor := pricing.Between(80, 115)
 	for name, c := range map[string]struct {
-		terms   Terms
+		barrier pricing.Barrier
 		applies func(t float64) bool
 	}{
-		"window": {Terms{Barrier: claim.Barrier{Start: 0.301, End: 0.6}}, func(t float64) bool { return t >= 0.301 && t <= 0.6+1e-9 }},
-		"listed": {Terms{Barrier: claim.Barrier{End: 1, Observations: []float64{-0.1, 0.333, 0.777}}}, func(t float64) bool { return t == 0.333 || t == 0.777 }},
-		"weekly": {Terms{Barrier: claim.Barrier{End: 1}, PerYear: 52}, func(t float64) bool { return t > 0 && math.Abs(math.Remainder(52*t, 1)) < 1e-6 }},
-		"hourly": {Terms{Barrier: claim.Barrier{End: 1}, PerYear: 8760}, func(t float64) bool { return t > 0 }},
+		"window": {corridor.Window(0.301, 0.6), func(t float64) bool { return t >= 0.301 && t <= 0.6+1e-9 }},
+		"listed": {corridor.ObservedAt(-0.1, 0.333, 0.777).NotHit(), func(t float64) bool { return t == 0.333 || t == 0.777 }},
+		"weekly": {corridor.Observed(52), func(t float64) bool { return t > 0 && math.Abs(math.Remainder(52*t, 1)) < 1e-6 }},
+		"hourly": {corridor.Observed(8760), func(t float64) bool { return t > 0 }},
 	} {
-		c.terms.Barrier.Lower, c.terms.Barrier.Upper = 80, 115
-		fan, hits := check.Must(lab.Fan(t.Context(), lognormal(), withTerms(1, c.terms))), 0
+		fan, hits := check.Must(lab.Fan(t.Context(), lognormal(), holding(1, pricing.NoTouch{Expiry: 1, Barrier: c.barrier}))), 0
 		assert.Less(t, len(fan.Times), 2*fanTimes, name)
 		for _, path := range fan.Paths {
 			want := -1
@@ -161,19 +160,19 @@ func TestFansOfRatesAreOfWhatTheTradeIsWrittenOn(t *testing.T) {
 		today, deviation float64
 	}{
 		{hullWhite, nil, rate, sigma},
-		{hullWhite, pricing.Swaption{Leg: leg}, annual, sigma * (1 + annual)},
-		{hullWhite, pricing.Cap{Leg: leg}, annual, sigma * (1 + annual)},
-		{hullWhite, pricing.BondOption{Cashflows: []market.Cashflow{{Date: -1, Amount: 5}, {Date: 6, Amount: 100}}}, bond, 4 * sigma * bond * math.Exp(rate*expiry)},
-		{sabr, pricing.Swaption{Leg: leg}, annual, sigma},
-		{sabr, pricing.Cap{Leg: leg}, annual, sigma},
+		{hullWhite, pricing.Swaption{Side: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
+		{hullWhite, pricing.Cap{Option: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
+		{hullWhite, pricing.BondOption{Option: market.Call, Expiry: expiry, Cashflows: []market.Cashflow{{Date: 0, Amount: 5}, {Date: 6, Amount: 100}}}, bond, 4 * sigma * bond * math.Exp(rate*expiry)},
+		{sabr, pricing.Swaption{Side: market.Call, Leg: leg}, annual, sigma},
+		{sabr, pricing.Cap{Option: market.Call, Leg: leg}, annual, sigma},
 	} {
 		u := Underlying{Market: check.Market(0, rate, 0), Model: Model{Model: c.model}}
-		fan := check.Must(lab.Fan(t.Context(), u, withTerms(expiry, Terms{Product: c.product, Barrier: claim.NoBarrier()})))
+		fan := check.Must(lab.Fan(t.Context(), u, holding(expiry, c.product)))
 		last := len(fan.Times) - 1
 		assert.InEpsilon(t, c.today, fan.Paths[0].Levels[0], 1e-4, "%T %T", c.model, c.product)
 		assert.InEpsilon(t, 2*quantile95*c.deviation*math.Sqrt(expiry), fan.High[last]-fan.Low[last], 0.07, "%T %T", c.model, c.product)
 	}
-	_, err := lab.Fan(t.Context(), lognormal(), withTerms(1, Terms{Product: pricing.Cap{Leg: leg}}))
+	_, err := lab.Fan(t.Context(), lognormal(), holding(1, pricing.Cap{Option: market.Call, Leg: leg}))
 	assert.ErrorContains(t, err, "only the spot")
 }
 

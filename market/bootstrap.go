@@ -96,15 +96,16 @@ func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
 		return nil, fault.InRow(mostParQuotes, fault.In("maturity", "a curve is bootstrapped from at most %d quotes", mostParQuotes))
 	}
 	pillars, order := make([]Pillar, len(quotes)), make([]int, len(quotes))
-	for i, q := range quotes {
-		err := cmp.Or(fault.Future("maturity", q.Maturity), fault.Within(q.kind(), q.Rate, -steepestRate, steepestRate))
+	err := fault.InEachRow(quotes, func(i int, q ParQuote) error {
+		pillars[i], order[i] = Pillar{q.Maturity, q.Rate}, i
+		err := fault.Join(fault.Future("maturity", q.Maturity), fault.Within(q.kind(), q.Rate, -steepestRate, steepestRate))
 		if err == nil && q.Frequency != 0 {
 			err = Leg{0, q.Maturity, q.Frequency}.Check()
 		}
-		if err != nil {
-			return nil, fault.InRow(i, err)
-		}
-		pillars[i], order[i] = Pillar{q.Maturity, q.Rate}, i
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(quotes[i].Maturity, quotes[j].Maturity) })
 	curve, err := CurveFromRates(pillars)

@@ -21,12 +21,11 @@ func CheckCalendar(smiles []Smile) error {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(smiles[i].expiry, smiles[j].expiry) })
+	var errs []error
 	for k, i := range order[1:] {
-		if err := smiles[i].follows(smiles[order[k]]); err != nil {
-			return fault.InRow(i, err)
-		}
+		errs = append(errs, fault.InRow(i, smiles[i].follows(smiles[order[k]])))
 	}
-	return nil
+	return fault.Join(errs...)
 }
 
 func (s Smile) follows(earlier Smile) error {

@@ -58,18 +58,18 @@ func CurveFromDiscounts(pillars []Pillar) (*Curve, error) {
 func newCurve(pillars []Pillar, logDiscount func(Pillar) (float64, error)) (*Curve, error) {
 	c := &Curve{pillars: []logPillar{{}}}
 	given := map[float64]bool{}
-	for i, p := range pillars {
+	err := fault.InEachRow(pillars, func(_ int, p Pillar) error {
 		value, err := logDiscount(p)
 		if given[p.Maturity] {
 			err = fault.In("maturity", "is given twice")
 		}
-		if err := cmp.Or(fault.Time("maturity", p.Maturity), err); err != nil {
-			return nil, fault.InRow(i, err)
-		}
-		given[p.Maturity] = true
-		if p.Maturity > 0 {
+		if given[p.Maturity] = true; p.Maturity > 0 {
 			c.pillars = append(c.pillars, logPillar{p.Maturity, value})
 		}
+		return cmp.Or(fault.Time("maturity", p.Maturity), err)
+	})
+	if err != nil {
+		return nil, err
 	}
 	if len(c.pillars) == 1 {
 		return nil, errors.New("a curve needs a maturity after the valuation date")

@@ -26,22 +26,26 @@ func NewDividends(payments []Dividend) (*Dividends, error) {
 	if len(payments) == 0 {
 		return nil, nil
 	}
+	const leastKept = 1e-12
 	given, kept := map[float64]bool{}, 1.0
-	for i, d := range payments {
-		err := cmp.Or(fault.Future("ex_date", d.ExDate), fault.Within("cash", d.Cash, 0, 1e30), fault.Within("proportion", d.Proportion, 0, 0.99))
-		if given[d.ExDate] {
-			err = fault.In("ex_date", "is given twice")
+	err := fault.InEachRow(payments, func(i int, d Dividend) error {
+		err := fault.Join(fault.Future("ex_date", d.ExDate), fault.Within("cash", d.Cash, 0, 1e30), fault.Within("proportion", d.Proportion, 0, 0.99))
+		repeated := given[d.ExDate]
+		switch given[d.ExDate] = true; {
+		case i == mostDividends:
+			return fault.In("ex_date", "there may be at most %d dividends", mostDividends)
+		case repeated:
+			return fault.In("ex_date", "is given twice")
+		case err != nil || kept < leastKept:
+			return err
 		}
-		if kept *= 1 - d.Proportion; err == nil && kept < 1e-12 {
-			err = fault.In("proportion", "with those before, leaves nothing of the share")
+		if kept *= 1 - d.Proportion; kept < leastKept {
+			return fault.In("proportion", "with those before, leaves nothing of the share")
 		}
-		if i == mostDividends {
-			err = fault.In("ex_date", "there may be at most %d dividends", mostDividends)
-		}
-		if err != nil {
-			return nil, fault.InRow(i, err)
-		}
-		given[d.ExDate] = true
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return &Dividends{slices.SortedFunc(slices.Values(payments), func(a, b Dividend) int { return cmp.Compare(a.ExDate, b.ExDate) })}, nil
 }

@@ -22,18 +22,18 @@ type History struct {
 // NewHistory takes fixings in any order.
 func NewHistory(fixings []Fixing) (*History, error) {
 	given := map[float64]bool{}
-	for i, f := range fixings {
-		err := cmp.Or(fault.Date("date", f.Time), fault.Finite("spot", f.Spot))
-		switch {
+	err := fault.InEachRow(fixings, func(_ int, f Fixing) error {
+		repeated := given[f.Time]
+		switch given[f.Time] = true; {
 		case f.Time > timegrid.Tolerance:
-			err = fault.In("date", "is after the valuation date")
-		case given[f.Time]:
-			err = fault.In("date", "is given twice")
+			return fault.In("date", "is after the valuation date")
+		case repeated:
+			return fault.In("date", "is given twice")
 		}
-		if err != nil {
-			return nil, fault.InRow(i, err)
-		}
-		given[f.Time] = true
+		return fault.Join(fault.Date("date", f.Time), fault.Finite("spot", f.Spot))
+	})
+	if err != nil {
+		return nil, err
 	}
 	return &History{slices.SortedFunc(slices.Values(fixings), func(a, b Fixing) int { return cmp.Compare(a.Time, b.Time) })}, nil
 }

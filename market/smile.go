@@ -47,15 +47,15 @@ func (m Market) SmileFromStrikes(expiry float64, volType VolType, quotes []Quote
 	}
 	s := Smile{expiry: expiry, forward: m.Forward(expiry), floor: m.Floor(expiry), volType: volType, quotes: slices.Clone(quotes)}
 	given := map[float64]bool{}
-	for i, q := range quotes {
-		err := cmp.Or(fault.Future("expiry", expiry), volType.check(s.forward, q.Strike), fault.Positive("vol", q.Vol))
+	err := fault.InEachRow(quotes, func(_ int, q Quote) error {
 		if given[q.Strike] {
-			err = fault.In("strike", "%v is quoted twice for this expiry", q.Strike)
-		}
-		if err != nil {
-			return Smile{}, fault.InRow(i, err)
+			return fault.In("strike", "%v is quoted twice for this expiry", q.Strike)
 		}
 		given[q.Strike] = true
+		return fault.Join(cmp.Or(fault.Future("expiry", expiry), volType.check(s.forward, q.Strike)), fault.Positive("vol", q.Vol))
+	})
+	if err != nil {
+		return Smile{}, err
 	}
 	slices.SortFunc(s.quotes, byStrike)
 	s.atm = s.atForward()

@@ -22,7 +22,7 @@ type Leg struct {
 
 // Check reports what makes the leg unusable.
 func (l Leg) Check() error {
-	err := cmp.Or(fault.Time("start", l.Start), fault.Future("maturity", l.Maturity), fault.Within("frequency", float64(l.Frequency), 1, 12))
+	err := fault.Join(fault.Time("start", l.Start), fault.Future("maturity", l.Maturity), fault.Within("frequency", float64(l.Frequency), 1, 12))
 	length := l.Maturity - l.Start
 	switch {
 	case err != nil:

@@ -1,7 +1,6 @@
 package market
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -17,7 +16,7 @@ type Vasicek struct {
 
 // Curve returns the model's discount curve.
 func (v Vasicek) Curve() (*Curve, error) {
-	err := cmp.Or(fault.Within("rate", v.Rate, -1, 1), fault.Within("mean", v.Mean, -1, 1),
+	err := fault.Join(fault.Within("rate", v.Rate, -1, 1), fault.Within("mean", v.Mean, -1, 1),
 		fault.Within("mean_reversion", v.MeanReversion, 0, 10), fault.Within("sigma", v.Sigma, 0, 1))
 	c := &Curve{logDiscount: func(t float64) float64 {
 		memory := float64(t * numeric.Growth(-v.MeanReversion*t))

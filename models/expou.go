@@ -23,7 +23,7 @@ func (o ExpOU) Factor(mixing float64) (leverage.Factor, error) {
 }
 
 func (o ExpOU) check() error {
-	return cmp.Or(fault.Within("kappa", o.Kappa, 0, 100), fault.Within("xi", o.Xi, 0, 20), fault.Within("rho", o.Rho, -1, 1))
+	return fault.Join(fault.Within("kappa", o.Kappa, 0, 100), fault.Within("xi", o.Xi, 0, 20), fault.Within("rho", o.Rho, -1, 1))
 }
 
 // variance is that of y after a time.

@@ -20,7 +20,7 @@ type Heston struct {
 }
 
 func (h Heston) checkParameters() error {
-	return cmp.Or(
+	return fault.Join(
 		fault.Within("v0", h.V0, 0, highestVol), fault.Within("kappa", h.Kappa, 0, 1000), fault.Within("theta", h.Theta, 0, highestVol),
 		fault.Within("xi", h.Xi, 0, highestVol), fault.Within("rho", h.Rho, -1, 1))
 }

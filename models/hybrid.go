@@ -52,7 +52,7 @@ func (h Hybrid) Factor() (leverage.Factor, error) {
 
 func (c Correlations) check() error {
 	a, b, ab := c.SpotDomestic, c.SpotForeign, c.DomesticForeign
-	if err := cmp.Or(fault.Within("spot_domestic", a, -1, 1), fault.Within("spot_foreign", b, -1, 1), fault.Within("domestic_foreign", ab, -1, 1)); err != nil {
+	if err := fault.Join(fault.Within("spot_domestic", a, -1, 1), fault.Within("spot_foreign", b, -1, 1), fault.Within("domestic_foreign", ab, -1, 1)); err != nil {
 		return err
 	}
 	if middle, room := float64(a*b), math.Sqrt((1-a)*(1+a)*(1-b)*(1+b)); math.Abs(ab-middle) > room+1e-12 {

@@ -39,7 +39,7 @@ func (s SABR) crossesZero() bool {
 }
 
 func (s SABR) checkParameters() error {
-	return cmp.Or(
+	return fault.Join(
 		fault.Within("alpha", s.Alpha, 0, math.MaxFloat32), fault.Within("beta", s.Beta, 0, 1), fault.Within("rho", s.Rho, -1, 1),
 		fault.Within("nu", s.Nu, 0, highestVol), fault.Finite("shift", s.Shift),
 		fault.Within("boundary", float64(s.Boundary), 0, float64(Free)), fault.Time("horizon", s.Horizon))

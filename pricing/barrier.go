@@ -119,19 +119,19 @@ func (b Barrier) check(expiry float64) error {
 		err = cmp.Or(err, fault.Finite(s.field, s.level))
 	}
 	if c := b.corridor(); c.Lower >= c.Upper {
-		err = cmp.Or(err, fault.In("lower", "%v must be below upper, %v", b.lower, b.upper))
+		err = fault.Join(err, fault.In("lower", "%v must be below upper, %v", b.lower, b.upper))
 	}
 	if b.monitoring == periodic {
-		err = cmp.Or(err, fault.Within("monitoring", float64(b.perYear), 1, mostPerYear))
+		err = fault.Join(err, fault.Within("monitoring", float64(b.perYear), 1, mostPerYear))
 	}
 	for _, t := range b.times {
 		err = cmp.Or(err, checkBy("monitoring", t, "the expiry", expiry))
 	}
 	if b.told && !math.IsInf(b.hitAt, 1) {
-		err = cmp.Or(err, checkBy("barrier_hit", b.hitAt, "today or the expiry", min(0, expiry)), b.checkHit())
+		err = fault.Join(err, cmp.Or(checkBy("barrier_hit", b.hitAt, "today or the expiry", min(0, expiry)), b.checkHit()))
 	}
 	if b.windowed {
-		err = cmp.Or(err, checkBy("window_end", b.end, "the expiry", expiry), checkBy("window_start", b.start, "the window's end", b.end))
+		err = fault.Join(err, checkBy("window_end", b.end, "the expiry", expiry), checkBy("window_start", b.start, "the window's end", b.end))
 	}
 	return err
 }

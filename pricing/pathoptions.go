@@ -74,7 +74,7 @@ func noteShare(weight float64) func(int, lens) program.Entry {
 
 func (a Asian) contract() (contract, error) {
 	c, err := storyContract(a.story(), a.Expiry)
-	return c, cmp.Or(a.Option.Check(), fault.Finite("strike", a.Strike), checkFixings(a.Fixings), err)
+	return c, fault.Join(a.Option.Check(), fault.Finite("strike", a.Strike), checkFixings(a.Fixings), err)
 }
 
 // The memory of a lookback is the highest of direction times the spot.
@@ -107,7 +107,7 @@ func (b Lookback) contract() (contract, error) {
 		}
 	}
 	c, bad := storyContract(s, b.Expiry)
-	return c, cmp.Or(err, bad)
+	return c, fault.Join(err, bad)
 }
 
 func continuousLookback(direction float64, terms param.Settlement) func(lens) []program.Entry {
@@ -129,5 +129,5 @@ func (f ForwardStart) contract() (contract, error) {
 		fixings: []float64{f.Start}, note: noteShare(1), endReadsSpot: true,
 		end: settlement(param.Settlement{Least: math.Inf(-1), Memory: -sign * f.Strike, Spot: sign}),
 	}, f.Expiry)
-	return c, cmp.Or(f.Option.Check(), fault.Positive("strike", f.Strike), fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err)
+	return c, fault.Join(f.Option.Check(), fault.Positive("strike", f.Strike), fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err)
 }

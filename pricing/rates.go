@@ -154,15 +154,15 @@ func (k Knock) check() error {
 const mostCashflows = 2400
 
 func (b BondOption) contract() (contract, error) {
-	err := cmp.Or(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check())
+	err := fault.Join(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check())
 	if len(b.Cashflows) > mostCashflows {
 		err = fault.In("cashflows", "has more than %d payments", mostCashflows)
 	}
 	watched := b.Knock.Barrier.exists()
 	if watched {
-		err = cmp.Or(err, b.Knock.Barrier.check(b.Expiry))
+		err = fault.Join(err, b.Knock.Barrier.check(b.Expiry))
 		for _, side := range b.Knock.Barrier.sides() {
-			err = cmp.Or(err, fault.Positive(side.field, side.level))
+			err = fault.Join(err, fault.Positive(side.field, side.level))
 		}
 	}
 	flows := []market.Cashflow{{Date: b.Expiry, Amount: -b.Strike}}
@@ -187,10 +187,10 @@ func (b BondOption) contract() (contract, error) {
 
 func (p PowerReverse) contract() (contract, error) {
 	highest := *cmp.Or(p.Cap, new(math.MaxFloat32*1.0))
-	err := cmp.Or(p.Leg.Check(), fault.Finite("foreign_coupon", p.ForeignCoupon), fault.Finite("domestic_coupon", p.DomesticCoupon),
+	err := fault.Join(p.Leg.Check(), fault.Finite("foreign_coupon", p.ForeignCoupon), fault.Finite("domestic_coupon", p.DomesticCoupon),
 		fault.Positive("reference", p.Reference), fault.Finite("floor", p.Floor), fault.Finite("cap", highest))
 	if highest < p.Floor {
-		err = fault.In("cap", "%v is below the floor, %v", highest, p.Floor)
+		err = fault.Join(fault.In("cap", "%v is below the floor, %v", highest, p.Floor), err)
 	}
 	if err != nil {
 		return contract{}, err

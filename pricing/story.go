@@ -67,7 +67,7 @@ func (s *story) bendsAt(fixing int, memory float64) []edge {
 
 func (s *story) admittedBy(p program.Process, expiry float64) (err error) {
 	for _, l := range s.levels {
-		err = cmp.Or(err, p.Admits(l.field, l.level, expiry))
+		err = fault.Join(err, p.Admits(l.field, l.level, expiry))
 	}
 	if s.positive && !staysPositive(p, expiry) {
 		return fault.In("average", "a geometric one needs a model whose spot cannot fall below 0")

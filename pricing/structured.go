@@ -77,7 +77,7 @@ func (f TargetForward) contract() (contract, error) {
 			return []edge{{level: f.Strike, tie: terms.Sign}, {level: f.Strike + float64(terms.Sign*(f.Target-gains)), tie: terms.Sign}}
 		},
 	}, lastOf(f.Fixings))
-	return c, cmp.Or(f.Option.Check(), fault.Finite("strike", f.Strike), fault.Positive("target", f.Target), fault.Within("gearing", f.Gearing, 0, 100),
+	return c, fault.Join(f.Option.Check(), fault.Finite("strike", f.Strike), fault.Positive("target", f.Target), fault.Within("gearing", f.Gearing, 0, 100),
 		fault.Within("last_gain", float64(f.Last), 0, float64(NoGain)), checkFixings(f.Fixings), err)
 }
 
@@ -110,11 +110,11 @@ func (a Autocallable) contract() (contract, error) {
 		},
 	}, lastOf(a.Fixings))
 	c.barrier = a.KnockIn
-	return c, cmp.Or(checkFixings(a.Fixings), err, fault.Finite("coupon_level", couponLevel), a.check(c.expiry))
+	return c, fault.Join(checkFixings(a.Fixings), err, fault.Finite("coupon_level", couponLevel), a.check(c.expiry))
 }
 
 func (a Autocallable) check(expiry float64) error {
-	err := cmp.Or(fault.Positive("strike", a.Strike), fault.Finite("coupon", a.Coupon))
+	err := fault.Join(fault.Positive("strike", a.Strike), fault.Finite("coupon", a.Coupon))
 	if len(a.Triggers) != 1 && len(a.Triggers) != len(a.Fixings) {
 		return fault.In("trigger", "has %d levels; give one, or one for each of the %d fixings", len(a.Triggers), len(a.Fixings))
 	}
@@ -125,7 +125,7 @@ func (a Autocallable) check(expiry float64) error {
 		return fault.In("barrier", "must be one that is hit from above")
 	}
 	if a.KnockIn.exists() {
-		err = cmp.Or(err, a.KnockIn.check(expiry))
+		err = fault.Join(err, a.KnockIn.check(expiry))
 	}
 	return err
 }
@@ -145,5 +145,5 @@ func (r RangeAccrual) contract() (contract, error) {
 	if !(r.Lower < r.Upper) {
 		err = fault.In("lower", "%v must be below upper, %v", r.Lower, r.Upper)
 	}
-	return c, cmp.Or(fault.Finite("coupon", r.Coupon), checkFixings(r.Fixings), err)
+	return c, fault.Join(fault.Finite("coupon", r.Coupon), checkFixings(r.Fixings), err)
 }

@@ -1,7 +1,6 @@
 package pricing
 
 import (
-	"cmp"
 	"errors"
 	"math"
 
@@ -84,12 +83,12 @@ func (t Trade) contract() (contract, error) {
 		return contract{}, errors.New("the trade has no product")
 	}
 	c, err := t.Product.contract()
-	return c, cmp.Or(err, fault.Finite("notional", t.Notional))
+	return c, fault.Join(err, fault.Finite("notional", t.Notional))
 }
 
 func (v Vanilla) contract() (contract, error) {
 	terms := param.Payoff{Sign: float64(v.Option), Strike: v.Strike, OptionIfHit: 1, OptionIfMissed: 1}
-	return contract{terms: terms, expiry: v.Expiry}, cmp.Or(v.Option.Check(), fault.Finite("strike", v.Strike), fault.Date("expiry", v.Expiry))
+	return contract{terms: terms, expiry: v.Expiry}, fault.Join(v.Option.Check(), fault.Finite("strike", v.Strike), fault.Date("expiry", v.Expiry))
 }
 
 func (d Digital) contract() (contract, error) {
@@ -104,13 +103,13 @@ func (k KnockOut) contract() (contract, error) {
 	if k.Rebate != 0 {
 		c.formula = program.AtHit
 	}
-	return c, cmp.Or(err, k.Barrier.check(k.Expiry), fault.Finite("rebate", k.Rebate))
+	return c, fault.Join(err, k.Barrier.check(k.Expiry), fault.Finite("rebate", k.Rebate))
 }
 
 func (k KnockIn) contract() (contract, error) {
 	c, err := Vanilla{k.Option, k.Strike, k.Expiry}.contract()
 	c.barrier, c.terms.OptionIfMissed, c.terms.CashIfMissed = k.Barrier, 0, k.Rebate
-	return c, cmp.Or(err, k.Barrier.check(k.Expiry), fault.Finite("rebate", k.Rebate))
+	return c, fault.Join(err, k.Barrier.check(k.Expiry), fault.Finite("rebate", k.Rebate))
 }
 
 func (t Touch) contract() (contract, error) {
@@ -118,7 +117,7 @@ func (t Touch) contract() (contract, error) {
 	if t.PayAtHit {
 		c.formula = program.AtHit
 	}
-	return c, cmp.Or(fault.Date("expiry", t.Expiry), t.Barrier.check(t.Expiry))
+	return c, fault.Join(fault.Date("expiry", t.Expiry), t.Barrier.check(t.Expiry))
 }
 
 func (n NoTouch) contract() (contract, error) {
@@ -168,7 +167,7 @@ func (c contract) admittedBy(p program.Process) error {
 		err = c.story.admittedBy(p, c.expiry)
 	}
 	for _, side := range c.barrier.sides() {
-		err = cmp.Or(err, p.Admits(side.field, side.level, c.expiry))
+		err = fault.Join(err, p.Admits(side.field, side.level, c.expiry))
 	}
 	return err
 }

@@ -29,12 +29,9 @@ type Row struct {
 func (r *Row) Error() string { return fmt.Sprintf("row %d: %v", r.Index+1, r.Err) }
 func (r *Row) Unwrap() error { return r.Err }
 
-// InRow places an error, if there is one, in a row.
+// InRow places any errors in a row.
 func InRow(index int, err error) error {
-	if err == nil {
-		return nil
-	}
-	return &Row{index, err}
+	return Map(err, func(err error) error { return &Row{index, err} })
 }
 
 // Strike is an error in one quote of a smile.

@@ -1,9 +1,12 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
 )
 
 // Place is where a value was written. Its line is 0 if it is the file as a whole.
@@ -39,47 +42,21 @@ func (p Place) Wrap(err error) error {
 // ErrBlocked stands for a check that cannot be made until another problem, which is reported itself, is mended.
 var ErrBlocked = errors.New("cannot be checked until the other problems are mended")
 
-// several reads as its first error, and [All] gives the rest.
-type several struct{ errs []error }
+func isBlocked(err error) bool { return errors.Is(err, ErrBlocked) }
 
-func (s *several) Error() string { return s.errs[0].Error() }
-func (s *several) Unwrap() error { return s.errs[0] }
-
-// Join returns nil if every error is. The first that is not [ErrBlocked] speaks for them all.
+// Join is [fault.Join], but it gives [ErrBlocked] only if there is no other error.
 func Join(errs ...error) error {
-	var kept []error
-	var blocked error
-	for _, err := range errs {
-		if many, is := err.(*several); is { //nolint:errorlint // a wrapped one has another message
-			kept = append(kept, many.errs...)
-		} else if errors.Is(err, ErrBlocked) {
-			blocked = err
-		} else if err != nil {
-			kept = append(kept, err)
-		}
-	}
-	switch len(kept) {
-	case 0:
-		return blocked
-	case 1:
-		return kept[0]
-	}
-	return &several{kept}
+	all := fault.Join(errs...)
+	return cmp.Or(fault.Join(slices.DeleteFunc(fault.Each(all), isBlocked)...), all)
 }
 
 // All returns each error that was joined, once, without those that are blocked.
 func All(err error) []error {
-	errs := []error{err}
-	if many, is := err.(*several); is { //nolint:errorlint // as in Join
-		errs = slices.Clone(many.errs)
-	}
 	seen := map[string]bool{}
-	return slices.DeleteFunc(errs, func(err error) bool {
-		if err == nil || errors.Is(err, ErrBlocked) || seen[err.Error()] {
-			return true
-		}
+	return slices.DeleteFunc(fault.Each(err), func(err error) bool {
+		repeated := seen[err.Error()]
 		seen[err.Error()] = true
-		return false
+		return repeated || isBlocked(err)
 	})
 }
 

@@ -111,17 +111,19 @@ func (r *Record) ErrIn(name string) error {
 	return nil
 }
 
-// Locate puts a place before an error: that of the field it names, in this record or one of the others,
+// Locate puts a place before each error: that of the field it names, in this record or one of the others,
 // or else this record's.
 func (r *Record) Locate(err error, others ...*Record) error {
-	if named, ok := errors.AsType[*fault.Field](err); ok {
-		for _, record := range append([]*Record{r}, others...) {
-			if f := record.find(named.Name); f != nil {
-				return Place{record.File, f.line}.Wrap(err)
+	return fault.Map(err, func(err error) error {
+		if named, ok := errors.AsType[*fault.Field](err); ok {
+			for _, record := range append([]*Record{r}, others...) {
+				if f := record.find(named.Name); f != nil {
+					return Place{record.File, f.line}.Wrap(err)
+				}
 			}
 		}
-	}
-	return r.Wrap(err)
+		return r.Wrap(err)
+	})
 }
 
 // take returns a field that must have a value, or nil.

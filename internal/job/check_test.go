@@ -76,6 +76,44 @@ totls: true`,
 	assert.Equal(t, []int{7, 6}, []int{found.Trades, found.BadTrades})
 }
 
+func TestCheckListsEveryRowThatIsReadableAndWrong(t *testing.T) {
+	const spot = "market: {spot: 100, domestic: 1%, "
+	for _, c := range []struct{ market, table, want string }{
+		{"market: {spot: 100, domestic: t.csv}", "maturity,rate\n1Y,1%\n1Y,2%\n2Y,x\n3Y,400%\n300Y,1%", "3: maturity,4: rate,5: rate,6: maturity"},
+		{"market: {spot: 100, domestic: t.csv}", "maturity,discount\n1Y,-1\n2Y,0.9\n3Y,95000", "2: discount,4: discount"},
+		{"market: {spot: 100, domestic: t.csv}", "maturity,swap\n0,400%\n1Y,1%\n1.5,1%\n3Y,x", "2: maturity,2: swap,4: maturity,5: swap"},
+		{"market: {spot: 100, domestic: t.csv}", "maturity,rate\n1Y,x", "2: rate"},
+		{spot + "dividends: t.csv}", "ex_date,cash\n-1,-1\n1,1\n1,1\n2,x", "2: ex_date,2: cash,4: ex_date,5: cash"},
+		{spot + "history: t.csv}", "date,spot\n1,99\n-1,99\n-1,98\n-2,x", "2: date,4: date,5: spot"},
+		{spot + "vols: t.csv}", "expiry,atm\n1,20%\n2,10%\n3,x\n4,-5%\n5,20%\n6,10%", "3: expiry,4: atm,5: atm,7: expiry"},
+		{spot + "vols: t.csv}", "expiry,strike,vol\n1,90,9%\n1,90,9%\n1,-5,9%\n1,110,x\n-1,100,0", "3: strike,4: strike,5: vol,6: expiry,6: vol"},
+		{spot + "vols: t.csv, spot_lag: x}", "expiry,atm\n1,-5%\n0,5%\n2,5%", "2: atm,3: expiry"},
+		{"market: {domestic: 1%, rate_vols: t.csv}", "expiry,tenor,strike,vol\n1,1Y,1%,9%\n1,1Y,1%,9%\n1,1Y,-1%,9%\n2,1Y,1%,x", "3: strike,4: strike,5: vol"},
+	} {
+		var places []string
+		for _, place := range placesOf(checkFiles(t, map[string]string{"job.yaml": c.market + "\nvaluation_date: " + monday + "\n" + sabr, "t.csv": c.table}).Unusable) {
+			if place != "job.yaml:1: spot_lag" {
+				places = append(places, strings.TrimPrefix(place, "t.csv:"))
+			}
+		}
+		assert.ElementsMatch(t, strings.Split(c.want, ","), places, c.table)
+	}
+}
+
+func TestCheckListsEachFaultOfATradeOrAModel(t *testing.T) {
+	const market = "market: {spot: 100, domestic: 0}\n"
+	found := checkFiles(t, map[string]string{"job.yaml": market + blackScholes + `trades:
+  - {id: a, type: double-no-touch, lower: 120, upper: 80, expiry: 1, window_end: 2}
+  - {id: b, type: barrier, barrier_type: down-out, barrier: -1, option: put, strike: -2, expiry: 1}
+  - {id: c, type: tarf, option: put, strike: 100, target: 0, gearing: -1, fixings: [0.5, 0.2]}`})
+	assert.ElementsMatch(t, []string{
+		"job.yaml:4: lower", "job.yaml:4: window_end", "job.yaml:5: barrier", "job.yaml:5: strike", "job.yaml:6: target", "job.yaml:6: gearing", "job.yaml:6: fixings",
+	}, placesOf(found.InTrades))
+
+	found = checkFiles(t, map[string]string{"job.yaml": market + "model:\n  {type: sabr, alpha: 0.2, rho: 0, nu: 0.3, beta: 2,\n  horizon: -1}"})
+	assert.ElementsMatch(t, []string{"job.yaml:3: beta", "job.yaml:4: horizon"}, placesOf(found.Unusable))
+}
+
 func TestABadValuationDateIsOneProblem(t *testing.T) {
 	found := checkFiles(t, map[string]string{"job.yaml": "valuation_date: 03/08/15\n" + withVols("[{expiry: 6M, atm: 10%}]") + "  spot_lag: 2\n" + sabr +
 		"trades: [{id: a, type: asian, option: call, strike: x, expiry: 2016-01-27, fixings: weekly}]"})

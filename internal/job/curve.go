@@ -46,59 +46,48 @@ var parColumns = []string{"deposit", "swap", "frequency"}
 
 func (j *Job) readPillars(r *input.Record, name string, how market.Interpolation) (*market.Curve, error) {
 	// A table of zero rates or discount factors may have other columns, under any names, that mean nothing to it.
-	rows, err := j.tableIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: func(t *input.Table, known []string) []string {
+	table := j.rowsIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: func(t *input.Table, known []string) []string {
 		if t.StartsWith(slices.Concat(known, parColumns), "rate", "discount") {
 			return nil
 		}
 		return parColumns
 	}})
-	if slices.ContainsFunc(rows, func(row *input.Record) bool { return row.Has("deposit") || row.Has("swap") }) {
-		curve, rowErr := j.bootstrap(rows, r, name, how)
-		return curve, input.Join(err, rowErr)
+	if slices.ContainsFunc(table.rows, func(row *input.Record) bool { return row.Has("deposit") || row.Has("swap") }) {
+		return fromRows(table, j.readParQuote, func(quotes []market.ParQuote) (*market.Curve, error) { return market.CurveFromParQuotes(quotes, how) })
 	}
 
-	byDiscount := len(rows) > 0 && rows[0].Has("discount")
-	pillars := make([]market.Pillar, len(rows))
-	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
-		pillars[i].Maturity = j.calendar.Time(row, "maturity")
-		if row.Has("rate") && row.Has("discount") {
-			row.Fail(fault.In("discount", "a curve has rates or discount factors, not both"))
-		}
-		if byDiscount {
-			pillars[i].Value = row.Number("discount")
-		} else {
-			pillars[i].Value = j.fraction(row, "rate", plausibleRate)
-		}
-		refuseUnread(row, "a table of zero rates or discount factors")
-	}))
-	if err != nil {
-		return nil, err
-	}
-	build := market.CurveFromRates
+	byDiscount, build := len(table.rows) > 0 && table.rows[0].Has("discount"), market.CurveFromRates
 	if byDiscount {
 		build = market.CurveFromDiscounts
 	}
-	curve, err := build(pillars)
-	if err == nil {
-		curve, err = curve.Interpolated(how)
-	}
-	return curve, locateRow(err, rows, r, name)
-}
-
-func (j *Job) bootstrap(rows []*input.Record, owner *input.Record, name string, how market.Interpolation) (*market.Curve, error) {
-	quotes := make([]market.ParQuote, len(rows))
-	err := input.EachRow(rows, func(i int, row *input.Record) {
-		quotes[i].Maturity = j.calendar.Time(row, "maturity")
-		kind := "deposit"
-		if !row.Has(kind) {
-			kind, quotes[i].Frequency = "swap", countOr(row, "frequency", 1)
-		}
-		quotes[i].Rate = j.fraction(row, kind, plausibleRate)
-		refuseUnread(row, "a "+kind)
-	})
+	curve, err := fromRows(table, func(row *input.Record) market.Pillar { return j.readPillar(row, byDiscount) }, build)
 	if err != nil {
 		return nil, err
 	}
-	curve, err := market.CurveFromParQuotes(quotes, how)
-	return curve, locateRow(err, rows, owner, name)
+	curve, err = curve.Interpolated(how)
+	return curve, table.with(err)
+}
+
+func (j *Job) readPillar(row *input.Record, byDiscount bool) market.Pillar {
+	p := market.Pillar{Maturity: j.calendar.Time(row, "maturity")}
+	if row.Has("rate") && row.Has("discount") {
+		row.Fail(fault.In("discount", "a curve has rates or discount factors, not both"))
+	}
+	if byDiscount {
+		p.Value = row.Number("discount")
+	} else {
+		p.Value = j.fraction(row, "rate", plausibleRate)
+	}
+	refuseUnread(row, "a table of zero rates or discount factors")
+	return p
+}
+
+func (j *Job) readParQuote(row *input.Record) market.ParQuote {
+	q, kind := market.ParQuote{Maturity: j.calendar.Time(row, "maturity")}, "deposit"
+	if !row.Has(kind) {
+		kind, q.Frequency = "swap", countOr(row, "frequency", 1)
+	}
+	q.Rate = j.fraction(row, kind, plausibleRate)
+	refuseUnread(row, "a "+kind)
+	return q
 }

@@ -86,17 +86,6 @@ func refuse(r *input.Record, err error) {
 	r.Fail(err)
 }
 
-// locateRow places an error about one of a list of rows. Any other error goes to the field that holds the table.
-func locateRow(err error, rows []*input.Record, owner *input.Record, name string) error {
-	if row, ok := errors.AsType[*fault.Row](err); ok {
-		return rows[row.Index].Locate(row.Err)
-	}
-	if err == nil {
-		return nil
-	}
-	return owner.Locate(fault.In(name, "%v", err))
-}
-
 // plausible is the sizes of a bare number above which it is likely, and then certain, to be a percentage.
 type plausible struct{ doubtful, absurd float64 }
 

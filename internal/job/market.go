@@ -68,25 +68,23 @@ func isFlat(r *input.Record, name string) bool {
 	return err == nil || strings.Trim(r.Text(name), "0123456789.,+-% ") == ""
 }
 
-func (j *Job) readDividends(r *input.Record) error {
-	rows, err := j.table(r, "dividends", []string{"ex_date", "cash", "proportion"})
-	payments := make([]market.Dividend, len(rows))
-	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
-		payments[i] = market.Dividend{ExDate: j.calendar.Time(row, "ex_date"), Cash: row.NumberOr("cash", 0)}
-		if row.Has("cash") && strings.HasSuffix(row.Text("cash"), "%") {
-			row.Fail(fault.In("cash", "is an amount of money; a percentage of the spot goes under proportion"))
-		}
-		if row.Has("proportion") {
-			payments[i].Proportion = j.fraction(row, "proportion", plausible{0.2, math.Inf(1)})
-		} else if !row.Has("cash") {
-			row.Fail(fault.In("cash", "is missing; a dividend needs cash, a proportion or both"))
-		}
-	}))
-	if err != nil {
+func (j *Job) readDividends(r *input.Record) (err error) {
+	table := j.rowsIn(r, "dividends", layout{columns: []string{"ex_date", "cash", "proportion"}})
+	if j.Market.Dividends, err = fromRows(table, j.readDividend, market.NewDividends); err != nil || j.broken {
 		return err
 	}
-	if j.Market.Dividends, err = market.NewDividends(payments); err != nil || j.broken {
-		return locateRow(err, rows, r, "dividends")
-	}
 	return r.Locate(j.Market.Check())
+}
+
+func (j *Job) readDividend(row *input.Record) market.Dividend {
+	d := market.Dividend{ExDate: j.calendar.Time(row, "ex_date"), Cash: row.NumberOr("cash", 0)}
+	if row.Has("cash") && strings.HasSuffix(row.Text("cash"), "%") {
+		row.Fail(fault.In("cash", "is an amount of money; a percentage of the spot goes under proportion"))
+	}
+	if row.Has("proportion") {
+		d.Proportion = j.fraction(row, "proportion", plausible{0.2, math.Inf(1)})
+	} else if !row.Has("cash") {
+		row.Fail(fault.In("cash", "is missing; a dividend needs cash, a proportion or both"))
+	}
+	return d
 }

@@ -55,7 +55,10 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 			quote.Strike = j.fraction(row, "strike", plausibleRate)
 		}
 		refuseUnread(row, "a table with the column "+column)
-		if j.blockIfBroken(row); row.Err() == nil && atTheMoney {
+		if j.blockIfBroken(row); row.Err() != nil {
+			return
+		}
+		if atTheMoney {
 			quote.Strike, _ = j.Market.Domestic.Swap(leg)
 		}
 		if quotes[leg] == nil {
@@ -63,14 +66,11 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 		}
 		quotes[leg], sources[leg] = append(quotes[leg], quote), append(sources[leg], row)
 	}))
-	if err != nil {
-		return nil, err
-	}
-	table := &volTable{byStrike: map[quoteKey]*input.Record{}}
+	table, errs := &volTable{byStrike: map[quoteKey]*input.Record{}}, []error{err}
 	for _, leg := range legs {
 		smile, unsound := j.Market.Domestic.RateSmile(leg, volType, quotes[leg])
 		if unsound != nil {
-			err = input.Join(err, locateRow(unsound, sources[leg], sources[leg][0], "expiry"))
+			errs = append(errs, locateRow(unsound, sources[leg], sources[leg][0], "expiry"))
 			continue
 		}
 		table.add(smile, sources[leg][0])
@@ -78,7 +78,10 @@ func (j *Job) readRateVols(r *input.Record, c conventions) (*volTable, error) {
 			table.byStrike[keyOf(smile.Smile, q.Strike)] = sources[leg][i]
 		}
 	}
-	return table, err
+	if err := input.Join(errs...); err != nil {
+		return nil, err
+	}
+	return table, nil
 }
 
 // quotedLeg has yearly payments unless it says otherwise, or is shorter.

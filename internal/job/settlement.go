@@ -76,15 +76,9 @@ func (j *Job) readHolidays(r *input.Record, name string) (dates []time.Time, err
 	return dates, input.Join(errs...)
 }
 
-func (j *Job) readSpotHistory(r *input.Record) error {
-	rows, err := j.table(r, "history", []string{"date", "spot"})
-	fixings := make([]market.Fixing, len(rows))
-	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
-		fixings[i] = market.Fixing{Time: j.calendar.Time(row, "date"), Spot: row.Number("spot")}
-	}))
-	if err != nil {
-		return err
-	}
-	j.Market.History, err = market.NewHistory(fixings)
-	return locateRow(err, rows, r, "history")
+func (j *Job) readSpotHistory(r *input.Record) (err error) {
+	j.Market.History, err = fromRows(j.rowsIn(r, "history", layout{columns: []string{"date", "spot"}}), func(row *input.Record) market.Fixing {
+		return market.Fixing{Time: j.calendar.Time(row, "date"), Spot: row.Number("spot")}
+	}, market.NewHistory)
+	return err
 }

@@ -120,10 +120,10 @@ func (j *Job) readVols(r *input.Record, c conventions) (*volTable, error) {
 		read = j.readStrikeQuotes
 	}
 	table, rowErr := read(rows, c)
-	if err = input.Join(err, rowErr); err != nil {
+	if err = (rowSet{table.rows, input.Join(err, rowErr), r, "vols"}).with(market.CheckCalendar(table.smiles)); err != nil {
 		return nil, err
 	}
-	return table, locateRow(market.CheckCalendar(table.smiles), table.rows, r, "vols")
+	return table, nil
 }
 
 // readFlatVol quotes the vol around the one-year forward. Fits extend one smile to every expiry.
@@ -142,14 +142,14 @@ func (j *Job) readFlatVol(r *input.Record, c conventions) (*volTable, error) {
 		quotes = append(quotes, market.Quote{Strike: forward + distance, Vol: vol})
 	}
 	smile, err := j.Market.SmileFromStrikes(1, c.volType, quotes)
-	if err != nil {
-		r.Fail(fault.In("vols", "%v", errors.Unwrap(err)))
+	if row, unsound := errors.AsType[*fault.Row](err); unsound {
+		r.Fail(fault.In("vols", "%v", row.Err))
 	}
 	return &volTable{smiles: []market.Smile{smile}, rows: []*input.Record{r}, flat: true}, r.Err()
 }
 
 func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, error) {
-	table := &volTable{rows: rows}
+	table := &volTable{}
 	return table, input.EachRow(rows, func(_ int, row *input.Record) {
 		q, label := market.DeltaQuote{Expiry: j.calendar.Time(row, "expiry"), Conventions: c.Conventions}, row.Text("expiry")
 		q.ATM = j.quotes.level(label, "atm", j.fraction(row, "atm", plausibleVol))
@@ -165,12 +165,22 @@ func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, e
 		if c.volType != (market.VolType{}) {
 			row.Fail(fault.In("atm", "delta quotes are lognormal, with no shift; quote other vols by strike"))
 		}
-		if j.blockIfBroken(row); row.Err() == nil {
-			smile, err := j.Market.SmileFromDeltas(q)
-			row.Fail(err)
-			table.smiles, table.deltas = append(table.smiles, smile), append(table.deltas, q.Conventions)
+		if !j.admitsQuote(row, q.Expiry, "atm", q.ATM) {
+			return
+		}
+		smile, err := j.Market.SmileFromDeltas(q)
+		if row.Fail(err); err == nil {
+			table.smiles, table.rows, table.deltas = append(table.smiles, smile), append(table.rows, row), append(table.deltas, q.Conventions)
 		}
 	})
+}
+
+// admitsQuote checks what needs no market, and reports whether the row can go into a smile.
+func (j *Job) admitsQuote(row *input.Record, expiry float64, name string, vol float64) bool {
+	row.Fail(fault.Future("expiry", expiry))
+	refuse(row, fault.Positive(name, vol))
+	j.blockIfBroken(row)
+	return row.Err() == nil
 }
 
 func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, error) {
@@ -179,31 +189,28 @@ func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, 
 	quotes, sources := map[float64][]market.Quote{}, map[float64][]*input.Record{}
 	err := input.EachRow(rows, func(_ int, row *input.Record) {
 		expiry := j.calendar.Time(row, "expiry")
+		q := market.Quote{Strike: row.Number("strike"), Vol: j.quotes.level(row.Text("expiry"), row.Text("strike"), j.vol(row, "vol", c))}
+		if refuseUnread(row, "a table of strikes"); !j.admitsQuote(row, expiry, "vol", q.Vol) {
+			return
+		}
 		if quotes[expiry] == nil {
 			expiries = append(expiries, expiry)
 		}
-		strike := row.Number("strike")
-		quotes[expiry] = append(quotes[expiry], market.Quote{Strike: strike, Vol: j.quotes.level(row.Text("expiry"), row.Text("strike"), j.vol(row, "vol", c))})
-		refuseUnread(row, "a table of strikes")
-		if j.blockIfBroken(row); row.Err() == nil {
-			sources[expiry], table.byStrike[quoteKey{expiry, j.Market.Forward(expiry), strike}] = append(sources[expiry], row), row
-		}
+		quotes[expiry], sources[expiry] = append(quotes[expiry], q), append(sources[expiry], row)
+		table.byStrike[quoteKey{expiry, j.Market.Forward(expiry), q.Strike}] = row
 	})
-	if err != nil {
-		return nil, err
-	}
+	errs := []error{err}
 	for _, expiry := range expiries {
 		smile, unsound := j.Market.SmileFromStrikes(expiry, c.volType, quotes[expiry])
-		if unsound != nil {
-			err = input.Join(err, locateRow(unsound, sources[expiry], rows[0], "expiry"))
-			continue
+		if errs = append(errs, locateRow(unsound, sources[expiry], rows[0], "expiry")); unsound != nil || err != nil {
+			continue // since a smile that lacks a row would be misjudged
 		}
 		if smile.ATM().Strike != smile.Forward() {
 			j.warn(sources[expiry][0], "strike", "every strike of this expiry is to one side of the forward, %.6g", smile.Forward())
 		}
 		table.smiles, table.rows = append(table.smiles, smile), append(table.rows, sources[expiry][0])
 	}
-	return table, err
+	return table, input.Join(errs...)
 }
 
 // refuseUnread stops a value from being lost because it has no meaning where it stands.

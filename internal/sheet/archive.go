@@ -16,6 +16,7 @@ const (
 	MostCompression  = 200       // of a part over smallPart
 	smallPart        = 16 << 20
 	mostParts        = 10_000
+	deepest          = 64 // of the elements in a part
 )
 
 // archive is a workbook's parts, by name in lower case.
@@ -77,7 +78,7 @@ func (e element) isSet(name string) bool {
 
 var errEnough = errors.New("the rest is not needed")
 
-// walk visits a part's elements in order and keeps none, so it needs little memory for any depth or length.
+// walk visits a part's elements in order and keeps none, so it needs little memory for any length.
 func (a archive) walk(name string, visit func(element) error) error {
 	file := a[strings.ToLower(name)]
 	if file == nil {
@@ -89,10 +90,10 @@ func (a archive) walk(name string, visit func(element) error) error {
 	}
 	defer func() { _ = part.Close() }() // it is in memory
 	source := &rationed{Reader: part}
-	decoder, text, depth := xml.NewDecoder(source), []byte(nil), 0
+	decoder, text, open := xml.NewDecoder(source), []byte(nil), []xml.Name(nil)
 	for {
-		token, err := decoder.RawToken()
-		if errors.Is(err, io.EOF) && depth == 0 {
+		token, err := decoder.RawToken() // Token would keep every namespace that is declared
+		if errors.Is(err, io.EOF) && len(open) == 0 {
 			return nil
 		} else if err != nil {
 			return damaged(err)
@@ -101,10 +102,15 @@ func (a archive) walk(name string, visit func(element) error) error {
 		case xml.CharData:
 			text = append(text, token...)
 		case xml.StartElement:
-			depth, text, source.used = depth+1, text[:0], 0
+			if open, text, source.used = append(open, token.Name), text[:0], 0; len(open) > deepest {
+				return fmt.Errorf("the workbook is nested beyond the limit of %d levels", deepest)
+			}
 			err = visit(element{name: token.Name.Local, attributes: token.Attr})
 		case xml.EndElement:
-			depth--
+			if len(open) == 0 || open[len(open)-1] != token.Name {
+				return damaged(fmt.Errorf("the element %.20q ends where it has not begun", token.Name.Local))
+			}
+			open = open[:len(open)-1]
 			err = visit(element{name: token.Name.Local, text: text, ends: true})
 		}
 		if errors.Is(err, errEnough) {

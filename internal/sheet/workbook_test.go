@@ -94,6 +94,11 @@ func TestACellMergedDownIsInEachRow(t *testing.T) {
 	assert.Len(t, rows[2].Cells, 1)
 }
 
+func TestTheAnchorOfAButtonIsNoRow(t *testing.T) {
+	rows := check.Must(rowsOf(`<sheetData><row><c><v>1</v></c></row></sheetData><controls><anchor><from><xdr:row>7</xdr:row></from></anchor></controls>`))
+	assert.Equal(t, []sheet.Row{{Line: 1, Cells: []sheet.Cell{{Text: "1", Kind: sheet.Typed}}}}, rows)
+}
+
 func TestNumbersKeepTheirBits(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		x, hundredths := rapid.Float64().Draw(t, "x"), rapid.IntRange(-1e6, 1e6).Draw(t, "hundredths")
@@ -125,6 +130,11 @@ func TestDamagedAndOversizedWorkbooksAreRefused(t *testing.T) {
 		{"a cell's format is missing", workbook(zip.Store, `<row><c s="8"><v>2</v></c></row>`, sharedStrings, styles)},
 		{"out of order", workbook(zip.Store, `<row r="2"/><row r="2"/>`, sharedStrings, styles)},
 		{"out of order", workbook(zip.Store, `<row><c r="XFE1"/></row>`, sharedStrings, styles)},
+		{"out of order", workbook(zip.Store, `<row><c><c><v>1</v></c></c></row>`, sharedStrings, styles)},
+		{"out of order", workbook(zip.Store, `<row><c><v>1</v></c><row/></row>`, sharedStrings, styles)},
+		{"out of order", workbook(zip.Store, `<row/><c><v>1</v></c>`, sharedStrings, styles)},
+		{`"c" ends where it has not begun`, workbook(zip.Store, `<row><v>1</v></c></row><c>`, sharedStrings, styles)},
+		{"nested beyond the limit of 64", workbook(zip.Store, strings.Repeat("<a>", 64), sharedStrings, styles)},
 		{"expands beyond the limit of 512 MiB", declared.Bytes()},
 		{"expands beyond the limit of 200 times", workbook(zip.Deflate, strings.Repeat(" ", 17<<20), sharedStrings, styles)},
 		{"has a value over the limit of 1 MiB", workbook(zip.Deflate, strings.Repeat(" ", 2<<20), sharedStrings, styles)},

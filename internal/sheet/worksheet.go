@@ -20,6 +20,8 @@ type sheetReader struct {
 	size   tally
 	bytes  int
 
+	inRow, inCell bool
+
 	row  Row
 	cell struct {
 		column              int
@@ -43,10 +45,10 @@ func (r *sheetReader) visit(e element) error {
 	switch {
 	case e.name == "row" && !e.ends:
 		line, err := strconv.Atoi(cmp.Or(e.attribute("r"), strconv.Itoa(r.row.Line+1)))
-		if err != nil || line <= r.row.Line || line > math.MaxInt32 {
+		if err != nil || r.inRow || line <= r.row.Line || line > math.MaxInt32 {
 			return damaged(fmt.Errorf("the rows after %d are out of order", r.row.Line))
 		}
-		r.row, r.cell.column = Row{Line: line, Hidden: e.isSet("hidden"), Cells: r.row.Cells[:0]}, -1
+		r.row, r.cell.column, r.inRow = Row{Line: line, Hidden: e.isSet("hidden"), Cells: r.row.Cells[:0]}, -1, true
 	case e.name == "row":
 		return r.endRow()
 	case e.name == "c" && !e.ends:
@@ -64,7 +66,7 @@ func (r *sheetReader) visit(e element) error {
 }
 
 func (r *sheetReader) endRow() error {
-	if len(r.row.Cells) == 0 {
+	if r.inRow = false; len(r.row.Cells) == 0 {
 		return nil
 	}
 	row := r.row
@@ -90,16 +92,17 @@ func (r *sheetReader) startCell(e element) error {
 	if reference := e.attribute("r"); reference != "" {
 		column, _ = position(reference)
 	}
-	if column <= r.cell.column || column >= MostColumns || r.row.Line == 0 {
+	if column <= r.cell.column || column >= MostColumns || !r.inRow || r.inCell {
 		return damaged(fmt.Errorf("the cells of row %d are out of order", r.row.Line))
 	}
-	r.cell.column, r.cell.kind, r.cell.style = column, e.attribute("t"), e.attribute("s")
+	r.inCell, r.cell.column, r.cell.kind, r.cell.style = true, column, e.attribute("t"), e.attribute("s")
 	r.cell.value, r.cell.isFormula, r.cell.hasValue = "", false, false
 	r.inline.take()
 	return nil
 }
 
 func (r *sheetReader) endCell() error {
+	r.inCell = false
 	text, kind, err := r.value()
 	if err != nil {
 		return fault.InRow(r.row.Line-1, damaged(err))

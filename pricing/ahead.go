@@ -25,14 +25,15 @@ func barrierAhead(product Product, m market.Market) (ahead claim.Barrier, hit bo
 	if err != nil {
 		return ahead, false, err
 	}
-	if hit = !math.IsInf(hitAt, 1); hit {
+	hit = !math.IsInf(hitAt, 1)
+	if _, noneLeft := scheduleOf(c.barrier, c.expiry); hit && noneLeft == nil {
 		rest = c.barrier
 	}
 	s, err := scheduleOf(rest, c.expiry)
-	if hit && err != nil { // it has no observation left
-		return claim.NoBarrier(), true, nil
+	if err != nil {
+		return ahead, false, err
 	}
-	return s.asClaimed(rest, c.expiry), hit || err == nil && s.watchesToday(c.expiry) && rest.isHitBy(m.Spot), err
+	return s.asClaimed(rest, c.expiry), hit || s.watchesToday(c.expiry) && rest.isHitBy(m.Spot), nil
 }
 
 func (s *strip) barrierAhead() (claim.Barrier, error) {

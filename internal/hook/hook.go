@@ -3,4 +3,8 @@
 package hook
 
 // Each is the function of that name in package pricing.
-var WriteRecipe, FollowRecipe, BarrierAhead any
+var (
+	WriteRecipe  any
+	FollowRecipe any
+	BarrierAhead any
+)

@@ -110,6 +110,7 @@ func (b Barrier) corridor() param.Corridor {
 	return c
 }
 
+// check leaves out the dates if the expiry is unsound, which the product reports itself.
 func (b Barrier) check(expiry float64) error {
 	if !b.exists() {
 		return fault.In("barrier", "is missing")
@@ -123,6 +124,9 @@ func (b Barrier) check(expiry float64) error {
 	}
 	if b.monitoring == periodic {
 		err = fault.Join(err, fault.Within("monitoring", float64(b.perYear), 1, mostPerYear))
+	}
+	if fault.Date("expiry", expiry) != nil {
+		return err
 	}
 	for _, t := range b.times {
 		err = cmp.Or(err, checkBy("monitoring", t, "the expiry", expiry))

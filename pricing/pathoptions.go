@@ -129,5 +129,5 @@ func (f ForwardStart) contract() (contract, error) {
 		fixings: []float64{f.Start}, note: noteShare(1), endReadsSpot: true,
 		end: settlement(param.Settlement{Least: math.Inf(-1), Memory: -sign * f.Strike, Spot: sign}),
 	}, f.Expiry)
-	return c, fault.Join(f.Option.Check(), fault.Positive("strike", f.Strike), fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err)
+	return c, fault.Join(f.Option.Check(), fault.Positive("strike", f.Strike), cmp.Or(fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err))
 }

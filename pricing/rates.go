@@ -154,13 +154,13 @@ func (k Knock) check() error {
 const mostCashflows = 2400
 
 func (b BondOption) contract() (contract, error) {
-	err := fault.Join(b.Option.Check(), fault.Finite("strike", b.Strike), fault.Time("expiry", b.Expiry), b.Knock.check())
+	err := fault.Join(b.Option.Check(), fault.Finite("strike", b.Strike), cmp.Or(fault.Time("expiry", b.Expiry), b.Knock.check()))
 	if len(b.Cashflows) > mostCashflows {
 		err = fault.In("cashflows", "has more than %d payments", mostCashflows)
 	}
 	watched := b.Knock.Barrier.exists()
 	if watched {
-		err = fault.Join(err, b.Knock.Barrier.check(b.Expiry))
+		err = cmp.Or(err, b.Knock.Barrier.check(b.Expiry))
 		for _, side := range b.Knock.Barrier.sides() {
 			err = fault.Join(err, fault.Positive(side.field, side.level))
 		}

@@ -114,6 +114,21 @@ func TestCheckListsEachFaultOfATradeOrAModel(t *testing.T) {
 	assert.ElementsMatch(t, []string{"job.yaml:3: beta", "job.yaml:4: horizon"}, placesOf(found.Unusable))
 }
 
+func TestABadDateOfATradeIsOneProblem(t *testing.T) {
+	const bond = "type: bond-option, option: call, strike: 1, cashflows: [{date: 2, amount: 1}], barrier_type: up-out, barrier: 2, "
+	for trade, column := range map[string]string{
+		"type: forward-start, option: call, strike: 105%, start: 2, expiry: 1":                                    "start",
+		"type: no-touch, barrier_type: up, barrier: 120, expiry: 300, window_start: 0.2":                          "expiry",
+		"type: no-touch, barrier_type: up, barrier: 120, expiry: 300, monitoring: expiry":                         "expiry",
+		"type: autocallable, strike: 9, fixings: [1, 300], trigger: 9, coupon: 0, barrier: 5, monitoring: expiry": "expiry",
+		bond + "expiry: -1, monitoring: expiry":                                                                   "expiry",
+		bond + "expiry: -1, window_start: 0.2":                                                                    "expiry",
+	} {
+		found := checkFiles(t, map[string]string{"job.yaml": "market: {spot: 100, domestic: 0}\n" + blackScholes + "trades: [{id: a, " + trade + "}]"})
+		assert.Equal(t, []string{"job.yaml:3: " + column}, placesOf(found.InTrades), trade)
+	}
+}
+
 func TestABadValuationDateIsOneProblem(t *testing.T) {
 	found := checkFiles(t, map[string]string{"job.yaml": "valuation_date: 03/08/15\n" + withVols("[{expiry: 6M, atm: 10%}]") + "  spot_lag: 2\n" + sabr +
 		"trades: [{id: a, type: asian, option: call, strike: x, expiry: 2016-01-27, fixings: weekly}]"})

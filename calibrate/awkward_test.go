@@ -41,9 +41,11 @@ func TestBeyondTheLastExpiryItsImpliedVolIsKept(t *testing.T) {
 	assertReprices(t, hundred, local, []market.Smile{smileOf(5, 60, 0.22, 100, 0.22)}, 0.001)
 }
 
-func TestALoneQuoteKeepsTheSkewOfTheExpiryBefore(t *testing.T) {
+// Beyond the whole smiles, one is the same in standard deviations: twice the time takes a strike √2 times as far out.
+func TestALoneQuoteKeepsTheSmileOfTheExpiryBefore(t *testing.T) {
 	s := check.Must(calibrate.Surface(hundred, []market.Smile{smileOf(0.5, 70, 0.31, 100, 0.22, 130, 0.18), smileOf(1, 100, 0.22)}, calibrate.SplineSmile))
-	assert.InDelta(t, math.Sqrt((0.18*0.18+0.22*0.22)/2), check.Must(s.Vol(130, 1)), 1e-9)
+	assert.InDelta(t, 0.18, check.Must(s.Vol(100*math.Pow(1.3, math.Sqrt2), 1)), 1e-9)
+	assert.InDelta(t, 0.31, check.Must(s.Vol(100*math.Pow(0.7, math.Sqrt2), 1)), 1e-9)
 }
 
 func TestLeverageUnderAWildHestonHoldsOnAFinerGrid(t *testing.T) {

@@ -2,16 +2,27 @@ package calibrate
 
 import (
 	"cmp"
+	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
 
-// BlackScholesFit is Black-Scholes at the at-the-money volatility of each expiry. Make one with [BlackScholes].
+// BlackScholesFit is Black-Scholes on the at-the-money volatilities. Make one with [BlackScholes].
+// A trade on fixings is priced under its [BlackScholesFit.TermStructure], and any other at the one vol of its expiry.
 type BlackScholesFit struct {
+	Notices []Notice
+	// BarriersOnTermStructure prices barriers and touches under the term structure too.
+	BarriersOnTermStructure bool
+
 	smiles termStructure
+	vols   []float64 // of the spot less its floor, by smile
+	term   models.Model
 }
 
 // BlackScholes fits lognormal smiles, given in any order.
@@ -23,7 +34,41 @@ func BlackScholes(smiles []market.Smile) (*BlackScholesFit, error) {
 	if sorted[0].VolType() != (market.VolType{}) {
 		return nil, fault.InRow(0, fault.In("vol_type", "black-scholes needs lognormal vols with no shift; use sabr for these"))
 	}
-	return &BlackScholesFit{sorted}, nil
+	var vols []float64
+	var worst worstMiss
+	for _, row := range byExpiry(smiles) {
+		s := smiles[row]
+		own := market.VolType{Shift: 0 - s.Floor()}
+		vol := restate(s, s.ATM().Strike, s.ATM().Vol, s.VolType(), own)
+		if math.IsNaN(vol) {
+			return nil, fault.InRow(row, fault.In("vol", "%v gives a price that a spot above its cash dividends, which are worth %.6g, cannot have", s.ATM().Vol, s.Floor()))
+		}
+		vols = append(vols, vol)
+		worst.See(row, misfit.Of(s, func(strike float64) float64 { return restate(s, strike, vol, own, s.VolType()) })...)
+	}
+	fit := newBlackScholesFit(sorted, vols)
+	fit.Notices = worst.notices("Black-Scholes, which has no smile,")
+	return fit, nil
+}
+
+func newBlackScholesFit(smiles termStructure, vols []float64) *BlackScholesFit {
+	last := vols[len(vols)-1]
+	f := &BlackScholesFit{smiles: smiles, vols: vols, term: models.BlackScholes{Vol: last}}
+	if slices.Min(vols) == slices.Max(vols) {
+		return f
+	}
+	forwardVols, start, before := &leverage.Function{}, 0.0, 0.0
+	add := func(end, vol float64) {
+		forwardVols.Slices = append(forwardVols.Slices, leverage.Flat(end, min(vol, leverage.Highest), min(1, max(0.01/(vol*vol), (end-start)/leverage.MostSteps))))
+	}
+	for i, s := range smiles {
+		variance := max(before, float64(vols[i]*vols[i]*s.Expiry())) // which may fall by a hair between nearly equal expiries
+		add(s.Expiry(), math.Sqrt((variance-before)/(s.Expiry()-start)))
+		start, before = s.Expiry(), variance
+	}
+	add(2*start, last)
+	f.term = models.LocalVol{Vol: forwardVols}
+	return f
 }
 
 // At returns the model for an expiry.
@@ -31,8 +76,13 @@ func (f *BlackScholesFit) At(expiry float64) (models.BlackScholes, error) {
 	if err := cmp.Or(f.smiles.check(), fault.Future("expiry", expiry)); err != nil {
 		return models.BlackScholes{}, err
 	}
-	vol, err := f.smiles.interpolate(expiry, func(i int) (float64, error) { return f.smiles[i].ATM().Vol, nil })
+	vol, err := f.smiles.interpolate(expiry, func(i int) (float64, error) { return f.vols[i], nil })
 	return models.BlackScholes{Vol: vol}, err
+}
+
+// TermStructure returns the one model, with a vol that depends on time alone, that has the vanillas of every expiry.
+func (f *BlackScholesFit) TermStructure() models.Model {
+	return cmp.Or[models.Model](f.term, models.LocalVol{})
 }
 
 // Check implements [models.Model].

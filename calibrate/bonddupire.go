@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/hullwhite"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/internal/vanillas"
@@ -46,6 +47,25 @@ func fitBondSmile(s market.Smile) BondSmile {
 	return smile(best)
 }
 
+// shapedBy gives the smile of a lone quote the slope and the curvature, in standard deviations, of the whole smiles
+// on either side.
+func (s BondSmile) shapedBy(smiles []market.Smile, quote market.Quote) BondSmile {
+	whole, _ := newTermStructure(slices.DeleteFunc(slices.Clone(smiles), func(s market.Smile) bool { return len(s.Quotes()) == 1 }))
+	if len(whole) == 0 {
+		return s
+	}
+	deviation := func(s BondSmile) float64 { return s.Level * math.Sqrt(s.Expiry) }
+	i, j := whole.around(s.Expiry)
+	early, late, share := fitBondSmile(whole[i]), fitBondSmile(whole[j]), 0.0
+	if i != j {
+		share = (s.Expiry - early.Expiry) / (late.Expiry - early.Expiry)
+	}
+	s.Slope = numeric.Lerp(float64(early.Slope*deviation(early)), float64(late.Slope*deviation(late)), share) / deviation(s)
+	s.Curvature = numeric.Lerp(float64(early.Curvature*numeric.Square(deviation(early))), float64(late.Curvature*numeric.Square(deviation(late))), share) / numeric.Square(deviation(s))
+	s.Level *= quote.Vol / s.Vol(quote.Strike)
+	return s
+}
+
 // BondDupireOptions describe the bond, and the Hull-White model that shapes the volatilities of its zero bonds.
 type BondDupireOptions struct {
 	Cashflows            []market.Cashflow // in order of date; only their proportions matter
@@ -67,7 +87,7 @@ func BondDupire(ctx context.Context, simulator sim.Simulator, m market.Market, s
 		return nil, errors.New("a simulator is needed")
 	}
 	fit, smoothed, err := o.start(m, smiles)
-	if err != nil {
+	if err := cmp.Or(fault.Context(ctx), err); err != nil {
 		return nil, err
 	}
 	f := &alphaFit{BondDupireFit: fit, market: m, smiles: smoothed, run: vanillas.Run{Simulator: simulator, Paths: 1 << 16, Seed: o.Seed}}
@@ -86,8 +106,13 @@ func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondD
 		return nil, nil, err
 	}
 	fit, smoothed, byExpiry := &BondDupireFit{}, make([]market.Smile, len(smiles)), map[float64]BondSmile{}
+	var worst worstMiss
 	for row, s := range smiles {
 		smile, quotes := fitBondSmile(s), s.Quotes()
+		if len(quotes) == 1 {
+			smile = smile.shapedBy(smiles, quotes[0])
+		}
+		worst.See(row, misfit.Of(s, smile.Vol)...)
 		for i, q := range quotes {
 			quotes[i].Vol = smile.Vol(q.Strike)
 		}
@@ -106,7 +131,7 @@ func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondD
 		return nil, nil, err
 	}
 	local, _ := LocalVol(&SurfaceFit{market: m, surface: s}, Bootstrap) // which cannot fail
-	fit.Notices = append(noticesOf(s.Notices), local.Notices...)
+	fit.Notices = slices.Concat(worst.notices("the bond's smile"), noticesOf(s.Notices), local.Notices)
 	fit.BondDupire = &models.BondDupire{
 		Cashflows: slices.Clone(o.Cashflows), Alphas: make([]float64, len(o.Cashflows)),
 		MeanReversion: o.MeanReversion, Sigma: o.Sigma, Level: fit.Smiles[0].Level, Vol: local.Vol,

@@ -91,7 +91,7 @@ func TestFitsThatCannotBeMadeAreRefused(t *testing.T) {
 		smiles  []market.Smile
 		options calibrate.SABROptions
 	}{
-		"row 2: expiry: has 1 quotes, too few": {[]market.Smile{fxSmile(m, 1, 0.2), lone}, calibrate.SABROptions{Beta: 1}},
+		"row 1: expiry: has 1 quotes, too few": {[]market.Smile{lone}, calibrate.SABROptions{Beta: 1}},
 		"row 1: shift:":                        {[]market.Smile{negative}, calibrate.SABROptions{Beta: 0.5}},
 		"beta:":                                {[]market.Smile{negative}, calibrate.SABROptions{Beta: 2}},
 		"alpha: cannot be both":                {[]market.Smile{negative}, calibrate.SABROptions{Alpha: new(0.1), AlphaFromATM: true}},

@@ -1,9 +1,13 @@
 package calibrate
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fourier"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/models"
@@ -12,6 +16,8 @@ import (
 // HestonOptions say which parameters are given.
 type HestonOptions struct {
 	V0, Kappa, Theta, Xi, Rho *float64 // fitted if nil
+	// EvenWeights fits by plain least squares on the implied vols, which is slower.
+	EvenWeights bool
 }
 
 // HestonFit is Heston's model for all expiries. Make one with [Heston].
@@ -20,7 +26,8 @@ type HestonFit struct {
 	Notices []Notice
 }
 
-// Heston fits the quotes of a surface by least squares on relative vols, to first order in their misses.
+// Heston fits the quotes of a surface by least squares. By default a miss is that in price over the quote's vega for a
+// relative move, and no vega counts as less than a twentieth of that at the money, so far wings have little say.
 func Heston(s *SurfaceFit, o HestonOptions) (*HestonFit, error) {
 	if err := s.check(); err != nil {
 		return nil, err
@@ -29,12 +36,14 @@ func Heston(s *SurfaceFit, o HestonOptions) (*HestonFit, error) {
 	if err := p.model(fixedHestonStart).Check(unitMarket); err != nil {
 		return nil, err
 	}
-	fit := &HestonFit{Heston: p.model(p.search(p.misses))}
+	best := p.search(p.misses)
+	if o.EvenWeights {
+		best, _ = numeric.LeastSquares(p.missesInVol, best)
+	}
+	fit := &HestonFit{Heston: p.model(best)}
 	var worst worstMiss
-	for i, q := range p.quotes {
-		for j, miss := range q.misses(fit.Heston) {
-			worst.see(p.smiles[i].Row, p.smiles[i].Points[j].Quote, miss)
-		}
+	for _, q := range p.quotes {
+		worst.See(q.smile.Row, q.missesInVol(fit.Heston)...)
 	}
 	fit.Notices = worst.notices("Heston")
 	return fit, nil
@@ -77,14 +86,35 @@ func (p *hestonProblem) misses(u []float64) []float64 {
 	return misses
 }
 
+// missesInVol are in units of the last at-the-money vol.
+func (p *hestonProblem) missesInVol(u []float64) []float64 {
+	h := p.model(u)
+	if h.Check(unitMarket) != nil {
+		return nil
+	}
+	const prior = 1e-5
+	misses := []float64{prior * u[0], prior * u[1], prior * u[2], prior * u[4]}
+	for _, q := range p.quotes {
+		for _, m := range q.missesInVol(h) {
+			misses = append(misses, m.Weighted()/math.Sqrt(p.last))
+		}
+	}
+	return misses
+}
+
 type hestonQuotes struct {
+	smile         *surface.Smile
+	points        []surface.Point
 	pricer        *fourier.Pricer
 	prices, vegas []float64
 }
 
 func newHestonQuotes(s *surface.Smile) (q hestonQuotes) {
 	var xs []float64
-	for _, p := range s.Points {
+	if q.smile, q.points = s, s.Points; len(s.Quoted.Quotes()) == 1 { // the others are borrowed
+		q.points = slices.DeleteFunc(slices.Clone(s.Points), func(p surface.Point) bool { return p.Quote != s.Quoted.Quotes()[0] })
+	}
+	for _, p := range q.points {
 		xs, q.prices = append(xs, p.X), append(q.prices, surface.Price(p.X, p.Variance))
 		q.vegas = append(q.vegas, max(surface.Vega(p.X, p.Variance), surface.Vega(0, p.Variance)/20)) // or far wings would rule
 	}
@@ -98,4 +128,18 @@ func (q hestonQuotes) misses(h models.Heston) []float64 {
 		misses[i] = (misses[i] - q.prices[i]) / q.vegas[i]
 	}
 	return misses
+}
+
+// leastPrice is about the error of the integral, on a forward of 1.
+const leastPrice = 1e-12
+
+// missesInVol takes a price that is lost in the integral's error to be that error.
+func (q hestonQuotes) missesInVol(h models.Heston) []misfit.Miss {
+	prices := q.pricer.Prices(h)
+	return misfit.Of(q.smile.Quoted, func(strike float64) float64 {
+		i, _ := slices.BinarySearchFunc(q.points, strike*(1-1e-12), func(p surface.Point, k float64) int { return cmp.Compare(p.Strike, k) })
+		i = min(i, len(q.points)-1)
+		variance, _ := surface.ImpliedVariance(q.points[i].X, max(prices[i], min(leastPrice, q.prices[i])))
+		return q.smile.Vol(q.points[i].X, variance)
+	})
 }

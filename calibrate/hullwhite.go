@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/hullwhite"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -54,9 +55,9 @@ func HullWhite(curve *market.Curve, smiles []market.RateSmile, meanReversion flo
 		if math.IsInf(cost, 1) {
 			return nil, fault.InRow(byExpiry[expiry][0], fault.In("strike", "a quote of this expiry is too far from the money to fit"))
 		}
-		if count := len(misses(best)); count == 1 && len(fit.Sigma) > 1 && math.Abs(worst.relative) > 1e-6 {
-			fit.Notices = append(fit.Notices, Notice{worst.smile, worst.quote.Strike,
-				"the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.size() + "; try a higher mean_reversion"})
+		if count := len(misses(best)); count == 1 && len(fit.Sigma) > 1 && math.Abs(worst.Size) > 1e-6*worst.Vol {
+			fit.Notices = append(fit.Notices, Notice{worst.Smile, worst.Strike,
+				"the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.String() + "; try a higher mean_reversion", warning.PoorFit})
 		} else {
 			fit.Notices = append(fit.Notices, worst.notices("Hull-White, which has one sigma for all the quotes of an expiry,")...)
 		}

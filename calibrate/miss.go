@@ -1,33 +1,51 @@
 package calibrate
 
 import (
-	"fmt"
+	"cmp"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/misfit"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
 )
 
-// poorFit is the relative miss in vol that earns a model with few parameters a notice.
-const poorFit = 0.03
-
 // worstMiss keeps the quote that a fit misses most.
-type worstMiss struct {
-	smile    int
-	quote    market.Quote
-	relative float64
-}
+type worstMiss struct{ misfit.Worst }
 
+// see takes a miss as a share of the vol.
 func (w *worstMiss) see(smile int, quote market.Quote, relative float64) {
-	if math.Abs(relative) > math.Abs(w.relative) {
-		*w = worstMiss{smile, quote, relative}
-	}
+	w.See(smile, misfit.Miss{Quote: quote, Size: float64(relative * quote.Vol)})
 }
 
 func (w *worstMiss) notices(model string) []Notice {
-	if math.Abs(w.relative) <= poorFit {
-		return nil
+	if text := w.Remark(model); text != "" {
+		return []Notice{{w.Smile, w.Strike, text, warning.PoorFit}}
 	}
-	return []Notice{{w.smile, w.quote.Strike, fmt.Sprintf("%s fits poorly, and here worst, by about %s", model, w.size())}}
+	return nil
 }
 
-func (w *worstMiss) size() string { return fmt.Sprintf("%+.3g bp", 1e4*w.relative*w.quote.Vol) }
+// sabrMisses are those of Hagan's formula, for a model of the spot less the smile's floor.
+func sabrMisses(model models.SABR, s market.Smile) (misses []misfit.Miss, err error) {
+	model.Shift -= s.Floor()
+	misses = misfit.Of(s, func(strike float64) float64 {
+		vol, failed := model.ImpliedVol(s.VolType(), s.Forward(), strike, s.Expiry())
+		err = cmp.Or(err, failed)
+		return vol
+	})
+	return misses, err
+}
+
+// restate returns the vol of another type that gives an option the same price, or NaN if there is none.
+func restate(s market.Smile, strike, vol float64, from, to market.VolType) float64 {
+	if from == to {
+		return vol
+	}
+	option := outOfTheMoney(s, strike)
+	price, noPrice := from.Price(option, s.Forward(), strike, s.Expiry(), vol)
+	vol, noVol := to.ImpliedVol(option, s.Forward(), strike, s.Expiry(), price)
+	if noPrice != nil || noVol != nil {
+		return math.NaN()
+	}
+	return vol
+}

@@ -132,5 +132,8 @@ func TestHullWhiteFitsAQuoteFarFromTheMoney(t *testing.T) {
 func TestCouponsNeedOneModelForEveryDate(t *testing.T) {
 	fit := check.Must(calibrate.BlackScholes([]market.Smile{smileOf(1, 100, 0.1), smileOf(2, 100, 0.11), smileOf(3, 100, 0.1)}))
 	coupons := pricing.PowerReverse{Leg: market.Leg{Maturity: 3, Frequency: 1}, ForeignCoupon: 0.1, Reference: 100}
-	require.ErrorContains(t, priceOf(hundred, fit, 2, coupons).Err, "needs one model for all expiries")
+	r := priceOf(hundred, fit, 1<<14, coupons) // each of which is a call struck at zero
+	assert.InDelta(t, 0.3, r.Price, 4*r.StdErr, "Black-Scholes has one, in its term structure")
+	byExpiry := check.Must(calibrate.SABR(hundred, []market.Smile{smileOf(1, 100, 0.1)}, calibrate.SABROptions{Beta: 1, Rho: new(0.0), Nu: new(0.3)}))
+	require.ErrorContains(t, priceOf(hundred, byExpiry, 2, coupons).Err, "needs one model for all expiries")
 }

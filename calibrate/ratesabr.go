@@ -34,14 +34,15 @@ type RateSABRFit struct {
 	Notices []Notice
 }
 
-// RateSABR fits the smiles of caplets or swaptions, each on its own. The simulator may be nil if no fit needs paths.
+// RateSABR fits the smiles of caplets or swaptions, each on its own, but that one of too few quotes takes Rho and Nu
+// from its neighbours. The simulator may be nil if no fit needs paths.
 func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve, smiles []market.RateSmile, o RateSABROptions) (*RateSABRFit, error) {
 	simulated := o.BySimulation || o.freeBoundary()
 	start := o.SABROptions
 	if o.freeBoundary() { // normal SABR gives the first guess
 		start = SABROptions{Rho: o.Rho, Nu: o.Nu}
 	}
-	err := cmp.Or(checkRateSmiles(curve, smiles), start.check())
+	err := cmp.Or(fault.Context(ctx), checkRateSmiles(curve, smiles), start.check())
 	switch {
 	case err != nil:
 		return nil, err
@@ -51,7 +52,16 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 		return nil, fault.In("fit", "atm does not apply to a fit by simulation")
 	}
 	fit := &RateSABRFit{RateSABR: &models.RateSABR{Beta: o.Beta, Shift: o.Shift, Boundary: o.Boundary}}
-	for row, s := range smiles {
+	var plain []market.Smile
+	for _, s := range smiles {
+		plain = append(plain, s.Smile)
+	}
+	var shapes sabrShapes
+	fit.Nodes = make([]models.RateSABRNode, len(smiles))
+	for _, row := range o.wholeFirst(plain) {
+		s, own := smiles[row], o
+		own.SABROptions = shapes.complete(o.SABROptions, s.Smile, s.Leg.Tenor())
+		start.Rho, start.Nu = own.Rho, own.Nu
 		node := models.RateSABRNode{Expiry: s.Expiry(), Tenor: s.Leg.Tenor()}
 		if slices.ContainsFunc(fit.Nodes, func(n models.RateSABRNode) bool { return n.Expiry == node.Expiry && n.Tenor == node.Tenor }) {
 			return nil, fault.InRow(row, fault.In("tenor", "is quoted twice for this expiry"))
@@ -59,7 +69,7 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 		model, err := start.fit(s.Smile)
 		var misses []float64
 		if err == nil && simulated {
-			model, misses, err = o.refine(ctx, simulator, s.Smile, model)
+			model, misses, err = own.refine(ctx, simulator, s.Smile, model)
 		}
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -76,7 +86,8 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 			}
 		}
 		node.Alpha, node.Rho, node.Nu = model.Alpha, model.Rho, model.Nu
-		fit.Nodes, fit.Notices = append(fit.Nodes, node), append(fit.Notices, worst.notices("SABR")...)
+		shapes.add(o.SABROptions, s.Smile, node.Tenor, model)
+		fit.Nodes[row], fit.Notices = node, append(fit.Notices, worst.notices("SABR")...)
 	}
 	return fit, nil
 }

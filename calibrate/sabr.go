@@ -40,6 +40,8 @@ func (o SABROptions) withGiven(s models.SABR) models.SABR {
 
 // SABRFit is SABR with the parameters of each expiry's smile. Make one with [SABR].
 type SABRFit struct {
+	Notices []Notice
+
 	market  market.Market
 	options SABROptions
 	smiles  termStructure
@@ -47,7 +49,7 @@ type SABRFit struct {
 }
 
 // SABR fits each smile, given in any order, by unweighted least squares on the volatilities of
-// [models.SABR.ImpliedVol].
+// [models.SABR.ImpliedVol], or on the prices of market strangles. A smile of too few quotes takes Rho and Nu from its neighbours.
 func SABR(m market.Market, smiles []market.Smile, o SABROptions) (*SABRFit, error) {
 	sorted, err := newTermStructure(smiles)
 	if err := cmp.Or(m.Check(), o.check(), err); err != nil {
@@ -59,15 +61,24 @@ func SABR(m market.Market, smiles []market.Smile, o SABROptions) (*SABRFit, erro
 		}
 	}
 	f := &SABRFit{market: m, options: o, smiles: sorted, fits: make([]models.SABR, len(smiles))}
-	for row, smile := range smiles {
+	var shapes sabrShapes
+	notices := make([][]Notice, len(smiles))
+	for _, row := range o.wholeFirst(smiles) {
+		smile := smiles[row]
 		if smile.Forward() != m.Forward(smile.Expiry()) {
 			return nil, fault.InRow(row, fault.In("forward", "the smile was made on another market"))
 		}
 		i, _ := sorted.around(smile.Expiry())
-		if f.fits[i], err = o.fit(smile); err != nil {
+		if f.fits[i], err = shapes.complete(o, smile, 0).fit(smile); err != nil {
 			return nil, fault.InRow(row, err)
 		}
+		shapes.add(o, smile, 0, f.fits[i])
+		var worst worstMiss
+		misses, _ := sabrMisses(f.fits[i], smile) // the fit has checked the formula
+		worst.See(row, misses...)
+		notices[row] = worst.notices("SABR")
 	}
+	f.Notices = slices.Concat(notices...)
 	return f, nil
 }
 
@@ -92,7 +103,7 @@ func (f *SABRFit) At(expiry float64) (models.SABR, error) {
 	}
 	atm := quotes[slices.Index(standardMoneyness, 0)].Vol
 	for k, z := range standardMoneyness {
-		quotes[k].Strike = f.strikeAt(f.market.Forward(expiry), z*atm*math.Sqrt(expiry))
+		quotes[k].Strike = f.strikeAt(f.market.Forward(expiry), f.market.Floor(expiry), z*atm*math.Sqrt(expiry))
 	}
 	smile, err := f.market.SmileFromStrikes(expiry, f.smiles[0].VolType(), quotes)
 	if err != nil {
@@ -103,17 +114,18 @@ func (f *SABRFit) At(expiry float64) (models.SABR, error) {
 
 // volAt returns a fitted smile's volatility at z standard deviations from the forward.
 func (f *SABRFit) volAt(i int, z float64) (float64, error) {
-	s := f.smiles[i]
-	atm, err := f.fits[i].ImpliedVol(s.VolType(), s.Forward(), s.Forward(), s.Expiry())
+	s, model := f.smiles[i], f.fits[i]
+	model.Shift -= s.Floor()
+	atm, err := model.ImpliedVol(s.VolType(), s.Forward(), s.Forward(), s.Expiry())
 	if err != nil {
 		return 0, err
 	}
-	return f.fits[i].ImpliedVol(s.VolType(), s.Forward(), f.strikeAt(s.Forward(), z*atm*math.Sqrt(s.Expiry())), s.Expiry())
+	return model.ImpliedVol(s.VolType(), s.Forward(), f.strikeAt(s.Forward(), s.Floor(), z*atm*math.Sqrt(s.Expiry())), s.Expiry())
 }
 
 // strikeAt moves from the forward by a distance in the quotes' kind of volatility, and never past the model's boundary.
-func (f *SABRFit) strikeAt(forward, distance float64) float64 {
-	volType, shift := f.smiles[0].VolType(), f.options.Shift
+func (f *SABRFit) strikeAt(forward, floor, distance float64) float64 {
+	volType, shift := f.smiles[0].VolType(), f.options.Shift-floor
 	normalModel := f.options.Beta == 0 && f.options.Boundary != models.Absorbing
 	switch {
 	case normalModel && volType.Normal:

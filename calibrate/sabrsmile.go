@@ -1,9 +1,12 @@
 package calibrate
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
@@ -22,28 +25,26 @@ type smileFit struct {
 
 func (o SABROptions) fit(smile market.Smile) (models.SABR, error) {
 	f := smileFit{SABROptions: o, smile: smile, quotes: smile.Quotes()}
+	f.Shift -= smile.Floor() // to the spot, the cash dividends to come are a shift
 	if err := f.prepare(); err != nil {
 		return models.SABR{}, err
 	}
-	best := f.search(f.misses)
-	model, err := f.model(best)
-	for _, q := range f.quotes {
-		if _, formulaErr := f.vol(model, q.Strike); err == nil && formulaErr != nil {
-			err = fault.In("expiry", "SABR with beta %v cannot be fitted at %.6g years; the formula fails (%v)", o.Beta, smile.Expiry(), formulaErr)
-		}
+	model, err := f.model(f.search(f.misses))
+	model.Shift = o.Shift
+	if _, formulaErr := sabrMisses(model, smile); err == nil && formulaErr != nil {
+		err = fault.In("expiry", "SABR with beta %v cannot be fitted at %.6g years; the formula fails (%v)", o.Beta, smile.Expiry(), formulaErr)
 	}
 	return model, err
 }
 
+// unknowns counts the parameters that are to be fitted.
+func (o SABROptions) unknowns() int {
+	return len(slices.DeleteFunc([]*float64{o.Alpha, o.Rho, o.Nu}, func(given *float64) bool { return given != nil }))
+}
+
 // prepare refuses a smile that cannot be fitted, and takes the first guess at alpha from the formula's leading term.
 func (f *smileFit) prepare() error {
-	unknowns := 0
-	for _, given := range []*float64{f.Alpha, f.Rho, f.Nu} {
-		if given == nil {
-			unknowns++
-		}
-	}
-	if len(f.quotes) < unknowns {
+	if unknowns := f.unknowns(); len(f.quotes) < unknowns {
 		return fault.In("expiry", "has %d quotes, too few to fit %d SABR parameters; add quotes, or give rho and nu", len(f.quotes), unknowns)
 	}
 	forward, atm, volType := f.smile.Forward(), f.smile.ATM(), f.smile.VolType()
@@ -87,13 +88,16 @@ func (f *smileFit) misses(x []float64) []float64 {
 	if err != nil {
 		return nil
 	}
-	misses := make([]float64, len(f.quotes))
-	for i, q := range f.quotes {
-		vol, err := f.vol(model, q.Strike)
-		if err != nil {
-			return nil
-		}
-		misses[i] = (vol - q.Vol) / f.smile.ATM().Vol
+	misses := make([]float64, 0, len(f.quotes))
+	for _, m := range misfit.Of(f.smile, func(strike float64) float64 {
+		vol, failed := f.vol(model, strike)
+		err = cmp.Or(err, failed)
+		return vol
+	}) {
+		misses = append(misses, m.Weighted()/f.smile.ATM().Vol)
+	}
+	if err != nil {
+		return nil
 	}
 	return misses
 }

@@ -75,6 +75,9 @@ func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLV
 
 // steer runs the particle method.
 func (o SLVOptions) steer(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, factor leverage.Factor) (*leverage.Function, []Notice, error) {
+	if err := fault.Context(ctx); err != nil {
+		return nil, nil, err
+	}
 	s := local.surface.surface
 	function, notices, err := particle.Calibrate(ctx, simulator, particle.Problem{
 		Surface: s, LocalVol: local.Vol, Factor: factor, Horizon: cmp.Or(o.Horizon, s.Smiles[len(s.Smiles)-1].Expiry),

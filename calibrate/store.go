@@ -15,7 +15,10 @@ import (
 func Store(model models.Model) (s stored.Model, err error) {
 	switch fit := model.(type) {
 	case *BlackScholesFit:
-		s.BlackScholes = fit.smiles.stored()
+		s.BlackScholes, s.BarriersOnTermStructure = fit.smiles.stored(), fit.BarriersOnTermStructure
+		for i, vol := range fit.vols {
+			s.BlackScholes.AtTheMoney[i].Vol = vol
+		}
 	case *SABRFit:
 		s.SABR = fit.stored()
 	case *HestonFit:
@@ -48,8 +51,7 @@ func Store(model models.Model) (s stored.Model, err error) {
 func Restore(s stored.Model, m market.Market) (models.Model, error) {
 	switch {
 	case s.BlackScholes != nil:
-		smiles, err := restoreSmiles(s.BlackScholes, m)
-		return &BlackScholesFit{smiles}, err
+		return restoreBlackScholes(s, m)
 	case s.SABR != nil:
 		return restoreSABR(s.SABR, m)
 	case s.HullWhite != nil:
@@ -96,6 +98,20 @@ func restoreSmiles(s *stored.Smiles, m market.Market) (smiles termStructure, err
 		smiles = append(smiles, smile)
 	}
 	return smiles, smiles.check()
+}
+
+func restoreBlackScholes(s stored.Model, m market.Market) (*BlackScholesFit, error) {
+	smiles, err := restoreSmiles(s.BlackScholes, m)
+	if err != nil {
+		return nil, err
+	}
+	var vols []float64
+	for _, atm := range s.BlackScholes.AtTheMoney {
+		vols = append(vols, atm.Vol)
+	}
+	fit := newBlackScholesFit(smiles, vols)
+	fit.BarriersOnTermStructure = s.BarriersOnTermStructure
+	return fit, nil
 }
 
 func (f *SABRFit) stored() *stored.SABR {

@@ -28,6 +28,7 @@ type Notice struct {
 	Smile  int // the smile's place among those given
 	Strike float64
 	Text   string
+	Code   string // as docs/warnings.md lists them
 }
 
 func noticesOf(internal []surface.Notice) (notices []Notice) {
@@ -46,6 +47,7 @@ type SurfaceFit struct {
 }
 
 // Surface interpolates smiles, given in any order, in total variance at equal forward moneyness.
+// Every shape gives back market strangles, and a lone quote takes its smile from the other expiries.
 // A quote that admits butterfly arbitrage is moved, with a notice, or refused if that takes over a tenth of its vol.
 func Surface(m market.Market, smiles []market.Smile, shape SmileShape) (*SurfaceFit, error) {
 	shapes := []surface.Shape{SplineSmile: surface.Spline, SABRSmile: sabrShape, SVISmile: surface.SVI, PolynomialSmile: surface.Polynomial}

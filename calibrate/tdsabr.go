@@ -3,9 +3,12 @@ package calibrate
 import (
 	"cmp"
 	"math"
+	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/effective"
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -26,11 +29,7 @@ type TimeDependentSABRFit struct {
 }
 
 // TimeDependentSABR fits smiles, given in any order, by effective parameters (Frankena 2016, section 4.4).
-// On a market with dividends it fits the martingale that drives the spot, and the fit serves only as a base.
 func TimeDependentSABR(m market.Market, smiles []market.Smile, o TimeDependentSABROptions) (*TimeDependentSABRFit, error) {
-	if m.Dividends != nil {
-		return timeDependentBase(m, smiles, o)
-	}
 	constant := SABROptions{Beta: o.Beta, Shift: o.Shift}
 	_, err := newTermStructure(smiles)
 	if err := cmp.Or(m.Check(), constant.check(), err, models.SABR{Beta: o.Beta, Shift: o.Shift}.Check(m)); err != nil {
@@ -58,27 +57,6 @@ func TimeDependentSABR(m market.Market, smiles []market.Smile, o TimeDependentSA
 
 const mostPieces = 40
 
-func timeDependentBase(m market.Market, smiles []market.Smile, o TimeDependentSABROptions) (*TimeDependentSABRFit, error) {
-	if o.Shift != 0 {
-		return nil, fault.In("shift", "does not apply with dividends")
-	}
-	s, err := Surface(m, smiles, SplineSmile)
-	if err != nil {
-		return nil, err
-	}
-	unit := make([]market.Smile, len(smiles))
-	for _, smile := range s.surface.Smiles {
-		if unit[smile.Row], err = unitSmile(smile.Expiry, smile.Points); err != nil {
-			return nil, err
-		}
-	}
-	fit, err := TimeDependentSABR(unitMarket, unit, o)
-	if err == nil {
-		fit.Notices = nil
-	}
-	return fit, err
-}
-
 // piecewiseFit has two unknowns for each piece: nu times the root of its end, and a tangent that gives rho.
 type piecewiseFit struct {
 	TimeDependentSABROptions
@@ -92,7 +70,7 @@ type quotedSmile struct {
 	market.Smile
 	row    int
 	quotes []market.Quote
-	carry  float64 // the forward over the spot
+	carry  float64 // of the spot less its floor
 	alpha  float64 // the effective one, for the spot with its carry taken out
 }
 
@@ -100,10 +78,8 @@ func (f *piecewiseFit) add(smile market.Smile, row int) error {
 	if smile.Forward() != f.market.Forward(smile.Expiry()) {
 		return fault.In("forward", "the smile was made on another market")
 	}
-	unit := f.market
-	unit.Spot = 1
-	s := quotedSmile{Smile: smile, row: row, quotes: smile.Quotes(), carry: unit.Forward(smile.Expiry())}
-	guess := smileFit{SABROptions: SABROptions{Beta: f.Beta, Shift: f.Shift * s.carry, Rho: new(0.0), Nu: new(0.0)}, smile: smile, quotes: s.quotes}
+	s := quotedSmile{Smile: smile, row: row, quotes: smile.Quotes(), carry: dividend.Carry(f.market, smile.Expiry())}
+	guess := smileFit{SABROptions: SABROptions{Beta: f.Beta, Shift: float64(f.Shift*s.carry) - smile.Floor(), Rho: new(0.0), Nu: new(0.0)}, smile: smile, quotes: s.quotes}
 	if err := guess.prepare(); err != nil {
 		return err
 	}
@@ -121,22 +97,31 @@ func (f *piecewiseFit) setShapes(unknowns []float64) {
 }
 
 // vols returns Hagan's vols under the effective parameters of smile i, and the factor that fits them best to its quotes.
-func (f *piecewiseFit) vols(i int) (vols []float64, level float64, err error) {
+// The vol is NaN where the formula fails.
+func (f *piecewiseFit) vols(i int) (volAt func(strike float64) float64, level float64, err error) {
 	s, pieces := f.smiles[i], f.pieces[:i+1]
-	model := models.SABR{Alpha: s.alpha * numeric.Pow(s.carry, 1-f.Beta), Beta: f.Beta, Nu: pieces.Nu(), Shift: f.Shift * s.carry}
+	model := models.SABR{Alpha: s.alpha * numeric.Pow(s.carry, 1-f.Beta), Beta: f.Beta, Nu: pieces.Nu(), Shift: float64(f.Shift*s.carry) - s.Floor()}
 	if model.Rho = pieces.MomentRho(model.Nu); f.AverageSkew {
 		model.Rho = pieces.AverageRho(s.alpha, model.Nu)
 	}
 	model.Rho = min(max(model.Rho, -1), 1)
 	var across, squares float64
-	for _, q := range s.quotes {
-		vol, err := model.ImpliedVol(s.VolType(), s.Forward(), q.Strike, s.Expiry())
-		if err != nil {
+	vols := make([]float64, len(s.quotes))
+	for j, q := range s.quotes {
+		if vols[j], err = model.ImpliedVol(s.VolType(), s.Forward(), q.Strike, s.Expiry()); err != nil {
 			return nil, 0, fault.InRow(s.row, fault.In("expiry", "time-dependent SABR cannot be fitted at %.6g years; the formula fails (%v)", s.Expiry(), err))
 		}
-		vols, across, squares = append(vols, vol), across+float64(vol*q.Vol), squares+float64(vol*vol)
+		across, squares = across+float64(vols[j]*q.Vol), squares+float64(vols[j]*vols[j])
 	}
-	return vols, across / squares, nil
+	return func(strike float64) float64 {
+		if j, quoted := slices.BinarySearchFunc(s.quotes, strike, func(q market.Quote, k float64) int { return cmp.Compare(q.Strike, k) }); quoted {
+			return vols[j]
+		}
+		if vol, err := model.ImpliedVol(s.VolType(), s.Forward(), strike, s.Expiry()); err == nil {
+			return vol
+		}
+		return math.NaN()
+	}, across / squares, nil
 }
 
 // shapeMisses leaves the level aside. It also asks gently that the unknowns be alike from piece to piece.
@@ -144,12 +129,12 @@ func (f *piecewiseFit) shapeMisses(unknowns []float64) (misses []float64) {
 	const smoothness = 0.002
 	f.setShapes(unknowns)
 	for i, s := range f.smiles {
-		vols, level, err := f.vols(i)
+		volAt, level, err := f.vols(i)
 		if err != nil {
 			return nil
 		}
-		for j, q := range s.quotes {
-			misses = append(misses, (float64(level*vols[j])-q.Vol)/s.ATM().Vol)
+		for _, m := range misfit.Of(s.Smile, func(strike float64) float64 { return float64(level * volAt(strike)) }) {
+			misses = append(misses, m.Weighted()/s.ATM().Vol)
 		}
 	}
 	for i, u := range unknowns {
@@ -166,7 +151,7 @@ func (f *piecewiseFit) shapeMisses(unknowns []float64) (misses []float64) {
 func (f *piecewiseFit) fitLevels() error {
 	normal, scale := f.Beta == 0, 1.0
 	if !normal {
-		scale = numeric.Pow(f.market.Spot+f.Shift, f.Beta-1)
+		scale = numeric.Pow(f.market.Spot-f.market.Floor(0)+f.Shift, f.Beta-1)
 	}
 	for i := range f.smiles {
 		_, level, err := f.vols(i)
@@ -197,9 +182,8 @@ func (f *piecewiseFit) fitLevels() error {
 func (f *piecewiseFit) notices() []Notice {
 	var worst worstMiss
 	for i, s := range f.smiles {
-		vols, _, _ := f.vols(i)
-		for j, vol := range vols {
-			worst.see(s.row, s.quotes[j], vol/s.quotes[j].Vol-1)
+		if volAt, _, err := f.vols(i); err == nil {
+			worst.See(s.row, misfit.Of(s.Smile, volAt)...)
 		}
 	}
 	return worst.notices("time-dependent SABR")

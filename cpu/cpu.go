@@ -8,10 +8,10 @@ import (
 	"maps"
 	"runtime"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/kernels"
@@ -76,15 +76,15 @@ func chunksOf(b program.Batch) int64 { return (b.Count + program.Chunk - 1) / pr
 // run gives each thread that will have work a tile, and hands each task to whichever is free.
 func (s *simulator) run(ctx context.Context, p *program.Program, b program.Batch, tasks int64, prepare func(*tile) (do func(task int64))) error {
 	var claimed, done atomic.Int64
-	var workers sync.WaitGroup
+	var workers crew.Crew
 	for range min(int64(s.threads), tasks) {
 		workers.Go(func() {
 			do := prepare(newTile(s.kernels, finisher{vectors: s.name != string(abi.Go)}, p, b, &done))
-			for task := claimed.Add(1) - 1; task < tasks && ctx.Err() == nil; task = claimed.Add(1) - 1 {
+			for task := claimed.Add(1) - 1; task < tasks && ctx.Err() == nil && workers.Err() == nil; task = claimed.Add(1) - 1 {
 				do(task)
 			}
 		})
 	}
-	b.Await(&workers, &done)
-	return ctx.Err()
+	b.Await(&workers.WaitGroup, &done)
+	return cmp.Or(ctx.Err(), workers.Err())
 }

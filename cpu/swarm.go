@@ -3,10 +3,10 @@ package cpu
 import (
 	"context"
 	"math"
-	"sync"
 	"sync/atomic"
 
 	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
 )
@@ -33,15 +33,18 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 		if step == nil {
 			return nil
 		}
-		bins = advanceAll(herders, chunks, index, step)
+		var err error
+		if bins, err = advanceAll(herders, chunks, index, step); err != nil {
+			return err
+		}
 	}
 	return ctx.Err()
 }
 
 // advanceAll takes every chunk through one step, and returns the tally.
-func advanceAll(herders []*herder, chunks [][]column, index int, step *program.SwarmStep) []program.Bin {
+func advanceAll(herders []*herder, chunks [][]column, index int, step *program.SwarmStep) ([]program.Bin, error) {
 	var claimed atomic.Int64
-	var workers sync.WaitGroup
+	var workers crew.Crew
 	for _, h := range herders {
 		workers.Go(func() {
 			clear(h.bins[:])
@@ -66,7 +69,7 @@ func advanceAll(herders []*herder, chunks [][]column, index int, step *program.S
 			}
 		}
 	}
-	return bins
+	return bins, workers.Err()
 }
 
 // herder is one thread's working memory for a swarm. It moves a chunk's state in place.

@@ -13,6 +13,7 @@ import (
 
 	"gorgonia.org/cu"
 
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
@@ -50,7 +51,7 @@ func openDevice(index int) (*device, error) {
 
 func (d *device) do(task func() error) error {
 	result := make(chan error)
-	d.tasks <- func() { result <- task() }
+	d.tasks <- func() { result <- crew.Guard(task) }
 	return d.blame(<-result)
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/exactsum"
 	"github.com/lockstep-mc/lockstep/internal/probe"
 	"github.com/lockstep-mc/lockstep/internal/program"
@@ -155,7 +156,7 @@ func (s *simulator) run(ctx context.Context, r *run) error {
 			finished := make(chan error)
 			select {
 			case <-wanted.Done():
-			case d.tasks <- func() { finished <- d.work(running, r) }:
+			case d.tasks <- func() { finished <- crew.Guard(func() error { return d.work(running, r) }) }:
 				if err := <-finished; err != nil {
 					fail(d.blame(err))
 				}

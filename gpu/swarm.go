@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
 )
@@ -21,7 +22,7 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 	d, finished := s.devices[0], make(chan error)
 	select {
 	case <-ctx.Done():
-	case d.tasks <- func() { finished <- d.steer(ctx, swarm, b) }:
+	case d.tasks <- func() { finished <- crew.Guard(func() error { return d.steer(ctx, swarm, b) }) }:
 		if err := <-finished; err != nil && ctx.Err() == nil {
 			return d.blame(err)
 		}

@@ -8,10 +8,11 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 )
 
 // CheckCalendar refuses smiles, given in any order, that repeat an expiry, mix vol types, or have a total variance
-// that falls with time at equal forward moneyness.
+// that falls with time at equal forward moneyness. Between nearly equal expiries such a fall is taken for rounding.
 func CheckCalendar(smiles []Smile) error {
 	if len(smiles) == 0 || slices.ContainsFunc(smiles, func(s Smile) bool { return s.quotes == nil }) {
 		return errors.New("there are no vol quotes")
@@ -35,6 +36,8 @@ func (s Smile) follows(earlier Smile) error {
 		return fault.In("expiry", "is quoted twice")
 	case s.volType != earlier.volType:
 		return fault.In("vol_type", "differs between expiries")
+	case timegrid.NearlyEqual(earlier.expiry, s.expiry) && math.Abs(after-before) <= before/10:
+		return nil
 	case s.lessAtForward(earlier):
 		return fault.In("expiry", "calendar arbitrage: total variance at the forward falls from expiry %.6g (vol %.6g) to expiry %.6g (vol %.6g)",
 			earlier.expiry, before, s.expiry, after)

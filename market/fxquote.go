@@ -59,13 +59,11 @@ func (m Market) SmileFromDeltas(q DeltaQuote) (Smile, error) {
 		return Smile{}, err
 	}
 	q.Wings = slices.SortedFunc(slices.Values(q.Wings), func(a, b Wing) int { return cmp.Compare(b.Delta, a.Delta) })
-	if q.Conventions.Strangle == MarketStrangle {
-		var err error
-		if q, err = m.withSmileStrangles(q); err != nil {
-			return Smile{}, err
-		}
+	solve := m.smileOf
+	if q.Conventions.Strangle == MarketStrangle && len(q.Wings) > 0 {
+		solve = m.smileOfMarketStrangles
 	}
-	s, err := m.smileOf(q)
+	s, err := solve(q)
 	if err != nil {
 		return Smile{}, err
 	}

@@ -10,7 +10,7 @@ type Market struct {
 	Spot     float64
 	Domestic *Curve // discounts payments; nil is a zero rate
 	Foreign  *Curve // the foreign currency's curve, or the dividend yield; nil is zero
-	// Dividends are the discrete ones, beside the yield. Only local volatility and SLV take them.
+	// Dividends are the discrete ones, beside the yield. A model then describes the spot less its [Market.Floor].
 	Dividends *Dividends
 	// Settlement, if set, makes the spot at each time the price for a later delivery, and payments fall then too.
 	Settlement *Settlement

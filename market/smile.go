@@ -22,6 +22,7 @@ type Smile struct {
 	volType         VolType
 	quotes          []Quote
 	atm             Quote
+	strangles       []Strangle
 }
 
 // Expiry is in years.
@@ -29,6 +30,9 @@ func (s Smile) Expiry() float64 { return s.expiry }
 
 // Forward is the forward to the expiry.
 func (s Smile) Forward() float64 { return s.forward }
+
+// Floor is the value at the expiry of the cash dividends still to come.
+func (s Smile) Floor() float64 { return s.floor }
 
 // VolType is the kind of volatility quoted.
 func (s Smile) VolType() VolType { return s.volType }
@@ -39,6 +43,9 @@ func (s Smile) Quotes() []Quote { return slices.Clone(s.quotes) }
 // ATM is the at-the-money quote. On a grid of strikes it is interpolated at the forward, or is the nearest quote
 // if all lie to one side.
 func (s Smile) ATM() Quote { return s.atm }
+
+// Strangles are the broker's, from the money outwards, if the smile was made from those.
+func (s Smile) Strangles() []Strangle { return slices.Clone(s.strangles) }
 
 // SmileFromStrikes returns the smile of quotes at strikes, given in any order.
 func (m Market) SmileFromStrikes(expiry float64, volType VolType, quotes []Quote) (Smile, error) {

@@ -6,8 +6,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/interp"
 
 	"github.com/lockstep-mc/lockstep/internal/check"
 	"github.com/lockstep-mc/lockstep/internal/reference"
@@ -48,25 +47,17 @@ func TestSmileStrangleAddsToBothWings(t *testing.T) {
 	assert.InDeltaSlice(t, []float64{0.12, 0.108, 0.10, 0.098, 0.10}, vols, 1e-15)
 }
 
-// volOnSmile solves Xiong's equation 97 as a linear system.
+// volOnSmile is gonum's natural spline of the log vol in the log strike, continued by its tangents.
 func volOnSmile(t *testing.T, s market.Smile, strike float64) float64 {
 	t.Helper()
-	n := len(s.Quotes())
-	powers := func(strike float64) []float64 {
-		row := make([]float64, n)
-		for j := range row {
-			row[j] = math.Pow(distuv.UnitNormal.CDF(math.Log(strike/s.Forward())/s.ATM().Vol/math.Sqrt(s.Expiry())), float64(j))
-		}
-		return row
+	var logStrikes, logVols []float64
+	for _, q := range s.Quotes() {
+		logStrikes, logVols = append(logStrikes, math.Log(q.Strike)), append(logVols, math.Log(q.Vol))
 	}
-	system, logVols := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
-	for i, q := range s.Quotes() {
-		system.SetRow(i, powers(q.Strike))
-		logVols.SetVec(i, math.Log(q.Vol))
-	}
-	var coefficients mat.VecDense
-	require.NoError(t, coefficients.SolveVec(system, logVols))
-	return math.Exp(mat.Dot(&coefficients, mat.NewVecDense(n, powers(strike))))
+	var spline interp.NaturalCubic
+	require.NoError(t, spline.Fit(logStrikes, logVols))
+	held := min(max(math.Log(strike), logStrikes[0]), logStrikes[len(logStrikes)-1])
+	return math.Exp(spline.Predict(held) + spline.PredictDerivative(held)*(math.Log(strike)-held))
 }
 
 func strangleValue(r reference.BlackScholes, putStrike, putVol, callStrike, callVol float64) float64 {

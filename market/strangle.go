@@ -1,7 +1,6 @@
 package market
 
 import (
-	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
@@ -9,64 +8,67 @@ import (
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
-// withSmileStrangles replaces market strangles by the smile strangles whose smile gives back their prices
+// Strangle is a broker's quote at one delta. Its price is that of a put and a call at one vol, and any smile of that
+// expiry must give the same. The risk reversal is between two other strikes, which are among the smile's quotes.
+type Strangle struct {
+	Put, Call                 Quote
+	ReversalPut, ReversalCall Quote
+}
+
+// smileOfMarketStrangles finds the smile strangles whose smile gives back the prices of the market's
 // (Xiong 2024, section 2.6.3.2).
-func (m Market) withSmileStrangles(q DeltaQuote) (DeltaQuote, error) {
-	if len(q.Wings) == 0 {
-		return q, nil
-	}
-	puts, calls, start := make([]Quote, len(q.Wings)), make([]Quote, len(q.Wings)), make([]float64, len(q.Wings))
+func (m Market) smileOfMarketStrangles(q DeltaQuote) (Smile, error) {
+	broker, start := make([]Strangle, len(q.Wings)), make([]float64, len(q.Wings))
 	for i, w := range q.Wings {
 		var err error
-		if puts[i], calls[i], err = m.wingQuotes(q, w, q.ATM+w.Strangle, q.ATM+w.Strangle); err != nil {
-			return q, err
+		if broker[i].Put, broker[i].Call, err = m.wingQuotes(q, w, q.ATM+w.Strangle, q.ATM+w.Strangle); err != nil {
+			return Smile{}, err
 		}
 		start[i] = w.Strangle / q.ATM
 	}
-	trial := func(strangles []float64) DeltaQuote {
+	trial := func(strangles []float64) (Smile, error) {
 		t := q
 		t.Wings = slices.Clone(q.Wings)
 		for i, strangle := range strangles {
 			t.Wings[i].Strangle = float64(strangle * q.ATM)
 		}
-		return t
+		return m.smileOf(t)
 	}
-	if _, err := m.smileOf(trial(start)); err != nil {
-		return q, err
+	if _, err := trial(start); err != nil {
+		return Smile{}, err
 	}
 
-	strangles, cost := numeric.LeastSquares(func(strangles []float64) []float64 {
-		s, err := m.smileOf(trial(strangles))
+	strangles, cost := numeric.LeastSquares(func(strangles []float64) (misses []float64) {
+		s, err := trial(strangles)
 		if err != nil {
 			return nil
 		}
-		misses := make([]float64, len(strangles))
-		for i := range misses {
-			onSmile := s.price(Put, s.polynomialInDelta(puts[i].Strike)) + s.price(Call, s.polynomialInDelta(calls[i].Strike))
-			misses[i] = onSmile/(s.price(Put, puts[i])+s.price(Call, calls[i])) - 1
+		at := s.spline()
+		for _, b := range broker {
+			onSmile := s.price(Put, at(b.Put.Strike)) + s.price(Call, at(b.Call.Strike))
+			misses = append(misses, onSmile/(s.price(Put, b.Put)+s.price(Call, b.Call))-1)
 		}
 		return misses
 	}, start)
 	if cost > 1e-18 {
-		return q, fault.In(q.Wings[0].field("bf"), "no smile with these risk reversals gives back the price of this market strangle")
+		return Smile{}, fault.In(q.Wings[0].field("bf"), "no smile with these risk reversals gives back the price of this market strangle")
 	}
-	return trial(strangles), nil
+	s, err := trial(strangles)
+	for i := range broker {
+		broker[i].ReversalPut, broker[i].ReversalCall = s.quotes[len(broker)-i-1], s.quotes[len(broker)+i+1]
+	}
+	s.strangles = broker
+	return s, err
 }
 
-// polynomialInDelta passes through every quote (Xiong 2024, equations 97 and 98), in Lagrange's form.
-func (s Smile) polynomialInDelta(strike float64) Quote {
-	place := func(strike float64) float64 {
-		return numeric.NormalCDF(kernels.Log(strike/s.forward) / (s.atm.Vol * math.Sqrt(s.expiry)))
+// spline joins the quotes as a surface does by default: by a natural spline of the log vol in the log strike.
+func (s Smile) spline() func(strike float64) Quote {
+	var knots, logVols []float64
+	for _, q := range slices.SortedFunc(slices.Values(s.quotes), byStrike) {
+		knots, logVols = append(knots, kernels.Log(q.Strike/s.forward)), append(logVols, kernels.Log(q.Vol))
 	}
-	logVol := 0.0
-	for i, q := range s.quotes {
-		term := kernels.Log(q.Vol)
-		for j, other := range s.quotes {
-			if j != i {
-				term = term * (place(strike) - place(other.Strike)) / (place(q.Strike) - place(other.Strike))
-			}
-		}
-		logVol += term
+	spline := numeric.NewSpline(knots, logVols)
+	return func(strike float64) Quote {
+		return Quote{strike, kernels.Exp(spline.At(kernels.Log(strike / s.forward)))}
 	}
-	return Quote{strike, kernels.Exp(logVol)}
 }

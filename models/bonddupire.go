@@ -90,6 +90,8 @@ func (p bondProcess) LongestStep() float64 {
 	return min(step, longestDefaultStep)
 }
 
+func (p bondProcess) Gauge() program.Gauge { return logGauge(p.model.Vol.Clock()) }
+
 func (p bondProcess) Move(from, to float64) (program.Move, error) {
 	slice, a := p.model.Vol.Until(to), p.model.MeanReversion
 	scale := math.Sqrt((to-from)*numeric.Growth(-2*a*(to-from))) * kernels.Exp(-a*(p.expiry-to))

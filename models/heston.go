@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -26,12 +27,17 @@ func (h Heston) checkParameters() error {
 }
 
 // Check implements [Model].
-func (h Heston) Check(m market.Market) error { return cmp.Or(h.checkParameters(), logSpot{m}.check()) }
+func (h Heston) Check(m market.Market) error { return cmp.Or(h.checkParameters(), checkPositive(m)) }
 
 // Process implements [Model].
 func (h Heston) Process(m market.Market, _ float64) (program.Process, error) {
+	if m.Floor(0) > 0 { // the kernel of SLV has a floor, and is Heston's under a leverage of 1
+		return leveragedProcess{market: m, leverage: unitLeverage, factor: hestonFactor{Heston: h, unscaled: true}}, h.Check(m)
+	}
 	return hestonProcess{logSpot{m}, h}, h.Check(m)
 }
+
+var unitLeverage = &leverage.Function{Slices: []leverage.Slice{leverage.Flat(fault.Horizon, 1, 1)}}
 
 type hestonProcess struct {
 	logSpot
@@ -41,6 +47,14 @@ type hestonProcess struct {
 func (p hestonProcess) Dynamics() program.Dynamics { return p.dynamics("heston", p.V0) }
 
 func (p hestonProcess) LongestStep() float64 { return p.longestStep() }
+
+func (p hestonProcess) Gauge() program.Gauge { return p.gauge() }
+
+func (h Heston) gauge() program.Gauge {
+	return logGauge(timegrid.SampledClock(func(t float64) float64 {
+		return float64(t * numeric.Lerp(h.Theta, h.V0, numeric.Growth(-h.Kappa*t)))
+	}))
+}
 
 // longestStep keeps a step short beside the times in which the variance reverts, and moves by its own size.
 func (h Heston) longestStep() float64 {
@@ -88,12 +102,18 @@ func (h Heston) Factor(mixing float64) (leverage.Factor, error) {
 		err = cmp.Or(err, fault.Within("theta", h.Theta, 1e-8, highestVol))
 	}
 	h.Xi *= mixing
-	return hestonFactor{h}, err
+	return hestonFactor{Heston: h}, err
 }
 
-type hestonFactor struct{ Heston }
+type hestonFactor struct {
+	Heston
+	unscaled bool // the variance is not taken over its mean
+}
 
 func (f hestonFactor) mean(t float64) float64 {
+	if f.unscaled {
+		return 1
+	}
 	return numeric.Lerp(f.Theta, f.V0, kernels.Exp(-f.Kappa*t))
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/hullwhite"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -74,6 +75,15 @@ func (hullWhiteProcess) Dynamics() program.Dynamics {
 // LongestStep serves barriers that are watched continuously. The steps themselves are exact.
 func (p hullWhiteProcess) LongestStep() float64 {
 	return min(longestDefaultStep, 0.05/math.Abs(p.MeanReversion))
+}
+
+// Gauge is that of the short rate.
+func (p hullWhiteProcess) Gauge() program.Gauge {
+	var clock timegrid.Clock
+	for _, piece := range p.Sigma {
+		clock = clock.Then(piece.End, piece.Sigma*piece.Sigma)
+	}
+	return program.Gauge{Clock: clock}
 }
 
 func (p hullWhiteProcess) Move(from, to float64) (program.Move, error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
@@ -24,6 +23,9 @@ func (l LocalVol) Check(m market.Market) error { return cmp.Or(l.Vol.Check(), ch
 
 // Process implements [Model].
 func (l LocalVol) Process(m market.Market, _ float64) (program.Process, error) {
+	if l.Vol != nil && m.Floor(0) == 0 && l.Vol.IsFlat() {
+		return termVolProcess{logSpot{m}, l.Vol}, nil
+	}
 	return leveragedProcess{market: m, leverage: l.Vol, factor: noFactor{}}, nil
 }
 
@@ -70,23 +72,14 @@ func (p leveragedProcess) function() *leverage.Function {
 	if p.leverage != nil {
 		return p.leverage
 	}
-	slice := leverage.Tabulate(fault.Horizon, leverage.Range{Low: -1, High: 1}, func(float64) float64 { return p.constant })
-	slice.LongestStep = min(1, 0.01/(p.constant*p.constant))
-	return &leverage.Function{Slices: []leverage.Slice{slice}}
+	return &leverage.Function{Slices: []leverage.Slice{leverage.Flat(fault.Horizon, p.constant, min(1, 0.01/(p.constant*p.constant)))}}
 }
-
-// exDateStep is the length of the step in which a dividend is paid: three seconds, so that no bridge spans the fall.
-const exDateStep = 1e-7
 
 func (p leveragedProcess) Dynamics() program.Dynamics {
 	kernel, start := p.factor.Kernel()
 	_, dates := p.function().Grid()
 	_, changes := p.factor.Grid()
-	dates = append(dates, changes...)
-	for _, d := range p.market.Dividends.Payments() {
-		dates = append(dates, d.ExDate-exDateStep, d.ExDate)
-	}
-	slices.Sort(dates)
+	dates = withExDates(append(dates, changes...), p.market)
 	_, deflated := p.factor.(leverage.WithRates)
 	return program.Dynamics{Kernel: kernel, Start: append([]float64{p.market.Spot, 0}, start...), Deflated: deflated, Dates: dates}
 }
@@ -95,6 +88,13 @@ func (p leveragedProcess) LongestStep() float64 {
 	step, _ := p.factor.Grid()
 	own, _ := p.function().Grid()
 	return min(step, own)
+}
+
+func (p leveragedProcess) Gauge() program.Gauge {
+	if heston, is := p.factor.(hestonFactor); is && heston.unscaled {
+		return heston.gauge()
+	}
+	return logGauge(p.function().Clock())
 }
 
 func (p leveragedProcess) Move(from, to float64) (program.Move, error) {
@@ -113,17 +113,7 @@ func (p leveragedProcess) Pace() (reversion, volOfVol float64) {
 func (p leveragedProcess) IsProportional() bool { return p.market.Floor(0) == 0 }
 
 func (p leveragedProcess) Admits(field string, level, expiry float64) error {
-	floor := p.market.Floor(expiry)
-	if field != "strike" {
-		floor = min(floor, p.market.Floor(0))
-		for _, d := range p.market.Dividends.Payments() {
-			floor = min(floor, p.market.Floor(min(d.ExDate, expiry)))
-		}
-	}
-	if level < floor && floor > 0 {
-		return fault.In(field, "%v is below %.6g, the value of the cash dividends to come, under which the spot cannot fall", level, floor)
-	}
-	return admitsFrom(0, field, level)
+	return admitsAboveFloor(p.market, 0, field, level, expiry)
 }
 
 // squaredVol is the tally of a factor whose state has the volatility itself.

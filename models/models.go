@@ -6,8 +6,10 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -28,16 +30,13 @@ const (
 	longestDefaultStep = 0.044
 )
 
-// carry is the ratio of the forward at t to the spot.
-func carry(m market.Market, t float64) float64 {
-	m.Spot = 1
-	return m.Forward(t)
-}
-
 // logSpot is what the processes of the log spot have in common.
 type logSpot struct{ market market.Market }
 
-func (p logSpot) check() error { return cmp.Or(checkPositive(p.market), refuseDividends(p.market)) }
+// check is for a model that has no other process for cash dividends.
+func (p logSpot) check() error {
+	return cmp.Or(checkPositive(p.market), dividend.Refuse(p.market, "this model"))
+}
 
 func checkPositive(m market.Market) error {
 	if m.Spot <= 0 {
@@ -46,19 +45,12 @@ func checkPositive(m market.Market) error {
 	return m.Check()
 }
 
-func refuseDividends(m market.Market) error {
-	if m.Dividends != nil {
-		return fault.In("dividends", "need the model local-vol or slv; the others take only a yield, as foreign")
-	}
-	return nil
-}
-
 func (p logSpot) dynamics(kernel string, rest ...float64) program.Dynamics {
-	return program.Dynamics{Kernel: kernel, Start: append([]float64{kernels.Log(p.market.Spot)}, rest...), LogLevel: true}
+	return program.Dynamics{Kernel: kernel, Start: append([]float64{kernels.Log(p.market.Spot)}, rest...), LogLevel: true, Dates: withExDates(nil, p.market)}
 }
 
 func (p logSpot) drift(from, to float64) float64 {
-	return kernels.Log(carry(p.market, to) / carry(p.market, from))
+	return kernels.Log(dividend.Carry(p.market, to) / dividend.Carry(p.market, from))
 }
 
 func (logSpot) move(params []float64) (program.Move, error) {
@@ -68,6 +60,12 @@ func (logSpot) move(params []float64) (program.Move, error) {
 func (logSpot) IsProportional() bool { return true }
 
 func (logSpot) Admits(field string, level, _ float64) error { return admitsFrom(0, field, level) }
+
+func logGauge(clock timegrid.Clock) program.Gauge {
+	return program.Gauge{Place: kernels.Log, Clock: clock}
+}
+
+func evenClock(vol float64) timegrid.Clock { return timegrid.Clock{}.Then(fault.Horizon, vol*vol) }
 
 // admitsFrom refuses a level that the spot can never reach: its price would be trivial, and almost surely unmeant.
 func admitsFrom(lowest float64, field string, level float64) error {

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -30,7 +33,7 @@ type SABR struct {
 	Shift                float64
 	Boundary             Boundary
 	// Horizon is the delivery time of F. The parameters of a smile refer to the forward to its expiry.
-	// At zero, F is the spot with its carry taken out.
+	// At zero, F is the spot with its carry taken out. It leaves out the value of any cash dividends to come.
 	Horizon float64
 }
 
@@ -47,10 +50,10 @@ func (s SABR) checkParameters() error {
 
 // Check implements [Model].
 func (s SABR) Check(m market.Market) error {
-	if err := cmp.Or(s.checkParameters(), m.Check(), refuseDividends(m)); err != nil {
+	if err := cmp.Or(s.checkParameters(), m.Check()); err != nil {
 		return err
 	}
-	if forward := m.Forward(s.Horizon); forward+s.Shift <= 0 && !s.crossesZero() {
+	if forward := m.Forward(s.Horizon) - m.Floor(s.Horizon); forward+s.Shift <= 0 && !s.crossesZero() {
 		return fault.In("shift", "the forward %.6g plus the shift %v must be above 0; use a larger shift, beta 0, or a free boundary with beta below 0.5", forward, s.Shift)
 	}
 	return nil
@@ -66,13 +69,17 @@ type sabrProcess struct {
 	SABR
 }
 
-func (p sabrProcess) shiftedForward() float64 { return p.market.Forward(p.Horizon) + p.Shift }
+func (p sabrProcess) shiftedForward() float64 {
+	return p.market.Forward(p.Horizon) - p.market.Floor(p.Horizon) + p.Shift
+}
 
-// scale is the spot at t over the forward.
-func (p sabrProcess) scale(t float64) float64 { return carry(p.market, t) / carry(p.market, p.Horizon) }
+// scale is the spot at t, less its floor, over the forward.
+func (p sabrProcess) scale(t float64) float64 {
+	return dividend.Carry(p.market, t) / dividend.Carry(p.market, p.Horizon)
+}
 
 func (p sabrProcess) Dynamics() program.Dynamics {
-	d := program.Dynamics{Kernel: "sabrAbsorbing", Start: []float64{p.market.Spot, p.shiftedForward(), p.Alpha}}
+	d := program.Dynamics{Kernel: "sabrAbsorbing", Start: []float64{p.market.Spot, p.shiftedForward(), p.Alpha}, Dates: withExDates(nil, p.market)}
 	switch {
 	case p.crossesZero() && p.Beta == 0:
 		d.Kernel = "sabrNormal"
@@ -98,6 +105,20 @@ func (p sabrProcess) LongestStep() float64 {
 	return min(step, max(0.003, 0.005/(relativeVol*relativeVol)))
 }
 
+func (p sabrProcess) Gauge() program.Gauge { return p.gauge(evenClock(p.Alpha)) }
+
+// gauge places a level at the integral of dF / |F|^Beta.
+func (p sabrProcess) gauge(clock timegrid.Clock) program.Gauge {
+	scale := p.scale(0)
+	return program.Gauge{Clock: clock, Place: func(level float64) float64 {
+		forward := level/scale + p.Shift
+		if p.Beta == 1 {
+			return kernels.Log(forward)
+		}
+		return math.Copysign(numeric.Pow(max(math.Abs(forward), 1e-300), 1-p.Beta), forward) / (1 - p.Beta)
+	}}
+}
+
 func (p sabrProcess) Move(from, to float64) (program.Move, error) { return p.scaledMove(from, to, 1) }
 
 // scaledMove is a step in which the volatility is a multiple of the state's.
@@ -115,9 +136,12 @@ func (p sabrProcess) scaledMove(from, to, multiple float64) (program.Move, error
 		RhoOverNu: multiple * p.Rho / nu, RhoBar: math.Sqrt((1 - p.Rho) * (1 + p.Rho)),
 		Trapezoid: multiple * multiple * meanStep / (2 + float64(meanStep*nu*nu)), MeanStep: multiple * multiple * meanStep,
 		Beta: p.Beta, VolLean: multiple * p.Rho * nu * dt / 4,
-		Scale: scale, Offset: scale * p.Shift, VarianceScale: scale * p.scale(from),
+		Scale: scale, Offset: float64(scale*p.Shift) - p.market.Floor(to), VarianceScale: scale * p.scale(from),
 	}
 	move := program.Move{Params: param.Words(step), Floor: -step.Offset}
+	if p.market.Dividends != nil {
+		move.Floor = min(move.Floor, p.market.Floor(from)-float64(scale*p.Shift))
+	}
 	if p.crossesZero() {
 		move.Floor = math.Inf(-1)
 	}
@@ -126,11 +150,13 @@ func (p sabrProcess) scaledMove(from, to, multiple float64) (program.Move, error
 
 func (p sabrProcess) Pace() (reversion, volOfVol float64) { return 0, p.Nu }
 
-func (p sabrProcess) IsProportional() bool { return p.Beta == 1 && p.Shift == 0 }
+func (p sabrProcess) IsProportional() bool {
+	return p.Beta == 1 && p.Shift == 0 && p.market.Floor(0) == 0
+}
 
 func (p sabrProcess) Admits(field string, level, expiry float64) error {
 	if p.crossesZero() {
 		return nil
 	}
-	return admitsFrom(0-max(p.Shift*p.scale(0), p.Shift*p.scale(expiry)), field, level)
+	return admitsAboveFloor(p.market, max(p.Shift*p.scale(0), p.Shift*p.scale(expiry)), field, level, expiry)
 }

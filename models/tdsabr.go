@@ -67,16 +67,31 @@ func (s *TimeDependentSABR) until(t float64) SABRPiece {
 	return s.Pieces[min(i, len(s.Pieces)-1)]
 }
 
+// mostPieceSteps bounds the steps of a piece that needs shorter ones than the default grid has.
+const mostPieceSteps = 128
+
 // grid leaves out the limit of an early piece in which the default grid is fine enough by itself.
+// A piece that needs steps of less than a quarter of a day, as an event does, gets nodes of its own.
 func (s *TimeDependentSABR) grid(limit func(SABRPiece) float64) (longestStep float64, dates []float64) {
-	longestStep = math.Inf(1)
+	longestStep, start := math.Inf(1), 0.0
 	for i, p := range s.Pieces {
-		if step := limit(p); i == len(s.Pieces)-1 || step < p.End/(2*timegrid.Refinement) {
+		switch step := limit(p); {
+		case i < len(s.Pieces)-1 && step < timegrid.UsualStep:
+			step = max(step, (p.End-start)/mostPieceSteps)
+			dates = append(dates, timegrid.Grid{LongestStep: math.Inf(1)}.Finer(start, p.End, func(float64) float64 { return step })...)
+		case i == len(s.Pieces)-1 || step < p.End/(2*timegrid.Refinement):
 			longestStep = min(longestStep, step)
 		}
-		dates = append(dates, p.End)
+		dates, start = append(dates, p.End), p.End
 	}
 	return longestStep, dates
+}
+
+func (s *TimeDependentSABR) clock() (c timegrid.Clock) {
+	for _, p := range s.Pieces {
+		c = c.Then(p.End, p.Alpha*p.Alpha)
+	}
+	return c
 }
 
 type timeDependentProcess struct {
@@ -94,8 +109,13 @@ func (p timeDependentProcess) grid() (float64, []float64) {
 
 func (p timeDependentProcess) Dynamics() program.Dynamics {
 	d := p.constant(SABRPiece{Alpha: 1}).Dynamics()
-	_, d.Dates = p.grid()
+	step, dates := p.grid()
+	d.Dates = withExDates(append(dates, p.model.clock().Surges(timegrid.Grid{LongestStep: step})...), p.market)
 	return d
+}
+
+func (p timeDependentProcess) Gauge() program.Gauge {
+	return p.constant(SABRPiece{}).gauge(p.model.clock())
 }
 
 func (p timeDependentProcess) LongestStep() float64 {

@@ -21,11 +21,11 @@ func barrierAhead(product Product, m market.Market) (ahead claim.Barrier, hit bo
 	if !c.barrier.exists() {
 		return claim.NoBarrier(), false, nil
 	}
-	rest, hitAt, err := c.barrier.afterThePast(m.History, c.expiry)
+	v, err := c.verdict(m)
 	if err != nil {
 		return ahead, false, err
 	}
-	hit = !math.IsInf(hitAt, 1)
+	rest, hit := v.rest, v.hitAt != never
 	if _, noneLeft := scheduleOf(c.barrier, c.expiry); hit && noneLeft == nil {
 		rest = c.barrier
 	}

@@ -72,8 +72,8 @@ func (b Barrier) HitAt(t float64) Barrier {
 	return b
 }
 
-// NotHit returns the barrier of a running trade that has not been hit before today, whatever the market's history says.
-// A barrier that is told neither is looked up there: on its past observations, or within a window that has begun.
+// NotHit returns the barrier of a running trade that has not been hit before today, so that it needs no history.
+// A fixing in the market's history that is past the barrier when that applied is a hit all the same, with a [Warning].
 func (b Barrier) NotHit() Barrier { return b.HitAt(math.Inf(1)) }
 
 func (b Barrier) isHitBy(spot float64) bool {

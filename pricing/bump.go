@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
@@ -16,6 +17,7 @@ type move struct {
 	spot, domestic, foreign float64 // are added
 	vol                     volShift
 	roll                    float64
+	byDate                  bool // the roll keeps the vol of each date, and not that of each tenor
 }
 
 // bumper makes an underlying's moved worlds. It serves one call, whose context it has.
@@ -26,6 +28,7 @@ type bumper struct {
 	today      *world
 	worlds     map[move]*world
 	deviations map[pilot]float64
+	gauges     map[program.Process]program.Gauge
 	headroom   float64 // how far the spot can fall; zero until it is known
 }
 
@@ -36,7 +39,10 @@ type pilot struct {
 
 func newBumper(ctx context.Context, e engine, u *underlying) *bumper {
 	today := newWorld(u.Market, u.Model)
-	return &bumper{engine: e, ctx: ctx, underlying: u, today: today, worlds: map[move]*world{{}: today}, deviations: map[pilot]float64{}}
+	return &bumper{
+		engine: e, ctx: ctx, underlying: u, today: today,
+		worlds: map[move]*world{{}: today}, deviations: map[pilot]float64{}, gauges: map[program.Process]program.Gauge{},
+	}
 }
 
 func (b *bumper) world(m move) *world {
@@ -57,6 +63,9 @@ func (b *bumper) world(m move) *world {
 	if m.vol.size != 0 && w.err == nil {
 		w.model, w.err = b.underlying.refits.model(b.ctx, b.simulator, m.vol)
 	}
+	if m.byDate && w.err == nil {
+		w.model, w.err = fits.Later(w.model, m.roll)
+	}
 	if w.err == nil {
 		w.err = w.model.Check(w.market)
 	}
@@ -69,20 +78,33 @@ func (b *bumper) isProportional(price *task) bool {
 	if b.today.market.Spot <= 0 || price.contract.expiry <= 0 {
 		return b.today.market.Spot > 0
 	}
-	process, _ := b.today.process(price.contract.expiry)
+	process, _ := b.today.process(price.contract, price.contract.expiry)
 	p, can := process.(program.Proportional)
 	return can && p.IsProportional()
 }
 
+func (b *bumper) gauge(process program.Process) program.Gauge {
+	gauge, known := b.gauges[process]
+	if !known {
+		gauge = process.Gauge()
+		b.gauges[process] = gauge
+	}
+	return gauge
+}
+
 // deviation returns the spread of the spot at a time, from a few paths that no setting changes.
-func (b *bumper) deviation(expiry, time float64) (float64, error) {
+func (b *bumper) deviation(c *contract, time float64) (float64, error) {
 	const paths, quartileRange = 2 * program.Chunk, 1.349
-	if time <= tolerance {
+	if time <= tolerance || c.expiry <= 0 {
 		return 0, nil
 	}
-	process, err := b.today.process(expiry)
+	process, err := b.today.process(c, c.expiry)
 	if err != nil {
 		return 0, err
+	}
+	gauge, spot := b.gauge(process), b.today.market.Spot
+	if wide := gauge.Deviation(spot, time); wide > spot/2 && staysPositive(process, time) {
+		return wide * b.growth(time), nil // since the quartiles of so wide a law lie near zero
 	}
 	_, exponent := math.Frexp(time)
 	key := pilot{process, math.Ldexp(0.5, exponent)}
@@ -98,7 +120,10 @@ func (b *bumper) deviation(expiry, time float64) (float64, error) {
 		slices.Sort(spots)
 		b.deviations[key] = (spots[paths*3/4] - spots[paths/4]) / quartileRange
 	}
-	return b.deviations[key] * math.Sqrt(time/key.time), nil
+	if early := gauge.Clock.At(key.time); early > 0 {
+		return b.deviations[key] * math.Sqrt(gauge.Clock.At(time)/early) * b.growth(time) / b.growth(key.time), nil
+	}
+	return gauge.Deviation(spot, time), nil
 }
 
 // findHeadroom asks the model, since each has its own lowest level.
@@ -134,35 +159,71 @@ func (b *bumper) growth(time float64) float64 {
 func (b *bumper) stencil(price *task, proportional bool) (s stencil, err error) {
 	land, spot, expiry := price.terrain(), b.today.market.Spot, price.contract.expiry
 	deviation := func(time float64) float64 {
-		size, bad := b.deviation(expiry, time)
+		size, bad := b.deviation(price.contract, time)
 		err = cmp.Or(err, bad)
 		return size / b.growth(time)
 	}
 	// Against a strong carry the price bends within variance / (2 carry) of a level that is watched today.
 	soon := min(expiry, 0.25)
 	layer := numeric.Square(deviation(soon)) / math.Abs(2*spot*(b.growth(soon)-1))
+	if b.headroom == 0 {
+		b.headroom = b.findHeadroom()
+	}
 	for i, e := range land.edges {
+		if e.level > 0 && b.headroom <= spot { // a ramp must keep clear of zero, where paths may gather
+			land.nearest = min(land.nearest, 4*e.level)
+		}
 		land.edges[i].level, land.edges[i].deviation = e.level/b.growth(e.time), deviation(e.time)
 		if e.deviation = 1.5 * layer; e.time <= tolerance && layer < math.MaxFloat64 {
 			land.edges = append(land.edges, e)
 		}
 	}
-	scale := deviation(land.time)
-	if b.headroom == 0 {
-		b.headroom = b.findHeadroom()
-	}
-	widest := resolvingStep * scale
-	if least := 1e-4 * max(math.Abs(spot), 0.01); !(widest > least) {
-		widest = least
+	widest := resolvingStep * deviation(land.time)
+	if !(widest > 1e-9*math.Abs(spot)) { // the spot is all but certain
+		widest = 1e-4 * cmp.Or(math.Abs(spot), 0.01)
 	}
 	return land.stencilFor(spot, min(widest, b.headroom/7), !proportional), err
 }
 
-const rateStep = 0.0005
+// rateStep is that of rho: 5 bp, halved until it moves the trade's underlying by little beside that one's deviation.
+func (b *bumper) rateStep(c *contract) float64 {
+	const usual, least = 0.0005, 1e-8
+	step, limit := usual, b.mostRateStep(c)
+	for limit > 0 && step > limit && step > least {
+		step = float64(step / 2)
+	}
+	return step
+}
+
+// mostRateStep is zero where there is no deviation to go by.
+func (b *bumper) mostRateStep(c *contract) float64 {
+	m := b.today.market
+	if hasSpot(b.today.model) {
+		deviation, _ := b.deviation(c, c.expiry) // the price has any error
+		return deviation / (20 * c.expiry * math.Abs(m.Forward(max(c.expiry, 0))))
+	}
+	if c.strip == nil {
+		return 0
+	}
+	i := slices.IndexFunc(c.strip.instalments, func(c instalment) bool { return c.time > tolerance && c.terms.Floor == 0 })
+	if i < 0 {
+		return 0
+	}
+	first, model := c.strip.instalments[i], b.today.model
+	if smiles, is := model.(rateSmileModel); is {
+		m.Spot, _ = m.Domestic.Swap(first.swap.Leg)
+		model, _ = smiles.At(first.time, first.swap.Leg.Tenor())
+	}
+	process, err := model.Process(market.Market{Spot: m.Spot}, first.time)
+	if err != nil {
+		return 0
+	}
+	return b.gauge(process).Deviation(m.Spot, first.time) / 10
+}
 
 // domesticStep keeps a rate that is set today, or a bond's price, on its side of a barrier.
 func (b *bumper) domesticStep(c *contract) float64 {
-	step := rateStep
+	step := b.rateStep(c)
 	for c.strip != nil && step > 1e-8 &&
 		c.strip.isHitToday(b.world(move{domestic: -step}).market.Domestic) != c.strip.isHitToday(b.world(move{domestic: step}).market.Domestic) {
 		step = float64(step / 4)

@@ -55,6 +55,11 @@ func (c *combiner) Sheet(sheet *recipe.Sheet) {
 	var terms []term
 	for _, trade := range sheet.Trades {
 		v := &valued{measures: measures, estimates: append(make([]estimate, 0, len(measures)), cells[trade.Price].estimate)}
+		var forwards []*control
+		for _, f := range trade.Forwards {
+			forwards = append(forwards, &control{cells[f.Cell].estimate, f.Number})
+		}
+		v.doubts.heavyTail = heavyTail(forwards)
 		for _, f := range trade.Figures {
 			terms = terms[:0]
 			for _, t := range f.Terms {
@@ -107,14 +112,14 @@ func measuresOf(sheet *recipe.Sheet) []measure {
 }
 
 func (c *combiner) Underlying(u *recipe.Underlying) {
-	on := &underlying{Underlying: Underlying{Name: u.Name, Conversion: u.Conversion}}
+	on := &underlying{Underlying: Underlying{Name: u.Name}}
 	for i, row := range u.Rows {
 		v := c.figured[i]
 		if v == nil {
 			v = &valued{measures: []measure{{}}, estimates: []estimate{{err: errors.New(row.Error)}}}
 		}
 		v.position, v.on, v.place = &position{id: row.ID, underlying: u.Name}, on, row.Index
-		if len(row.Labels) > 0 {
+		if v.conversion = &u.Conversion; len(row.Labels) > 0 {
 			v.labels = map[string]string{}
 		}
 		for k, value := range row.Labels {

@@ -111,7 +111,7 @@ func (c *compiler) reach(time float64) error {
 
 func (c *compiler) lookAhead() {
 	c.next = c.nodeAfter(c.now)
-	c.draw = c.guide.drawFor(c.node, c.now, c.next)
+	c.draw = c.guide.drawFor(c.node, c.now+c.age, c.next+c.age)
 }
 
 func (c *compiler) advance() error {

@@ -16,16 +16,20 @@ type control struct {
 	mean float64
 }
 
-// addControl takes a vanilla, or a story that has no past.
 func (p *planner) addControl(key groupKey, t *task, c contract, mean float64) {
-	twin := &task{contract: &c, notional: 1, world: newWorld(market.Market{Spot: t.world.market.Spot}, nil), view: plainView}
-	m := twin.optionMember(c, 1)
+	t.controls = append(t.controls, p.addTwin(key, t, c, mean))
+}
+
+// addTwin values a vanilla, or a story that has no past, on a task's paths.
+func (p *planner) addTwin(key groupKey, t *task, c contract, mean float64) *control {
+	twin := &task{contract: &c, notional: 1, world: &world{market: market.Market{Spot: t.world.market.Spot}}, view: plainView}
+	m, known := twin.optionMember(c, 1), &control{mean: mean}
 	if c.story != nil {
 		m.formula, m.events = program.Total, func(d program.Dynamics) []event { return twin.events(retold{}, d) }
 	}
-	t.controls = append(t.controls, &control{mean: mean})
-	m.result = &t.controls[len(t.controls)-1].estimate
+	m.result = &known.estimate
 	p.join(key, t, m)
+	return known
 }
 
 // controlOption offers the forward, and under Black-Scholes a barrier's or a digital's vanilla.
@@ -38,7 +42,7 @@ func (p *planner) controlOption(key groupKey, t *task, c contract) {
 	p.addControl(key, t, spot, forward)
 	if model, is := key.process.(program.Lognormal); is && c.terms.Sign != 0 && (c.barrier.exists() || c.formula == program.Digital) {
 		vanilla, _ := Vanilla{market.OptionType(c.terms.Sign), c.terms.Strike, c.expiry}.contract()
-		p.addControl(key, t, vanilla, black(c.terms.Sign, forward, c.terms.Strike, numeric.Square(model.Vol())*c.expiry))
+		p.addControl(key, t, vanilla, black(c.terms.Sign, forward, c.terms.Strike, model.Variance(c.expiry)))
 	}
 }
 
@@ -68,7 +72,7 @@ func (p *planner) controlStory(key groupKey, t *task, r retold) {
 	twin := Asian{Option: s.asian.Option, Strike: (s.asian.Strike - r.ledger.Memory) * float64(len(s.fixings)) / n, Fixings: dates, Geometric: true}
 	var logMean, variance float64
 	for i, date := range dates {
-		own := float64(numeric.Square(model.Vol()) * date)
+		own := model.Variance(date)
 		logMean += (kernels.Log(m.Forward(date)) - float64(own/2)) / n
 		variance += own * float64(2*(len(dates)-i)-1) / (n * n)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"strconv"
 
+	"github.com/lockstep-mc/lockstep/internal/currency"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
@@ -11,18 +12,23 @@ import (
 )
 
 // writeRecipe is [Pricer.Value] for one underlying, but it hands the programs to a sink and does not run them.
-// What it returns has the errors, and zero for all that is simulated.
-func writeRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, trades []Trade, r Request) ([]Valuation, error) {
+// What it returns has the errors, and zero for all that is simulated. The pairs are those of the whole book.
+func writeRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair, trades []Trade, r Request) (_ []Valuation, c currency.Conversion, err error) {
 	if o.hasTarget() {
-		return nil, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
+		return nil, c, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}
 	p, err := NewPricer(simulator, o)
+	if err == nil {
+		err = p.SetUnderlying(u)
+	}
+	if err == nil && r.wantsTotals() {
+		c, err = conversionOf(u, pairs, r)
+	}
 	if err != nil {
-		return nil, err
+		return nil, c, err
 	}
-	if err := p.SetUnderlying(u); err != nil {
-		return nil, err
-	}
+	r = r.convertedBy(c)
+	r.Currency = "" // since the merge converts
 	for i, trade := range trades {
 		trade.ID = strconv.Itoa(i)
 		p.Put(Position{Trade: trade, Underlying: u.Name})
@@ -34,9 +40,9 @@ func writeRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator,
 	r.Scenarios = own
 	report, err := p.value(ctx, r, newDraft(sink))
 	if err != nil {
-		return nil, err
+		return nil, c, err
 	}
-	return report.Trades, nil
+	return report.Trades, c, nil
 }
 
 // draft is a sheet under way. It knows an estimate by its address.
@@ -100,11 +106,15 @@ func (d *draft) endSheet(positions []*valued, prices []*task) error {
 	}
 	for i, v := range positions {
 		trade := recipe.Trade{Row: v.place, Price: d.cells[prices[i]]}
+		for _, forward := range prices[i].forwards {
+			trade.Forwards = append(trade.Forwards, recipe.Weighted{Cell: d.addCell(&forward.estimate, nil, nil), Number: forward.mean})
+		}
 		for k := 1; k < len(v.estimates); k++ {
 			trade.Figures = append(trade.Figures, d.figureOf(&v.estimates[k]))
 		}
 		sheet.Trades = append(sheet.Trades, trade)
 	}
+	sheet.Cells = d.sheet.Cells
 	*d = *newDraft(d.sink)
 	return d.sink.Sheet(&sheet)
 }

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
@@ -17,32 +19,53 @@ type world struct {
 	market    market.Market
 	dated     market.Market // today's, in which a trade's own dates are looked up
 	model     models.Model
-	err       error                       // why nothing can be priced in it
-	processes map[float64]program.Process // by expiry, since a fitted model may need a fit for each
-	rates     map[market.Leg]*world       // each rate as a spot, under SABR
+	err       error                          // why nothing can be priced in it
+	processes map[processKey]program.Process // since a fitted model may need a fit for each expiry
+	rates     map[market.Leg]*world          // each rate as a spot, under SABR
+}
+
+type processKey struct {
+	expiry         float64
+	story, barrier bool
 }
 
 func newWorld(m market.Market, model models.Model) *world {
-	return &world{market: m, dated: m, model: model, processes: map[float64]program.Process{}, rates: map[market.Leg]*world{}}
+	return &world{market: m, dated: m, model: model, processes: map[processKey]program.Process{}, rates: map[market.Leg]*world{}}
 }
 
-func (w *world) process(expiry float64) (program.Process, error) {
-	if process := w.processes[expiry]; process != nil {
+// modelFor returns the model that a kind of trade is priced under.
+func (w *world) modelFor(c *contract) models.Model {
+	switch {
+	case c.story != nil || c.strip != nil:
+		return fits.ForFixings(w.model)
+	case c.barrier.exists():
+		return fits.ForBarriers(w.model)
+	}
+	return w.model
+}
+
+func (w *world) process(c *contract, expiry float64) (program.Process, error) {
+	key := processKey{expiry: expiry}
+	if _, byKind := w.model.(*calibrate.BlackScholesFit); byKind {
+		key.story, key.barrier = !c.isClaim(), c.barrier.exists()
+	}
+	if process := w.processes[key]; process != nil {
 		return process, nil
 	}
-	process, err := w.model.Process(w.market, expiry)
+	process, err := w.modelFor(c).Process(w.market, expiry)
 	if err != nil {
 		return nil, err
 	}
-	w.processes[expiry] = process
+	w.processes[key] = process
 	return process, nil
 }
 
 // view is how a trade sees its world's paths.
 type view struct {
-	scale float64 // multiplies every spot, today's too
-	roll  float64 // brings the trade's dates nearer, in years
-	ramp  float64 // spreads each jump in the payoff this far to either side, in units of the spot
+	scale  float64 // multiplies every spot, today's too
+	roll   float64 // brings the trade's dates nearer, in years
+	byDate bool    // the roll brings the model's dates nearer too
+	ramp   float64 // spreads each jump in the payoff this far to either side, in units of the spot
 }
 
 var plainView = view{scale: 1}
@@ -80,6 +103,7 @@ type task struct {
 	track    *track
 	parts    []*task // that it is the sum of
 	controls []*control
+	forwards []*control // whose misses show a heavy tail
 }
 
 func (t *task) spot() float64 { return float64(t.scale * t.world.market.Spot) }

@@ -144,7 +144,7 @@ func TestWhatIsPastIsNotSimulated(t *testing.T) {
 		known{pricing.Touch{Expiry: 0.5, Barrier: up.HitAt(-0.1)}, discount},
 		known{pricing.NoTouch{Expiry: 0.5, Barrier: up.Window(-0.5, 0.5)}, 0},
 		known{pricing.NoTouch{Expiry: 0.5, Barrier: up.Window(-0.5, -40*day)}, discount},
-		known{pricing.NoTouch{Expiry: 0.5, Barrier: up.Window(-0.5, 0.5).NotHit()}, flat.NoTouch(0, 120, 0.5)},
+		known{pricing.NoTouch{Expiry: 0.5, Barrier: up.Window(-0.5, 0.5).NotHit()}, 0},
 		known{knockOut(call, 100, 1, up.ObservedAt(-30*day, 1), 0), 0},
 		known{knockOut(call, 100, 1, up.ObservedAt(-60*day, -day), 0), plain},
 		known{pricing.TargetForward{Option: call, Strike: 100, Target: 21, Gearing: 1, Fixings: []float64{-30 * day, -2 * day, 1}}, 0},
@@ -181,8 +181,8 @@ func TestABadRowOfFixingsIsNamed(t *testing.T) {
 	} {
 		require.ErrorContains(t, price(flatMarket, flatModel, pricing.Options{Paths: 2}, bad)[0].Err, want)
 	}
-	daily := knockOut(call, 100, 1, pricing.Up(120).Observed(252).Window(-1, 1), 0)
-	require.ErrorContains(t, price(withHistory(flatMarket, []float64{-0.1}, 125), flatModel, pricing.Options{Paths: 2}, daily)[0].Err, "barrier_hit: is needed")
+	weekly := knockOut(call, 100, 1, pricing.Up(120).Observed(52).Window(-1, 1), 0)
+	require.ErrorContains(t, price(withHistory(flatMarket, []float64{-0.1}, 125), flatModel, pricing.Options{Paths: 2}, weekly)[0].Err, "barrier_hit: is needed")
 	geometric := pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: dates, Geometric: true}
 	assert.ErrorContains(t, price(flatMarket, models.SABR{Alpha: 20}, pricing.Options{Paths: 2}, geometric)[0].Err, "cannot fall below 0")
 }

@@ -24,8 +24,8 @@ func FormulaContext(ctx context.Context, book Book, threads int) ([]Result, erro
 	return book.opinions(ctx, threads, func(t *task, product Product) (opinion, error) {
 		switch {
 		case t.contract.strip != nil:
-			return book.rateFormula(t.contract.strip)
-		case !hasSpot(book.Model):
+			return t.world.rateFormula(t.contract.strip)
+		case !hasSpot(t.world.model):
 			return opinion{}, errNoSpot
 		case t.contract.story != nil:
 			return t.pathFormula(product)
@@ -49,12 +49,14 @@ func claimFormula(ctx context.Context, m market.Market, model models.Model, c cl
 		return o, err
 	}
 	if c.Barrier.Exists() {
-		return o, fault.Unsupported("method", "a barrier has a formula only under black-scholes")
+		return o, fault.Unsupported("method", "a barrier has a formula only under black-scholes, at one vol")
 	}
 	option := formula.European{Option: c.Type, Strike: c.Strike, Expiry: c.Expiry, Digital: c.Digital}
 	switch model := model.(type) {
 	case models.Heston:
-		o.value, err = formula.Heston(model, m.Forward(c.Expiry), option)
+		floor := m.Floor(c.Expiry)
+		option.Strike -= floor
+		o.value, err = formula.Heston(model, m.Forward(c.Expiry)-floor, option)
 	case models.SABR:
 		o, err = sabrFormula(m, model, option)
 	default:
@@ -66,9 +68,9 @@ func claimFormula(ctx context.Context, m market.Market, model models.Model, c cl
 
 // sabrFormula is undiscounted.
 func sabrFormula(m market.Market, model models.SABR, e formula.European) (o opinion, err error) {
-	scale := fits.SpotOverForward(m, model, e.Expiry)
+	model, forward, scale := fits.SABROnSpot(m, model, e.Expiry)
 	e.Strike /= scale
-	forward, exact := m.Forward(model.Horizon), false
+	exact := false
 	if o.value, exact, err = formula.SABR(model, forward, e); !exact {
 		if o.note = haganNote; fits.StrainsHagan(model, forward, e.Expiry) {
 			o.note = strainedNote

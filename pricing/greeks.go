@@ -3,6 +3,9 @@ package pricing
 import (
 	"fmt"
 	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 )
 
 // Greek is a derivative of the price, per unit of what moves: a vol or a rate of 1.0 is 100%, and time is in years.
@@ -19,23 +22,27 @@ const (
 	RhoDomestic
 	RhoForeign
 	Theta
+	// ThetaByDate holds the vol of each date, where Theta holds that of each tenor. So it has the decay of an event
+	// that is tonight. It is not among [AllGreeks].
+	ThetaByDate
 )
 
-var greekNames = []string{"delta", "gamma", "vega", "vanna", "volga", "rho_domestic", "rho_foreign", "theta"}
+var greekNames = []string{"delta", "gamma", "vega", "vanna", "volga", "rho_domestic", "rho_foreign", "theta", "theta_by_date"}
 
-// AllGreeks lists them.
+// AllGreeks lists the usual ones.
 func AllGreeks() []Greek {
 	return []Greek{Delta, Gamma, Vega, Vanna, Volga, RhoDomestic, RhoForeign, Theta}
 }
 
 // String is the name that the command prints.
 func (g Greek) String() string {
-	if g < Delta || g > Theta {
+	if !g.exists() {
 		return fmt.Sprintf("Greek(%d)", int(g))
 	}
 	return greekNames[g]
 }
 
+func (g Greek) exists() bool    { return g >= Delta && g <= ThetaByDate }
 func (g Greek) movesSpot() bool { return g == Delta || g == Gamma || g == Vanna }
 func (g Greek) movesVols() bool { return g == Vega || g == Vanna || g == Volga }
 
@@ -80,7 +87,7 @@ const (
 
 // at returns a task that has the price's random numbers.
 func (w *worksheet) at(m move, how purpose) *task {
-	v, forGreek := view{scale: 1, roll: m.roll}, how != scenario
+	v, forGreek := view{scale: 1, roll: m.roll, byDate: m.byDate}, how != scenario
 	if how == smallBump {
 		v.ramp = w.stencil.ramp
 	}
@@ -119,7 +126,11 @@ func (w *worksheet) formula(m measure) ([]term, error) {
 		step := w.underlying.refits.Typical / 100
 		return w.central(step, move{vol: volShift{m.index, -step}}, move{vol: volShift{m.index, step}}), nil
 	}
-	return w.greek(Greek(m.index)), nil
+	g := Greek(m.index)
+	if g.movesVols() && w.underlying.refits == nil {
+		return nil, recipe.ErrFixedVols
+	}
+	return w.greek(g), nil
 }
 
 func (w *worksheet) greek(g Greek) []term {
@@ -151,11 +162,13 @@ func (w *worksheet) greek(g Greek) []term {
 		if !hasSpot(w.today.model) {
 			return []term{{0, w.price}}
 		}
-		return w.central(rateStep, move{foreign: -rateStep}, move{foreign: rateStep})
-	default:
+		step = w.rateStep(w.price.contract)
+		return w.central(step, move{foreign: -step}, move{foreign: step})
+	case Theta, ThetaByDate:
 		roll := w.rollFor(w.price.contract)
-		return []term{{-1 / roll, w.at(move{}, smallBump)}, {1 / roll, w.at(move{roll: roll}, smallBump)}}
+		return []term{{-1 / roll, w.at(move{}, smallBump)}, {1 / roll, w.at(move{roll: roll, byDate: g == ThetaByDate}, smallBump)}}
 	}
+	return []term{{0, &task{estimate: estimate{err: fault.In("greeks", "there is no %v", g)}}}}
 }
 
 func (w *worksheet) central(step float64, lower, higher move) []term {

@@ -3,13 +3,13 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/lockstep-mc/lockstep/internal/claim"
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/program"
@@ -30,10 +30,8 @@ func checkThreads(threads int) error { return fault.Within("threads", float64(th
 
 // opinions prices the trades side by side, on every core if threads is zero.
 func (b Book) opinions(ctx context.Context, threads int, by method) ([]Result, error) {
-	if fault.IsNil(b.Model) {
-		return nil, errors.New("a model is needed")
-	}
-	if err := cmp.Or(checkThreads(threads), b.Model.Check(b.Market)); err != nil {
+	model, err := checkModel(b.Market, b.Model)
+	if err := cmp.Or(fault.Context(ctx), checkThreads(threads), err); err != nil {
 		return nil, err
 	}
 	results := make([]Result, len(b.Trades))
@@ -41,9 +39,11 @@ func (b Book) opinions(ctx context.Context, threads int, by method) ([]Result, e
 	var workers sync.WaitGroup
 	for range min(len(results), cmp.Or(threads, runtime.GOMAXPROCS(0))) {
 		workers.Go(func() {
-			today := newWorld(b.Market, b.Model)
+			today := newWorld(b.Market, model)
 			for i := int(taken.Add(1)) - 1; i < len(results) && ctx.Err() == nil; i = int(taken.Add(1)) - 1 {
-				results[i] = by.price(today, b.Trades[i])
+				if err := crew.Guard(func() error { results[i] = by.price(today, b.Trades[i]); return nil }); err != nil {
+					results[i] = Result{ID: b.Trades[i].ID, Err: err}
+				}
 			}
 		})
 	}
@@ -60,14 +60,20 @@ func unitTask(c *contract, today *world) *task {
 func (by method) price(today *world, trade Trade) Result {
 	c, err := trade.contract()
 	var o opinion
+	var standing *contract
+	var found doubts
 	if err == nil {
-		o, err = by(unitTask(&c, today), trade.Product)
+		standing, found.history, err = c.standing(today.market)
+	}
+	if err == nil {
+		found.expired = c.lastPayment(today.market) < -tolerance
+		o, err = by(unitTask(standing, today), trade.Product)
 	}
 	if err != nil {
 		return Result{ID: trade.ID, Err: err}
 	}
 	price := estimate{value: o.value, stdErr: o.gridError}.times(trade.Notional)
-	return Result{ID: trade.ID, Price: price.value, GridError: price.stdErr, Note: o.note, Err: price.err}
+	return Result{ID: trade.ID, Price: price.value, GridError: price.stdErr, Note: o.note, Err: price.err, doubts: found}
 }
 
 // asClaim values a vanilla, a digital, a barrier or a touch, by the simulation's own reading of its dates and its past.
@@ -76,7 +82,7 @@ func (t *task) asClaim(value func(claim.Option, models.Model) (opinion, error)) 
 	if !live {
 		return opinion{value: t.value}, err
 	}
-	model, err := fits.At(t.world.model, o.expiry)
+	model, err := fits.At(t.world.modelFor(&o.contract), o.expiry)
 	if err != nil {
 		return opinion{}, err
 	}

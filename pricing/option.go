@@ -13,8 +13,8 @@ type liveOption struct {
 // liveOption returns false, and gives the task its estimate, if the past and today's spot settle the payment.
 func (t *task) liveOption() (o liveOption, live bool, err error) {
 	m := t.world.dated
-	if o.contract, o.paid, err = t.contract.afterThePast(m); err != nil || o.paid < -tolerance {
-		return o, false, err
+	if o.contract, o.paid = *t.contract, t.contract.lastPayment(m); o.paid < -tolerance {
+		return o, false, nil
 	}
 	if o.schedule, err = scheduleOf(o.barrier, o.expiry); err != nil {
 		return o, false, err
@@ -52,9 +52,10 @@ func (p *planner) placeOption(t *task) error {
 	if !live {
 		return err
 	}
-	grid := p.gridFor(t, o.process)
-	key := p.keyFor(t, o.process, grid, o.schedule.refinedFor(o.contract, grid).rolled(t.view))
+	r := p.rulerFor(t, o.process)
+	key := p.keyFor(t, o.process, r, r.grid, r.refine(o.schedule, o.contract).rolled(t.view))
 	p.join(key, t, t.optionMember(o.contract, o.discount))
+	p.checkForward(key, t)
 	if t.controlled {
 		p.controlOption(key, t, o.contract)
 	}

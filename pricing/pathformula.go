@@ -13,7 +13,20 @@ import (
 var errNoPathFormula = fault.Unsupported("type", "of the trades on fixings, there is a formula only for an asian, a forward-start and a "+
 	"continuous lookback, under black-scholes")
 
-const asianNote = "an arithmetic Asian's price is by a short-expiry series, and not exact"
+const (
+	asianNote    = "an arithmetic Asian's price is by a short-expiry series, and not exact"
+	lookbackNote = "a lookback's formula takes the one vol of its expiry, and the simulation follows the term structure"
+)
+
+// clockOf restates time for the vol of an expiry. It is nil unless the vol varies.
+func clockOf(model models.Model, vol float64) exotic.Clock {
+	term, varies := fits.ForFixings(model).(models.LocalVol)
+	if !varies {
+		return nil
+	}
+	clock := term.Vol.Clock()
+	return func(t float64) float64 { return clock.At(t) / (vol * vol) }
+}
 
 func (t *task) pathFormula(product Product) (o opinion, err error) {
 	r, err := t.retell()
@@ -32,7 +45,7 @@ func (t *task) pathFormula(product Product) (o opinion, err error) {
 	for paid, is := product.(Paid); is; paid, is = product.(Paid) {
 		product = paid.Product
 	}
-	m := t.world.market
+	m, clock := t.world.market, clockOf(t.world.model, flat.Vol)
 	paid := max(0, c.lastPayment(m))
 	fixed := make([]float64, r.fixed)
 	for i := range fixed {
@@ -41,7 +54,7 @@ func (t *task) pathFormula(product Product) (o opinion, err error) {
 	switch p := product.(type) {
 	case Asian:
 		var exact bool
-		asian := exotic.GeometricAsian{Option: p.Option, Strike: p.Strike, Paid: paid, Fixings: p.Fixings[r.fixed:], Past: fixed}
+		asian := exotic.GeometricAsian{Option: p.Option, Strike: p.Strike, Paid: paid, Fixings: p.Fixings[r.fixed:], Past: fixed, Clock: clock}
 		if p.Geometric {
 			o.value, err = asian.Price(m, flat.Vol)
 		} else if o.value, exact, err = exotic.ArithmeticAsian(asian).Price(m, flat.Vol); !exact {
@@ -52,12 +65,14 @@ func (t *task) pathFormula(product Product) (o opinion, err error) {
 		if r.fixed > 0 {
 			p.Start, p.Strike = 0, p.Strike*fixed[0]/m.Spot
 		}
-		o.value, err = exotic.ForwardStart{Option: p.Option, Strike: p.Strike, Start: min(p.Start, p.Expiry), Expiry: p.Expiry, Paid: paid}.Price(m, flat.Vol)
+		o.value, err = exotic.ForwardStart{Option: p.Option, Strike: p.Strike, Start: min(p.Start, p.Expiry), Expiry: p.Expiry, Paid: paid, Clock: clock}.Price(m, flat.Vol)
 		return o, err
 	case Lookback:
 		if p.Fixings == nil {
-			o.value, err = exotic.Lookback{Option: p.Option, Expiry: p.Expiry, Paid: paid, Strike: p.Strike, Extreme: p.Extreme}.Price(m, flat.Vol)
-			o.note = barrier.CarryNote(m, p.Expiry)
+			o.value, err = exotic.Lookback{Option: p.Option, Expiry: p.Expiry, Paid: paid, Strike: p.Strike, Extreme: c.story.lookback.Extreme}.Price(m, flat.Vol)
+			if o.note = barrier.CarryNote(m, p.Expiry); clock != nil {
+				o.note = lookbackNote
+			}
 			return o, err
 		}
 	}

@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/param"
@@ -26,6 +27,8 @@ type Lookback struct {
 	Strike  *float64
 	Fixings []float64 // the rising times at which the spot counts; if nil, it counts at all times from today
 	Extreme *float64  // the best spot so far, of a trade that is running
+	// Start is when one with no Fixings began, if that was before today. The history since then counts towards the Extreme.
+	Start float64
 }
 
 // ForwardStart is a European option whose strike is Strike times the spot at Start.
@@ -53,7 +56,7 @@ func settlement(terms param.Settlement) func(lens) []program.Entry {
 func (a Asian) story() story {
 	sign, weight := float64(a.Option), 1/float64(len(a.Fixings))
 	terms := param.Settlement{Least: math.Inf(-1), Memory: sign, Offset: -sign * a.Strike}
-	s := story{fixings: a.Fixings, levels: []side{{"strike", a.Strike}}, positive: a.Geometric}
+	s := story{fixings: a.Fixings, levels: []side{{"strike", a.Strike}}, positive: a.Geometric, unbounded: a.Option == market.Call}
 	if a.Geometric {
 		terms.Geometric = 1
 		s.note = func(_ int, l lens) program.Entry {
@@ -77,19 +80,38 @@ func (a Asian) contract() (contract, error) {
 	return c, fault.Join(a.Option.Check(), fault.Finite("strike", a.Strike), checkFixings(a.Fixings), err)
 }
 
+// direction is 1 if the best spot is the highest, and -1 if it is the lowest.
+func (b Lookback) direction() float64 {
+	if b.Strike == nil {
+		return -float64(b.Option)
+	}
+	return float64(b.Option)
+}
+
+func (b Lookback) checkStart() error {
+	switch {
+	case b.Start > 0:
+		return fault.In("start", "may be in the future only with fixings")
+	case b.Start < 0 && b.Fixings == nil && b.Extreme == nil && b.Expiry >= 0:
+		return fault.In("extreme", "is missing, and a lookback that has started needs its best spot so far")
+	}
+	return fault.Date("start", b.Start)
+}
+
 // The memory of a lookback is the highest of direction times the spot.
 func (b Lookback) contract() (contract, error) {
-	sign, err := float64(b.Option), b.Option.Check()
-	direction, terms := -sign, param.Settlement{Least: math.Inf(-1), Memory: 1, Spot: sign}
-	s := story{fixings: b.Fixings, endReadsSpot: b.Strike == nil, readsExtremes: b.Fixings == nil}
+	sign, err := float64(b.Option), fault.Join(b.Option.Check(), b.checkStart())
+	direction, terms := b.direction(), param.Settlement{Least: math.Inf(-1), Memory: 1, Spot: sign}
+	s := story{fixings: b.Fixings, endReadsSpot: b.Strike == nil, readsExtremes: b.Fixings == nil, lookback: &b, unbounded: b.Strike == nil || sign > 0}
+	b.Fixings = slices.Clone(b.Fixings) // since the story outlives the caller's variables
 	var bends []edge
 	if b.Strike != nil {
-		direction, terms.Spot, terms.Offset = sign, 0, -sign**b.Strike
+		b.Strike, terms.Spot, terms.Offset = new(*b.Strike), 0, -sign**b.Strike
 		s.levels, bends, err = []side{{"strike", *b.Strike}}, []edge{{level: *b.Strike, tie: -direction}}, cmp.Or(err, fault.Finite("strike", *b.Strike))
 	}
 	if b.Extreme != nil {
 		terms.Least, bends, err = direction**b.Extreme, append(bends, edge{level: *b.Extreme, tie: -direction}), cmp.Or(err, fault.Finite("extreme", *b.Extreme))
-		s.levels = append(s.levels, side{"extreme", *b.Extreme})
+		s.levels, b.Extreme = append(s.levels, side{"extreme", *b.Extreme}), new(*b.Extreme)
 	}
 
 	if b.Fixings != nil {
@@ -126,7 +148,7 @@ func continuousLookback(direction float64, terms param.Settlement) func(lens) []
 func (f ForwardStart) contract() (contract, error) {
 	sign := float64(f.Option)
 	c, err := storyContract(story{
-		fixings: []float64{f.Start}, note: noteShare(1), endReadsSpot: true,
+		fixings: []float64{f.Start}, note: noteShare(1), endReadsSpot: true, unbounded: true,
 		end: settlement(param.Settlement{Least: math.Inf(-1), Memory: -sign * f.Strike, Spot: sign}),
 	}, f.Expiry)
 	return c, fault.Join(f.Option.Check(), fault.Positive("strike", f.Strike), cmp.Or(fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err))

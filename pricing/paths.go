@@ -1,11 +1,13 @@
 package pricing
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
@@ -20,8 +22,12 @@ const spotsPerBatch = 1 << 20
 // EachPath calls visit with the spot at each of the rising times, path after path, for a payoff of the caller's own.
 // The slice is valid only during the call.
 func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, visit func(spots []float64)) error {
-	if err := checkRun(simulator, m, model, o); err != nil {
+	inner, err := checkRun(simulator, m, model, o)
+	if err := cmp.Or(fault.Context(ctx), err); err != nil {
 		return err
+	}
+	if fit, is := inner.(*calibrate.BlackScholesFit); is {
+		model = fit.TermStructure()
 	}
 	if o.hasTarget() || o.Controls {
 		return errors.New("a target error and control variates do not apply to a payoff of the caller's own")

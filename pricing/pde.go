@@ -33,7 +33,7 @@ func PDE(ctx context.Context, book Book, o PDEOptions) ([]Result, error) {
 		return nil, err
 	}
 	return book.opinions(ctx, o.Threads, func(t *task, _ Product) (opinion, error) {
-		if !t.contract.isClaim() || !hasSpot(book.Model) {
+		if !t.contract.isClaim() || !hasSpot(t.world.model) {
 			return opinion{}, fault.Unsupported("type", "there is a PDE only for vanillas, digitals, barriers and touches on a spot")
 		}
 		return t.asClaim(func(c claim.Option, model models.Model) (opinion, error) { return o.solve(ctx, book.Market, model, c) })

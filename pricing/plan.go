@@ -12,23 +12,28 @@ import (
 // planner sorts tasks into groups. Where a task goes depends on no other trade.
 type planner struct {
 	engine
-	grids          map[program.Process]timegrid.Grid
-	last, lastGrid trackKey // since neighbours are mostly alike, and a process is slow to hash
-	onLast         *track
-	tracks         map[trackKey]*track
-	byKey          map[groupKey]*group
-	groups         []*group
+	rulers   map[program.Process]*ruler
+	tracks   map[trackKey]*track
+	byKey    map[groupKey]*group
+	forwards map[forwardKey]*control
+	groups   []*group
+
+	// Neighbours are mostly alike, and a process is slow to hash.
+	last, lastRuler trackKey
+	onLast          *track
 }
 
 // plan gives an estimate to the tasks that need no paths, and sorts the others.
 func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
-	p := &planner{engine: e, grids: map[program.Process]timegrid.Grid{}, tracks: map[trackKey]*track{}, byKey: map[groupKey]*group{}}
+	p := &planner{
+		engine: e, rulers: map[program.Process]*ruler{}, tracks: map[trackKey]*track{}, byKey: map[groupKey]*group{}, forwards: map[forwardKey]*control{},
+	}
 	for _, t := range tasks {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		if t.contract != nil {
-			t.estimate, t.track, t.parts, t.controls = estimate{}, nil, nil, nil
+			t.estimate, t.track, t.parts, t.controls, t.forwards = estimate{}, nil, nil, nil, nil
 			if err := p.place(t); err != nil {
 				t.estimate, t.parts = estimate{err: err}, nil
 			}
@@ -67,7 +72,7 @@ func (t *task) fixingAt(time float64) (float64, error) {
 }
 
 func (t *task) processFor(c contract) (program.Process, error) {
-	process, err := t.world.process(t.rolled(c.expiry))
+	process, err := t.world.process(&c, t.rolled(c.expiry))
 	if err != nil {
 		return nil, err
 	}
@@ -82,30 +87,30 @@ func checkDelay(process program.Process, fixed, paid float64) error {
 	return nil
 }
 
-func (p *planner) gridFor(t *task, process program.Process) timegrid.Grid {
+func (p *planner) rulerFor(t *task, process program.Process) *ruler {
 	if t.sameGrid && t.base.track != nil {
-		return t.base.track.grid
+		return t.base.track.ruler
 	}
-	if p.lastGrid.process == process {
-		return p.lastGrid.grid
+	if p.lastRuler.process != process {
+		if p.rulers[process] == nil {
+			p.rulers[process] = newRuler(process, t.world.market, p.grid(process))
+		}
+		p.lastRuler = trackKey{process: process, ruler: p.rulers[process]}
 	}
-	grid, known := p.grids[process]
-	if !known {
-		grid = p.grid(process)
-		p.grids[process] = grid
-	}
-	p.lastGrid = trackKey{process: process, grid: grid}
-	return grid
+	return p.lastRuler.ruler
 }
 
-func (p *planner) keyFor(t *task, process program.Process, grid timegrid.Grid, s schedule) groupKey {
-	key := trackKey{process: process, grid: grid, schedule: s.key()}
+func (p *planner) keyFor(t *task, process program.Process, r *ruler, grid timegrid.Grid, s schedule) groupKey {
+	key := trackKey{process: process, ruler: r, grid: grid, schedule: s.key()}
+	if t.byDate {
+		key.age = t.roll
+	}
 	if p.Sampler == Sobol {
 		key.horizon = horizonOf(t.contract.expiry)
 	}
 	if key != p.last {
 		if p.tracks[key] == nil {
-			p.tracks[key] = &track{process, grid, s, key.horizon, process.Dynamics().Dates}
+			p.tracks[key] = &track{process, r, grid, s, key.horizon, key.age, process.Dynamics().Dates}
 		}
 		p.last, p.onLast = key, p.tracks[key]
 	}

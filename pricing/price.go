@@ -11,6 +11,7 @@ import (
 	"errors"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -38,36 +39,56 @@ type Result struct {
 	// These come only from the methods that do not simulate.
 	GridError float64 // an estimate of the error of a PDE's grid
 	Note      string  // what is approximate or doubtful in the price, if anything is
+
+	doubts doubts
 }
 
 // Price returns a result for each trade, in the book's order. A bad trade has the error in its own result;
 // the error returned is for the whole run, and is the context's if that ended it.
 func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) ([]Result, error) {
-	if err := checkRun(simulator, book.Market, book.Model, o); err != nil {
+	model, err := checkRun(simulator, book.Market, book.Model, o)
+	if err := cmp.Or(fault.Context(ctx), err); err != nil {
 		return nil, err
 	}
-	e, today := engine{simulator: simulator, Options: o, byBlock: o.needsBlocks()}, newWorld(book.Market, book.Model)
-	tasks := make([]*task, len(book.Trades))
+	e, today := engine{simulator: simulator, Options: o, byBlock: o.needsBlocks()}, newWorld(book.Market, model)
+	tasks, contracts, results := make([]*task, len(book.Trades)), make([]contract, len(book.Trades)), make([]Result, len(book.Trades))
 	for i, trade := range book.Trades {
-		if c, err := trade.contract(); err != nil {
-			tasks[i] = &task{estimate: estimate{err: err}}
-		} else {
-			tasks[i] = e.newTask(&c, trade.Notional, today)
+		var standing *contract
+		if contracts[i], err = trade.contract(); err == nil {
+			standing, results[i].doubts.history, err = contracts[i].standing(book.Market)
+		}
+		if tasks[i] = e.newTask(standing, trade.Notional, today); err != nil {
+			tasks[i].contract, tasks[i].err = nil, err
 		}
 	}
 	if err := e.runToTarget(ctx, tasks, o.Progress); err != nil {
 		return nil, err
 	}
-	results := make([]Result, len(tasks))
+	reach := fits.Reach(model)
 	for i, t := range tasks {
-		results[i] = Result{ID: book.Trades[i].ID, Price: t.value, StdErr: t.stdErr, Paths: t.pathsRun, Err: t.err}
+		found := doubts{history: results[i].doubts.history, heavyTail: heavyTail(t.forwards)}
+		results[i] = Result{
+			ID: book.Trades[i].ID, Price: t.value, StdErr: t.stdErr, Paths: t.pathsRun, Err: t.err,
+			doubts: o.doubtsOf(found, &contracts[i], t.notional, book.Market, reach, t.estimate),
+		}
 	}
 	return results, nil
 }
 
-func checkRun(simulator sim.Simulator, m market.Market, model models.Model, o Options) error {
+// checkRun returns the model that is to be used.
+func checkRun(simulator sim.Simulator, m market.Market, model models.Model, o Options) (models.Model, error) {
 	if fault.IsNil(simulator) || fault.IsNil(model) {
-		return errors.New("a simulator and a model are needed")
+		return nil, errors.New("a simulator and a model are needed")
 	}
-	return cmp.Or(o.Check(), model.Check(m))
+	model, err := checkModel(m, model)
+	return model, cmp.Or(o.Check(), err)
+}
+
+// checkModel also takes off any type of the caller's own that embeds the model, since that would hide its kind.
+func checkModel(m market.Market, model models.Model) (models.Model, error) {
+	inner := fits.Unwrap(model)
+	if fault.IsNil(inner) {
+		return nil, errors.New("a model is needed")
+	}
+	return inner, cmp.Or(inner.Check(m), fits.CheckWrapper(model, m))
 }

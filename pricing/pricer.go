@@ -9,7 +9,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lockstep-mc/lockstep/internal/currency"
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -25,6 +27,9 @@ type Underlying struct {
 	// Conversion is the value of a unit of the domestic currency in the currency of the totals; 1 if zero.
 	// Greeks and scenarios hold it fixed.
 	Conversion float64
+	// Currency is the domestic one, and the spot is the price in it of one unit of any Base. Where such pairs link it
+	// to the Currency of a [Request], their spots take the place of Conversion, and move in Greeks and scenarios.
+	Base, Currency string
 }
 
 // Position is a trade in a [Pricer], which knows it by its ID.
@@ -34,7 +39,7 @@ type Position struct {
 	Labels     map[string]string // to total by
 }
 
-// Pricer keeps a book and what it has worked out about it. A figure is simulated once, and again only after its
+// Pricer keeps a book and what it has worked out about it. Make one with [NewPricer]. A figure is simulated once, and again only after its
 // position or its underlying has been replaced; the bits are the same either way.
 // It is safe for concurrent use, and [Pricer.Value] sees the book as it stood when it was called.
 type Pricer struct {
@@ -51,6 +56,7 @@ type Pricer struct {
 type underlying struct {
 	Underlying
 	refits *refits
+	reach  float64 // of its fit
 }
 
 type position struct {
@@ -73,9 +79,21 @@ func NewPricer(simulator sim.Simulator, o Options) (*Pricer, error) {
 	return &Pricer{simulator: simulator, options: o, underlyings: map[string]*underlying{}, places: map[string]int{}}, nil
 }
 
+func (p *Pricer) check() error {
+	if p == nil || p.simulator == nil {
+		return errors.New("the pricer was not made by NewPricer")
+	}
+	return nil
+}
+
 // SetUnderlying adds one, or replaces the one of that name. The figures of the others are kept.
 func (p *Pricer) SetUnderlying(u Underlying) error {
-	err := cmp.Or(checkRun(p.simulator, u.Market, u.Model, p.options), fault.Within("conversion", u.Conversion, 0, 1e30))
+	if err := p.check(); err != nil {
+		return err
+	}
+	var err error
+	u.Model, err = checkRun(p.simulator, u.Market, u.Model, p.options)
+	err = cmp.Or(err, fault.Within("conversion", u.Conversion, 0, 1e30), u.checkCurrencies())
 	if u.Vols != nil {
 		if err = cmp.Or(err, fault.Positive("typical", u.Vols.Typical)); u.Vols.Refit == nil {
 			err = errors.New("the vols need a function to refit the model")
@@ -86,13 +104,16 @@ func (p *Pricer) SetUnderlying(u Underlying) error {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.underlyings[u.Name] = &underlying{u, newRefits(u)}
+	p.underlyings[u.Name] = &underlying{u, newRefits(u), fits.Reach(u.Model)}
 	return nil
 }
 
 // SetMarket gives an underlying a new spot or new curves under the same model, as a Greek or a scenario does.
 // Nothing is calibrated again, not even for vega.
 func (p *Pricer) SetMarket(name string, m market.Market) error {
+	if err := p.check(); err != nil {
+		return err
+	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	old := p.underlyings[name]
@@ -116,6 +137,9 @@ func errNoUnderlying(name string) error {
 
 // Put adds positions, or replaces those with the same IDs. A bad one has the error in its own [Valuation].
 func (p *Pricer) Put(positions ...Position) {
+	if p.check() != nil { // which Value reports
+		return
+	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	for _, given := range positions {
@@ -131,6 +155,9 @@ func (p *Pricer) Put(positions ...Position) {
 
 // Remove drops the positions with these IDs, if it has them.
 func (p *Pricer) Remove(ids ...string) {
+	if p.check() != nil {
+		return
+	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	for _, id := range ids {
@@ -153,6 +180,9 @@ func (p *Pricer) Value(ctx context.Context, r Request) (*Report, error) {
 }
 
 func (p *Pricer) value(ctx context.Context, r Request, d *draft) (*Report, error) {
+	if err := cmp.Or(p.check(), fault.Context(ctx)); err != nil {
+		return nil, err
+	}
 	book, err := p.snapshot(r)
 	if err != nil {
 		return nil, err
@@ -167,8 +197,11 @@ func (p *Pricer) value(ctx context.Context, r Request, d *draft) (*Report, error
 	}
 	report := &Report{Trades: make([]Valuation, len(book))}
 	for i, v := range book {
+		if v.estimates[0].err == nil {
+			v.doubts = e.doubtsOf(v.doubts, v.contract, v.notional, v.on.Market, v.on.reach, v.estimates[0])
+			v.doubts.noQuotes = r.VegaByQuote && (v.on.Vols == nil || len(v.on.Vols.Quotes) == 0)
+		}
 		report.Trades[i] = v.valuation()
-		report.Trades[i].Expired = v.estimates[0].err == nil && v.contract.lastPayment(v.on.Market) < -tolerance
 	}
 	if withTotals {
 		report.Totals = totalsOf(book, r.TotalsBy)
@@ -180,7 +213,6 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 	if err := r.Check(p.options); err != nil {
 		return nil, err
 	}
-	r.Greeks = slices.Compact(slices.Sorted(slices.Values(r.Greeks)))
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	for _, s := range r.Scenarios {
@@ -190,9 +222,20 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 			}
 		}
 	}
-	measures := map[*underlying][]measure{}
+	var pairs []currency.Pair
 	for _, u := range p.underlyings {
-		measures[u] = r.measures(u)
+		pairs = append(pairs, u.pair())
+	}
+	measures, conversions := map[*underlying][]measure{}, map[*underlying]*currency.Conversion{}
+	for _, name := range slices.Sorted(maps.Keys(p.underlyings)) {
+		u, conversion, err := p.underlyings[name], currency.Conversion{}, error(nil)
+		if r.wantsTotals() {
+			conversion, err = conversionOf(u.Underlying, pairs, r)
+		}
+		if err != nil {
+			return nil, err
+		}
+		measures[u], conversions[u] = r.convertedBy(conversion).measures(u), &conversion
 	}
 	book, all := make([]*valued, 0, len(p.places)), make([]valued, len(p.positions))
 	for i, held := range p.positions {
@@ -201,8 +244,14 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 		}
 		v := &all[i]
 		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
-		if v.measures = measures[v.on]; v.on == nil || held.err != nil {
-			v.measures, v.estimates = []measure{{}}, []estimate{{err: cmp.Or(held.err, errNoUnderlying(held.underlying))}}
+		err := held.err
+		if v.measures, v.conversion = measures[v.on], conversions[v.on]; v.on == nil {
+			err = cmp.Or(err, errNoUnderlying(held.underlying))
+		} else if err == nil {
+			v.standing, v.doubts.history, err = held.contract.standing(v.on.Market)
+		}
+		if err != nil {
+			v.measures, v.estimates = []measure{{}}, []estimate{{err: err}}
 		}
 		book = append(book, v)
 	}

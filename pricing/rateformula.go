@@ -11,15 +11,18 @@ import (
 var errNoRateFormula = fault.Unsupported("type", "there is a formula only for trades on rates and bonds that have no barrier, "+
 	"under hull-white, or for caps, floors and swaptions under sabr")
 
-func (b Book) rateFormula(s *strip) (o opinion, err error) {
+func (w *world) rateFormula(s *strip) (o opinion, err error) {
 	if s.onSpot() || s.knock.Barrier.exists() {
 		return o, errNoRateFormula
 	}
-	curve := b.Market.Domestic
+	if _, prices := w.model.(shortRateModel); prices && s.void {
+		return o, nil
+	}
+	curve := w.market.Domestic
 	if value, linear := s.linearValue(curve); linear {
 		return opinion{value: value}, nil
 	}
-	switch model := b.Model.(type) {
+	switch model := w.model.(type) {
 	case shortRateModel:
 		for _, c := range s.instalments {
 			o.value += float64(model.Formulas().Option(curve, c.time, c.flows).Price)

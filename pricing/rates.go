@@ -82,6 +82,7 @@ type strip struct {
 	instalments []instalment
 	knock       Knock
 	eachPeriod  bool
+	void        bool              // it has knocked out
 	bond        []market.Cashflow // what the barrier watches, if it is not each instalment's rate
 }
 

@@ -32,7 +32,7 @@ func (p *planner) placeRateOptions(t *task, s *strip, model rateSmileModel) erro
 		if err := p.place(part); err != nil {
 			part.estimate = estimate{err: err}
 		}
-		t.parts = append(t.parts, part)
+		t.parts, t.forwards = append(t.parts, part), append(t.forwards, part.forwards...)
 	}
 	return nil
 }

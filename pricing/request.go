@@ -17,6 +17,9 @@ type Request struct {
 	Totals   bool
 	TotalsBy []string
 	Progress func(share float64) // in place of that of the [Options]
+	// Currency is that of the totals, if the underlyings name theirs. Where the rate moves with an underlying's spot,
+	// its gamma comes with delta and its vanna with vega, since the total needs those.
+	Currency string
 }
 
 // Scenario is an instant change to the markets.
@@ -56,7 +59,7 @@ func (r Request) needsBlocks() bool {
 
 // Check reports what makes the request unusable with some options.
 func (r Request) Check(o Options) error {
-	if i := slices.IndexFunc(r.Greeks, func(g Greek) bool { return g < Delta || g > Theta }); i >= 0 {
+	if i := slices.IndexFunc(r.Greeks, func(g Greek) bool { return !g.exists() }); i >= 0 {
 		return fault.In("greeks", "there is no %v", r.Greeks[i])
 	}
 	for _, s := range r.Scenarios {
@@ -76,7 +79,7 @@ func (r Request) Check(o Options) error {
 func (r Request) measures(u *underlying) []measure {
 	all := []measure{{kind: priceMeasure}}
 	for _, g := range r.Greeks {
-		if (hasSpot(u.Model) || !g.movesSpot()) && (u.refits != nil || !g.movesVols()) {
+		if hasSpot(u.Model) || !g.movesSpot() {
 			all = append(all, measure{kind: greekMeasure, index: int(g)})
 		}
 	}
@@ -92,8 +95,7 @@ func (r Request) measures(u *underlying) []measure {
 // Figures are those of a trade, or of a total.
 type Figures struct {
 	Price Estimate // if a trade's has an error, it has no other figures
-	// Greeks leaves out those of the spot where there is none, or in a total of several underlyings;
-	// and those of the vols where they cannot be moved.
+	// Greeks leaves out those of the spot where there is none, or in a total of several underlyings.
 	Greeks        map[Greek]Estimate
 	VegaByQuote   []Estimate // none in a total of several underlyings
 	ProfitAndLoss []Estimate // by scenario
@@ -121,8 +123,9 @@ func figuresOf(measures []measure, estimates []estimate) Figures {
 type Valuation struct {
 	ID, Underlying string
 	Figures
-	Paths   int64 // zero if the price is certain
-	Expired bool  // its last payment is past
+	Paths    int64 // zero if the price is certain
+	Expired  bool  // its last payment is past
+	Warnings []Warning
 }
 
 // Report is the answer to a [Request].

@@ -22,8 +22,8 @@ type retold struct {
 	hit     bool
 }
 
-// retell runs the past fixings through the very kernels that take the future ones.
-func (t *task) retell() (r retold, err error) {
+// retellFixings runs the past ones through the very kernels that take the future ones.
+func (t *task) retellFixings() (r retold, err error) {
 	c, s := t.contract, t.contract.story
 	if c.lastPayment(t.world.dated) < -tolerance {
 		return retold{over: true, today: -1}, nil
@@ -45,7 +45,15 @@ func (t *task) retell() (r retold, err error) {
 			return r, nil
 		}
 	}
-	if err := r.watchSoFar(t); err != nil || c.expiry > tolerance {
+	return r, nil
+}
+
+func (t *task) retell() (r retold, err error) {
+	if r, err = t.retellFixings(); err != nil || r.over {
+		return r, err
+	}
+	c, s, past := t.contract, t.contract.story, lens{scale: 1, today: t.spot()}
+	if err := r.watchToday(t); err != nil || c.expiry > tolerance {
 		return r, err
 	}
 
@@ -62,18 +70,15 @@ func (t *task) retell() (r retold, err error) {
 	return r, err
 }
 
-func (r *retold) watchSoFar(t *task) error {
+// watchToday sets the barrier against the task's own spot, which may have been moved.
+func (r *retold) watchToday(t *task) error {
 	c := t.contract
-	if !c.barrier.exists() {
+	if r.hit = c.knockedIn; !c.barrier.exists() {
 		return nil
 	}
-	barrier, hitAt, err := c.barrier.afterThePast(t.world.market.History, c.expiry)
-	if r.hit = !math.IsInf(hitAt, 1); err != nil || !barrier.exists() {
-		return err
-	}
-	s, err := scheduleOf(barrier, c.expiry)
-	if r.hit = err == nil && s.watchesToday(c.expiry) && barrier.isHitBy(t.spot()); !r.hit {
-		r.barrier = barrier
+	s, err := scheduleOf(c.barrier, c.expiry)
+	if r.hit = err == nil && s.watchesToday(c.expiry) && c.barrier.isHitBy(t.spot()); !r.hit {
+		r.barrier = c.barrier
 	}
 	return err
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
 )
@@ -58,6 +57,12 @@ func (s schedule) rolled(v view) schedule {
 	s.start, s.end, s.dates = v.rolled(s.start), v.rolled(s.end), slices.Clone(s.dates)
 	for i, t := range s.dates {
 		s.dates[i] = v.rolled(t)
+	}
+	if v.byDate {
+		s.nodes = slices.Clone(s.nodes)
+		for i, t := range s.nodes {
+			s.nodes[i] = v.rolled(t)
+		}
 	}
 	if !isWhole(v.roll, float64(s.perYear)) {
 		s.lead = v.roll
@@ -160,22 +165,6 @@ func (s schedule) fittedToEdges(expiry float64) []float64 {
 		}
 	}
 	return append(times, expiry) // which the window may yet leave out
-}
-
-// refinedFor adds nodes where one step would be too much of a continuous watch. The bridge is exact for the chance
-// of hitting one level, but not for two levels or for the time of the hit.
-func (s schedule) refinedFor(c contract, grid timegrid.Grid) schedule {
-	end := min(s.end, c.expiry)
-	needsSteps := c.formula == program.AtHit || c.barrier.hasLower && c.barrier.hasUpper
-	if s.monitoring != continuous || !needsSteps || grid.Step(end)*timegrid.Refinement <= end-s.start+tolerance {
-		return s
-	}
-	s.dates = nil
-	for i := range timegrid.Refinement {
-		s.dates = append(s.dates, numeric.Lerp(s.start, end, float64(i)/timegrid.Refinement))
-	}
-	s.dates = append(s.dates, end)
-	return s
 }
 
 func (s schedule) watchesToday(expiry float64) bool {

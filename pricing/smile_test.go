@@ -139,13 +139,9 @@ func TestContinuousBarrierSeesADividendOnlyWhenItIsPaid(t *testing.T) {
 		known{pricing.NoTouch{Expiry: 0.3, Barrier: pricing.Down(80)}, beforeAndAt / 1e-4})
 }
 
-func TestOtherModelsRefuseDividends(t *testing.T) {
-	m := withDividends(market.Market{Spot: 100}, market.Dividend{ExDate: 1, Cash: 1})
-	for _, model := range []models.Model{
-		models.BlackScholes{Vol: 0.2}, models.Heston{V0: 0.04}, models.SABR{Alpha: 1}, &models.TimeDependentSABR{Pieces: []models.SABRPiece{{End: 1}}},
-	} {
-		require.ErrorContains(t, model.Check(m), "dividends: need the model local-vol or slv")
-	}
+func TestAModelWithStochasticRatesRefusesDividends(t *testing.T) {
+	m, rate := withDividends(market.Market{Spot: 100}, market.Dividend{ExDate: 1, Cash: 1}), models.ConstantHullWhite(0, 0.01)
+	require.ErrorContains(t, models.Hybrid{Domestic: rate, Foreign: rate, Vol: 0.1}.Check(m), "dividends: this model takes only a yield")
 }
 
 func TestForwardIsKeptUnderASteepLeverage(t *testing.T) {

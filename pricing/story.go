@@ -25,8 +25,10 @@ type story struct {
 	levels   []side // that a model must be able to reach
 	positive bool   // every fixing must be above zero
 	// bends returns the spots at which a fixing's outcome jumps or bends, given the ledger's memory today.
-	bends func(fixing int, memory float64) []edge
-	asian *Asian // if it is an arithmetic one, for its control variate
+	bends     func(fixing int, memory float64) []edge
+	asian     *Asian    // if it is an arithmetic one, for its control variate
+	lookback  *Lookback // if it is one, for its past
+	unbounded bool      // its payoff can grow with the spot without end
 }
 
 // lens is what a story's entries depend on besides its terms.
@@ -122,12 +124,13 @@ func (p *planner) placeStory(t *task) error {
 		return err
 	}
 	watch, _ := scheduleOf(c.barrier, c.expiry) // retell has checked it
-	key := p.keyFor(t, process, p.gridFor(t, process), watch.rolled(t.view).withNodes(nodes, c.expiry))
+	ruler := p.rulerFor(t, process)
+	key := p.keyFor(t, process, ruler, ruler.grid, watch.rolled(t.view).withNodes(nodes, c.expiry))
 	p.join(key, t, &member{
 		result: &t.estimate, factor: t.notional, expiry: t.rolled(c.expiry), formula: program.Total,
 		watches: s.readsExtremes || c.barrier.exists(), opening: r.ledger, events: func(d program.Dynamics) []event { return t.events(r, d) },
 	})
-	if t.controlled {
+	if p.checkForward(key, t); t.controlled {
 		p.controlStory(key, t, r)
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
@@ -46,6 +47,9 @@ func (p *planner) placeStrip(t *task) error {
 	if !s.onSpot() && !linear && !shortRate {
 		return fault.In("type", "this trade needs the model hull-white, or for a cap, a floor or a swaption sabr with no spot")
 	}
+	if s.void {
+		return nil
+	}
 	// Where the curve gives the answer and paths could add nothing, it is taken from there.
 	l := ledger{strip: s, expiry: t.rolled(t.contract.expiry), curve: curve}
 	if _, hybrid := model.(hybridModel); linear && (l.expiry == 0 || !shortRate && (!hybrid || s.instalments[0].flows != nil)) {
@@ -53,13 +57,13 @@ func (p *planner) placeStrip(t *task) error {
 		return nil
 	}
 
-	process, err := t.world.process(l.expiry)
+	process, err := t.world.process(t.contract, l.expiry)
 	if err != nil {
 		return err
 	}
 	last := l.expiry
 	for _, c := range s.instalments {
-		if own, _ := t.world.process(c.time); own != process {
+		if own, _ := t.world.process(t.contract, c.time); own != process {
 			return errOneModel
 		}
 		for _, flow := range c.flows {
@@ -69,19 +73,22 @@ func (p *planner) placeStrip(t *task) error {
 	if err := checkDiscounting(process, last, t.paths); err != nil {
 		return err
 	}
-	grid, dates := p.grid(process), schedule{monitoring: listed, forStrips: true}
+	r := p.rulerFor(t, process)
+	grid, dates := r.grid, schedule{monitoring: listed, forStrips: true}
+	if shortRate { // whose steps are exact
+		grid.PerYear, l.rates = cmp.Or(grid.PerYear, 1), model.(shortRateModel).Formulas()
+	}
 	if s.knock.Barrier.exists() {
-		if l.watches, err = s.watches(grid, t.contract.expiry, t.view); err != nil {
+		if l.watches, err = s.watches(r, l.rates, t.contract.expiry, t.view); err != nil {
 			return err
 		}
 		for _, w := range l.watches {
 			dates.dates = append(dates.dates, w.to)
 		}
 	}
-	if shortRate { // whose steps are exact
-		grid.PerYear, l.rates = cmp.Or(grid.PerYear, 1), model.(shortRateModel).Formulas()
-	}
-	p.join(p.keyFor(t, process, grid, dates), t, &member{
+	key := p.keyFor(t, process, r, grid, dates)
+	p.checkForward(key, t)
+	p.join(key, t, &member{
 		result: &t.estimate, factor: t.notional * curve.Discount(l.expiry), expiry: l.expiry, formula: program.Total, events: l.events,
 	})
 	return nil
@@ -144,7 +151,7 @@ type watch struct {
 }
 
 // watches returns the nodes that a strip's barrier needs. They are on the main path, since its tests are linked in time.
-func (s *strip) watches(fine timegrid.Grid, unrolledExpiry float64, v view) (watches []watch, err error) {
+func (s *strip) watches(r *ruler, rates hullwhite.Model, unrolledExpiry float64, v view) (watches []watch, err error) {
 	if s.bond == nil {
 		for _, c := range s.instalments {
 			watches = append(watches, watch{c.time, c.time, program.Observe})
@@ -167,9 +174,13 @@ func (s *strip) watches(fine timegrid.Grid, unrolledExpiry float64, v view) (wat
 	for t := 0.0; t < expiry-tolerance; t = watches[len(watches)-1].to {
 		next := min(when.dateAfter(t), expiry)
 		if when.monitoring == continuous {
-			next = fine.Next(t, min(next, timegrid.After(coupons, t)))
+			next = r.grid.Next(t, min(next, timegrid.After(coupons, t)))
 			// Near the bond's end the barrier bends sharply in the factor, and a step takes it to be straight.
 			next = min(next, t+max((coupons[len(coupons)-1]-t)/64, 1e-5))
+			if b := s.knock.Barrier; b.hasLower && b.hasUpper { // the last payment's duration bounds the bond's
+				width := kernels.Log(b.upper/b.lower) / rates.Memory(coupons[len(coupons)-1]-t)
+				next = min(next, t+max(width*width/(corridorSteps*r.Clock[r.Clock.Until(next)].Rate), expiry/4096))
+			}
 		}
 		if next > expiry-tolerance {
 			next = expiry

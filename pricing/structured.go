@@ -68,6 +68,7 @@ func (f TargetForward) contract() (contract, error) {
 	}
 	c, err := storyContract(story{
 		fixings: f.Fixings, paysEach: true, levels: []side{{"strike", f.Strike}},
+		unbounded: f.Option == market.Put && f.Gearing > 0 || f.Option == market.Call && f.Last == FullGain,
 		note: func(_ int, l lens) program.Entry {
 			seen := terms
 			seen.Scale, seen.Worth = l.scale, l.worth

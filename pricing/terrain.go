@@ -30,11 +30,8 @@ func (t *task) terrain() terrain {
 		land.addStory(c.story, r)
 	case c.strip != nil:
 		land.time = c.strip.instalments[0].time
-	default:
-		c, _, _ = c.afterThePast(t.world.market)
-		if c.terms.Sign != 0 {
-			land.edges = append(land.edges, edge{level: c.terms.Strike, time: c.expiry, tie: -c.terms.Sign})
-		}
+	case c.terms.Sign != 0:
+		land.edges = append(land.edges, edge{level: c.terms.Strike, time: c.expiry, tie: -c.terms.Sign})
 	}
 	if c.barrier.exists() {
 		land.addBarrier(c)

@@ -1,7 +1,6 @@
 package pricing
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,9 +34,9 @@ func (t *tally) add(v *valued) {
 		return
 	}
 	t.Trades, t.Underlying, t.underlyings[v.on.Name] = t.Trades+1, v.on.Name, true
-	rate, scenario := cmp.Or(v.on.Conversion, 1), 0
-	for i, e := range v.estimates {
-		m := v.measures[i]
+	scenario := 0
+	for i := range v.estimates {
+		m, parts := v.measures[i], v.converted(i, scenario)
 		if m.kind == scenarioMeasure { // whose shock differs by underlying
 			m, scenario = measure{kind: scenarioMeasure, index: scenario}, scenario+1
 		}
@@ -46,10 +45,13 @@ func (t *tally) add(v *valued) {
 			sum = &estimate{}
 			t.sums[m], t.order = sum, append(t.order, m)
 		}
-		if t.counts[m]++; e.err != nil && sum.err == nil {
-			sum.err = fmt.Errorf("a trade has none: %w", e.err)
+		t.counts[m]++
+		for _, e := range parts {
+			if e.err != nil && sum.err == nil {
+				sum.err = fmt.Errorf("a trade has none: %w", e.err)
+			}
+			sum.value, sum.spread = sum.value+float64(e.weight*e.value), sum.spread.plus(e.weight, e.spread)
 		}
-		sum.value, sum.spread = sum.value+float64(rate*e.value), sum.spread.plus(rate, e.spread)
 	}
 }
 

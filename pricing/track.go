@@ -11,21 +11,32 @@ import (
 // track is a process and the nodes of its paths. It depends on no expiry, but for the horizon.
 type track struct {
 	process  program.Process
+	ruler    *ruler // nil if nothing is watched between nodes
 	grid     timegrid.Grid
 	schedule schedule
 	horizon  float64 // of the Brownian bridge, or zero without Sobol points
+	age      float64 // the time that has passed since the grid began
 	dates    []float64
 }
 
 type trackKey struct {
-	process  program.Process
-	grid     timegrid.Grid
-	schedule scheduleKey
-	horizon  float64
+	process      program.Process
+	ruler        *ruler
+	grid         timegrid.Grid
+	schedule     scheduleKey
+	horizon, age float64
 }
 
 func (t *track) nodeAfter(now float64) float64 {
-	return t.grid.Next(now, min(t.schedule.nodeAfter(now), timegrid.After(t.dates, now)))
+	date := min(t.schedule.nodeAfter(now), timegrid.After(t.dates, now))
+	next := t.grid.Next(now+t.age, date+t.age)
+	if t.ruler != nil && t.schedule.watch(now, next-t.age, false) == program.Bridge {
+		next = t.ruler.straightUntil(now+t.age, next)
+	}
+	if next == date+t.age {
+		return date
+	}
+	return next - t.age
 }
 
 // furthest is where a walk would run out of steps, so that a trade beyond it is refused before any step is built.

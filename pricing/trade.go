@@ -75,7 +75,8 @@ type contract struct {
 	strip   *strip  // in place of the formula, the terms and the barrier
 	story   *story  // in place of the formula and the terms
 
-	payments []float64 // nil if each falls on its fixing's delivery
+	payments  []float64 // nil if each falls on its fixing's delivery
+	knockedIn bool      // a story's barrier has been hit
 }
 
 func (t Trade) contract() (contract, error) {
@@ -147,6 +148,18 @@ func (c contract) knowing(hit bool) contract {
 // isCertain reports whether no path can change the payoff.
 func (c contract) isCertain() bool {
 	return !c.barrier.exists() && (c.expiry <= 0 || c.terms.OptionIfMissed == 0)
+}
+
+// isUnbounded reports whether the payoff can grow with the spot without end.
+func (c contract) isUnbounded() bool {
+	switch {
+	case c.story != nil:
+		return c.story.unbounded
+	case c.strip != nil:
+		return c.strip.onSpot() && c.strip.instalments[0].terms.Cap > 1e30
+	}
+	capped := c.barrier.hasUpper && c.terms.OptionIfHit == 0 && c.barrier.monitoring != listed && !c.barrier.windowed
+	return c.terms.Sign > 0 && c.formula != program.Digital && !capped
 }
 
 // payoff is that of a contract with no barrier.

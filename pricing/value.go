@@ -5,16 +5,21 @@ import (
 	"context"
 	"slices"
 	"sync"
+
+	"github.com/lockstep-mc/lockstep/internal/currency"
 )
 
 // valued is a position in one call of Value.
 type valued struct {
 	*position
-	on        *underlying
-	place     int // in the report
-	measures  []measure
-	estimates []estimate // by measure, or the price alone if that failed
-	missing   []int      // the places of the measures that are not remembered
+	on         *underlying
+	standing   *contract // as its past has left it
+	conversion *currency.Conversion
+	doubts     doubts
+	place      int // in the report
+	measures   []measure
+	estimates  []estimate // by measure, or the price alone if that failed
+	missing    []int      // the places of the measures that are not remembered
 }
 
 // settle drops the other figures if the price has failed, and the spreads unless totals need them.
@@ -28,14 +33,19 @@ func (v *valued) settle(withSpread bool) {
 }
 
 func (v *valued) valuation() Valuation {
-	return Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, v.estimates), Paths: v.estimates[0].pathsRun}
+	valuation := Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, v.estimates), Paths: v.estimates[0].pathsRun}
+	if v.estimates[0].err == nil {
+		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.warnings()
+	}
+	return valuation
 }
 
 // memo is a position's figures on one state of its underlying.
 type memo struct {
-	mutex sync.Mutex
-	on    *underlying
-	kept  []remembered
+	mutex     sync.Mutex
+	on        *underlying
+	kept      []remembered
+	heavyTail string
 }
 
 type remembered struct {
@@ -56,7 +66,7 @@ func (v *valued) recall(withSpread bool) {
 		if k < 0 || v.memo.on != v.on {
 			v.missing = append(v.missing, i)
 		} else {
-			v.estimates[i] = v.memo.kept[k].estimate
+			v.estimates[i], v.doubts.heavyTail = v.memo.kept[k].estimate, v.memo.heavyTail
 		}
 	}
 }
@@ -68,6 +78,7 @@ func (v *valued) remember(withSpread bool) {
 	if v.memo.on != v.on || len(v.memo.kept) > max(mostRemembered, 2*len(v.measures)) {
 		v.memo.on, v.memo.kept = v.on, nil
 	}
+	v.memo.heavyTail = v.doubts.heavyTail
 	for _, i := range v.missing {
 		if i < len(v.estimates) && v.estimates[i].err == nil {
 			v.memo.kept = append(v.memo.kept, remembered{v.measures[i], v.estimates[i], withSpread})
@@ -111,7 +122,7 @@ func (e engine) value(ctx context.Context, book []*valued, withSpread bool, show
 func (b *bumper) value(positions []*valued, withSpread bool, shown progress) error {
 	prices := make([]*task, len(positions))
 	for i, v := range positions {
-		prices[i] = b.newTask(v.contract, v.notional, b.today)
+		prices[i] = b.newTask(v.standing, v.notional, b.today)
 	}
 	// A target settles each trade's paths first. Without one, the other figures join the price's own run.
 	alone := len(positions[0].measures) == 1
@@ -133,7 +144,9 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 		}
 	}
 	for i, v := range positions {
-		v.estimates[0] = prices[i].estimate
+		if v.estimates[0] = prices[i].estimate; b.draft == nil {
+			v.doubts.heavyTail = heavyTail(prices[i].forwards)
+		}
 		v.settle(withSpread)
 		v.remember(withSpread)
 	}

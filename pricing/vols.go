@@ -8,7 +8,9 @@ import (
 	"sync"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -50,7 +52,7 @@ func newRefits(u Underlying) *refits {
 
 func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volShift) (models.Model, error) {
 	if r == nil {
-		return nil, fault.In("vol", "cannot be moved under a model that was calibrated elsewhere")
+		return nil, recipe.ErrFixedVols
 	}
 	r.mutex.Lock()
 	model := r.models[shift]
@@ -62,6 +64,7 @@ func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volSh
 	if err != nil || fault.IsNil(model) {
 		return nil, cmp.Or(err, fault.In("vol", "the refit gave no model"))
 	}
+	model = fits.Unwrap(model)
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.models[shift] = model
@@ -77,6 +80,8 @@ func parameterVols(m market.Market, model models.Model) *Vols {
 		return parameterVols(m, *given)
 	case *models.SABR:
 		return parameterVols(m, *given)
+	case *models.Hybrid:
+		return parameterVols(m, *given)
 	case models.BlackScholes:
 		return shifting(given.Vol, func(shift float64) models.Model { return models.BlackScholes{Vol: given.Vol + shift} })
 	case models.Heston:
@@ -86,14 +91,22 @@ func parameterVols(m market.Market, model models.Model) *Vols {
 			return moved
 		})
 	case models.SABR:
-		perVol := 1.0 // alpha is a normal vol for beta 0, and else goes with the lognormal vol at the money
-		if level := m.Forward(given.Horizon) + given.Shift; given.Beta > 0 && level > 0 {
-			perVol = numeric.Pow(level, 1-given.Beta)
-		}
+		perVol := alphaPerVol(m, given)
 		return shifting(given.Alpha/perVol, func(shift float64) models.Model {
 			moved := given
 			moved.Alpha += float64(shift * perVol)
 			return moved
+		})
+	case *models.TimeDependentSABR:
+		perVol := alphaPerVol(m, models.SABR{Beta: given.Beta, Shift: given.Shift})
+		lowest := slices.MinFunc(given.Pieces, func(a, b models.SABRPiece) int { return cmp.Compare(a.Alpha, b.Alpha) }).Alpha
+		return shifting(lowest/perVol, func(shift float64) models.Model {
+			moved := *given
+			moved.Pieces = slices.Clone(given.Pieces)
+			for i := range moved.Pieces {
+				moved.Pieces[i].Alpha += float64(shift * perVol)
+			}
+			return &moved
 		})
 	case models.Hybrid:
 		if given.Leverage == nil {
@@ -115,6 +128,14 @@ func parameterVols(m market.Market, model models.Model) *Vols {
 		})
 	}
 	return nil
+}
+
+// alphaPerVol is 1 for beta 0, whose alpha is a normal vol. Any other goes with the lognormal vol at the money.
+func alphaPerVol(m market.Market, s models.SABR) float64 {
+	if level := m.Forward(s.Horizon) - m.Floor(s.Horizon) + s.Shift; s.Beta > 0 && level > 0 {
+		return numeric.Pow(level, 1-s.Beta)
+	}
+	return 1
 }
 
 func shifting(lowest float64, move func(shift float64) models.Model) *Vols {

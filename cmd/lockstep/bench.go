@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-mc/lockstep/gpu"
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/internal/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -86,7 +87,9 @@ func (f *benchFlags) run(c *cobra.Command) error {
 		r.Threads = runtime.GOMAXPROCS(0)
 	}
 	if f.backend == "all" || f.backend == "gpu" {
-		device, err := gpu.Open(gpu.Options{Skipped: func(reason error) { warn(c, []string{fmt.Sprint("not using ", reason)}) }})
+		device, err := gpu.Open(gpu.Options{Skipped: func(reason error) {
+			cli.Warn(c, []warning.Warning{warning.New(warning.UnusedDevice, "not using %v", reason)})
+		}})
 		switch {
 		case err == nil:
 			defer func() { _ = device.Close() }() // the results are in

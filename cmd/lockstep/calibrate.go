@@ -81,6 +81,7 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 			return cli.Fail(fmt.Errorf("--out: %w", err))
 		}
 	}
+	fit.Warnings = cli.Warnings(c)
 	if err := write(fit, c.OutOrStdout()); err != nil {
 		return cli.Fail(err)
 	}

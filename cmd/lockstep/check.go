@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -36,6 +37,7 @@ A job with no trades gets only a warning, since it can still be calibrated.`,
 	c.Flags().StringVar(&f.with.Model, "model", "", cli.ModelHelp)
 	c.Flags().StringVar(&f.with.Trades, "trades", "", "a `FILE` of trades, in place of the job's")
 	c.Flags().StringVar(&f.with.Shocks, "shocks", "", "a `FILE` of scenarios, in place of the job's")
+	cli.RegisterStrict(c)
 	return c
 }
 
@@ -45,7 +47,7 @@ func (f *checkFlags) check(c *cobra.Command, path string) error {
 		return err
 	}
 	found, err := job.Check(c.Context(), path, f.with)
-	if err == nil {
+	if cli.Note(c, slices.Concat(found.Warnings, found.Cautions)); err == nil {
 		err = write(found, c.OutOrStdout())
 	}
 	switch {

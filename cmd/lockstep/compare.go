@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -77,7 +78,7 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 		return err
 	}
 	var comparison report.Comparison
-	var warnings []string
+	var warnings []warning.Warning
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
 		o.Phase, o.Fitted = f.bar.phase, f.report.keepRival
 		comparison, warnings, err = book.Compare(ctx, simulator, o)
@@ -86,7 +87,8 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	warn(c, warnings)
+	cli.Warn(c, warnings)
+	comparison.Warnings = cli.Warnings(c)
 	if err := write(comparison, c.OutOrStdout()); err != nil {
 		return cli.Fail(err)
 	}

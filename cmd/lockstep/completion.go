@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/starter"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 var tableExtensions = []string{"csv", "tsv", "txt", "xlsx"}
@@ -81,7 +81,7 @@ func namedIn(usage string, words ...string) []string {
 
 func greekNames() []string {
 	names := []string{everything}
-	for _, greek := range pricing.AllGreeks() {
+	for _, greek := range report.Greeks() {
 		names = append(names, greek.String())
 	}
 	return names

@@ -57,5 +57,5 @@ func TestListsFilesAndNumbersComplete(t *testing.T) {
 	greeks, _ := completions(t, "price", "--greeks=")
 	_, err := parseGreeks(strings.Join(greeks, ","))
 	require.NoError(t, err)
-	assert.Len(t, greeks, 9)
+	assert.Len(t, greeks, 10)
 }

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -19,13 +21,13 @@ type jobFlags struct {
 	model           string
 	bar             progressBar // while it simulates
 	rarelySimulates bool        // so the backend is opened only if a calibration needs it
-	warned          []string    // while the job was read
 }
 
 func (f *jobFlags) register(c *cobra.Command, pathsHelp string) {
 	f.backendFlags.register(c)
 	c.Flags().StringVar(&f.model, "model", "", cli.ModelHelp)
 	cli.RegisterPaths(c, pathsHelp)
+	cli.RegisterStrict(c)
 }
 
 func loadJob(c *cobra.Command, path, savedModel string) (*job.Job, error) {
@@ -43,16 +45,10 @@ func (f *jobFlags) load(c *cobra.Command, path string, prepare func(*job.Job) (*
 	}
 	prepared, err := prepare(j)
 	j = cmp.Or(prepared, j)
-	if f.passOnWarnings(c, j); err != nil {
+	if cli.Warn(c, j.TakeWarnings()); err != nil {
 		return nil, err
 	}
 	return j, cli.ApplySettings(c, j)
-}
-
-func (f *jobFlags) passOnWarnings(c *cobra.Command, j *job.Job) {
-	warnings := j.TakeWarnings()
-	f.warned = append(f.warned, warnings...)
-	warn(c, warnings)
 }
 
 // simulate opens the backend, finishes the job's calibration on it, and then does the command's own work.
@@ -67,6 +63,9 @@ func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Cont
 	}
 	simulator, release, err := open(func(line string) {
 		bar.clear()
+		if message, warns := strings.CutPrefix(line, "warning: "); warns {
+			cli.Note(c, []warning.Warning{{Code: warning.UnusedDevice, Message: message}})
+		}
 		c.PrintErrln(report.Printable(line))
 	})
 	if err != nil {
@@ -83,7 +82,7 @@ func (f *jobFlags) simulate(c *cobra.Command, j *job.Job, work func(context.Cont
 	if ctx.Err() != nil {
 		return cli.Fail(errors.New("interrupted"))
 	}
-	warn(c, j.TakeWarnings())
+	cli.Warn(c, j.TakeWarnings())
 	if errors.As(err, &job.Unusable{}) {
 		return err
 	}

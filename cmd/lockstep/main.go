@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/report"
 )
 
 func main() { os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)) }
@@ -25,7 +24,7 @@ func rootCommand() *cobra.Command {
 		Long: `Lockstep prices exotic options by Monte Carlo simulation, with the same bits on every backend.
 
 Results go to standard output; progress, warnings and errors to standard error.
-Exit status: 0 all priced, 1 some trades failed or the run did, 2 the input was unusable.`,
+Exit status: 0 all priced, 1 some trades failed, or the run did, or --strict met a warning, 2 the input was unusable.`,
 		Example: `  lockstep init my-book   # a commented job, with its tables
   lockstep price my-book/job.yaml`,
 		Version:       version(),
@@ -57,11 +56,4 @@ func chooseFormat[T any](name string, formats map[string]T) (T, error) {
 		return format, fmt.Errorf("--format: %q is not one of %s", name, strings.Join(slices.Sorted(maps.Keys(formats)), ", "))
 	}
 	return format, nil
-}
-
-func warn(c *cobra.Command, warnings []string) {
-	keepForReport(c, warnings)
-	for _, warning := range warnings {
-		c.PrintErrln("warning:", report.Printable(warning))
-	}
 }

@@ -25,6 +25,7 @@ cut short, damaged or of another job is refused by name, with exit status 2.`,
 		RunE: func(c *cobra.Command, paths []string) error { return merge(c, paths, format) },
 	}
 	c.Flags().StringVar(&format, "format", "table", cli.FormatHelp)
+	cli.RegisterStrict(c)
 	return c
 }
 
@@ -49,7 +50,7 @@ func merge(c *cobra.Command, paths []string, format string) error {
 	if err != nil {
 		return err
 	}
-	warn(c, results.Warnings)
+	cli.Warn(c, results.Prices.Warnings)
 	if err := write(results.Prices, c.OutOrStdout()); err != nil {
 		return cli.Fail(err)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -79,7 +80,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return err
 	}
 	err = j.SettleAsksFor(f.method)
-	if f.passOnWarnings(c, j); err != nil {
+	if cli.Warn(c, j.TakeWarnings()); err != nil {
 		return err
 	}
 	if f.shard.Count > 0 {
@@ -87,7 +88,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 	}
 	f.rarelySimulates = f.method != job.Simulation
 	var prices report.Prices
-	var warnings []string
+	var warnings []warning.Warning
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
 		if f.method == job.Simulation {
 			prices, warnings, err = book.Price(ctx, simulator)
@@ -100,7 +101,8 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return err
 	}
 
-	warn(c, warnings)
+	cli.Warn(c, warnings)
+	prices.Warnings = cli.Warnings(c)
 	if err := write(prices, c.OutOrStdout()); err != nil {
 		return cli.Fail(err)
 	}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -84,7 +85,8 @@ trades: [{id: a, type: prdc, maturity: 3, frequency: 2, foreign_coupon: 10%, dom
 		lockstep(t, 0, "calibrate", job, "--no-reprice", "--out", saved)
 		assert.Equal(t, priceJSON(t, 0, job, "--paths", "300"), priceJSON(t, 0, job, "--paths", "300", "--model", saved), job)
 		_, warnings := lockstep(t, 0, "price", job, "--paths", "3000", "--backend", "cpu", "--model", saved)
-		assert.Empty(t, warnings, job)
+		_, direct := lockstep(t, 0, "price", job, "--paths", "3000", "--backend", "cpu")
+		assert.Equal(t, direct, strings.ReplaceAll(warnings, saved+": when it was calibrated: ", ""), job)
 	}
 	rewrite(t, hybrid, "sigma: 1%}, foreign", "sigma: 15%}, foreign")
 	_, problem := lockstep(t, 2, "price", hybrid)

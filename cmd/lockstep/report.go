@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -15,13 +14,13 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/stored"
 	"github.com/lockstep-mc/lockstep/internal/study"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // reportFlag writes a page about a run, once the run's own results are out.
 type reportFlag struct {
-	path     string
-	warnings []string
-	rivals   map[string][]study.Model // by underlying
+	path   string
+	rivals map[string][]study.Model // by underlying
 }
 
 func (f *reportFlag) register(c *cobra.Command) {
@@ -38,7 +37,6 @@ func (f *reportFlag) check(c *cobra.Command) error {
 	case f.path == "-" || isStandardOutput(c, f.path):
 		return errors.New("--report: standard output has the results, so the page needs a file of its own")
 	}
-	c.SetContext(context.WithValue(c.Context(), reportKey{}, f))
 	return f.checkTarget()
 }
 
@@ -75,15 +73,6 @@ func isStandardOutput(c *cobra.Command, path string) bool {
 	written, _ := out.Stat()
 	target, _ := os.Stat(path)
 	return os.SameFile(written, target)
-}
-
-type reportKey struct{}
-
-// keepForReport notes warnings for the page, if there is to be one.
-func keepForReport(c *cobra.Command, warnings []string) {
-	if f, asked := c.Context().Value(reportKey{}).(*reportFlag); asked {
-		f.warnings = append(f.warnings, warnings...)
-	}
 }
 
 func (f *reportFlag) keepRival(underlying string, rival study.Model) {
@@ -134,7 +123,7 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, j *job.Job, r
 	bar := newProgressBar(c.ErrOrStderr())
 	html, err := page.Render(ctx, page.Run{
 		Results: results, Underlyings: underlyings, Lab: study.Lab{Simulator: simulator, Options: j.Options}, Progress: bar.phase("reporting"),
-		Job: c.Flags().Arg(0), Command: commandLine(c, "report", "out"), Folder: folder, Version: c.Root().Version, Files: j.Files(), Warnings: f.warnings,
+		Job: c.Flags().Arg(0), Command: commandLine(c, "report", "out"), Folder: folder, Version: c.Root().Version, Files: j.Files(), Warnings: warning.Messages(cli.Warnings(c)),
 	})
 	bar.clear()
 	if ctx.Err() != nil {

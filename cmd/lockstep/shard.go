@@ -9,8 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -46,15 +48,15 @@ func (f *shardFlag) check(c *cobra.Command, method string) (err error) {
 
 // writeShard succeeds even if trades fail, since a scheduler would only run it again. The merge reports them.
 func (f *priceFlags) writeShard(c *cobra.Command, j *job.Job, book *job.Book) error {
-	start, err := book.Recipe(f.warned)
+	start, err := book.Recipe(cli.Warnings(c))
 	if err != nil {
 		return err
 	}
-	var warnings []string
+	var warnings []warning.Warning
 	err = f.simulate(c, j, func(ctx context.Context, simulator sim.Simulator) (err error) {
 		warnings, err = shard.Write(ctx, c.OutOrStdout(), simulator, shard.Job{Digest: j.Digest(), Book: start, Plan: book.WriteRecipe}, f.shard.Share)
 		return err
 	})
-	warn(c, warnings)
+	cli.Warn(c, warnings)
 	return err
 }

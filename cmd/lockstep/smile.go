@@ -33,12 +33,14 @@ with the density that each implies. A warning names the strikes at which a densi
 	c.Flags().StringVar(&f.underlying, "underlying", "", "the `NAME` of the one to show, if the job has several")
 	c.Flags().StringVar(&f.expiries, "expiries", "", "a `LIST` of tenors, dates or years (default: those quoted, or one year)")
 	c.Flags().StringVar(&f.strikes, "strikes", "", "a `LIST` of strikes (default: 13, over three deviations either way)")
+	cli.RegisterStrict(c)
 	return c
 }
 
 func (f *smileFlags) smile(c *cobra.Command, path string) error {
 	write, err := chooseFormat(f.format, map[string]func(report.Smiles, io.Writer) error{
-		"table": report.Smiles.Table, "json": report.Smiles.JSON, "csv": report.Smiles.CSV,
+		"table": report.Smiles.Table, "csv": report.Smiles.CSV,
+		"json": func(s report.Smiles, w io.Writer) error { return s.JSON(w, cli.Warnings(c)) },
 	})
 	if err != nil {
 		return err
@@ -63,7 +65,7 @@ func (f *smileFlags) smile(c *cobra.Command, path string) error {
 		return fmt.Errorf("--%w", err)
 	}
 	smiles, err := j.Smiles(splitList(f.expiries), slices.Compact(slices.Sorted(slices.Values(strikes))))
-	if warn(c, slices.Compact(j.TakeWarnings())); err != nil {
+	if cli.Warn(c, slices.Compact(j.TakeWarnings())); err != nil {
 		return err
 	}
 	return cli.Fail(write(smiles, c.OutOrStdout()))

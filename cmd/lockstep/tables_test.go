@@ -168,7 +168,7 @@ func TestCheckWritesJSON(t *testing.T) {
 	book := check.Must(json.Marshal(filepath.Join(filepath.Dir(job), "book.csv")))
 	assert.JSONEq(t, strings.ReplaceAll(`{"usable": true, "trades": 1, "bad_trades": 1, "problems": [
 		{"severity": "error", "file": BOOK, "row": 2, "column": "strike", "message": "\"NaN\" is not a number"},
-		{"severity": "warning", "file": BOOK, "row": 1, "column": "desk", "message": "unknown column, ignored"}]}`, "BOOK", string(book)), stdout)
+		{"severity": "warning", "file": BOOK, "row": 1, "column": "desk", "message": "unknown column, ignored", "code": "unknown-column"}]}`, "BOOK", string(book)), stdout)
 }
 
 func TestNoOutputLetsAnIDSteerATerminalOrASpreadsheet(t *testing.T) {

@@ -5,6 +5,7 @@ market:
   domestic: usd.csv
   foreign: eur.csv
   vols: quotes.csv
+  conventions: {delta: spot, atm: dns, strangle: smile}
 model: {type: local-vol, smile: sabr, method: formula} # the column LV
 compare:
   C: {type: sabr, beta: 0.5}

@@ -1,7 +1,7 @@
 # FX smiles out to 20 years, from C. Xiong, Volatility Surface of Foreign Exchange (2024), table 3, with stochastic rates.
 # The date, the spot, the rates and their parameters are assumed, and the trades are made up.
 valuation_date: 2024-06-03
-market: {spot: 100, domestic: 1%, foreign: 2%, vols: quotes.csv}
+market: {spot: 100, domestic: 1%, foreign: 2%, vols: quotes.csv, conventions: {strangle: smile}}
 model:
   type: hw-dupire
   domestic: {mean_reversion: 0.1, sigma: 0.7%}

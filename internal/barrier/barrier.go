@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/claim"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/reference"
 	"github.com/lockstep-mc/lockstep/market"
@@ -51,6 +52,12 @@ func Split(ctx context.Context, m market.Market, vol float64, o claim.Option) (L
 	if err := cmp.Or(models.BlackScholes{Vol: vol}.Check(m), fault.Future("expiry", o.Expiry), fault.Finite("strike", o.Strike)); err != nil {
 		return Legs{}, err
 	}
+	if o.Barrier.Exists() {
+		if err := dividend.Refuse(m, "the formula for a barrier"); err != nil {
+			return Legs{}, err
+		}
+	}
+	m, o.Strike = dividend.AboveFloor(m), o.Strike-m.Floor(o.Expiry)
 	flat, err := Flatten(m, vol, o.Expiry)
 	if err != nil {
 		return Legs{}, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -63,12 +64,12 @@ func (f *Asks) Apply(c *cobra.Command, j *job.Job) (err error) {
 
 // ParseGreeks reads the list of --greeks.
 func ParseGreeks(list string) (greeks []pricing.Greek, err error) {
-	all := pricing.AllGreeks()
+	all := report.Greeks()
 	for _, name := range SplitList(list) {
 		i := slices.IndexFunc(all, func(g pricing.Greek) bool { return g.String() == input.ColumnName(name) })
 		switch {
 		case name == Everything:
-			greeks = append(greeks, all...)
+			greeks = append(greeks, pricing.AllGreeks()...)
 		case name == "rho":
 			greeks = append(greeks, pricing.RhoDomestic, pricing.RhoForeign)
 		case i < 0:

@@ -28,7 +28,11 @@ func Run(ctx context.Context, root *cobra.Command, args []string, stdout, stderr
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	command, err := root.ExecuteContextC(ctx)
+	log := &warningLog{}
+	command, err := root.ExecuteContextC(context.WithValue(ctx, logKey{}, log))
+	if err == nil {
+		err = log.failIfStrict(command)
+	}
 	if err == nil {
 		return 0
 	}

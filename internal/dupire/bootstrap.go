@@ -7,6 +7,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -177,9 +178,9 @@ func (p *problem) worstMiss(values []float64) (notices []surface.Notice) {
 		wanted := p.smile.Variance(q.X)
 		variance, ok := surface.ImpliedVariance(q.X, kernels.Exp(p.logPrice(values, q.X)))
 		if miss := math.Abs(math.Sqrt(variance/wanted) - 1); miss > worst && q.X*q.X < 16*wanted {
-			worst, notices = miss, []surface.Notice{p.smile.Notice(q, "no smooth local vol gives the smile back here")}
+			worst, notices = miss, []surface.Notice{p.smile.Notice(warning.PoorFit, q, "no smooth local vol gives the smile back here")}
 			if ok {
-				notices[0] = p.smile.Notice(q, "no smooth local vol gives the smile back here: the nearest misses it by %+.1f bp",
+				notices[0] = p.smile.Notice(warning.PoorFit, q, "no smooth local vol gives the smile back here: the nearest misses it by %+.1f bp",
 					1e4*(p.smile.Vol(q.X, variance)-p.smile.Vol(q.X, wanted)))
 			}
 		}

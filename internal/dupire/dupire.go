@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // A local volatility lies within these.
@@ -28,7 +29,7 @@ func finish(f *leverage.Function, s *surface.Surface) (notices []surface.Notice)
 		step, roughest := longestStep(slice, s)
 		shortest := smile.Expiry / leverage.MostSteps
 		if step < shortest/2 && smile != noticed {
-			noticed, notices = smile, append(notices, smile.Notice(smile.Nearest(roughest),
+			noticed, notices = smile, append(notices, smile.Notice(warning.RoughModel, smile.Nearest(roughest),
 				"the smile is so near to arbitrage that paths may not follow its local vol; lockstep calibrate shows how well they do"))
 		}
 		slice.LongestStep = min(max(step, shortest), 1)

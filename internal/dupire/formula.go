@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/param"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // Formula applies Dupire's formula in total variance, at the middle of each step of the default grid.
@@ -27,7 +28,7 @@ func Formula(s *surface.Surface) (*leverage.Function, []surface.Notice, error) {
 			f.Slices = append(f.Slices, slice)
 		}
 		if x := between.nearestFault; math.Abs(x) < 4*smile.Deviation() {
-			notices = append(notices, smile.Notice(smile.Nearest(x),
+			notices = append(notices, smile.Notice(warning.Arbitrage, smile.Nearest(x),
 				"the wing beyond it admits arbitrage, so the local vol is kept flat from %.1f deviations out", math.Abs(x)/smile.Deviation()))
 		}
 	}

@@ -24,8 +24,8 @@ func (a ArithmeticAsian) Price(m market.Market, vol float64) (price float64, exa
 		strike -= spot / count
 	}
 	var mean, variance float64 // of the part to come, at a vol of 1
-	for _, t := range slices.Backward(a.Fixings) {
-		share := m.Forward(t) / count
+	for i, t := range slices.Backward(a.Clock.at(a.Fixings...)) {
+		share := m.Forward(a.Fixings[i]) / count
 		mean, variance = mean+share, variance+t*share*(share+2*mean)
 	}
 	value := max(0, float64(a.Option)*(mean-strike))
@@ -63,7 +63,7 @@ func (a ArithmeticAsian) tilt(m market.Market, vol, moneyness float64) (float64,
 	at, err := series.Vol(moneyness, last)
 	base, badLimit := limit.Vol(0, last)
 	const continuousSkew = 0.1
-	return at/(base*vol/small) + (skew(a.Fixings)-continuousSkew)*moneyness, cmp.Or(err, badLimit)
+	return at/(base*vol/small) + (skew(a.Clock.at(a.Fixings...))-continuousSkew)*moneyness, cmp.Or(err, badLimit)
 }
 
 // skew is the relative slope in log moneyness of the implied vol of a mean, for a small vol. Given the mean Y of the log

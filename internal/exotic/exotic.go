@@ -5,8 +5,10 @@ package exotic
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/barrier"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/reference"
 	"github.com/lockstep-mc/lockstep/market"
@@ -14,7 +16,22 @@ import (
 )
 
 func check(m market.Market, vol float64, option market.OptionType, paid float64) error {
-	return cmp.Or(models.BlackScholes{Vol: vol}.Check(m), option.Check(), fault.Time("paid", paid))
+	err := cmp.Or(models.BlackScholes{Vol: vol}.Check(m), option.Check(), fault.Time("paid", paid))
+	if m.Floor(0) > 0 {
+		err = cmp.Or(err, fault.Unsupported("dividends", "the formula takes none in cash"))
+	}
+	return err
+}
+
+// Clock turns a time into the one by which a constant vol has given the same variance. Nil changes no time.
+type Clock func(t float64) float64
+
+func (c Clock) at(times ...float64) []float64 {
+	read := slices.Clone(times)
+	for i := 0; c != nil && i < len(read); i++ {
+		read[i] = c(read[i])
+	}
+	return read
 }
 
 func discounted(m market.Market, paid, mean float64) (float64, error) {
@@ -31,6 +48,7 @@ type GeometricAsian struct {
 	Strike, Paid float64
 	Fixings      []float64 // rising times, from today on
 	Past         []float64 // the spots already fixed
+	Clock        Clock
 }
 
 // Price is exact on any curves.
@@ -56,7 +74,7 @@ func (a GeometricAsian) Price(m market.Market, vol float64) (float64, error) {
 		logForward += math.Log(m.Forward(t)) / float64(len(a.Fixings))
 	}
 	model := reference.BlackScholes{Spot: math.Exp(logForward), Vol: vol}
-	return discounted(m, a.Paid, model.GeometricAsian(float64(a.Option), a.Strike, 0, a.Fixings, a.Past))
+	return discounted(m, a.Paid, model.GeometricAsian(float64(a.Option), a.Strike, 0, a.Clock.at(a.Fixings...), a.Past))
 }
 
 // Lookback watches the spot at all times from today. With a Strike, a call pays the highest less that, and a put that
@@ -70,7 +88,7 @@ type Lookback struct {
 
 // Price is exact on flat curves. On others it takes the flat carry that gives back the forward at expiry.
 func (b Lookback) Price(m market.Market, vol float64) (float64, error) {
-	err, extreme := cmp.Or(check(m, vol, b.Option, b.Paid), fault.Time("expiry", b.Expiry)), m.Spot
+	err, extreme := cmp.Or(check(m, vol, b.Option, b.Paid), fault.Time("expiry", b.Expiry), dividend.Refuse(m, "the formula for a lookback")), m.Spot
 	if b.Extreme != nil {
 		err, extreme = cmp.Or(err, fault.Positive("extreme", *b.Extreme)), *b.Extreme
 	}
@@ -97,6 +115,7 @@ func (b Lookback) Price(m market.Market, vol float64) (float64, error) {
 type ForwardStart struct {
 	Option                      market.OptionType
 	Strike, Start, Expiry, Paid float64
+	Clock                       Clock
 }
 
 // Price is exact on any curves.
@@ -107,7 +126,8 @@ func (f ForwardStart) Price(m market.Market, vol float64) (float64, error) {
 		return 0, err
 	}
 	// Its value at the start is proportional to the spot then (Rubinstein 1991).
-	mean, err := market.VolType{}.Price(f.Option, m.Forward(f.Expiry), f.Strike*m.Forward(f.Start), f.Expiry-f.Start, vol)
+	times := f.Clock.at(f.Start, f.Expiry)
+	mean, err := market.VolType{}.Price(f.Option, m.Forward(f.Expiry), f.Strike*m.Forward(f.Start), max(0, times[1]-times[0]), vol)
 	if err != nil {
 		return 0, err
 	}

@@ -2,6 +2,7 @@
 package fault
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -119,4 +120,12 @@ func (u unsupported) Unwrap() []error { return []error{u.error, errors.ErrUnsupp
 // Unsupported is [In] for sound input to which a method does not apply. It matches [errors.ErrUnsupported].
 func Unsupported(name, format string, args ...any) error {
 	return unsupported{In(name, format, args...)}
+}
+
+// Context refuses a nil one.
+func Context(ctx context.Context) error {
+	if ctx == nil {
+		return errors.New("a context is needed")
+	}
+	return nil
 }

@@ -6,6 +6,9 @@ import (
 	"reflect"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
@@ -32,10 +35,29 @@ func At(model models.Model, expiry float64) (models.Model, error) {
 	return model, nil
 }
 
-// SpotOverForward returns the fixed ratio of the spot at a time to SABR's forward, which is for the model's horizon.
-func SpotOverForward(m market.Market, model models.SABR, t float64) float64 {
-	m.Spot = 1
-	return m.Forward(t) / m.Forward(model.Horizon)
+// ForFixings returns the model of a trade that reads the spot at several times, and so depends on forward vols.
+func ForFixings(model models.Model) models.Model {
+	if fit, is := model.(*calibrate.BlackScholesFit); is {
+		return fit.TermStructure()
+	}
+	return model
+}
+
+// ForBarriers returns the model of a barrier option or a touch.
+func ForBarriers(model models.Model) models.Model {
+	if fit, is := model.(*calibrate.BlackScholesFit); is && fit.BarriersOnTermStructure {
+		return fit.TermStructure()
+	}
+	return model
+}
+
+// SABROnSpot restates SABR for the spot at an expiry over a fixed scale, and returns that one's forward.
+// The model's own forward is for its horizon, and leaves out the cash dividends to come, which act as a shift.
+func SABROnSpot(m market.Market, model models.SABR, expiry float64) (_ models.SABR, forward, scale float64) {
+	scale = dividend.Carry(m, expiry) / dividend.Carry(m, model.Horizon)
+	floor := m.Floor(expiry) / scale
+	model.Shift -= floor
+	return model, m.Forward(model.Horizon) - m.Floor(model.Horizon) + floor, scale
 }
 
 // StrainsHagan reports whether a term that Hagan's formula takes to be small is not.
@@ -46,4 +68,33 @@ func StrainsHagan(m models.SABR, forward, expiry float64) bool {
 		vol = 0 // there is no boundary to come near
 	}
 	return m.Nu*m.Nu*expiry > 0.5 || math.Abs(m.Rho*m.Beta)*m.Nu*vol*expiry > 0.4 || (1-m.Beta)*vol*math.Sqrt(expiry) > 1.0/3
+}
+
+// Reach returns the last time that a fit to quotes knows, or +Inf for a model that has no such time.
+func Reach(model models.Model) float64 {
+	lastQuoted := func(f *leverage.Function) float64 { return f.Slices[max(0, len(f.Slices)-2)].End } // the last slice lies beyond
+	switch fit := model.(type) {
+	case *calibrate.BlackScholesFit:
+		if term, varies := fit.TermStructure().(models.LocalVol); varies {
+			return lastQuoted(term.Vol)
+		}
+	case *calibrate.SABRFit:
+		saved, _ := calibrate.Store(fit)
+		return saved.SABR.Fits[len(saved.SABR.Fits)-1].End
+	case *calibrate.LocalVolFit:
+		return lastQuoted(fit.Vol)
+	case *calibrate.BondDupireFit:
+		return lastQuoted(fit.Vol)
+	case *calibrate.SLVFit:
+		return fit.Leverage.Until(fault.Horizon).End
+	case *calibrate.HybridFit:
+		if fit.Leverage != nil {
+			return fit.Leverage.Until(fault.Horizon).End
+		}
+	case *calibrate.TimeDependentSABRFit:
+		return fit.Pieces[len(fit.Pieces)-1].End
+	case *calibrate.HullWhiteFit:
+		return fit.Sigma[len(fit.Sigma)-1].End
+	}
+	return math.Inf(1)
 }

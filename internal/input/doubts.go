@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 var unitsInTitle = regexp.MustCompile(`(?i)%|\b(per ?cent|pct|bps?|basis points?|thousands?|millions?|billions?|mio|mm|mn|000s)\b`)
@@ -52,7 +53,7 @@ func doubtUnits(rows []*Record, units map[string]string) (warnings []error) {
 	}
 	warn := func(r *Record, name, format string) {
 		if r != nil {
-			warnings = append(warnings, r.Wrap(fault.In(name, format, Excerpt(r.find(name).text))))
+			warnings = append(warnings, warning.Coded(warning.DoubtfulUnit, r.Wrap(fault.In(name, format, Excerpt(r.find(name).text)))))
 		}
 	}
 	for _, name := range []string{"atm", "vol", "black_vol"} {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // ColumnName is the form in which a header's cell is matched.
@@ -115,7 +116,7 @@ func score(row sheet.Row, known []string) int {
 
 // checkHeadings refuses a column that is given twice or looks misspelt. It reads a misspelt one as what it resembles,
 // so that its cells are checked too.
-func checkHeadings(at Place, headings []heading, columns, optional []string) (warnings, errs []error) {
+func checkHeadings(at Place, headings []heading, isEmpty func(column int) bool, columns, optional []string) (warnings, errs []error) {
 	absentFrom := func(names []string) []string {
 		return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 			return slices.ContainsFunc(headings, func(h heading) bool { return h.column == name })
@@ -128,13 +129,14 @@ func checkHeadings(at Place, headings []heading, columns, optional []string) (wa
 		}
 		name := Excerpt(h.written)
 		warn := func(format string, args ...any) {
-			warnings = append(warnings, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...))))
+			warnings = append(warnings, warning.Coded(warning.UnknownColumn, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...)))))
 		}
 		switch meant, perhaps := resembled(h.written, absent), resembled(h.written, absentOptional); {
 		case h.column != "" && seen[h.column]:
 			errs, headings[i].column = append(errs, at.Wrap(fault.In(h.column, "the column is given twice"))), ""
 		case h.column != "":
 			seen[h.column] = true
+		case isOurs(h) && isEmpty(i): // as in a template for all types of trade
 		case meant != "":
 			errs = append(errs, at.Wrap(fault.In(name, "unknown column; did you mean %q? If not, give it a name less like that", meant)))
 			if !seen[meant] && isTypo(h.written, meant) {
@@ -142,13 +144,23 @@ func checkHeadings(at Place, headings []heading, columns, optional []string) (wa
 			}
 		case perhaps != "":
 			warn("; did you mean %q?", perhaps)
-		case slices.Contains(columns, "notional") && slices.Contains(sizeOrSide, h.squashed):
-			warn("; a trade's size and side come from notional alone, which is 1 if it is left out and negative for a sale")
+		case slices.Contains(columns, "notional") && slices.Contains(sizes, h.squashed):
+			warn("; a trade's size comes from notional alone, which is 1 if it is left out")
 		default:
 			warn("%s", h.passedOverFor(headings))
 		}
 	}
 	return warnings, errs
+}
+
+// isOurs reports whether a heading is a column of some table.
+func isOurs(h heading) bool {
+	for column := range kinds {
+		if squash(column) == h.squashed {
+			return true
+		}
+	}
+	return h.squashed == "cashflows"
 }
 
 // passedOverFor says which other heading is read as the column that this one could be.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/sheet"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // Table is the cells of a file below its header, which have not yet been given a meaning.
@@ -50,6 +51,12 @@ func (t *Table) StartsWith(known []string, columns ...string) bool {
 	return len(t.rows) > 0 && slices.ContainsFunc(t.rows[0].Cells, func(c sheet.Cell) bool { return slices.Contains(columns, t.headingOf(c).column) })
 }
 
+func (t *Table) isEmpty(column int) bool {
+	return !slices.ContainsFunc(t.rows, func(row sheet.Row) bool {
+		return slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return int(c.Column) == column })
+	})
+}
+
 func (t *Table) headingOf(c sheet.Cell) heading {
 	if int(c.Column) >= len(t.headings) {
 		return heading{}
@@ -64,13 +71,17 @@ func (t *Table) Records(f Format, columns []string, optional ...string) (rows []
 	if match(t.headings, slices.Concat(columns, optional)); !slices.ContainsFunc(t.headings, func(h heading) bool { return slices.Contains(columns, h.column) }) {
 		return nil, nil, t.noHeader(columns)
 	}
-	warnings, errs := checkHeadings(t.header, t.headings, columns, optional)
+	if slices.Contains(optional, SideColumn) {
+		keepTerms(t.headings)
+	}
+	warnings, errs := checkHeadings(t.header, t.headings, t.isEmpty, columns, optional)
 	unnamed := map[int32]bool{}
 	for _, row := range t.rows {
 		rows = append(rows, t.record(row, func(cell sheet.Cell) {
 			if !unnamed[cell.Column] {
 				unnamed[cell.Column] = true
-				warnings = append(warnings, Place{t.header.File, row.Line}.Wrap(fmt.Errorf("column %d has no name, so %q and the cells below it are ignored", cell.Column+1, Excerpt(cell.Text))))
+				warnings = append(warnings, warning.Coded(warning.UnknownColumn,
+					Place{t.header.File, row.Line}.Wrap(fmt.Errorf("column %d has no name, so %q and the cells below it are ignored", cell.Column+1, Excerpt(cell.Text)))))
 			}
 		}))
 	}

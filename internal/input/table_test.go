@@ -97,7 +97,7 @@ func TestNothingInATableIsLostInSilence(t *testing.T) {
 		"id,rebate\na,1,5":                 `t.csv:2: cell 3, "5", is under no column`,
 		"id,rebate\n\"a\nb\",1\nc":         "t.csv:4: rebate: the row ends before this column",
 		"id,desk\na,FX":                    "t.csv:1: desk: unknown column, ignored",
-		"id,Buy/Sell\na,S":                 "size and side come from notional alone",
+		"id,Qty\na,5":                      "size comes from notional alone",
 		",id\n0,a":                         `t.csv:2: column 1 has no name, so "0"`,
 		"a,1\nid,rebate\nb,2":              "t.csv:1: this row is above the header, which is in row 2",
 		"All in %\nid,rebate\nb,2":         "t.csv:1: this row is above the header",

@@ -66,6 +66,7 @@ var synonyms = []synonym{
 	{"strike", "strikeprice strikerate strikelevel k", "atm"},
 	{"vol", "volatility impliedvol impliedvolatility midvol iv", "atm scenario black_vol normal_vol"},
 	{"barrier", "barrierlevel", ""},
+	{"gearing", "leverage leveragefactor leverageratio gearingfactor", ""},
 	{"lower", "lowerbarrier lowerlevel", ""},
 	{"upper", "upperbarrier upperlevel", ""},
 	{"discount", "discountfactor df", "rate deposit swap"},
@@ -76,8 +77,8 @@ var synonyms = []synonym{
 	{"amount", "cashflow", ""},
 }
 
-// sizeOrSide are the names under which desks keep what Lockstep reads only from a signed notional.
-var sizeOrSide = strings.Fields("quantity qty nominal amount size units position face faceamount principal side buysell longshort direction")
+// sizes are the names under which desks keep what Lockstep reads only from the notional.
+var sizes = strings.Fields("quantity qty nominal amount size units position face faceamount principal")
 
 var wingPattern = regexp.MustCompile(`^(?:(\d{1,2})(?:d|δ|delta)?)?(?:(rr|riskreversal)|bf|bfly|fly|butterfly|str|strangle)(?:(\d{1,2})(?:d|δ|delta)?)?(?:vol|mid)?$`)
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -165,7 +166,13 @@ func (r *Record) List(name string) []string {
 func (r *Record) Rows(name string, f Format, columns []string) (rows []*Record, warnings []error) {
 	for _, item := range r.items(name) {
 		row := mapping(r.File, item)
-		row.Allow(columns...)
+		known := columns
+		for _, f := range row.fields {
+			if slices.Contains(columns, SideColumn) && !slices.Contains(columns, f.name) && TermOf(f.name) != NoTerm {
+				known = append(slices.Clip(known), f.name)
+			}
+		}
+		row.Allow(known...)
 		rows = append(rows, row)
 	}
 	return rows, respell(rows, dialect{Format: f, inline: true})

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -33,10 +34,10 @@ func (j *Job) Book(path string) (*Book, error) {
 func (j *Job) readBook(path string) (*Book, error) {
 	rows, err := j.tradeRows(path)
 	b := &Book{job: j}
-	firstUse := map[string]input.Place{}
+	firstUse, terms := map[string]input.Place{}, termsByName{}
 	for _, row := range rows {
 		reader := tradeReader{Record: row, job: j.underlyingOf(row)}
-		trade := reader.trade()
+		trade := reader.trade(terms)
 		if first, used := firstUse[trade.ID]; used {
 			row.Refuse("id", "%q is already used at %s", input.Excerpt(trade.ID), first)
 		} else {
@@ -56,7 +57,7 @@ func (j *Job) readBook(path string) (*Book, error) {
 		j.warnOfUnusedFormats()
 	}
 	if len(rows) == 0 {
-		j.warn(j.top, "trades", "there are none")
+		j.warn(warning.NoTrades, j.top, "trades", "there are none")
 	}
 	return b, j.checkLabels(rows)
 }
@@ -82,7 +83,7 @@ var (
 )
 
 func (j *Job) tradeRows(path string) ([]*input.Record, error) {
-	l := layout{tradeColumns, slices.Concat(runningColumns, j.Asks.TotalsBy), slices.Concat(rateTradeColumns, pathTradeColumns), familyColumns}
+	l := layout{tradeColumns, slices.Concat(runningColumns, []string{input.SideColumn, "exercise"}, j.Asks.TotalsBy), slices.Concat(rateTradeColumns, pathTradeColumns), familyColumns}
 	if j.parts != nil {
 		l.optional = append(l.optional, pricing.ByUnderlying)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -77,7 +78,7 @@ func TestDoubtfulResultsWarn(t *testing.T) {
 		"within,vanilla,call,100,1.5,,,,,,,,,\nlong,vanilla,call,100,3,,,,,,,,,\nshort,vanilla,call,100,0.5,,,,,,,,,\nfar,vanilla,call,900,1,,,,,,,,,")
 	_, warnings, err := b.Price(t.Context(), check.Must(cpu.New(cpu.Options{})))
 	require.NoError(t, err)
-	text := strings.Join(warnings, "\n")
+	text := strings.Join(warning.Messages(warnings), "\n")
 	assert.Contains(t, text, "book.csv:3: long and 1 more: the expiry is outside the quoted ones")
 	assert.Contains(t, text, "book.csv:5: far: every path paid the same")
 }
@@ -92,6 +93,6 @@ func TestTradesBeyondTheReachOfHagansFormulaWarn(t *testing.T) {
 		_, warnings, err := b.Price(t.Context(), check.Must(cpu.New(cpu.Options{})))
 		require.NoError(t, err)
 		require.Len(t, warnings, 1)
-		assert.Contains(t, warnings[0], "book.csv:3: far: Hagan's formula is unreliable")
+		assert.Contains(t, warnings[0].Message, "book.csv:3: far: Hagan's formula is unreliable")
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/reprice"
-	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -25,7 +25,7 @@ type standard struct {
 
 var (
 	exactStandard = standard{1 << 22, 0.005} // for the models that should give every quote back
-	roughStandard = standard{1 << 20, 0.03}
+	roughStandard = standard{1 << 20, 0.01}
 )
 
 func (j *Job) standard() standard {
@@ -99,27 +99,14 @@ func (j *Job) warnOfRepricing(i int, vols []reprice.Vol) {
 	quotes := smile.Quotes()
 	for k, vol := range vols {
 		if q := quotes[k]; vol.Err != nil {
-			j.warnOfQuotes([]calibrate.Notice{{Smile: i, Strike: q.Strike, Text: vol.Err.Error()}})
+			j.warnOfQuotes([]calibrate.Notice{{Smile: i, Strike: q.Strike, Text: vol.Err.Error(), Code: warning.LeftOut}})
 		} else if excess := math.Abs(vol.Value-q.Vol) - float64(3*vol.StdErr); excess > worst {
 			text := fmt.Sprintf("the fit is poor: repricing gives a vol of %.4g for the quoted %.4g", vol.Value, q.Vol)
-			worst, notices = excess, []calibrate.Notice{{Smile: i, Strike: q.Strike, Text: text}}
+			worst, notices = excess, []calibrate.Notice{{Smile: i, Strike: q.Strike, Text: text, Code: warning.PoorFit}}
 		}
 	}
 	j.warnOfQuotes(notices)
 	if j.strainsHagan(smile.Expiry()) {
-		j.warn(j.vols.rows[i], "expiry", "Hagan's formula is unreliable this far out; trust the repriced vols")
-	}
-}
-
-// warnOfFormula names, for each smile that SABR's formula fits poorly, the quote that it misses most.
-func (j *Job) warnOfFormula() {
-	for i, smile := range j.vols.smiles {
-		_, formula := j.describeExpiry(i)
-		miss := func(q market.Quote) float64 { return math.Abs(formula(q.Strike) - q.Vol) }
-		worst := slices.MaxFunc(smile.Quotes(), func(a, b market.Quote) int { return cmp.Compare(miss(a), miss(b)) })
-		if miss(worst) > roughStandard.poorFit*smile.ATM().Vol {
-			j.warn(j.vols.rows[i], "expiry", "SABR fits this smile poorly: at strike %.6g it gives a vol of %.4g for the quoted %.4g", worst.Strike, formula(worst.Strike), worst.Vol)
-			j.fitWarnings = append(j.fitWarnings, j.Warnings[len(j.Warnings)-1])
-		}
+		j.warn(warning.StrainedFormula, j.vols.rows[i], "expiry", "Hagan's formula is unreliable this far out; trust the repriced vols")
 	}
 }

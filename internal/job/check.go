@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -46,7 +47,7 @@ func (j *Job) check(ctx context.Context, unread error, with Replacements) (found
 		book, err = j.readBook(with.Trades)
 		errs = append(errs, err)
 	} else if unread == nil {
-		j.warn(j.top, "trades", "there are none, so the job can be calibrated but not priced")
+		j.warn(warning.NoTrades, j.top, "trades", "there are none, so the job can be calibrated but not priced")
 	}
 	if unread == nil {
 		errs = append(errs, j.top.Locate(j.SettleAsks(), j.top.Section("simulation")))
@@ -63,12 +64,12 @@ func (j *Job) check(ctx context.Context, unread error, with Replacements) (found
 		}
 	}
 	found.Warnings = append(j.TakeWarnings(), j.checkRivals()...)
-	found.Cautions = append(book.fitWarnings(func(i int) bool { return valued[i].Paths > 0 }, true), book.caution(expiredWarning, func(i int) bool { return valued[i].Expired })...)
+	found.Cautions = book.cautioner().ofTheFit(func(i int) bool { return valued[i].Paths > 0 }).ofTheTrades(func(i int) []pricing.Warning { return valued[i].Warnings }).worded()
 	return found, ctx.Err()
 }
 
 // checkRivals reads the models of the compare sections. They are of no use to price, so what is wrong is a warning.
-func (j *Job) checkRivals() (warnings []string) {
+func (j *Job) checkRivals() (warnings []warning.Warning) {
 	for _, u := range j.underlyings() {
 		if u.broken || !u.top.Has("compare") && !j.top.Has("compare") {
 			continue
@@ -82,7 +83,7 @@ func (j *Job) checkRivals() (warnings []string) {
 			err = input.Join(err, unfit)
 		}
 		for _, problem := range input.All(err) {
-			warnings = append(warnings, problem.Error()+" (which matters only to compare)")
+			warnings = append(warnings, warning.New(warning.LeftOut, "%v (which matters only to compare)", problem))
 		}
 	}
 	return warnings
@@ -124,8 +125,7 @@ func (b *Book) rehearse(ctx context.Context) (trades []pricing.Valuation, unusab
 // flatBond has the payments of a model that is yet to be fitted, which are all that decides what it can price.
 func flatBond(o calibrate.BondDupireOptions) models.Model {
 	const vol = 0.1
-	flat := leverage.Tabulate(1, leverage.Range{Low: -1, High: 1}, func(float64) float64 { return vol })
-	flat.LongestStep = timegrid.UsualStep
+	flat := leverage.Flat(1, vol, timegrid.UsualStep)
 	return &models.BondDupire{
 		Cashflows: o.Cashflows, Alphas: slices.Repeat([]float64{1}, len(o.Cashflows)), MeanReversion: o.MeanReversion, Sigma: o.Sigma,
 		Level: vol, Vol: &leverage.Function{Slices: []leverage.Slice{flat}},

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/pde"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/study"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -46,7 +47,7 @@ type misfit struct {
 }
 
 // Compare prices each trade by every method that applies, under the job's own model and then under each rival.
-func (b *Book) Compare(ctx context.Context, simulator sim.Simulator, o CompareOptions) (report.Comparison, []string, error) {
+func (b *Book) Compare(ctx context.Context, simulator sim.Simulator, o CompareOptions) (report.Comparison, []warning.Warning, error) {
 	c := comparer{CompareOptions: o, simulator: simulator, fitted: map[string]bool{}}
 	c.table.Trades = make([]report.Compared, len(b.trades))
 	for _, u := range b.job.underlyings() {
@@ -85,7 +86,7 @@ func (c *comparer) compareOn(ctx context.Context, b *Book, u *Job, rows []int) e
 		}
 		other, err := u.refitAs(ctx, c.simulator, rival, c.Phase("calibrating "+rival.name))
 		if _, unusable := errors.AsType[Unusable](err); unusable && (rival.usual || rival.shared) {
-			if c.remarks.add(rival.name, remark{leftOut: true, underlying: u.name, text: err.Error()}); rival.shared {
+			if c.remarks.add(rival.name, remark{leftOut: true, underlying: u.name, Warning: warning.Warning{Code: warning.LeftOut, Message: err.Error()}}); rival.shared {
 				c.misfits = append(c.misfits, misfit{rival.name, err})
 			}
 			continue
@@ -112,7 +113,7 @@ func (c *comparer) compareOn(ctx context.Context, b *Book, u *Job, rows []int) e
 func (c *comparer) add(ctx context.Context, b *Book, rows []int, model string, methods []string) (err error) {
 	for _, method := range methods {
 		var prices report.Prices
-		var warnings []string
+		var warnings []warning.Warning
 		fresh := b.under(b.job, nil)
 		if fresh.job.Options.Progress = c.Phase(model + " " + method); method == Simulation {
 			prices, warnings, err = fresh.Price(ctx, c.simulator)
@@ -125,7 +126,7 @@ func (c *comparer) add(ctx context.Context, b *Book, rows []int, model string, m
 		c.remarks.addAll(model, warnings)
 		for k, t := range prices.Trades {
 			if errors.Is(t.Price.Err, pde.ErrTooSlow) {
-				c.remarks.add(model, remark{text: slowPDEWarning})
+				c.remarks.add(model, remark{Warning: warning.Warning{Code: warning.LeftOut, Message: slowPDEWarning}})
 				continue
 			}
 			trade := &c.table.Trades[rows[k]]

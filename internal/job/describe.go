@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/report"
 	"github.com/lockstep-mc/lockstep/internal/reprice"
 	"github.com/lockstep-mc/lockstep/models"
@@ -86,11 +87,15 @@ func (j *Job) describeExpiry(i int) (p report.Parameters, formula func(strike fl
 		}
 	case *calibrate.BlackScholesFit:
 		m, _ := fit.At(smile.Expiry()) // a fit has a model at each of its own expiries
-		return p.With("vol", m.Vol), func(float64) float64 { return m.Vol }
+		return p.With("vol", m.Vol), func(strike float64) float64 {
+			vol, _ := smileAt{j, smile.VolType(), smile.Forward(), smile.Expiry()}.flatCurve(m).vol(strike)
+			return vol
+		}
 	case *calibrate.SABRFit:
 		m, _ := fit.At(smile.Expiry())
 		return p.With("alpha", m.Alpha).With("beta", m.Beta).With("rho", m.Rho).With("nu", m.Nu).With("shift", m.Shift), func(strike float64) float64 {
-			vol, _ := m.ImpliedVol(smile.VolType(), smile.Forward(), strike, smile.Expiry())
+			onSpot, _, _ := fits.SABROnSpot(j.Market, m, smile.Expiry())
+			vol, _ := onSpot.ImpliedVol(smile.VolType(), smile.Forward(), strike, smile.Expiry())
 			return vol
 		}
 	case *calibrate.TimeDependentSABRFit:

@@ -29,7 +29,7 @@ type fitted struct {
 func (j *Job) extendsAFlatVol() bool {
 	switch j.Model.(type) {
 	case *calibrate.BlackScholesFit, *calibrate.SABRFit:
-		return true
+		return j.Market.Floor(0) == 0
 	case *calibrate.TimeDependentSABRFit:
 		return false
 	}
@@ -99,7 +99,7 @@ func (j *Job) notify(notices []calibrate.Notice) {
 
 func (j *Job) warnOfQuotes(notices []calibrate.Notice) {
 	for _, n := range notices {
-		j.warn(j.vols.source(n.Smile, n.Strike), "vol", "at expiry %s and strike %.6g: %s", input.Excerpt(j.vols.label(n.Smile)), n.Strike, n.Text)
+		j.warn(n.Code, j.vols.source(n.Smile, n.Strike), "vol", "at expiry %s and strike %.6g: %s", input.Excerpt(j.vols.label(n.Smile)), n.Strike, n.Text)
 	}
 }
 

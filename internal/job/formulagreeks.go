@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/formula"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/report"
@@ -35,7 +36,7 @@ func (j *Job) formulaGreeks(trade pricing.Trade, settled bool, asked []pricing.G
 		forms, err = j.greekForms(trade.Product)
 	}
 	var lacking []string
-	for _, g := range pricing.AllGreeks() {
+	for _, g := range report.Greeks() {
 		if !slices.Contains(asked, g) {
 			continue
 		}
@@ -49,7 +50,10 @@ func (j *Job) formulaGreeks(trade pricing.Trade, settled bool, asked []pricing.G
 			figures = append(figures, report.Figure{Name: form.name, Estimate: pricing.Estimate{Value: value, Err: fault.Finite("value", value)}})
 		}
 	}
-	const onlySome = "under sabr, formula gives only delta and vega"
+	onlySome := "under sabr, formula gives only delta and vega"
+	if forms[pricing.Theta] != nil {
+		onlySome = "formula gives no theta by date"
+	}
 	switch {
 	case figures == nil:
 		figures = []report.Figure{{Name: asked[0].String(), Estimate: pricing.Estimate{Err: errors.New(onlySome)}}}
@@ -111,13 +115,13 @@ func blackForms(g formula.Greeks) greekForms {
 
 func (j *Job) sabrGreeks(model models.SABR, v pricing.Vanilla) (greekForms, error) {
 	m := j.Market
-	carry, scale := fits.SpotOverForward(m, models.SABR{}, v.Expiry), fits.SpotOverForward(m, model, v.Expiry)
+	model, forward, scale := fits.SABROnSpot(m, model, v.Expiry)
 	discount := m.Domestic.Discount(m.Settlement.Delivery(v.Expiry))
-	r, err := formula.SABRGreeks(model, m.Forward(model.Horizon), v.Option, v.Strike/scale, v.Expiry)
+	r, err := formula.SABRGreeks(model, forward, v.Option, v.Strike/scale, v.Expiry)
 	if err != nil {
 		return nil, err
 	}
-	return sabrForms(r, discount*carry, discount*scale), nil
+	return sabrForms(r, discount*dividend.Carry(m, v.Expiry), discount*scale), nil
 }
 
 func sabrForms(r formula.SABRRisk, deltaUnit, vegaUnit float64) greekForms {

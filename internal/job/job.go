@@ -4,13 +4,13 @@ package job
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -24,17 +24,17 @@ type Job struct {
 	Model    models.Model
 	Options  pricing.Options
 	Asks     Asks
-	Warnings []string
+	Warnings []warning.Warning
 
-	root           *Job   // the file's own
-	parts          []*Job // its underlyings, if it names any
-	name, currency string
-	conversion     float64
-	pathsGiven     bool
-	files          *files
-	formats        input.Formats
-	formatted      *input.Record // the files that have a format of their own
-	quotes         quoteList
+	root                 *Job   // the file's own
+	parts                []*Job // its underlyings, if it names any
+	name, currency, base string
+	conversion           float64
+	pathsGiven           bool
+	files                *files
+	formats              input.Formats
+	formatted            *input.Record // the files that have a format of their own
+	quotes               quoteList
 
 	top         *input.Record
 	calendar    input.Calendar
@@ -49,7 +49,7 @@ type Job struct {
 	fromHistory bool         // the model's sigma is estimated
 	fitted      *fitted      // nil if every parameter is given
 	horizon     float64      // the latest time that the command needs the model for
-	fitWarnings []string
+	fitWarnings []warning.Warning
 	unfinished  func(context.Context, sim.Simulator) error
 	warned      map[string]bool
 }
@@ -103,17 +103,17 @@ func (j *Job) fraction(r *input.Record, name string, limits plausible) float64 {
 		r.Refuse(name, "%s would be %.6g%%; write %[1]s%% or %.6[3]g, or %.6[2]g%% if that is meant", text, 100*x, x/100)
 	case size > limits.doubtful && !j.warned[r.File+name]:
 		j.warned[r.File+name] = true
-		j.warn(r, name, "%s is read as %.6g%%; a percent sign would make the meaning plain", text, 100*x)
+		j.warn(warning.DoubtfulUnit, r, name, "%s is read as %.6g%%; a percent sign would make the meaning plain", text, 100*x)
 	}
 	return x
 }
 
-func (j *Job) warn(r *input.Record, name, format string, args ...any) {
-	j.Warnings = append(j.Warnings, fmt.Sprint(r.Locate(fault.In(name, format, args...))))
+func (j *Job) warn(code string, r *input.Record, name, format string, args ...any) {
+	j.Warnings = append(j.Warnings, warning.New(code, "%v", r.Locate(fault.In(name, format, args...))))
 }
 
 // TakeWarnings returns the warnings that have not been taken before.
-func (j *Job) TakeWarnings() (warnings []string) {
+func (j *Job) TakeWarnings() (warnings []warning.Warning) {
 	for _, part := range j.parts {
 		warnings = append(warnings, part.TakeWarnings()...)
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -133,11 +134,11 @@ func TestDoubtfulJobsWarn(t *testing.T) {
 	frown := "[{expiry: 1, strike: 90, vol: 15%}, {expiry: 1, strike: 100, vol: 20%}, {expiry: 1, strike: 110, vol: 15%}]"
 	for text, want := range map[string]string{
 		"market: {spot: 1, domestic: 0.54}\n" + blackScholes:                                            "job.yaml:1: domestic: 0.54 is read as 54%",
-		withVols(frown) + sabr:                                                                          "job.yaml:4: expiry: SABR fits this smile poorly: at strike 100",
+		withVols(frown) + sabr:                                                                          "job.yaml:4: vol: at expiry 1 and strike 100: SABR fits poorly, and here worst, by about -333 bp",
 		withVols("[{expiry: 1, strike: 9, vol: 20%}]") + blackScholes:                                   "job.yaml:4: strike: every strike of this expiry is to one side",
 		"market: {spot: 0.02, domestic: 0, vols: 65, conventions: {vol_type: normal}}\n" + blackScholes: "vols: 65 is read as 6500%",
 	} {
-		assert.Contains(t, strings.Join(load(text).Warnings, "\n"), want)
+		assert.Contains(t, strings.Join(warning.Messages(load(text).Warnings), "\n"), want)
 	}
 	assert.Empty(t, load("market: {spot: 1, domestic: 150%}\nmodel: {type: black-scholes, vol: 400%}").Warnings)
 }

@@ -8,9 +8,10 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -34,10 +35,10 @@ func (j *Job) SettleAsksFor(method string) error {
 		return j.SettleAsks()
 	}
 	if len(j.Asks.Scenarios) > 0 {
-		j.warn(j.top, "scenarios", "are left out, since only --method mc gives them")
+		j.warn(warning.UnusedInput, j.top, "scenarios", "are left out, since only --method mc gives them")
 	}
 	if j.Asks.Totals {
-		j.warn(j.top, "totals", "are left out, since only --method mc gives them")
+		j.warn(warning.UnusedInput, j.top, "totals", "are left out, since only --method mc gives them")
 	}
 	j.Asks.Scenarios, j.Asks.Totals = nil, false
 	if method != VannaVolga {
@@ -64,7 +65,7 @@ func (j *Job) fitSmile() (err error) {
 	case j.vols.smiles[0].VolType() != market.VolType{}:
 		err = section.Locate(fault.Unsupported("vols", "vanna-volga needs plain lognormal ones"))
 	case j.Market.Dividends != nil:
-		err = section.Locate(fault.Unsupported("dividends", "vanna-volga takes only a yield, as foreign"))
+		err = section.Locate(dividend.Refuse(j.Market, VannaVolga))
 	default:
 		if j.smile, err = calibrate.Surface(j.Market, j.vols.smiles, calibrate.SplineSmile); err != nil {
 			return j.locateFit(err, section)
@@ -90,7 +91,7 @@ func (j *Job) opinions(ctx context.Context, method string, trades []pricing.Trad
 }
 
 // PriceBy is [Book.Price] by a method that does not simulate. Every method takes its threads from the options.
-func (b *Book) PriceBy(ctx context.Context, method string, o pricing.PDEOptions) (prices report.Prices, warnings []string, err error) {
+func (b *Book) PriceBy(ctx context.Context, method string, o pricing.PDEOptions) (prices report.Prices, warnings []warning.Warning, err error) {
 	results, err := b.resultsBy(ctx, method, o)
 	if err != nil {
 		return prices, nil, err
@@ -98,12 +99,12 @@ func (b *Book) PriceBy(ctx context.Context, method string, o pricing.PDEOptions)
 	valued := make([]pricing.Valuation, len(results))
 	for i, r := range results {
 		valued[i].Underlying, valued[i].Price = b.readers[i].job.name, pricing.Estimate{Value: r.Price, Err: r.Err}
-		valued[i].Expired = r.Err == nil && b.isSettled(i)
+		valued[i].Expired = slices.ContainsFunc(r.Warnings(), func(w pricing.Warning) bool { return w.Code == warning.Expired })
 	}
 	prices = b.report(valued)
 	prices.Backend, prices.Method, prices.Options = method, method, pricing.Options{Seed: b.job.Options.Seed}
 	var notes []string
-	lacking := make([]string, len(results))
+	lacking := make([]string, len(results)) // the Greeks that a formula leaves out
 	for i, r := range results {
 		trade, u := &prices.Trades[i], b.readers[i].job
 		if trade.Price.Err != nil {
@@ -120,23 +121,19 @@ func (b *Book) PriceBy(ctx context.Context, method string, o pricing.PDEOptions)
 		}
 		trade.NamedGreeks, lacking[i] = u.formulaGreeks(b.trades[i], trade.Expired, b.job.Asks.Greeks)
 	}
-	warnings = b.caution(expiredWarning, func(i int) bool { return valued[i].Expired })
+	c := b.cautioner().ofTheTrades(func(i int) []pricing.Warning { return results[i].Warnings() })
 	if len(lacking) > 0 && slices.Max(lacking) != "" { // which is the same for every trade that has one
-		warnings = append(warnings, b.caution(slices.Max(lacking), func(i int) bool { return lacking[i] != "" })...)
+		c.add(warning.LeftOut, slices.Max(lacking), func(i int) bool { return lacking[i] != "" })
 	}
 	for _, note := range notes {
-		warnings = append(warnings, b.caution(note, func(i int) bool { return results[i].Note == note })...)
+		c.add(warning.Approximate, note, func(i int) bool { return results[i].Note == note })
 	}
-	return prices, append(warnings, b.fitWarnings(func(i int) bool { return b.readers[i].expiry > 0 }, method != VannaVolga)...), nil
-}
-
-// isSettled reports whether a trade's last payment is past.
-func (b *Book) isSettled(i int) bool {
-	last := b.readers[i].job.Market.Settlement.Delivery(b.readers[i].expiry)
-	if paid, is := b.trades[i].Product.(pricing.Paid); is {
-		last = slices.Max(paid.Dates)
+	if method == VannaVolga {
+		c.add(warning.BeyondQuotes, extendedWarning, func(i int) bool { return b.readers[i].job.beyondQuotes(b.readers[i].expiry) })
+	} else {
+		c.ofTheFit(func(i int) bool { return b.readers[i].expiry > 0 })
 	}
-	return last < -timegrid.Tolerance
+	return prices, c.worded(), nil
 }
 
 // batch is the trades between two reports of progress.

@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/models"
 )
 
@@ -60,6 +61,9 @@ func (j *Job) readModelIn(owner *input.Record, key string) error {
 	}
 	if describeModel(j.Model).Model != "" && j.vols != nil && !j.fromHistory {
 		j.fitted = &fitted{expiries: slices.Sorted(slices.Values(j.vols.expiries())), flat: j.vols.flat && j.extendsAFlatVol()}
+		if j.vols.flat && j.Market.Floor(0) > 0 {
+			j.warn(warning.PoorFit, j.vols.rows[0], "vols", "with cash dividends no model has one implied vol for all expiries, so this one is matched at one year")
+		}
 	}
 	return r.Locate(j.Model.Check(j.Market), j.top.Section("market"))
 }
@@ -107,7 +111,8 @@ func (j *Job) needVols(r *input.Record, parameter string) error {
 }
 
 func (j *Job) readBlackScholes(r *input.Record) error {
-	r.Allow("type", "vol")
+	r.Allow("type", "vol", "barriers")
+	onTermStructure := input.ChoiceOr(r, "barriers", map[string]bool{"single-vol": false, "term-structure": true}, false)
 	if r.Has("vol") {
 		j.Model = models.BlackScholes{Vol: j.fraction(r, "vol", plausibleModelVol)}
 		return r.Err()
@@ -119,16 +124,18 @@ func (j *Job) readBlackScholes(r *input.Record) error {
 	if err != nil {
 		return j.locateFit(err, r)
 	}
-	j.Model = fit
+	j.Model, fit.BarriersOnTermStructure = fit, onTermStructure
+	j.notify(fit.Notices)
 	return nil
 }
 
 // hestonParameters returns the model if no parameter is missing.
 func (j *Job) hestonParameters(r *input.Record) (o calibrate.HestonOptions, whole models.Heston, missing string) {
-	r.Allow("type", "v0", "kappa", "theta", "xi", "rho")
+	r.Allow("type", "v0", "kappa", "theta", "xi", "rho", "weights")
 	o = calibrate.HestonOptions{
 		V0: j.given(r, "v0", plausibleModelVol), Kappa: j.given(r, "kappa", anySize), Theta: j.given(r, "theta", plausibleModelVol),
 		Xi: j.given(r, "xi", plausibleVolOfVol), Rho: j.given(r, "rho", anySize),
+		EvenWeights: input.ChoiceOr(r, "weights", map[string]bool{"relative": false, "vol": true}, false),
 	}
 	if missing = firstMissing(r, "v0", "kappa", "theta", "xi", "rho"); missing == "" {
 		whole = models.Heston{V0: *o.V0, Kappa: *o.Kappa, Theta: *o.Theta, Xi: *o.Xi, Rho: *o.Rho}
@@ -196,7 +203,7 @@ func (j *Job) readSABR(r *input.Record) error {
 		return j.locateFit(err, r)
 	}
 	j.Model = fit
-	j.warnOfFormula()
+	j.notify(fit.Notices)
 	return nil
 }
 

@@ -43,10 +43,8 @@ func (r *tradeReader) lookback() pricing.Product {
 	b := pricing.Lookback{Option: input.Choice(r.Record, "option", optionTypes), Expiry: r.expiry, Strike: r.optional("strike"), Extreme: r.optional("extreme")}
 	if r.Has("fixings") {
 		b.Fixings = r.fixings()
-	} else if start := r.timeOr("start", 0); start > 0 {
-		r.Fail(fault.In("start", "may be in the future only with fixings"))
-	} else if start < 0 && b.Extreme == nil && r.expiry >= 0 {
-		r.Fail(fault.In("extreme", "is missing, and a lookback that has started needs its best spot so far"))
+	} else {
+		b.Start = r.timeOr("start", 0)
 	}
 	return b
 }

@@ -26,7 +26,7 @@ func TestEveryTradeOnFixingsIsRead(t *testing.T) {
 	halves := []float64{0.5, 1}
 	for trade, want := range map[string]pricing.Product{
 		"type: asian, option: put, strike: 9, expiry: 1, fixings: 2, average: geometric": pricing.Asian{Option: market.Put, Strike: 9, Expiry: 1, Fixings: halves, Geometric: true},
-		"type: lookback, option: call, expiry: 1, start: -1, extreme: 90":                pricing.Lookback{Option: market.Call, Expiry: 1, Extreme: new(90.0)},
+		"type: lookback, option: call, expiry: 1, start: -1, extreme: 90":                pricing.Lookback{Option: market.Call, Expiry: 1, Extreme: new(90.0), Start: -1},
 		"type: forward-start, option: call, strike: 105%, start: 0.5, expiry: 1":         pricing.ForwardStart{Option: market.Call, Strike: 1.05, Start: 0.5, Expiry: 1},
 		"type: range-accrual, lower: 1, upper: 2, coupon: 3%, expiry: 1, fixings: 0.5 1": pricing.RangeAccrual{Lower: 1, Upper: 2, Coupon: 0.03, Expiry: 1, Fixings: halves},
 		"type: tarf, option: put, strike: 9, target: 2, last_gain: full, fixings: [0.5, 1], payment_date: [1, 2]": pricing.Paid{

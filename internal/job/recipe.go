@@ -7,17 +7,20 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/currency"
 	"github.com/lockstep-mc/lockstep/internal/hook"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
 var writeRecipe = hook.WriteRecipe.(func(
-	context.Context, recipe.Sink, sim.Simulator, pricing.Options, pricing.Underlying, []pricing.Trade, pricing.Request) ([]pricing.Valuation, error))
+	context.Context, recipe.Sink, sim.Simulator, pricing.Options, pricing.Underlying, []currency.Pair, []pricing.Trade, pricing.Request,
+) ([]pricing.Valuation, currency.Conversion, error))
 
 // Recipe returns the start of the book's recipe, with the warnings that the job has given so far.
-func (b *Book) Recipe(warnings []string) (*recipe.Book, error) {
+func (b *Book) Recipe(warnings []warning.Warning) (*recipe.Book, error) {
 	j, o := b.job, b.job.Options
 	if j.hasTarget() {
 		return nil, errors.New("target_stderr: cannot be shared between machines, since it chooses the paths from the results so far; give a number of paths instead")
@@ -47,12 +50,16 @@ func (b *Book) WriteRecipe(ctx context.Context, simulator sim.Simulator, index i
 	if show := options.Progress; show != nil {
 		options.Progress = func(share float64) { show((float64(index) + share) / float64(len(j.underlyings()))) }
 	}
-	valued, err := writeRecipe(ctx, sink, simulator, options, u.forPricer(), trades, j.Asks.Request)
+	request := j.Asks.Request
+	if u.isSaved() {
+		request.Greeks = slices.DeleteFunc(slices.Clone(request.Greeks), movesVols)
+	}
+	valued, conversion, err := writeRecipe(ctx, sink, simulator, options, u.forPricer(), j.pairs(), trades, request)
 	if err != nil {
 		return nil, err
 	}
 
-	written := &recipe.Underlying{Name: u.name, Conversion: u.conversion, Warnings: u.TakeWarnings()}
+	written := &recipe.Underlying{Name: u.name, Conversion: conversion, Warnings: u.TakeWarnings()}
 	for _, quote := range u.quotes.names {
 		written.Quotes = append(written.Quotes, recipe.Quote{Expiry: quote.Expiry, Name: quote.Quote})
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -77,7 +78,8 @@ func (j *Job) refit(ctx context.Context, simulator sim.Simulator, quote int, shi
 		return nil, fmt.Errorf("with %s moved by %.3g: %w", what, shift, err)
 	}
 	if len(moved.fitWarnings) > len(j.fitWarnings) {
-		j.Warnings = append(j.Warnings, fmt.Sprintf("with %s moved by %.3g, the fit has more warnings, such as: %s", what, shift, moved.fitWarnings[len(moved.fitWarnings)-1]))
+		last := moved.fitWarnings[len(moved.fitWarnings)-1]
+		j.Warnings = append(j.Warnings, warning.New(last.Code, "with %s moved by %.3g, the fit has more warnings, such as: %s", what, shift, last.Message))
 	}
 	return moved.Model, nil
 }

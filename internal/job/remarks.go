@@ -3,12 +3,14 @@ package job
 import (
 	"slices"
 	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // remark is a warning of a comparison, without the models that it is about.
 type remark struct {
-	text       string
-	leftOut    bool   // the text is why they are
+	warning.Warning
+	leftOut    bool   // the message is why they are
 	underlying string // that they are left out on, if the job names it
 }
 
@@ -30,13 +32,13 @@ func (all *remarks) add(model string, r remark) {
 	}
 }
 
-func (all *remarks) addAll(model string, texts []string) {
-	for _, text := range texts {
-		all.add(model, remark{text: text})
+func (all *remarks) addAll(model string, warnings []warning.Warning) {
+	for _, w := range warnings {
+		all.add(model, remark{Warning: w})
 	}
 }
 
-func (all *remarks) warnings() (warnings []string) {
+func (all *remarks) warnings() (warnings []warning.Warning) {
 	for _, r := range all.order {
 		about := strings.Join(all.models[r], ", ")
 		if r.leftOut && len(all.models[r]) > 1 {
@@ -47,7 +49,8 @@ func (all *remarks) warnings() (warnings []string) {
 		if r.underlying != "" {
 			about += " on " + r.underlying
 		}
-		warnings = append(warnings, about+": "+r.text)
+		r.Message = about + ": " + r.Message
+		warnings = append(warnings, r.Warning)
 	}
 	return warnings
 }

@@ -127,8 +127,6 @@ func (r rival) suits(u *Job) bool {
 		return true
 	case u.vols == nil:
 		return false
-	case u.Market.Dividends != nil:
-		return r.name == "local-vol" || strings.HasPrefix(r.name, "slv")
 	}
 	return r.name == "sabr" || u.hasSpot != (r.name == "hull-white")
 }

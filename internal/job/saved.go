@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // SavedModel returns the contents of a file from which a job gets this one's calibrated model.
@@ -23,7 +24,11 @@ func (j *Job) SavedModel() ([]byte, error) {
 	if j.fitted.saved {
 		calibratedOn = j.fitted.market
 	}
-	return stored.File{Market: calibratedOn, Warnings: j.fitWarnings, Model: model}.Encode()
+	file := stored.File{Market: calibratedOn, Model: model}
+	for _, w := range j.fitWarnings {
+		file.Warnings, file.Codes = append(file.Warnings, w.Message), append(file.Codes, w.Code)
+	}
+	return file.Encode()
 }
 
 func (j *Job) storedMarket() stored.Market {
@@ -67,9 +72,14 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	j.fitted, j.fitWarnings = &fitted{expiries: file.Market.Expiries, flat: file.Market.FlatVol, saved: true, market: file.Market}, file.Warnings
-	for _, warning := range file.Warnings {
-		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: when it was calibrated: %s", path, warning))
+	j.fitted = &fitted{expiries: file.Market.Expiries, flat: file.Market.FlatVol, saved: true, market: file.Market}
+	for i, message := range file.Warnings {
+		code := warning.Uncoded
+		if i < len(file.Codes) {
+			code = file.Codes[i]
+		}
+		j.fitWarnings = append(j.fitWarnings, warning.Warning{Code: code, Message: message})
+		j.Warnings = append(j.Warnings, warning.New(code, "%s: when it was calibrated: %s", path, message))
 	}
 	if j.vols != nil && file.Model.HullWhite != nil && file.Market.Coterminal > 0 {
 		if kept := j.vols.coterminal(file.Market.Coterminal); len(kept.smiles) > 0 {
@@ -77,10 +87,10 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 		}
 	}
 	if change := changeBetween(file.Market, j.storedMarket()); change != "" {
-		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: the model was calibrated %s, so it may not give today's quotes back", path, change))
+		j.Warnings = append(j.Warnings, warning.New(warning.StaleModel, "%s: the model was calibrated %s, so it may not give today's quotes back", path, change))
 	}
 	if file.Engine != program.Engine {
-		j.Warnings = append(j.Warnings, fmt.Sprintf("%s: the model was saved by engine %s, and this is %s, so the last bits of a price may differ", path, input.Excerpt(file.Engine), program.Engine))
+		j.Warnings = append(j.Warnings, warning.New(warning.StaleModel, "%s: the model was saved by engine %s, and this is %s, so the last bits of a price may differ", path, input.Excerpt(file.Engine), program.Engine))
 	}
 	return nil
 }

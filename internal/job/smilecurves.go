@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/pivots"
 	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
@@ -42,7 +43,7 @@ func (j *Job) fitQuotedSmile() (err error) {
 		return nil
 	}
 	if j.smile, err = j.fitSurface(j.top.Section("market"), calibrate.SplineSmile); err != nil && j.smileVolType() != (market.VolType{}) {
-		j.Warnings, err = append(j.Warnings, "the smile market is left out, since its surface cannot take these quotes: "+err.Error()), nil
+		j.Warnings, err = append(j.Warnings, warning.New(warning.LeftOut, "the smile market is left out, since its surface cannot take these quotes: %v", err)), nil
 	}
 	return err
 }
@@ -60,7 +61,7 @@ func (s smileAt) curves() (curves []curve, err error) {
 	}
 	switch model := model.(type) {
 	case models.BlackScholes:
-		curves = append(curves, curve{name: "black-scholes", vol: s.converted(1, market.VolType{}, func(float64) (float64, error) { return model.Vol, nil })})
+		curves = append(curves, s.flatCurve(model))
 	case models.Heston:
 		curves = append(curves, s.hestonCurves(model)...)
 	case models.SABR:
@@ -84,7 +85,7 @@ func (s smileAt) quotedCurves() []curve {
 	hedge, err := pivots.Find(s.Market, s.conventionsAt(s.expiry), s.expiry, s.smile.Vol)
 	v, unusable := formula.NewVannaVolga(s.forward, s.expiry, hedge)
 	if err := cmp.Or(err, unusable); err != nil {
-		s.warn(s.top.Section("market"), "vols", "there is no vanna-volga smile at %.6g years: %v", s.expiry, err)
+		s.warn(warning.LeftOut, s.top.Section("market"), "vols", "there is no vanna-volga smile at %.6g years: %v", s.expiry, err)
 		return curves
 	}
 	return append(curves, curve{name: "vanna-volga", vol: v.Vol}, curve{name: "vv-first", vol: v.FirstOrderVol}, curve{name: "vv-second", vol: v.SecondOrderVol})
@@ -120,18 +121,29 @@ func (s smileAt) converted(scale float64, from market.VolType, smile func(strike
 	})
 }
 
+// flatCurve has a skew if there are cash dividends to come.
+func (s smileAt) flatCurve(model models.BlackScholes) curve {
+	aboveFloor := market.VolType{Shift: 0 - s.Market.Floor(s.expiry)}
+	return curve{name: "black-scholes", vol: s.converted(1, aboveFloor, func(float64) (float64, error) { return model.Vol, nil })}
+}
+
 func (s smileAt) hestonCurves(model models.Heston) []curve {
-	curves := []curve{{name: "heston", rough: true, vol: s.implied(1, func(e formula.European) (float64, error) { return formula.Heston(model, s.forward, e) })}}
+	floor := s.Market.Floor(s.expiry)
+	curves := []curve{{name: "heston", rough: true, vol: s.implied(1, func(e formula.European) (float64, error) {
+		e.Strike -= floor
+		return formula.Heston(model, s.forward-floor, e)
+	})}}
 	if series, err := expansion.Heston(model); err == nil {
-		curves = append(curves, curve{name: "series", vol: s.converted(1, market.VolType{}, func(strike float64) (float64, error) {
-			return series.Vol(math.Log(strike/s.forward), s.expiry)
+		curves = append(curves, curve{name: "series", vol: s.converted(1, market.VolType{Shift: 0 - floor}, func(strike float64) (float64, error) {
+			return series.Vol(math.Log((strike-floor)/(s.forward-floor)), s.expiry)
 		})})
 	}
 	return curves
 }
 
 func (s smileAt) sabrCurves(model models.SABR) (curves []curve) {
-	scale, forward, own := fits.SpotOverForward(s.Market, model, s.expiry), s.Market.Forward(model.Horizon), s.volType
+	model, forward, scale := fits.SABROnSpot(s.Market, model, s.expiry)
+	own := s.volType
 	hagan := func(strike float64) (float64, error) { return model.ImpliedVol(own, forward, strike, s.expiry) }
 	if model.Boundary == models.Free && model.Beta > 0 && model.Beta < 0.5 {
 		own, hagan = market.VolType{Normal: true}, func(strike float64) (float64, error) {

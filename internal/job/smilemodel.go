@@ -45,9 +45,6 @@ func (j *Job) fitLocalVol(r *input.Record) (*calibrate.SurfaceFit, *calibrate.Lo
 	if err := j.needQuotes(r); err != nil {
 		return nil, nil, err
 	}
-	if j.vols.flat && j.Market.Floor(0) > 0 {
-		j.warn(j.vols.rows[0], "vols", "with cash dividends no model has one implied vol for all expiries, so this one is matched at one year")
-	}
 	s, err := j.fitSurface(r, shape)
 	if err != nil {
 		return nil, nil, err
@@ -175,10 +172,7 @@ func (j *Job) fitTimeDependentSABR(r *input.Record) (*calibrate.TimeDependentSAB
 	if err := j.needQuotes(r); err != nil {
 		return nil, err
 	}
-	quotedShift := 0.0
-	if j.Market.Dividends == nil {
-		quotedShift = j.vols.smiles[0].VolType().Shift
-	}
+	quotedShift := j.vols.smiles[0].VolType().Shift
 	o := calibrate.TimeDependentSABROptions{
 		Beta: r.NumberOr("beta", 0.5), Shift: r.NumberOr("shift", quotedShift),
 		AverageSkew: input.ChoiceOr(r, "skew", map[string]bool{"moment": false, "average": true}, false),

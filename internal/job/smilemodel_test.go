@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -30,7 +31,7 @@ func TestUnusableSmileModelsNameTheLineAndTheField(t *testing.T) {
 		{dividend("{ex_date: 0.5}") + "model: slv", "job.yaml:5: cash: is missing"},
 		{dividend("{ex_date: 0.5, cash: 200}") + "model: slv", "job.yaml:5: dividends: those in cash are worth 200"},
 		{dividend("{ex_date: 2, cash: 95}") + "model: slv", "job.yaml:4: strike: 90 is not above 95"},
-		{dividend("{ex_date: 0.5, cash: 1}") + "model: heston", "job.yaml:5: dividends: need the model local-vol or slv"},
+		{dividend("{ex_date: 0.5, cash: 1}") + "model: {type: hw-dupire, domestic: {mean_reversion: 0, sigma: 1%}, foreign: {mean_reversion: 0, sigma: 1%}}", "job.yaml:5: dividends: this model takes only a yield"},
 		{withVols("[{expiry: 1, atm: 30%}, {expiry: 2, atm: 20%}]") + "  dividends: [{ex_date: 3, cash: 0.01}]\nmodel: slv", "calendar arbitrage"},
 	} {
 		_, err := parseText("job.yaml", c[0])
@@ -44,7 +45,7 @@ func TestButterflyWarningHasTheQuotesOwnLine(t *testing.T) {
     - {expiry: 1, strike: 95, vol: 21%}
     - {expiry: 1, strike: 100, vol: 21.5%}`) + "model: local-vol")
 	require.NotEmpty(t, j.Warnings)
-	assert.Contains(t, j.Warnings[0], "job.yaml:7: vol: at expiry 1 and strike 100: butterfly arbitrage: the vol is moved by -")
+	assert.Contains(t, j.Warnings[0].Message, "job.yaml:7: vol: at expiry 1 and strike 100: butterfly arbitrage: the vol is moved by -")
 }
 
 func TestTradesOutsideTheFitAreWarnedOf(t *testing.T) {
@@ -62,7 +63,7 @@ func TestTradesOutsideTheFitAreWarnedOf(t *testing.T) {
 		require.NoError(t, j.Finish(t.Context(), simulator))
 		_, warnings, err := book.Price(t.Context(), simulator)
 		require.NoError(t, err)
-		assert.Equal(t, want, strings.TrimPrefix(strings.Join(warnings, "\n"), "job.yaml:6: a: "), text)
+		assert.Equal(t, want, strings.TrimPrefix(strings.Join(warning.Messages(warnings), "\n"), "job.yaml:6: a: "), text)
 	}
 }
 

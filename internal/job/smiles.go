@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -47,7 +48,7 @@ func (j *Job) Smiles(expiries []string, strikes []float64) (smiles report.Smiles
 		for _, c := range curves {
 			drawn := at.draw(c, s.Strikes, watched)
 			if s.Curves = append(s.Curves, drawn); drawn.Negative != nil {
-				j.Warnings = append(j.Warnings, fmt.Sprintf("%s at %s: %s", c.name, s.Label, formula.Density{Negative: drawn.Negative}.Warning()))
+				j.Warnings = append(j.Warnings, warning.New(warning.Arbitrage, "%s at %s: %s", c.name, s.Label, formula.Density{Negative: drawn.Negative}.Warning()))
 			}
 		}
 	}

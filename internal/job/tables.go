@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // layout is the columns that a table may have.
@@ -90,10 +91,10 @@ func (j *Job) parseTable(path string, data []byte, l layout) ([]*input.Record, e
 }
 
 // warnOfAll says each thing once, though a table may be read for many trades.
-func (j *Job) warnOfAll(warnings []error) {
-	for _, warning := range warnings {
-		if text := warning.Error(); !j.warned[text] {
-			j.warned[text], j.Warnings = true, append(j.Warnings, text)
+func (j *Job) warnOfAll(doubts []error) {
+	for _, doubt := range doubts {
+		if text := doubt.Error(); !j.warned[text] {
+			j.warned[text], j.Warnings = true, append(j.Warnings, warning.Of(doubt))
 		}
 	}
 }
@@ -108,7 +109,7 @@ func (j *Job) readFormats() (err error) {
 func (j *Job) warnOfUnusedFormats() {
 	for _, name := range j.root.formatted.Names() {
 		if !j.warned["formats "+name] {
-			j.warn(j.root.formatted, name, "the job has no table of this name, so its format is not used")
+			j.warn(warning.UnusedInput, j.root.formatted, name, "the job has no table of this name, so its format is not used")
 		}
 	}
 }

@@ -1,12 +1,12 @@
 package job
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -102,36 +102,18 @@ func (j *Job) SettleAsks() error {
 		}
 	}
 	for _, u := range j.underlyings() {
-		movesVols := slices.ContainsFunc(j.Asks.Greeks, func(g pricing.Greek) bool { return g == pricing.Vega || g == pricing.Vanna || g == pricing.Volga })
-		if movesVols && u.fitted != nil && u.fitted.saved {
-			j.warn(u.top, "model", "a saved one cannot be calibrated again, so there is no vega, vanna or volga")
+		if slices.ContainsFunc(j.Asks.Greeks, movesVols) && u.isSaved() {
+			j.warn(warning.NoVega, u.top, "model", "a saved one cannot be calibrated again, so there is no vega, vanna or volga")
 		}
 		if j.Asks.VegaByQuote && u.movableVols() == nil {
-			j.warn(u.top, "model", "is not calibrated in this job, so there is no vega by quote")
+			j.warn(warning.NoVega, u.top, "model", "is not calibrated in this job, so there is no vega by quote")
 		}
 	}
 	return j.Asks.Check(j.Options)
 }
 
-func (j *Job) checkCurrencies() error {
-	if len(j.parts) == 0 {
-		return nil
-	}
-	if !slices.ContainsFunc(j.parts, func(part *Job) bool { return part.currency != "" }) && j.currency == "" {
-		if len(j.parts) > 1 {
-			j.warn(j.top, "underlyings", "none names its currency, so the totals take them all to have the same")
-		}
-		return nil
-	}
-	j.currency = cmp.Or(j.currency, j.parts[0].currency)
-	for _, part := range j.parts {
-		if part.currency == "" {
-			return part.top.Locate(fault.In("currency", "is missing, and the totals need it"))
-		}
-		if part.currency != j.currency && part.conversion == 0 {
-			return part.top.Locate(fault.In("currency", "%s cannot be added to %s; write totals: {currency: %[2]s, rates: {%[1]s: its value in %[2]s}}, or totals: false",
-				input.Excerpt(part.currency), input.Excerpt(j.currency)))
-		}
-	}
-	return nil
+func movesVols(g pricing.Greek) bool {
+	return g == pricing.Vega || g == pricing.Vanna || g == pricing.Volga
 }
+
+func (j *Job) isSaved() bool { return j.fitted != nil && j.fitted.saved }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -58,12 +59,13 @@ var groupedNumber = regexp.MustCompile(`^\d{1,3}([, ]\d{3})+$`)
 
 type tradeReader struct {
 	*input.Record
-	job     *Job
-	expiry  float64
-	product pricing.Product // without its payment dates
+	job         *Job
+	expiry      float64
+	product     pricing.Product // without its payment dates
+	boughtShort bool            // its side is buy, and its notional negative
 }
 
-func (r *tradeReader) trade() pricing.Trade {
+func (r *tradeReader) trade(terms termsByName) pricing.Trade {
 	trade := pricing.Trade{ID: r.Text("id"), Notional: r.NumberOr("notional", 1)}
 	read := input.Choice(r.Record, "type", allReaders)
 	if !isRateTrade(r.Record) && (r.Has("expiry") || read != nil && !endsOnLastFixing(r.Record)) {
@@ -85,11 +87,13 @@ func (r *tradeReader) trade() pricing.Trade {
 		r.job.calendar.CheckUnread(r.Record)
 		return trade
 	}
+	r.readTerms(&trade, terms)
 	for _, name := range r.Unread() {
 		switch {
 		case r.changesNothing(name, r.product) || r.job.root.isOnlyALabel(name):
 		case r.Guessed(name):
-			r.job.warnOfAll([]error{input.Place{File: r.File}.Wrap(fault.In(name, "the column that is taken for it is ignored for %s", r.describe(name)))})
+			r.job.warnOfAll([]error{warning.Coded(warning.UnknownColumn,
+				input.Place{File: r.File}.Wrap(fault.In(name, "the column that is taken for it is ignored for %s", r.describe(name))))})
 		default:
 			r.Refuse(name, "does not apply to %s", r.describe(name))
 		}
@@ -120,7 +124,7 @@ func (r *tradeReader) warnOfPercentLevels() {
 		relative := name == "strike" && kind == "forward-start" || name == "barrier" && kind == "autocallable"
 		if r.Has(name) && j.Market.Spot > 0.5 && !relative && !isRateTrade(r.Record) && strings.HasSuffix(r.Text(name), "%") && !j.warned[r.File+name] {
 			j.warned[r.File+name] = true
-			j.warn(r.Record, name, "%s is read as the number %v, and not as a share of the spot", input.Excerpt(r.Text(name)), r.Number(name))
+			j.warn(warning.DoubtfulUnit, r.Record, name, "%s is read as the number %v, and not as a share of the spot", input.Excerpt(r.Text(name)), r.Number(name))
 		}
 	}
 }

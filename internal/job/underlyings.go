@@ -52,10 +52,10 @@ func (j *Job) readUnderlyings(savedModel string) error {
 		if name == "" || j.named(name) != nil {
 			all.Refuse(name, "needs a name that differs from the others in more than letter case")
 		}
-		if part.top.Allow("market", "model", "currency", "compare"); part.top.Has("currency") {
-			part.currency = strings.ToUpper(part.top.Text("currency"))
-		}
-		errs, j.parts = append(errs, part.readUnderlying(savedModel)), append(j.parts, part)
+		part.top.Allow("market", "model", "currency", "base", "compare")
+		err := part.readUnderlying(savedModel)
+		part.readCurrencies()
+		errs, j.parts = append(errs, err, part.top.ErrIn("currency"), part.top.ErrIn("base")), append(j.parts, part)
 	}
 	return input.Join(all.Err(), input.Join(errs...))
 }

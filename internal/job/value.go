@@ -3,17 +3,20 @@ package job
 import (
 	"context"
 	"errors"
+	"maps"
 	"strconv"
 	"time"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/recipe"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
 // Price values the book. Each trade's error names its file and line, and the warnings are about the results.
-func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices report.Prices, warnings []string, err error) {
+func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices report.Prices, warnings []warning.Warning, err error) {
 	j := b.job
 	pricer, err := pricing.NewPricer(simulator, j.Options)
 	if err != nil {
@@ -29,12 +32,21 @@ func (b *Book) Price(ctx context.Context, simulator sim.Simulator) (prices repor
 	if err != nil {
 		return prices, nil, err
 	}
+	for _, v := range valued.Trades {
+		dropFixedVols(v.Figures)
+	}
 	prices = b.report(valued.Trades)
 	prices.Backend, prices.Options, prices.Currency = simulator.Name(), j.Options, j.currency
 	for _, total := range valued.Totals {
+		dropFixedVols(total.Figures)
 		prices.Totals = append(prices.Totals, report.Total{Total: total, Quotes: j.quoteNames(total.Underlying)})
 	}
 	return prices, b.warnings(valued.Trades), nil
+}
+
+// dropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
+func dropFixedVols(f pricing.Figures) {
+	maps.DeleteFunc(f.Greeks, func(_ pricing.Greek, e pricing.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
 }
 
 func (b *Book) putIn(pricer *pricing.Pricer) {
@@ -52,7 +64,7 @@ func (j *Job) quoteNames(underlying string) []report.QuoteName {
 }
 
 func (j *Job) forPricer() pricing.Underlying {
-	return pricing.Underlying{Name: j.name, Market: j.Market, Model: j.Model, Vols: j.movableVols(), Conversion: j.conversion}
+	return pricing.Underlying{Name: j.name, Market: j.Market, Model: j.Model, Vols: j.movableVols(), Conversion: j.conversion, Base: j.base, Currency: j.currency}
 }
 
 func (j *Job) scenarioNames() (names []string) {

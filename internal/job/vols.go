@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -28,7 +29,8 @@ var (
 
 type conventions struct {
 	market.Conventions
-	volType market.VolType
+	volType       market.VolType
+	strangleGiven bool
 }
 
 func readConventions(r *input.Record) (conventions, error) {
@@ -43,6 +45,7 @@ func readConventions(r *input.Record) (conventions, error) {
 			Normal: input.ChoiceOr(r, "vol_type", map[string]bool{"lognormal": false, "normal": true}, false),
 			Shift:  r.NumberOr("vol_shift", 0),
 		},
+		r.Has("strangle"),
 	}
 	if c.volType.Normal && c.volType.Shift != 0 {
 		r.Fail(fault.In("vol_shift", "has no meaning for normal vols"))
@@ -168,6 +171,7 @@ func (j *Job) readDeltaQuotes(rows []*input.Record, c conventions) (*volTable, e
 		if !j.admitsQuote(row, q.Expiry, "atm", q.ATM) {
 			return
 		}
+		j.doubtDeltaQuote(row, q, c)
 		smile, err := j.Market.SmileFromDeltas(q)
 		if row.Fail(err); err == nil {
 			table.smiles, table.rows, table.deltas = append(table.smiles, smile), append(table.rows, row), append(table.deltas, q.Conventions)
@@ -206,7 +210,7 @@ func (j *Job) readStrikeQuotes(rows []*input.Record, c conventions) (*volTable, 
 			continue // since a smile that lacks a row would be misjudged
 		}
 		if smile.ATM().Strike != smile.Forward() {
-			j.warn(sources[expiry][0], "strike", "every strike of this expiry is to one side of the forward, %.6g", smile.Forward())
+			j.warn(warning.OneSidedQuotes, sources[expiry][0], "strike", "every strike of this expiry is to one side of the forward, %.6g", smile.Forward())
 		}
 		table.smiles, table.rows = append(table.smiles, smile), append(table.rows, sources[expiry][0])
 	}

@@ -2,14 +2,13 @@ package job
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
-
-const expiredWarning = "expired and settled before the valuation date, so worth nothing"
 
 // cautioner finds which of some rows a warning is about. It passes over those with an error.
 type cautioner struct {
@@ -26,8 +25,8 @@ func (b *Book) cautioner() *cautioner {
 	return c
 }
 
-func (c *cautioner) add(message string, applies func(i int) bool) *cautioner {
-	found := recipe.Caution{Message: message}
+func (c *cautioner) add(code, message string, applies func(i int) bool) *cautioner {
+	found := recipe.Caution{Code: code, Message: message}
 	for _, i := range c.rows {
 		if c.readers[i].Err() == nil && applies(i) {
 			found.Rows = append(found.Rows, i)
@@ -37,33 +36,40 @@ func (c *cautioner) add(message string, applies func(i int) bool) *cautioner {
 	return c
 }
 
-func (c *cautioner) worded() []string {
-	return recipe.Warnings(c.cautions, func(i int) (string, string) { return fmt.Sprint(c.readers[i].Place), c.trades[i].ID })
-}
-
-// caution returns one warning for all the priced trades to which it applies, or none.
-func (b *Book) caution(message string, applies func(i int) bool) []string {
-	return b.cautioner().add(message, applies).worded()
-}
-
-// fitWarnings are about the live trades that reach beyond the quotes, or if the model is used, beyond its fit.
-func (b *Book) fitWarnings(live func(i int) bool, usesModel bool) (warnings []string) {
-	if !usesModel {
-		return b.caution(extendedWarning, func(i int) bool { return live(i) && b.readers[i].job.beyondQuotes(b.readers[i].expiry) })
+// passOn takes the warnings of one code that package pricing has given.
+func (c *cautioner) passOn(code string, given func(i int) []pricing.Warning) *cautioner {
+	found := recipe.Caution{Code: code}
+	for _, i := range c.rows {
+		for _, w := range given(i) {
+			if w.Code == code && c.readers[i].Err() == nil {
+				found.Rows, found.Own = append(found.Rows, i), append(found.Own, w.Message)
+			}
+		}
 	}
-	return b.cautioner().ofTheFit(live).worded()
+	c.cautions = append(c.cautions, found)
+	return c
+}
+
+// ofTheTrades are those that hold whatever the method.
+func (c *cautioner) ofTheTrades(given func(i int) []pricing.Warning) *cautioner {
+	c.add(warning.SideAndSign, "the side is buy and the notional negative, so the trade is taken as short", func(i int) bool { return c.readers[i].boughtShort })
+	return c.passOn(warning.History, given).passOn(warning.Expired, given)
+}
+
+func (c *cautioner) worded() []warning.Warning {
+	return recipe.Warnings(c.cautions, func(i int) (string, string) { return fmt.Sprint(c.readers[i].Place), c.trades[i].ID })
 }
 
 func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
 	for _, message := range []string{extendedWarning, unchosenWarning, horizonWarning} {
-		c.add(message, func(i int) bool { return live(i) && c.readers[i].job.beyondFit(c.readers[i].expiry) == message })
+		c.add(warning.BeyondQuotes, message, func(i int) bool { return live(i) && c.readers[i].job.beyondFit(c.readers[i].expiry) == message })
 	}
 	type fit struct {
 		job    *Job
 		expiry float64
 	}
 	strained := map[fit]bool{}
-	return c.add(strainWarning, func(i int) bool {
+	return c.add(warning.StrainedFormula, strainWarning, func(i int) bool {
 		key := fit{c.readers[i].job, c.readers[i].expiry}
 		if _, known := strained[key]; !known && live(i) {
 			strained[key] = key.job.strainsHagan(key.expiry)
@@ -73,31 +79,28 @@ func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
 }
 
 func (c *cautioner) ofTheResults(valued func(i int) *pricing.Valuation) *cautioner {
-	simulated := func(i int) bool { return valued(i).Paths > 0 }
-	c.ofTheFit(simulated).add("every path paid the same, so a standard error of 0 may hide a rare outcome", func(i int) bool {
-		return simulated(i) && valued(i).Price.StdErr == 0 && c.trades[i].Notional != 0
-	})
+	given := func(i int) []pricing.Warning { return valued(i).Warnings }
+	c.ofTheFit(func(i int) bool { return valued(i).Paths > 0 }).passOn(warning.NoVariance, given)
 	c.cautions[len(c.cautions)-1].IfExact = true // since in a recipe every standard error is still 0
-	c.add(expiredWarning, func(i int) bool { return valued(i).Expired })
-
-	if o := c.job.Options; c.job.hasTarget() {
-		c.add(fmt.Sprintf("the target error is not met on %d paths, the most that paths allows", o.Paths), func(i int) bool {
-			return valued(i).Price.StdErr > max(o.TargetError, o.TargetShare*math.Abs(valued(i).Price.Value))
+	c.ofTheTrades(given)
+	if c.job.hasTarget() {
+		c.add(warning.MissedTarget, fmt.Sprintf("the target error is not met on %d paths, the most that paths allows", c.job.Options.Paths), func(i int) bool {
+			return slices.ContainsFunc(given(i), func(w pricing.Warning) bool { return w.Code == warning.MissedTarget })
 		})
 	}
-	return c
+	return c.passOn(warning.HeavyTail, given)
 }
 
 func (j *Job) hasTarget() bool { return j.Options.TargetError > 0 || j.Options.TargetShare > 0 }
 
-func (j *Job) pathWarnings() []string {
+func (j *Job) pathWarnings() []warning.Warning {
 	const allBlocks = program.Blocks * program.Chunk
 	if o, asks := j.Options, j.Asks; o.Paths < allBlocks && (o.Sampler == pricing.Sobol || o.Antithetic || asks.Totals || asks.VegaByQuote || len(asks.Greeks)+len(asks.Scenarios) > 0) {
-		return []string{fmt.Sprintf("paths: below %d, errors that come from blocks of paths are rough", allBlocks)}
+		return []warning.Warning{warning.New(warning.FewPaths, "paths: below %d, errors that come from blocks of paths are rough", allBlocks)}
 	}
 	return nil
 }
 
-func (b *Book) warnings(valued []pricing.Valuation) []string {
+func (b *Book) warnings(valued []pricing.Valuation) []warning.Warning {
 	return append(b.cautioner().ofTheResults(func(i int) *pricing.Valuation { return &valued[i] }).worded(), b.job.pathWarnings()...)
 }

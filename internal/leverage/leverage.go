@@ -85,7 +85,7 @@ func (f *Function) Until(t float64) *Slice {
 }
 
 // Grid returns the longest step from the last slice on, and the dates that a grid needs besides: the end of each slice,
-// and the nodes of those too rough for that step. It keeps one rough slice from slowing all the others.
+// and the nodes of those too rough or too volatile for that step. It keeps one such slice from slowing all the others.
 func (f *Function) Grid() (longestStep float64, dates []float64) {
 	longestStep, start := f.Slices[len(f.Slices)-1].LongestStep, 0.0
 	for _, s := range f.Slices {
@@ -99,7 +99,33 @@ func (f *Function) Grid() (longestStep float64, dates []float64) {
 		}
 		dates, start = append(dates, s.End), s.End
 	}
+	if surges := f.Clock().Surges(timegrid.Grid{LongestStep: longestStep}); surges != nil {
+		dates = slices.Sorted(slices.Values(append(dates, surges...)))
+	}
 	return longestStep, dates
+}
+
+// Clock is that of a path which stays at the forward.
+func (f *Function) Clock() (c timegrid.Clock) {
+	for i := range f.Slices {
+		vol := f.Slices[i].At(0)
+		c = c.Then(f.Slices[i].End, vol*vol)
+	}
+	return c
+}
+
+// Flat returns a slice that is the same at every moneyness.
+func Flat(end, value, longestStep float64) Slice {
+	s := Tabulate(end, Range{Low: -1, High: 1}, func(float64) float64 { return value })
+	s.LongestStep = longestStep
+	return s
+}
+
+// IsFlat reports whether the function depends on time alone.
+func (f *Function) IsFlat() bool {
+	return !slices.ContainsFunc(f.Slices, func(s Slice) bool {
+		return slices.ContainsFunc(s.Values, func(value float64) bool { return value != s.Values[0] })
+	})
 }
 
 // Check refuses a function that no calibration gives.

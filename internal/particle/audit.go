@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -54,7 +55,7 @@ func (a auditor) notices(t float64, c *cloud) (notices []surface.Notice) {
 		}
 		vega := surface.Vega(x, variance)
 		if excess := (math.Abs(price-wanted) - float64(4*stdErr)) / vega; excess > worst {
-			worst, notices = excess, []surface.Notice{smile.Notice(smile.Nearest(x),
+			worst, notices = excess, []surface.Notice{smile.Notice(warning.PoorFit, smile.Nearest(x),
 				"the leverage fails: at %.4g years and %+g deviations from the forward, a vanilla is off by %+.1f%% of its price; %s",
 				t, deviations, 100*(price/wanted-1), a.remedy)}
 		}

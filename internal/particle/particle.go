@@ -17,6 +17,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/surface"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -117,7 +118,7 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 	wanted, shortest := r.longestStep(&slice), (to-r.planned[ahead-1])/mostParts
 	if wanted < shortest/4 && !r.tooRough {
 		smile := r.Surface.Until(to)
-		r.tooRough, r.notices = true, append(r.notices, smile.Notice(smile.Nearest(0),
+		r.tooRough, r.notices = true, append(r.notices, smile.Notice(warning.RoughModel, smile.Nearest(0),
 			"from %.3g years the leverage is too rough for its steps, so prices depend on the grid; %s", from, r.remedy()))
 	}
 	for limit := max(wanted, shortest); to-from > limit*(1+1e-9); {

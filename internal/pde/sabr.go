@@ -3,6 +3,7 @@ package pde
 import (
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -28,7 +29,7 @@ func newSABR(m market.Market, model models.SABR, expiry float64) (diffusion, err
 	const mostLogVariance = 4
 	s := &sabr{SABR: model, market: m, unit: model.Alpha, vol: 1, noise: newGaussian(models.ConstantHullWhite(0, 1), expiry)}
 	if !crossesZero(model) {
-		s.absorbed, s.unit = model.Beta < 1, m.Forward(model.Horizon)+model.Shift
+		s.absorbed, s.unit = model.Beta < 1, m.Forward(model.Horizon)-m.Floor(model.Horizon)+model.Shift
 		s.vol = model.Alpha * math.Pow(s.unit, model.Beta-1)
 	}
 	if variance := model.Nu * model.Nu * expiry; variance > mostLogVariance {
@@ -41,11 +42,9 @@ func newSABR(m market.Market, model models.SABR, expiry float64) (diffusion, err
 }
 
 func (s *sabr) chart(t float64) chart {
-	unit := s.market
-	unit.Spot = 1
-	scale := unit.Forward(t) / unit.Forward(s.Horizon)
+	scale := dividend.Carry(s.market, t) / dividend.Carry(s.market, s.Horizon)
 	if s.Beta == 1 {
-		return chart{offset: -scale * s.Shift, scale: scale * s.unit}
+		return chart{offset: s.market.Floor(t) - scale*s.Shift, scale: scale * s.unit}
 	}
 	return chart{offset: s.market.Forward(t), scale: scale * s.unit, linear: true}
 }

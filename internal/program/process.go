@@ -1,8 +1,10 @@
 package program
 
 import (
+	"cmp"
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -12,11 +14,39 @@ type Process interface {
 	Dynamics() Dynamics
 	// LongestStep is the step, in years, up to which the scheme's bias is acceptable by default.
 	LongestStep() float64
+	Gauge() Gauge
 	// Move returns the step between two times.
 	Move(from, to float64) (Move, error)
 	// Admits refuses a strike or barrier that is below every level the spot can reach by the expiry.
 	Admits(field string, level, expiry float64) error
 }
+
+// Gauge measures levels and times in standard deviations, roughly. It only sizes steps and bumps.
+type Gauge struct {
+	// Place puts a level on the scale on which the spot's volatility is the same everywhere. Nil leaves it as it is.
+	Place func(level float64) float64
+	Clock timegrid.Clock // of the spot's place
+}
+
+// Distance returns how far apart the places of two levels are. It is infinite for a level that is out of reach.
+func (g Gauge) Distance(lower, upper float64) float64 {
+	if g.Place != nil {
+		lower, upper = g.Place(lower), g.Place(upper)
+	}
+	if math.IsNaN(upper - lower) {
+		return math.Inf(1)
+	}
+	return upper - lower
+}
+
+// Unit returns how far the spot moves near a level, for a unit of distance.
+func (g Gauge) Unit(level float64) float64 {
+	step := float64(1e-3 * cmp.Or(math.Abs(level), 1e-3))
+	return step / g.Distance(level, level+step)
+}
+
+// Deviation returns the standard deviation by t of a spot that stays near a level.
+func (g Gauge) Deviation(level, t float64) float64 { return math.Sqrt(g.Clock.At(t)) * g.Unit(level) }
 
 // Discounting is a Process whose rates may be stochastic.
 type Discounting interface {
@@ -37,7 +67,8 @@ type Paced interface {
 
 // Lognormal is a Process under which the closed forms of Black and Scholes are exact.
 type Lognormal interface {
-	Vol() float64
+	// Variance is that of the log spot at t.
+	Variance(t float64) float64
 }
 
 // Dynamics is what stays the same along a path.

@@ -9,12 +9,18 @@ import (
 	"context"
 	"errors"
 
+	"github.com/lockstep-mc/lockstep/internal/currency"
 	"github.com/lockstep-mc/lockstep/internal/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // ErrOverflow is the one error of a figure that cannot be known before its paths have run.
 var ErrOverflow = errors.New("the numbers overflowed; check the size of the trade and of the model's parameters")
+
+// ErrFixedVols is that of a figure for which the vols would have to move.
+var ErrFixedVols = fault.In("vol", "cannot be moved under a model that was calibrated elsewhere")
 
 // Sink takes a job's programs as they are planned, and what is to be made of their sums.
 type Sink interface {
@@ -40,8 +46,8 @@ type Book struct {
 	Totals                      bool
 	TotalsBy                    []string
 	Currency                    string
-	Warnings                    []string // from reading the job
-	LastWarnings                []string // which follow all the others
+	Warnings                    []warning.Warning // from reading the job
+	LastWarnings                []warning.Warning // which follow all the others
 }
 
 // Sheet gives the figures of some of an underlying's trades.
@@ -82,9 +88,10 @@ type Weighted struct {
 
 // Trade is the figures of one row.
 type Trade struct {
-	Row     int // among its underlying's
-	Price   int // a cell
-	Figures []Figure
+	Row      int // among its underlying's
+	Price    int // a cell
+	Figures  []Figure
+	Forwards []Weighted // on its paths, each with its true mean
 }
 
 // Figure is a finite difference of cells, or if it has no terms, an error.
@@ -96,9 +103,9 @@ type Figure struct {
 // Underlying is all about one underlying and its trades that needs no paths.
 type Underlying struct {
 	Name       string
-	Conversion float64 // into the currency of the totals; 1 if zero
+	Conversion currency.Conversion // into the currency of the totals; a rate of zero is 1
 	Quotes     []Quote
-	Warnings   []string // from its calibrations
+	Warnings   []warning.Warning // from its calibrations
 	Rows       []Row
 	Cautions   []Caution
 }
@@ -123,9 +130,11 @@ type Style struct {
 	Divisor float64
 }
 
-// Caution is a warning about those of some rows that get a price. Every underlying has the same list of them.
+// Caution is one kind of warning about those of some rows that get a price. Every underlying has the same list of them.
 type Caution struct {
-	Message string
-	Rows    []int // in the whole book, rising
-	IfExact bool  // it applies only where the standard error is 0
+	Code    string
+	Message string   // empty if each row has its own
+	Rows    []int    // in the whole book, rising
+	Own     []string // the message of each row
+	IfExact bool     // it applies only where the standard error is 0
 }

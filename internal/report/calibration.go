@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -21,6 +22,8 @@ type Calibration struct {
 	Backend string `json:"-"`
 	Paths   int64  `json:"-"`
 	Seed    uint64 `json:"-"`
+
+	Warnings []warning.Warning `json:"warnings"`
 }
 
 // Expiry is the fit to one smile.
@@ -81,6 +84,7 @@ func (c Calibration) Misses() (mean, largest float64, count int) {
 
 // JSON writes every quote's fit.
 func (c Calibration) JSON(w io.Writer) error {
+	c.Warnings = listed(c.Warnings)
 	return writeJSON(w, struct {
 		Calibration
 		Run       map[string]string `json:"run"`

@@ -5,14 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // Comparison is a book's prices by several models and methods.
 type Comparison struct {
-	Trades  []Compared
-	Backend string
-	Options pricing.Options
+	Trades   []Compared
+	Backend  string
+	Options  pricing.Options
+	Warnings []warning.Warning // of the whole run
 }
 
 // Compared is one trade's prices. The first is the simulation of the job's model, and each other model's comes before
@@ -71,7 +73,7 @@ func (c Compared) gaps(i int) (fromOwn, fromJob *gap) {
 
 // Disagreements names the trades on which an exact method and the simulation of one model are further apart than
 // 4 standard errors, the grid's error, and the 0.2% that is allowed for the simulation's time step.
-func (c Comparison) Disagreements() (warnings []string) {
+func (c Comparison) Disagreements() (warnings []warning.Warning) {
 	for _, t := range c.Trades {
 		for i, o := range t.Opinions {
 			g, _ := t.gaps(i)
@@ -83,7 +85,8 @@ func (c Comparison) Disagreements() (warnings []string) {
 				allowed += *o.GridError
 			}
 			if math.Abs(g.Difference) > allowed {
-				warnings = append(warnings, fmt.Sprintf("%s: under %s, %s and mc are %.1f standard errors apart", t.ID, o.Model, o.Method, math.Abs(*g.StdErrs)))
+				text := fmt.Sprintf("%s: under %s, %s and mc are %.1f standard errors apart", t.ID, o.Model, o.Method, math.Abs(*g.StdErrs))
+				warnings = append(warnings, warning.Warning{Code: warning.Disagreement, Message: text, Trade: t.ID})
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -105,9 +106,10 @@ func (c Comparison) JSON(w io.Writer) error {
 		}
 	}
 	return writeJSON(w, struct {
-		Results []trade `json:"results"`
-		Run     jsonRun `json:"run"`
-	}{trades, runOf(c.Backend, c.Options.Paths, c.Options)})
+		Results  []trade           `json:"results"`
+		Warnings []warning.Warning `json:"warnings"`
+		Run      jsonRun           `json:"run"`
+	}{trades, listed(c.Warnings), runOf(c.Backend, c.Options.Paths, c.Options)})
 }
 
 // CSV writes a row for each price.

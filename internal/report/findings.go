@@ -12,14 +12,15 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // Findings are what a check of a job found.
 type Findings struct {
 	Unusable          []error // that stop the whole job
 	InTrades          []error // that fail one trade
-	Warnings          []string
-	Cautions          []string // warnings that name a trade in place of a column
+	Warnings          []warning.Warning
+	Cautions          []warning.Warning // warnings that name a trade in place of a column
 	Trades, BadTrades int
 }
 
@@ -29,6 +30,7 @@ type finding struct {
 	Row      int    `json:"row,omitempty"`
 	Column   string `json:"column,omitempty"`
 	Message  string `json:"message"`
+	Code     string `json:"code,omitempty"`
 }
 
 func findingOf(err error) finding {
@@ -44,13 +46,13 @@ func findingOf(err error) finding {
 
 var placedWarning = regexp.MustCompile(`(?s)^(.+?):(\d+): (?:([^\s:]+): )?(.*)$`)
 
-func warningOf(text string) finding {
-	parts := placedWarning.FindStringSubmatch(text)
+func warningOf(w warning.Warning) finding {
+	parts := placedWarning.FindStringSubmatch(w.Message)
 	if parts == nil {
-		return finding{Severity: "warning", Message: text}
+		return finding{Severity: "warning", Message: w.Message, Code: w.Code}
 	}
 	row, _ := strconv.Atoi(parts[2])
-	return finding{"warning", parts[1], row, parts[3], parts[4]}
+	return finding{"warning", parts[1], row, parts[3], parts[4], w.Code}
 }
 
 // sorted has the errors first, by file in the order that they were met, and then by row.
@@ -59,10 +61,13 @@ func (f Findings) sorted() []finding {
 	for _, err := range slices.Concat(f.Unusable, f.InTrades) {
 		all = append(all, findingOf(err))
 	}
-	for _, warning := range f.Warnings {
-		all = append(all, warningOf(warning))
+	for _, w := range f.Warnings {
+		all = append(all, warningOf(w))
 	}
 	for _, caution := range f.Cautions {
+		if caution.Folded {
+			continue
+		}
 		one := warningOf(caution)
 		if one.Column != "" {
 			one.Column, one.Message = "", one.Column+": "+one.Message

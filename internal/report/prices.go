@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -24,6 +25,7 @@ type Prices struct {
 	Engine    string // of the shards that were merged; empty for this release's
 	Method    string // empty for a simulation
 	Options   pricing.Options
+	Warnings  []warning.Warning // of the whole run
 }
 
 // Trade is one trade's results.
@@ -49,6 +51,9 @@ type Total struct {
 type QuoteName struct{ Expiry, Quote string }
 
 func (q QuoteName) String() string { return strings.TrimSpace(q.Expiry + " " + q.Quote) }
+
+// Greeks are all that can be asked for, in the order of the output.
+func Greeks() []pricing.Greek { return append(pricing.AllGreeks(), pricing.ThetaByDate) }
 
 // Styles names the four ways to quote an FX option.
 var Styles = []string{"domestic_per_foreign", "percent_foreign", "percent_domestic", "foreign_per_domestic"}
@@ -113,7 +118,7 @@ func (p Prices) lines() (lines []line) {
 
 func (p Prices) lineOf(f pricing.Figures, quotes []QuoteName) line {
 	l := line{price: f.Price, quotes: quotes}
-	for _, g := range pricing.AllGreeks() {
+	for _, g := range Greeks() {
 		if e, has := f.Greeks[g]; has {
 			l.figures[greekSection] = append(l.figures[greekSection], Figure{g.String(), e})
 		}

@@ -3,6 +3,7 @@ package report
 import (
 	"io"
 
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -121,8 +122,14 @@ func (p Prices) JSON(w io.Writer) error {
 	run := runOf(p.Backend, p.paths(), p.Options)
 	run.Engine, run.Fingerprint = p.engine(), fingerprint(lines)
 	return writeJSON(w, struct {
-		Results []jsonTrade `json:"results"`
-		Totals  []jsonTotal `json:"totals,omitempty"`
-		Run     jsonRun     `json:"run"`
-	}{trades, totals, run})
+		Results  []jsonTrade       `json:"results"`
+		Totals   []jsonTotal       `json:"totals,omitempty"`
+		Warnings []warning.Warning `json:"warnings"`
+		Run      jsonRun           `json:"run"`
+	}{trades, totals, listed(p.Warnings), run})
+}
+
+// listed is an empty list for none, and not null.
+func listed(warnings []warning.Warning) []warning.Warning {
+	return append([]warning.Warning{}, warnings...)
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/formula"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -80,7 +81,7 @@ func (s Smile) table(format string, values func(Curve) []*float64) string {
 }
 
 // JSON writes null where a formula gives no value.
-func (all Smiles) JSON(w io.Writer) error {
+func (all Smiles) JSON(w io.Writer, warnings []warning.Warning) error {
 	type curve struct {
 		Name      string       `json:"name"`
 		Vols      []*float64   `json:"vols"`
@@ -108,7 +109,7 @@ func (all Smiles) JSON(w io.Writer) error {
 		}
 		expiries = append(expiries, e)
 	}
-	return writeJSON(w, map[string]any{"expiries": expiries})
+	return writeJSON(w, map[string]any{"expiries": expiries, "warnings": listed(warnings)})
 }
 
 // CSV writes a row for each expiry, formula and strike.

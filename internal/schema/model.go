@@ -19,12 +19,15 @@ func typed(description string, types map[string]node) (either node, names []stri
 
 func model() node {
 	either, names := typed("The family of the model.", map[string]node{
-		"black-scholes": mapping(fields{"vol": number("Default the at-the-money vol of each trade's expiry.")}),
-		"heston":        heston(),
-		"sabr":          sabr(),
-		"td-sabr":       timeDependentSABR(),
-		"local-vol":     mapping(localVol()),
-		"slv":           mapping(particleMethod()),
+		"black-scholes": mapping(fields{
+			"vol":      number("Default the term structure of the at-the-money vols."),
+			"barriers": word("The vol of barriers and touches. Default single-vol, that of the expiry.", "single-vol", "term-structure"),
+		}),
+		"heston":    heston(),
+		"sabr":      sabr(),
+		"td-sabr":   timeDependentSABR(),
+		"local-vol": mapping(localVol()),
+		"slv":       mapping(particleMethod()),
 		"hull-white": mapping(shortRate().and(fields{
 			"coterminal": time("Fit sigma only to the swaptions whose swaps end at this time."),
 		})).needs("mean_reversion"),
@@ -57,6 +60,7 @@ func heston() node {
 	return mapping(fields{
 		"v0": number("Today's variance."), "kappa": number("Its mean reversion."), "theta": number("The variance that it reverts to."),
 		"xi": number("The vol of the variance."), "rho": correlation("the spot and its variance"),
+		"weights": word("Of the fit. Default relative; vol is plain least squares on the implied vols.", "relative", "vol"),
 	})
 }
 

@@ -24,7 +24,10 @@ func job() node {
 	}
 	top := mapping(underlying.and(fields{
 		"valuation_date": text("Today, as 2015-07-27. Needed only where dates or tenors appear."),
-		"underlyings": named(mapping(underlying.and(fields{"currency": text("That of its domestic curve and its prices.")})).needs("market")).
+		"underlyings": named(mapping(underlying.and(fields{
+			"currency": text("That of its domestic curve and its prices."),
+			"base":     text("For a currency pair: the spot is the price of one unit of this. Totals then convert at the spot."),
+		})).needs("market")).
 			with("minProperties", 1).about("Several markets and models by name, in place of market and model."),
 		"trades":     is("string", "array").with("items", defined("trade")).about("The book." + tableFiles),
 		"simulation": simulation(),
@@ -79,7 +82,7 @@ func totals() node {
 	return mapping(fields{
 		"by":       times("Columns of the trades, your own too. Each of their values gets a total."),
 		"currency": text("Of the totals. Default the first underlying's."),
-		"rates":    named(defined("number")).about("The value of each other currency in that one."),
+		"rates":    named(defined("number")).about("The fixed value in that one of each currency that no base links to it."),
 	}).with("type", []string{"object", "boolean", "string"}).with("pattern", "^(yes|no)$").about("true to add up the book, or how to.")
 }
 

@@ -52,6 +52,8 @@ func tradeColumns() fields {
 		"type":       suggested("The kind of trade.", tradeTypes()...),
 		"underlying": cell("Its name, in a job with underlyings."),
 		"notional":   cell("Default 1. Negative is short."),
+		"side":       suggested("A sale is short, whatever the sign of the notional.", "buy", "sell", "long", "short"),
+		"exercise":   suggested("Only european can be priced.", "european"),
 		"option":     suggested("payer and receiver are for swaps and swaptions.", "call", "put", "payer", "receiver"),
 		"strike":     cell("A level or a rate. For a forward start, a multiple of the spot at start."),
 		"expiry":     cell(aTime),

@@ -33,7 +33,7 @@ func (a *audit) start(b *recipe.Book) error {
 
 func (a *audit) sheet(s *recipe.Sheet) error {
 	for i, greek := range s.Greeks {
-		if greek > int(pricing.Theta) || i > 0 && greek <= s.Greeks[i-1] {
+		if greek > int(pricing.ThetaByDate) || i > 0 && greek <= s.Greeks[i-1] {
 			return unsound("an unknown Greek")
 		}
 	}
@@ -47,7 +47,7 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 		}
 	}
 	for _, t := range s.Trades {
-		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Scenarios ||
+		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Scenarios || reaches(t.Forwards, len(s.Cells)) ||
 			slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
 			return unsound("a figure that comes from nowhere")
 		}
@@ -62,7 +62,7 @@ func reaches(terms []recipe.Weighted, limit int) bool {
 }
 
 func (a *audit) underlying(u *recipe.Underlying) error {
-	if a.names[u.Name] || a.rows > len(u.Rows) || a.quotes > len(u.Quotes) {
+	if moved := len(u.Conversion.InScenarios); moved > 0 && moved != len(a.book.Scenarios) || a.names[u.Name] || a.rows > len(u.Rows) || a.quotes > len(u.Quotes) {
 		return unsound("an underlying that does not fit its sheets")
 	}
 	for _, row := range u.Rows {
@@ -73,6 +73,9 @@ func (a *audit) underlying(u *recipe.Underlying) error {
 		a.indexes = append(a.indexes, row.Index)
 	}
 	for _, c := range u.Cautions {
+		if c.Own != nil && len(c.Own) != len(c.Rows) {
+			return unsound("a warning that does not fit its trades")
+		}
 		for _, row := range c.Rows {
 			a.lastCaution = max(a.lastCaution, row+1)
 		}

@@ -20,9 +20,10 @@ func damaged(format string, args ...any) error { return fmt.Errorf("is damaged: 
 // codec either writes or reads, so that each record's layout is stated once. After an error it reads zeros.
 // It allocates only for what it has read, so a length that lies costs nothing.
 type codec struct {
-	in  *bufio.Reader // nil when it writes
-	out *bufio.Writer
-	err error
+	in      *bufio.Reader // nil when it writes
+	out     *bufio.Writer
+	err     error
+	version int
 }
 
 func (c *codec) fail(err error) {

@@ -12,7 +12,7 @@ import (
 )
 
 // engines are those whose arithmetic this release has. One is never removed.
-var engines = []string{"2"}
+var engines = []string{"2", "3"}
 
 // File is a shard to be read.
 type File struct {
@@ -77,6 +77,7 @@ func open(files []File) ([]opened, error) {
 			return nil, named(f.Name, err)
 		}
 		shards[i] = opened{h, NewStream(f.Name, lines)}
+		shards[i].version = h.Version
 	}
 	usual := mostUsual(shards)
 	for _, s := range shards {

@@ -1,8 +1,11 @@
 package shard
 
-import "github.com/lockstep-mc/lockstep/internal/recipe"
+import (
+	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
+)
 
-// This file is version 1 of the records, and cannot change. The first shard has the book, and then the tagged records.
+// This file is the layout of the records, which can only grow under a new version. The first shard has the book, and then the tagged records.
 // The others have only the runs.
 const (
 	runTag = 1 + iota
@@ -48,8 +51,22 @@ func (c *codec) book(b *recipe.Book) {
 	c.flag(&b.Totals)
 	list(c, &b.TotalsBy, c.text)
 	c.text(&b.Currency)
-	list(c, &b.Warnings, c.text)
-	list(c, &b.LastWarnings, c.text)
+	list(c, &b.Warnings, c.warning)
+	list(c, &b.LastWarnings, c.warning)
+}
+
+// warning is not about a trade, since those are cautions.
+func (c *codec) warning(w *warning.Warning) {
+	c.text(&w.Message)
+	c.code(&w.Code)
+}
+
+func (c *codec) code(code *string) {
+	if c.version < 2 {
+		*code = warning.Uncoded
+	} else {
+		c.text(code)
+	}
 }
 
 func (c *codec) sheet(s *recipe.Sheet) {
@@ -64,6 +81,9 @@ func (c *codec) sheet(s *recipe.Sheet) {
 			list(c, &f.Terms, c.weighted)
 			c.text(&f.Error)
 		})
+		if c.version >= 2 {
+			list(c, &t.Forwards, c.weighted)
+		}
 	})
 }
 
@@ -83,17 +103,24 @@ func (c *codec) weighted(w *recipe.Weighted) {
 
 func (c *codec) underlying(u *recipe.Underlying) {
 	c.text(&u.Name)
-	c.number(&u.Conversion)
+	if c.number(&u.Conversion.Rate); c.version >= 2 {
+		list(c, &u.Conversion.InScenarios, c.number)
+		c.number(&u.Conversion.Slope)
+		c.number(&u.Conversion.Curve)
+	}
 	list(c, &u.Quotes, func(q *recipe.Quote) {
 		c.text(&q.Expiry)
 		c.text(&q.Name)
 	})
-	list(c, &u.Warnings, c.text)
+	list(c, &u.Warnings, c.warning)
 	list(c, &u.Rows, c.row)
 	list(c, &u.Cautions, func(caution *recipe.Caution) {
 		c.text(&caution.Message)
 		list(c, &caution.Rows, c.integer)
 		c.flag(&caution.IfExact)
+		if c.code(&caution.Code); c.version >= 2 {
+			list(c, &caution.Own, c.text)
+		}
 	})
 }
 

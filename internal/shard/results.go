@@ -3,6 +3,7 @@ package shard
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/recipe"
@@ -12,8 +13,7 @@ import (
 
 // Results are those that one machine would have given.
 type Results struct {
-	Prices   report.Prices
-	Warnings []string
+	Prices report.Prices
 }
 
 func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *pricing.Report) *Results {
@@ -38,7 +38,8 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *pric
 		prices.Totals = append(prices.Totals, report.Total{Total: total, Quotes: quotes[total.Underlying]})
 	}
 	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), func(row int) (string, string) { return places[row], prices.Trades[row].ID })
-	return &Results{prices, slices.Concat(warnings, cautions, book.LastWarnings)}
+	prices.Warnings = slices.Concat(warnings, cautions, book.LastWarnings)
+	return &Results{prices}
 }
 
 func tradeOf(row recipe.Row, v pricing.Valuation, quotes []report.QuoteName) report.Trade {
@@ -55,23 +56,41 @@ func tradeOf(row recipe.Row, v pricing.Valuation, quotes []report.QuoteName) rep
 }
 
 // cautionsOf joins those of the underlyings, and keeps the rows to which they have turned out to apply.
-func cautionsOf(underlyings []*recipe.Underlying, trades []report.Trade) (all []recipe.Caution) {
-	places := map[string]int{}
+// The last are those that only the sums can show.
+func cautionsOf(underlyings []*recipe.Underlying, trades []report.Trade) []recipe.Caution {
+	type kind struct{ code, message string }
+	var order []kind
+	messages := map[kind]map[int]string{}
+	note := func(k kind, row int, message string) {
+		if messages[k] == nil {
+			order, messages[k] = append(order, k), map[int]string{}
+		}
+		if row >= 0 {
+			messages[k][row] = message
+		}
+	}
 	for _, u := range underlyings {
 		for _, c := range u.Cautions {
-			place, known := places[c.Message]
-			if !known {
-				place, places[c.Message], all = len(all), len(all), append(all, recipe.Caution{Message: c.Message})
-			}
-			for _, row := range c.Rows {
+			k := kind{c.Code, c.Message}
+			note(k, -1, "")
+			for i, row := range c.Rows {
 				if price := trades[row].Price; price.Err == nil && (!c.IfExact || price.StdErr == 0) {
-					all[place].Rows = append(all[place].Rows, row)
+					note(k, row, c.MessageOf(i))
 				}
 			}
 		}
 	}
-	for _, c := range all {
-		slices.Sort(c.Rows)
+	for row, t := range trades {
+		for _, w := range t.Warnings {
+			note(kind{code: w.Code}, row, w.Message)
+		}
+	}
+	all := make([]recipe.Caution, len(order))
+	for i, k := range order {
+		all[i] = recipe.Caution{Code: k.code, Rows: slices.Sorted(maps.Keys(messages[k]))}
+		for _, row := range all[i].Rows {
+			all[i].Own = append(all[i].Own, messages[k][row])
+		}
 	}
 	return all
 }

@@ -3,6 +3,7 @@ package shard
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -21,6 +22,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -68,13 +70,15 @@ func allFormats(p report.Prices) string {
 
 // The results beside each sample are those of price without --shard, in the release that wrote it. Never make them again.
 func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
-	for _, name := range []string{"v1-plain", "v1-risk", "v1-sobol"} {
+	for _, name := range []string{"v1-plain", "v1-risk", "v1-sobol", "v2-desk"} {
 		results, err := mergeBytes(sample(name)...)
 		require.NoError(t, err, name)
 		var out strings.Builder
 		require.NoError(t, results.Prices.JSON(&out))
-		assert.JSONEq(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json")))), out.String(), name)
-		assert.Equal(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))), strings.Join(results.Warnings, "\n")+"\n", name)
+		var then, now map[string]any
+		require.NoError(t, errors.Join(json.Unmarshal(check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json"))), &then), json.Unmarshal([]byte(out.String()), &now)))
+		assert.Subset(t, now, then, name) // a later release may add keys
+		assert.Equal(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))), strings.Join(warning.Messages(results.Prices.Warnings), "\n")+"\n", name)
 	}
 	assert.Contains(t, engines, program.Engine, "a new engine needs samples, and must keep the arithmetic of the old")
 }
@@ -85,7 +89,7 @@ func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 		o.Sampler = pricing.Sampler(rapid.IntRange(0, 1).Draw(t, "sampler"))
 		o.Antithetic = o.Sampler == pricing.Philox && rapid.Bool().Draw(t, "antithetic")
 		o.Controls = o.Paths >= 8192 && rapid.Bool().Draw(t, "controls")
-		greeks := rapid.SliceOfN(rapid.SampledFrom(pricing.AllGreeks()), 0, 2).Draw(t, "greeks")
+		greeks := rapid.SliceOfN(rapid.SampledFrom(report.Greeks()), 0, 2).Draw(t, "greeks")
 		change := func(j *job.Job) { j.Options, j.Asks.Greeks, j.Asks.QuoteStyles = o, greeks, true }
 
 		j, book := load(change)
@@ -100,9 +104,9 @@ func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 		}
 		got, err := mergeBytes(rapid.Permutation(shards).Draw(t, "order")...)
 		require.NoError(t, err)
-		got.Prices.Backend = want.Backend
+		got.Prices.Backend, want.Warnings = want.Backend, append(early, late...)
 		require.Equal(t, allFormats(want), allFormats(got.Prices))
-		require.Equal(t, append(early, late...), got.Warnings)
+		require.Equal(t, want.Warnings, got.Prices.Warnings)
 	})
 }
 
@@ -166,9 +170,9 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 		"a: is of another job than b":                   {reseeded, a, c},
 		"c: is of another job than a":                   {a, b, shard(2, 3, func(j *job.Job) { j.Asks.QuoteStyles = true })},
 		"b: is one of 4 shards, and a is one of 3":      {a, shard(1, 4, unchanged), c},
-		"b: is from engine 99, and a is from engine 2":  {a, relabelled(b, later), c},
+		"b: is from engine 99, and a is from engine 3":  {a, relabelled(b, later), c},
 		"a: is from engine 99, which this release does": {relabelled(a, later), relabelled(b, later), relabelled(c, later)},
-		"b: is in version 2 of the format":              {a, relabelled(b, func(h *header) { h.Version++ }), c},
+		"b: is in version 3 of the format":              {a, relabelled(b, func(h *header) { h.Version++ }), c},
 		"b: is damaged: its first line":                 {a, relabelled(b, func(h *header) { h.Count = MostShares + 1 }), c},
 		"b: has not simulated what a has":               {a, relabelled(reseeded, func(h *header) { *h = own }), c},
 		"c: is damaged: its paths do not adjoin":        {a, b, relabelled(b, func(h *header) { h.Index++ })},

@@ -36,7 +36,9 @@ func NewRun(p *program.Program, b program.Batch) (Run, []byte) {
 type Writer struct{ c codec }
 
 // NewWriter returns one that is to be flushed at the end.
-func NewWriter(to io.Writer) *Writer { return &Writer{codec{out: bufio.NewWriterSize(to, lineBytes)}} }
+func NewWriter(to io.Writer) *Writer {
+	return &Writer{codec{out: bufio.NewWriterSize(to, lineBytes), version: Version}}
+}
 
 // Flush writes out what is buffered.
 func (w *Writer) Flush() error { return cmp.Or(w.c.err, w.c.out.Flush()) }
@@ -107,7 +109,7 @@ type Stream struct {
 
 // NewStream takes a name for the errors.
 func NewStream(name string, from io.Reader) *Stream {
-	return &Stream{name, codec{in: bufio.NewReader(from)}}
+	return &Stream{name, codec{in: bufio.NewReader(from), version: Version}}
 }
 
 func (s *Stream) problem() error { return named(s.name, s.err) }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/program"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -19,7 +20,7 @@ type Job struct {
 }
 
 // Write simulates a share of a job's paths. It returns the calibrations' warnings, which are in the first shard too.
-func Write(ctx context.Context, to io.Writer, simulator sim.Simulator, j Job, share Share) (warnings []string, err error) {
+func Write(ctx context.Context, to io.Writer, simulator sim.Simulator, j Job, share Share) (warnings []warning.Warning, err error) {
 	lines := newLineWriter(to, header{format, Version, program.Engine, j.Digest, share})
 	s := sharer{NewWriter(lines), simulator, share}
 	if s.hasRecipe() {

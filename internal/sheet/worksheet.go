@@ -24,9 +24,9 @@ type sheetReader struct {
 
 	row  Row
 	cell struct {
-		column              int
-		kind, style, value  string
-		isFormula, hasValue bool
+		column                         int
+		kind, style, value             string
+		isFormula, hasValue, hasInline bool
 	}
 	inline richText
 }
@@ -57,6 +57,8 @@ func (r *sheetReader) visit(e element) error {
 		return r.endCell()
 	case e.name == "f":
 		r.cell.isFormula = true
+	case e.name == "is":
+		r.cell.hasInline = true
 	case e.name == "v" && e.ends:
 		r.cell.value, r.cell.hasValue = strings.TrimSpace(string(e.text)), true
 	case e.name == "mergeCell" && !e.ends:
@@ -96,7 +98,7 @@ func (r *sheetReader) startCell(e element) error {
 		return damaged(fmt.Errorf("the cells of row %d are out of order", r.row.Line))
 	}
 	r.inCell, r.cell.column, r.cell.kind, r.cell.style = true, column, e.attribute("t"), e.attribute("s")
-	r.cell.value, r.cell.isFormula, r.cell.hasValue = "", false, false
+	r.cell.value, r.cell.isFormula, r.cell.hasValue, r.cell.hasInline = "", false, false, false
 	r.inline.take()
 	return nil
 }
@@ -122,7 +124,7 @@ func (r *sheetReader) count(text string) error {
 
 func (r *sheetReader) value() (string, Kind, error) {
 	switch c := &r.cell; {
-	case c.kind == "inlineStr" && !c.hasValue:
+	case c.kind == "inlineStr" && (c.hasInline || !c.hasValue): // a value beside an inline string is stale
 		return r.inline.take(), Text, nil
 	case c.isFormula && (!c.hasValue || c.value == "" && c.kind != "str" || c.value == "0" && r.uncalculated):
 		return "is a formula with no saved value; open the workbook in a spreadsheet program and save it", Broken, nil

@@ -16,7 +16,7 @@ import (
 // Format and Version are the header of the files that this release writes.
 const (
 	Format  = "lockstep-model"
-	Version = 1
+	Version = 2
 )
 
 // File is a model, and the market that it was calibrated on.
@@ -26,7 +26,8 @@ type File struct {
 	// Checksum is the SHA-256 of the file as compact JSON with an empty checksum.
 	Checksum string   `json:"checksum"`
 	Market   Market   `json:"market"`
-	Warnings []string `json:"warnings,omitempty"` // those of the fit
+	Warnings []string `json:"warnings,omitempty"`      // those of the fit
+	Codes    []string `json:"warning_codes,omitempty"` // of each, from version 2
 	Model    Model    `json:"model"`
 }
 

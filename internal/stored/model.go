@@ -25,6 +25,8 @@ type Model struct {
 	RateSABR   *RateSABR        `json:"rate-sabr,omitempty"`
 	Hybrid     *Hybrid          `json:"hw-dupire,omitempty"`
 	BondDupire *BondDupire      `json:"bond-dupire,omitempty"`
+
+	BarriersOnTermStructure bool `json:"barriers_on_term_structure,omitempty"` // of BlackScholes, from version 2
 }
 
 // Smiles is the quoted expiries, and the kind of their vols.

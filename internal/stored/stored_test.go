@@ -21,14 +21,14 @@ import (
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-// Each sample was saved from testdata/job.yaml or rates.yaml, with the model in its name. None may ever be changed.
+// Each sample was saved from testdata/job.yaml, rates.yaml or term.yaml, with the model in its name. None may ever be changed.
 func samples(t testing.TB) map[string][]byte {
 	t.Helper()
 	files := map[string][]byte{}
 	for _, name := range check.Must(filepath.Glob("testdata/*.json")) {
 		files[name] = check.Must(os.ReadFile(name))
 	}
-	require.Len(t, files, 14)
+	require.Len(t, files, 15)
 	return files
 }
 
@@ -57,7 +57,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 		"model: slv":       "is not a model",
 		good[:len(good)/2]: "cut short",
 		good + good:        "damaged",
-		strings.Replace(good, `"version":1`, `"version":2`, 1): "version: 2 is newer than this release",
+		strings.Replace(good, `"version":1`, `"version":3`, 1): "version: 3 is newer than this release",
 		strings.Replace(good, `"rho":-`, `"rho":`, 1):          "checksum: the model has been changed",
 		strings.Replace(good, `"rho"`, `"rhp"`, 1):             `unknown field "rhp"`,
 	} {

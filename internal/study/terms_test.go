@@ -62,7 +62,7 @@ func TestAHitInTheHistoryOrTodayColoursEveryPath(t *testing.T) {
 		"never, in one now over": {knockIn(down.Window(-0.6, -0.4)), false, false},
 		"on an observation":      {knockIn(down.ObservedAt(-0.25, 0.5)), true, true},
 		"between observations":   {knockIn(down.ObservedAt(-0.5, 0.5)), false, true},
-		"denied by the trade":    {knockIn(down.Window(-0.3, 1).NotHit()), false, true},
+		"denied by the trade":    {knockIn(down.Window(-0.3, 1).NotHit()), true, true},
 		"by today's spot":        {knockIn(pricing.Down(100).ObservedAt(0, 0.5)), true, true},
 		"of a note":              {note(down.Window(-0.3, 1)), true, true},
 	} {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -73,7 +74,7 @@ func (s *Smile) mendButterflies() (notices []Notice, err error) {
 	}
 	for i, p := range s.Points {
 		if vol := s.Vol(p.X, p.Variance); p != quoted[i] {
-			notices = append(notices, s.Notice(p, "butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
+			notices = append(notices, s.Notice(warning.Arbitrage, p, "butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
 		}
 	}
 	return notices, nil

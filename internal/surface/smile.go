@@ -20,8 +20,11 @@ type Point struct {
 // Smile is the total variance of one expiry.
 type Smile struct {
 	Frame
-	Row    int     // its place among the smiles as they were given
-	Points []Point // free of butterfly arbitrage
+	Row    int // its place among the smiles as they were given
+	Quoted market.Smile
+	// Points are the quotes, free of butterfly arbitrage, and the strikes of any market strangles. Around a lone quote
+	// they come from the other expiries.
+	Points []Point
 
 	core        Curve
 	left, right wing
@@ -81,8 +84,8 @@ func (f Frame) Vol(x, variance float64) float64 {
 // Total variances outside these bounds are beyond what the tables and the PDE resolve.
 const leastVariance, mostVariance = 1e-12, 25
 
-func newSmile(m market.Market, quoted market.Smile, row int, shape Shape) (*Smile, []Notice, error) {
-	s := &Smile{Frame: NewFrame(m, quoted.Expiry(), quoted.VolType()), Row: row}
+func newSmile(m market.Market, quoted market.Smile, row int) (*Smile, []Notice, error) {
+	s := &Smile{Frame: NewFrame(m, quoted.Expiry(), quoted.VolType()), Row: row, Quoted: quoted}
 	if s.Forward != quoted.Forward() {
 		return nil, nil, fault.In("forward", "the smile was made on another market")
 	}
@@ -100,12 +103,31 @@ func newSmile(m market.Market, quoted market.Smile, row int, shape Shape) (*Smil
 		s.Points = append(s.Points, p)
 	}
 	notices, err := s.mendButterflies()
-	if err != nil {
-		return nil, nil, err
-	}
-	s.core, err = shape(s.Expiry, s.Points)
 	return s, notices, err
 }
+
+func (s *Smile) fit(shape Shape) (err error) {
+	if s.core, err = shape(s.Expiry, s.Points); err != nil {
+		return err
+	}
+	return s.holdStrangles()
+}
+
+// pointAt is the inverse of point.
+func (f Frame) pointAt(x, variance float64) Point {
+	return Point{market.Quote{Strike: f.Floor + float64((f.Forward-f.Floor)*kernels.Exp(x)), Vol: f.Vol(x, variance)}, x, variance}
+}
+
+// VolAt returns the market's kind of vol at a strike, or NaN if there is none.
+func (s *Smile) VolAt(strike float64) float64 {
+	x, err := s.X(strike)
+	if err != nil {
+		return math.NaN()
+	}
+	return s.Vol(x, s.Variance(x))
+}
+
+func byMoneyness(a, b Point) int { return cmp.Compare(a.X, b.X) }
 
 // Start is the earlier smile's expiry, or zero.
 func (s *Smile) Start() float64 {

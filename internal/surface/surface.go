@@ -10,8 +10,10 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/leverage"
+	"github.com/lockstep-mc/lockstep/internal/misfit"
 	"github.com/lockstep-mc/lockstep/internal/numeric"
 	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -20,6 +22,7 @@ type Notice struct {
 	Smile  int // its place among the smiles as they were given
 	Strike float64
 	Text   string
+	Code   string
 }
 
 // Surface is smiles in order of expiry.
@@ -29,48 +32,81 @@ type Surface struct {
 }
 
 // New takes smiles in any order. It mends butterfly arbitrage, with a notice, and refuses calendar arbitrage.
+// A lone quote takes its smile from the other expiries.
 func New(m market.Market, quoted []market.Smile, shape Shape) (*Surface, error) {
 	if err := cmp.Or(m.Check(), fault.Positive("spot", m.Spot), market.CheckCalendar(quoted)); err != nil {
 		return nil, err
 	}
 	s := &Surface{}
 	for row, q := range quoted {
-		smile, notices, err := newSmile(m, q, row, shape)
+		smile, notices, err := newSmile(m, q, row)
 		if err != nil {
 			return nil, fault.InRow(row, err)
 		}
 		s.Smiles, s.Notices = append(s.Smiles, smile), append(s.Notices, notices...)
 	}
 	slices.SortFunc(s.Smiles, func(a, b *Smile) int { return cmp.Compare(a.Expiry, b.Expiry) })
+	if first := s.Smiles[0]; first.Expiry < timegrid.Minute {
+		return nil, fault.InRow(first.Row, fault.In("expiry", "%v is less than a minute after 0", first.Expiry))
+	}
+	s.mergeNearlyEqual()
+	if err := cmp.Or(s.fillLoneQuotes(shape), s.join(shape)); err != nil {
+		return nil, err
+	}
+	for i, smile := range s.Smiles {
+		if i > 0 && smile.Expiry-smile.Start() < timegrid.Minute {
+			return nil, fault.InRow(smile.Row, fault.In("expiry", "%v is less than a minute after %v", smile.Expiry, smile.Start()))
+		}
+		s.Notices = append(s.Notices, smile.crossings()...)
+	}
+	s.Notices = append(s.Notices, s.shapeMisses()...)
+	return s, nil
+}
+
+// join gives each smile its curve, and its wings.
+func (s *Surface) join(shape Shape) error {
+	for _, smile := range s.Smiles {
+		if err := smile.fit(shape); err != nil {
+			return fault.InRow(smile.Row, err)
+		}
+	}
 	for i, smile := range s.Smiles {
 		if i > 0 {
 			smile.earlier = s.Smiles[i-1]
 		}
-		if start := smile.Start(); smile.Expiry-start < shortestGap {
-			return nil, fault.InRow(smile.Row, fault.In("expiry", "%v is less than a minute after %v", smile.Expiry, start))
-		}
 		smile.growWings(s.Smiles[i+1:])
-		s.Notices = append(s.Notices, smile.crossings()...)
 	}
-	return s, nil
+	return nil
 }
 
-const shortestGap = 1.0 / (365 * 24 * 60)
+// shapeMisses names the quote that a shape of few parameters misses most. One that was moved has its notice already.
+func (s *Surface) shapeMisses() []Notice {
+	var worst misfit.Worst
+	for _, smile := range s.Smiles {
+		if !slices.ContainsFunc(s.Notices, func(n Notice) bool { return n.Smile == smile.Row }) {
+			worst.See(smile.Row, misfit.Of(smile.Quoted, smile.VolAt)...)
+		}
+	}
+	if text := worst.Remark("the smile's formula"); text != "" {
+		return []Notice{{worst.Smile, worst.Strike, text, warning.PoorFit}}
+	}
+	return nil
+}
 
 // crossings finds the quotes that lie below the earlier smile, between two of its quotes.
 // market.CheckCalendar has looked the other way round.
 func (s *Smile) crossings() (notices []Notice) {
 	for _, p := range s.Points {
 		if s.earlier != nil && s.earlier.Spans(p.X) && p.Variance < s.earlier.Variance(p.X)*(1-1e-9) {
-			notices = append(notices, s.Notice(p, "calendar arbitrage: its total variance is below that of expiry %.6g at the same moneyness", s.earlier.Expiry))
+			notices = append(notices, s.Notice(warning.Arbitrage, p, "calendar arbitrage: its total variance is below that of expiry %.6g at the same moneyness", s.earlier.Expiry))
 		}
 	}
 	return notices
 }
 
 // Notice returns a remark about one of the smile's quotes.
-func (s *Smile) Notice(p Point, format string, args ...any) Notice {
-	return Notice{s.Row, p.Strike, fmt.Sprintf(format, args...)}
+func (s *Smile) Notice(code string, p Point, format string, args ...any) Notice {
+	return Notice{s.Row, p.Strike, fmt.Sprintf(format, args...), code}
 }
 
 // Until returns the first smile that expires at t or later, or else the last.

@@ -73,3 +73,12 @@ func (g Grid) Nodes(dates []float64) []float64 {
 	}
 	return nodes
 }
+
+// NearlyEqual reports whether two expiries may be one that was written twice, as by two day counts: they are within
+// a minute, or within both three days and half a percent.
+func NearlyEqual(earlier, later float64) bool {
+	return later-earlier <= max(Minute, min(3.0/daysPerYear, later/200))+Tolerance
+}
+
+// Minute is in years.
+const Minute = 1.0 / (daysPerYear * 24 * 60)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/barrier"
 	"github.com/lockstep-mc/lockstep/internal/claim"
+	"github.com/lockstep-mc/lockstep/internal/dividend"
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -29,7 +30,7 @@ type Result struct {
 // The hedge of what a hit ends is needed only until then. So its cost counts in full for the time before the watch starts,
 // and for the rest by the chance of no hit under the domestic measure. What a hit starts is priced by parity.
 func Price(ctx context.Context, m market.Market, pivots [3]market.Quote, o claim.Option) (Result, error) {
-	if err := cmp.Or(models.BlackScholes{}.Check(m), fault.Future("expiry", o.Expiry)); err != nil {
+	if err := cmp.Or(models.BlackScholes{}.Check(m), dividend.Refuse(m, "vanna-volga"), fault.Future("expiry", o.Expiry)); err != nil {
 		return Result{}, err
 	}
 	s, err := NewSmile(m.Forward(o.Expiry), o.Expiry, pivots)

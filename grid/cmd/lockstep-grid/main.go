@@ -58,9 +58,3 @@ func one(what string) cobra.PositionalArgs {
 func sayer(c *cobra.Command) func(line string) {
 	return func(line string) { c.PrintErrln(report.Printable(line)) }
 }
-
-func warn(c *cobra.Command, warnings []string) {
-	for _, warning := range warnings {
-		sayer(c)("warning: " + warning)
-	}
-}

@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 )
 
 // jobFlags are those that submit and try have in common.
@@ -30,6 +31,7 @@ func (f *jobFlags) register(c *cobra.Command) {
 	f.Submission = flow.Submission{Queue: defaultQueue, Timeout: 72 * time.Hour, Patience: 30 * time.Second}
 	f.pricing = order.NewFlags()
 	f.pricing.AddTo(c)
+	cli.RegisterStrict(c)
 	c.Flags().StringVar(&f.format, "format", "table", cli.FormatHelp)
 	c.Flags().Float64Var(&f.TaskSeconds, "task-seconds", 0, "give each task about `N` seconds of one core (default: more for a larger job)")
 }
@@ -61,11 +63,11 @@ func (f *jobFlags) check(c *cobra.Command) (err error) {
 }
 
 // load refuses a bad job before any worker sees it. Its warnings come with the results too.
-func (f *jobFlags) load(c *cobra.Command, path string) (warnings []string, err error) {
+func (f *jobFlags) load(c *cobra.Command, path string) (warnings []warning.Warning, err error) {
 	f.Order = order.Order{Path: filepath.ToSlash(path), Flags: f.pricing.Given()}
 	loaded, warnings, err := f.Order.Load()
 	if err != nil {
-		warn(c, warnings)
+		cli.Warn(c, warnings)
 		return nil, err
 	}
 	f.Underlyings = loaded.Start.Underlyings
@@ -77,7 +79,7 @@ func (f *jobFlags) printResults(c *cobra.Command, j flow.Job) error {
 	if err != nil {
 		return failure(err)
 	}
-	warn(c, results.Warnings)
+	cli.Warn(c, results.Prices.Warnings)
 	return cli.Fail(cmp.Or(f.write(results.Prices, c.OutOrStdout()), results.Prices.Failure()))
 }
 
@@ -114,7 +116,7 @@ submit --id ID with no job file. Either prints the results of a job that has fin
 }
 
 func (f *submitFlags) submit(c *cobra.Command, args []string) (err error) {
-	var warnings []string
+	var warnings []warning.Warning
 	switch err = f.check(c); {
 	case err != nil:
 	case len(args) == 1:
@@ -145,7 +147,7 @@ func (f *submitFlags) submit(c *cobra.Command, args []string) (err error) {
 	}
 	announce(c, j, started)
 	if f.detach {
-		warn(c, warnings)
+		cli.Warn(c, warnings)
 		_, err := fmt.Fprintln(c.OutOrStdout(), j.ID)
 		return cli.Fail(err)
 	}

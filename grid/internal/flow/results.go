@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"github.com/lockstep-mc/lockstep/internal/shard"
 )
 
@@ -127,10 +128,12 @@ func (f *fetcher) sums() ([]*shard.Stream, error) {
 	group.SetLimit(fetchesAtOnce)
 	for i := range f.open {
 		group.Go(func() error {
-			name := sumsName(next.plan, next.firstTask+i)
-			file, err := f.shelf.Open(f.ctx, f.client, name)
-			f.open[i] = shard.NewStream(name, file)
-			return err
+			return crew.Guard(func() error {
+				name := sumsName(next.plan, next.firstTask+i)
+				file, err := f.shelf.Open(f.ctx, f.client, name)
+				f.open[i] = shard.NewStream(name, file)
+				return err
+			})
 		})
 	}
 	return f.open, group.Wait()

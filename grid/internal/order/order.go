@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -65,7 +66,7 @@ type Loaded struct {
 }
 
 // Load reads the job as lockstep price does, and keeps its files. Any error is the input's fault.
-func (o *Order) Load() (loaded Loaded, warnings []string, err error) {
+func (o *Order) Load() (loaded Loaded, warnings []warning.Warning, err error) {
 	f := NewFlags()
 	if err := cmp.Or(f.holder.ParseFlags(o.Flags), cli.RefuseEmpty(&f.holder, "model", "trades")); err != nil {
 		return loaded, nil, err

@@ -9,6 +9,7 @@ import (
 	"hash"
 	"io"
 
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	"go.temporal.io/sdk/client"
 )
 
@@ -51,8 +52,12 @@ func (r *reader) take(p piece) {
 	case r.at < r.size:
 		coming, at := make(chan piece, 1), r.at
 		go func() {
-			data, err := r.fetch(at)
-			coming <- piece{data, err}
+			var next piece
+			next.err = crew.Guard(func() (err error) {
+				next.data, err = r.fetch(at)
+				return err
+			})
+			coming <- next
 		}()
 		r.coming = coming
 	case bytes.Equal(r.seen.Sum(nil), r.hash):

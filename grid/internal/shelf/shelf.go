@@ -15,6 +15,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/lockstep-mc/lockstep/internal/crew"
 	enumspb "go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/converter"
@@ -45,7 +46,9 @@ func (s Shelf) Put(ctx context.Context, c client.Client, name string, data []byt
 	group.SetLimit(atOnce)
 	for at := PieceSize; at < len(data); at += PieceSize {
 		group.Go(func() error {
-			return s.putPiece(shared, c, pieceName(hash[:], int64(at)), data[at:min(at+PieceSize, len(data))])
+			return crew.Guard(func() error {
+				return s.putPiece(shared, c, pieceName(hash[:], int64(at)), data[at:min(at+PieceSize, len(data))])
+			})
 		})
 	}
 	if err := group.Wait(); err != nil {
@@ -60,7 +63,7 @@ func pieceName(hash []byte, at int64) string { return fmt.Sprintf("%.16x+%d", ha
 func (s Shelf) putPiece(ctx context.Context, c client.Client, name string, data []byte) error {
 	_, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
 		ID: s.Name + "/" + name, TaskQueue: pieceType, WorkflowIDConflictPolicy: enumspb.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
-		StartDelay: s.Keep, WorkflowExecutionTimeout: time.Minute,
+		StartDelay: s.Keep, WorkflowExecutionTimeout: s.Keep + time.Minute, // since a server may count the delay against the timeout
 	}, pieceType, data)
 	if err != nil {
 		return fmt.Errorf("storing %s/%s: %w", s.Name, name, err)

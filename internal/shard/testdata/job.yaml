@@ -17,6 +17,11 @@ underlyings:
     currency: EUR
     market: {domestic: 2%}
     model: {type: sabr, beta: 0, alpha: 0.6%, rho: 0.1, nu: 0.3}
+  USDJPY:
+    base: USD
+    currency: JPY
+    market: {spot: 120, domestic: 0, foreign: 1%, history: [{date: 2015-07-20, spot: 126}]}
+    model: {type: sabr, alpha: 60%, beta: 1, rho: 0.9, nu: 1.5}
   WILD:
     currency: USD
     market: {spot: 1e60, domestic: 0}
@@ -32,4 +37,6 @@ trades:
   - {id: expired, underlying: FX, desk: flow, type: vanilla, option: put, strike: 1.1, expiry: 2015-01-05}
   - {id: no fixings, underlying: FX, type: asian, option: call, strike: 1.1, start: 2015-04-15, expiry: 2015-10-15, fixings: monthly}
   - {id: bad strike, underlying: INDEX, desk: notes, type: vanilla, option: call, strike: abc, expiry: 1M}
+  - {id: heavy tail, underlying: USDJPY, side: sell, type: vanilla, option: call, strike: 120, expiry: 3}
+  - {id: hit, underlying: USDJPY, type: one-touch, barrier_type: up, barrier: 125, pay: expiry, window_start: 2015-07-01, expiry: 1M}
   - {id: lost, underlying: GOLD, type: vanilla, option: call, strike: 1, expiry: 1M}

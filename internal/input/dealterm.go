@@ -1,0 +1,70 @@
+package input
+
+import "regexp"
+
+// Term is something that changes a deal, and that desks keep under many headings. A trade is never priced as though
+// such a column were not there.
+type Term int
+
+// The terms.
+const (
+	NoTerm Term = iota
+	BuyOrSell
+	PerhapsSide // which may be the user's own, such as a side of the book
+	Exercise
+	PerhapsExercise
+	BarrierStyle
+	ExtraLevel
+	Multiple
+	NotionalCurrency
+	SettlementCurrency
+)
+
+// SideColumn is among the known columns of a table whose rows are deals.
+const SideColumn = "side"
+
+var termPatterns = func() map[Term]*regexp.Regexp {
+	const (
+		ccy   = `(?:ccy|cur|curr|currency)`
+		knock = `(?:[ea]?k[io]|(?:european|american)?knock(?:in|out))`
+		level = `(?:barrier|strike)`
+	)
+	all := map[Term]*regexp.Regexp{}
+	for term, pattern := range map[Term]string{
+		BuyOrSell:          `(?:buy|bought)(?:or)?(?:sell|sold)(?:flag|indicator)?|sellbuy|long(?:or)?short|bs`,
+		PerhapsSide:        `(?:trade|deal)?(?:side|direction)|ls`,
+		Exercise:           `(?:early|option)?exercise(?:style|type|dates?|schedule)?|(?:issuer)?callable|calldates?|callschedule`,
+		PerhapsExercise:    `(?:option)?style`,
+		BarrierStyle:       `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
+		ExtraLevel:         knock + `(?:barrier|level|barrierlevel|strike|price)?|barrier` + knock + `|pivot(?:level|strike|rate)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level + `|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike)?`,
+		Multiple:           `(?:gearing|leverage|participation)(?:factor|ratio|rate)?|multiplier`,
+		NotionalCurrency:   `(?:notional|nominal|amount|face)` + ccy + `|` + ccy + `(?:of)?notional`,
+		SettlementCurrency: `(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery|quanto)` + ccy + `|quanto`,
+	} {
+		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
+	}
+	return all
+}()
+
+// TermOf returns the term that a heading or a key names. No name is that of two.
+func TermOf(name string) Term {
+	squashed := squash(Excerpt(name))
+	for term, pattern := range termPatterns {
+		if pattern.MatchString(squashed) {
+			return term
+		}
+	}
+	return NoTerm
+}
+
+// keepTerms makes each heading that names one a column of its own, under its name as it is written.
+func keepTerms(headings []heading) {
+	for i, h := range headings {
+		if h.column == "" && h.isNamed() && (TermOf(h.written) != NoTerm || TermOf(h.squashed) != NoTerm) {
+			headings[i].column = h.written
+			if TermOf(h.written) == NoTerm { // it has a unit
+				headings[i].column = h.squashed
+			}
+		}
+	}
+}

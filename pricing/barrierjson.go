@@ -1,0 +1,79 @@
+package pricing
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+)
+
+type barrierJSON struct {
+	Lower   *float64    `json:"lower,omitempty"`
+	Upper   *float64    `json:"upper,omitempty"`
+	PerYear *int        `json:"observed,omitempty"`
+	Times   *[]float64  `json:"observed_at,omitempty"`
+	Window  *[2]float64 `json:"window,omitempty"`
+	HitAt   *float64    `json:"hit_at,omitempty"`
+	NotHit  bool        `json:"not_hit,omitempty"`
+}
+
+func pointerIf[T any](given bool, value T) *T {
+	if !given {
+		return nil
+	}
+	return &value
+}
+
+// MarshalJSON writes the levels as lower and upper, and what each method has set as observed, observed_at, window,
+// hit_at and not_hit.
+func (b Barrier) MarshalJSON() ([]byte, error) {
+	return json.Marshal(barrierJSON{
+		Lower: pointerIf(b.hasLower, b.lower), Upper: pointerIf(b.hasUpper, b.upper),
+		PerYear: pointerIf(b.monitoring == periodic, b.perYear), Times: pointerIf(b.monitoring == listed, append([]float64{}, b.times...)),
+		Window: pointerIf(b.windowed, [2]float64{b.start, b.end}),
+		HitAt:  pointerIf(b.told && b.hitAt != never, b.hitAt), NotHit: b.told && b.hitAt == never,
+	})
+}
+
+// UnmarshalJSON is the inverse of [Barrier.MarshalJSON]. It refuses any other key.
+func (b *Barrier) UnmarshalJSON(data []byte) error {
+	var given struct {
+		barrierJSON
+		Window []float64 `json:"window"` // since an array would drop a third time in silence
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	switch err := decoder.Decode(&given); {
+	case err != nil:
+		return fmt.Errorf("barrier: %w", err)
+	case given.PerYear != nil && given.Times != nil:
+		return fault.In("barrier", "has both observed and observed_at")
+	case given.HitAt != nil && given.NotHit:
+		return fault.In("barrier", "has both hit_at and not_hit")
+	case given.Window != nil && len(given.Window) != 2:
+		return fault.In("barrier", "needs two times in its window, and has %d", len(given.Window))
+	}
+	var read Barrier
+	if read.hasLower = given.Lower != nil; read.hasLower {
+		read.lower = *given.Lower
+	}
+	if read.hasUpper = given.Upper != nil; read.hasUpper {
+		read.upper = *given.Upper
+	}
+	if given.PerYear != nil {
+		read = read.Observed(*given.PerYear)
+	} else if given.Times != nil {
+		read = read.ObservedAt(*given.Times...)
+	}
+	if given.Window != nil {
+		read = read.Window(given.Window[0], given.Window[1])
+	}
+	if given.HitAt != nil {
+		read = read.HitAt(*given.HitAt)
+	} else if given.NotHit {
+		read = read.NotHit()
+	}
+	*b = read
+	return nil
+}

@@ -1,0 +1,74 @@
+package pricing
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/kernels"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// lowestSpot is the level that no path falls below by a time. It is -Inf if there is none.
+func lowestSpot(process program.Process, t float64) float64 {
+	if staysPositive(process, t) {
+		return 0
+	}
+	move, _ := process.Move(t, t) // no step of no length is too long
+	return move.Floor
+}
+
+// heavyFrom returns a time before which the log spot has a variance below 1, even on paths whose vol is two
+// deviations up. Then no run can miss much of its mean.
+func heavyFrom(process program.Process, gauge program.Gauge, spot float64) float64 {
+	var reversion, volOfVol float64
+	if vol, moves := process.(program.Paced); moves {
+		reversion, volOfVol = vol.Pace()
+	}
+	unit := gauge.Unit(spot) / (spot - lowestSpot(process, 0))
+	for t := 1.0 / 256; t < 2*fault.Horizon; t *= 1.25 {
+		variance := float64(unit * unit * gauge.Clock.At(t) * kernels.Exp(4*volOfVol*math.Sqrt(t*numeric.Growth(-2*reversion*t))))
+		if rates, stochastic := process.(program.Discounting); stochastic {
+			variance += rates.LogDiscountVariance(t)
+		}
+		if variance > 1 {
+			return t / 1.25
+		}
+	}
+	return math.Inf(1)
+}
+
+type forwardKey struct {
+	groupKey
+	expiry float64
+}
+
+// checkForward has a price's own paths value the forward too, if a heavy tail could spoil that price.
+func (p *planner) checkForward(key groupKey, t *task) {
+	expiry := t.contract.expiry
+	if t.base != nil || expiry < key.ruler.heavyFrom || !t.contract.isUnbounded() {
+		return
+	}
+	if forward := p.forwards[forwardKey{key, expiry}]; forward != nil {
+		t.forwards = append(t.forwards, forward)
+		return
+	}
+	lowest := lowestSpot(key.process, expiry)
+	if call, err := (Vanilla{market.Call, lowest, expiry}).contract(); err == nil {
+		t.forwards = append(t.forwards, p.addTwin(key, t, call, t.world.market.Forward(expiry)-lowest))
+		p.forwards[forwardKey{key, expiry}] = t.forwards[0]
+	}
+}
+
+// heavyTail is empty unless a forward is missed by more than chance and the steps' bias allow.
+func heavyTail(forwards []*control) string {
+	for _, f := range forwards {
+		if miss := f.value - f.mean; f.err == nil && math.Abs(miss) > float64(4*f.stdErr)+float64(0.005*f.mean) {
+			return fmt.Sprintf("the simulated forward misses the true one by %+.3g%%: the model's tail is too heavy for the paths, so the price may be "+
+				"far off, and its standard error too small; price a call as a put and a forward, or lower the vol of vol or the correlation", 100*miss/f.mean)
+		}
+	}
+	return ""
+}

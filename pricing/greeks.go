@@ -165,8 +165,9 @@ func (w *worksheet) greek(g Greek) []term {
 		step = w.rateStep(w.price.contract)
 		return w.central(step, move{foreign: -step}, move{foreign: step})
 	case Theta, ThetaByDate:
-		roll := w.rollFor(w.price.contract)
-		return []term{{-1 / roll, w.at(move{}, smallBump)}, {1 / roll, w.at(move{roll: roll, byDate: g == ThetaByDate}, smallBump)}}
+		later := move{roll: w.rollFor(w.price.contract), byDate: g == ThetaByDate}
+		later.byDate = later.byDate && w.world(later).model != w.today.model // or it has no dates, and theta's runs serve
+		return []term{{-1 / later.roll, w.at(move{}, smallBump)}, {1 / later.roll, w.at(later, smallBump)}}
 	}
 	return []term{{0, &task{estimate: estimate{err: fault.In("greeks", "there is no %v", g)}}}}
 }

@@ -96,9 +96,9 @@ func (r *ruler) coarsestUntil(end float64) float64 {
 // feel, since the bridge takes the forward to be straight. That happens to a peg at the pillars of its curves.
 func (r *ruler) straightUntil(from, to float64) float64 {
 	const mostBend = 0.005
-	for ; to-from > 1.5*timegrid.UsualStep && r.grid.PerYear == 0; to = float64((from + to) / 2) {
+	for ; to-from > timegrid.UsualStep/24 && r.grid.PerYear == 0; to = float64((from + to) / 2) {
 		bend := math.Abs(r.curves.Forward((from+to)/2)/math.Sqrt(r.curves.Forward(from)*r.curves.Forward(to)) - 1)
-		if bend < 1e-12 || !(bend > mostBend*r.unit*math.Sqrt(r.Clock.At(to)-r.Clock.At(from))) {
+		if bend < 1e-9 || !(bend > mostBend*r.unit*math.Sqrt(r.Clock.At(to)-r.Clock.At(from))) {
 			break
 		}
 	}

@@ -53,12 +53,16 @@ func jobOf(t *testing.T, format string, args ...any) string {
 
 func TestTheDeskExampleAddsUp(t *testing.T) {
 	results, totals := risks(t, 0, desk, "--paths", "8192", "--greeks=delta", "--ladder", "spot=-5%")
-	sums := map[string]float64{}
+	inDollars := 0.0
 	for _, r := range results {
-		sums[r.Underlying] += r.PnL[0].Value
+		if r.Underlying == "INDEX" { // in euros, which fall too
+			inDollars += 1.0988 * (0.95*(r.Price+r.PnL[0].Value) - r.Price)
+		} else {
+			inDollars += r.PnL[0].Value
+		}
 	}
 	require.Len(t, totals, 6)
-	assert.InEpsilon(t, sums["EURUSD"]+1.0988*sums["INDEX"], totals[0].PnL[0].Value, 1e-12)
+	assert.InEpsilon(t, inDollars, totals[0].PnL[0].Value, 1e-12)
 	assert.Equal(t, []string{"underlying", "INDEX", "spot -5%"}, []string{totals[2].By, totals[2].Of, totals[2].PnL[0].Scenario})
 	assert.NotContains(t, totals[0].Greeks, "delta")
 	assert.InDelta(t, 500_000*(1.1-1.094), results[2].Price, 0.1)

@@ -14,7 +14,7 @@ func market() node {
 		"spot":     number("Left out for a model of rates."),
 		"domestic": defined("curve").about("The curve of the prices' currency: a flat rate, a table, or a mapping."),
 		"foreign":  defined("curve").about("The foreign currency's curve, or the dividend yield. Default 0."),
-		"dividends": table("Discrete dividends, for local-vol and slv.", fields{
+		"dividends": table("Discrete dividends, for any model with deterministic rates.", fields{
 			"ex_date": cell(aTime), "cash": cell("An amount."), "proportion": cell("A share of the spot."),
 		}),
 		"vols": numberOrTable("A flat vol, or quotes by delta or by strike. Needed only to calibrate.", volColumns()),

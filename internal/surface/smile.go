@@ -15,6 +15,8 @@ import (
 type Point struct {
 	market.Quote
 	X, Variance float64
+	// onCurve marks a strangle's leg. It is read off the curve, so it carries no noise of its own.
+	onCurve bool
 }
 
 // Smile is the total variance of one expiry.
@@ -58,14 +60,14 @@ func (f Frame) plain() bool { return f.Floor == 0 && f.VolType == market.VolType
 func (f Frame) point(q market.Quote) (Point, error) {
 	x, err := f.X(q.Strike)
 	if err != nil || f.plain() {
-		return Point{q, x, q.Vol * q.Vol * f.Expiry}, err
+		return Point{Quote: q, X: x, Variance: q.Vol * q.Vol * f.Expiry}, err
 	}
 	price, _ := f.VolType.Price(OutOfTheMoney(x), f.Forward, q.Strike, f.Expiry, q.Vol) // the market has checked the quote
 	variance, ok := ImpliedVariance(x, price/(f.Forward-f.Floor))
 	if !ok {
 		err = fault.In("vol", "%v at strike %v gives a price that a spot above %.6g cannot have", q.Vol, q.Strike, f.Floor)
 	}
-	return Point{q, x, variance}, err
+	return Point{Quote: q, X: x, Variance: variance}, err
 }
 
 // Vol returns the market's kind of vol for a total variance, or NaN if there is none.
@@ -115,7 +117,7 @@ func (s *Smile) fit(shape Shape) (err error) {
 
 // pointAt is the inverse of point.
 func (f Frame) pointAt(x, variance float64) Point {
-	return Point{market.Quote{Strike: f.Floor + float64((f.Forward-f.Floor)*kernels.Exp(x)), Vol: f.Vol(x, variance)}, x, variance}
+	return Point{Quote: market.Quote{Strike: f.Floor + float64((f.Forward-f.Floor)*kernels.Exp(x)), Vol: f.Vol(x, variance)}, X: x, Variance: variance}
 }
 
 // VolAt returns the market's kind of vol at a strike, or NaN if there is none.

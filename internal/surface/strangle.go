@@ -38,7 +38,9 @@ func (s *Smile) holdStrangles() error {
 	shape, bend := s.core.Variance, bendThrough(append(lifts, lift{x: atm}), s.Deviation())
 	s.core.Variance = func(x float64) float64 { return shape(x) * kernels.Exp(bend(x)) }
 	for _, leg := range lifts {
-		s.Points = append(s.Points, s.pointAt(leg.x, s.core.Variance(leg.x)))
+		p := s.pointAt(leg.x, s.core.Variance(leg.x))
+		p.onCurve = true
+		s.Points = append(s.Points, p)
 	}
 	slices.SortStableFunc(s.Points, byMoneyness)
 	return nil

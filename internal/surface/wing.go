@@ -62,7 +62,7 @@ func (s *Smile) newWing(from, side float64, later []*Smile) wing {
 
 func (s *Smile) quotesBetween(a, b float64) (count int) {
 	for _, p := range s.Points {
-		if (p.X-a)*(p.X-b) <= 0 {
+		if !p.onCurve && (p.X-a)*(p.X-b) <= 0 {
 			count++
 		}
 	}

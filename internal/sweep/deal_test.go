@@ -57,6 +57,9 @@ func deals(number int) *rapid.Generator[deal] {
 			Option: market.OptionType(2*random.IntN(2) - 1), Strike: between(-2, 2), Lower: -spread(0.05, 6), Upper: spread(0.05, 6), Up: random.IntN(2) == 0,
 			Watch: oneOf("always", "always", "always", "window", "dates"), WindowStart: sometimes(between(0, 0.5)), WindowEnd: 1 - sometimes(between(0, 0.4)),
 		}
+		if random.IntN(2) == 0 { // where most barriers are, and where the steps matter most
+			d.Lower, d.Upper = -between(0.3, 1.5), between(0.3, 1.5)
+		}
 		// The carry takes the forward up to three deviations away, as a peg's may.
 		steepest := min(0.06, 3*d.Vol/math.Sqrt(d.Expiry))
 		d.Carry, d.Kink = between(-steepest, steepest), sometimes(between(-steepest, steepest))
@@ -69,6 +72,19 @@ func deals(number int) *rapid.Generator[deal] {
 }
 
 const day = 1.0 / 365
+
+// overAnEvent makes the deal a barrier under a model with dates, over a day that has much of its variance.
+func (d deal) overAnEvent() deal {
+	d.Expiry, d.Watch = min(max(d.Expiry, 3*day+d.KinkAt), 2), "always"
+	d.Event = min(0.3+d.VolOfVol/2, 4*day/(d.Vol*d.Vol*d.Expiry))
+	d.Carry, d.Kink = d.Skew*min(0.05, d.Vol), 0
+	d.Model = []string{"term-structure", "local-vol", "slv", "td-sabr"}[d.choice(4)]
+	d.Product = []string{"double-no-touch", "double-knock-out", "knock-out", "touch", "double-no-touch"}[d.choice(5)]
+	return d
+}
+
+// choice is one more draw, from the low digits of another.
+func (d deal) choice(of int) int { return int(1e9*d.KinkAt) % of }
 
 func (d deal) deviation() float64 { return d.Vol * math.Sqrt(d.Expiry) }
 
@@ -160,7 +176,7 @@ func (d deal) underlying(t *testing.T) (u pricing.Underlying, twin models.Model)
 	case "heston":
 		u.Model = models.Heston{V0: d.Vol * d.Vol, Kappa: 1.5, Theta: 0.8 * d.Vol * d.Vol, Xi: 2 * d.Vol * min(2*d.VolOfVol, 3*nu), Rho: min(d.Skew, 0.4)}
 	case "sabr":
-		beta := []float64{0.5, 1, 0.8}[int(1e6*d.KinkAt)%3]
+		beta := []float64{0.5, 1, 0.8}[d.choice(3)]
 		u.Model = models.SABR{Alpha: d.Vol * math.Pow(d.Spot, 1-beta), Beta: beta, Rho: min(d.Skew, 0), Nu: 0.8 * nu}
 	case "td-sabr":
 		pieces, flat := &models.TimeDependentSABR{Beta: 1}, &leverage.Function{}

@@ -21,7 +21,7 @@ var (
 	cases     = flag.Int("cases", 0, "run this many cases of each property, and go on past a miss")
 	firstCase = flag.Int("first", 0, "the number of the first of those cases")
 	simulator = check.Must(cpu.New(cpu.Options{Threads: 1}))
-	options   = pricing.Options{Paths: 1 << 15, Sampler: pricing.Sobol, Seed: 1}
+	options   = pricing.Options{Paths: 1 << 16, Sampler: pricing.Sobol, Seed: 1}
 )
 
 // sweep runs a property on drawn deals. Each number gives one deal, whatever came before it.
@@ -88,8 +88,8 @@ type allowance struct{ own, typical float64 }
 
 // These are the biases that docs/validation.md states.
 var (
-	priceBias = allowance{0.005, 0.001}
-	greekBias = allowance{0.03, 0.01}
+	priceBias = allowance{0.002, 0.0003}
+	greekBias = allowance{0.02, 0.003}
 )
 
 // agree allows five standard errors, since those come from 32 blocks and the sweep makes many comparisons.

@@ -45,6 +45,11 @@ func TestShelf(t *testing.T) {
 		text := bytes.Repeat([]byte("barrier,"), 1<<20)
 		assert.Equal(t, sha256.Sum256(text), sha256.Sum256(check.Must(s.Unpack(t.Context(), c, check.Must(s.Pack(t.Context(), c, text))))))
 	})
+	t.Run("a piece outlasts its delay, and the wait that is allowed", func(t *testing.T) {
+		require.NoError(t, s.Put(t.Context(), c, "waiting", nil))
+		piece := check.Must(c.DescribeWorkflowExecution(t.Context(), "job/waiting", ""))
+		assert.Greater(t, piece.GetExecutionConfig().GetWorkflowExecutionTimeout().AsDuration(), s.Keep)
+	})
 	t.Run("the first of two writers wins whole", func(t *testing.T) {
 		first := noise(3*PieceSize, 2)
 		require.NoError(t, s.Put(t.Context(), c, "twice", first))

@@ -9,7 +9,7 @@ market:
   holidays: [{date: 2026-12-25, name: Christmas}]
   delivery_holidays: [{date: 2026-07-03}]
   history: [{date: 2026-01-02, spot: 99}]
-model: {type: black-scholes}
+model: {type: black-scholes, barriers: term-structure}
 simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no}
 formats: {date_order: dmy, decimal: point, files: {book.csv: {date_order: mdy, decimal: comma}}}
 scenarios: {spot: [-5%, 0.05], vol: 1%, shocks: [{scenario: up, domestic: 25bp}]}
@@ -23,13 +23,13 @@ market: {spot: 100, domestic: 0, vols: 10%, dividends: [{ex_date: 0.5, proportio
 model: {type: local-vol, smile: spline, method: formula}
 ---
 market: {spot: 100, domestic: 0}
-model: {type: heston, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}
+model: {type: heston, weights: vol, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}
 ---
 market: {spot: 100, domestic: 0, vols: 10%}
 model: {type: td-sabr, beta: 1, skew: average}
 ---
 market: {spot: 100, domestic: 0, vols: 10%}
-model: {type: slv, smile: spline, method: formula, base: {type: heston, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}}
+model: {type: slv, smile: spline, method: formula, base: {type: heston, weights: relative, v0: 0.01, kappa: 1, theta: 0.01, xi: 0.1, rho: 0}}
 ---
 market: {spot: 100, domestic: 0, vols: 10%}
 model: {type: slv, method: formula, base: {type: td-sabr, beta: 1, skew: moment}}

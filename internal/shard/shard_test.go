@@ -104,7 +104,7 @@ func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 		}
 		got, err := mergeBytes(rapid.Permutation(shards).Draw(t, "order")...)
 		require.NoError(t, err)
-		got.Prices.Backend, want.Warnings = want.Backend, append(early, late...)
+		got.Prices.Backend, want.Warnings = want.Backend, slices.Concat(early, late)
 		require.Equal(t, allFormats(want), allFormats(got.Prices))
 		require.Equal(t, want.Warnings, got.Prices.Warnings)
 	})

@@ -213,8 +213,6 @@ func (d deal) fixings() []float64 {
 	return []float64{d.Expiry / 6, d.Expiry / 3, d.Expiry / 2, d.Expiry * 2 / 3, d.Expiry * 5 / 6, d.Expiry}
 }
 
-func (d deal) isClaim() bool { return slices.Contains(claimNames, d.Product) }
-
 func (d deal) knockOut() pricing.KnockOut {
 	return pricing.KnockOut{Option: d.Option, Strike: d.level(d.Strike), Expiry: d.Expiry, Barrier: d.barrier()}
 }

@@ -21,6 +21,7 @@ type Barrier struct {
 
 	windowed   bool
 	start, end float64
+	openStart  bool // the window says nothing of when it began
 
 	told  bool    // whether it has been hit before
 	hitAt float64 // +Inf if it has not
@@ -61,9 +62,20 @@ func (b Barrier) ObservedAt(times ...float64) Barrier {
 
 // Window returns the barrier watched only from start to end, both included.
 func (b Barrier) Window(start, end float64) Barrier {
-	b.windowed, b.start, b.end = true, start, end
+	b.windowed, b.start, b.end, b.openStart = true, start, end, false
 	return b
 }
+
+// Until returns the barrier watched only up to end, which is included. Unlike a window that starts today, it leaves
+// open whether the barrier applied earlier, so a history that is past it gives a [Warning].
+func (b Barrier) Until(end float64) Barrier {
+	b = b.Window(min(0, end), end)
+	b.openStart = true
+	return b
+}
+
+// hasStart reports whether the barrier says when it began to apply.
+func (b Barrier) hasStart() bool { return b.windowed && !b.openStart }
 
 // HitAt returns the barrier of a running trade that was hit today, or at a negative time.
 // The time matters only to a rebate that has not yet been delivered; if it is not known, give -200.
@@ -144,7 +156,10 @@ func (b Barrier) check(expiry float64) error {
 func (b Barrier) checkHit() error {
 	first, last := math.Inf(-1), math.Inf(1)
 	if b.windowed {
-		first, last = b.start, b.end
+		last = b.end
+	}
+	if b.hasStart() {
+		first = b.start
 	}
 	if len(b.times) > 0 {
 		first, last = max(first, b.times[0]), min(last, b.times[len(b.times)-1])

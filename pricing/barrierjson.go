@@ -14,6 +14,7 @@ type barrierJSON struct {
 	PerYear *int        `json:"observed,omitempty"`
 	Times   *[]float64  `json:"observed_at,omitempty"`
 	Window  *[2]float64 `json:"window,omitempty"`
+	Until   *float64    `json:"until,omitempty"`
 	HitAt   *float64    `json:"hit_at,omitempty"`
 	NotHit  bool        `json:"not_hit,omitempty"`
 }
@@ -26,13 +27,13 @@ func pointerIf[T any](given bool, value T) *T {
 }
 
 // MarshalJSON writes the levels as lower and upper, and what each method has set as observed, observed_at, window,
-// hit_at and not_hit.
+// until, hit_at and not_hit.
 func (b Barrier) MarshalJSON() ([]byte, error) {
 	return json.Marshal(barrierJSON{
 		Lower: pointerIf(b.hasLower, b.lower), Upper: pointerIf(b.hasUpper, b.upper),
 		PerYear: pointerIf(b.monitoring == periodic, b.perYear), Times: pointerIf(b.monitoring == listed, append([]float64{}, b.times...)),
-		Window: pointerIf(b.windowed, [2]float64{b.start, b.end}),
-		HitAt:  pointerIf(b.told && b.hitAt != never, b.hitAt), NotHit: b.told && b.hitAt == never,
+		Window: pointerIf(b.hasStart(), [2]float64{b.start, b.end}), Until: pointerIf(b.openStart, b.end),
+		HitAt: pointerIf(b.told && b.hitAt != never, b.hitAt), NotHit: b.told && b.hitAt == never,
 	})
 }
 
@@ -51,6 +52,8 @@ func (b *Barrier) UnmarshalJSON(data []byte) error {
 		return fault.In("barrier", "has both observed and observed_at")
 	case given.HitAt != nil && given.NotHit:
 		return fault.In("barrier", "has both hit_at and not_hit")
+	case given.Window != nil && given.Until != nil:
+		return fault.In("barrier", "has both window and until")
 	case given.Window != nil && len(given.Window) != 2:
 		return fault.In("barrier", "needs two times in its window, and has %d", len(given.Window))
 	}
@@ -68,6 +71,8 @@ func (b *Barrier) UnmarshalJSON(data []byte) error {
 	}
 	if given.Window != nil {
 		read = read.Window(given.Window[0], given.Window[1])
+	} else if given.Until != nil {
+		read = read.Until(*given.Until)
 	}
 	if given.HitAt != nil {
 		read = read.HitAt(*given.HitAt)

@@ -16,8 +16,11 @@ type control struct {
 	mean float64
 }
 
+// addControl passes over one whose mean the paths could miss, if that would bring a heavy tail into a price that has none.
 func (p *planner) addControl(key groupKey, t *task, c contract, mean float64) {
-	t.controls = append(t.controls, p.addTwin(key, t, c, mean))
+	if c.expiry < key.ruler.heavyFrom || t.contract.isUnbounded() || !c.isUnbounded() {
+		t.controls = append(t.controls, p.addTwin(key, t, c, mean))
+	}
 }
 
 // addTwin values a vanilla, or a story that has no past, on a task's paths.
@@ -62,7 +65,7 @@ func (p *planner) controlStory(key groupKey, t *task, r retold) {
 	for _, date := range dates {
 		average += m.Forward(date) / n
 	}
-	linear := story{fixings: dates, note: noteShare(1 / n), end: settlement(param.Settlement{Least: math.Inf(-1), Memory: 1, Floor: math.Inf(-1)})}
+	linear := story{fixings: dates, unbounded: true, note: noteShare(1 / n), end: settlement(param.Settlement{Least: math.Inf(-1), Memory: 1, Floor: math.Inf(-1)})}
 	p.addControl(key, t, contract{expiry: expiry, story: &linear}, average)
 
 	model, lognormal := key.process.(program.Lognormal)

@@ -2,6 +2,7 @@ package pricing
 
 import (
 	"context"
+	"slices"
 	"strconv"
 
 	"github.com/lockstep-mc/lockstep/internal/currency"
@@ -106,11 +107,12 @@ func (d *draft) endSheet(positions []*valued, prices []*task) error {
 	}
 	for i, v := range positions {
 		trade := recipe.Trade{Row: v.place, Price: d.cells[prices[i]]}
-		for _, forward := range prices[i].forwards {
-			trade.Forwards = append(trade.Forwards, recipe.Weighted{Cell: d.addCell(&forward.estimate, nil, nil), Number: forward.mean})
-		}
+		forwards := slices.Clip(prices[i].forwards)
 		for k := 1; k < len(v.estimates); k++ {
-			trade.Figures = append(trade.Figures, d.figureOf(&v.estimates[k]))
+			trade.Figures, forwards = append(trade.Figures, d.figureOf(&v.estimates[k])), append(forwards, forwardsIn(d.terms[&v.estimates[k]])...)
+		}
+		for _, forward := range forwards {
+			trade.Forwards = append(trade.Forwards, recipe.Weighted{Cell: d.addCell(&forward.estimate, nil, nil), Number: forward.mean})
 		}
 		sheet.Trades = append(sheet.Trades, trade)
 	}

@@ -95,7 +95,9 @@ func TestAPanicInAWorkerIsAnError(t *testing.T) {
 func TestABarrierSurvivesJSON(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		out := anyKnockOut(t)
-		switch rapid.IntRange(0, 2).Draw(t, "past") {
+		switch rapid.IntRange(0, 3).Draw(t, "past") {
+		case 3:
+			out.Barrier = out.Barrier.Until(out.Expiry)
 		case 1:
 			out.Barrier = out.Barrier.NotHit()
 		case 2:
@@ -106,7 +108,7 @@ func TestABarrierSurvivesJSON(t *testing.T) {
 		require.Equal(t, out, back)
 	})
 	assert.JSONEq(t, `{"lower": 0, "upper": 2, "observed": 12, "window": [0, 1]}`, string(check.Must(json.Marshal(pricing.Between(0, 2).Observed(12).Window(0, 1)))))
-	for _, bad := range []string{`{"level": 1}`, `{"window": [1, 2, 3]}`, `{"hit_at": 0, "not_hit": true}`, `{"observed": 1, "observed_at": []}`, `1`} {
+	for _, bad := range []string{`{"level": 1}`, `{"window": [1, 2, 3]}`, `{"window": [1, 2], "until": 2}`, `{"hit_at": 0, "not_hit": true}`, `{"observed": 1, "observed_at": []}`, `1`} {
 		assert.ErrorContains(t, json.Unmarshal([]byte(bad), new(pricing.Barrier)), "barrier: ", bad)
 	}
 }

@@ -64,7 +64,7 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 	if err := e.runToTarget(ctx, tasks, o.Progress); err != nil {
 		return nil, err
 	}
-	reach := fits.Reach(model)
+	reach := fits.ReachOf(model)
 	for i, t := range tasks {
 		found := doubts{history: results[i].doubts.history, heavyTail: heavyTail(t.forwards)}
 		results[i] = Result{

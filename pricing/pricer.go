@@ -56,7 +56,7 @@ type Pricer struct {
 type underlying struct {
 	Underlying
 	refits *refits
-	reach  float64 // of its fit
+	reach  fits.Reach
 }
 
 type position struct {
@@ -104,7 +104,7 @@ func (p *Pricer) SetUnderlying(u Underlying) error {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.underlyings[u.Name] = &underlying{u, newRefits(u), fits.Reach(u.Model)}
+	p.underlyings[u.Name] = &underlying{u, newRefits(u), fits.ReachOf(u.Model)}
 	return nil
 }
 

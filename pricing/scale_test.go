@@ -15,6 +15,7 @@ import (
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func atmSmiles(m market.Market, daysAndVols ...float64) (smiles []market.Smile) {
@@ -160,4 +161,33 @@ func TestAHeavyTailIsWarnedOf(t *testing.T) {
 	assert.Empty(t, results[1].Warnings(), "a put is bounded")
 	heavy.Rho = -0.8
 	assert.Empty(t, price(m, heavy, pricing.Options{Paths: 1 << 14}, vanilla(call, 100, 30))[0].Warnings())
+}
+
+func TestNoControlBringsAHeavyTailIntoAPut(t *testing.T) {
+	m, heavy, product := market.Market{Spot: 10}, models.Heston{V0: 0.09, Kappa: 0.1, Theta: 0.09, Xi: 1.5, Rho: 0.8}, vanilla(put, 10, 30)
+	for seed := range uint64(6) {
+		r := price(m, heavy, pricing.Options{Paths: 1 << 14, Seed: seed + 1, Controls: true}, product)[0]
+		assert.InDelta(t, formula(m, heavy, product), r.Price, 4*r.StdErr, seed)
+	}
+}
+
+func TestAHeavyTailInAScenarioIsWarnedOfWhileThatIsAsked(t *testing.T) {
+	pricer := check.Must(pricing.NewPricer(simulator, pricing.Options{Paths: 1 << 14}))
+	require.NoError(t, pricer.SetUnderlying(pricing.Underlying{Market: market.Market{Spot: 10}, Model: models.SABR{Alpha: 0.05, Beta: 1, Nu: 0.3, Rho: 0.3, Horizon: 10}}))
+	pricer.Put(positionsOf(vanilla(call, 10, 10))...)
+	shocked := pricing.Request{Scenarios: []pricing.Scenario{{Shocks: map[string]pricing.Shock{"": {Vol: 0.4}}}}}
+	for range 2 { // and again from memory
+		assert.Equal(t, []string{warning.HeavyTail}, codesOf(check.Must(pricer.Value(t.Context(), shocked)).Trades[0].Warnings))
+		assert.Empty(t, check.Must(pricer.Value(t.Context(), pricing.Request{})).Trades[0].Warnings)
+	}
+}
+
+func TestSABRByExpirySaysHowFarItIsFromTheVolOfAFixing(t *testing.T) {
+	m, options := market.Market{Spot: 100}, calibrate.SABROptions{Beta: 1, Rho: new(0.0), Nu: new(0.0)}
+	products := []pricing.Product{pricing.ForwardStart{Option: call, Strike: 1, Start: 0.5, Expiry: 1}, vanilla(call, 100, 1)}
+	results := price(m, check.Must(calibrate.SABR(m, atmSmiles(m, 182.5, 0.25, 365, 0.2), options)), sobol, products...)
+	require.Equal(t, []string{warning.PoorFit}, codesOf(results[0].Warnings()))
+	assert.Contains(t, results[0].Warnings()[0].Message, "-500 bp")
+	assert.Empty(t, results[1].Warnings())
+	assert.Empty(t, price(m, check.Must(calibrate.SABR(m, atmSmiles(m, 182.5, 0.2, 365, 0.2), options)), sobol, products...)[0].Warnings())
 }

@@ -78,7 +78,8 @@ func (c *contract) verdict(m market.Market) (verdict, error) {
 	start, end, levels := min(0, c.expiry), c.expiry, b.corridor()
 	if b.windowed {
 		start, end = b.start, b.end
-	} else if c.story != nil {
+	}
+	if c.story != nil && !b.hasStart() {
 		start = min(start, c.story.fixings[0])
 	}
 	t, breached := m.History.FirstOutside(levels.Lower, levels.Upper, start, end)
@@ -89,7 +90,7 @@ func (c *contract) verdict(m market.Market) (verdict, error) {
 		return b.hitInHistory(m.History, t), nil
 	case lastFixed && b.isHitBy(last):
 		return b.hitInHistory(m.History, c.expiry), nil
-	case breached && b.windowed && !b.told && t < -tolerance:
+	case breached && b.hasStart() && !b.told && t < -tolerance:
 		return verdict{}, fault.In("barrier_hit", "is needed: the history is past the barrier %.6g days ago, which may or may not have been an observation", -365*t)
 	case b.monitoring == continuous && start <= tolerance && end >= -tolerance && b.isHitBy(m.Spot):
 		return verdict{hitAt: 0}, nil
@@ -101,7 +102,7 @@ func (c *contract) verdict(m market.Market) (verdict, error) {
 	}
 	if breached {
 		v.doubt = describeFixing(m.History, t) + " is past the barrier, and may have been an observation; the trade is taken as not hit"
-	} else if t, breached = m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start); breached && !b.windowed {
+	} else if t, breached = m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start); breached && !b.hasStart() {
 		v.doubt = describeFixing(m.History, t) + " is past the barrier, and the trade does not say when that began to apply; it is taken as not hit, and window_start would settle it"
 	}
 	return v, nil
@@ -116,7 +117,7 @@ func (b Barrier) listedVerdict(history *market.History) (verdict, error) {
 	for _, t := range b.times {
 		spot, fixed := history.At(t)
 		switch {
-		case b.windowed && (t < b.start-tolerance || t > b.end+tolerance):
+		case b.windowed && (t < b.start-tolerance && (b.hasStart() || !fixed) || t > b.end+tolerance):
 		case t > tolerance || isToday(t) && !fixed:
 			coming = append(coming, t)
 		case fixed && b.isHitBy(spot):
@@ -150,9 +151,12 @@ func describeFixing(history *market.History, t float64) string {
 }
 
 // standingLookback takes into the extreme what the history and today's spot have added to it. A lookback that starts
-// today has no extreme, and so starts from the spot of any scenario.
+// today has no extreme, unless today's fixing is one, and so starts from the spot of any scenario.
 func (c *contract) standingLookback(m market.Market) (*contract, string, error) {
 	b := *c.story.lookback
+	if today, fixed := m.History.At(0); fixed && b.Extreme == nil && b.Fixings == nil && b.direction()*today > b.direction()*m.Spot {
+		b.Extreme = &m.Spot
+	}
 	if b.Extreme == nil || c.lastPayment(m) < -tolerance {
 		return c, "", nil
 	}

@@ -36,6 +36,11 @@ func TestTheHistoryDecidesWhereItIsConclusiveAndAlwaysWarns(t *testing.T) {
 		"before the window":          {up.Window(-20*oneDay, 1), false, false},
 		"with no known start":        {up, false, true},
 		"denied, with no start":      {up.NotHit(), false, true},
+		"until a date":               {up.Until(0.5), false, true},
+		"until a date that is past":  {up.Until(-20 * oneDay), false, true},
+		"until a date, admitted":     {up.Until(0.5).HitAt(-30 * oneDay), true, false},
+		"until a date, observed":     {up.ObservedAt(-60*oneDay, -30*oneDay, 0.5).Until(0.5), true, true},
+		"from today":                 {up.Window(0, 0.5), false, false},
 		"daily":                      {up.Observed(252).Window(-0.5, 1).NotHit(), true, true},
 		"weekly, so perhaps":         {up.Observed(52).Window(-0.5, 1).NotHit(), false, true},
 		"on an observation":          {up.ObservedAt(-30*oneDay, 1).NotHit(), true, true},
@@ -81,6 +86,12 @@ func TestALookbacksHistoryCountsTowardsItsExtreme(t *testing.T) {
 		assert.InDelta(t, flat.FixedLookback(1, strike, extreme, 1), results[i].Price, 4*results[i].StdErr)
 		assert.Equal(t, []string{warning.History}, codesOf(results[i].Warnings()))
 	}
+}
+
+func TestTodaysFixingCountsForALookbackThatStartsToday(t *testing.T) {
+	r := price(withHistory(flatMarket, []float64{0}, 111), flatModel, sobol, pricing.Lookback{Option: call, Strike: new(100.0), Expiry: 1})[0]
+	assert.InDelta(t, flat.FixedLookback(1, 100, 111, 1), r.Price, 4*r.StdErr)
+	assert.Equal(t, []string{warning.History}, codesOf(r.Warnings()))
 }
 
 func TestWhatTodaysSpotHasDoneStaysDoneInAScenario(t *testing.T) {

@@ -45,10 +45,11 @@ type forwardKey struct {
 	expiry float64
 }
 
-// checkForward has a price's own paths value the forward too, if a heavy tail could spoil that price.
+// checkForward has the paths of a price or a scenario value the forward too, if a heavy tail could spoil the result.
+// A Greek's bumps are too small to change the tail.
 func (p *planner) checkForward(key groupKey, t *task) {
 	expiry := t.contract.expiry
-	if t.base != nil || expiry < key.ruler.heavyFrom || !t.contract.isUnbounded() {
+	if t.sameGrid || expiry < key.ruler.heavyFrom || !t.contract.isUnbounded() {
 		return
 	}
 	if forward := p.forwards[forwardKey{key, expiry}]; forward != nil {
@@ -66,9 +67,19 @@ func (p *planner) checkForward(key groupKey, t *task) {
 func heavyTail(forwards []*control) string {
 	for _, f := range forwards {
 		if miss := f.value - f.mean; f.err == nil && math.Abs(miss) > float64(4*f.stdErr)+float64(0.005*f.mean) {
-			return fmt.Sprintf("the simulated forward misses the true one by %+.3g%%: the model's tail is too heavy for the paths, so the price may be "+
+			return fmt.Sprintf("the simulated forward misses the true one by %+.3g%%: the model's tail is too heavy for the paths, so the price, or its change in a scenario, may be "+
 				"far off, and its standard error too small; price a call as a put and a forward, or lower the vol of vol or the correlation", 100*miss/f.mean)
 		}
 	}
 	return ""
+}
+
+// forwardsIn returns those on the paths of a figure's tasks, but for the price's own.
+func forwardsIn(terms []term) (forwards []*control) {
+	for _, t := range terms {
+		if t.task.base != nil {
+			forwards = append(forwards, t.task.forwards...)
+		}
+	}
+	return forwards
 }

@@ -3,6 +3,7 @@ package pricing
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"sync"
 
@@ -18,8 +19,21 @@ type valued struct {
 	doubts     doubts
 	place      int // in the report
 	measures   []measure
-	estimates  []estimate // by measure, or the price alone if that failed
-	missing    []int      // the places of the measures that are not remembered
+	estimates  []estimate     // by measure, or the price alone if that failed
+	missing    []int          // the places of the measures that are not remembered
+	heavyTails map[int]string // by the place of the measure
+}
+
+// noteTail keeps the warning of a measure, and gives the trade that of the first.
+func (v *valued) noteTail(place int, message string) {
+	if message == "" {
+		return
+	}
+	if v.heavyTails == nil {
+		v.heavyTails = map[int]string{}
+	}
+	v.heavyTails[place] = message
+	v.doubts.heavyTail = v.heavyTails[slices.Min(slices.Collect(maps.Keys(v.heavyTails)))]
 }
 
 // settle drops the other figures if the price has failed, and the spreads unless totals need them.
@@ -42,16 +56,16 @@ func (v *valued) valuation() Valuation {
 
 // memo is a position's figures on one state of its underlying.
 type memo struct {
-	mutex     sync.Mutex
-	on        *underlying
-	kept      []remembered
-	heavyTail string
+	mutex sync.Mutex
+	on    *underlying
+	kept  []remembered
 }
 
 type remembered struct {
 	measure
 	estimate
 	withSpread bool
+	heavyTail  string
 }
 
 // mostRemembered bounds a memo, should every call bring new scenarios.
@@ -66,7 +80,8 @@ func (v *valued) recall(withSpread bool) {
 		if k < 0 || v.memo.on != v.on {
 			v.missing = append(v.missing, i)
 		} else {
-			v.estimates[i], v.doubts.heavyTail = v.memo.kept[k].estimate, v.memo.heavyTail
+			v.estimates[i] = v.memo.kept[k].estimate
+			v.noteTail(i, v.memo.kept[k].heavyTail)
 		}
 	}
 }
@@ -78,10 +93,10 @@ func (v *valued) remember(withSpread bool) {
 	if v.memo.on != v.on || len(v.memo.kept) > max(mostRemembered, 2*len(v.measures)) {
 		v.memo.on, v.memo.kept = v.on, nil
 	}
-	v.memo.heavyTail = v.doubts.heavyTail
+
 	for _, i := range v.missing {
 		if i < len(v.estimates) && v.estimates[i].err == nil {
-			v.memo.kept = append(v.memo.kept, remembered{v.measures[i], v.estimates[i], withSpread})
+			v.memo.kept = append(v.memo.kept, remembered{v.measures[i], v.estimates[i], withSpread, v.heavyTails[i]})
 		}
 	}
 }
@@ -145,7 +160,7 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 	}
 	for i, v := range positions {
 		if v.estimates[0] = prices[i].estimate; b.draft == nil {
-			v.doubts.heavyTail = heavyTail(prices[i].forwards)
+			v.noteTail(0, heavyTail(prices[i].forwards))
 		}
 		v.settle(withSpread)
 		v.remember(withSpread)
@@ -155,8 +170,9 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 
 func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress) error {
 	type pending struct {
-		result *estimate
-		terms  []term
+		*valued
+		place int // of the measure
+		terms []term
 	}
 	var tasks []*task
 	var sums []pending
@@ -171,7 +187,7 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 			}
 			terms, err := sheet.formula(v.measures[k])
 			if v.estimates[k].err = err; err == nil {
-				sums = append(sums, pending{&v.estimates[k], terms})
+				sums = append(sums, pending{v, k, terms})
 			}
 		}
 		tasks = append(tasks, sheet.tasks...)
@@ -180,10 +196,12 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 		return err
 	}
 	for _, sum := range sums {
-		if b.draft != nil {
-			b.draft.terms[sum.result] = sum.terms
+		result := &sum.estimates[sum.place]
+		if *result = difference(sum.terms...); b.draft != nil {
+			b.draft.terms[result] = sum.terms
+		} else {
+			sum.noteTail(sum.place, heavyTail(forwardsIn(sum.terms)))
 		}
-		*sum.result = difference(sum.terms...)
 	}
 	return nil
 }

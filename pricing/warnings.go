@@ -3,6 +3,7 @@ package pricing
 import (
 	"math"
 
+	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -15,17 +16,20 @@ type Warning struct {
 
 // doubts are a trade's warnings, in a form that can be compared.
 type doubts struct {
-	history, heavyTail                                     string
+	history, heavyTail, poorFit                            string
 	expired, beyondFit, noVariance, missesTarget, noQuotes bool
 }
 
 // doubtsOf fills in those that follow from a price. The contract is the trade's own, with its past.
-func (o *Options) doubtsOf(d doubts, c *contract, notional float64, m market.Market, reach float64, price estimate) doubts {
+func (o *Options) doubtsOf(d doubts, c *contract, notional float64, m market.Market, reach fits.Reach, price estimate) doubts {
 	if price.err != nil {
 		return doubts{}
 	}
 	simulated := price.pathsRun > 0
-	d.expired, d.beyondFit = c.lastPayment(m) < -tolerance, simulated && c.expiry > reach+tolerance
+	d.expired, d.beyondFit = c.lastPayment(m) < -tolerance, simulated && c.expiry > reach.Last+tolerance
+	if simulated && c.story != nil {
+		d.poorFit = reach.AtFixings(c.story.fixings, c.expiry)
+	}
 	d.noVariance = simulated && price.stdErr == 0 && notional != 0
 	d.missesTarget = o.hasTarget() && price.stdErr > max(o.TargetError, o.TargetShare*math.Abs(price.value))
 	return d
@@ -38,6 +42,7 @@ func (d doubts) warnings() (all []Warning) {
 		}
 	}
 	add(d.beyondFit, warning.BeyondQuotes, "the expiry is beyond the last time that the model is fitted to")
+	add(d.poorFit != "", warning.PoorFit, d.poorFit)
 	add(d.history != "", warning.History, d.history)
 	add(d.noVariance, warning.NoVariance, "every path paid the same, so a standard error of 0 may hide a rare outcome")
 	add(d.expired, warning.Expired, "expired and settled before the valuation date, so worth nothing")

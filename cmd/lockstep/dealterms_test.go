@@ -3,6 +3,7 @@
 package main
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/lockstep-mc/lockstep/internal/reference"
@@ -30,6 +31,9 @@ func TestAColumnThatChangesADealIsPricedOrFailsIt(t *testing.T) {
 		{"EKI", "8,", 2}, {"KI barrier", "8,0", 2}, {"pivot", "8,n/a", 2},
 		{"Leverage", "8,2", fails}, {"Leverage", "8,1", 2}, {"gearing", "8,2", fails},
 		{"notional ccy", "8,EUR", 2}, {"notional ccy", "8,GBP", fails}, {"settle ccy", "8,usd", 2}, {"settle ccy", "8,EUR", fails},
+		{"Buy/Sell", "8,n/a", 2}, {"BS", "8,0.0748", 2}, {"B/S", "8,-1", fails}, {"Short/Long", "8,S", -2}, {"Buy/Sell Ind", "8,S", -2}, {"Position", "8,Short", -2},
+		{"Style", "8,A", fails}, {"Ex Style", "8,American Style", fails}, {"Exercise Date", "8,1", 2}, {"Exercise Date", "8,0.5", fails},
+		{"Multiplier", `8,"1,000"`, fails}, {"Multiplier", `8,1.00`, 2}, {"RKO", "8,1.4", fails}, {"KO Rate", "8,1.4", fails}, {"Notl Ccy", "8,GBP", fails},
 		{"note,desk", "8,american KI,sell side", 2},
 	} {
 		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + c.heading + "\n" + callRow + c.cells})
@@ -39,6 +43,49 @@ func TestAColumnThatChangesADealIsPricedOrFailsIt(t *testing.T) {
 		}
 		assert.InDelta(t, c.price, priceJSON(t, 0, job, "--paths", "2").Results[0].Price, 1e-12, c)
 	}
+}
+
+func TestAWordForHowTheSpotIsWatchedMustAgreeWithTheTrade(t *testing.T) {
+	const barrier, lookback = "a,barrier,call,1,1,up-out,2,", "a,lookback,call,1,1,,,"
+	for row, agrees := range map[string]bool{
+		barrier + ",American": true, barrier + "252,American": true, barrier + "expiry,European": true, barrier + "12,monthly": true, barrier + "0.5 1,discrete": true,
+		barrier + ",European": false, barrier + "continuous,European": false, barrier + "expiry,American": false, barrier + "252,monthly": false, barrier + "12,continuous": false,
+		lookback + ",continuous": true, lookback + ",monthly": false,
+	} {
+		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": "id,type,option,strike,expiry,barrier_type,barrier,monitoring,Barrier Style\n" + row})
+		if agrees {
+			assert.InDelta(t, 0.25, priceJSON(t, 0, job, "--paths", "2").Results[0].Price, 1e-12, row)
+		} else {
+			assert.Contains(t, priceJSON(t, 1, job, "--paths", "2").Results[0].Error, "would change when the spot is watched", row)
+		}
+	}
+}
+
+func TestASignOnANotionalNamesItsCurrency(t *testing.T) {
+	book := "id,type,option,strike,expiry,notional\na,vanilla,call,0.5,1,€4\nb,vanilla,call,0.5,1,$4\nc,vanilla,call,0.5,1,£4\nd,digital,call,1,1,$4"
+	results := priceJSON(t, 1, folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": book}), "--paths", "2").Results
+	assert.InDeltaSlice(t, []float64{4 * 0.75, 8 * 0.75, 4}, []float64{results[0].Price, results[1].Price, results[3].Price}, 1e-12)
+	assert.Contains(t, results[2].Error, "the notional of a vanilla is in EUR")
+	for _, job := range []string{flatJob, strings.Replace(pairJob, "base: EUR", "base: AUD", 1)} {
+		w, _ := warningsOf(t, 0, "price", folderWith(t, map[string]string{"job.yaml": job, "book.csv": callHeader + "pivot\n" + callRow + "$4,"}), "--method", "formula")
+		assert.Equal(t, []string{warning.DoubtfulUnit}, w.codes())
+	}
+}
+
+func TestANoteUnderSideIsWarnedOfThoughTheTotalsAreByIt(t *testing.T) {
+	job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + "side\n" + callRow + "8,Sale"})
+	w, _ := warningsOf(t, 0, "price", job, "--totals=side", "--paths", "1024")
+	assert.Contains(t, w.codes(), warning.UnknownColumn)
+}
+
+func TestAHeavyTailInAScenarioIsWarnedOfAtTheMerge(t *testing.T) {
+	job := jobOf(t, "%s", `{market: {spot: 10, domestic: 0}, model: {type: sabr, beta: 1, alpha: 0.05, nu: 0.3, rho: 0.3}, scenarios: {vol: [40%]},
+  simulation: {paths: 16384}, trades: [{id: c, type: vanilla, option: call, strike: 10, expiry: 10}]}`)
+	whole, _ := warningsOf(t, 0, "price", job)
+	require.Equal(t, []string{warning.HeavyTail}, whole.codes())
+	shard, _ := lockstep(t, 0, "price", job, "--shard", "0/1")
+	merged, _ := warningsOf(t, 0, "merge", jobOf(t, "%s", shard))
+	assert.Equal(t, whole, merged)
 }
 
 func TestTheSideCountsThoughTheTotalsAreByIt(t *testing.T) {
@@ -62,8 +109,14 @@ func TestANotionalInTheDomesticCurrencyIsTurnedAtTheStrike(t *testing.T) {
 }
 
 func TestLeverageIsGearingAndAnEmptyColumnIsNoWarning(t *testing.T) {
-	tarf := "id,type,option,strike,target,fixings,Leverage\na,tarf,put,1,1,0.5 1,3"
-	assert.InDelta(t, -2*3*0.25, priceJSON(t, 0, folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": tarf}), "--paths", "2").Results[0].Price, 1e-12)
+	tarf := func(columns, cells string) string {
+		return folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": "id,type,option,strike,target,fixings," + columns + "\na,tarf,put,1,1,0.5 1," + cells})
+	}
+	inline := jobOf(t, "%s", strings.Replace(pairJob, "book.csv", "[{id: a, type: tarf, option: put, strike: 1, target: 1, fixings: [0.5, 1], Leverage: 3}]", 1))
+	for _, job := range []string{tarf("Leverage", "3"), tarf("gearing,Leverage", ",3"), tarf("gearing,Leverage", "3,3"), inline} {
+		assert.InDelta(t, -2*3*0.25, priceJSON(t, 0, job, "--paths", "2").Results[0].Price, 1e-12)
+	}
+	assert.Contains(t, priceJSON(t, 1, tarf("gearing,Leverage", "2,3"), "--paths", "2").Results[0].Error, "contradicts the gearing of 2")
 	template := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + "fixings,target,gearing,Coupon Level\n" + callRow + "1,,,,"})
 	w, _ := warningsOf(t, 0, "price", template, "--method", "formula", "--strict")
 	assert.Empty(t, w.Warnings)

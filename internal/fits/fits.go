@@ -7,8 +7,6 @@ import (
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/dividend"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )
@@ -68,33 +66,4 @@ func StrainsHagan(m models.SABR, forward, expiry float64) bool {
 		vol = 0 // there is no boundary to come near
 	}
 	return m.Nu*m.Nu*expiry > 0.5 || math.Abs(m.Rho*m.Beta)*m.Nu*vol*expiry > 0.4 || (1-m.Beta)*vol*math.Sqrt(expiry) > 1.0/3
-}
-
-// Reach returns the last time that a fit to quotes knows, or +Inf for a model that has no such time.
-func Reach(model models.Model) float64 {
-	lastQuoted := func(f *leverage.Function) float64 { return f.Slices[max(0, len(f.Slices)-2)].End } // the last slice lies beyond
-	switch fit := model.(type) {
-	case *calibrate.BlackScholesFit:
-		if term, varies := fit.TermStructure().(models.LocalVol); varies {
-			return lastQuoted(term.Vol)
-		}
-	case *calibrate.SABRFit:
-		saved, _ := calibrate.Store(fit)
-		return saved.SABR.Fits[len(saved.SABR.Fits)-1].End
-	case *calibrate.LocalVolFit:
-		return lastQuoted(fit.Vol)
-	case *calibrate.BondDupireFit:
-		return lastQuoted(fit.Vol)
-	case *calibrate.SLVFit:
-		return fit.Leverage.Until(fault.Horizon).End
-	case *calibrate.HybridFit:
-		if fit.Leverage != nil {
-			return fit.Leverage.Until(fault.Horizon).End
-		}
-	case *calibrate.TimeDependentSABRFit:
-		return fit.Pieces[len(fit.Pieces)-1].End
-	case *calibrate.HullWhiteFit:
-		return fit.Sigma[len(fit.Sigma)-1].End
-	}
-	return math.Inf(1)
 }

@@ -1,6 +1,9 @@
 package input
 
-import "regexp"
+import (
+	"regexp"
+	"strings"
+)
 
 // Term is something that changes a deal, and that desks keep under many headings. A trade is never priced as though
 // such a column were not there.
@@ -26,19 +29,20 @@ const SideColumn = "side"
 var termPatterns = func() map[Term]*regexp.Regexp {
 	const (
 		ccy   = `(?:ccy|cur|curr|currency)`
-		knock = `(?:[ea]?k[io]|(?:european|american)?knock(?:in|out))`
+		knock = `(?:[ear]?k[io]|(?:european|american|reverse)?knock(?:in|out))`
+		flag  = `(?:flag|ind|indicator)?`
 		level = `(?:barrier|strike)`
 	)
 	all := map[Term]*regexp.Regexp{}
 	for term, pattern := range map[Term]string{
-		BuyOrSell:          `(?:buy|bought)(?:or)?(?:sell|sold)(?:flag|indicator)?|sellbuy|long(?:or)?short|bs`,
-		PerhapsSide:        `(?:trade|deal)?(?:side|direction)|ls`,
-		Exercise:           `(?:early|option)?exercise(?:style|type|dates?|schedule)?|(?:issuer)?callable|calldates?|callschedule`,
+		BuyOrSell:          `(?:(?:buy|bought)(?:or)?(?:sell|sold)|sellbuy|long(?:or)?short|shortlong|bs)` + flag,
+		PerhapsSide:        `(?:trade|deal)?(?:side|direction)|ls|position`,
+		Exercise:           `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|(?:issuer)?callable|calldates?|callschedule`,
 		PerhapsExercise:    `(?:option)?style`,
 		BarrierStyle:       `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
-		ExtraLevel:         knock + `(?:barrier|level|barrierlevel|strike|price)?|barrier` + knock + `|pivot(?:level|strike|rate)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level + `|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike)?`,
+		ExtraLevel:         knock + `(?:barrier|level|barrierlevel|strike|price|rate)?|barrier` + knock + `|pivot(?:level|strike|rate|price)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level + `|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike)?`,
 		Multiple:           `(?:gearing|leverage|participation)(?:factor|ratio|rate)?|multiplier`,
-		NotionalCurrency:   `(?:notional|nominal|amount|face)` + ccy + `|` + ccy + `(?:of)?notional`,
+		NotionalCurrency:   `(?:notional|notl|ntl|nominal|amount|amt|face)` + ccy + `|` + ccy + `(?:of)?notional`,
 		SettlementCurrency: `(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery|quanto)` + ccy + `|quanto`,
 	} {
 		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
@@ -48,6 +52,9 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 
 // TermOf returns the term that a heading or a key names. No name is that of two.
 func TermOf(name string) Term {
+	if strings.EqualFold(name, "bs") { // which, with no slash, is as likely to be a Black-Scholes price
+		return PerhapsSide
+	}
 	squashed := squash(Excerpt(name))
 	for term, pattern := range termPatterns {
 		if pattern.MatchString(squashed) {
@@ -55,6 +62,17 @@ func TermOf(name string) Term {
 		}
 	}
 	return NoTerm
+}
+
+// kindOfTerm says how the cells under such a heading are spelt.
+func kindOfTerm(name string) kind {
+	switch term := TermOf(name); {
+	case term == ExtraLevel || term == Multiple:
+		return numberKind
+	case term == Exercise && strings.HasSuffix(squash(name), "date"):
+		return timeKind
+	}
+	return textKind
 }
 
 // keepTerms makes each heading that names one a column of its own, under its name as it is written.
@@ -65,6 +83,7 @@ func keepTerms(headings []heading) {
 			if TermOf(h.written) == NoTerm { // it has a unit
 				headings[i].column = h.squashed
 			}
+			headings[i].termKind = kindOfTerm(headings[i].column)
 		}
 	}
 }

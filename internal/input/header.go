@@ -38,6 +38,7 @@ type heading struct {
 	currency bool   // it has the sign of one
 	guessed  bool   // its column is one whose name it does not start with
 	column   string // that it stands for; empty if it is passed over
+	termKind kind   // of its cells, if it names a Term
 }
 
 var unitPattern = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,]*[(\[]\s*(?:in\s+)?(%|pct|percent|bps?)\s*[)\]]|[\s_,]+(?:in[\s_]+)?(%|pct|percent|bps?)|(%))$`)

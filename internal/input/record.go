@@ -31,6 +31,7 @@ type field struct {
 	typed   bool // by a workbook, so it is in no locale
 	guessed bool // from a column of quite another name
 	refused bool // so it gets no second error
+	sign    rune // of a currency, which the text has lost
 }
 
 func (f *field) empty() bool { return f.text == "" && f.node == nil }
@@ -74,6 +75,14 @@ func (r *Record) Unread() []string {
 
 // Guessed reports whether a field's column has quite another name, so that it may mean something else.
 func (r *Record) Guessed(name string) bool { return r.Has(name) && r.find(name).guessed }
+
+// CurrencySign returns the one that an amount was written with, or nothing.
+func (r *Record) CurrencySign(name string) string {
+	if f := r.find(name); f != nil && f.sign != 0 {
+		return string(f.sign)
+	}
+	return ""
+}
 
 // Afresh returns a copy that has no error, to be read again.
 func (r *Record) Afresh() *Record {

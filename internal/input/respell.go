@@ -1,9 +1,12 @@
 package input
 
 import (
+	"cmp"
+	"maps"
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/lockstep-mc/lockstep/internal/sheet"
 )
@@ -23,19 +26,21 @@ type dialect struct {
 // respell rewrites the cells as a job file would have them, so that the readers know one spelling. It first looks at
 // them all, since one cell may settle another.
 func respell(rows []*Record, d dialect) (warnings []error) {
-	units := map[string]string{}
+	units, all := map[string]string{}, maps.Clone(kinds)
 	for _, h := range d.headings {
 		if h.column != h.written {
 			units[h.column] = h.unit
 		}
+		all[h.column] = cmp.Or(all[h.column], h.termKind)
 	}
-	eachCell(rows, func(_ *Record, f *field, k kind) {
+	eachCell(rows, all, func(_ *Record, f *field, k kind) {
 		if f.text = tidy(f.text); k != levelsKind { // whose commas are not understood yet
 			f.text = withUnit(f.text, units[f.name], k)
 		}
 		d.observe(f, k)
 	})
-	eachCell(rows, func(r *Record, f *field, k kind) {
+	eachCell(rows, all, func(r *Record, f *field, k kind) {
+		f.sign = currencySign(f.text, k)
 		if text, err := d.plain(f, k); err != nil {
 			r.Refuse(f.name, "%v", err)
 		} else {
@@ -53,7 +58,17 @@ func respell(rows []*Record, d dialect) (warnings []error) {
 	return append(warnings, doubtUnits(rows, units)...)
 }
 
-func eachCell(rows []*Record, visit func(*Record, *field, kind)) {
+// currencySign is zero unless the cell is money that has one.
+func currencySign(text string, k kind) rune {
+	for _, c := range text {
+		if k == amountKind && (c == '$' || c > unicode.MaxASCII) && unicode.Is(unicode.Sc, c) {
+			return c
+		}
+	}
+	return 0
+}
+
+func eachCell(rows []*Record, kinds map[string]kind, visit func(*Record, *field, kind)) {
 	for _, r := range rows {
 		for i := range r.fields {
 			if f := &r.fields[i]; f.text != "" && !f.refused && !r.shapeless && kinds[f.name] != textKind {

@@ -2,6 +2,7 @@ package input
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -76,6 +77,16 @@ var synonyms = []synonym{
 	{"spot", "spotrate spotprice fixing close price", "scenario"},
 	{"amount", "cashflow", ""},
 }
+
+// IsNameOf reports whether a heading or a key is one of a column's other names.
+func IsNameOf(column, name string) bool {
+	return slices.ContainsFunc(synonyms, func(s synonym) bool {
+		return s.column == column && slices.Contains(strings.Fields(s.names), squash(Excerpt(name)))
+	})
+}
+
+// IsSize reports whether a heading or a key is one under which desks keep a trade's size.
+func IsSize(name string) bool { return slices.Contains(sizes, squash(Excerpt(name))) }
 
 // sizes are the names under which desks keep what Lockstep reads only from the notional.
 var sizes = strings.Fields("quantity qty nominal amount size units position face faceamount principal")

@@ -32,7 +32,7 @@ func TestEveryTradeTypeIsRead(t *testing.T) {
 		"digital,put,90,2,,,,,,,,,":                     pricing.Digital{Option: market.Put, Strike: 90, Expiry: 2},
 		"barrier,call,100,1,up-out,120,,,3,,12,,":       pricing.KnockOut{Option: market.Call, Strike: 100, Expiry: 1, Barrier: pricing.Up(120).Observed(12), Rebate: 3},
 		"barrier,call,100,1,up-in,120,,,,,,0.2,":        pricing.KnockIn{Option: market.Call, Strike: 100, Expiry: 1, Barrier: pricing.Up(120).Window(0.2, 1)},
-		"barrier,put,100,1,down-out,80,,,,,,,0.6":       pricing.KnockOut{Option: market.Put, Strike: 100, Expiry: 1, Barrier: pricing.Down(80).Window(0, 0.6)},
+		"barrier,put,100,1,down-out,80,,,,,,,0.6":       pricing.KnockOut{Option: market.Put, Strike: 100, Expiry: 1, Barrier: pricing.Down(80).Until(0.6)},
 		"barrier,put,100,1,down-in,80,,,,,73D 0.5,,":    pricing.KnockIn{Option: market.Put, Strike: 100, Expiry: 1, Barrier: pricing.Down(80).ObservedAt(0.2, 0.5)},
 		"double-barrier,put,100,1,in,,80,120,,,[1],,":   pricing.KnockIn{Option: market.Put, Strike: 100, Expiry: 1, Barrier: both.ObservedAt(1)},
 		"double-barrier,put,100,1,out,,80,120,,,,,":     pricing.KnockOut{Option: market.Put, Strike: 100, Expiry: 1, Barrier: both},

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/fault"
 	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/warning"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -35,6 +37,7 @@ const blank = "- -- n/a na none no n false"
 // readTerms takes the columns that no type has read, and that can change a deal. Each is priced, or fails the trade.
 func (r *tradeReader) readTerms(trade *pricing.Trade, terms termsByName) {
 	var side float64
+	currencyNamed := false
 	for _, name := range r.Unread() {
 		term := terms.of(name)
 		if term == input.NoTerm {
@@ -46,17 +49,32 @@ func (r *tradeReader) readTerms(trade *pricing.Trade, terms termsByName) {
 		} else {
 			text = r.Text(name)
 		}
-		if term == input.BuyOrSell || term == input.PerhapsSide {
+		switch {
+		case isOneOf(text, blank):
+		case term == input.BuyOrSell || term == input.PerhapsSide:
 			side = r.readSide(name, text, term, side)
-		} else if reason := r.objection(term, text, trade); reason != "" {
-			r.Refuse(input.Excerpt(name), "%q %s", input.Excerpt(text), reason)
+		case term == input.NotionalCurrency && currencyNamed: // so that it is not turned twice
+			r.Refuse(input.Excerpt(name), "gives the currency of the notional a second time")
+		default:
+			if reason := r.objection(term, name, text, trade); reason != "" {
+				r.Refuse(input.Excerpt(name), "%q %s", input.Excerpt(text), reason)
+			}
+			currencyNamed = currencyNamed || term == input.NotionalCurrency
 		}
+	}
+	if sign := r.CurrencySign("notional"); sign != "" && !currencyNamed {
+		r.readCurrencySign(sign, trade)
 	}
 	if side > 0 && trade.Notional < 0 {
 		r.boughtShort = true
 	} else if side < 0 {
 		trade.Notional = -math.Abs(trade.Notional)
 	}
+}
+
+// warnOfColumn gives each warning once for a file.
+func (r *tradeReader) warnOfColumn(code, name, format string, args ...any) {
+	r.job.warnOfAll([]error{warning.Coded(code, input.Place{File: r.File}.Wrap(fault.In(input.Excerpt(name), format, args...)))})
 }
 
 // readSide returns 1 for a purchase, -1 for a sale, and otherwise the side that another column has given.
@@ -69,9 +87,10 @@ func (r *tradeReader) readSide(name, text string, term input.Term, earlier float
 		side = -1
 	case term == input.BuyOrSell:
 		r.Refuse(input.Excerpt(name), "%q must be buy, sell, long or short", input.Excerpt(text))
-	case !r.job.root.isOnlyALabel(name):
-		r.job.warnOfAll([]error{warning.Coded(warning.UnknownColumn,
-			input.Place{File: r.File}.Wrap(fault.In(input.Excerpt(name), "a value other than buy, sell, long and short is taken for a note, and ignored")))})
+	case input.IsSize(name):
+		r.warnOfColumn(warning.UnknownColumn, name, "is ignored but for buy, sell, long and short; a trade's size comes from notional alone, which is 1 if it is left out")
+	default:
+		r.warnOfColumn(warning.UnknownColumn, name, "a value other than buy, sell, long and short is taken for a note, and ignored")
 	}
 	if side*earlier < 0 {
 		r.Refuse(input.Excerpt(name), "%q contradicts the side in another column", input.Excerpt(text))
@@ -80,14 +99,16 @@ func (r *tradeReader) readSide(name, text string, term input.Term, earlier float
 }
 
 // objection says why a term cannot be priced, or is empty once it has been.
-func (r *tradeReader) objection(term input.Term, text string, trade *pricing.Trade) string {
-	number, notNumber := input.ParseNumber(strings.Replace(text, ",", ".", 1))
+func (r *tradeReader) objection(term input.Term, name, text string, trade *pricing.Trade) string {
+	number, notNumber := input.ParseNumber(text)
 	switch {
-	case isOneOf(text, blank):
-	case term == input.Exercise && !isOneOf(text, "european euro eur eu e"), term == input.PerhapsExercise && isOneOf(text, "american amer bermudan bermuda"):
+	case term == input.BarrierStyle:
+		return r.objectionToWatching(name, text)
+	case (term == input.Exercise || term == input.PerhapsExercise) && (european.MatchString(text) || r.isExpiry(text)):
+	case term == input.Exercise, term == input.PerhapsExercise && earlyExercise.MatchString(text):
 		return "cannot be priced: every option is exercised at its expiry alone; how a barrier is watched goes under monitoring"
-	case term == input.BarrierStyle && !r.Has("monitoring") && (r.Has("barrier") || r.Has("lower")) && !isOneOf(text, "american continuous cont a c"):
-		return "would change how the barrier is watched; say that under monitoring"
+	case term == input.PerhapsExercise:
+		r.warnOfColumn(warning.UnknownColumn, name, "a value that is no style of exercise is taken for a note, and ignored")
 	case term == input.ExtraLevel && (notNumber != nil || number != 0):
 		return "is a level that " + r.describe("") + " does not have, so the trade cannot be priced"
 	case term == input.Multiple && (notNumber != nil || number != 1):
@@ -102,22 +123,52 @@ func (r *tradeReader) objection(term input.Term, text string, trade *pricing.Tra
 	return ""
 }
 
-const noCurrencies = "cannot be checked, since the job does not name the market's currencies; put it under underlyings, with its currency and for FX its base"
+var (
+	european      = regexp.MustCompile(`(?i)^(?:e|eu|eur|euro|european)(?:[ -]style)?$`)
+	earlyExercise = regexp.MustCompile(`(?i)^(?:a|am|b)$|^(?:amer|berm)`)
+)
 
-// inCurrency restates a notional for the trade's own unit. The strike turns one currency of a pair into the other.
-func (r *tradeReader) inCurrency(currency string, trade *pricing.Trade) (objection string) {
-	j := r.job
-	foreign, strike := notionalsOf(r.product)
-	switch {
-	case j.currency == "" || j.base == "" && foreign > 0:
-		return noCurrencies
-	case foreign > 0 && currency == j.base, foreign == 0 && currency == j.currency:
-	case foreign > 0 && currency == j.currency && strike > 0:
-		trade.Notional /= strike
-	case foreign > 0:
-		return "cannot be priced: the notional of " + r.describe("") + " is in " + input.Excerpt(j.base)
-	default:
-		return "cannot be priced: the notional of " + r.describe("") + " is in " + input.Excerpt(j.currency)
+func (r *tradeReader) isExpiry(text string) bool {
+	years, err := r.job.calendar.Years(text)
+	return err == nil && r.Has("expiry") && math.Abs(years-r.expiry) <= timegrid.Tolerance
+}
+
+// observationsPerYear are the least and the most that each word can mean.
+var observationsPerYear = map[string][2]float64{
+	"daily": {240, 366}, "weekly": {52, 53}, "monthly": {12, 12}, "quarterly": {4, 4}, "yearly": {1, 1}, "annual": {1, 1},
+}
+
+// objectionToWatching holds another column's word for how the spot is watched against the trade's own columns.
+func (r *tradeReader) objectionToWatching(name, text string) string {
+	own, column := "continuous", "monitoring"
+	switch kind := typeOf(r.Record); {
+	case kind == "lookback" && !r.Has("fixings"):
+		column = "fixings"
+	case kind == "range-accrual" || !r.Has("barrier") && !r.Has("lower"):
+		if r.Has("fixings") && (r.Nested("fixings") || !strings.EqualFold(r.Text("fixings"), text)) {
+			r.warnOfColumn(warning.UnknownColumn, name, "is ignored, and the dates come from fixings alone")
+		}
+		return ""
+	case r.Nested("monitoring"):
+		own = "a list"
+	case r.Has("monitoring"):
+		own = strings.ToLower(r.Text("monitoring"))
 	}
-	return ""
+	count, notCount := input.ParseNumber(own)
+	span, isFrequency := observationsPerYear[strings.ToLower(text)]
+	agrees := own != "continuous" && own != "expiry" // as any other word is taken to describe the dates
+	switch {
+	case isOneOf(text, "continuous cont c"):
+		agrees = own == "continuous"
+	case isOneOf(text, "american amer am a"):
+		agrees = own != "expiry"
+	case european.MatchString(text) || isOneOf(text, "expiry"):
+		agrees = own == "expiry"
+	case isFrequency && notCount == nil:
+		agrees = count >= span[0] && count <= span[1]
+	}
+	if agrees {
+		return ""
+	}
+	return "would change when the spot is watched; say that under " + column
 }

@@ -73,9 +73,26 @@ func (r *tradeReader) targetForward() pricing.Product {
 	v := r.vanilla()
 	rules := map[string]pricing.LastGain{"capped": pricing.CappedGain, "full": pricing.FullGain, "none": pricing.NoGain}
 	return pricing.TargetForward{
-		Option: v.Option, Strike: v.Strike, Target: r.Number("target"), Gearing: r.NumberOr("gearing", 1),
+		Option: v.Option, Strike: v.Strike, Target: r.Number("target"), Gearing: r.gearing(),
 		Fixings: r.fixingsToTheEnd(), Last: input.ChoiceOr(r.Record, "last_gain", rules, pricing.CappedGain),
 	}
+}
+
+// gearing may go by another name where the table's headings have not settled that: in a job's own rows, or beside
+// a column of its own name.
+func (r *tradeReader) gearing() float64 {
+	gearing, given := r.NumberOr("gearing", 1), r.Has("gearing")
+	for _, name := range r.Unread() {
+		if !input.IsNameOf("gearing", name) {
+			continue
+		}
+		other := r.Number(name)
+		if given && other != gearing {
+			r.Refuse(name, "%v contradicts the gearing of %v", other, gearing)
+		}
+		gearing, given = other, true
+	}
+	return gearing
 }
 
 // levels reads spots, or percentages of a strike.
@@ -112,11 +129,7 @@ func (r *tradeReader) autocallable() pricing.Product {
 	}
 	if r.Has("barrier") {
 		input.ChoiceOr(r.Record, "barrier_type", map[string]bool{"down-in": true}, true)
-		a.KnockIn = pricing.Down(r.levels("barrier", a.Strike, r.Text("barrier"))[0])
-		if r.Has("start") {
-			a.KnockIn = a.KnockIn.Window(r.timeOr("start", 0), r.expiry)
-		}
-		a.KnockIn = r.watched(a.KnockIn)
+		a.KnockIn = r.watched(pricing.Down(r.levels("barrier", a.Strike, r.Text("barrier"))[0]))
 	}
 	return a
 }

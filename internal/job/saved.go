@@ -90,7 +90,7 @@ func (j *Job) readSavedModel(path string, data []byte) error {
 		j.Warnings = append(j.Warnings, warning.New(warning.StaleModel, "%s: the model was calibrated %s, so it may not give today's quotes back", path, change))
 	}
 	if file.Engine != program.Engine {
-		j.Warnings = append(j.Warnings, warning.New(warning.StaleModel, "%s: the model was saved by engine %s, and this is %s, so the last bits of a price may differ", path, input.Excerpt(file.Engine), program.Engine))
+		j.Warnings = append(j.Warnings, warning.New(warning.StaleModel, "%s: the model was saved by engine %s, and this is %s, so prices may differ from that engine's", path, input.Excerpt(file.Engine), program.Engine))
 	}
 	return nil
 }

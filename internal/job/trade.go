@@ -92,8 +92,7 @@ func (r *tradeReader) trade(terms termsByName) pricing.Trade {
 		switch {
 		case r.changesNothing(name, r.product) || r.job.root.isOnlyALabel(name):
 		case r.Guessed(name):
-			r.job.warnOfAll([]error{warning.Coded(warning.UnknownColumn,
-				input.Place{File: r.File}.Wrap(fault.In(name, "the column that is taken for it is ignored for %s", r.describe(name))))})
+			r.warnOfColumn(warning.UnknownColumn, name, "the column that is taken for it is ignored for %s", r.describe(name))
 		default:
 			r.Refuse(name, "does not apply to %s", r.describe(name))
 		}
@@ -197,8 +196,13 @@ func (r *tradeReader) twoLevels() pricing.Barrier {
 }
 
 func (r *tradeReader) watched(b pricing.Barrier) pricing.Barrier {
-	if r.Has("window_start") || r.Has("window_end") {
-		b = b.Window(r.timeOr("window_start", min(0, r.timeOr("window_end", r.expiry))), r.timeOr("window_end", r.expiry))
+	switch end := r.timeOr("window_end", r.expiry); {
+	case r.Has("window_start"):
+		b = b.Window(r.timeOr("window_start", 0), end)
+	case r.Has("start") && typeOf(r.Record) == "autocallable":
+		b = b.Window(r.timeOr("start", 0), end)
+	case r.Has("window_end"):
+		b = b.Until(end)
 	}
 	if r.Has("barrier_hit") {
 		b = r.withPast(b)

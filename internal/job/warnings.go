@@ -80,7 +80,7 @@ func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
 
 func (c *cautioner) ofTheResults(valued func(i int) *pricing.Valuation) *cautioner {
 	given := func(i int) []pricing.Warning { return valued(i).Warnings }
-	c.ofTheFit(func(i int) bool { return valued(i).Paths > 0 }).passOn(warning.NoVariance, given)
+	c.ofTheFit(func(i int) bool { return valued(i).Paths > 0 }).passOn(warning.PoorFit, given).passOn(warning.NoVariance, given)
 	c.cautions[len(c.cautions)-1].IfExact = true // since in a recipe every standard error is still 0
 	c.ofTheTrades(given)
 	if c.job.hasTarget() {

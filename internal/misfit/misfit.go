@@ -83,9 +83,12 @@ func (w *Worst) See(smile int, misses ...Miss) {
 	}
 }
 
+// IsPoor reports whether the miss calls for a warning.
+func (w *Worst) IsPoor() bool { return w.Size != 0 && w.Excess() > 1 }
+
 // Remark says how far a model is off, and is empty if that is little.
 func (w *Worst) Remark(model string) string {
-	if w.Size == 0 || w.Excess() <= 1 {
+	if !w.IsPoor() {
 		return ""
 	}
 	return fmt.Sprintf("%s fits poorly, and here worst, by about %v", model, w.Miss)

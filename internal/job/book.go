@@ -34,7 +34,8 @@ func (j *Job) Book(path string) (*Book, error) {
 func (j *Job) readBook(path string) (*Book, error) {
 	rows, err := j.tradeRows(path)
 	b := &Book{job: j}
-	firstUse, terms := map[string]input.Place{}, termsByName{}
+	b.readers, b.trades, b.labels = slices.Grow(b.readers, len(rows)), slices.Grow(b.trades, len(rows)), slices.Grow(b.labels, len(rows))
+	firstUse, terms := make(map[string]input.Place, len(rows)), termsByName{}
 	for _, row := range rows {
 		reader := tradeReader{Record: row, job: j.underlyingOf(row)}
 		trade := reader.trade(terms)

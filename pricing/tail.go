@@ -77,8 +77,8 @@ func heavyTail(forwards []*control) string {
 // forwardsIn returns those on the paths of a figure's tasks, but for the price's own.
 func forwardsIn(terms []term) (forwards []*control) {
 	for _, t := range terms {
-		if t.task.base != nil {
-			forwards = append(forwards, t.task.forwards...)
+		if t.base != nil {
+			forwards = append(forwards, t.forwards...)
 		}
 	}
 	return forwards

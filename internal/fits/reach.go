@@ -61,7 +61,8 @@ func (r Reach) quotedAt(t float64) float64 {
 		return r.unheeded[0].Vol
 	}
 	early, late := r.unheeded[i-1], r.unheeded[i]
-	return math.Sqrt(numeric.Lerp(early.Vol*early.Vol*early.Expiry, late.Vol*late.Vol*late.Expiry, (t-early.Expiry)/(late.Expiry-early.Expiry)) / t)
+	variance := func(q stored.Vol) float64 { return float64(q.Vol * q.Vol * q.Expiry) }
+	return math.Sqrt(numeric.Lerp(variance(early), variance(late), (t-early.Expiry)/(late.Expiry-early.Expiry)) / t)
 }
 
 func lastFitted(model models.Model) float64 {

@@ -1,4 +1,6 @@
 version: "2"
+run:
+  allow-parallel-runners: true # .ci/run lints the CUDA build beside its other steps
 linters:
   default: standard
   enable:

@@ -4,10 +4,14 @@ package lower
 import (
 	"fmt"
 	"go/ast"
+	"go/build"
 	"go/importer"
 	"go/token"
 	"go/types"
+	"os/exec"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
@@ -27,6 +31,13 @@ func (s *source) refuse(at ast.Node, format string, args ...any) refusal {
 	return refusal{fmt.Errorf("%s: %s", s.files.Position(at.Pos()), fmt.Sprintf(format, args...))}
 }
 
+// findGoRoot tells the importer where Go is, which a binary built with -trimpath does not know.
+var findGoRoot = sync.OnceValue(func() error {
+	root, err := exec.Command("go", "env", "GOROOT").Output()
+	build.Default.GOROOT = strings.TrimSpace(string(root))
+	return err
+})
+
 // Kernels translates every marked function of a package's files.
 func Kernels(fileSet *token.FileSet, files []*ast.File) (kernels []*ir.Kernel, err error) {
 	s := &source{files: fileSet, functions: map[types.Object]*ast.FuncDecl{}, info: &types.Info{
@@ -35,6 +46,9 @@ func Kernels(fileSet *token.FileSet, files []*ast.File) (kernels []*ir.Kernel, e
 		Uses:       map[*ast.Ident]types.Object{},
 		Selections: map[*ast.SelectorExpr]*types.Selection{},
 	}}
+	if err := findGoRoot(); err != nil {
+		return nil, err
+	}
 	config := types.Config{Importer: importer.ForCompiler(fileSet, "source", nil)}
 	if _, err := config.Check("kernels", fileSet, files, s.info); err != nil {
 		return nil, err

@@ -64,8 +64,10 @@ func requireSameAsAlone(t testing.TB, o order.Order, got *shard.Results) {
 	t.Helper()
 	j := load(o)
 	require.NoError(t, j.Job.Finish(t.Context(), host))
-	want, _, err := j.Book.Price(t.Context(), host)
+	early := j.Job.TakeWarnings()
+	want, late, err := j.Book.Price(t.Context(), host)
 	require.NoError(t, err)
+	want.Warnings = slices.Concat(j.Start.Warnings, early, late)
 	var wanted, gotten strings.Builder
 	require.NoError(t, errors.Join(want.JSON(&wanted), got.Prices.JSON(&gotten)))
 	require.Equal(t, wanted.String(), gotten.String())
@@ -191,7 +193,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		}
 		digests = append(digests, fmt.Sprintf("%.4x", hash.Sum(nil)))
 	}
-	known := map[string][]string{"engine-2.1": {"0a994ed6", "561ec2f0", "dac7f185"}}
+	known := map[string][]string{"engine-2.1": {"0a994ed6", "561ec2f0", "dac7f185"}, "engine-3.2": {"83109e4c", "561ec2f0", "dac7f185"}}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }
 

@@ -1,22 +1,22 @@
 // Kernelgen writes the generated files of package kernels. Run it with go generate ./kernels.
 //
-// Package lower turns the source into package ir, and each target prints that. A new target is one more printer
-// and one more entry in generate.
+// It is a small compiler, whose passes are listed in passes.go. To see a kernel after each of them, run in kernels:
+//
+//	go run ../internal/kernelgen -dump heston
 package main
 
 import (
+	"flag"
 	"fmt"
-	"go/ast"
 	"go/format"
-	"go/parser"
-	"go/token"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/cuda"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/goloop"
-	"github.com/lockstep-mc/lockstep/internal/kernelgen/lower"
+	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/x86"
 )
 
@@ -26,14 +26,18 @@ const (
 )
 
 func main() {
-	if err := write("."); err != nil {
+	c := compiler{dump: os.Stdout}
+	flag.StringVar(&c.dumpKernel, "dump", "", "list this `kernel` after each pass")
+	flag.BoolVar(&c.verify, "verify", false, "check the code after each pass")
+	flag.Parse()
+	if err := write(c, "."); err != nil {
 		fmt.Fprintln(os.Stderr, "kernelgen:", err)
 		os.Exit(1)
 	}
 }
 
-func write(directory string) error {
-	files, err := generate(directory)
+func write(c compiler, directory string) error {
+	files, err := generate(c, directory)
 	if err != nil {
 		return err
 	}
@@ -46,56 +50,43 @@ func write(directory string) error {
 }
 
 // generate returns the text of each generated file by name.
-func generate(directory string) (map[string]string, error) {
-	fileSet := token.NewFileSet()
-	sources, err := parseSources(fileSet, directory)
+func generate(c compiler, directory string) (map[string]string, error) {
+	p, err := c.program(directory)
 	if err != nil {
 		return nil, err
 	}
-	kernels, err := lower.Kernels(fileSet, sources)
-	if err != nil {
-		return nil, err
+	isDumped := func(k *ir.Kernel) bool { return k.Name == c.dumpKernel }
+	if c.dumpKernel != "" && !slices.ContainsFunc(p.All(), isDumped) {
+		return nil, fmt.Errorf("there is no kernel %s to dump", c.dumpKernel)
 	}
 
-	spliced := strides(kernels)
 	files := map[string]string{
-		"gen_loops.go": header + goloop.Print(kernels), "gen_strides.go": header + goloop.PrintSpliced(spliced), "gen_kernels.cuh": header + cuda.Print(kernels),
+		"gen_loops.go":    header + goloop.Print(p.Kernels),
+		"gen_strides.go":  header + goloop.PrintSpliced(p.Spliced),
+		"gen_kernels.cuh": header + cuda.Print(p.Kernels),
 	}
-	kernels = append(kernels, spliced...)
-	for _, isa := range []x86.ISA{x86.AVX2, x86.AVX512} {
-		stem := "gen_" + strings.ToLower(isa.Name) + "_amd64"
-		files[stem+".s"] = vectorHeader + isa.Assembly(kernels)
-		files[stem+".go"] = vectorHeader + isa.Declarations(kernels)
-	}
-	for name, text := range files {
-		if filepath.Ext(name) == ".go" {
-			formatted, err := format.Source([]byte(text))
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", name, err)
-			}
-			files[name] = string(formatted)
-		}
-	}
-	return files, nil
-}
-
-// parseSources leaves out tests, generated files and the dispatcher, which refers to generated code.
-func parseSources(fileSet *token.FileSet, directory string) ([]*ast.File, error) {
-	paths, err := filepath.Glob(filepath.Join(directory, "*.go"))
-	if err != nil {
-		return nil, err
-	}
-	var files []*ast.File
-	for _, path := range paths {
-		name := filepath.Base(path)
-		if strings.HasSuffix(name, "_test.go") || strings.HasPrefix(name, "gen_") || strings.HasPrefix(name, "targets") {
-			continue
-		}
-		file, err := parser.ParseFile(fileSet, path, nil, parser.ParseComments)
+	for _, isa := range []*x86.ISA{x86.AVX2, x86.AVX512} {
+		assembly, err := c.assembly(p.All(), isa)
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, file)
+		stem := "gen_" + strings.ToLower(isa.Name()) + "_amd64"
+		files[stem+".s"] = vectorHeader + assembly
+		files[stem+".go"] = vectorHeader + isa.Declarations(p.All())
 	}
-	return files, nil
+	return files, formatGo(files)
+}
+
+func formatGo(files map[string]string) error {
+	for name, text := range files {
+		if filepath.Ext(name) != ".go" {
+			continue
+		}
+		formatted, err := format.Source([]byte(text))
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		files[name] = string(formatted)
+	}
+	return nil
 }

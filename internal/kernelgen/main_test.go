@@ -10,7 +10,7 @@ import (
 
 func TestGeneratedFilesAreCurrent(t *testing.T) {
 	const directory = "../../kernels"
-	files, err := generate(directory)
+	files, err := generate(compiler{verify: true}, directory)
 	require.NoError(t, err)
 	require.NotEmpty(t, files)
 	for name, want := range files {
@@ -45,7 +45,7 @@ func TestCodeOutsideTheSubsetIsRefusedWithItsLine(t *testing.T) {
 				"//lockstep:kernel\nfunc k(x, y float64) float64 { " + c.body + " }\n"
 			directory := t.TempDir()
 			require.NoError(t, os.WriteFile(filepath.Join(directory, "k.go"), []byte(source), 0o600))
-			_, err := generate(directory)
+			_, err := generate(compiler{verify: true}, directory)
 			require.ErrorContains(t, err, c.reason)
 			require.ErrorContains(t, err, "k.go:5:")
 		})

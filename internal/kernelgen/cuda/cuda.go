@@ -14,38 +14,46 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
+const parameters = "const double *params, const double *table, const double *in, double *out"
+
 // Print returns the body of a header with the kernels, and with macros that list them.
 func Print(kernels []*ir.Kernel) string {
 	var out, all, models strings.Builder
 	out.WriteString("namespace kernel {\n")
 	for _, k := range kernels {
-		fmt.Fprintf(&out, "\nstruct %s {\n\tenum { Params = %d, Table = %d, Inputs = %d, Outputs = %d, State = %d, Reads = %#x };\n",
-			k.Name, k.Params, k.Table, len(k.Inputs), len(k.Outputs), k.State(), k.Reads())
-		out.WriteString("\tstatic DEVICE void run(const double *params, const double *table, const double *in, double *out) {\n")
+		fmt.Fprintf(&out, "\nstruct %s {\n", k.Name)
+		fmt.Fprintf(&out, "\tenum { Params = %d, Table = %d, Inputs = %d, Outputs = %d, State = %d, Reads = %#x };\n",
+			k.Params, k.Table, len(k.Inputs), len(k.Outputs), k.State, k.Reads())
+		fmt.Fprintf(&out, "\tstatic DEVICE void run(%s) {\n", parameters)
 		out.WriteString(body(k) + "\t}\n};\n")
 		fmt.Fprintf(&all, " \\\n\tX(%s)", k.Name)
-		if k.State() > 0 {
+		if k.State > 0 {
 			fmt.Fprintf(&models, " \\\n\tX(%s)", k.Name)
 		}
 	}
-	fmt.Fprintf(&out, "\n} // namespace kernel\n\n#define EVERY_KERNEL(X)%s\n\n#define EVERY_MODEL(X)%s\n", &all, &models)
+	out.WriteString("\n} // namespace kernel\n")
+	fmt.Fprintf(&out, "\n#define EVERY_KERNEL(X)%s\n\n#define EVERY_MODEL(X)%s\n", &all, &models)
 	return out.String()
 }
 
 var (
 	typeNames = map[ir.Type]string{ir.Float: "double", ir.Uint: "u64", ir.Bool: "bool"}
 	infix     = map[ir.Op]string{
-		ir.Add: "+", ir.Sub: "-", ir.Mul: "*", ir.Div: "/", ir.Less: "<", ir.LessOrEqual: "<=", ir.Both: "&", ir.Either: "|",
+		ir.Add: "+", ir.Sub: "-", ir.Mul: "*", ir.Div: "/",
+		ir.Less: "<", ir.LessOrEqual: "<=", ir.Both: "&", ir.Either: "|",
 		ir.AddInt: "+", ir.SubInt: "-", ir.And: "&", ir.Or: "|", ir.Xor: "^", ir.ShiftLeft: "<<", ir.ShiftRight: ">>",
 	}
 	functions = map[ir.Op]string{
-		ir.FMA: "fused", ir.Sqrt: "squareRoot", ir.Abs: "absolute", ir.Min: "minimum", ir.Max: "maximum", ir.Choose: "choose", ir.Rarely: "choose", ir.Mul32: "mul32",
+		ir.FMA: "fused", ir.Sqrt: "squareRoot", ir.Abs: "absolute", ir.Min: "minimum", ir.Max: "maximum",
+		ir.Choose: "choose", ir.Rarely: "choose", ir.Mul32: "mul32",
 	}
 	// A Go name that is taken here gets a number. A clash with a C++ keyword would fail to compile.
-	reserved = strings.Fields("params table in out bits fromBits fused squareRoot absolute minimum maximum choose mul32 u64")
+	reserved = strings.Fields(`params table in out u64
+		bits fromBits fused squareRoot absolute minimum maximum choose mul32`)
 )
 
-// printer holds the variable of each node that has one. A node with no name and one use stands in its user's expression.
+// printer holds the variable of each node that has one.
+// A node with no name and one use stands in its user's expression.
 type printer struct {
 	out   *strings.Builder
 	uses  map[*ir.Node]int
@@ -54,18 +62,12 @@ type printer struct {
 }
 
 func body(k *ir.Kernel) string {
-	p := printer{&strings.Builder{}, map[*ir.Node]int{}, map[*ir.Node]string{}, new(slices.Clone(reserved))}
-	for _, n := range k.Nodes {
-		for _, arg := range n.Args {
-			p.uses[arg]++
-		}
-	}
-	usual, detours := k.Split()
-	for _, n := range usual {
-		if d := detours[n]; d != nil {
-			p.detour(d)
-		} else if n.Op != ir.Rarely {
-			p.declare("\t\t", n)
+	p := printer{&strings.Builder{}, k.Uses(), map[*ir.Node]string{}, new(slices.Clone(reserved))}
+	for _, s := range k.Body {
+		if s.Branch != nil {
+			p.branch(s.Branch)
+		} else {
+			p.declare("\t\t", s.Node)
 		}
 	}
 	for i, n := range k.Outputs {
@@ -95,16 +97,16 @@ func (p printer) name(n *ir.Node) string {
 	return name
 }
 
-func (p printer) detour(d *ir.Detour) {
-	for _, r := range d.Results {
+func (p printer) branch(b *ir.Branch) {
+	for _, r := range b.Results {
 		fmt.Fprintf(p.out, "\t\t%s %s = %s;\n", typeNames[r.Type], p.name(r), p.expression(r.Args[2]))
 	}
-	fmt.Fprintf(p.out, "\t\tif (%s) {\n", p.expression(d.Condition))
+	fmt.Fprintf(p.out, "\t\tif (%s) {\n", p.expression(b.Condition))
 	p.names = maps.Clone(p.names)
-	for _, n := range d.Nodes {
+	for _, n := range b.Nodes {
 		p.declare("\t\t\t", n)
 	}
-	for _, r := range d.Results {
+	for _, r := range b.Results {
 		fmt.Fprintf(p.out, "\t\t\t%s = %s;\n", p.names[r], p.expression(r.Args[1]))
 	}
 	p.out.WriteString("\t\t}\n")
@@ -117,7 +119,7 @@ func (p printer) expression(n *ir.Node) string {
 	args := make([]string, len(n.Args))
 	for i, arg := range n.Args {
 		args[i] = p.expression(arg)
-		if bare := p.names[arg] != "" || infix[arg.Op] == "" && arg.Op != ir.Neg; !bare && (infix[n.Op] != "" || n.Op == ir.Neg) {
+		if isOperator(n) && isOperator(arg) && p.names[arg] == "" {
 			args[i] = "(" + args[i] + ")"
 		}
 	}
@@ -148,6 +150,8 @@ func (p printer) expression(n *ir.Node) string {
 		return functions[n.Op] + "(" + strings.Join(args, ", ") + ")"
 	}
 }
+
+func isOperator(n *ir.Node) bool { return infix[n.Op] != "" || n.Op == ir.Neg }
 
 func word(n *ir.Node, array string) string {
 	if n.Type == ir.Uint {

@@ -30,8 +30,9 @@ import (
 func describe(out *strings.Builder, function string, kernels []*ir.Kernel) {
 	fmt.Fprintf(out, "func %s() abi.Set {\nreturn abi.Set{\n", function)
 	for _, k := range kernels {
-		fmt.Fprintf(out, "%q: {Params: %d, Table: %d, Inputs: %d, Outputs: %d, State: %d, Reads: %#b, Func: %[1]sGo},\n",
-			k.Name, k.Params, k.Table, len(k.Inputs), len(k.Outputs), k.State(), k.Reads())
+		fmt.Fprintf(out, "%q: {Params: %d, Table: %d, ", k.Name, k.Params, k.Table)
+		fmt.Fprintf(out, "Inputs: %d, Outputs: %d, State: %d, ", len(k.Inputs), len(k.Outputs), k.State)
+		fmt.Fprintf(out, "Reads: %#b, Func: %sGo},\n", k.Reads(), k.Name)
 	}
 	out.WriteString("}\n}\n")
 }
@@ -51,7 +52,7 @@ func (l *loop) print(k *ir.Kernel) {
 		} else if _, isTable := pointer.Elem().(*types.Array); isTable {
 			args = append(args, fmt.Sprintf("(%s)(table)", pointer))
 		} else {
-			fmt.Fprintf(l.out, "p := param.View[%s](params)\n", types.TypeString(pointer.Elem(), (*types.Package).Name))
+			fmt.Fprintf(l.out, "p := param.View[%s](params)\n", types.TypeString(pointer.Elem(), qualifier))
 			args = append(args, "p")
 		}
 	}
@@ -63,11 +64,20 @@ func (l *loop) print(k *ir.Kernel) {
 	for i := range results {
 		results[i] = fmt.Sprintf("r%d", i)
 	}
-	fmt.Fprintf(l.out, "for i := range n {\n%s := %s(%s)\n", strings.Join(results, ", "), k.Name, strings.Join(args, ", "))
+	l.out.WriteString("for i := range n {\n")
+	fmt.Fprintf(l.out, "%s := %s(%s)\n", strings.Join(results, ", "), k.Name, strings.Join(args, ", "))
 	for i, result := range results {
 		l.write(k.Signature.Results().At(i).Type(), result)
 	}
 	l.out.WriteString("}\n}\n")
+}
+
+// qualifier names a package as the generated file sees it.
+func qualifier(p *types.Package) string {
+	if p.Name() == "kernels" {
+		return ""
+	}
+	return p.Name()
 }
 
 func (l *loop) nextCell() string {

@@ -28,29 +28,25 @@ type printer struct {
 }
 
 func printSpliced(out *strings.Builder, k *ir.Kernel) {
-	p := printer{out, map[*ir.Node]int{}, map[*ir.Node]string{}}
-	for _, n := range k.Nodes {
-		for _, arg := range n.Args {
-			p.uses[arg]++
-		}
-	}
-	fmt.Fprintf(out, "\nfunc %sGo(params, table []float64, columns [][]float64, n int) {\nparams = params[:%d]\n", k.Name, k.Params)
+	p := printer{out, k.Uses(), map[*ir.Node]string{}}
+	fmt.Fprintf(out, "\nfunc %sGo(params, table []float64, columns [][]float64, n int) {\n", k.Name)
+	fmt.Fprintf(out, "params = params[:%d]\n", k.Params)
 	for i := range len(k.Inputs) + len(k.Outputs) {
 		if i >= len(k.Inputs) || k.Reads()>>i&1 == 1 {
 			fmt.Fprintf(out, "c%d := columns[%[1]d][:n]\n", i)
 		}
 	}
-	usual, detours := k.Split()
-	for _, n := range usual {
+	for _, n := range k.Nodes {
 		if n.Uniform && n.Op != ir.Const {
 			p.declare(n)
 		}
 	}
 	out.WriteString("for i := range n {\n")
-	for _, n := range usual {
-		if d := detours[n]; d != nil {
-			p.detour(d)
-		} else if !n.Uniform && n.Op != ir.Rarely && (p.uses[n] > 1 || n.Op == ir.Input) {
+	for _, s := range k.Body {
+		switch n := s.Node; {
+		case s.Branch != nil:
+			p.branch(s.Branch)
+		case !n.Uniform && (p.uses[n] > 1 || n.Op == ir.Input):
 			p.declare(n)
 		}
 	}
@@ -67,18 +63,18 @@ func (p printer) declareAs(n *ir.Node, value string) {
 	fmt.Fprintf(p.out, "%s := %s\n", p.names[n], value)
 }
 
-func (p printer) detour(d *ir.Detour) {
-	for _, r := range d.Results {
+func (p printer) branch(b *ir.Branch) {
+	for _, r := range b.Results {
 		p.declareAs(r, p.expression(r.Args[2]))
 	}
-	fmt.Fprintf(p.out, "if %s {\n", p.expression(d.Condition))
+	fmt.Fprintf(p.out, "if %s {\n", p.expression(b.Condition))
 	p.names = maps.Clone(p.names)
-	for _, n := range d.Nodes {
+	for _, n := range b.Nodes {
 		if p.uses[n] > 1 && n.Op != ir.Const {
 			p.declare(n)
 		}
 	}
-	for _, r := range d.Results {
+	for _, r := range b.Results {
 		fmt.Fprintf(p.out, "%s = %s\n", p.names[r], p.expression(r.Args[1]))
 	}
 	p.out.WriteString("}\n")
@@ -86,12 +82,13 @@ func (p printer) detour(d *ir.Detour) {
 
 // forms round each product and quotient, or Go might fuse it into a sum.
 var forms = map[ir.Op]string{
-	ir.Add: "(%s + %s)", ir.Sub: "(%s - %s)", ir.Mul: "float64(%s * %s)", ir.Div: "float64(%s / %s)", ir.FMA: "fma(%s, %s, %s)",
-	ir.Sqrt: "sqrt(%s)", ir.Neg: "(-%s)", ir.Abs: "abs(%s)", ir.Min: "minimum(%s, %s)", ir.Max: "maximum(%s, %s)",
+	ir.Add: "(%s + %s)", ir.Sub: "(%s - %s)", ir.Mul: "float64(%s * %s)", ir.Div: "float64(%s / %s)",
+	ir.FMA: "fma(%s, %s, %s)", ir.Sqrt: "sqrt(%s)", ir.Neg: "(-%s)", ir.Abs: "abs(%s)",
+	ir.Min: "minimum(%s, %s)", ir.Max: "maximum(%s, %s)",
 	ir.Less: "(%s < %s)", ir.LessOrEqual: "(%s <= %s)", ir.Both: "(%s && %s)", ir.Either: "(%s || %s)",
 	ir.Choose: "choose(%s, %s, %s)", ir.Rarely: "choose(%s, %s, %s)",
-	ir.AddInt: "(%s + %s)", ir.SubInt: "(%s - %s)", ir.Mul32: "mul32(%s, %s)", ir.And: "(%s & %s)", ir.Or: "(%s | %s)", ir.Xor: "(%s ^ %s)",
-	ir.Lookup: "table[%s]",
+	ir.AddInt: "(%s + %s)", ir.SubInt: "(%s - %s)", ir.Mul32: "mul32(%s, %s)",
+	ir.And: "(%s & %s)", ir.Or: "(%s | %s)", ir.Xor: "(%s ^ %s)", ir.Lookup: "table[%s]",
 }
 
 func (p printer) expression(n *ir.Node) string {

@@ -1,50 +1,11 @@
-// Package ir is a kernel with every call inlined and every loop unrolled: a list of operations on 64-bit values.
-// It knows no target, and each target is a printer of it.
+// Package ir is the generator's intermediate representation: straight-line code on 64-bit values, in static single
+// assignment form. It knows no target.
 package ir
 
 import (
+	"go/token"
 	"go/types"
 	"slices"
-)
-
-// Op is an operation. Floating-point ones round to nearest even, once.
-type Op int
-
-// The operations.
-const (
-	Const Op = iota // Imm is the bits
-	Param           // Imm is the word in the parameter struct
-	Input           // Imm is the column
-
-	Add
-	Sub
-	Mul
-	Div
-	FMA
-	Sqrt
-	Neg
-	Abs
-	Min // a < b ? a : b
-	Max // a > b ? a : b
-
-	Less // comparisons are false on NaN
-	LessOrEqual
-	Both
-	Either
-	Choose
-	Rarely // Choose, where the first value is seldom taken and so worth a branch
-
-	Reinterpret
-	AddInt
-	SubInt
-	Mul32
-	And
-	Or
-	Xor
-	ShiftLeft  // by Imm
-	ShiftRight // by Imm
-	Lookup     // in the kernel's table
-	InRow      // Lookup of the entry Imm places on, as one of the first three in a row of four
 )
 
 // Type is the type of a value.
@@ -55,6 +16,7 @@ const (
 	Float Type = iota
 	Uint
 	Bool
+	Tuple // of a Call
 )
 
 // Node is one operation and its result.
@@ -63,77 +25,97 @@ type Node struct {
 	Type    Type
 	Args    []*Node
 	Imm     uint64
-	Name    string // the first variable that held it, if any
-	Uniform bool   // the same on every path
+	Callee  *Func     // of a Call
+	Name    string    // the first variable that held it, if any
+	Pos     token.Pos // in the source, for errors
+	Uniform bool      // the same on every path
 }
 
-// Kernel is the translation of one marked function.
+// Func is a function whose structs are flattened to scalars and whose loops are unrolled.
+type Func struct {
+	Name    string
+	Inputs  []*Node
+	Outputs []*Node
+	Nodes   []*Node // each after its arguments
+}
+
+// Append adds a node, and works out whether it is uniform.
+func (f *Func) Append(n Node) *Node {
+	n.Uniform = n.isUniform()
+	f.Nodes = append(f.Nodes, &n)
+	return &n
+}
+
+func (n *Node) isUniform() bool {
+	return n.Op != Input && !slices.ContainsFunc(n.Args, func(arg *Node) bool { return !arg.Uniform })
+}
+
+// Live returns the nodes that some values depend on, the values included, in order.
+func (f *Func) Live(values []*Node) []*Node {
+	live := map[*Node]bool{}
+	for _, n := range values {
+		live[n] = true
+	}
+	for _, n := range slices.Backward(f.Nodes) {
+		for _, arg := range n.Args {
+			live[arg] = live[arg] || live[n]
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(f.Nodes), func(n *Node) bool { return !live[n] })
+}
+
+// Uses counts the times that each node is an argument.
+func (f *Func) Uses() map[*Node]int {
+	uses := map[*Node]int{}
+	for _, n := range f.Nodes {
+		for _, arg := range n.Args {
+			uses[arg]++
+		}
+	}
+	return uses
+}
+
+// Kernel is a function that is run on every path. Its inputs and outputs are columns.
 type Kernel struct {
-	Name      string
-	Signature *types.Signature // nil if it is spliced from others
+	Func
+	Signature *types.Signature // the names and types in the source; nil if it is spliced from other kernels
 	Params    int              // words
 	Table     int              // entries
-	Inputs    []*Node
-	Outputs   []*Node
-	Ahead     int     // of the outputs, the last so many share no work with the rest
-	Nodes     []*Node // those the outputs need, each after its arguments
+	State     int              // inputs before the shocks; only a model's kernel has any
+	Ahead     int              // of the outputs, the last so many share no work with the rest
+	Body      []Statement      // the nodes again, once the rare branches are formed
 }
 
-// Reads has bit i set if input i affects an output.
+// Reads has bit i set if input i is among the nodes. Once dead code is gone, that is if it affects an output.
 func (k *Kernel) Reads() uint64 {
 	var mask uint64
-	for i, input := range k.Inputs {
-		if slices.Contains(k.Nodes, input) {
-			mask |= 1 << i
+	for _, n := range k.Nodes {
+		if n.Op == Input {
+			mask |= 1 << n.Imm
 		}
 	}
 	return mask
 }
 
-// State returns the number of inputs before the shocks. Only a model's kernel has any.
-func (k *Kernel) State() int {
-	const shocks = 6
-	if k.Signature == nil {
-		return 0
-	}
-	arguments := k.Signature.Params()
-	if last := arguments.At(arguments.Len() - 1); last.Type().String() == "kernels.shocks" {
-		return len(k.Inputs) - shocks
-	}
-	return 0
+// Statement is either a node that every path computes, or a branch.
+type Statement struct {
+	Node   *Node
+	Branch *Branch
 }
 
-// Builder makes nodes, and makes an operation that is asked for twice only once.
-type Builder struct {
-	nodes []*Node
+// Branch is work that is skipped unless a rare condition holds.
+type Branch struct {
+	Condition *Node
+	Nodes     []*Node // that only the rare values need, in order; a Rarely among them is a plain choice
+	Results   []*Node // each a Rarely on the condition, and none dependent on another
 }
 
-// Node returns the node for an operation.
-func (b *Builder) Node(op Op, result Type, imm uint64, args ...*Node) *Node {
-	for _, n := range b.nodes {
-		if n.Op == op && n.Type == result && n.Imm == imm && slices.Equal(n.Args, args) {
-			return n
-		}
-	}
-	uniform := op != Input && !slices.ContainsFunc(args, func(arg *Node) bool { return !arg.Uniform })
-	n := &Node{Op: op, Type: result, Args: args, Imm: imm, Uniform: uniform}
-	b.nodes = append(b.nodes, n)
-	return n
+// Program is all the kernels of a package.
+type Program struct {
+	Files   *token.FileSet
+	Kernels []*Kernel // one for each marked function
+	Spliced []*Kernel // made of the others, and for the host only
 }
 
-// Needed returns the nodes that the outputs depend on, in source order.
-func (b *Builder) Needed(outputs []*Node) []*Node { return Needed(b.nodes, outputs) }
-
-// Needed is [Builder.Needed] among some nodes.
-func Needed(nodes, outputs []*Node) []*Node {
-	needed := map[*Node]bool{}
-	for _, n := range outputs {
-		needed[n] = true
-	}
-	for _, n := range slices.Backward(nodes) {
-		for _, arg := range n.Args {
-			needed[arg] = needed[arg] || needed[n]
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(nodes), func(n *Node) bool { return !needed[n] })
-}
+// All returns the kernels, and then the spliced ones.
+func (p *Program) All() []*Kernel { return slices.Concat(p.Kernels, p.Spliced) }

@@ -29,7 +29,9 @@ var operators = map[ir.Type]map[token.Token]ir.Op{
 
 // operation makes the scalar that an expression yields.
 func (f *frame) operation(e ast.Expr, op ir.Op, imm uint64, args ...value) value {
-	return value{node: f.builder.Node(op, f.scalarType(e, f.info.TypeOf(e)), imm, value{parts: args}.leaves()...)}
+	n := ir.Node{Op: op, Type: f.scalarType(e, f.info.TypeOf(e)), Imm: imm, Pos: e.Pos()}
+	n.Args = value{parts: args}.leaves()
+	return value{node: f.function.Append(n)}
 }
 
 func (f *frame) evaluate(expression ast.Expr) value {
@@ -45,7 +47,8 @@ func (f *frame) evaluate(expression ast.Expr) value {
 		}
 		panic(f.refuse(e, "%s is not an assigned local variable", e.Name))
 	case *ast.SelectorExpr:
-		if selection := f.info.Selections[e]; selection != nil && selection.Kind() == types.FieldVal {
+		selection := f.info.Selections[e]
+		if selection != nil && selection.Kind() == types.FieldVal {
 			v := f.evaluate(e.X)
 			for _, field := range selection.Index() {
 				v = v.parts[field]
@@ -53,7 +56,8 @@ func (f *frame) evaluate(expression ast.Expr) value {
 			return v
 		}
 	case *ast.CompositeLit:
-		if structure, ok := f.info.TypeOf(e).Underlying().(*types.Struct); ok && structure.NumFields() == len(e.Elts) {
+		structure, ok := f.info.TypeOf(e).Underlying().(*types.Struct)
+		if ok && structure.NumFields() == len(e.Elts) {
 			return value{parts: f.evaluateEach(e.Elts)}
 		}
 	case *ast.IndexExpr:
@@ -65,7 +69,7 @@ func (f *frame) evaluate(expression ast.Expr) value {
 			return x // nothing can be written through a pointer
 		}
 		if e.Op == token.SUB && x.node.Type == ir.Float {
-			return value{node: f.operation(e, ir.Neg, 0, x).node, fusable: x.fusable}
+			return f.operation(e, ir.Neg, 0, x)
 		}
 	case *ast.BinaryExpr:
 		return f.binary(e)
@@ -95,36 +99,35 @@ func (f *frame) binary(e *ast.BinaryExpr) value {
 	}
 	x := f.evaluate(e.X)
 	if op == ir.ShiftLeft || op == ir.ShiftRight {
-		if distance := f.info.Types[e.Y].Value; distance != nil {
-			if n, _ := constant.Uint64Val(constant.ToInt(distance)); n < 64 {
-				return f.operation(e, op, n, x)
-			}
-		}
-		panic(f.refuse(e, "a shift must be by a constant below 64"))
+		return f.operation(e, op, f.shiftDistance(e), x)
 	}
-
 	y := f.evaluate(e.Y)
-	if (op == ir.Add || op == ir.Sub) && (x.fusable || y.fusable) {
-		panic(f.refuse(e, "Go may fuse this sum with a product: call fma, or round the product with float64()"))
-	}
 	if e.Op == token.GTR || e.Op == token.GEQ {
 		x, y = y, x
 	}
-	result := f.operation(e, op, 0, x, y)
-	// The compiler may turn division by a constant into multiplication.
-	result.fusable = op == ir.Mul || op == ir.Div && y.node.Op == ir.Const
-	return result
+	return f.operation(e, op, 0, x, y)
+}
+
+func (f *frame) shiftDistance(e *ast.BinaryExpr) uint64 {
+	if known := f.info.Types[e.Y].Value; known != nil {
+		distance, _ := constant.Uint64Val(constant.ToInt(known))
+		if distance < 64 {
+			return distance
+		}
+	}
+	panic(f.refuse(e, "a shift must be by a constant below 64"))
 }
 
 func (f *frame) call(e *ast.CallExpr) value {
-	if callee := f.info.Types[e.Fun]; callee.IsType() {
+	callee := f.info.Types[e.Fun]
+	if callee.IsType() {
 		if callee.Type != types.Typ[types.Float64] || f.info.TypeOf(e.Args[0]) != callee.Type {
 			panic(f.refuse(e, "the only conversion in the subset is float64() of a float64"))
 		}
-		return value{node: f.evaluate(e.Args[0]).node}
+		return f.operation(e, ir.Round, 0, f.evaluate(e.Args[0]))
 	}
 	name, _ := e.Fun.(*ast.Ident)
-	function := f.functions[f.info.Uses[name]]
+	function := f.declarations[f.info.Uses[name]]
 	if function == nil {
 		panic(f.refuse(e, "a kernel can call only functions of its own package"))
 	}
@@ -134,10 +137,11 @@ func (f *frame) call(e *ast.CallExpr) value {
 	}
 	if name.Name == "rowAt" {
 		var row value
-		for place := range uint64(3) {
-			row.parts = append(row.parts, value{node: f.builder.Node(ir.InRow, ir.Float, place, args[1].node)})
+		for place := range uint64(ir.RowEntries) {
+			entry := f.function.Append(ir.Node{Op: ir.InRow, Type: ir.Float, Imm: place, Args: args[1].leaves()})
+			row.parts = append(row.parts, value{node: entry})
 		}
 		return row
 	}
-	return f.inline(e, function, args)
+	return f.callTo(e, function, args)
 }

@@ -4,57 +4,10 @@ import (
 	"go/ast"
 	"go/constant"
 	"go/token"
-	"go/types"
 	"maps"
-	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
-
-// value is what an expression gives: a scalar, or the parts of a struct or of several results.
-type value struct {
-	node  *ir.Node
-	parts []value
-	// fusable marks a product that Go may fuse into a later sum, even across statements and calls.
-	fusable bool
-}
-
-func (v value) leaves() []*ir.Node {
-	if v.node != nil {
-		return []*ir.Node{v.node}
-	}
-	var nodes []*ir.Node
-	for _, part := range v.parts {
-		nodes = append(nodes, part.leaves()...)
-	}
-	return nodes
-}
-
-// frame is one inlined call.
-type frame struct {
-	*source
-	builder   *ir.Builder
-	variables map[types.Object]value
-	depth     int
-}
-
-const deepestCall = 32
-
-func (f *frame) inline(call ast.Node, function *ast.FuncDecl, args []value) value {
-	if f.depth == deepestCall {
-		panic(f.refuse(call, "recursion is outside the subset"))
-	}
-	callee := &frame{f.source, f.builder, map[types.Object]value{}, f.depth + 1}
-	parameters := f.info.Defs[function.Name].(*types.Func).Signature().Params()
-	if parameters.Len() != len(args) {
-		panic(f.refuse(call, "pass each argument on its own"))
-	}
-	for i, arg := range args {
-		callee.variables[parameters.At(i)] = arg
-	}
-
-	return callee.finish(function.Body, function.Body.List)
-}
 
 // finish runs statements to their return. An if statement must return too, and is taken to be rare.
 func (f *frame) finish(block ast.Node, statements []ast.Stmt) value {
@@ -65,29 +18,34 @@ func (f *frame) finish(block ast.Node, statements []ast.Stmt) value {
 				return f.evaluateAll(s.Results)
 			}
 		case *ast.IfStmt:
-			if s.Init != nil || s.Else != nil {
-				panic(f.refuse(s, "an if statement with an else or an initialiser is outside the subset"))
-			}
-			condition, branch := f.evaluate(s.Cond).node, *f
-			branch.variables = maps.Clone(f.variables)
-			either := f.rarely(condition, branch.finish(s, s.Body.List), f.finish(block, statements[i+1:]))
-			if condition.Uniform || slices.ContainsFunc(either.leaves(), func(n *ir.Node) bool { return n.Type == ir.Bool }) {
-				panic(f.refuse(s, "an if statement must differ by path and return no bool: use choose"))
-			}
-			return either
+			return f.branch(block, s, statements[i+1:])
 		}
 		f.run(statements[i : i+1])
 	}
 	panic(f.refuse(block, "a function, and the body of an if statement, must end by returning values"))
 }
 
-func (f *frame) rarely(condition *ir.Node, rare, usual value) value {
-	either := value{node: usual.node, fusable: rare.fusable || usual.fusable}
-	if rare.node != usual.node {
-		either.node = f.builder.Node(ir.Rarely, usual.node.Type, 0, condition, rare.node, usual.node)
+// branch chooses between what an if statement returns and what the statements after it do.
+func (f *frame) branch(block ast.Node, s *ast.IfStmt, after []ast.Stmt) value {
+	if s.Init != nil || s.Else != nil {
+		panic(f.refuse(s, "an if statement with an else or an initialiser is outside the subset"))
+	}
+	condition := f.evaluate(s.Cond).node
+	inner := &frame{f.source, f.function, maps.Clone(f.variables)}
+	rare := inner.finish(s, s.Body.List)
+	if rare.hasBool() {
+		panic(f.refuse(s, "an if statement cannot return a bool: use && and ||"))
+	}
+	return f.rarely(s, condition, rare, f.finish(block, after))
+}
+
+func (f *frame) rarely(at ast.Node, condition *ir.Node, rare, usual value) (either value) {
+	if usual.node != nil {
+		args := []*ir.Node{condition, rare.node, usual.node}
+		either.node = f.function.Append(ir.Node{Op: ir.Rarely, Type: usual.node.Type, Args: args, Pos: at.Pos()})
 	}
 	for i := range usual.parts {
-		either.parts = append(either.parts, f.rarely(condition, rare.parts[i], usual.parts[i]))
+		either.parts = append(either.parts, f.rarely(at, condition, rare.parts[i], usual.parts[i]))
 	}
 	return either
 }
@@ -123,7 +81,8 @@ func (f *frame) run(statements []ast.Stmt) {
 				f.run(s.Body.List)
 			}
 		default:
-			panic(f.refuse(s, "this statement is outside the subset: use assignments, constant loops, choose and an early return"))
+			const subset = "assignments, constant loops, choose and an early return"
+			panic(f.refuse(s, "this statement is outside the subset: use %s", subset))
 		}
 	}
 }
@@ -144,9 +103,10 @@ func (f *frame) assign(s *ast.AssignStmt) {
 		if !ok || f.info.ObjectOf(name).Parent() == f.info.ObjectOf(name).Pkg().Scope() {
 			panic(f.refuse(target, "only a whole local variable can be assigned"))
 		}
-		if node := values[i].node; node != nil && node.Name == "" {
-			node.Name = name.Name
+		v := values[i]
+		if v.node != nil {
+			v.node = f.function.Append(ir.Node{Op: ir.Copy, Type: v.node.Type, Args: []*ir.Node{v.node}, Name: name.Name})
 		}
-		f.variables[f.info.ObjectOf(name)] = values[i]
+		f.variables[f.info.ObjectOf(name)] = v
 	}
 }

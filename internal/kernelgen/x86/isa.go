@@ -1,70 +1,87 @@
-// Package x86 prints kernels as AVX2 or AVX-512 Go assembly.
-//
-// A kernel becomes a prologue, which computes what is the same on every path, and a loop, which advances several
-// vectors of paths with their instructions interleaved so that the latency of one hides behind the others.
+// Package x86 is the back end for AVX2 and AVX-512. It describes the processor, selects instructions, and prints
+// allocated code as Go assembly.
 package x86
 
-import "fmt"
+import (
+	"fmt"
 
-// ISA describes an instruction set.
+	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/kernelgen/machine"
+)
+
+// ISA is an instruction set.
 type ISA struct {
-	Name    string
-	prefix  string // of a vector register's name
-	bytes   int
-	vectors int
+	name    string
+	bytes   int  // in a vector
 	evex    bool // mask registers, broadcast operands and three-input logic
-	// A spill is cheaper than a stall, up to one in so many instructions. The figures are tuned on Zen 4.
-	spillInterval int
+	machine machine.Description
 }
 
 // The instruction sets. AVX512 uses the foundation instructions only.
-var (
-	AVX2   = ISA{Name: "AVX2", prefix: "Y", bytes: 32, vectors: 16, spillInterval: 8}
-	AVX512 = ISA{Name: "AVX512", prefix: "Z", bytes: 64, vectors: 32, evex: true, spillInterval: 10}
+var AVX2, AVX512 = avx2(), avx512()
+
+// Name is the suffix of the instruction set's functions.
+func (isa *ISA) Name() string { return isa.name }
+
+const laneBytes = 8
+
+// The register classes that AVX-512 adds.
+const (
+	lowVector = machine.Vector + 1 + iota // one of the first 16
+	mask
 )
 
-// General registers.
+func avx2() *ISA {
+	const bytes = 32
+	return &ISA{name: "AVX2", bytes: bytes, machine: machine.Description{
+		Classes:       [][]*machine.Register{machine.Vector: registers("Y", 16, 0)},
+		Timings:       zen4,
+		MaxUnroll:     abi.Lanes * laneBytes / bytes,
+		SpillInterval: 8,
+	}}
+}
+
+func avx512() *ISA {
+	const bytes = 64
+	vectors := registers("Z", 32, 0)
+	masks := registers("K", 8, len(vectors))[1:] // K0 cannot select
+	return &ISA{name: "AVX512", bytes: bytes, evex: true, machine: machine.Description{
+		Classes:       [][]*machine.Register{machine.Vector: vectors, lowVector: vectors[:16], mask: masks},
+		Timings:       zen4,
+		Broadcasts:    true,
+		MaxUnroll:     abi.Lanes * laneBytes / bytes,
+		SpillInterval: 10,
+	}}
+}
+
+func registers(prefix string, count, firstNumber int) (file []*machine.Register) {
+	for i := range count {
+		file = append(file, &machine.Register{Name: fmt.Sprint(prefix, i), Number: firstNumber + i})
+	}
+	return file
+}
+
+type busy = [machine.Units]int
+
+// zen4 is in half cycles. The spill intervals are tuned on that processor too.
+var zen4 = [machine.Categories]machine.Timing{
+	machine.Simple:   {Weight: 1, Latency: 3, Busy: busy{machine.Issue: 1}},
+	machine.Float:    {Weight: 1, Latency: 6, Busy: busy{machine.Issue: 1}},
+	machine.Multiply: {Weight: 1, Latency: 8, Busy: busy{machine.Issue: 1, machine.Multiplier: 2}},
+	machine.Divide:   {Weight: 10, Latency: 36, Busy: busy{machine.Issue: 1, machine.Divider: 17}},
+	machine.Root:     {Weight: 18, Latency: 56, Busy: busy{machine.Issue: 1, machine.Divider: 30}},
+	machine.Lookup:   {Weight: 20, Latency: 60, Busy: busy{machine.Issue: 24}},
+	machine.Sink:     {Weight: 1, Latency: 0, Busy: busy{machine.Issue: 1}},
+}
+
+// General registers. R10 to R13 hold the indices of a row.
 const (
 	paramsRegister  = "DI"
 	tableRegister   = "R8"
 	columnsRegister = "SI"
-	columnRegister  = "AX" // the column being read or written
-	inPlaceRegister = "R9" // a column that is read as an operand; R10 to R13 hold the indices of a row
+	columnRegister  = "AX" // the column being loaded or stored
+	foldedRegister  = "R9" // a column that is read as an operand
 	offsetRegister  = "CX" // bytes into every column
 	endRegister     = "DX"
 	stackRegister   = "BX" // the frame, aligned to a vector
 )
-
-// class is a kind of register.
-type class int
-
-const (
-	vector    class = iota
-	lowVector       // one of the first 16
-	mask
-)
-
-func (isa ISA) registers(c class) []string {
-	var names []string
-	if c == mask {
-		for i := 1; i < 8; i++ { // K0 cannot select
-			names = append(names, fmt.Sprint("K", i))
-		}
-		return names
-	}
-	count := isa.vectors
-	if c == lowVector {
-		count = 16
-	}
-	for i := range count {
-		names = append(names, fmt.Sprint(isa.prefix, i))
-	}
-	return names
-}
-
-func (c class) move() string {
-	if c == mask {
-		return "KMOVW"
-	}
-	return "VMOVUPD"
-}

@@ -1,0 +1,2 @@
+// Package transform holds the passes that rewrite package ir. None of them knows a target.
+package transform

@@ -45,7 +45,7 @@ var (
 	}
 	functions = map[ir.Op]string{
 		ir.FMA: "fused", ir.Sqrt: "squareRoot", ir.Abs: "absolute", ir.Min: "minimum", ir.Max: "maximum",
-		ir.Choose: "choose", ir.Rarely: "choose", ir.Mul32: "mul32",
+		ir.Mul32: "mul32",
 	}
 	// A Go name that is taken here gets a number. A clash with a C++ keyword would fail to compile.
 	reserved = strings.Fields(`params table in out u64
@@ -135,9 +135,17 @@ func (p printer) expression(n *ir.Node) string {
 	case ir.InRow:
 		return fmt.Sprintf("(table + %d)[%s]", n.Imm, args[0])
 	case ir.Neg:
+		if strings.HasPrefix(args[0], "-") { // a negative literal, and -- would be a decrement
+			return "-(" + args[0] + ")"
+		}
 		return "-" + args[0]
 	case ir.Reinterpret:
 		return map[ir.Type]string{ir.Float: "fromBits(", ir.Uint: "bits("}[n.Type] + args[0] + ")"
+	case ir.Choose, ir.Rarely:
+		if n.Type == ir.Uint { // which choose would round to a double
+			return fmt.Sprintf("(%s ? %s : %s)", args[0], args[1], args[2])
+		}
+		return "choose(" + strings.Join(args, ", ") + ")"
 	case ir.ShiftLeft, ir.ShiftRight:
 		return fmt.Sprint(args[0], " ", infix[n.Op], " ", n.Imm)
 	default:

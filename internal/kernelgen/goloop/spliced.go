@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
@@ -51,7 +52,11 @@ func printSpliced(out *strings.Builder, k *ir.Kernel) {
 		}
 	}
 	for i, n := range k.Outputs {
-		fmt.Fprintf(out, "c%d[i] = %s\n", len(k.Inputs)+i, p.expression(n))
+		value := p.expression(n)
+		if n.Type == ir.Uint {
+			value = "fromBits(" + value + ")"
+		}
+		fmt.Fprintf(out, "c%d[i] = %s\n", len(k.Inputs)+i, value)
 	}
 	out.WriteString("}\n}\n")
 }
@@ -86,7 +91,6 @@ var forms = map[ir.Op]string{
 	ir.FMA: "fma(%s, %s, %s)", ir.Sqrt: "sqrt(%s)", ir.Neg: "(-%s)", ir.Abs: "abs(%s)",
 	ir.Min: "minimum(%s, %s)", ir.Max: "maximum(%s, %s)",
 	ir.Less: "(%s < %s)", ir.LessOrEqual: "(%s <= %s)", ir.Both: "(%s && %s)", ir.Either: "(%s || %s)",
-	ir.Choose: "choose(%s, %s, %s)", ir.Rarely: "choose(%s, %s, %s)",
 	ir.AddInt: "(%s + %s)", ir.SubInt: "(%s - %s)", ir.Mul32: "mul32(%s, %s)",
 	ir.And: "(%s & %s)", ir.Or: "(%s | %s)", ir.Xor: "(%s ^ %s)", ir.Lookup: "table[%s]",
 }
@@ -98,6 +102,9 @@ func (p printer) expression(n *ir.Node) string {
 	args := make([]any, len(n.Args))
 	for i, arg := range n.Args {
 		args[i] = p.expression(arg)
+	}
+	if isConstantArithmetic(n) {
+		args[0] = opaque(n.Args[0])
 	}
 	word := map[ir.Type]string{ir.Float: "%s", ir.Uint: "bits(%s)"}[n.Type]
 	switch n.Op {
@@ -112,6 +119,11 @@ func (p printer) expression(n *ir.Node) string {
 		return fmt.Sprintf(word, fmt.Sprintf("c%d[i]", n.Imm))
 	case ir.Reinterpret:
 		return fmt.Sprintf(map[ir.Type]string{ir.Float: "fromBits(%s)", ir.Uint: "bits(%s)"}[n.Type], args...)
+	case ir.Choose, ir.Rarely:
+		if n.Type == ir.Uint {
+			return fmt.Sprintf("bits(choose(%s, fromBits(%s), fromBits(%s)))", args...)
+		}
+		return fmt.Sprintf("choose(%s, %s, %s)", args...)
 	case ir.ShiftLeft:
 		return fmt.Sprintf("(%s << %d)", args[0], n.Imm)
 	case ir.ShiftRight:
@@ -121,4 +133,19 @@ func (p printer) expression(n *ir.Node) string {
 	default:
 		return fmt.Sprintf(forms[n.Op], args...)
 	}
+}
+
+// isConstantArithmetic finds what Go would take for a constant expression, which has no -0 and must not overflow.
+func isConstantArithmetic(n *ir.Node) bool {
+	arithmetic := []ir.Op{ir.Add, ir.Sub, ir.Mul, ir.Div, ir.Neg, ir.AddInt, ir.SubInt, ir.ShiftLeft}
+	isVariable := func(arg *ir.Node) bool { return arg.Op != ir.Const }
+	return slices.Contains(arithmetic, n.Op) && !slices.ContainsFunc(n.Args, isVariable)
+}
+
+// opaque prints a constant as a call.
+func opaque(n *ir.Node) string {
+	if n.Type == ir.Uint {
+		return fmt.Sprintf("bits(fromBits(%#x))", n.Imm)
+	}
+	return fmt.Sprintf("fromBits(%#x)", n.Imm)
 }

@@ -26,7 +26,6 @@ type compiler struct {
 type target interface {
 	isel.Target
 	Name() string
-	Assembly([]*machine.Func) string
 }
 
 // program lowers the package in a directory, and takes it through the passes that serve every target.
@@ -63,7 +62,8 @@ func parseSources(fileSet *token.FileSet, directory string) ([]*ast.File, error)
 	var files []*ast.File
 	for _, path := range paths {
 		name := filepath.Base(path)
-		if strings.HasSuffix(name, "_test.go") || strings.HasPrefix(name, "gen_") || strings.HasPrefix(name, "targets") {
+		isGenerated, isDispatcher := strings.HasPrefix(name, "gen_"), strings.HasPrefix(name, "targets")
+		if isGenerated || isDispatcher || strings.HasSuffix(name, "_test.go") {
 			continue
 		}
 		file, err := parser.ParseFile(fileSet, path, nil, parser.ParseComments)
@@ -75,17 +75,16 @@ func parseSources(fileSet *token.FileSet, directory string) ([]*ast.File, error)
 	return files, nil
 }
 
-// assembly takes some kernels through the passes for one target, and prints them.
-func (c compiler) assembly(kernels []*ir.Kernel, t target) (string, error) {
-	var functions []*machine.Func
+// functions takes some kernels through the passes for one target.
+func (c compiler) functions(kernels []*ir.Kernel, t target) (functions []*machine.Func, err error) {
 	for _, k := range kernels {
 		f, err := c.function(k, t)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		functions = append(functions, f)
 	}
-	return t.Assembly(functions), nil
+	return functions, nil
 }
 
 func (c compiler) function(k *ir.Kernel, t target) (*machine.Func, error) {

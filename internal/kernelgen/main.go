@@ -66,12 +66,12 @@ func generate(c compiler, directory string) (map[string]string, error) {
 		"gen_kernels.cuh": header + cuda.Print(p.Kernels),
 	}
 	for _, isa := range []*x86.ISA{x86.AVX2, x86.AVX512} {
-		assembly, err := c.assembly(p.All(), isa)
+		functions, err := c.functions(p.All(), isa)
 		if err != nil {
 			return nil, err
 		}
 		stem := "gen_" + strings.ToLower(isa.Name()) + "_amd64"
-		files[stem+".s"] = vectorHeader + assembly
+		files[stem+".s"] = vectorHeader + isa.Assembly(functions)
 		files[stem+".go"] = vectorHeader + isa.Declarations(p.All())
 	}
 	return files, formatGo(files)

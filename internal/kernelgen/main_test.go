@@ -39,13 +39,12 @@ func TestCodeOutsideTheSubsetIsRefusedWithItsLine(t *testing.T) {
 		{"return x + global", "not an assigned local"},
 		{"global = x; return x", "local variable"},
 		{"return k(x, y)", "recursion"},
+		{"one := 1.0; if one > 0 { return x }; return y", "must differ by path"},
 	} {
 		t.Run(c.body, func(t *testing.T) {
 			source := "package kernels\nvar global float64\nfunc product(a, b float64) float64 { return a * b }\n" +
 				"//lockstep:kernel\nfunc k(x, y float64) float64 { " + c.body + " }\n"
-			directory := t.TempDir()
-			require.NoError(t, os.WriteFile(filepath.Join(directory, "k.go"), []byte(source), 0o600))
-			_, err := generate(compiler{verify: true}, directory)
+			_, err := generate(compiler{verify: true}, sourceDirectory(t, source))
 			require.ErrorContains(t, err, c.reason)
 			require.ErrorContains(t, err, "k.go:5:")
 		})

@@ -105,7 +105,7 @@ func (f *frame) assign(s *ast.AssignStmt) {
 		}
 		v := values[i]
 		if v.node != nil {
-			v.node = f.function.Append(ir.Node{Op: ir.Copy, Type: v.node.Type, Args: []*ir.Node{v.node}, Name: name.Name})
+			v.node = f.function.Append(ir.Node{Op: ir.Copy, Type: v.node.Type, Args: v.leaves(), Name: name.Name})
 		}
 		f.variables[f.info.ObjectOf(name)] = v
 	}

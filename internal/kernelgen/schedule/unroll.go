@@ -34,7 +34,7 @@ func interleave(list []*machine.Instr, vectors int) (order []machine.Instance) {
 	return order
 }
 
-// stagger starts each vector a fifth of the way behind the one before, so that they do not all want the divider at once.
+// stagger starts each vector a fifth of the way behind the one before, so that they take turns at the divider.
 func stagger(list []*machine.Instr, vectors int) []machine.Instance {
 	position := map[*machine.Instr]int{}
 	for i, in := range list {

@@ -9,7 +9,8 @@ import (
 // A stride's inputs start with two lanes and four uniforms.
 const firstUniform, firstState = 2, 6
 
-// composed does each spliced kernel by calling the source of its parts. It notes the inputs that a stride may overwrite.
+// composed does each spliced kernel by calling the source of its parts.
+// It notes the inputs that a stride may overwrite.
 func composed(source, strides abi.Set, inPlace map[string][]int) abi.Set {
 	code := map[string]abi.Func{}
 	for name, model := range source {

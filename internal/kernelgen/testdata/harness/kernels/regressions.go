@@ -52,12 +52,12 @@ func powers(x float64) five { return five{x * 2, x * 3, x * 5, x * 7, x * 11} }
 func mix(v five) float64 { return fma(v.a, v.b, fma(v.c, v.d, v.e)) }
 
 //lockstep:kernel
-func branchReadsEveryRegister(w, x, y, z float64) (float64, five, five, five, five) {
+func branchReadsEveryRegister(w, x, y, z float64) (five, five, five, five) {
 	a, b, c, d := powers(w), powers(x), powers(y), powers(z)
 	if w > 1 {
-		return mix(a) + mix(b) + mix(c) + mix(d), a, b, c, d
+		return five{mix(a), mix(b), mix(c), mix(d), 0}, b, c, d
 	}
-	return 1, a, b, c, d
+	return five{a.a, a.a, a.a, a.a, a.a}, b, c, d
 }
 
 //lockstep:kernel

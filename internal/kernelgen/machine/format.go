@@ -13,12 +13,12 @@ func (k Kind) String() string {
 // String lists the function in the latest form that it has reached.
 func (f *Func) String() string {
 	l := &listing{numbers: map[*Instr]int{}}
-	fmt.Fprintf(l, "func %s\n", f.Name)
+	fmt.Fprintf(&l.Builder, "func %s\n", f.Name)
 	switch {
 	case f.Code != nil:
 		l.WriteString("prologue:\n")
 		l.ops("\t", f.Code.Prologue)
-		fmt.Fprintf(l, "loop: unrolled %d times, %d spills\n", f.Unroll, f.Code.Spills)
+		fmt.Fprintf(&l.Builder, "loop: unrolled %d times, %d spills\n", f.Unroll, f.Code.Spills)
 		l.ops("\t", f.Code.Loop)
 	case f.Loop != nil:
 		l.block("prologue", Instances(f.Prologue, 0))

@@ -73,7 +73,8 @@ func verifyCold(branch *Instr) error {
 }
 
 func (f *Func) verifyLoopIsWhole() error {
-	if want := (len(f.Body) + len(f.Ahead)) * f.Unroll; len(f.Loop) != want {
+	want := (len(f.Body) + len(f.Ahead)) * f.Unroll
+	if len(f.Loop) != want {
 		return fmt.Errorf("the loop has %d instructions, not %d", len(f.Loop), want)
 	}
 	return nil

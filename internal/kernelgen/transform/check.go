@@ -10,7 +10,8 @@ import (
 // its last bit on some processors, and an if statement that is the same on every path.
 func Check(p *ir.Program) error {
 	for _, k := range p.Kernels {
-		if n, reason := firstFault(k); n != nil {
+		n, reason := firstFault(k)
+		if n != nil {
 			return fmt.Errorf("%s: %s", p.Files.Position(n.Pos), reason)
 		}
 	}

@@ -18,7 +18,10 @@ type ISA struct {
 }
 
 // The instruction sets. AVX512 uses the foundation instructions only.
-var AVX2, AVX512 = avx2(), avx512()
+var (
+	AVX2   = avx2()
+	AVX512 = avx512()
+)
 
 // Name is the suffix of the instruction set's functions.
 func (isa *ISA) Name() string { return isa.name }

@@ -16,7 +16,8 @@ func (isa *ISA) match(n *ir.Node) (pattern, []*ir.Node) {
 		panic(fmt.Sprint("x86: no instruction for ", n.Op))
 	}
 	if isa.evex {
-		if fused, args := matchPair(n); args != nil {
+		fused, args := matchPair(n)
+		if args != nil {
 			return fused, args
 		}
 		if replacement, ok := evexPatterns[n.Op]; ok {

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/numeric"
-	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/fit/surface"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/models"
 )

@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fourier"
-	"github.com/lockstep-mc/lockstep/internal/misfit"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
-	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/fit/fourier"
+	"github.com/lockstep-mc/lockstep/internal/fit/misfit"
+	"github.com/lockstep-mc/lockstep/internal/fit/surface"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/models"
 )

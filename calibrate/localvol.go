@@ -3,9 +3,9 @@ package calibrate
 import (
 	"cmp"
 
-	"github.com/lockstep-mc/lockstep/internal/dupire"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/surface"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/fit/dupire"
+	"github.com/lockstep-mc/lockstep/internal/fit/surface"
 	"github.com/lockstep-mc/lockstep/models"
 )
 

@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/particle"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/fit/particle"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
 )

@@ -10,9 +10,9 @@ import (
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/reference"
-	"github.com/lockstep-mc/lockstep/internal/reprice"
+	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
+	"github.com/lockstep-mc/lockstep/internal/run/reprice"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"

@@ -1,8 +1,8 @@
 package calibrate
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/hullwhite"
-	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/internal/model/hullwhite"
+	"github.com/lockstep-mc/lockstep/internal/model/stored"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

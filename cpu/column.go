@@ -3,7 +3,7 @@ package cpu
 import (
 	"unsafe"
 
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // column holds one number for each path of a chunk.

@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 // oneStep pays the spot after a unit of Brownian motion from 10.

@@ -1,8 +1,8 @@
 package cpu
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 type ledger struct{ total, flag, memory column }

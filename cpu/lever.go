@@ -3,9 +3,9 @@ package cpu
 import (
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // lever keeps the leverage at a node for all the steps that start there, since its look-ups are much of a step.

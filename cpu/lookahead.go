@@ -3,8 +3,8 @@ package cpu
 import (
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 )
 
 // lookahead is the uniforms of a run of strides, each of which reads one set of columns and draws the next into the other.

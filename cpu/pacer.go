@@ -1,9 +1,9 @@
 package cpu
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // pacer lays the spot's knots out on the clock of the variance.

@@ -5,9 +5,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/identity"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/verify/identity"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/exactsum"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 func (s *simulator) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {

@@ -3,9 +3,9 @@ package cpu
 import (
 	"unsafe"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/exactsum"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // chunkSum is one output's sums over one chunk.

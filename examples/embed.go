@@ -4,7 +4,7 @@ package examples
 import (
 	"embed"
 
-	"github.com/lockstep-mc/lockstep/internal/starter"
+	"github.com/lockstep-mc/lockstep/internal/cli/starter"
 )
 
 //go:embed */*.yaml */*.csv

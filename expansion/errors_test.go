@@ -9,8 +9,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockstep-mc/lockstep/expansion"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

@@ -3,7 +3,7 @@ package expansion
 import (
 	"fmt"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

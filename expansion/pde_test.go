@@ -3,7 +3,7 @@ package expansion_test
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
 
 // solvePDE returns u(at, 1), where u_t = spread(y, t) (u_yy - tilt u_y) from u = payoff(y), which has a kink at 0.

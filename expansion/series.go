@@ -11,8 +11,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/series"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/fit/series"
 )
 
 // Series is an implied vol as a polynomial in the expiry T and the moneyness x, which is log(strike / forward) unless

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/reference"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
 )
 
 // Boundary is what a [CEV] forward does at zero.

@@ -9,9 +9,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockstep-mc/lockstep/formula"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/reference"
-	"github.com/lockstep-mc/lockstep/internal/worst"
+	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/worst"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"

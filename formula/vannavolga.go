@@ -1,7 +1,7 @@
 package formula
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/vannavolga"
+	"github.com/lockstep-mc/lockstep/internal/opinion/vannavolga"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/lockstep-mc/lockstep/internal/crew"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 

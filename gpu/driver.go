@@ -9,7 +9,7 @@ import (
 
 	"gorgonia.org/cu"
 
-	"github.com/lockstep-mc/lockstep/internal/cudashim"
+	"github.com/lockstep-mc/lockstep/internal/engine/cudashim"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -19,7 +19,7 @@ func TestAShardOfADeviceMergesWithTheHosts(t *testing.T) {
 		merged := func(simulators ...sim.Simulator) *shard.Results {
 			var files []shard.File
 			for i, s := range simulators {
-				j := check.Must(job.Load("../internal/shard/testdata/job.yaml", ""))
+				j := check.Must(job.Load("../internal/run/shard/testdata/job.yaml", ""))
 				book := check.Must(j.Book(""))
 				var out strings.Builder
 				whole := shard.Job{Digest: j.Digest(), Book: check.Must(book.Recipe(nil)), Plan: book.WriteRecipe}

@@ -11,10 +11,10 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/crew"
-	"github.com/lockstep-mc/lockstep/internal/exactsum"
-	"github.com/lockstep-mc/lockstep/internal/probe"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/verify/probe"
 )
 
 var errClosed = errors.New("the GPU simulator is closed")

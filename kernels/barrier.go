@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // extremes are the highest and lowest levels seen so far.
 type extremes struct{ high, low float64 }

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // bondPair is the logarithms of two zero bonds' forward prices, over today's.
 type bondPair struct{ first, second float64 }

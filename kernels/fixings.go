@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // These are the ledger's entries for trades on a row of fixings. The host runs them too, on the fixings that are past.
 

@@ -4,7 +4,7 @@
 
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/abi"
+import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func avx512Code() map[string]abi.Func {
 	return map[string]abi.Func{

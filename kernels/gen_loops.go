@@ -3,8 +3,8 @@
 package kernels
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 )
 
 func goKernels() abi.Set {

@@ -2,7 +2,7 @@
 
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/abi"
+import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func goStrides() abi.Set {
 	return abi.Set{

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // A trade with several payments, or with one that depends on many bonds, is built from these on a ledger of its own.
 

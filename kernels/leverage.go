@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // localState holds the spot, and the logarithm x of the martingale that drives it.
 type localState struct{ level, x float64 }

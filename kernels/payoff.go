@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // Every payoff passes on a NaN in the spot, so that a broken path cannot go unnoticed.
 // The deflator is the path's discount factor over today's, and is 1 unless rates are stochastic.

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // These give the bits of payAtExpiry or paySmoothly and then fold, for an option with one barrier and no rebate, on
 // finite spots. They are most of a big book's time. Signs are in the columns, so that one kernel serves every kind.

@@ -3,7 +3,7 @@ package kernels
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 )
 
 // The generator knows these functions by name and gives each target its own instruction for them.

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // philox is Philox4x32-10 (Salmon, Moraes, Dror and Shaw 2011). Only the low half of each word counts,
 // which saves clearing the high halves in every round.

@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 )
 
 // The vectors are those published with Random123.

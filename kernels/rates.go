@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // The state of each model here ends with the logarithm of the deflator: the path's discount factor over today's.
 

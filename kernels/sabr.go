@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // sabrState holds the spot, the shifted forward and its volatility.
 type sabrState struct{ level, forward, vol float64 }

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/param"
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // In a difference of two prices, a jump in the payoff gives a variance that grows as the bump shrinks. These payoffs
 // spread each jump over a ramp that is centred on it, which leaves a bias of second order in the ramp's width.

@@ -1,6 +1,6 @@
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/abi"
+import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 // For returns the kernels compiled for a target, or nil if this build or this processor cannot run them.
 // It serves Lockstep's backends; other programs have no use for it.

@@ -5,7 +5,7 @@ package kernels
 import (
 	"golang.org/x/sys/cpu"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 )
 
 func vectorCode(target abi.Target) map[string]abi.Func {

@@ -2,6 +2,6 @@
 
 package kernels
 
-import "github.com/lockstep-mc/lockstep/internal/abi"
+import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func vectorCode(abi.Target) map[string]abi.Func { return nil }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/interp"
 	"pgregory.net/rapid"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 )
 
 // Dividend takes the spot from S to S (1 - Proportion) - Cash on its ex-date (Xiong 2024, section 11.2).

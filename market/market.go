@@ -3,7 +3,7 @@
 // Times are in years from today, rates are continuously compounded, and volatilities are decimals.
 package market
 
-import "github.com/lockstep-mc/lockstep/internal/fault"
+import "github.com/lockstep-mc/lockstep/internal/base/fault"
 
 // Market is one underlying today.
 type Market struct {

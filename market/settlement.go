@@ -5,9 +5,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 )
 
 // SettlementRules say when a deal at the spot is delivered. Saturdays and Sundays are never business days.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
 
 // Cashflow is a payment in domestic currency.

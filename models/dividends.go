@@ -3,7 +3,7 @@ package models
 import (
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

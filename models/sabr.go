@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/dividend"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
-	"github.com/lockstep-mc/lockstep/internal/param"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/model/dividend"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 )

@@ -3,7 +3,7 @@ package pricing
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/claim"
+	"github.com/lockstep-mc/lockstep/internal/opinion/claim"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

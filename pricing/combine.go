@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/exactsum"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
 // followRecipe gives the report that [Pricer.Value] would have, from what read hands to the combiner.

@@ -3,10 +3,10 @@ package pricing
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/exactsum"
-	"github.com/lockstep-mc/lockstep/internal/numeric"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
 // Estimate is a simulated number, or why there is none.

@@ -4,10 +4,10 @@ import (
 	"context"
 
 	"github.com/lockstep-mc/lockstep/formula"
-	"github.com/lockstep-mc/lockstep/internal/barrier"
-	"github.com/lockstep-mc/lockstep/internal/claim"
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fits"
+	"github.com/lockstep-mc/lockstep/internal/opinion/barrier"
+	"github.com/lockstep-mc/lockstep/internal/opinion/claim"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

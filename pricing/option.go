@@ -1,6 +1,6 @@
 package pricing
 
-import "github.com/lockstep-mc/lockstep/internal/program"
+import "github.com/lockstep-mc/lockstep/internal/engine/program"
 
 // liveOption is what is left to value of a trade that pays once, on the spot at expiry and the extremes until then.
 type liveOption struct {

@@ -3,9 +3,9 @@ package pricing
 import (
 	"cmp"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

@@ -3,10 +3,10 @@ package pricing
 import (
 	"cmp"
 
-	"github.com/lockstep-mc/lockstep/internal/barrier"
-	"github.com/lockstep-mc/lockstep/internal/exotic"
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fits"
+	"github.com/lockstep-mc/lockstep/internal/opinion/barrier"
+	"github.com/lockstep-mc/lockstep/internal/opinion/exotic"
 	"github.com/lockstep-mc/lockstep/models"
 )
 

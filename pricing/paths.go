@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/recipe"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/claim"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/pde"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/opinion/claim"
+	"github.com/lockstep-mc/lockstep/internal/opinion/pde"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/currency"
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fits"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"

@@ -1,7 +1,7 @@
 package pricing
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/market"
 )
 

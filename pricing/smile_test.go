@@ -9,9 +9,9 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
-	"github.com/lockstep-mc/lockstep/internal/reference"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"

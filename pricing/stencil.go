@@ -3,7 +3,7 @@ package pricing
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
 
 // stencil is the five spots whose prices give a trade's delta and gamma. A wide one has less noise, and five points

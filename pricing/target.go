@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
 
 const (

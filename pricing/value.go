@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 )
 
 // valued is a position in one call of Value.

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 
-	"github.com/lockstep-mc/lockstep/internal/claim"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/pivots"
-	"github.com/lockstep-mc/lockstep/internal/vannavolga"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/opinion/claim"
+	"github.com/lockstep-mc/lockstep/internal/opinion/pivots"
+	"github.com/lockstep-mc/lockstep/internal/opinion/vannavolga"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

@@ -4,7 +4,7 @@ package sim
 import (
 	"context"
 
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // Simulator runs paths. Every implementation gives the same bits, and is safe for concurrent use.

@@ -5,7 +5,7 @@ import (
 	"log"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/reference"
+	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )

@@ -6,9 +6,9 @@ import (
 	"os"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
-	"github.com/lockstep-mc/lockstep/internal/eurusd"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/internal/verify/eurusd"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/models"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/bench/peers/textbook"
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 

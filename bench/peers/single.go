@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )

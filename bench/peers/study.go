@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 )
 
 // fewestSobolPaths gives each of Sobol's 32 scrambles a chunk.

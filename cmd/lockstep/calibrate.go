@@ -11,8 +11,8 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/internal/model/stored"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/lockstep-mc/lockstep/internal/cli/starter"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/starter"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 )
 
 var tableExtensions = []string{"csv", "tsv", "txt", "xlsx"}

@@ -12,9 +12,9 @@ import (
 
 	_ "github.com/lockstep-mc/lockstep/examples" // hands its files to package starter
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/starter"
+	"github.com/lockstep-mc/lockstep/internal/cli/starter"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 func initCommand() *cobra.Command {

@@ -13,8 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-mc/lockstep/internal/cli/starter"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/starter"
 )
 
 func TestEachStarterLoadsInAFolderOfItsOwnWithTheExamplesTables(t *testing.T) {

@@ -19,8 +19,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/check"
 	"github.com/lockstep-mc/lockstep/internal/cli"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 const (

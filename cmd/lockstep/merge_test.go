@@ -13,10 +13,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
-const awkward = "../../internal/shard/testdata/job.yaml"
+const awkward = "../../internal/run/shard/testdata/job.yaml"
 
 // shardsOf returns their files, last first.
 func shardsOf(t *testing.T, count int, args ...string) (paths []string) {

@@ -8,13 +8,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/page"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/stored"
-	"github.com/lockstep-mc/lockstep/internal/study"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/model/stored"
+	"github.com/lockstep-mc/lockstep/internal/output/page"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/output/study"
 )
 
 // reportFlag writes a page about a run, once the run's own results are out.

@@ -23,7 +23,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 const plainJob = `market: {spot: 100, domestic: 2%%}

@@ -10,7 +10,7 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/gpu"
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/selftest"
+	"github.com/lockstep-mc/lockstep/internal/verify/selftest"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 

@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/schema"
+	"github.com/lockstep-mc/lockstep/internal/spec/schema"
 )
 
 // setupCommands are those that help to start, and price nothing.

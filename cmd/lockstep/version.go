@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/shard"
-	"github.com/lockstep-mc/lockstep/internal/stored"
+	"github.com/lockstep-mc/lockstep/internal/model/stored"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -88,5 +88,5 @@ func TestEveryCodeIsInTheManual(t *testing.T) {
 		}
 		return codes
 	}
-	assert.ElementsMatch(t, found(`= "([a-z-]+)"`, "../../internal/warning/codes.go"), found("(?m)^\\| `([a-z-]+)` \\|", "../../docs/warnings.md"))
+	assert.ElementsMatch(t, found(`= "([a-z-]+)"`, "../../internal/base/warning/codes.go"), found("(?m)^\\| `([a-z-]+)` \\|", "../../docs/warnings.md"))
 }

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // The exit statuses other than success.

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/spf13/cobra"
 )
 

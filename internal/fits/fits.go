@@ -6,7 +6,7 @@ import (
 	"reflect"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
-	"github.com/lockstep-mc/lockstep/internal/dividend"
+	"github.com/lockstep-mc/lockstep/internal/model/dividend"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 )

@@ -13,9 +13,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 func checkFiles(t *testing.T, contents map[string]string) report.Findings {

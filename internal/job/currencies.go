@@ -8,10 +8,10 @@ import (
 
 	iso "golang.org/x/text/currency"
 
-	"github.com/lockstep-mc/lockstep/internal/currency"
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 )
 
 // readCurrencies follows the market.

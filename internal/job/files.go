@@ -5,7 +5,7 @@ import (
 	"maps"
 	"path/filepath"
 
-	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // files keeps what a job has read, so that a refit sees the same, and so that the job can travel.

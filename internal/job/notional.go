@@ -6,8 +6,8 @@ import (
 
 	iso "golang.org/x/text/currency"
 
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 

@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/currency"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/hook"
-	"github.com/lockstep-mc/lockstep/internal/recipe"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )

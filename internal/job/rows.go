@@ -3,8 +3,8 @@ package job
 import (
 	"errors"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/input"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // rowSet is the rows of a table, and the field that holds or names it.

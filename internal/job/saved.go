@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
-	"github.com/lockstep-mc/lockstep/internal/input"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/stored"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/model/stored"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // SavedModel returns the contents of a file from which a job gets this one's calibrated model.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
-	"github.com/lockstep-mc/lockstep/internal/leverage"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/study"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/output/study"
 )
 
 // Study returns one underlying's job, once it is finished, as a report studies it.

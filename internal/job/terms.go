@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 )
 
 // Terms returns a few of each trade's, by which to filter and sort the results.

@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/lockstep-mc/lockstep/internal/fault"
-	"github.com/lockstep-mc/lockstep/internal/recipe"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )

@@ -1,4 +1,4 @@
-// The ceiling: the engine's own scheme and random numbers for one trade, the SABR barrier of internal/workload, in AVX-512
+// The ceiling: the engine's own scheme and random numbers for one trade, the SABR barrier of internal/verify/workload, in AVX-512
 // intrinsics. It keeps its paths in registers, and leaves out all that this trade does not need.
 // Usage: sabr PATHS STEPS THREADS
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lockstep-mc/lockstep/internal/eurusd"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/verify/eurusd"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 	"github.com/lockstep-mc/lockstep/models"
 )
 

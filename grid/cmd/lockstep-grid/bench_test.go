@@ -15,8 +15,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/gridtest"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/workload"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/verify/workload"
 )
 
 var localSeconds = flag.Float64("local-seconds", 60, "about how long the benchmark's job takes on two threads")

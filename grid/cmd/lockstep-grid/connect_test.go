@@ -26,7 +26,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/gridtest"
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 func TestTheDefaultIsLoopbackAndFlagsBeatTheEnvironment(t *testing.T) {

@@ -23,13 +23,13 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/grid/internal/flow"
 	"github.com/lockstep-mc/lockstep/grid/internal/gridtest"
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 const (
 	root    = "../../.."
 	example = root + "/examples/eurusd/job.yaml"
-	awkward = root + "/internal/shard/testdata/job.yaml"
+	awkward = root + "/internal/run/shard/testdata/job.yaml"
 	longest = 5 * time.Minute // that a test waits for anything
 )
 

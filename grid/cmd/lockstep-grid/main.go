@@ -12,7 +12,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/grid/internal/flow"
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 )
 
 func main() {

@@ -16,8 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 const readmeFingerprint = "fingerprint fdb5310b866108cd"
@@ -118,7 +118,7 @@ func TestAKilledSubmitterReattaches(t *testing.T) {
 }
 
 func TestAWorkerOfAnotherEngineDeclinesTheWork(t *testing.T) {
-	source := check.Must(filepath.Abs(root + "/internal/program/program.go"))
+	source := check.Must(filepath.Abs(root + "/internal/engine/program/program.go"))
 	changed := bytes.Replace(check.Must(os.ReadFile(source)), []byte(`Engine = "`+program.Engine), []byte(`Engine = "999`), 1)
 	overlay := fileOf(t, "overlay.json", `{"Replace": {%q: %q}}`, source, fileOf(t, "program.go", "%s", changed))
 	g := newGrid(t)

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/flow"
-	"github.com/lockstep-mc/lockstep/internal/report"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 )
 
 func (f *serverFlags) withJob(c *cobra.Command, id string, do func(flow.Job) error) error {

@@ -14,9 +14,9 @@ import (
 
 	"github.com/lockstep-mc/lockstep/grid/internal/flow"
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/report"
-	"github.com/lockstep-mc/lockstep/internal/warning"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 )
 
 // jobFlags are those that submit and try have in common.

@@ -6,8 +6,8 @@ import (
 	"encoding/gob"
 	"math"
 
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
 )
 
 // A bundle is closed at these sizes, which bound a task's memory. Its shares bound that of the merge.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
-	"github.com/lockstep-mc/lockstep/internal/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
 // protocol must be raised with any change to the workflows, to what they pass or shelve, or to the meaning of a program.

@@ -25,9 +25,9 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/gridtest"
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
-	"github.com/lockstep-mc/lockstep/internal/check"
-	"github.com/lockstep-mc/lockstep/internal/program"
-	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -181,7 +181,7 @@ func TestBundlesHaveEveryRunAndTasksEveryShare(t *testing.T) {
 func TestTheDialectChangesWithThePrograms(t *testing.T) {
 	var digests []string
 	for _, o := range []order.Order{
-		{Path: "../../../internal/shard/testdata/job.yaml", Flags: []string{"--greeks", "--sampler=sobol"}},
+		{Path: "../../../internal/run/shard/testdata/job.yaml", Flags: []string{"--greeks", "--sampler=sobol"}},
 		{Path: "../../../examples/rates/hull-white.yaml"},
 		orderOf(slv),
 	} {

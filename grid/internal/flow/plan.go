@@ -13,7 +13,7 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
 	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 

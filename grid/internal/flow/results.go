@@ -11,8 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
-	"github.com/lockstep-mc/lockstep/internal/crew"
-	"github.com/lockstep-mc/lockstep/internal/shard"
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
+	"github.com/lockstep-mc/lockstep/internal/run/shard"
 )
 
 const fetchesAtOnce = 8

@@ -9,7 +9,7 @@ import (
 	"hash"
 	"io"
 
-	"github.com/lockstep-mc/lockstep/internal/crew"
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
 	"go.temporal.io/sdk/client"
 )
 

@@ -15,7 +15,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/lockstep-mc/lockstep/internal/crew"
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
 	enumspb "go.temporal.io/api/enums/v1"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/converter"

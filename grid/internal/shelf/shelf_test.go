@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-mc/lockstep/grid/internal/gridtest"
-	"github.com/lockstep-mc/lockstep/internal/check"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 func noise(size int, seed byte) []byte {

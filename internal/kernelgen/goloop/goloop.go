@@ -15,8 +15,8 @@ func Print(kernels []*ir.Kernel) string {
 	out.WriteString(`package kernels
 
 import (
-	"github.com/lockstep-mc/lockstep/internal/abi"
-	"github.com/lockstep-mc/lockstep/internal/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 )
 
 `)

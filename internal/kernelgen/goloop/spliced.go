@@ -13,7 +13,7 @@ import (
 // the set that describes them. Each is one straight function, since Go's compiler would inline little of the source.
 func PrintSpliced(kernels []*ir.Kernel) string {
 	var out strings.Builder
-	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/abi\"\n\n")
+	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/engine/abi\"\n\n")
 	describe(&out, "goStrides", kernels)
 	for _, k := range kernels {
 		printSpliced(&out, k)

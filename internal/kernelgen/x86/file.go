@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
@@ -89,7 +89,7 @@ TEXT ·{name}(SB), 0, ${frame}-80
 // Declarations returns the body of the Go file that declares the functions of Assembly and lists them by name.
 func (isa ISA) Declarations(kernels []*ir.Kernel) string {
 	var out strings.Builder
-	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/abi\"\n\n")
+	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/engine/abi\"\n\n")
 	fmt.Fprintf(&out, "func %sCode() map[string]abi.Func {\nreturn map[string]abi.Func{\n", strings.ToLower(isa.Name))
 	for _, k := range kernels {
 		fmt.Fprintf(&out, "%q: %[1]s%s,\n", k.Name, isa.Name)

@@ -1,0 +1,64 @@
+// Package sobol holds the direction numbers of Sobol's sequence, and lays out the Brownian bridge that spends them.
+package sobol
+
+import (
+	_ "embed" // for the direction numbers
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+)
+
+// joeKuo has a line for each dimension after the first: the primitive polynomial's coefficients as a number, and then
+// the initial direction numbers. They are the start of new-joe-kuo-6.21201 (S. Joe and F. Y. Kuo 2008, "Constructing
+// Sobol sequences with better two-dimensional projections").
+//
+//go:embed joe-kuo.txt
+var joeKuo string
+
+// Tables returns the look-up table of the kernel sobol for each dimension, one after another. They are not to be changed.
+var Tables = sync.OnceValue(func() []float64 {
+	var identity [32]uint32
+	for i := range identity {
+		identity[i] = 1
+	}
+	tables := appendTable(nil, identity)
+	for line := range strings.Lines(joeKuo) {
+		var numbers []uint32
+		for _, word := range strings.Fields(line) {
+			n, _ := strconv.Atoi(word)
+			numbers = append(numbers, uint32(n))
+		}
+		tables = appendTable(tables, extend(numbers[0], numbers[1:]))
+	}
+	return tables
+})
+
+// extend is the recurrence of Bratley and Fox (1988).
+func extend(polynomial uint32, initial []uint32) (m [32]uint32) {
+	degree := copy(m[:], initial)
+	for k := degree; k < len(m); k++ {
+		m[k] = m[k-degree]
+		for j := 1; j <= degree; j++ {
+			m[k] ^= (polynomial >> (degree - j) & 1) * m[k-j] << j
+		}
+	}
+	return m
+}
+
+// appendTable adds, for each hexadecimal digit of an index and each value of it, its share of the point. The bits of
+// that are reversed, as the scramble needs them.
+func appendTable(tables []float64, m [32]uint32) []float64 {
+	for entry := range param.SobolEntries {
+		var share uint32
+		for bit := range 4 {
+			k := entry/16*4 + bit
+			share ^= uint32(entry>>bit&1) * m[k] << (31 - k)
+		}
+		tables = append(tables, math.Float64frombits(uint64(bits.Reverse32(share))))
+	}
+	return tables
+}

@@ -1,0 +1,54 @@
+// Package dupire turns a surface into a local volatility, by two methods (Xiong 2024, chapter 5 and section 11.5).
+package dupire
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/fit/surface"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+)
+
+// A local volatility lies within these.
+const lowestVol, highestVol = 1e-6, 20
+
+// finish adds the slice that holds beyond the last expiry, and sets each slice's longest step.
+// It returns a notice for each expiry whose local vol is too rough for any reasonable step.
+func finish(f *leverage.Function, s *surface.Surface) (notices []surface.Notice) {
+	// Taking the last implied vols for local vols keeps about their level, which the last forward vols need not.
+	last := s.Smiles[len(s.Smiles)-1]
+	f.Slices = append(f.Slices, leverage.Tabulate(2*last.Expiry, s.Range(4*last.Expiry), func(x float64) float64 {
+		return min(math.Sqrt(last.Variance(x)/last.Expiry), highestVol)
+	}))
+
+	var noticed *surface.Smile
+	for i := range f.Slices {
+		slice, smile := &f.Slices[i], s.Until(f.Slices[i].End)
+		step, roughest := longestStep(slice, s)
+		shortest := smile.Expiry / leverage.MostSteps
+		if step < shortest/2 && smile != noticed {
+			noticed, notices = smile, append(notices, smile.Notice(warning.RoughModel, smile.Nearest(roughest),
+				"the smile is so near to arbitrage that paths may not follow its local vol; lockstep calibrate shows how well they do"))
+		}
+		slice.LongestStep = min(max(step, shortest), 1)
+	}
+	return notices
+}
+
+// longestStep keeps a step's deviation small beside the distances over which the local volatility changes, and beside 1,
+// in the root mean square over where the paths are. It also returns the log moneyness that counts most in that.
+func longestStep(slice *leverage.Slice, s *surface.Surface) (step, roughest float64) {
+	const allowed = 0.1
+	var total, weights, largest float64
+	for j := 1; j < param.Nodes-1; j++ {
+		x := slice.Node(j)
+		weight := numeric.NormalPDF(x / math.Sqrt(s.Variance(slice.End, x)))
+		share := float64(weight * numeric.Square(slice.Roughness(j)))
+		if total, weights = total+share, weights+weight; share > largest {
+			largest, roughest = share, x
+		}
+	}
+	return allowed * math.Sqrt(weights/total), roughest
+}

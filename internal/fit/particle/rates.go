@@ -1,0 +1,73 @@
+package particle
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/kernels"
+)
+
+// cloud is a tally in floating point. With stochastic rates each particle counts as its deflator, which makes every
+// mean one under the forward measure.
+type cloud struct {
+	particles, mass, weight [param.Nodes]float64
+	domestic, foreign       [param.Nodes]float64 // each rate less today's forward rate; the foreign one times e^x
+}
+
+func newCloud(bins []program.Bin, withRates bool) *cloud {
+	c := &cloud{}
+	for i, bin := range bins {
+		total := func(j int) float64 { return float64(float64(bin.Totals[j]) / param.TallyUnit) }
+		c.particles[i], c.mass[i], c.weight[i] = float64(bin.Particles), float64(bin.Particles), total(0)
+		if withRates {
+			c.mass[i], c.domestic[i], c.foreign[i] = total(1), float64(total(2)/param.RateUnit), float64(total(3)/param.RateUnit)
+		}
+	}
+	return c
+}
+
+// rateCorrection returns what stochastic rates add to the local variance at each node (Xiong 2024, equation 187).
+//
+// That is a ratio whose top and bottom both vanish in the wings. So it is not divided out, but found by penalised least
+// squares, which levels it off where particles are few. The top is a sum over the particles above a strike, and over all
+// of them it has a mean of zero (equation 190), which serves as its control variate.
+func (c *cloud) rateCorrection(span leverage.Range) []float64 {
+	var mass, domestic, foreign float64
+	for i := range c.mass {
+		mass, domestic, foreign = mass+c.mass[i], domestic+c.domestic[i], foreign+c.foreign[i]
+	}
+	var system banded
+	var correction [param.Nodes]float64
+	var massAbove, domesticAbove, foreignAbove float64
+	for i := param.Nodes - 1; i >= 0; i-- {
+		system[i][0] = 1e-9
+		if i > 0 && i < param.Nodes-1 {
+			share := (massAbove + float64(c.mass[i]/2)) / mass
+			top := float64((foreignAbove+float64(c.foreign[i]/2)-float64(share*foreign))*kernels.Exp(-span.Node(i))) - (domesticAbove + float64(c.domestic[i]/2) - float64(share*domestic))
+			system[i][0], correction[i] = system[i][0]+c.mass[i], 2*top/span.Axis().Density
+		}
+		massAbove, domesticAbove, foreignAbove = massAbove+c.mass[i], domesticAbove+c.domestic[i], foreignAbove+c.foreign[i]
+	}
+	zero := make([]float64, param.Nodes)
+	system.penalise(&correction, zero, 30*slopePenalty, -1, 1)
+	system.penalise(&correction, zero, 30*bendPenalty, 1, -2, 1)
+	system.solve(&correction)
+	return correction[:]
+}
+
+// leastShare is the least share of the local variance that is left to the spot itself.
+const leastShare = 0.02
+
+// correct turns local vols into those of the general Dupire formula. It returns by how much, as a share of the market's
+// variance, the rates alone give the paths too much.
+func (c *cloud) correct(vols, correction []float64) (excess float64) {
+	var total float64
+	for i, vol := range vols {
+		variance := float64(vol * vol)
+		vols[i] = math.Sqrt(max(variance+correction[i], leastShare*variance))
+		excess, total = excess+float64(c.mass[i]*max(0, -correction[i]-variance)), total+float64(c.mass[i]*variance)
+	}
+	return excess / max(total, 1e-300)
+}

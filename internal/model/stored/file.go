@@ -1,0 +1,103 @@
+// Package stored is the file that holds a calibrated model: JSON, whose numbers read back to the same bits.
+// Every version of it must open in every later release. testdata has a sample of each.
+package stored
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+)
+
+// Format and Version are the header of the files that this release writes.
+const (
+	Format  = "lockstep-model"
+	Version = 2
+)
+
+// File is a model, and the market that it was calibrated on.
+type File struct {
+	header
+	Engine string `json:"engine"`
+	// Checksum is the SHA-256 of the file as compact JSON with an empty checksum.
+	Checksum string   `json:"checksum"`
+	Market   Market   `json:"market"`
+	Warnings []string `json:"warnings,omitempty"`      // those of the fit
+	Codes    []string `json:"warning_codes,omitempty"` // of each, from version 2
+	Model    Model    `json:"model"`
+}
+
+type header struct {
+	Format  string `json:"format"`
+	Version int    `json:"version"`
+}
+
+// Market is enough of a market to tell whether another is the same. The last three are hashes.
+type Market struct {
+	ValuationDate string    `json:"valuation_date,omitempty"`
+	Spot          float64   `json:"spot"`
+	Expiries      []float64 `json:"expiries"` // those quoted, in order
+	FlatVol       bool      `json:"flat_vol,omitempty"`
+	Coterminal    float64   `json:"coterminal,omitempty"`
+	Curves        string    `json:"curves"`
+	Dividends     string    `json:"dividends"`
+	Quotes        string    `json:"quotes"`
+}
+
+func (f File) checksum() (string, error) {
+	f.Checksum = ""
+	data, err := json.Marshal(f)
+	return fmt.Sprintf("%x", sha256.Sum256(data)), err
+}
+
+// Encode fills in the versions and the checksum.
+func (f File) Encode() (data []byte, err error) {
+	f.header, f.Engine = header{Format, Version}, program.Engine
+	if f.Checksum, err = f.checksum(); err != nil {
+		return nil, err
+	}
+	data, err = json.Marshal(f)
+	return append(data, '\n'), err
+}
+
+// Decode takes the file's name for its errors.
+func Decode(name string, data []byte) (*File, error) {
+	data, err := input.Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	f, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return f, nil
+}
+
+func decode(data []byte) (*File, error) {
+	var h header
+	err := json.Unmarshal(data, &h)
+	switch {
+	case err != nil && bytes.Contains(data, []byte(Format)):
+		return nil, fmt.Errorf("the model is damaged or cut short: %w", err)
+	case h.Format != Format:
+		return nil, errors.New("this is not a model that lockstep calibrate --out has saved")
+	case h.Version > Version:
+		return nil, fmt.Errorf("version: %d is newer than this release, which reads up to %d", h.Version, Version)
+	}
+	decoder, f := json.NewDecoder(bytes.NewReader(data)), &File{}
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(f); err != nil {
+		return nil, fmt.Errorf("the model is damaged: %w", err)
+	}
+	if sum, err := f.checksum(); err != nil || sum != f.Checksum {
+		return nil, errors.New("checksum: the model has been changed since it was saved; calibrate it again")
+	}
+	if len(f.Market.Expiries) == 0 {
+		return nil, errors.New("expiries: there are none")
+	}
+	return f, nil
+}

@@ -1,0 +1,132 @@
+package page
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/output/chart"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/output/study"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// risk draws the run's own scenarios, and works out a ladder for each main factor that has none among them.
+func risk(p Prices) part {
+	return func(ctx context.Context, run Run) section {
+		s := section{ID: "risk", Title: "Risk ladders", Lead: "The profit and loss of the trades together on an instant move, by simulation, " +
+			"with two standard errors either side. Only a move of the vols calibrates again."}
+		asked, g := p.askedRisk()
+		if len(g.Figures) > 0 {
+			s.Groups = []group{g}
+		}
+		return run.eachUnderlying(s, func(u study.Underlying) (g group) {
+			if u.Model.Absent != nil {
+				return notDrawn(u.Model.Absent)
+			}
+			for _, factor := range u.Factors() {
+				if !slices.ContainsFunc(asked, func(l study.Ladder) bool { return l.Factor == factor }) {
+					g.addLadder(run.Lab.Ladder(ctx, u, factor), u.Currency)
+				}
+			}
+			return g
+		})
+	}
+}
+
+// mostRows bounds a chart of named figures.
+const mostRows = 40
+
+func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
+	if len(p.Totals) == 0 || p.Totals[0].Price.Err != nil {
+		return nil, g
+	}
+	whole := p.Totals[0]
+	if len(whole.ProfitAndLoss) == len(p.Shocks) {
+		var others []int
+		ladders, others = study.AskedLadders(p.Shocks, whole.Total)
+		for _, ladder := range ladders {
+			g.addLadder(ladder, p.Currency)
+		}
+		var figures []report.Figure
+		for _, i := range others {
+			figures = append(figures, report.Figure{Name: p.Shocks[i].Name, Estimate: whole.ProfitAndLoss[i]})
+		}
+		g.addRanking("Scenarios", priceLabel("profit and loss", p.Currency), figures)
+	}
+	for _, total := range p.Totals {
+		if total.Label == "" || total.Label == pricing.ByUnderlying {
+			var figures []report.Figure
+			for i, vega := range total.VegaByQuote {
+				figures = append(figures, report.Figure{Name: total.Quotes[i].String(), Estimate: vega})
+			}
+			g.addRanking(strings.TrimSpace("Vega by quote "+total.Value), priceLabel("per unit of vol", p.Currency), figures)
+		}
+	}
+	return ladders, g
+}
+
+// addRanking draws the largest of some figures, in the order in which they are given.
+func (g *group) addRanking(title, axis string, figures []report.Figure) {
+	if len(figures) == 0 {
+		return
+	}
+	known := slices.DeleteFunc(slices.Clone(figures), func(f report.Figure) bool { return f.Err != nil })
+	if len(known) > mostRows {
+		slices.SortStableFunc(known, func(a, b report.Figure) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+		known = known[:mostRows]
+	}
+	var rows []row
+	for _, f := range known {
+		rows = append(rows, row{f.Name, chart.Dots, blue, f.Value, errorWidth * f.StdErr})
+	}
+	var notes []string
+	if len(known) < len(figures) {
+		notes = []string{fmt.Sprintf("%d of %s: the largest that have a value. The results have them all.", len(known), count(len(figures)))}
+	}
+	g.add(title, "the run's own", ranking(chart.Axis{Label: axis}, rows, 0), notes...)
+}
+
+func (g *group) addLadder(l study.Ladder, currency string) {
+	title, axis := ladderAxis(l.Factor)
+	if l.Err != nil {
+		g.Figures = append(g.Figures, undrawn(title, l.Err))
+		return
+	}
+	steps, notes := chart.Series{Mark: chart.Beads, Colour: blue}, []string(nil)
+	for _, step := range l.Steps {
+		if step.Err == nil {
+			steps.Points = append(steps.Points, chart.Point{X: step.Size, Y: step.Value, Error: errorWidth * step.StdErr})
+		} else if notes == nil {
+			notes = []string{fmt.Sprintf("Some moves have no value, such as %+.4g%s: %v.", axis.Unit.Per*step.Size, axis.Unit.Suffix, step.Err)}
+		}
+	}
+	trades, source := count(l.Trades)+" trades", "the run's own"
+	if l.Trades == 1 {
+		trades = "1 trade"
+	}
+	if l.Paths > 0 {
+		source = count(l.Paths) + " paths"
+	}
+	if l.IsRough() {
+		notes = append(notes, "On so few paths the band is rough.")
+	}
+	zero := level("", chart.Thread, grey, 0, l.Steps[0].Size, l.Steps[len(l.Steps)-1].Size)
+	g.add(title, trades+", "+source, chart.Chart{X: axis, Y: chart.Axis{Label: priceLabel("profit and loss", currency)}, Series: []chart.Series{zero, steps}}, notes...)
+}
+
+func ladderAxis(factor study.Factor) (title string, axis chart.Axis) {
+	switch factor {
+	case study.Spot:
+		return "Spot", chart.Axis{Label: "move of the spot", Unit: chart.Percent}
+	case study.Vol:
+		return "Vol", chart.Axis{Label: "added to every vol", Unit: chart.Percent}
+	case study.Domestic:
+		return "Domestic rates", chart.Axis{Label: "added to every zero rate", Unit: chart.BasisPoints}
+	default:
+		return "Foreign rates", chart.Axis{Label: "added to every zero rate", Unit: chart.BasisPoints}
+	}
+}

@@ -1,0 +1,240 @@
+package report
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// Prices is the outcome of a run.
+type Prices struct {
+	Trades    []Trade
+	Totals    []Total
+	Scenarios []string
+	Currency  string // of the totals, if it is known
+	Backend   string
+	Engine    string // of the shards that were merged; empty for this release's
+	Method    string // empty for a simulation
+	Options   pricing.Options
+	Warnings  []warning.Warning // of the whole run
+}
+
+// Trade is one trade's results.
+type Trade struct {
+	pricing.Valuation
+	Quotes []QuoteName // of its vega by quote
+	Styles []Figure
+	Hedge  []pricing.Holding
+
+	// These come only from the methods that do not simulate.
+	NamedGreeks []Figure
+	GridError   *float64
+	Note        string
+}
+
+// Total is a sum of trades.
+type Total struct {
+	pricing.Total
+	Quotes []QuoteName
+}
+
+// QuoteName is a vol quote as its table has it.
+type QuoteName struct{ Expiry, Quote string }
+
+func (q QuoteName) String() string { return strings.TrimSpace(q.Expiry + " " + q.Quote) }
+
+// Greeks are all that can be asked for, in the order of the output.
+func Greeks() []pricing.Greek { return append(pricing.AllGreeks(), pricing.ThetaByDate) }
+
+// Styles names the four ways to quote an FX option.
+var Styles = []string{"domestic_per_foreign", "percent_foreign", "percent_domestic", "foreign_per_domestic"}
+
+// Figure is a number besides the price.
+type Figure struct {
+	Name string
+	pricing.Estimate
+}
+
+// InStyles restates a price, and leaves out a style in which it overflows.
+func InStyles(price pricing.Estimate, styles []recipe.Style) (figures []Figure) {
+	for _, s := range styles {
+		quote := pricing.Estimate{Value: price.Value/s.Divisor + 0, StdErr: math.Abs(price.StdErr / s.Divisor)}
+		if math.Abs(quote.Value)+quote.StdErr <= math.MaxFloat64 {
+			figures = append(figures, Figure{s.Name, quote})
+		}
+	}
+	return figures
+}
+
+// The sections of a line's figures.
+const (
+	styleSection = iota
+	greekSection
+	quoteSection
+	scenarioSection
+	sections
+)
+
+// line is a trade or a total, as all the formats see it.
+type line struct {
+	name    string
+	trade   *Trade
+	total   *Total
+	price   pricing.Estimate
+	quotes  []QuoteName
+	figures [sections][]Figure
+}
+
+func (p Prices) lines() (lines []line) {
+	for i := range p.Trades {
+		t := &p.Trades[i]
+		l := p.lineOf(t.Figures, t.Quotes)
+		l.name, l.trade, l.figures[styleSection] = t.ID, t, t.Styles
+		l.figures[greekSection] = append(l.figures[greekSection], t.NamedGreeks...)
+		lines = append(lines, l)
+	}
+	for i := range p.Totals {
+		t := &p.Totals[i]
+		l := p.lineOf(t.Figures, t.Quotes)
+		if l.name, l.total = "total", t; t.Label != "" {
+			l.name = fmt.Sprintf("total, %s %s", t.Label, t.Value)
+			if t.Value == "" {
+				l.name = "total, no " + t.Label
+			}
+		}
+		lines = append(lines, l)
+	}
+	return lines
+}
+
+func (p Prices) lineOf(f pricing.Figures, quotes []QuoteName) line {
+	l := line{price: f.Price, quotes: quotes}
+	for _, g := range Greeks() {
+		if e, has := f.Greeks[g]; has {
+			l.figures[greekSection] = append(l.figures[greekSection], Figure{g.String(), e})
+		}
+	}
+	for i, e := range f.VegaByQuote {
+		l.figures[quoteSection] = append(l.figures[quoteSection], Figure{quotes[i].String(), e})
+	}
+	for i, e := range f.ProfitAndLoss {
+		l.figures[scenarioSection] = append(l.figures[scenarioSection], Figure{p.Scenarios[i], e})
+	}
+	return l
+}
+
+// problem returns the price's error, or else that of the first figure that has one.
+func (l line) problem() error {
+	if l.price.Err != nil {
+		return l.price.Err
+	}
+	for _, f := range slices.Concat(l.figures[:]...) {
+		if f.Err != nil {
+			return fmt.Errorf("%s: %w", f.Name, f.Err)
+		}
+	}
+	return nil
+}
+
+// namesIn lists the figures that any line has in a section.
+func namesIn(lines []line, section int) (names []string) {
+	seen := map[string]bool{}
+	for _, l := range lines {
+		for _, f := range l.figures[section] {
+			if !seen[f.Name] {
+				names, seen[f.Name] = append(names, f.Name), true
+			}
+		}
+	}
+	if section == styleSection {
+		return slices.DeleteFunc(slices.Clone(Styles), func(name string) bool { return !seen[name] })
+	}
+	return names
+}
+
+// inOrder returns a line's figure for each name, or nil where it has none.
+func (l line) inOrder(section int, places map[string]int) []*Figure {
+	figures := make([]*Figure, len(places))
+	for i, f := range l.figures[section] {
+		figures[places[f.Name]] = &l.figures[section][i]
+	}
+	return figures
+}
+
+func placesOf(names []string) map[string]int {
+	places := map[string]int{}
+	for i, name := range names {
+		places[name] = i
+	}
+	return places
+}
+
+// Failure counts the trades that lack a price or a figure, and is nil if none does.
+func (p Prices) Failure() error {
+	var problems []error
+	what := "lack a figure"
+	for _, l := range p.lines()[:len(p.Trades)] {
+		if err := l.problem(); err != nil {
+			problems = append(problems, err)
+		}
+		if l.price.Err != nil {
+			what = "failed"
+		}
+	}
+	if len(problems) == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d of %d trades %s; the first: %w", len(problems), len(p.Trades), what, problems[0])
+}
+
+// fingerprint hashes the bits of each figure and standard error, in order. A failed one counts as two words of ones,
+// since its message holds a path that differs between machines.
+func fingerprint(lines []line) string {
+	hash := sha256.New()
+	add := func(e pricing.Estimate) {
+		value, stdErr := math.Float64bits(e.Value), math.Float64bits(e.StdErr)
+		if e.Err != nil {
+			value, stdErr = math.MaxUint64, math.MaxUint64
+		}
+		hash.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, value), stdErr))
+	}
+	for _, l := range lines {
+		add(l.price)
+		for _, f := range slices.Concat(l.figures[:]...) {
+			add(f.Estimate)
+		}
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+func (p Prices) engine() string { return cmp.Or(p.Engine, pricing.EngineVersion()) }
+
+func (p Prices) hasTarget() bool { return p.Options.TargetError > 0 || p.Options.TargetShare > 0 }
+
+// paths is the most that any trade took, if there was a target.
+func (p Prices) paths() (paths int64) {
+	if !p.hasTarget() {
+		return p.Options.Paths
+	}
+	for _, t := range p.Trades {
+		paths = max(paths, t.Paths)
+	}
+	return paths
+}
+
+func (p Prices) hasUnderlyings() bool {
+	return slices.ContainsFunc(p.Trades, func(t Trade) bool { return t.Underlying != "" })
+}
+
+func (p Prices) hasGrids() bool {
+	return slices.ContainsFunc(p.Trades, func(t Trade) bool { return t.GridError != nil })
+}

@@ -1,0 +1,21 @@
+package report_test
+
+import (
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+)
+
+func TestMergedPricesKeepTheEngineOfTheirShards(t *testing.T) {
+	prices := report.Prices{Engine: "earlier", Trades: make([]report.Trade, 1)}
+	for _, write := range []func(io.Writer) error{prices.Table, prices.JSON, prices.CSV} {
+		var out strings.Builder
+		require.NoError(t, write(&out))
+		assert.Contains(t, out.String(), "earlier")
+	}
+}

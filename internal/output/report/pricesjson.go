@@ -1,0 +1,135 @@
+package report
+
+import (
+	"io"
+
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+type jsonFigure struct {
+	Scenario string   `json:"scenario,omitempty"`
+	Expiry   string   `json:"expiry,omitempty"`
+	Quote    string   `json:"quote,omitempty"`
+	Value    *float64 `json:"value,omitempty"`
+	StdErr   *float64 `json:"stderr,omitempty"`
+	Error    string   `json:"error,omitempty"`
+}
+
+type jsonFigures struct {
+	Price       *float64              `json:"price,omitempty"`
+	StdErr      *float64              `json:"stderr,omitempty"`
+	QuoteStyles map[string]jsonFigure `json:"quote_styles,omitempty"`
+	Greeks      map[string]jsonFigure `json:"greeks,omitempty"`
+	VegaByQuote []jsonFigure          `json:"vega_by_quote,omitempty"`
+	PnL         []jsonFigure          `json:"pnl,omitempty"`
+	Error       string                `json:"error,omitempty"`
+}
+
+type jsonHolding struct {
+	Maturity float64 `json:"maturity"`
+	Units    float64 `json:"units"`
+	Strike   float64 `json:"strike"`
+}
+
+type jsonTrade struct {
+	ID         string `json:"id"`
+	Underlying string `json:"underlying,omitempty"`
+	jsonFigures
+	Paths     *int64        `json:"paths,omitempty"`
+	Expired   bool          `json:"expired,omitempty"`
+	Hedge     []jsonHolding `json:"hedge,omitempty"`
+	GridError *float64      `json:"grid_error,omitempty"`
+	Note      string        `json:"note,omitempty"`
+}
+
+type jsonTotal struct {
+	By       string `json:"by"`
+	Of       string `json:"of"`
+	Currency string `json:"currency,omitempty"`
+	Trades   int    `json:"trades"`
+	Failed   int    `json:"failed"`
+	jsonFigures
+}
+
+type jsonRun struct {
+	Backend     string `json:"backend"`
+	Paths       int64  `json:"paths"`
+	Seed        uint64 `json:"seed"`
+	Sampler     string `json:"sampler,omitempty"`
+	Antithetic  bool   `json:"antithetic,omitempty"`
+	Controls    bool   `json:"control_variates,omitempty"`
+	Engine      string `json:"engine"`
+	Fingerprint string `json:"fingerprint,omitempty"`
+}
+
+func runOf(backend string, paths int64, o pricing.Options) jsonRun {
+	run := jsonRun{Backend: backend, Paths: paths, Seed: o.Seed, Antithetic: o.Antithetic, Controls: o.Controls, Engine: pricing.EngineVersion()}
+	if o.Sampler == pricing.Sobol {
+		run.Sampler = "sobol"
+	}
+	return run
+}
+
+func toJSON(e pricing.Estimate) jsonFigure {
+	if e.Err != nil {
+		return jsonFigure{Error: e.Err.Error()}
+	}
+	return jsonFigure{Value: &e.Value, StdErr: &e.StdErr}
+}
+
+func (l line) toJSON() jsonFigures {
+	byName := func(figures []Figure) (named map[string]jsonFigure) {
+		for _, f := range figures {
+			if named == nil {
+				named = map[string]jsonFigure{}
+			}
+			named[f.Name] = toJSON(f.Estimate)
+		}
+		return named
+	}
+	price := toJSON(l.price)
+	all := jsonFigures{Price: price.Value, StdErr: price.StdErr, Error: price.Error, QuoteStyles: byName(l.figures[styleSection]), Greeks: byName(l.figures[greekSection])}
+	for i, f := range l.figures[quoteSection] {
+		all.VegaByQuote = append(all.VegaByQuote, toJSON(f.Estimate))
+		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.quotes[i].Expiry, l.quotes[i].Quote
+	}
+	for i, f := range l.figures[scenarioSection] {
+		all.PnL = append(all.PnL, toJSON(f.Estimate))
+		all.PnL[i].Scenario = f.Name
+	}
+	return all
+}
+
+// JSON writes the form that scripts rely on.
+func (p Prices) JSON(w io.Writer) error {
+	lines := p.lines()
+	trades, totals := []jsonTrade{}, []jsonTotal(nil)
+	for _, l := range lines {
+		if t := l.total; t != nil {
+			totals = append(totals, jsonTotal{t.Label, t.Value, p.Currency, t.Trades, t.Failed, l.toJSON()})
+			continue
+		}
+		trade := jsonTrade{ID: l.name, Underlying: l.trade.Underlying, jsonFigures: l.toJSON(), Expired: l.trade.Expired, GridError: l.trade.GridError, Note: l.trade.Note}
+		if p.hasTarget() && l.price.Err == nil {
+			trade.Paths = &l.trade.Paths
+		}
+		for _, h := range l.trade.Hedge {
+			trade.Hedge = append(trade.Hedge, jsonHolding(h))
+		}
+		trades = append(trades, trade)
+	}
+	run := runOf(p.Backend, p.paths(), p.Options)
+	run.Engine, run.Fingerprint = p.engine(), fingerprint(lines)
+	return writeJSON(w, struct {
+		Results  []jsonTrade       `json:"results"`
+		Totals   []jsonTotal       `json:"totals,omitempty"`
+		Warnings []warning.Warning `json:"warnings"`
+		Run      jsonRun           `json:"run"`
+	}{trades, totals, listed(p.Warnings), run})
+}
+
+// listed is an empty list for none, and not null.
+func listed(warnings []warning.Warning) []warning.Warning {
+	return append([]warning.Warning{}, warnings...)
+}

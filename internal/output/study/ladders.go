@@ -1,0 +1,225 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/output/round"
+	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+const (
+	mostLadderPaths   = 1 << 15
+	fewestLadderPaths = 4 * program.Chunk
+	// ladderWork bounds the trades times the paths, until there are the fewest of those.
+	ladderWork = 1 << 27
+)
+
+// Factor is what a ladder moves.
+type Factor int
+
+// The factors.
+const (
+	Spot Factor = iota
+	Vol
+	Domestic
+	Foreign
+	factors
+)
+
+func (f Factor) of(shock *pricing.Shock) *float64 {
+	return [factors]*float64{&shock.Spot, &shock.Vol, &shock.Domestic, &shock.Foreign}[f]
+}
+
+// Ladder is the profit and loss of some trades as one factor moves.
+type Ladder struct {
+	Factor Factor
+	Steps  []Step // in order of size
+	Trades int
+	Paths  int64 // zero if it is the run's own
+	Err    error // why there are no steps
+}
+
+// Step is a move, and what it does.
+type Step struct {
+	Size float64
+	pricing.Estimate
+}
+
+// AskedLadders sorts the run's own scenarios into ladders, and returns the places of those that belong to none.
+// A ladder takes two or more that move the same factor alone, on every underlying.
+func AskedLadders(scenarios []pricing.Scenario, total pricing.Total) (ladders []Ladder, others []int) {
+	taken := make([]bool, len(scenarios))
+	for factor := range factors {
+		ladder, places := Ladder{Factor: factor, Trades: total.Trades}, []int(nil)
+		for i, s := range scenarios {
+			rest := s.Shocks[""]
+			size := *factor.of(&rest)
+			if *factor.of(&rest) = 0; len(s.Shocks) == 1 && size != 0 && rest == (pricing.Shock{}) {
+				ladder.Steps, places = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]}), append(places, i)
+			}
+		}
+		if len(places) > 1 {
+			for _, i := range places {
+				taken[i] = true
+			}
+			ladders = append(ladders, ladder.throughZero())
+		}
+	}
+	for i := range taken {
+		if !taken[i] {
+			others = append(others, i)
+		}
+	}
+	return ladders, others
+}
+
+// IsRough reports whether the ladder has too few paths for its errors to be sound.
+func (l Ladder) IsRough() bool { return l.Paths > 0 && l.Paths < allBlocks }
+
+func (l Ladder) throughZero() Ladder {
+	l.Steps = append(l.Steps, Step{})
+	slices.SortStableFunc(l.Steps, func(a, b Step) int { return cmp.Compare(a.Size, b.Size) })
+	return l
+}
+
+// Factors returns those that matter most: the spot if there is one, the vols and the curve.
+func (u Underlying) Factors() []Factor {
+	if u.HasSpot {
+		return []Factor{Spot, Vol, Domestic}
+	}
+	return []Factor{Domestic, Vol}
+}
+
+// Ladder moves a factor under all the trades that have a price. A big book gets fewer paths, and a huge one fewer steps.
+func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
+	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths), Err: u.Model.Absent}
+	var book []pricing.Position
+	var expiries []float64
+	for _, t := range u.Trades {
+		if t.ID = strconv.Itoa(t.Row); t.Price.Err == nil {
+			book, expiries = append(book, pricing.Position{Trade: t.Trade}), append(expiries, t.Expiry)
+		}
+	}
+	if len(book) == 0 {
+		ladder.Err = errors.New("no trade has a price")
+	}
+	if ladder.Err != nil {
+		return ladder
+	}
+	for ladder.Paths > fewestLadderPaths && ladder.Paths*int64(len(book)) > ladderWork {
+		ladder.Paths /= 2
+	}
+	sizes, err := l.sizes(ctx, u, factor, expiries)
+	var total pricing.Total
+	if err == nil {
+		total, err = l.shock(ctx, u, book, factor, sizes, ladder.Paths)
+	}
+	if ladder.Trades, ladder.Err = total.Trades, cmp.Or(err, total.Price.Err); ladder.Err != nil {
+		return ladder
+	}
+	for i, size := range sizes {
+		ladder.Steps = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]})
+	}
+	return ladder.throughZero()
+}
+
+func (l Lab) shock(ctx context.Context, u Underlying, book []pricing.Position, factor Factor, sizes []float64, paths int64) (pricing.Total, error) {
+	o, request := l.plain(paths), pricing.Request{Totals: true}
+	o.Controls = false
+	for _, size := range sizes {
+		var shock pricing.Shock
+		*factor.of(&shock) = size
+		request.Scenarios = append(request.Scenarios, pricing.Scenario{Shocks: map[string]pricing.Shock{"": shock}})
+	}
+	pricer, err := pricing.NewPricer(l.Simulator, o)
+	if err == nil {
+		err = pricer.SetUnderlying(pricing.Underlying{Market: u.Market, Model: u.Model.Model, Vols: u.Vols})
+	}
+	if err != nil {
+		return pricing.Total{}, err
+	}
+	pricer.Put(book...)
+	valued, err := pricer.Value(ctx, request)
+	if err != nil {
+		return pricing.Total{}, err
+	}
+	return valued.Totals[0], nil
+}
+
+// sizes returns round moves either way, of a size that the market could make.
+func (l Lab) sizes(ctx context.Context, u Underlying, factor Factor, expiries []float64) (sizes []float64, err error) {
+	step, count := 0.0025, 4
+	switch factor {
+	case Spot:
+		step, err = l.spotStep(ctx, u, expiries)
+	case Vol:
+		step, count, err = u.volSteps()
+	default:
+		if u.HasSpot { // and so is nearly linear in the rates
+			step, count = 0.005, 1
+		}
+	}
+	if len(expiries) > ladderWork/allBlocks && count > 1 { // where most of the cost is by trade and step, and not by path
+		step, count = 2*step, count/2
+	}
+	for i := 1; i <= count; i++ {
+		sizes = append(sizes, -float64(i)*step, float64(i)*step)
+	}
+	return sizes, err
+}
+
+// spotStep takes four steps to about a deviation of the spot at the median expiry.
+func (l Lab) spotStep(ctx context.Context, u Underlying, expiries []float64) (float64, error) {
+	if u.Market.Spot == 0 {
+		return 0, errors.New("a move is a share of the spot, and the spot is 0")
+	}
+	slices.Sort(expiries)
+	var spots []float64
+	o := pricing.Options{Paths: FanPaths, Seed: l.Options.Seed}
+	err := pricing.EachPath(ctx, l.Simulator, u.Market, undiscounted{u.Model.Model}, []float64{max(expiries[len(expiries)/2], 1.0/52)}, o,
+		func(at []float64) { spots = append(spots, at[0]) })
+	return round.Nearest(min(max(stat.StdDev(spots, nil)/math.Abs(u.Market.Spot)/4, 0.001), 0.05)), err
+}
+
+// volSteps are about a tenth of the lowest vol. Each is a calibration, so there are fewer where that needs paths.
+func (u Underlying) volSteps() (step float64, count int, err error) {
+	lowest, count := math.NaN(), 2
+	switch m := u.Model.Model.(type) {
+	case *calibrate.SLVFit, *calibrate.HybridFit, *calibrate.BondDupireFit:
+		count = 1
+	case models.BlackScholes:
+		lowest = m.Vol
+	case models.Heston:
+		lowest = math.Sqrt(min(m.V0, m.Theta))
+	case models.SABR:
+		if lowest = m.Alpha; m.Beta > 0 && u.Market.Spot+m.Shift > 0 {
+			lowest *= math.Pow(u.Market.Spot+m.Shift, m.Beta-1)
+		}
+	case models.Hybrid:
+		lowest = m.Vol
+	case *models.HullWhite:
+		lowest = slices.MinFunc(m.Sigma, func(a, b models.SigmaPiece) int { return cmp.Compare(a.Sigma, b.Sigma) }).Sigma
+	case *models.RateSABR:
+		lowest = m.Nodes[0].Alpha
+	}
+	if u.Vols != nil {
+		lowest = u.Vols.Typical
+	}
+	switch {
+	case math.IsNaN(lowest):
+		return 0, 0, errors.New("the model is a saved one, so it cannot be calibrated to other vols")
+	case lowest < 1e-9:
+		return 0, 0, errors.New("a vol of 0 cannot be lowered")
+	}
+	return round.Nearest(lowest / 10), count, nil
+}

@@ -1,0 +1,111 @@
+package study
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/model/hullwhite"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// level is what a trade's strike and barrier are set on, and the model whose state gives it.
+type level struct {
+	name   string
+	isRate bool
+	market market.Market // whose spot is today's state
+	model  models.Model
+	reader func(t float64) func(state float64) float64
+}
+
+func asItIs(float64) func(float64) float64 { return func(state float64) float64 { return state } }
+
+func (u Underlying) levelFor(product pricing.Product) (level, error) {
+	switch model := u.Model.Model.(type) {
+	case *calibrate.HullWhiteFit:
+		return u.shortRateLevel(model.HullWhite, product), nil
+	case *models.HullWhite:
+		return u.shortRateLevel(model, product), nil
+	case *calibrate.RateSABRFit:
+		return u.forwardRateLevel(model.RateSABR, product)
+	case *models.RateSABR:
+		return u.forwardRateLevel(model, product)
+	}
+	switch product.(type) {
+	case pricing.Cap, pricing.Swaption, pricing.BondOption, pricing.ZeroBond:
+		return level{}, errors.New("the trade is on rates, and this model's paths record only the spot")
+	}
+	return level{"spot", false, u.Market, u.Model.Model, asItIs}, nil
+}
+
+// forwardRateLevel is a swaption's rate, or that of a cap's last period, under the measure in which it has no drift.
+func (u Underlying) forwardRateLevel(model *models.RateSABR, product pricing.Product) (level, error) {
+	l, leg := level{isRate: true, reader: asItIs}, market.Leg{}
+	switch p := product.(type) {
+	case pricing.Swaption:
+		l.name, leg = "swap rate", p.Leg
+	case pricing.Cap:
+		periods := p.Leg.Periods()
+		l.name, leg = "last period's rate", periods[len(periods)-1]
+	default:
+		return l, errors.New("the trade's price depends on no rate that this model moves")
+	}
+	var err error
+	l.market.Spot, _ = u.Market.Domestic.Swap(leg)
+	l.model, err = model.At(leg.Start, leg.Tenor())
+	return l, err
+}
+
+// shortRateLevel reads bonds and rates off the model's factor.
+func (u Underlying) shortRateLevel(model *models.HullWhite, product pricing.Product) level {
+	l, bonds := level{isRate: true, market: u.Market, model: model}, bondPricer{model.Formulas(), u.Market.Domestic}
+	rateOver := func(years float64) func(float64) func(float64) float64 {
+		return func(t float64) func(float64) float64 {
+			return bonds.parRate(t, []market.Leg{{Start: t, Maturity: t + years}})
+		}
+	}
+	switch p := product.(type) {
+	case pricing.BondOption:
+		l.name, l.isRate = "bond", false
+		l.reader = func(t float64) func(float64) float64 {
+			return bonds.value(t, slices.DeleteFunc(slices.Clone(p.Cashflows), func(flow market.Cashflow) bool { return flow.Date <= t }))
+		}
+	case pricing.Swaption:
+		l.name = "swap rate"
+		l.reader = func(t float64) func(float64) float64 { return bonds.parRate(t, p.Leg.Periods()) }
+	case pricing.Cap:
+		l.name, l.reader = "rate for one period", rateOver(1/float64(p.Leg.Frequency))
+	default:
+		l.name, l.reader = "overnight rate", rateOver(1.0/365)
+	}
+	return l
+}
+
+type bondPricer struct {
+	hullwhite.Model
+	curve *market.Curve
+}
+
+// value returns the worth at a time of some payments, as a function of the factor then.
+func (b bondPricer) value(t float64, flows []market.Cashflow) func(float64) float64 {
+	bonds := b.Bonds(b.curve, t, flows)
+	return func(factor float64) (total float64) {
+		for _, bond := range bonds {
+			total += bond.Amount * math.Exp(bond.Slope*factor)
+		}
+		return total
+	}
+}
+
+func (b bondPricer) parRate(t float64, periods []market.Leg) func(float64) float64 {
+	var accruals []market.Cashflow
+	for _, p := range periods {
+		accruals = append(accruals, market.Cashflow{Date: p.Maturity, Amount: p.Maturity - p.Start})
+	}
+	annuity := b.value(t, accruals)
+	floating := b.value(t, []market.Cashflow{{Date: periods[0].Start, Amount: 1}, {Date: periods[len(periods)-1].Maturity, Amount: -1}})
+	return func(factor float64) float64 { return floating(factor) / annuity(factor) }
+}

@@ -1,0 +1,139 @@
+package shard
+
+import (
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+)
+
+// This file is the layout of the records, which can only grow under a new version. The first shard has the book, and then the tagged records.
+// The others have only the runs.
+const (
+	runTag = 1 + iota
+	sheetTag
+	underlyingTag
+	endTag // before the name of the backend
+)
+
+// run is what the shares of one call of Sum have in common.
+type run struct {
+	Digest  uint64 // of the program and its random numbers
+	Paths   int64
+	Outputs int
+	ByBlock bool
+}
+
+// span is the paths of a run that a shard has. If there are any, each output follows: the sum of its squares, and then
+// that of its values, or if the run is by block, one for each of blocksOf.
+type span struct{ First, Count int64 }
+
+func (c *codec) tag(tag int) int {
+	c.integer(&tag)
+	return tag
+}
+
+func (c *codec) run(r *run, s *span) {
+	c.word(&r.Digest)
+	count(c, &r.Paths)
+	c.integer(&r.Outputs)
+	c.flag(&r.ByBlock)
+	count(c, &s.First)
+	count(c, &s.Count)
+}
+
+func (c *codec) book(b *recipe.Book) {
+	count(c, &b.Paths)
+	c.word(&b.Seed)
+	c.flag(&b.Sobol)
+	c.flag(&b.Antithetic)
+	c.flag(&b.Controls)
+	c.integer(&b.Underlyings)
+	list(c, &b.Scenarios, c.text)
+	c.flag(&b.Totals)
+	list(c, &b.TotalsBy, c.text)
+	c.text(&b.Currency)
+	list(c, &b.Warnings, c.warning)
+	list(c, &b.LastWarnings, c.warning)
+}
+
+// warning is not about a trade, since those are cautions.
+func (c *codec) warning(w *warning.Warning) {
+	c.text(&w.Message)
+	c.code(&w.Code)
+}
+
+func (c *codec) code(code *string) {
+	if c.version < 2 {
+		*code = warning.Uncoded
+	} else {
+		c.text(code)
+	}
+}
+
+func (c *codec) sheet(s *recipe.Sheet) {
+	list(c, &s.Greeks, c.integer)
+	c.integer(&s.Quotes)
+	c.integer(&s.Scenarios)
+	list(c, &s.Cells, c.cell)
+	list(c, &s.Trades, func(t *recipe.Trade) {
+		c.integer(&t.Row)
+		c.integer(&t.Price)
+		list(c, &t.Figures, func(f *recipe.Figure) {
+			list(c, &f.Terms, c.weighted)
+			c.text(&f.Error)
+		})
+		if c.version >= 2 {
+			list(c, &t.Forwards, c.weighted)
+		}
+	})
+}
+
+func (c *codec) cell(cell *recipe.Cell) {
+	count(c, &cell.Source)
+	c.integer(&cell.Output)
+	c.number(&cell.Number)
+	c.text(&cell.Error)
+	list(c, &cell.Controls, c.weighted)
+	list(c, &cell.Parts, c.integer)
+}
+
+func (c *codec) weighted(w *recipe.Weighted) {
+	c.integer(&w.Cell)
+	c.number(&w.Number)
+}
+
+func (c *codec) underlying(u *recipe.Underlying) {
+	c.text(&u.Name)
+	if c.number(&u.Conversion.Rate); c.version >= 2 {
+		list(c, &u.Conversion.InScenarios, c.number)
+		c.number(&u.Conversion.Slope)
+		c.number(&u.Conversion.Curve)
+	}
+	list(c, &u.Quotes, func(q *recipe.Quote) {
+		c.text(&q.Expiry)
+		c.text(&q.Name)
+	})
+	list(c, &u.Warnings, c.warning)
+	list(c, &u.Rows, c.row)
+	list(c, &u.Cautions, func(caution *recipe.Caution) {
+		c.text(&caution.Message)
+		list(c, &caution.Rows, c.integer)
+		c.flag(&caution.IfExact)
+		if c.code(&caution.Code); c.version >= 2 {
+			list(c, &caution.Own, c.text)
+		}
+	})
+}
+
+func (c *codec) row(r *recipe.Row) {
+	c.integer(&r.Index)
+	c.text(&r.ID)
+	c.text(&r.Place)
+	c.text(&r.Underlying)
+	list(c, &r.Labels, c.text)
+	c.text(&r.Error)
+	c.flag(&r.Expired)
+	list(c, &r.Styles, func(s *recipe.Style) {
+		c.text(&s.Name)
+		c.number(&s.Divisor)
+	})
+}

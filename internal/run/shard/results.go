@@ -1,0 +1,96 @@
+package shard
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/pricing"
+)
+
+// Results are those that one machine would have given.
+type Results struct {
+	Prices report.Prices
+}
+
+func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *pricing.Report) *Results {
+	prices := report.Prices{
+		Trades: make([]report.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency,
+		Options: pricing.Options{Paths: book.Paths, Seed: book.Seed, Antithetic: book.Antithetic, Controls: book.Controls},
+	}
+	if book.Sobol {
+		prices.Options.Sampler = pricing.Sobol
+	}
+	warnings, places, quotes := book.Warnings, make([]string, len(valued.Trades)), map[string][]report.QuoteName{}
+	for _, u := range underlyings {
+		for _, q := range u.Quotes {
+			quotes[u.Name] = append(quotes[u.Name], report.QuoteName{Expiry: q.Expiry, Quote: q.Name})
+		}
+		for _, row := range u.Rows {
+			prices.Trades[row.Index], places[row.Index] = tradeOf(row, valued.Trades[row.Index], quotes[u.Name]), row.Place
+		}
+		warnings = append(warnings, u.Warnings...)
+	}
+	for _, total := range valued.Totals {
+		prices.Totals = append(prices.Totals, report.Total{Total: total, Quotes: quotes[total.Underlying]})
+	}
+	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), func(row int) (string, string) { return places[row], prices.Trades[row].ID })
+	prices.Warnings = slices.Concat(warnings, cautions, book.LastWarnings)
+	return &Results{prices}
+}
+
+func tradeOf(row recipe.Row, v pricing.Valuation, quotes []report.QuoteName) report.Trade {
+	t := report.Trade{Valuation: v, Quotes: quotes}
+	switch t.Underlying = row.Underlying; {
+	case v.Price.Err == nil:
+		t.Expired, t.Styles = row.Expired, report.InStyles(v.Price, row.Styles)
+	case errors.Is(v.Price.Err, recipe.ErrOverflow) || row.Error == "":
+		t.Price.Err = fmt.Errorf("%s: %w", row.Place, v.Price.Err)
+	default:
+		t.Price.Err = errors.New(row.Error)
+	}
+	return t
+}
+
+// cautionsOf joins those of the underlyings, and keeps the rows to which they have turned out to apply.
+// The last are those that only the sums can show.
+func cautionsOf(underlyings []*recipe.Underlying, trades []report.Trade) []recipe.Caution {
+	type kind struct{ code, message string }
+	var order []kind
+	messages := map[kind]map[int]string{}
+	note := func(k kind, row int, message string) {
+		if messages[k] == nil {
+			order, messages[k] = append(order, k), map[int]string{}
+		}
+		if row >= 0 {
+			messages[k][row] = message
+		}
+	}
+	for _, u := range underlyings {
+		for _, c := range u.Cautions {
+			k := kind{c.Code, c.Message}
+			note(k, -1, "")
+			for i, row := range c.Rows {
+				if price := trades[row].Price; price.Err == nil && (!c.IfExact || price.StdErr == 0) {
+					note(k, row, c.MessageOf(i))
+				}
+			}
+		}
+	}
+	for row, t := range trades {
+		for _, w := range t.Warnings {
+			note(kind{code: w.Code}, row, w.Message)
+		}
+	}
+	all := make([]recipe.Caution, len(order))
+	for i, k := range order {
+		all[i] = recipe.Caution{Code: k.code, Rows: slices.Sorted(maps.Keys(messages[k]))}
+		for _, row := range all[i].Rows {
+			all[i].Own = append(all[i].Own, messages[k][row])
+		}
+	}
+	return all
+}

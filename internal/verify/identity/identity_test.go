@@ -1,0 +1,83 @@
+package identity
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-mc/lockstep/cpu"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/kernels"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+var (
+	update  = flag.Bool("update", false, "add to the known answers, or rewrite them for a new engine version")
+	backend = flag.String("backend", "", "test this backend alone, and fail if it is not available")
+)
+
+func TestEveryWayToRunGivesTheKnownAnswers(t *testing.T) {
+	want := Known()
+	if *update {
+		got := must(Answers(t.Context(), must(cpu.New(cpu.Options{Backend: "go"})), 1))
+		if got[0] == want[0] {
+			require.Subset(t, got, want, "changed bits need a new engine version")
+		}
+		require.NoError(t, os.WriteFile("testdata/known-answers.txt", []byte(strings.Join(got, "\n")+"\n"), 0o600))
+		want = got
+	}
+
+	backends := cpu.Backends()
+	if *backend != "" {
+		backends = []string{*backend}
+	}
+	for _, name := range backends {
+		for _, c := range []struct{ threads, bookSize int }{{1, 6}, {2, 1}, {7, 4}} {
+			t.Run(fmt.Sprintf("%s/threads=%d/book=%d", name, c.threads, c.bookSize), func(t *testing.T) {
+				simulator, err := cpu.New(cpu.Options{Backend: name, Threads: c.threads})
+				require.NoError(t, err)
+				require.Equal(t, want, must(Answers(t.Context(), simulator, c.bookSize)))
+			})
+		}
+	}
+}
+
+// witness notes what programs use.
+type witness struct {
+	sim.Simulator
+	used map[any]bool
+}
+
+func (w witness) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+	w.used[p.Kernel] = true
+	for _, step := range p.Steps {
+		for _, entry := range step.Entries {
+			w.used[entry.Kind] = true
+		}
+		for _, payoff := range step.Payoffs {
+			w.used[payoff.Formula] = true
+		}
+	}
+	return w.Simulator.Sum(ctx, p, b)
+}
+
+func TestScenariosLeaveOutNoModelAndNoPayoff(t *testing.T) {
+	w := witness{must(cpu.New(cpu.Options{})), map[any]bool{}}
+	must(Answers(t.Context(), w, 6))
+	for name, k := range kernels.For(abi.Go) {
+		assert.True(t, k.State == 0 || w.used[name], "add a scenario for %s", name)
+	}
+	for kind := range program.EntryKinds {
+		assert.True(t, w.used[kind], "add a trade for %s", kind.Kernel())
+	}
+	for formula := range program.Formulas {
+		assert.True(t, w.used[formula], "add a trade for formula %d", formula)
+	}
+}

@@ -1,0 +1,56 @@
+package probe
+
+import (
+	"context"
+	"math"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/lockstep-mc/lockstep/cpu"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/kernels"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+func TestOneWrongBitInAnyKernelIsFound(t *testing.T) {
+	sound := OnHost(kernels.For(abi.Go))
+	require.NoError(t, Kernels(sound))
+	for _, faulty := range Names() {
+		err := Kernels(func(name string, params, table []float64, columns [][]float64) error {
+			err := sound(name, params, table, columns)
+			if last := columns[len(columns)-1]; name == faulty {
+				last[200] = math.Nextafter(last[200], 2)
+			}
+			return err
+		})
+		require.ErrorIs(t, err, ErrDisagrees)
+		require.ErrorContains(t, err, faulty)
+	}
+}
+
+// careless changes each program before it sums it.
+type careless struct {
+	sim.Simulator
+	change func(*program.Program)
+}
+
+func (c careless) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+	c.change(p)
+	return c.Simulator.Sum(ctx, p, b)
+}
+
+func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {
+	sound := check.Must(cpu.New(cpu.Options{}))
+	require.NoError(t, Walks(t.Context(), sound))
+	for part, change := range map[string]func(*program.Program){
+		"side step":   func(p *program.Program) { p.Steps[0].Side = false },
+		"observation": func(p *program.Program) { p.Steps[1].Watch = program.Ignore },
+		"bridge":      func(p *program.Program) { p.Steps[3].Watch = program.Observe },
+		"clock":       func(p *program.Program) { p.Clocks[len(p.Clocks)-1].LastStep = 0 },
+	} {
+		require.ErrorIs(t, Walks(t.Context(), careless{sound, change}), ErrDisagrees, part)
+	}
+}

@@ -5,7 +5,7 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 

@@ -51,7 +51,7 @@ func (p *constantPool) add(list []*machine.Instr) {
 // Declarations returns the body of the Go file that declares the functions of Assembly and lists them by name.
 func (isa *ISA) Declarations(kernels []*ir.Kernel) string {
 	var out strings.Builder
-	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/abi\"\n\n")
+	out.WriteString("package kernels\n\nimport \"github.com/lockstep-mc/lockstep/internal/engine/abi\"\n\n")
 	fmt.Fprintf(&out, "func %sCode() map[string]abi.Func {\nreturn map[string]abi.Func{\n", strings.ToLower(isa.name))
 	for _, k := range kernels {
 		fmt.Fprintf(&out, "%q: %[1]s%s,\n", k.Name, isa.name)

@@ -5,7 +5,7 @@ package x86
 import (
 	"fmt"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/machine"
 )
 

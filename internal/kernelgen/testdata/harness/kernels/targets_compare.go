@@ -8,7 +8,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 )
 
 const paths = 2 * abi.Lanes

@@ -7,7 +7,7 @@ import (
 	"os/exec"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 )
 
 // hostCode runs each kernel's CUDA C through the program that host.cpp compiles to.

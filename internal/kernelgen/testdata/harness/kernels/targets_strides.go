@@ -3,7 +3,7 @@ package kernels
 import (
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 )
 
 // A stride's inputs start with two lanes and four uniforms.

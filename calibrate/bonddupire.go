@@ -84,7 +84,7 @@ type BondDupireFit struct {
 // so that the simulated bond has those smiles. Every trial has the same random numbers.
 func BondDupire(ctx context.Context, simulator sim.Simulator, m market.Market, smiles []market.Smile, o BondDupireOptions) (*BondDupireFit, error) {
 	if fault.IsNil(simulator) {
-		return nil, errors.New("a simulator is needed")
+		return nil, fault.BadInput("a simulator is needed")
 	}
 	fit, smoothed, err := o.start(m, smiles)
 	if err := cmp.Or(fault.Context(ctx), err); err != nil {

@@ -6,10 +6,10 @@ package calibrate
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -44,7 +44,7 @@ func sineOf(tangent float64) float64 { return tangent / math.Sqrt(1+numeric.Squa
 // check refuses the zero value of a fit.
 func (s termStructure) check() error {
 	if len(s) == 0 {
-		return errors.New("the fit has no smiles")
+		return fault.BadInput("the fit has no smiles")
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -67,7 +66,7 @@ func HullWhite(curve *market.Curve, smiles []market.RateSmile, meanReversion flo
 
 func checkRateSmiles(curve *market.Curve, smiles []market.RateSmile) error {
 	if len(smiles) == 0 {
-		return errors.New("there are no vol quotes")
+		return fault.BadInput("there are no vol quotes")
 	}
 	for row, s := range smiles {
 		if rate, _ := curve.Swap(s.Leg); len(s.Quotes()) == 0 || rate != s.Forward() {
@@ -124,7 +123,7 @@ func HistoricalSigma(history []Fixing, meanReversion float64) (float64, error) {
 		}
 	}
 	if len(history) < 10 {
-		return 0, errors.New("a history needs at least 10 rates")
+		return 0, fault.BadInput("a history needs at least 10 rates")
 	}
 	history = slices.SortedFunc(slices.Values(history), func(a, b Fixing) int { return cmp.Compare(a.Time, b.Time) })
 	// Each move, scaled to the variance sigma², is regressed on the drift's weight in it.

@@ -3,7 +3,6 @@ package calibrate
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/models"
@@ -38,7 +37,7 @@ type HybridFit struct {
 // It fails if the rates alone give the spot more variance than the quotes have.
 func Hybrid(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o HybridOptions) (*HybridFit, error) {
 	if fault.IsNil(simulator) || local == nil {
-		return nil, errors.New("a simulator and a local volatility are needed")
+		return nil, fault.BadInput("a simulator and a local volatility are needed")
 	}
 	fit := &HybridFit{Hybrid: o.model()}
 	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())

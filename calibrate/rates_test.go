@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/run/reprice"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -73,7 +74,7 @@ func TestRateSABRFitsSmilesWithNegativeStrikes(t *testing.T) {
 		quotes := []market.Quote{{Strike: -0.002, Vol: 1}, {Strike: 0.002, Vol: 1}, {Strike: 0.008, Vol: 1}, {Strike: 0.013, Vol: 1}, {Strike: 0.02, Vol: 1}}
 		vols := func(model models.Model) []reprice.Vol {
 			smile := check.Must(lowRates.Domestic.RateSmile(leg, market.VolType{Normal: true}, quotes))
-			return check.Must(reprice.Quotes(t.Context(), simulator, lowRates, model, []market.Smile{smile.Smile}, pricing.Options{Paths: 1 << 19}, leg))[0]
+			return check.Must(reprice.Quotes(t.Context(), simulator, lowRates, model, []market.Smile{smile.Smile}, valuation.Options{Paths: 1 << 19}, leg))[0]
 		}
 		for i, vol := range vols(truth) {
 			quotes[i].Vol = vol.Value

@@ -3,7 +3,6 @@ package calibrate
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -47,7 +46,7 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 	case err != nil:
 		return nil, err
 	case simulated && fault.IsNil(simulator):
-		return nil, errors.New("this fit needs a simulator")
+		return nil, fault.BadInput("this fit needs a simulator")
 	case simulated && o.AlphaFromATM:
 		return nil, fault.In("fit", "atm does not apply to a fit by simulation")
 	}

@@ -3,7 +3,6 @@ package calibrate
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
@@ -30,7 +29,7 @@ type SLVOptions struct {
 // Check reports what makes the options unusable.
 func (o SLVOptions) Check() error {
 	if o.Base != nil && fault.IsNil(o.Base) {
-		return errors.New("the base is a nil pointer")
+		return fault.BadInput("the base is a nil pointer")
 	}
 	if o.Horizon > 0 && o.Horizon < 1e-6 {
 		return fault.In("horizon", "%v years is less than half a minute", o.Horizon)
@@ -52,7 +51,7 @@ type SLVFit struct {
 // The fit has the same bits on every simulator.
 func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLVOptions) (*SLVFit, error) {
 	if fault.IsNil(simulator) || local == nil {
-		return nil, errors.New("a simulator and a local volatility are needed")
+		return nil, fault.BadInput("a simulator and a local volatility are needed")
 	}
 	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())
 	if err == nil && o.Base == nil {

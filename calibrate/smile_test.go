@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
 	"github.com/lockstep-mc/lockstep/internal/run/reprice"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
@@ -53,7 +54,7 @@ func priceOf(m market.Market, model models.Model, paths int64, product pricing.P
 // assertReprices allows three standard errors and a share of each vol.
 func assertReprices(t *testing.T, m market.Market, model models.Model, smiles []market.Smile, share float64) {
 	t.Helper()
-	for i, vols := range check.Must(reprice.Quotes(t.Context(), simulator, m, model, smiles, pricing.Options{Paths: 1 << 19, Seed: 2})) {
+	for i, vols := range check.Must(reprice.Quotes(t.Context(), simulator, m, model, smiles, valuation.Options{Paths: 1 << 19, Seed: 2})) {
 		for k, q := range smiles[i].Quotes() {
 			assert.InDelta(t, q.Vol, vols[k].Value, 3*vols[k].StdErr+share*q.Vol, "expiry %v, strike %v", smiles[i].Expiry(), q.Strike)
 			assert.Less(t, vols[k].StdErr, 0.005*q.Vol)
@@ -138,7 +139,7 @@ func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
 				quotes = append(quotes, market.Quote{Strike: c.market.Forward(piece.End) + z*c.z*math.Sqrt(piece.End), Vol: 1})
 			}
 			blank := check.Must(c.market.SmileFromStrikes(piece.End, c.volType, quotes))
-			for i, vol := range check.Must(reprice.Quotes(t.Context(), simulator, c.market, truth, []market.Smile{blank}, pricing.Options{Paths: 1 << 20}))[0] {
+			for i, vol := range check.Must(reprice.Quotes(t.Context(), simulator, c.market, truth, []market.Smile{blank}, valuation.Options{Paths: 1 << 20}))[0] {
 				quotes[i].Vol = vol.Value
 			}
 			smiles = append(smiles, check.Must(c.market.SmileFromStrikes(piece.End, c.volType, quotes)))

@@ -2,8 +2,6 @@ package calibrate
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/model/stored"
@@ -11,40 +9,49 @@ import (
 	"github.com/lockstep-mc/lockstep/models"
 )
 
-// Store returns a fit as a model file holds it. It serves the command; other programs have no use for it.
-func Store(model models.Model) (s stored.Model, err error) {
-	switch fit := model.(type) {
-	case *BlackScholesFit:
-		s.BlackScholes, s.BarriersOnTermStructure = fit.smiles.stored(), fit.BarriersOnTermStructure
-		for i, vol := range fit.vols {
-			s.BlackScholes.AtTheMoney[i].Vol = vol
-		}
-	case *SABRFit:
-		s.SABR = fit.stored()
-	case *HestonFit:
-		s.SetBase(fit.Heston)
-	case *TimeDependentSABRFit:
-		s.SetBase(fit.TimeDependentSABR)
-	case *LocalVolFit:
-		s.LocalVol = fit.Vol
-	case *SLVFit:
-		s.SLV = &stored.SLV{Mixing: fit.Mixing, Leverage: fit.Leverage}
-		if s.SetBase(fit.Base); s.Base() == nil {
-			return s, fmt.Errorf("a %T cannot be stored as a base", fit.Base)
-		}
-	case *HullWhiteFit:
-		s.HullWhite = new(fit.Formulas())
-	case *RateSABRFit:
-		s.RateSABR = fit.stored()
-	case *HybridFit:
-		s.Hybrid = fit.stored()
-		s.SetBase(fit.Base)
-	case *BondDupireFit:
-		s.BondDupire = fit.stored()
-	default:
-		return s, fmt.Errorf("a %T is not a fit", model)
+// storable is a fit.
+type storable interface {
+	// store returns the fit as a model file holds it, and what it has to say of its quotes.
+	store() (stored.Model, []Notice)
+}
+
+// Store returns a fit as a model file holds it. It serves the command; other programs use [Save].
+func Store(model models.Model) (stored.Model, error) {
+	fit, is := model.(storable)
+	if !is || fault.IsNil(model) {
+		return stored.Model{}, fault.BadInput("a %T is not a fit", model)
+	}
+	s, _ := fit.store()
+	if s.SLV != nil && s.Base() == nil {
+		return s, fault.BadInput("the fit's base cannot be stored")
 	}
 	return s, nil
+}
+
+func (f *BlackScholesFit) store() (stored.Model, []Notice) {
+	s := stored.Model{BlackScholes: f.smiles.stored(), BarriersOnTermStructure: f.BarriersOnTermStructure}
+	for i, vol := range f.vols {
+		s.BlackScholes.AtTheMoney[i].Vol = vol
+	}
+	return s, f.Notices
+}
+
+func (f *SABRFit) store() (stored.Model, []Notice) { return stored.Model{SABR: f.stored()}, f.Notices }
+
+func (f *HestonFit) store() (stored.Model, []Notice) {
+	return stored.Model{}.WithBase(f.Heston), f.Notices
+}
+
+func (f *TimeDependentSABRFit) store() (stored.Model, []Notice) {
+	return stored.Model{}.WithBase(f.TimeDependentSABR), f.Notices
+}
+
+func (f *LocalVolFit) store() (stored.Model, []Notice) {
+	return stored.Model{LocalVol: f.Vol}, f.Notices
+}
+
+func (f *SLVFit) store() (stored.Model, []Notice) {
+	return stored.Model{SLV: &stored.SLV{Mixing: f.Mixing, Leverage: f.Leverage}}.WithBase(f.Base), f.Notices
 }
 
 // Restore is the inverse of [Store].
@@ -73,7 +80,7 @@ func Restore(s stored.Model, m market.Market) (models.Model, error) {
 	case *models.TimeDependentSABR:
 		return &TimeDependentSABRFit{TimeDependentSABR: base}, nil
 	}
-	return nil, errors.New("it holds no model")
+	return nil, fault.BadInput("it holds no model")
 }
 
 // stored keeps of each smile what a fit reads once it is made.

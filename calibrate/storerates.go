@@ -66,3 +66,19 @@ func restoreBondDupire(s *stored.BondDupire) *BondDupireFit {
 	}
 	return f
 }
+
+func (f *HullWhiteFit) store() (stored.Model, []Notice) {
+	return stored.Model{HullWhite: new(f.Formulas())}, f.Notices
+}
+
+func (f *RateSABRFit) store() (stored.Model, []Notice) {
+	return stored.Model{RateSABR: f.stored()}, f.Notices
+}
+
+func (f *HybridFit) store() (stored.Model, []Notice) {
+	return stored.Model{Hybrid: f.stored()}.WithBase(f.Base), f.Notices
+}
+
+func (f *BondDupireFit) store() (stored.Model, []Notice) {
+	return stored.Model{BondDupire: f.stored()}, f.Notices
+}

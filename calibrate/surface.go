@@ -2,7 +2,6 @@ package calibrate
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -63,7 +62,7 @@ func Surface(m market.Market, smiles []market.Smile, shape SmileShape) (*Surface
 
 func (f *SurfaceFit) check() error {
 	if f == nil || f.surface == nil {
-		return errors.New("the surface has no smiles")
+		return fault.BadInput("the surface has no smiles")
 	}
 	return nil
 }

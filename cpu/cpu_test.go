@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/fuse"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
@@ -18,7 +19,7 @@ func oneStep() *program.Program {
 		Dynamics: program.Dynamics{Kernel: "blackScholes", Start: []float64{10}},
 		Steps: []program.Step{{
 			Move:    program.Move{Params: param.Words(&param.BlackScholes{Deviation: 1})},
-			Payoffs: []program.Payoff{{Terms: param.Payoff{Sign: 1, OptionIfHit: 1, OptionIfMissed: 1}}},
+			Payoffs: []program.Payoff{{Op: program.PayAtExpiry(param.Payoff{Sign: 1, OptionIfHit: 1, OptionIfMissed: 1})}},
 		}},
 		Outputs: 1,
 	}
@@ -122,12 +123,13 @@ func TestAShortcutHasTheBitsOfItsPayoff(t *testing.T) {
 		for i := range 32 {
 			terms := param.Payoff{Sign: float64(1 - i&1*2), Strike: math.Log(spots[i]), OptionIfHit: float64(i >> 1 & 1), OptionIfMissed: float64(1 - i>>1&1), Slope: 9}
 			terms.Corridor = []param.Corridor{{Lower: -inf, Upper: onAPath}, {Lower: onAPath, Upper: inf}, {Lower: -inf, Upper: inf}, {Lower: -1, Upper: 1}}[i>>2&3]
-			p.Steps[0].Payoffs = append(p.Steps[0].Payoffs, program.Payoff{Formula: []program.Formula{program.AtExpiry, program.SmoothAtExpiry}[i>>4], Terms: terms, Output: i, NoSquares: i >= 16 || i%3 == 0})
+			pay := []func(param.Payoff) program.Op{program.PayAtExpiry, program.PaySmoothly}[i>>4]
+			p.Steps[0].Payoffs = append(p.Steps[0].Payoffs, program.Payoff{Op: pay(terms), Output: i, NoSquares: i >= 16 || i%3 == 0})
 		}
 		p.Outputs = 32
-		found := findShortcuts(p)[0]
-		require.NotEmpty(t, found.pairs)
-		require.Len(t, found.others, 8)
+		found := fuse.Payoffs(p)[0]
+		require.NotEmpty(t, found.Pairs)
+		require.Len(t, found.Others, 8)
 		together := check.Must(s.Sum(t.Context(), p, batch))
 		for i, payoff := range p.Steps[0].Payoffs {
 			p.Steps[0].Payoffs = []program.Payoff{payoff}

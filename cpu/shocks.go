@@ -80,7 +80,7 @@ func (s *shocks) draw(step *program.Step) {
 	for i := 0; i < len(s.derived) && (fresh || s.bridge != nil); i++ {
 		s.derived[i].Run(nil)
 	}
-	if !s.hasExtreme && (s.reads(abi.ExtremeShock) || step.Watch == program.Bridge || len(step.Entries) > 0) {
+	if !s.hasExtreme && (s.reads(abi.ExtremeShock) || step.Watch == program.Bridge || len(step.Ops) > 0) {
 		if s.hasExtreme = true; s.bridge != nil {
 			s.bridge.drawExtremes(step, s.columns[abi.ExtremeShock])
 		} else {

@@ -1,10 +1,10 @@
 package cpu
 
 import (
-	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/fuse"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -26,8 +26,8 @@ func newStrider(set abi.Set, t *tile) *strider {
 		return nil
 	}
 	s, bridge := &strider{lookahead: newLookahead(set, t.shocks.twins), moves: [2]*move{t.move, t.reverse}}, abi.PlainBridge
-	if corridor, is := onlyCorridor(p); is {
-		bridge, s.guard = abi.GuardedBridge, guardOf(corridor, p.Start[0])
+	if guard, guards := fuse.Guard(p); guards {
+		bridge, s.guard = abi.GuardedBridge, guard
 	}
 	s.guardWords = set[bridge].Params
 	for bridged, name := range []string{abi.NoBridge, bridge} {
@@ -43,35 +43,12 @@ func newStrider(set abi.Set, t *tile) *strider {
 	return s
 }
 
-// onlyCorridor reports whether all that a program asks of the extremes is whether they have left one corridor.
-func onlyCorridor(p *program.Program) (only param.Corridor, is bool) {
-	open := param.Corridor{Lower: math.Inf(-1), Upper: math.Inf(1)}
-	only, is = open, len(p.Ledgers) == 0
-	for i := 0; is && i < len(p.Steps); i++ {
-		for _, payoff := range p.Steps[i].Payoffs {
-			c := payoff.Terms.Corridor
-			is = is && payoff.Terms.Slope == 0 && (c == open || c == only || only == open)
-			if c != open {
-				only = c
-			}
-		}
-	}
-	return only, is && only != open
-}
-
-func guardOf(c param.Corridor, start float64) param.Guard {
-	margin := func(level float64) float64 {
-		return float64(1e-9 * min(math.Abs(level)+math.Abs(start), math.MaxFloat64))
-	}
-	return param.Guard{Corridor: c, Inner: param.Corridor{Lower: c.Lower + margin(c.Lower), Upper: c.Upper - margin(c.Upper)}}
-}
-
 // step reports whether it has moved the state, and with a bridge the extremes. It leaves alone a step whose shocks
-// others need too: one with side steps, or with entries.
+// others need too: one with side steps, or with ops.
 func (s *strider) step(t *tile, index int, table []float64) bool {
 	steps := t.program.Steps
 	step := &steps[index]
-	if s == nil || step.Side || len(step.Entries) > 0 || index > 0 && steps[index-1].Side {
+	if s == nil || step.Side || len(step.Ops) > 0 || index > 0 && steps[index-1].Side {
 		return false
 	}
 	bridged, now, next := 0, t.shocks.address, t.shocks.address

@@ -22,9 +22,9 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 			fill(chunks[i][j], x)
 		}
 	}
-	herders := make([]*herder, min(s.threads, 1+len(chunks)/chunksPerClaim))
-	for i := range herders {
-		herders[i] = newHerder(s.kernels, swarm, b)
+	team := make([]*particleWorker, min(s.threads, 1+len(chunks)/chunksPerClaim))
+	for i := range team {
+		team[i] = newParticleWorker(s.kernels, swarm, b)
 	}
 
 	var bins []program.Bin
@@ -34,7 +34,7 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 			return nil
 		}
 		var err error
-		if bins, err = advanceAll(herders, chunks, index, step); err != nil {
+		if bins, err = advanceAll(team, chunks, index, step); err != nil {
 			return err
 		}
 	}
@@ -42,27 +42,27 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 }
 
 // advanceAll takes every chunk through one step, and returns the tally.
-func advanceAll(herders []*herder, chunks [][]column, index int, step *program.SwarmStep) ([]program.Bin, error) {
+func advanceAll(team []*particleWorker, chunks [][]column, index int, step *program.SwarmStep) ([]program.Bin, error) {
 	var claimed atomic.Int64
 	var workers crew.Crew
-	for _, h := range herders {
+	for _, w := range team {
 		workers.Go(func() {
-			clear(h.bins[:])
+			clear(w.bins[:])
 			for {
 				first := int(claimed.Add(chunksPerClaim)) - chunksPerClaim
 				if first >= len(chunks) {
 					return
 				}
 				for i := first; i < min(first+chunksPerClaim, len(chunks)); i++ {
-					h.advance(chunks[i], int64(i)*program.Chunk, index, step)
+					w.advance(chunks[i], int64(i)*program.Chunk, index, step)
 				}
 			}
 		})
 	}
 	workers.Wait()
 	bins := make([]program.Bin, param.Nodes)
-	for _, h := range herders {
-		for i, bin := range h.bins {
+	for _, w := range team {
+		for i, bin := range w.bins {
 			bins[i].Particles += bin.Particles
 			for j, total := range bin.Totals {
 				bins[i].Totals[j] += total
@@ -72,8 +72,8 @@ func advanceAll(herders []*herder, chunks [][]column, index int, step *program.S
 	return bins, workers.Err()
 }
 
-// herder is one thread's working memory for a swarm. It moves a chunk's state in place.
-type herder struct {
+// particleWorker is one thread's working memory for a swarm. It moves a chunk's state in place.
+type particleWorker struct {
 	batch        program.Batch
 	model, tally *abi.Kernel
 	stride       *abi.Kernel // nil if the model has none
@@ -84,52 +84,52 @@ type herder struct {
 	bins         [param.Nodes]program.Bin
 }
 
-func newHerder(set abi.Set, swarm *program.Swarm, b program.Batch) *herder {
+func newParticleWorker(set abi.Set, swarm *program.Swarm, b program.Batch) *particleWorker {
 	model, tally := set[swarm.Kernel], set[swarm.Tally]
-	h := &herder{batch: b, model: model, tally: tally, stride: set[abi.Stride(swarm.Kernel, abi.NoBridge)], spare: newColumns(tally.Outputs)}
-	h.shocks = newShocks(set, b, model.Reads>>model.State, &program.Program{})
-	h.ahead = newLookahead(set, h.shocks.twins)
-	return h
+	w := &particleWorker{batch: b, model: model, tally: tally, stride: set[abi.Stride(swarm.Kernel, abi.NoBridge)], spare: newColumns(tally.Outputs)}
+	w.shocks = newShocks(set, b, model.Reads>>model.State, &program.Program{})
+	w.ahead = newLookahead(set, w.shocks.twins)
+	return w
 }
 
-func (h *herder) move(state []column, offset int64, index int, step *program.SwarmStep) {
-	first := uint64(h.batch.First + offset)
-	if h.shocks.seek(first); h.stride == nil {
-		h.shocks.draw(&program.Step{Draw: uint64(index)})
-		h.apply(h.model, step.Params, step.Table, state, h.shocks.columns, state, h.spare[:2])
+func (w *particleWorker) move(state []column, offset int64, index int, step *program.SwarmStep) {
+	first := uint64(w.batch.First + offset)
+	if w.shocks.seek(first); w.stride == nil {
+		w.shocks.draw(&program.Step{Draw: uint64(index)})
+		w.apply(w.model, step.Params, step.Table, state, w.shocks.columns, state, w.spare[:2])
 		return
 	}
-	h.shocks.address.Step = uint64(index)
-	now := h.shocks.address
-	h.shocks.seek(first + program.Chunk)
-	held, params := h.ahead.prepare(h.stride, now, h.shocks.address, step.Params, nil)
-	h.arguments = h.ahead.appendColumns(h.arguments[:0], h.stride, held, state)
-	call := h.stride.Bind(step.Table, h.arguments...)
+	w.shocks.address.Step = uint64(index)
+	now := w.shocks.address
+	w.shocks.seek(first + program.Chunk)
+	held, params := w.ahead.prepare(w.stride, now, w.shocks.address, step.Params, nil)
+	w.arguments = w.ahead.appendColumns(w.arguments[:0], w.stride, held, state)
+	call := w.stride.Bind(step.Table, w.arguments...)
 	call.Run(params)
 }
 
-func (h *herder) advance(state []column, offset int64, index int, step *program.SwarmStep) {
-	h.move(state, offset, index, step)
-	h.apply(h.tally, step.Tally, nil, state[1:1+h.tally.Inputs], h.spare)
-	places, weights, others := h.spare[0][:min(program.Chunk, h.batch.Count-offset)], h.spare[1], h.spare[2:]
+func (w *particleWorker) advance(state []column, offset int64, index int, step *program.SwarmStep) {
+	w.move(state, offset, index, step)
+	w.apply(w.tally, step.Tally, nil, state[1:1+w.tally.Inputs], w.spare)
+	places, weights, others := w.spare[0][:min(program.Chunk, w.batch.Count-offset)], w.spare[1], w.spare[2:]
 	weights = weights[:len(places)]
 	for i, place := range places {
-		bin := &h.bins[math.Float64bits(place)%param.Nodes]
+		bin := &w.bins[math.Float64bits(place)%param.Nodes]
 		bin.Particles++
 		bin.Totals[0] += int64(math.Float64bits(weights[i]))
 	}
 	for j, other := range others {
 		for i, place := range places {
-			h.bins[math.Float64bits(place)%param.Nodes].Totals[1+j] += int64(math.Float64bits(other[i]))
+			w.bins[math.Float64bits(place)%param.Nodes].Totals[1+j] += int64(math.Float64bits(other[i]))
 		}
 	}
 }
 
-func (h *herder) apply(k *abi.Kernel, params, table []float64, columns ...[]column) {
-	h.arguments = h.arguments[:0]
+func (w *particleWorker) apply(k *abi.Kernel, params, table []float64, columns ...[]column) {
+	w.arguments = w.arguments[:0]
 	for _, part := range columns {
-		h.arguments = append(h.arguments, part...)
+		w.arguments = append(w.arguments, part...)
 	}
-	call := k.Bind(table, h.arguments...)
+	call := k.Bind(table, w.arguments...)
 	call.Run(params)
 }

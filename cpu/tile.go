@@ -22,13 +22,11 @@ type tile struct {
 	strider        *strider
 	move, reverse  *move
 	seen, sideSeen []column // the high and the low
-	span           []column
 	floor          param.Bridge
-	ledgers        []ledger
-
-	clocks []column
-	ticks  []abi.Call
-	clock  param.Clock
+	slots          slots
+	spot           column // if the level is its logarithm
+	spotFromLog    *abi.Kernel
+	pair           [2]column // its arguments
 
 	payer
 	totals  *totals   // for Sum
@@ -48,10 +46,10 @@ type move struct {
 func newTile(set abi.Set, f finisher, p *program.Program, b program.Batch, done *atomic.Int64) *tile {
 	t := &tile{
 		program: p, batch: b, done: done, shocks: newShocks(set, b, set[p.Kernel].Reads>>len(p.Start), p),
-		seen: newColumns(2), sideSeen: newColumns(2), clocks: newColumns(len(p.Clocks)), payer: newPayer(set, f),
+		seen: newColumns(2), sideSeen: newColumns(2), slots: newSlots(set, p), spot: newColumn(), spotFromLog: set["spotFromLog"],
 	}
+	t.payer = newPayer(set, f, t.slots.columns[program.Payment])
 	span := newColumns(2)
-	t.span = span
 	newMove := func(from, to []column) *move {
 		bridged := slices.Concat(from[:1], to[:1], span, t.shocks.columns[abi.ExtremeShock:][:1], t.seen)
 		observed := slices.Concat(to[:1], t.seen)
@@ -71,12 +69,8 @@ func newTile(set abi.Set, f finisher, p *program.Program, b program.Batch, done 
 	t.move = newMove(newColumns(len(p.Start)), newColumns(len(p.Start)))
 	t.reverse = newMove(t.move.to, t.move.from)
 	t.strider = newStrider(set, t)
-	for _, c := range t.clocks {
-		t.ticks = append(t.ticks, set["tick"].Bind(nil, t.seen[0], t.seen[1], t.deflator, c, c))
-	}
-	for range p.Ledgers {
-		t.ledgers = append(t.ledgers, ledger{newColumn(), newColumn(), newColumn()})
-	}
+	t.slots.columns[program.Variance] = span[0]
+	t.slots.columns[program.ExtremeShock] = t.shocks.columns[abi.ExtremeShock]
 	return t
 }
 
@@ -90,17 +84,8 @@ func (t *tile) runChunk(ctx context.Context, offset int64) {
 		}
 		step := &t.program.Steps[i]
 		seen := t.advance(i)
-		if t.program.Deflated && len(t.clocks)+len(step.Entries)+len(step.Payoffs) > 0 {
-			t.apply(t.spotFromLog, nil, t.move.to[len(t.move.to)-1], t.deflator)
-		}
-		if step.Watch != program.Ignore && !step.Side {
-			t.tickClocks(i)
-		}
-
-		if len(step.Entries)+len(step.Payoffs) > 0 {
-			spot := t.spots()
-			t.enter(step.Entries, spot, seen)
-			t.pay(i, spot, seen)
+		if len(t.program.Watchers)+len(step.Ops)+len(step.Payoffs) > 0 {
+			t.followStep(i, seen)
 		}
 		if step.Record {
 			for path, spot := range t.spots()[:t.paths] {
@@ -124,14 +109,7 @@ func (t *tile) start(offset int64) {
 	}
 	fill(t.seen[0], math.Inf(-1))
 	fill(t.seen[1], math.Inf(1))
-	for _, c := range t.clocks {
-		clear(c)
-	}
-	for i, today := range t.program.Ledgers {
-		fill(t.ledgers[i].total, today.Total)
-		fill(t.ledgers[i].flag, today.Flag)
-		fill(t.ledgers[i].memory, today.Memory)
-	}
+	t.slots.reset(t.program.Slots)
 }
 
 // advance returns the extremes after a step.
@@ -146,7 +124,7 @@ func (t *tile) advance(index int) []column {
 	}
 	switch t.shocks.draw(step); {
 	case t.move.lever.step(step, table):
-	case t.move.bare != nil && step.Watch != program.Bridge && len(step.Entries) == 0:
+	case t.move.bare != nil && step.Watch != program.Bridge && len(step.Ops) == 0:
 		t.move.bare.RunOn(step.Params, table)
 	default:
 		t.move.model.RunOn(step.Params, table)
@@ -172,12 +150,42 @@ func (t *tile) watch(step *program.Step) []column {
 	return after
 }
 
-func (t *tile) tickClocks(step int) {
-	t.clock.Discount = t.program.Steps[step].Discount
-	for i, clock := range t.program.Clocks {
-		if step < clock.LastStep {
-			t.clock.Corridor = clock.Corridor
-			t.ticks[i].Run(param.Words(&t.clock))
+// followStep runs the watchers, the ops and the payoffs.
+func (t *tile) followStep(index int, seen []column) {
+	step, columns := &t.program.Steps[index], t.slots.columns
+	columns[program.High], columns[program.Low] = seen[0], seen[1]
+	if t.program.Deflated {
+		t.exponentiate(t.move.to[len(t.move.to)-1], columns[program.Deflator])
+	}
+	if len(t.program.Watchers) > 0 && step.Watch != program.Ignore && !step.Side {
+		fill(columns[program.HitDiscount], step.Discount)
+		for i := range t.program.Watchers {
+			if watcher := &t.program.Watchers[i]; index < watcher.EndStep {
+				t.slots.run(&watcher.Op)
+			}
 		}
 	}
+	if len(step.Ops)+len(step.Payoffs) == 0 {
+		return
+	}
+	columns[program.Spot], columns[program.Level], columns[program.LevelBefore] = t.spots(), t.move.to[0], t.move.from[0]
+	for i := range step.Ops {
+		t.slots.run(&step.Ops[i])
+	}
+	t.pay(index)
+}
+
+// spots returns those at the end of the step just taken.
+func (t *tile) spots() column {
+	if !t.program.LogLevel {
+		return t.move.to[0]
+	}
+	t.exponentiate(t.move.to[0], t.spot)
+	return t.spot
+}
+
+func (t *tile) exponentiate(from, to column) {
+	t.pair = [2]column{from, to}
+	call := t.spotFromLog.Bind(nil, t.pair[:]...)
+	call.Run(nil)
 }

@@ -8,7 +8,6 @@ package expansion
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -47,7 +46,7 @@ func (s Series) Coefficient(i, j int) float64 {
 // is useless long before that.
 func (s Series) Vol(moneyness, expiry float64) (float64, error) {
 	if s.order == 0 {
-		return 0, errors.New("the series is empty")
+		return 0, fault.BadInput("the series is empty")
 	}
 	if err := cmp.Or(fault.Finite("moneyness", moneyness), fault.Time("expiry", expiry)); err != nil {
 		return 0, err

@@ -3,6 +3,7 @@
 package gpu
 
 import (
+	"math"
 	"slices"
 	"unsafe"
 
@@ -15,25 +16,18 @@ import (
 // These are the structs of kernels/program.cuh.
 type (
 	deviceStep struct {
-		draw, side, watch      uint64
-		firstEntry, endEntry   uint64
-		firstPayoff, endPayoff uint64
-		record, table          uint64
-		floor, discount        float64
-		point                  uint64
-		fill                   param.Fill
+		draw, side, watch           uint64
+		firstOp, firstPayoff, endOp uint64
+		record, table               uint64
+		floor, discount             float64
+		point                       uint64
+		firstSlot                   uint64
+		fill                        param.Fill
 	}
-	deviceClock struct {
-		corridor param.Corridor
-		lastStep uint64
-	}
-	devicePayoff struct {
-		formula, word, output, noSquares uint64
-		terms                            param.Payoff
-	}
-	deviceEntry struct {
-		kind, word uint64
-		params     param.Settlement // as large as any
+	deviceOp struct {
+		kernel, operands  uint64
+		endStep           uint64
+		output, noSquares uint64
 	}
 	devicePace struct {
 		params   param.Pace
@@ -45,17 +39,20 @@ type (
 	}
 )
 
-const (
-	ledgerWords = 3
-	mostMotions = 3
-)
+const mostMotions = 3
 
-// ownWords is the number of a path's words that are clocks and ledgers.
-func ownWords(p *program.Program) int { return len(p.Clocks) + ledgerWords*len(p.Ledgers) }
+// slotCount spares the memory of a program that has no ops, as a swarm's has not.
+func slotCount(p *program.Program) int {
+	hasOps := func(s program.Step) bool { return len(s.Ops)+len(s.Payoffs) > 0 }
+	if len(p.Watchers) == 0 && !slices.ContainsFunc(p.Steps, hasOps) {
+		return 0
+	}
+	return int(program.Own) + len(p.Slots)
+}
 
 // parkedWords is the number of a path's words in the workspace.
 func parkedWords(p *program.Program) int {
-	words := len(p.Start) + 2 + ownWords(p)
+	words := len(p.Start) + 2 + slotCount(p)
 	if len(p.Knots) > 0 {
 		words += mostMotions * (len(p.Knots) + 2)
 	}
@@ -64,51 +61,66 @@ func parkedWords(p *program.Program) int {
 
 // image is a program as the device reads it, with the word at which each part starts.
 type image struct {
-	words                                                                                    []float64
-	start, tables, params, steps, payoffs, clocks, entries, knots, paces, directions, totals int
+	words []float64
+	slots int // their number
+
+	start, tables, params, steps, ops, operands int
+	knots, paces, directions, totals            int
+}
+
+// opList is a program's ops as the device reads them.
+type opList struct {
+	ops, operands []float64
+	count         uint64
+}
+
+func (l *opList) add(op *program.Op, d deviceOp) {
+	d.kernel, d.operands = uint64(op.Kernel), uint64(len(l.operands))
+	l.ops, l.operands, l.count = append(l.ops, param.Words(&d)...), append(l.operands, op.Params...), l.count+1
+	for _, slots := range [...][]program.Slot{op.In, op.Out} {
+		for _, slot := range slots {
+			l.operands = append(l.operands, math.Float64frombits(uint64(op.Place(slot))))
+		}
+	}
+}
+
+// addStep notes in the step where its ops are.
+func (l *opList) addStep(s *program.Step, step *deviceStep) {
+	step.firstOp = l.count
+	for i := range s.Ops {
+		l.add(&s.Ops[i], deviceOp{endStep: math.MaxUint64})
+	}
+	step.firstPayoff = l.count
+	for i := range s.Payoffs {
+		p := &s.Payoffs[i]
+		l.add(&p.Op, deviceOp{endStep: math.MaxUint64, output: uint64(p.Output), noSquares: flag(p.NoSquares)})
+	}
+	step.endOp = l.count
 }
 
 // newImage ends with the given number of totals, at zero.
 func newImage(p *program.Program, totals int) *image {
-	var tables, lastTable, params, steps, payoffs, clocks, entries []float64
-	ledgerWord := func(ledger int) uint64 { return uint64(len(p.Clocks) + ledgerWords*ledger) }
-	var entryCount, payoffCount, recorded uint64
+	var list opList
+	for _, w := range p.Watchers {
+		list.add(&w.Op, deviceOp{endStep: uint64(w.EndStep)})
+	}
+	var tables, lastTable, params, steps []float64
+	var recorded uint64
 	for _, s := range p.Steps {
-		step := deviceStep{draw: s.Draw, side: flag(s.Side), watch: uint64(s.Watch), firstPayoff: payoffCount, floor: s.Floor, discount: s.Discount}
-		step.point, step.fill = uint64(s.Point), s.Fill
+		step := deviceStep{
+			draw: s.Draw, side: flag(s.Side), watch: uint64(s.Watch), floor: s.Floor, discount: s.Discount,
+			point: uint64(s.Point), fill: s.Fill,
+		}
 		if table := p.TableFor(s.Move); !slices.Equal(table, lastTable) {
 			tables, lastTable = append(tables, table...), table
 		}
 		step.table = uint64(len(tables) - len(lastTable))
-		step.firstEntry = entryCount
-		for _, e := range s.Entries {
-			entry := deviceEntry{kind: uint64(e.Kind), word: ledgerWord(e.Ledger)}
-			copy(param.Words(&entry.params), e.Params)
-			entries, entryCount = append(entries, param.Words(&entry)...), entryCount+1
-		}
-		step.endEntry = entryCount
-		for _, payoff := range s.Payoffs {
-			word := uint64(payoff.Clock)
-			if payoff.Formula == program.Total {
-				word = ledgerWord(payoff.Ledger)
-			}
-			payoffs = append(payoffs, param.Words(&devicePayoff{uint64(payoff.Formula), word, uint64(payoff.Output), flag(payoff.NoSquares), payoff.Terms})...)
-			payoffCount++
-		}
-		step.endPayoff = payoffCount
+		list.addStep(&s, &step)
 		if s.Record {
 			recorded++
 			step.record = recorded
 		}
 		params, steps = append(params, s.Params...), append(steps, param.Words(&step)...)
-	}
-	for _, c := range p.Clocks {
-		clocks = append(clocks, param.Words(&deviceClock{c.Corridor, uint64(c.LastStep)})...)
-	}
-
-	start := append(slices.Clone(p.Start), make([]float64, len(p.Clocks))...)
-	for _, today := range p.Ledgers {
-		start = append(start, param.Words(&today)...)
 	}
 	var knots, paces []float64
 	for _, pace := range p.Paces {
@@ -118,10 +130,12 @@ func newImage(p *program.Program, totals int) *image {
 		knots = append(knots, param.Words(&deviceKnot{k.Knot, uint64(k.Left), uint64(k.Right)})...)
 	}
 
-	m := &image{}
-	m.knots, m.paces, m.directions = m.add(knots), m.add(paces), m.add(sobol.Tables()[:mostMotions*len(p.Knots)*param.SobolEntries])
-	m.start, m.tables, m.params = m.add(start), m.add(tables), m.add(params)
-	m.steps, m.payoffs, m.clocks, m.entries = m.add(steps), m.add(payoffs), m.add(clocks), m.add(entries)
+	m := &image{slots: slotCount(p)}
+	m.knots, m.paces = m.add(knots), m.add(paces)
+	m.directions = m.add(sobol.Tables()[:mostMotions*len(p.Knots)*param.SobolEntries])
+	m.start = m.add(slices.Concat(p.Start, make([]float64, program.Own), p.Slots))
+	m.tables, m.params, m.steps = m.add(tables), m.add(params), m.add(steps)
+	m.ops, m.operands = m.add(list.ops), m.add(list.operands)
 	m.totals = m.add(make([]float64, totals*int(unsafe.Sizeof(exactsum.Moments{})/8)))
 	return m
 }

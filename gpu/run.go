@@ -75,9 +75,12 @@ func (d *device) work(ctx context.Context, r *run) error {
 // walkArguments are those of kernels/paths.cu, but for the ranges of paths and steps.
 func (d *device) walkArguments(p *program.Program, m *image, b program.Batch, workspace, results int) []uint64 {
 	return []uint64{
-		d.address(m.start), d.address(m.tables), d.address(m.params), d.address(m.steps), d.address(m.payoffs), d.address(m.clocks),
-		d.address(m.entries), d.address(m.knots), d.address(m.directions), d.address(m.paces), uint64(len(p.Paces)),
-		uint64(len(p.Clocks)), uint64(ownWords(p)), uint64(len(p.Knots)), flag(p.LogLevel), flag(p.Deflated), uint64(p.Outputs), flag(b.ByBlock),
+		d.address(m.start), d.address(m.tables), d.address(m.params),
+		d.address(m.steps), d.address(m.ops), d.address(m.operands),
+		d.address(m.knots), d.address(m.directions),
+		d.address(m.paces), uint64(len(p.Paces)),
+		uint64(len(p.Watchers)), uint64(m.slots), uint64(len(p.Knots)),
+		flag(p.LogLevel), flag(p.Deflated), uint64(p.Outputs), flag(b.ByBlock),
 		b.Seed, flag(b.Antithetic), d.address(workspace), d.address(results),
 	}
 }
@@ -99,12 +102,12 @@ func (d *device) walk(ctx context.Context, r *run, arguments []uint64, offset, p
 	return nil
 }
 
-// launchEnd returns the step before which a launch stops. An entry, a payoff or a clock costs about a sixteenth of a step.
+// launchEnd returns the step before which a launch stops. An op costs about a sixteenth of a step.
 func (d *device) launchEnd(p *program.Program, first int) int {
 	const perStep = 16
 	end := first
 	for cost := 0; end < len(p.Steps) && cost < d.launchSteps*perStep; end++ {
-		cost += perStep + len(p.Steps[end].Entries) + len(p.Steps[end].Payoffs) + len(p.Clocks)
+		cost += perStep + len(p.Steps[end].Ops) + len(p.Steps[end].Payoffs) + len(p.Watchers)
 	}
 	return end
 }

@@ -40,9 +40,9 @@ func hit(c *param.Corridor, seen extremes) bool {
 	return seen.high >= c.Upper || seen.low <= c.Lower
 }
 
-// tick keeps the discount factor at the first hit, which is zero until then.
+// noteHit keeps the discount factor at the first hit, which is zero until then.
 //
-//lockstep:kernel
-func tick(p *param.Clock, seen extremes, deflator, discount float64) float64 {
-	return choose(discount > 0, discount, choose(hit(&p.Corridor, seen), p.Discount*deflator, 0))
+//lockstep:op
+func noteHit(p *param.Corridor, seen extremes, deflator, hitDiscount, memory float64) (newMemory float64) {
+	return choose(memory > 0, memory, choose(hit(p, seen), hitDiscount*deflator, 0))
 }

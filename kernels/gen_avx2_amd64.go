@@ -11,7 +11,7 @@ func avx2Code() map[string]abi.Func {
 		"bridge":                     bridgeAVX2,
 		"guardedBridge":              guardedBridgeAVX2,
 		"observe":                    observeAVX2,
-		"tick":                       tickAVX2,
+		"noteHit":                    noteHitAVX2,
 		"blackScholes":               blackScholesAVX2,
 		"bondDupire":                 bondDupireAVX2,
 		"noteSpot":                   noteSpotAVX2,
@@ -27,6 +27,7 @@ func avx2Code() map[string]abi.Func {
 		"addBond":                    addBondAVX2,
 		"cross":                      crossAVX2,
 		"accrue":                     accrueAVX2,
+		"payTotal":                   payTotalAVX2,
 		"leverageAt":                 leverageAtAVX2,
 		"localVol":                   localVolAVX2,
 		"localVolLevered":            localVolLeveredAVX2,
@@ -63,6 +64,7 @@ func avx2Code() map[string]abi.Func {
 		"slvChainLevered":            slvChainLeveredAVX2,
 		"paySmoothly":                paySmoothlyAVX2,
 		"paySmoothlyAtHit":           paySmoothlyAtHitAVX2,
+		"paySmoothDigital":           paySmoothDigitalAVX2,
 		"sobol":                      sobolAVX2,
 		"placeKnot":                  placeKnotAVX2,
 		"advanceClock":               advanceClockAVX2,
@@ -147,7 +149,7 @@ func guardedBridgeAVX2(params, table []float64, columns [][]float64, n int)
 func observeAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func tickAVX2(params, table []float64, columns [][]float64, n int)
+func noteHitAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func blackScholesAVX2(params, table []float64, columns [][]float64, n int)
@@ -193,6 +195,9 @@ func crossAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func accrueAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func leverageAtAVX2(params, table []float64, columns [][]float64, n int)
@@ -301,6 +306,9 @@ func paySmoothlyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func paySmoothlyAtHitAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sobolAVX2(params, table []float64, columns [][]float64, n int)

@@ -11,7 +11,7 @@ func avx512Code() map[string]abi.Func {
 		"bridge":                     bridgeAVX512,
 		"guardedBridge":              guardedBridgeAVX512,
 		"observe":                    observeAVX512,
-		"tick":                       tickAVX512,
+		"noteHit":                    noteHitAVX512,
 		"blackScholes":               blackScholesAVX512,
 		"bondDupire":                 bondDupireAVX512,
 		"noteSpot":                   noteSpotAVX512,
@@ -27,6 +27,7 @@ func avx512Code() map[string]abi.Func {
 		"addBond":                    addBondAVX512,
 		"cross":                      crossAVX512,
 		"accrue":                     accrueAVX512,
+		"payTotal":                   payTotalAVX512,
 		"leverageAt":                 leverageAtAVX512,
 		"localVol":                   localVolAVX512,
 		"localVolLevered":            localVolLeveredAVX512,
@@ -63,6 +64,7 @@ func avx512Code() map[string]abi.Func {
 		"slvChainLevered":            slvChainLeveredAVX512,
 		"paySmoothly":                paySmoothlyAVX512,
 		"paySmoothlyAtHit":           paySmoothlyAtHitAVX512,
+		"paySmoothDigital":           paySmoothDigitalAVX512,
 		"sobol":                      sobolAVX512,
 		"placeKnot":                  placeKnotAVX512,
 		"advanceClock":               advanceClockAVX512,
@@ -147,7 +149,7 @@ func guardedBridgeAVX512(params, table []float64, columns [][]float64, n int)
 func observeAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func tickAVX512(params, table []float64, columns [][]float64, n int)
+func noteHitAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func blackScholesAVX512(params, table []float64, columns [][]float64, n int)
@@ -193,6 +195,9 @@ func crossAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func accrueAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func leverageAtAVX512(params, table []float64, columns [][]float64, n int)
@@ -301,6 +306,9 @@ func paySmoothlyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func paySmoothlyAtHitAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sobolAVX512(params, table []float64, columns [][]float64, n int)

@@ -77,17 +77,17 @@ struct observe {
 	}
 };
 
-struct tick {
-	enum { Params = 3, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
+struct noteHit {
+	enum { Params = 2, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Corridor_Lower = params[0];
-		const double p_Corridor_Upper = params[1];
-		const double p_Discount = params[2];
+		const double p_Lower = params[0];
+		const double p_Upper = params[1];
 		const double seen_high = in[0];
 		const double seen_low = in[1];
 		const double deflator = in[2];
-		const double discount = in[3];
-		out[0] = choose(0.0 < discount, discount, choose((p_Corridor_Upper <= seen_high) | (seen_low <= p_Corridor_Lower), p_Discount * deflator, 0.0));
+		const double hitDiscount = in[3];
+		const double memory = in[4];
+		out[0] = choose(0.0 < memory, memory, choose((p_Upper <= seen_high) | (seen_low <= p_Lower), hitDiscount * deflator, 0.0));
 	}
 };
 
@@ -595,8 +595,8 @@ struct noteExtreme {
 		const double p_LogLevel = params[1];
 		const double at_seen_high = in[1];
 		const double at_seen_low = in[2];
-		const double a_total = in[4];
-		const double a_ended = in[5];
+		const double l_total = in[4];
+		const double l_flag = in[5];
 		const double level = choose(0.0 < p_Weight, at_seen_high, at_seen_low);
 		const double biased = fused(level, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent = biased - 6.755399441056767e+15;
@@ -614,8 +614,8 @@ struct noteExtreme {
 		const double p_9 = fused(p_8, r, 0.5000000000000001);
 		const double scale = fromBits(bits(biased) << 52);
 		const double excess = high + fused(p_9, r * r, low);
-		out[0] = a_total;
-		out[1] = a_ended;
+		out[0] = l_total;
+		out[1] = l_flag;
 		out[2] = p_Weight * choose(0.0 < p_LogLevel, choose(level < -708.0, 0.0, choose(709.0 < level, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale))), level);
 	}
 };
@@ -630,13 +630,13 @@ struct settle {
 		const double p_Spot = params[4];
 		const double p_Offset = params[5];
 		const double p_Floor = params[6];
-		const double p_Worth = params[7];
+		const double p_Discount = params[7];
 		const double at_spot = in[0];
 		const double at_deflator = in[3];
-		const double a_total = in[4];
-		const double a_ended = in[5];
-		const double a_memory = in[6];
-		const double common = a_memory + p_Shift;
+		const double l_total = in[4];
+		const double l_flag = in[5];
+		const double l_memory = in[6];
+		const double common = l_memory + p_Shift;
 		const double biased = fused(common, 1.4426950408889634, 6.755399441056767e+15);
 		const double exponent = biased - 6.755399441056767e+15;
 		const double high = fused(exponent, -0.6931471805592082, common);
@@ -653,11 +653,11 @@ struct settle {
 		const double p_9 = fused(p_8, r, 0.5000000000000001);
 		const double scale = fromBits(bits(biased) << 52);
 		const double excess = high + fused(p_9, r * r, low);
-		const double m = choose(0.0 < p_Geometric, choose(common < -708.0, 0.0, choose(709.0 < common, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale))), maximum(p_Least, a_memory));
+		const double m = choose(0.0 < p_Geometric, choose(common < -708.0, 0.0, choose(709.0 < common, fromBits(0x7ff0000000000000ull), fused(scale, excess, scale))), maximum(p_Least, l_memory));
 		const double amount = maximum(p_Floor, fused(p_Memory, m, fused(p_Spot, at_spot, p_Offset)));
-		out[0] = fused(p_Worth * at_deflator, amount, a_total);
-		out[1] = a_ended;
-		out[2] = a_memory;
+		out[0] = fused(p_Discount * at_deflator, amount, l_total);
+		out[1] = l_flag;
+		out[2] = l_memory;
 	}
 };
 
@@ -671,20 +671,20 @@ struct accrueToTarget {
 		const double p_Target = params[4];
 		const double p_Full = params[5];
 		const double p_Capped = params[6];
-		const double p_Worth = params[7];
+		const double p_Discount = params[7];
 		const double at_spot = in[0];
 		const double at_deflator = in[3];
-		const double a_total = in[4];
-		const double a_ended = in[5];
-		const double a_memory = in[6];
+		const double l_total = in[4];
+		const double l_flag = in[5];
+		const double l_memory = in[6];
 		const double result = p_Sign * fused(p_Scale, at_spot, -p_Strike);
-		const double left = p_Target - a_memory;
+		const double left = p_Target - l_memory;
 		const bool common = 0.0 < result;
 		const bool reached = common & (fused(-1e-12, p_Target, left) <= result);
 		const double amount = choose(reached, fused(p_Full, result, p_Capped * left), choose(common, result, p_Gearing * result));
-		out[0] = fused((p_Worth * at_deflator) * (1.0 - a_ended), amount, a_total);
-		out[1] = choose(reached, 1.0, a_ended);
-		out[2] = a_memory + maximum(0.0, result);
+		out[0] = fused((p_Discount * at_deflator) * (1.0 - l_flag), amount, l_total);
+		out[1] = choose(reached, 1.0, l_flag);
+		out[2] = l_memory + maximum(0.0, result);
 	}
 };
 
@@ -697,22 +697,22 @@ struct autocall {
 		const double p_CouponLevel = params[3];
 		const double p_Coupon = params[4];
 		const double p_Keep = params[5];
-		const double p_Worth = params[6];
+		const double p_Discount = params[6];
 		const double at_spot = in[0];
 		const double at_deflator = in[3];
-		const double a_total = in[4];
-		const double a_ended = in[5];
-		const double a_memory = in[6];
-		const double alive = 1.0 - a_ended;
+		const double l_total = in[4];
+		const double l_flag = in[5];
+		const double l_memory = in[6];
+		const double alive = 1.0 - l_flag;
 		const double common = fused(p_Scale, at_spot, -p_Trigger);
 		const bool common_2 = 0.0 < p_Slope;
 		const double called = alive * choose(common_2, maximum(0.0, minimum(1.0, fused(p_Slope, common, 0.5))), choose(common < 0.0, 0.0, 1.0));
 		const double common_3 = fused(p_Scale, at_spot, -p_CouponLevel);
 		const double earns = choose(common_2, maximum(0.0, minimum(1.0, fused(p_Slope, common_3, 0.5))), choose(common_3 < 0.0, 0.0, 1.0));
-		const double owed = fused(alive, p_Coupon, a_memory);
-		const double total = fused(p_Worth * at_deflator, fused(earns, owed, called), fused(0.0, at_spot, a_total));
+		const double owed = fused(alive, p_Coupon, l_memory);
+		const double total = fused(p_Discount * at_deflator, fused(earns, owed, called), fused(0.0, at_spot, l_total));
 		out[0] = total;
-		out[1] = a_ended + called;
+		out[1] = l_flag + called;
 		out[2] = (p_Keep * (1.0 - earns)) * owed;
 	}
 };
@@ -724,19 +724,19 @@ struct redeem {
 		const double p_Strike = params[1];
 		const double p_KnockIn = params[2];
 		const double p_Slope = params[3];
-		const double p_Worth = params[4];
+		const double p_Discount = params[4];
 		const double at_spot = in[0];
 		const double at_seen_low = in[2];
 		const double at_deflator = in[3];
-		const double a_total = in[4];
-		const double a_ended = in[5];
-		const double a_memory = in[6];
+		const double l_total = in[4];
+		const double l_flag = in[5];
+		const double l_memory = in[6];
 		const double common = p_KnockIn - minimum(1e+300, at_seen_low);
 		const double knockedIn = choose(0.0 < p_Slope, maximum(0.0, minimum(1.0, fused(p_Slope, common, 0.5))), choose(common < 0.0, 0.0, 1.0));
 		const double loss = maximum(0.0, 1.0 - ((p_Scale * at_spot) / p_Strike));
-		out[0] = fused((p_Worth * at_deflator) * (1.0 - a_ended), fused(-knockedIn, loss, 1.0), a_total);
+		out[0] = fused((p_Discount * at_deflator) * (1.0 - l_flag), fused(-knockedIn, loss, 1.0), l_total);
 		out[1] = 1.0;
-		out[2] = a_memory;
+		out[2] = l_memory;
 	}
 };
 
@@ -866,15 +866,15 @@ struct cross {
 		const double p_After = params[2];
 		const double p_Sign = params[3];
 		const double p_Bridge = params[4];
-		const double from = in[0];
-		const double to = in[1];
+		const double levelBefore = in[0];
+		const double level = in[1];
 		const double variance = in[2];
-		const double extreme = in[3];
-		const double hit = in[4];
-		const double before = p_Sign * (p_Before - from);
-		const double after = p_Sign * (p_After - to);
-		const bool during = (0.0 < p_Bridge) & ((before <= 0.0) | ((before * after) <= ((0.5 * variance) * extreme)));
-		out[0] = choose((after <= 0.0) | during, 1.0, p_Keep * hit);
+		const double extremeShock = in[3];
+		const double flag = in[4];
+		const double before = p_Sign * (p_Before - levelBefore);
+		const double after = p_Sign * (p_After - level);
+		const bool during = (0.0 < p_Bridge) & ((before <= 0.0) | ((before * after) <= ((0.5 * variance) * extremeShock)));
+		out[0] = choose((after <= 0.0) | during, 1.0, p_Keep * flag);
 	}
 };
 
@@ -890,11 +890,19 @@ struct accrue {
 		const double p_IfMissed = params[6];
 		const double spot = in[0];
 		const double sum = in[1];
-		const double hit = in[2];
+		const double flag = in[2];
 		const double deflator = in[3];
 		const double total = in[4];
 		const double amount = fused(p_Sum, choose(0.0 < p_Sum, sum, 0.0), fused(p_Spot, spot, p_Offset));
-		out[0] = fused(deflator * choose(0.0 < hit, p_IfHit, p_IfMissed), minimum(p_Cap, maximum(p_Floor, amount)), total);
+		out[0] = fused(deflator * choose(0.0 < flag, p_IfHit, p_IfMissed), minimum(p_Cap, maximum(p_Floor, amount)), total);
+	}
+};
+
+struct payTotal {
+	enum { Params = 0, Table = 0, Inputs = 1, Outputs = 1, State = 0, Reads = 0x1 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double total = in[0];
+		out[0] = total;
 	}
 };
 
@@ -1099,8 +1107,8 @@ struct normal {
 struct payAtExpiry {
 	enum { Params = 10, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Clock_Corridor_Lower = params[0];
-		const double p_Clock_Corridor_Upper = params[1];
+		const double p_Corridor_Lower = params[0];
+		const double p_Corridor_Upper = params[1];
 		const double p_Sign = params[3];
 		const double p_Strike = params[4];
 		const double p_OptionIfHit = params[5];
@@ -1111,7 +1119,7 @@ struct payAtExpiry {
 		const double seen_high = in[1];
 		const double seen_low = in[2];
 		const double deflator = in[3];
-		const bool touched = (p_Clock_Corridor_Upper <= seen_high) | (seen_low <= p_Clock_Corridor_Lower);
+		const bool touched = (p_Corridor_Upper <= seen_high) | (seen_low <= p_Corridor_Lower);
 		out[0] = deflator * fused(choose(touched, p_OptionIfHit, p_OptionIfMissed), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), choose(touched, p_CashIfHit, p_CashIfMissed));
 	}
 };
@@ -1119,9 +1127,9 @@ struct payAtExpiry {
 struct payAtHit {
 	enum { Params = 10, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Clock_Corridor_Lower = params[0];
-		const double p_Clock_Corridor_Upper = params[1];
-		const double p_Clock_Discount = params[2];
+		const double p_Corridor_Lower = params[0];
+		const double p_Corridor_Upper = params[1];
+		const double p_Discount = params[2];
 		const double p_Sign = params[3];
 		const double p_Strike = params[4];
 		const double p_OptionIfMissed = params[6];
@@ -1130,9 +1138,9 @@ struct payAtHit {
 		const double seen_high = in[1];
 		const double seen_low = in[2];
 		const double deflator = in[3];
-		const double discount = in[4];
-		const double discount_2 = choose(0.0 < discount, discount, choose((p_Clock_Corridor_Upper <= seen_high) | (seen_low <= p_Clock_Corridor_Lower), p_Clock_Discount * deflator, 0.0));
-		out[0] = fused(choose(0.0 < discount_2, 0.0, p_OptionIfMissed * deflator), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), discount_2 * p_CashIfHit);
+		const double memory = in[4];
+		const double discount = choose(0.0 < memory, memory, choose((p_Corridor_Upper <= seen_high) | (seen_low <= p_Corridor_Lower), p_Discount * deflator, 0.0));
+		out[0] = fused(choose(0.0 < discount, 0.0, p_OptionIfMissed * deflator), maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), discount * p_CashIfHit);
 	}
 };
 
@@ -2756,8 +2764,8 @@ struct slvChainLevered {
 struct paySmoothly {
 	enum { Params = 10, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Clock_Corridor_Lower = params[0];
-		const double p_Clock_Corridor_Upper = params[1];
+		const double p_Corridor_Lower = params[0];
+		const double p_Corridor_Upper = params[1];
 		const double p_Sign = params[3];
 		const double p_Strike = params[4];
 		const double p_OptionIfHit = params[5];
@@ -2769,9 +2777,9 @@ struct paySmoothly {
 		const double seen_high = in[1];
 		const double seen_low = in[2];
 		const double deflator = in[3];
-		const double upper = fused(p_Slope, p_Clock_Corridor_Upper, 0.5);
+		const double upper = fused(p_Slope, p_Corridor_Upper, 0.5);
 		const double common = -p_Slope;
-		const double lower = fused(common, p_Clock_Corridor_Lower, 0.5);
+		const double lower = fused(common, p_Corridor_Lower, 0.5);
 		const double above = maximum(0.0, minimum(1.0, fused(p_Slope, seen_high, 1.0 - upper)));
 		const double below = maximum(0.0, minimum(1.0, fused(common, seen_low, 1.0 - lower)));
 		const double hit = fused(-above, below, above + below);
@@ -2785,9 +2793,9 @@ struct paySmoothly {
 struct paySmoothlyAtHit {
 	enum { Params = 10, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Clock_Corridor_Lower = params[0];
-		const double p_Clock_Corridor_Upper = params[1];
-		const double p_Clock_Discount = params[2];
+		const double p_Corridor_Lower = params[0];
+		const double p_Corridor_Upper = params[1];
+		const double p_Discount = params[2];
 		const double p_Sign = params[3];
 		const double p_Strike = params[4];
 		const double p_OptionIfMissed = params[6];
@@ -2797,14 +2805,41 @@ struct paySmoothlyAtHit {
 		const double seen_high = in[1];
 		const double seen_low = in[2];
 		const double deflator = in[3];
-		const double discount = in[4];
-		const double upper = fused(p_Slope, p_Clock_Corridor_Upper, 0.5);
+		const double memory = in[4];
+		const double upper = fused(p_Slope, p_Corridor_Upper, 0.5);
 		const double common = -p_Slope;
-		const double lower = fused(common, p_Clock_Corridor_Lower, 0.5);
+		const double lower = fused(common, p_Corridor_Lower, 0.5);
 		const double unhit = maximum(0.0, minimum(1.0, fused(common, seen_high, upper))) * maximum(0.0, minimum(1.0, fused(p_Slope, seen_low, lower)));
-		const double atExpiry = p_Clock_Discount * deflator;
-		const double cash = fused(-unhit, atExpiry, choose(0.0 < discount, discount, atExpiry));
+		const double atExpiry = p_Discount * deflator;
+		const double cash = fused(-unhit, atExpiry, choose(0.0 < memory, memory, atExpiry));
 		out[0] = fused((unhit * p_OptionIfMissed) * deflator, maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), cash * p_CashIfHit);
+	}
+};
+
+struct paySmoothDigital {
+	enum { Params = 10, Table = 0, Inputs = 2, Outputs = 1, State = 0, Reads = 0x3 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Corridor_Lower = params[0];
+		const double p_Corridor_Upper = params[1];
+		const double p_Sign = params[3];
+		const double p_Strike = params[4];
+		const double p_OptionIfHit = params[5];
+		const double p_OptionIfMissed = params[6];
+		const double p_CashIfHit = params[7];
+		const double p_CashIfMissed = params[8];
+		const double p_Slope = params[9];
+		const double spot = in[0];
+		const double deflator = in[1];
+		const double upper = fused(p_Slope, p_Corridor_Upper, 0.5);
+		const double common = -p_Slope;
+		const double lower = fused(common, p_Corridor_Lower, 0.5);
+		const double above = maximum(0.0, minimum(1.0, fused(p_Slope, spot, 1.0 - upper)));
+		const double below = maximum(0.0, minimum(1.0, fused(common, spot, 1.0 - lower)));
+		const double hit = fused(-above, below, above + below);
+		const double unhit = maximum(0.0, minimum(1.0, fused(common, spot, upper))) * maximum(0.0, minimum(1.0, fused(p_Slope, spot, lower)));
+		const double option = fused(hit, p_OptionIfHit, unhit * p_OptionIfMissed);
+		const double cash = fused(hit, p_CashIfHit, unhit * p_CashIfMissed);
+		out[0] = deflator * fused(option, maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), cash);
 	}
 };
 
@@ -3302,7 +3337,7 @@ struct gather {
 	X(bridge) \
 	X(guardedBridge) \
 	X(observe) \
-	X(tick) \
+	X(noteHit) \
 	X(blackScholes) \
 	X(bondDupire) \
 	X(noteSpot) \
@@ -3318,6 +3353,7 @@ struct gather {
 	X(addBond) \
 	X(cross) \
 	X(accrue) \
+	X(payTotal) \
 	X(leverageAt) \
 	X(localVol) \
 	X(localVolLevered) \
@@ -3354,6 +3390,7 @@ struct gather {
 	X(slvChainLevered) \
 	X(paySmoothly) \
 	X(paySmoothlyAtHit) \
+	X(paySmoothDigital) \
 	X(sobol) \
 	X(placeKnot) \
 	X(advanceClock) \

@@ -12,7 +12,7 @@ func goKernels() abi.Set {
 		"bridge":              {Params: 1, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: bridgeGo},
 		"guardedBridge":       {Params: 5, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: guardedBridgeGo},
 		"observe":             {Params: 0, Table: 0, Inputs: 3, Outputs: 2, State: 0, Reads: 0b111, Func: observeGo},
-		"tick":                {Params: 3, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: tickGo},
+		"noteHit":             {Params: 2, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: noteHitGo},
 		"blackScholes":        {Params: 3, Table: 0, Inputs: 7, Outputs: 3, State: 1, Reads: 0b11, Func: blackScholesGo},
 		"bondDupire":          {Params: 19, Table: 256, Inputs: 15, Outputs: 11, State: 9, Reads: 0b1111111110, Func: bondDupireGo},
 		"noteSpot":            {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: noteSpotGo},
@@ -28,6 +28,7 @@ func goKernels() abi.Set {
 		"addBond":             {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: addBondGo},
 		"cross":               {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
 		"accrue":              {Params: 7, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: accrueGo},
+		"payTotal":            {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: payTotalGo},
 		"leverageAt":          {Params: 2, Table: 256, Inputs: 1, Outputs: 3, State: 0, Reads: 0b1, Func: leverageAtGo},
 		"localVol":            {Params: 7, Table: 256, Inputs: 8, Outputs: 4, State: 2, Reads: 0b111, Func: localVolGo},
 		"localVolLevered":     {Params: 7, Table: 0, Inputs: 11, Outputs: 4, State: 0, Reads: 0b11100000111, Func: localVolLeveredGo},
@@ -64,6 +65,7 @@ func goKernels() abi.Set {
 		"slvChainLevered":     {Params: 19, Table: 0, Inputs: 13, Outputs: 6, State: 0, Reads: 0b1110001011111, Func: slvChainLeveredGo},
 		"paySmoothly":         {Params: 10, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: paySmoothlyGo},
 		"paySmoothlyAtHit":    {Params: 10, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: paySmoothlyAtHitGo},
+		"paySmoothDigital":    {Params: 10, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: paySmoothDigitalGo},
 		"sobol":               {Params: 5, Table: 128, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: sobolGo},
 		"placeKnot":           {Params: 3, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: placeKnotGo},
 		"advanceClock":        {Params: 4, Table: 0, Inputs: 4, Outputs: 2, State: 0, Reads: 0b1111, Func: advanceClockGo},
@@ -130,16 +132,17 @@ func observeGo(params, table []float64, columns [][]float64, n int) {
 	}
 }
 
-func tickGo(params, table []float64, columns [][]float64, n int) {
-	p := param.View[param.Clock](params)
+func noteHitGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Corridor](params)
 	c0 := columns[0][:n]
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
 	c4 := columns[4][:n]
+	c5 := columns[5][:n]
 	for i := range n {
-		r0 := tick(p, extremes{c0[i], c1[i]}, c2[i], c3[i])
-		c4[i] = r0
+		r0 := noteHit(p, extremes{c0[i], c1[i]}, c2[i], c3[i], c4[i])
+		c5[i] = r0
 	}
 }
 
@@ -264,9 +267,9 @@ func noteExtremeGo(params, table []float64, columns [][]float64, n int) {
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	for i := range n {
-		r0 := noteExtreme(p, sight{c0[i], extremes{c1[i], c2[i]}, c3[i]}, account{c4[i], c5[i], c6[i]})
+		r0 := noteExtreme(p, observation{c0[i], extremes{c1[i], c2[i]}, c3[i]}, ledger{c4[i], c5[i], c6[i]})
 		c7[i] = r0.total
-		c8[i] = r0.ended
+		c8[i] = r0.flag
 		c9[i] = r0.memory
 	}
 }
@@ -284,9 +287,9 @@ func settleGo(params, table []float64, columns [][]float64, n int) {
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	for i := range n {
-		r0 := settle(p, sight{c0[i], extremes{c1[i], c2[i]}, c3[i]}, account{c4[i], c5[i], c6[i]})
+		r0 := settle(p, observation{c0[i], extremes{c1[i], c2[i]}, c3[i]}, ledger{c4[i], c5[i], c6[i]})
 		c7[i] = r0.total
-		c8[i] = r0.ended
+		c8[i] = r0.flag
 		c9[i] = r0.memory
 	}
 }
@@ -304,9 +307,9 @@ func accrueToTargetGo(params, table []float64, columns [][]float64, n int) {
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	for i := range n {
-		r0 := accrueToTarget(p, sight{c0[i], extremes{c1[i], c2[i]}, c3[i]}, account{c4[i], c5[i], c6[i]})
+		r0 := accrueToTarget(p, observation{c0[i], extremes{c1[i], c2[i]}, c3[i]}, ledger{c4[i], c5[i], c6[i]})
 		c7[i] = r0.total
-		c8[i] = r0.ended
+		c8[i] = r0.flag
 		c9[i] = r0.memory
 	}
 }
@@ -324,9 +327,9 @@ func autocallGo(params, table []float64, columns [][]float64, n int) {
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	for i := range n {
-		r0 := autocall(p, sight{c0[i], extremes{c1[i], c2[i]}, c3[i]}, account{c4[i], c5[i], c6[i]})
+		r0 := autocall(p, observation{c0[i], extremes{c1[i], c2[i]}, c3[i]}, ledger{c4[i], c5[i], c6[i]})
 		c7[i] = r0.total
-		c8[i] = r0.ended
+		c8[i] = r0.flag
 		c9[i] = r0.memory
 	}
 }
@@ -344,9 +347,9 @@ func redeemGo(params, table []float64, columns [][]float64, n int) {
 	c8 := columns[8][:n]
 	c9 := columns[9][:n]
 	for i := range n {
-		r0 := redeem(p, sight{c0[i], extremes{c1[i], c2[i]}, c3[i]}, account{c4[i], c5[i], c6[i]})
+		r0 := redeem(p, observation{c0[i], extremes{c1[i], c2[i]}, c3[i]}, ledger{c4[i], c5[i], c6[i]})
 		c7[i] = r0.total
-		c8[i] = r0.ended
+		c8[i] = r0.flag
 		c9[i] = r0.memory
 	}
 }
@@ -410,6 +413,15 @@ func accrueGo(params, table []float64, columns [][]float64, n int) {
 	for i := range n {
 		r0 := accrue(p, c0[i], c1[i], c2[i], c3[i], c4[i])
 		c5[i] = r0
+	}
+}
+
+func payTotalGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	for i := range n {
+		r0 := payTotal(c0[i])
+		c1[i] = r0
 	}
 }
 
@@ -1197,6 +1209,17 @@ func paySmoothlyAtHitGo(params, table []float64, columns [][]float64, n int) {
 	for i := range n {
 		r0 := paySmoothlyAtHit(p, c0[i], extremes{c1[i], c2[i]}, c3[i], c4[i])
 		c5[i] = r0
+	}
+}
+
+func paySmoothDigitalGo(params, table []float64, columns [][]float64, n int) {
+	p := param.View[param.Payoff](params)
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	for i := range n {
+		r0 := paySmoothDigital(p, c0[i], c1[i])
+		c2[i] = r0
 	}
 }
 

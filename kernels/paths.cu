@@ -10,15 +10,15 @@
 #include "knots.cuh"
 #include "shocks.cuh"
 #include "sum.cuh"
-#include "pay.cuh"
+#include "ops.cuh"
 
 // A launch can pass only 64-bit values, so the arguments are spelt out. Those of gpu/run.go are in the same order.
 #define ARGUMENTS                                                                                                   \
 	const double *__restrict__ start, const double *__restrict__ tables, const double *__restrict__ params,          \
-	const Step *__restrict__ steps, const Payoff *__restrict__ payoffs, const Clock *__restrict__ clocks,            \
-	const Entry *__restrict__ entries, const Knot *__restrict__ knots, const double *__restrict__ directions,        \
+	const Step *__restrict__ steps, const Op *__restrict__ ops, const double *__restrict__ operands,                 \
+	const Knot *__restrict__ knots, const double *__restrict__ directions,                                           \
 	const Pace *__restrict__ paces, u64 paceCount,                                                                   \
-	u64 clockCount, u64 wordCount, u64 knotCount, u64 logLevel, u64 deflated, u64 outputs, u64 byBlock,              \
+	u64 watcherCount, u64 slotCount, u64 knotCount, u64 logLevel, u64 deflated, u64 outputs, u64 byBlock,            \
 	u64 seed, u64 mirror, double *workspace, void *results,                                                          \
 	u64 firstPath, u64 paths, u64 firstStep, u64 endStep
 
@@ -27,8 +27,8 @@ template <class Model> DEVICE void walk(ARGUMENTS) {
 	// A launch has at most a few million paths. Counting them in 32 bits keeps slvHeston from spilling.
 	const u32 chunk = blockIndex() * Chunk, path = chunk + threadIndex(), width = blockCount() * Chunk;
 	const bool counts = path < paths;
-	const Parked parked = {workspace + path, width}, words = {&parked[State + 2], width}; // the clocks, then the ledgers
-	const Motions motions = {{&words[wordCount], width}, (u32)knotCount};
+	const Parked parked = {workspace + path, width}, slots = {&parked[State + 2], width};
+	const Motions motions = {{&slots[slotCount], width}, (u32)knotCount};
 	double in[Model::Inputs], out[Model::Outputs], high, low;
 	if (firstStep == 0) {
 		constexpr u32 motionCount = reads<Model, SpotShock> + reads<Model, VolShock> + reads<Model, RateShock>;
@@ -37,7 +37,7 @@ template <class Model> DEVICE void walk(ARGUMENTS) {
 		low = fromBits(0x7ffull << 52);
 		high = -low;
 #pragma unroll 1
-		for (u32 i = 0; i < (u32)wordCount; i++) words[i] = start[State + i];
+		for (u32 i = 0; i < (u32)slotCount; i++) slots[i] = start[State + i];
 	} else {
 		for (int i = 0; i < State; i++) in[i] = parked[i];
 		high = parked[State];
@@ -58,19 +58,20 @@ template <class Model> DEVICE void walk(ARGUMENTS) {
 			const double end[] = {out[0], high, low};
 			kernel::observe::run(0, 0, end, seen);
 		}
-		const bool pays = step.endEntry > step.firstEntry || step.endPayoff > step.firstPayoff || step.record;
-		Sight at = {out[0], seen[0], seen[1], 1};
-		if (deflated && (pays || clockCount > 0)) at.deflator = applyTo<kernel::spotFromLog>(out[State - 1]);
-		if (step.watch != Ignore && !step.side) tickClocks(clocks, clockCount, s, step.discount, at, words);
-
-		if (pays) {
-			if (logLevel) at.spot = applyTo<kernel::spotFromLog>(out[0]);
-			const double bridge[] = {in[0], out[0], out[State], in[State + 3]};
-			enter(entries + step.firstEntry, step.endEntry - step.firstEntry, bridge, at, words);
+		const u32 watchers = step.watch != Ignore && !step.side ? watcherCount : 0;
+		const bool hasOps = step.endOp > step.firstOp;
+		const double spot = logLevel && (hasOps || step.record) ? applyTo<kernel::spotFromLog>(out[0]) : out[0];
+		if (step.record && counts) ((double *)results)[path * outputs + step.record - 1] = spot;
+		if (hasOps || watchers > 0) {
+			const double deflator = deflated ? applyTo<kernel::spotFromLog>(out[State - 1]) : 1;
+			const double shown[] = {spot, seen[0], seen[1], deflator, step.discount, out[0], in[0], out[State], in[State + ExtremeShock]};
+			// The place comes from the step, or each slot's address would be kept in registers through the whole walk.
+			double *slot = &slots[step.firstSlot];
+			for (int i = 0; i < Shown; i++, slot += width) *slot = shown[i];
 			Moments *totals = (Moments *)results + (firstPath + chunk) / Chunk % Blocks * byBlock * outputs;
-			pay(payoffs + step.firstPayoff, step.endPayoff - step.firstPayoff, counts, at, words, totals);
-			if (step.record && counts) ((double *)results)[path * outputs + step.record - 1] = at.spot;
+			followStep(ops, operands, watchers, step, s, counts, slots, totals);
 		}
+
 		if (!step.side) {
 			for (int i = 0; i < State; i++) in[i] = out[i];
 			high = seen[0];
@@ -113,8 +114,8 @@ template <class Model> constexpr int blocksFor = Model::State > 4 ? 1 : 2;
 
 #define WALK(name)                                                                                              \
 	ENTRY(Chunk, blocksFor<kernel::name>) walk_##name(ARGUMENTS) {                                               \
-		walk<kernel::name>(start, tables, params, steps, payoffs, clocks, entries, knots, directions,             \
-			paces, paceCount, clockCount, wordCount, knotCount, logLevel, deflated, outputs, byBlock, seed,        \
+		walk<kernel::name>(start, tables, params, steps, ops, operands, knots, directions,                        \
+			paces, paceCount, watcherCount, slotCount, knotCount, logLevel, deflated, outputs, byBlock, seed,      \
 			mirror, workspace, results, firstPath, paths, firstStep, endStep);                                     \
 	}
 #define APPLY(name)                                                                                             \

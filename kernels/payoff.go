@@ -11,22 +11,22 @@ func intrinsic(p *param.Payoff, spot float64) float64 {
 
 // payAtExpiry is vanillas, barrier options and touches.
 //
-//lockstep:kernel
-func payAtExpiry(p *param.Payoff, spot float64, seen extremes, deflator float64) float64 {
+//lockstep:op
+func payAtExpiry(p *param.Payoff, spot float64, seen extremes, deflator float64) (payment float64) {
 	touched := hit(&p.Corridor, seen)
 	return deflator * fma(choose(touched, p.OptionIfHit, p.OptionIfMissed), intrinsic(p, spot), choose(touched, p.CashIfHit, p.CashIfMissed))
 }
 
 // payAtHit is a knock-out whose rebate is paid at the hit. CashIfHit is divided by the expiry's discount factor.
 //
-//lockstep:kernel
-func payAtHit(p *param.Payoff, spot float64, seen extremes, deflator, discount float64) float64 {
-	discount = tick(&p.Clock, seen, deflator, discount)
+//lockstep:op
+func payAtHit(p *param.Payoff, spot float64, seen extremes, deflator, memory float64) (payment float64) {
+	discount := noteHit(&p.Corridor, seen, deflator, p.Discount, memory)
 	return fma(choose(discount > 0, 0, p.OptionIfMissed*deflator), intrinsic(p, spot), discount*p.CashIfHit)
 }
 
-//lockstep:kernel
-func payDigital(p *param.Payoff, spot, deflator float64) float64 {
+//lockstep:op
+func payDigital(p *param.Payoff, spot, deflator float64) (payment float64) {
 	value := intrinsic(p, spot)
 	return deflator * choose(value > 0, 1, value)
 }

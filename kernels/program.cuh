@@ -1,33 +1,25 @@
-// These mirror internal/program, as gpu/layout.go writes it.
+// These mirror internal/engine/program, as gpu/layout.go writes it.
 
 enum { Chunk = 256, Warp = 32, Warps = Chunk / Warp, Blocks = 32 };
 enum Watch { Ignore, Bridge, Observe };
-enum Formula { AtExpiry, AtHit, Digital, Total, SmoothAtExpiry, SmoothAtHit, SmoothDigital };
-enum EntryKind { AddBond, Cross, Accrue, NoteSpot, NoteLogSpot, NoteHighest, NoteInRange, NoteExtreme, Settle, AccrueToTarget, Autocall, Redeem };
+enum Slot { Shown = 9, Payment = 10 }; // so many slots show the step, in the order of program.Slot
 
 struct Step {
 	u64 draw, side, watch;
-	u64 firstEntry, endEntry, firstPayoff, endPayoff;
+	u64 firstOp, firstPayoff, endOp; // its payoffs are the last of its ops
 	u64 record; // one more than the output that the spot goes to, or zero
 	u64 table;  // the word at which its table starts
 	double floor, discount;
 	u64 point;
+	u64 firstSlot; // always zero
 	double fill[kernel::fillStep::Params];
 };
 
-struct Clock {
-	double lower, upper;
-	u64 lastStep;
-};
-
-struct Payoff {
-	u64 formula, word, output, noSquares; // the word is its clock, or its ledger's total
-	double terms[kernel::payAtExpiry::Params];
-};
-
-struct Entry {
-	u64 kind, word; // the word is the ledger's total, and the next two are its flag and its memory
-	double params[kernel::settle::Params];
+// The watchers come first, and then the ops of each step.
+struct Op {
+	u64 kernel, operands; // the word at which those start
+	u64 endStep;          // the first step that it does not follow
+	u64 output, noSquares;
 };
 
 struct Knot {

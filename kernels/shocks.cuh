@@ -32,7 +32,7 @@ template <class Model> DEVICE void drawShocks(u64 seed, u64 mirror, u64 chunkSta
 	}
 	shocks[SpotShock] = applyTo<kernel::normal>(uniforms[0]);
 	shocks[VolShock] = applyTo<kernel::normal>(uniforms[1]);
-	const bool extreme = reads<Model, ExtremeShock> || step.watch == Bridge || step.endEntry > step.firstEntry;
+	const bool extreme = reads<Model, ExtremeShock> || step.watch == Bridge || step.firstPayoff > step.firstOp;
 	shocks[ExtremeShock] = extreme ? applyTo<kernel::exponential>(uniforms[2]) : 0;
 	shocks[RateShock] = applyTo<kernel::normal>(uniforms[3]);
 	if (motions.knots == 0) return;

@@ -20,8 +20,8 @@ func survival(p *param.Payoff, seen extremes) float64 {
 
 // paySmoothly has the share that is hit from ramps of its own, so that sumSmoothPlain can give a knock-in's bits too.
 //
-//lockstep:kernel
-func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64) float64 {
+//lockstep:op
+func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64) (payment float64) {
 	upper, lower := ramps(p)
 	above, below := unitClamp(fma(p.Slope, seen.high, 1-upper)), unitClamp(fma(-p.Slope, seen.low, 1-lower))
 	hit, unhit := fma(-above, below, above+below), survival(p, seen)
@@ -31,9 +31,16 @@ func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64)
 
 // paySmoothlyAtHit is a smooth rebate at expiry, and the interest that an earlier one earns. That jump is small.
 //
-//lockstep:kernel
-func paySmoothlyAtHit(p *param.Payoff, spot float64, seen extremes, deflator, discount float64) float64 {
+//lockstep:op
+func paySmoothlyAtHit(p *param.Payoff, spot float64, seen extremes, deflator, memory float64) (payment float64) {
 	unhit, atExpiry := float64(survival(p, seen)), float64(p.Discount*deflator)
-	cash := fma(-unhit, atExpiry, choose(discount > 0, discount, atExpiry))
+	cash := fma(-unhit, atExpiry, choose(memory > 0, memory, atExpiry))
 	return fma(unhit*p.OptionIfMissed*deflator, intrinsic(p, spot), cash*p.CashIfHit)
+}
+
+// paySmoothDigital pays cash if the spot itself is in the corridor.
+//
+//lockstep:op
+func paySmoothDigital(p *param.Payoff, spot, deflator float64) (payment float64) {
+	return paySmoothly(p, spot, extremes{spot, spot}, deflator)
 }

@@ -1,4 +1,4 @@
-// A chunk's sums, in the order of cpu/pay.go, added to totals that have the layout of internal/exactsum.
+// A chunk's sums, in the order of cpu/pay.go, added to totals that have the layout of internal/engine/exactsum.
 
 struct Sum {
 	u64 limbs[17];

@@ -2,7 +2,6 @@ package market
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -26,7 +25,7 @@ func (c *Curve) Interpolated(how Interpolation) (*Curve, error) {
 		return nil, err
 	}
 	if c == nil || len(c.pillars) == 0 {
-		return nil, errors.New("the curve has no pillars")
+		return nil, fault.BadInput("the curve has no pillars")
 	}
 	curve := c.interpolated(how)
 	return curve, curve.checkSwing()

@@ -2,7 +2,6 @@ package market
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -15,7 +14,7 @@ import (
 // that falls with time at equal forward moneyness. Between nearly equal expiries such a fall is taken for rounding.
 func CheckCalendar(smiles []Smile) error {
 	if len(smiles) == 0 || slices.ContainsFunc(smiles, func(s Smile) bool { return s.quotes == nil }) {
-		return errors.New("there are no vol quotes")
+		return fault.BadInput("there are no vol quotes")
 	}
 	order := make([]int, len(smiles))
 	for i := range order {

@@ -2,7 +2,6 @@ package market
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -72,7 +71,7 @@ func newCurve(pillars []Pillar, logDiscount func(Pillar) (float64, error)) (*Cur
 		return nil, err
 	}
 	if len(c.pillars) == 1 {
-		return nil, errors.New("a curve needs a maturity after the valuation date")
+		return nil, fault.BadInput("a curve needs a maturity after the valuation date")
 	}
 	slices.SortFunc(c.pillars, func(a, b logPillar) int { return cmp.Compare(a.time, b.time) })
 	return c, nil

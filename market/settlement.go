@@ -1,7 +1,6 @@
 package market
 
 import (
-	"errors"
 	"math"
 	"time"
 
@@ -31,7 +30,7 @@ const longestLag = 30
 // NewSettlement checks the rules.
 func NewSettlement(today time.Time, rules SettlementRules) (*Settlement, error) {
 	if today.IsZero() {
-		return nil, errors.New("a calendar needs a valuation date")
+		return nil, fault.BadInput("a calendar needs a valuation date")
 	}
 	if err := fault.Within("spot_lag", float64(rules.SpotLag), 0, longestLag); err != nil {
 		return nil, err

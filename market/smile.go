@@ -2,7 +2,6 @@ package market
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -50,7 +49,7 @@ func (s Smile) Strangles() []Strangle { return slices.Clone(s.strangles) }
 // SmileFromStrikes returns the smile of quotes at strikes, given in any order.
 func (m Market) SmileFromStrikes(expiry float64, volType VolType, quotes []Quote) (Smile, error) {
 	if len(quotes) == 0 {
-		return Smile{}, errors.New("a smile needs a quote")
+		return Smile{}, fault.BadInput("a smile needs a quote")
 	}
 	s := Smile{expiry: expiry, forward: m.Forward(expiry), floor: m.Floor(expiry), volType: volType, quotes: slices.Clone(quotes)}
 	given := map[float64]bool{}

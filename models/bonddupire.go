@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -30,7 +29,7 @@ type BondDupire struct {
 // Check implements [Model].
 func (b *BondDupire) Check(m market.Market) error {
 	if b == nil || len(b.Cashflows) == 0 || len(b.Alphas) != len(b.Cashflows) {
-		return errors.New("the bond needs cashflows, and an alpha for each")
+		return fault.BadInput("the bond needs cashflows, and an alpha for each")
 	}
 	last := 0.0
 	for i, flow := range b.Cashflows {

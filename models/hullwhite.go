@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -33,7 +32,7 @@ func ConstantHullWhite(meanReversion, sigma float64) *HullWhite {
 // Check implements [Model].
 func (h *HullWhite) Check(market.Market) error {
 	if h == nil || len(h.Sigma) == 0 {
-		return errors.New("a Hull-White model needs a sigma")
+		return fault.BadInput("a Hull-White model needs a sigma")
 	}
 	last := 0.0
 	for i, p := range h.Sigma {

@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -53,7 +52,7 @@ func (s SLV) Check(m market.Market) error {
 // Process implements [Model].
 func (s SLV) Process(m market.Market, _ float64) (program.Process, error) {
 	if fault.IsNil(s.Base) {
-		return nil, errors.New("the model has no base")
+		return nil, fault.BadInput("the model has no base")
 	}
 	factor, err := s.Base.Factor(s.Mixing)
 	return leveragedProcess{market: m, leverage: s.Leverage, factor: factor}, err

@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"errors"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -27,7 +26,7 @@ type RateSABRNode struct {
 // Check implements [Model].
 func (r *RateSABR) Check(market.Market) error {
 	if r == nil || len(r.Nodes) == 0 {
-		return errors.New("SABR for rates needs a node")
+		return fault.BadInput("SABR for rates needs a node")
 	}
 	for _, n := range r.Nodes {
 		if err := cmp.Or(fault.Time("expiry", n.Expiry), fault.Time("tenor", n.Tenor), r.at(n).checkParameters()); err != nil {

@@ -2,7 +2,6 @@ package models
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -32,7 +31,7 @@ func (s *TimeDependentSABR) constant(p SABRPiece) SABR {
 
 func (s *TimeDependentSABR) checkParameters() error {
 	if s == nil || len(s.Pieces) == 0 {
-		return errors.New("time-dependent SABR needs a piece")
+		return fault.BadInput("time-dependent SABR needs a piece")
 	}
 	last := 0.0
 	for i, p := range s.Pieces {

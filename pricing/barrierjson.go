@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 type barrierJSON struct {
@@ -29,11 +30,12 @@ func pointerIf[T any](given bool, value T) *T {
 // MarshalJSON writes the levels as lower and upper, and what each method has set as observed, observed_at, window,
 // until, hit_at and not_hit.
 func (b Barrier) MarshalJSON() ([]byte, error) {
+	t := b.terms
 	return json.Marshal(barrierJSON{
-		Lower: pointerIf(b.hasLower, b.lower), Upper: pointerIf(b.hasUpper, b.upper),
-		PerYear: pointerIf(b.monitoring == periodic, b.perYear), Times: pointerIf(b.monitoring == listed, append([]float64{}, b.times...)),
-		Window: pointerIf(b.hasStart(), [2]float64{b.start, b.end}), Until: pointerIf(b.openStart, b.end),
-		HitAt: pointerIf(b.told && b.hitAt != never, b.hitAt), NotHit: b.told && b.hitAt == never,
+		Lower: pointerIf(t.HasLower, t.Lower), Upper: pointerIf(t.HasUpper, t.Upper),
+		PerYear: pointerIf(t.Monitoring == trade.Periodic, t.PerYear), Times: pointerIf(t.Monitoring == trade.Listed, append([]float64{}, t.Times...)),
+		Window: pointerIf(t.HasStart(), [2]float64{t.Start, t.End}), Until: pointerIf(t.OpenStart, t.End),
+		HitAt: pointerIf(t.HitStated && t.HitTime != trade.Never, t.HitTime), NotHit: t.HitStated && t.HitTime == trade.Never,
 	})
 }
 
@@ -57,12 +59,12 @@ func (b *Barrier) UnmarshalJSON(data []byte) error {
 	case given.Window != nil && len(given.Window) != 2:
 		return fault.In("barrier", "needs two times in its window, and has %d", len(given.Window))
 	}
-	var read Barrier
-	if read.hasLower = given.Lower != nil; read.hasLower {
-		read.lower = *given.Lower
+	var read trade.Barrier
+	if read.HasLower = given.Lower != nil; read.HasLower {
+		read.Lower = *given.Lower
 	}
-	if read.hasUpper = given.Upper != nil; read.hasUpper {
-		read.upper = *given.Upper
+	if read.HasUpper = given.Upper != nil; read.HasUpper {
+		read.Upper = *given.Upper
 	}
 	if given.PerYear != nil {
 		read = read.Observed(*given.PerYear)
@@ -79,6 +81,6 @@ func (b *Barrier) UnmarshalJSON(data []byte) error {
 	} else if given.NotHit {
 		read = read.NotHit()
 	}
-	*b = read
+	b.terms = read
 	return nil
 }

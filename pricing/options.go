@@ -1,26 +1,14 @@
 package pricing
 
 import (
-	"cmp"
-
-	"github.com/lockstep-mc/lockstep/internal/base/fault"
-	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
-	"github.com/lockstep-mc/lockstep/kernels"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // DefaultPaths is the number of paths when [Options] gives none.
-const DefaultPaths = 1 << 18
+const DefaultPaths = valuation.DefaultPaths
 
 // DefaultMostPaths takes its place where there is a target.
-const DefaultMostPaths = 1 << 26
-
-const (
-	mostPerYear = 1_000_000
-	// fewestBlockPaths is four blocks. All 32 have paths from 8192.
-	fewestBlockPaths = 4 * program.Chunk
-	mostSobolPaths   = program.Blocks << 32
-)
+const DefaultMostPaths = valuation.DefaultMostPaths
 
 // Sampler is a source of paths.
 type Sampler int
@@ -51,78 +39,12 @@ type Options struct {
 }
 
 // Check reports what makes the options unusable.
-func (o Options) Check() error {
-	most := int64(program.MostPaths)
-	if o.Sampler == Sobol {
-		most = mostSobolPaths
-	}
-	if paths := o.paths(); paths < 2 || paths > most {
-		return fault.In("paths", "must be from 2 to %d, not %d", most, paths)
-	}
-	if o.StepsPerYear < 0 || o.StepsPerYear > mostPerYear {
-		return fault.In("steps_per_year", "must be from 1 to %d, not %d", mostPerYear, o.StepsPerYear)
-	}
-	if o.Antithetic && o.Sampler == Sobol {
-		return fault.In("antithetic", "does not apply to sobol, whose points are balanced already")
-	}
-	err := cmp.Or(fault.Within("sampler", float64(o.Sampler), 0, float64(Sobol)),
-		fault.Within("target_stderr", o.TargetError, 0, 1e300), fault.Within("target_stderr", o.TargetShare, 0, 1))
-	if o.Controls && o.paths() < program.Blocks*program.Chunk {
-		return fault.In("paths", "must be at least %d for control variates", program.Blocks*program.Chunk)
-	}
-	if o.needsBlocks() {
-		err = cmp.Or(err, o.checkBlocks("sobol or antithetic paths"))
-	}
-	return err
-}
+func (o Options) Check() error { return o.inner().Check() }
 
-// needsBlocks reports whether a price's own error must come from blocks of paths.
-func (o Options) needsBlocks() bool { return o.Sampler == Sobol || o.Antithetic || o.Controls }
-
-func (o Options) checkBlocks(purpose string) error {
-	if o.paths() < fewestBlockPaths {
-		return fault.In("paths", "must be at least %d for %s, whose errors come from blocks of paths", fewestBlockPaths, purpose)
+func (o Options) inner() valuation.Options {
+	return valuation.Options{
+		Paths: o.Paths, Seed: o.Seed, StepsPerYear: o.StepsPerYear, Progress: o.Progress,
+		Sampler: valuation.Sampler(o.Sampler), Antithetic: o.Antithetic, Controls: o.Controls,
+		TargetError: o.TargetError, TargetShare: o.TargetShare,
 	}
-	return nil
-}
-
-func (o Options) hasTarget() bool { return o.TargetError > 0 || o.TargetShare > 0 }
-
-func (o Options) paths() int64 {
-	if o.hasTarget() {
-		return cmp.Or(o.Paths, DefaultMostPaths)
-	}
-	return cmp.Or(o.Paths, DefaultPaths)
-}
-
-func (o Options) grid(p program.Process) timegrid.Grid {
-	return timegrid.Grid{PerYear: o.StepsPerYear, LongestStep: p.LongestStep()}
-}
-
-// checkDiscounting refuses a payment whose discount factor is so dispersed that its mean lies in paths that the run
-// would never draw. The price would be too low, and its standard error would not show it.
-func checkDiscounting(p program.Process, payment float64, paths int64) error {
-	rates, stochastic := p.(program.Discounting)
-	if !stochastic {
-		return nil
-	}
-	if variance := rates.LogDiscountVariance(payment); variance != 0 && !(variance <= 0.4*kernels.Log(max(float64(paths), DefaultPaths))) {
-		return fault.In("sigma", "by %.4g years the logarithm of the discount factor has a variance of %.3g, which is too heavy a tail to simulate; "+
-			"lower sigma, raise mean_reversion, or use a formula", payment, variance)
-	}
-	return nil
-}
-
-// progress reports the share of some work that is done. Nil reports nothing.
-type progress func(share float64)
-
-func (p progress) report(share float64) {
-	if p != nil {
-		p(share)
-	}
-}
-
-// part returns the progress of the work between two shares.
-func (p progress) part(from, to float64) progress {
-	return func(share float64) { p.report(min(to, from+float64(share*(to-from)))) }
 }

@@ -1,18 +1,11 @@
-// Package pricing prices books of trades by simulation. [Price] gives the prices of one book, and a [Pricer] keeps a
-// book on several underlyings, with its Greeks, scenarios and totals. [Formula], [PDE] and [VannaVolga] give second opinions.
-//
-// A trade's simulated numbers depend on the trade, the market, the model and the [Options], to the last bit. They do not depend
-// on the simulator, on its threads, or on the other trades, though trades share their paths wherever they can.
 package pricing
 
 import (
-	"cmp"
 	"context"
-	"errors"
 
-	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/fits"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/face"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -28,6 +21,10 @@ type Book struct {
 	Trades []Trade
 }
 
+func (b Book) inner() valuation.Book {
+	return valuation.Book{Market: b.Market, Model: b.Model, Trades: face.Each(b.Trades, Trade.inner)}
+}
+
 // Result is a trade's price, or why it has none.
 type Result struct {
 	ID     string
@@ -40,55 +37,47 @@ type Result struct {
 	GridError float64 // an estimate of the error of a PDE's grid
 	Note      string  // what is approximate or doubtful in the price, if anything is
 
-	doubts doubts
+	doubts valuation.Doubts
+}
+
+// Warning is a doubt about a trade that has a price. Those about a model are the Notices of its fit.
+type Warning struct {
+	Code    string // which never changes; docs/warnings.md lists them
+	Message string
+}
+
+// Warnings lists the doubts about the price, its Note among them.
+func (r Result) Warnings() []Warning {
+	return face.Warnings[Warning](valuation.Result{Note: r.Note, Doubts: r.doubts}.Warnings())
+}
+
+func resultsOf(results []valuation.Result, err error) ([]Result, error) {
+	return face.Each(results, func(r valuation.Result) Result {
+		return Result{r.ID, r.Price, r.StdErr, r.Paths, r.Err, r.GridError, r.Note, r.Doubts}
+	}), err
 }
 
 // Price returns a result for each trade, in the book's order. A bad trade has the error in its own result;
 // the error returned is for the whole run, and is the context's if that ended it.
 func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) ([]Result, error) {
-	model, err := checkRun(simulator, book.Market, book.Model, o)
-	if err := cmp.Or(fault.Context(ctx), err); err != nil {
-		return nil, err
-	}
-	e, today := engine{simulator: simulator, Options: o, byBlock: o.needsBlocks()}, newWorld(book.Market, model)
-	tasks, contracts, results := make([]*task, len(book.Trades)), make([]contract, len(book.Trades)), make([]Result, len(book.Trades))
-	for i, trade := range book.Trades {
-		var standing *contract
-		if contracts[i], err = trade.contract(); err == nil {
-			standing, results[i].doubts.history, err = contracts[i].standing(book.Market)
-		}
-		if tasks[i] = e.newTask(standing, trade.Notional, today); err != nil {
-			tasks[i].contract, tasks[i].err = nil, err
-		}
-	}
-	if err := e.runToTarget(ctx, tasks, o.Progress); err != nil {
-		return nil, err
-	}
-	reach := fits.ReachOf(model)
-	for i, t := range tasks {
-		found := doubts{history: results[i].doubts.history, heavyTail: heavyTail(t.forwards)}
-		results[i] = Result{
-			ID: book.Trades[i].ID, Price: t.value, StdErr: t.stdErr, Paths: t.pathsRun, Err: t.err,
-			doubts: o.doubtsOf(found, &contracts[i], t.notional, book.Market, reach, t.estimate),
-		}
-	}
-	return results, nil
+	return resultsOf(valuation.Price(ctx, simulator, book.inner(), o.inner()))
 }
 
-// checkRun returns the model that is to be used.
-func checkRun(simulator sim.Simulator, m market.Market, model models.Model, o Options) (models.Model, error) {
-	if fault.IsNil(simulator) || fault.IsNil(model) {
-		return nil, errors.New("a simulator and a model are needed")
-	}
-	model, err := checkModel(m, model)
-	return model, cmp.Or(o.Check(), err)
+// Estimate is a simulated number, or why there is none.
+type Estimate struct {
+	Value, StdErr float64
+	Err           error
 }
 
-// checkModel also takes off any type of the caller's own that embeds the model, since that would hide its kind.
-func checkModel(m market.Market, model models.Model) (models.Model, error) {
-	inner := fits.Unwrap(model)
-	if fault.IsNil(inner) {
-		return nil, errors.New("a model is needed")
-	}
-	return inner, cmp.Or(inner.Check(m), fits.CheckWrapper(model, m))
+// EachPath calls visit with the spot at each of the rising times, path after path, for a payoff of the caller's own.
+// The slice is valid only during the call.
+func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, visit func(spots []float64)) error {
+	return valuation.EachPath(ctx, simulator, m, model, times, o.inner(), visit)
+}
+
+// Mean returns the mean of a payoff of the caller's own over the paths of [EachPath], with the standard error that
+// suits the sampler. The payoff does its own discounting.
+func Mean(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, payoff func(spots []float64) float64) (Estimate, error) {
+	mean, err := valuation.Mean(ctx, simulator, m, model, times, o.inner(), payoff)
+	return Estimate(mean), err
 }

@@ -1,17 +1,10 @@
 package pricing
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"maps"
-	"slices"
-	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/base/fault"
-	"github.com/lockstep-mc/lockstep/internal/fits"
-	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/face"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -39,221 +32,68 @@ type Position struct {
 	Labels     map[string]string // to total by
 }
 
+// AllVols asks [Vols] to move the whole surface.
+const AllVols = -1
+
+// Vols moves the quotes behind a calibrated model.
+type Vols struct {
+	// Typical is the lowest at-the-money vol. Vega moves all vols by a twentieth of it, volga by an eighth, and one
+	// quote moves by a hundredth.
+	Typical float64
+	Quotes  []string // the names of those that can be moved alone
+	// Refit calibrates the model again, with the shift added to the quote at that place, or to every vol for [AllVols].
+	// It must be safe for concurrent use.
+	Refit func(ctx context.Context, simulator sim.Simulator, quote int, shift float64) (models.Model, error)
+}
+
 // Pricer keeps a book and what it has worked out about it. Make one with [NewPricer]. A figure is simulated once, and again only after its
 // position or its underlying has been replaced; the bits are the same either way.
 // It is safe for concurrent use, and [Pricer.Value] sees the book as it stood when it was called.
-type Pricer struct {
-	simulator sim.Simulator
-	options   Options
-
-	mutex       sync.Mutex
-	underlyings map[string]*underlying
-	positions   []*position // with nil for some that were removed
-	places      map[string]int
-}
-
-// underlying is never changed, so its address says which figures are current.
-type underlying struct {
-	Underlying
-	refits *refits
-	reach  fits.Reach
-}
-
-type position struct {
-	id, underlying string
-	labels         map[string]string
-	notional       float64
-	contract       *contract
-	err            error
-	memo           memo
-}
+type Pricer struct{ book valuation.Pricer }
 
 // NewPricer returns one with an empty book.
 func NewPricer(simulator sim.Simulator, o Options) (*Pricer, error) {
-	if fault.IsNil(simulator) {
-		return nil, errors.New("a simulator is needed")
-	}
-	if err := o.Check(); err != nil {
+	p := new(Pricer)
+	if err := p.book.Init(simulator, o.inner()); err != nil {
 		return nil, err
 	}
-	return &Pricer{simulator: simulator, options: o, underlyings: map[string]*underlying{}, places: map[string]int{}}, nil
+	return p, nil
 }
 
-func (p *Pricer) check() error {
-	if p == nil || p.simulator == nil {
-		return errors.New("the pricer was not made by NewPricer")
+func (p *Pricer) inner() *valuation.Pricer {
+	if p == nil {
+		return nil
 	}
-	return nil
+	return &p.book
 }
 
 // SetUnderlying adds one, or replaces the one of that name. The figures of the others are kept.
 func (p *Pricer) SetUnderlying(u Underlying) error {
-	if err := p.check(); err != nil {
-		return err
-	}
-	var err error
-	u.Model, err = checkRun(p.simulator, u.Market, u.Model, p.options)
-	err = cmp.Or(err, fault.Within("conversion", u.Conversion, 0, 1e30), u.checkCurrencies())
-	if u.Vols != nil {
-		if err = cmp.Or(err, fault.Positive("typical", u.Vols.Typical)); u.Vols.Refit == nil {
-			err = errors.New("the vols need a function to refit the model")
-		}
-	}
-	if err != nil {
-		return err
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	p.underlyings[u.Name] = &underlying{u, newRefits(u), fits.ReachOf(u.Model)}
-	return nil
+	return p.inner().SetUnderlying(valuation.Underlying{
+		Name: u.Name, Market: u.Market, Model: u.Model, Vols: (*valuation.Vols)(u.Vols),
+		Conversion: u.Conversion, Base: u.Base, Currency: u.Currency,
+	})
 }
 
 // SetMarket gives an underlying a new spot or new curves under the same model, as a Greek or a scenario does.
 // Nothing is calibrated again, not even for vega.
-func (p *Pricer) SetMarket(name string, m market.Market) error {
-	if err := p.check(); err != nil {
-		return err
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	old := p.underlyings[name]
-	if old == nil {
-		return errNoUnderlying(name)
-	}
-	if err := old.Model.Check(m); err != nil || old.Market == m {
-		return err
-	}
-	moved := *old
-	if moved.Market = m; moved.Vols == nil {
-		moved.refits = newRefits(moved.Underlying)
-	}
-	p.underlyings[name] = &moved
-	return nil
-}
-
-func errNoUnderlying(name string) error {
-	return fault.In("underlying", "there is none named %q", name)
-}
+func (p *Pricer) SetMarket(name string, m market.Market) error { return p.inner().SetMarket(name, m) }
 
 // Put adds positions, or replaces those with the same IDs. A bad one has the error in its own [Valuation].
 func (p *Pricer) Put(positions ...Position) {
-	if p.check() != nil { // which Value reports
-		return
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	for _, given := range positions {
-		c, err := given.contract()
-		held := &position{id: given.ID, underlying: given.Underlying, labels: maps.Clone(given.Labels), notional: given.Notional, contract: &c, err: err}
-		if place, known := p.places[given.ID]; known {
-			p.positions[place] = held
-		} else {
-			p.places[given.ID], p.positions = len(p.positions), append(p.positions, held)
-		}
-	}
+	p.inner().Put(face.Each(positions, func(held Position) valuation.Position {
+		return valuation.Position{Trade: held.inner(), Underlying: held.Underlying, Labels: held.Labels}
+	})...)
 }
 
 // Remove drops the positions with these IDs, if it has them.
-func (p *Pricer) Remove(ids ...string) {
-	if p.check() != nil {
-		return
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	for _, id := range ids {
-		if place, known := p.places[id]; known {
-			p.positions[place] = nil
-			delete(p.places, id)
-		}
-	}
-	if len(p.positions) > 2*len(p.places) {
-		p.positions = slices.DeleteFunc(p.positions, func(held *position) bool { return held == nil })
-		for place, held := range p.positions {
-			p.places[held.id] = place
-		}
-	}
-}
+func (p *Pricer) Remove(ids ...string) { p.inner().Remove(ids...) }
 
 // Value returns the figures of the whole book. The error is for the whole run, and is the context's if that ended it.
 func (p *Pricer) Value(ctx context.Context, r Request) (*Report, error) {
-	return p.value(ctx, r, nil)
-}
-
-func (p *Pricer) value(ctx context.Context, r Request, d *draft) (*Report, error) {
-	if err := cmp.Or(p.check(), fault.Context(ctx)); err != nil {
-		return nil, err
-	}
-	book, err := p.snapshot(r)
+	report, err := p.inner().Value(ctx, r.inner())
 	if err != nil {
 		return nil, err
 	}
-	e, shown := engine{p.simulator, p.options, p.options.needsBlocks() || r.needsBlocks(), d}, r.Progress
-	if shown == nil {
-		shown = p.options.Progress
-	}
-	withTotals := r.wantsTotals() && d == nil
-	if err := e.value(ctx, book, withTotals, shown); err != nil {
-		return nil, err
-	}
-	report := &Report{Trades: make([]Valuation, len(book))}
-	for i, v := range book {
-		if v.estimates[0].err == nil {
-			v.doubts = e.doubtsOf(v.doubts, v.contract, v.notional, v.on.Market, v.on.reach, v.estimates[0])
-			v.doubts.noQuotes = r.VegaByQuote && (v.on.Vols == nil || len(v.on.Vols.Quotes) == 0)
-		}
-		report.Trades[i] = v.valuation()
-	}
-	if withTotals {
-		report.Totals = totalsOf(book, r.TotalsBy)
-	}
-	return report, nil
-}
-
-func (p *Pricer) snapshot(r Request) ([]*valued, error) {
-	if err := r.Check(p.options); err != nil {
-		return nil, err
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	for _, s := range r.Scenarios {
-		for name := range s.Shocks {
-			if name != "" && p.underlyings[name] == nil {
-				return nil, fmt.Errorf("scenario %q: %w", s.Name, errNoUnderlying(name))
-			}
-		}
-	}
-	var pairs []currency.Pair
-	for _, u := range p.underlyings {
-		pairs = append(pairs, u.pair())
-	}
-	measures, conversions := map[*underlying][]measure{}, map[*underlying]*currency.Conversion{}
-	for _, name := range slices.Sorted(maps.Keys(p.underlyings)) {
-		u, conversion, err := p.underlyings[name], currency.Conversion{}, error(nil)
-		if r.wantsTotals() {
-			conversion, err = conversionOf(u.Underlying, pairs, r)
-		}
-		if err != nil {
-			return nil, err
-		}
-		measures[u], conversions[u] = r.convertedBy(conversion).measures(u), &conversion
-	}
-	book, all := make([]*valued, 0, len(p.places)), make([]valued, len(p.positions))
-	for i, held := range p.positions {
-		if held == nil {
-			continue
-		}
-		v := &all[i]
-		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
-		err := held.err
-		if v.measures, v.conversion = measures[v.on], conversions[v.on]; v.on == nil {
-			err = cmp.Or(err, errNoUnderlying(held.underlying))
-		} else if err == nil {
-			v.standing, v.doubts.history, err = held.contract.standing(v.on.Market)
-		}
-		if err != nil {
-			v.measures, v.estimates = []measure{{}}, []estimate{{err: err}}
-		}
-		book = append(book, v)
-	}
-	return book, nil
+	return &Report{face.Each(report.Trades, valuationOf), face.Each(report.Totals, totalOf)}, nil
 }

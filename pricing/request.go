@@ -1,11 +1,8 @@
 package pricing
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
-
-	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/face"
 )
 
 // Request says what to give besides the prices. The zero value asks for nothing more.
@@ -22,10 +19,55 @@ type Request struct {
 	Currency string
 }
 
+// Check reports what makes the request unusable with some options.
+func (r Request) Check(o Options) error { return r.inner().Check(o.inner()) }
+
+func (r Request) inner() valuation.Request {
+	return valuation.Request{
+		Greeks: face.Greeks(r.Greeks), VegaByQuote: r.VegaByQuote, Scenarios: face.Each(r.Scenarios, Scenario.inner),
+		Totals: r.Totals, TotalsBy: r.TotalsBy, Progress: r.Progress, Currency: r.Currency,
+	}
+}
+
+// Greek is a derivative of the price, per unit of what moves: a vol or a rate of 1.0 is 100%, and time is in years.
+// docs/risk.md says what is held fixed.
+type Greek int
+
+// The Greeks.
+const (
+	Delta Greek = iota
+	Gamma
+	Vega
+	Vanna
+	Volga
+	RhoDomestic
+	RhoForeign
+	Theta
+	// ThetaByDate holds the vol of each date, where Theta holds that of each tenor. So it has the decay of an event
+	// that is tonight. It is not among [AllGreeks].
+	ThetaByDate
+)
+
+// AllGreeks lists the usual ones.
+func AllGreeks() []Greek {
+	return []Greek{Delta, Gamma, Vega, Vanna, Volga, RhoDomestic, RhoForeign, Theta}
+}
+
+// String is the name that the command prints.
+func (g Greek) String() string { return valuation.Greek(g).String() }
+
 // Scenario is an instant change to the markets.
 type Scenario struct {
 	Name   string
 	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
+}
+
+func (s Scenario) inner() valuation.Scenario {
+	shocks := make(map[string]valuation.Shock, len(s.Shocks))
+	for name, shock := range s.Shocks {
+		shocks[name] = valuation.Shock(shock)
+	}
+	return valuation.Scenario{Name: s.Name, Shocks: shocks}
 }
 
 // Shock moves one underlying.
@@ -36,100 +78,4 @@ type Shock struct {
 }
 
 // Check reports what makes the shock unusable on any market.
-func (s Shock) Check() error {
-	if s.Spot <= -1 {
-		return fault.In("spot", "a fall of %.6g%% leaves nothing", -100*s.Spot)
-	}
-	return cmp.Or(fault.Within("spot", s.Spot, -1, 1000), fault.Finite("vol", s.Vol),
-		fault.Within("domestic", s.Domestic, -0.5, 0.5), fault.Within("foreign", s.Foreign, -0.5, 0.5))
-}
-
-func (s Scenario) on(underlying string) Shock {
-	if shock, own := s.Shocks[underlying]; own {
-		return shock
-	}
-	return s.Shocks[""]
-}
-
-func (r Request) wantsTotals() bool { return r.Totals || len(r.TotalsBy) > 0 }
-
-func (r Request) needsBlocks() bool {
-	return r.wantsTotals() || len(r.Greeks) > 0 || r.VegaByQuote || len(r.Scenarios) > 0
-}
-
-// Check reports what makes the request unusable with some options.
-func (r Request) Check(o Options) error {
-	if i := slices.IndexFunc(r.Greeks, func(g Greek) bool { return !g.exists() }); i >= 0 {
-		return fault.In("greeks", "there is no %v", r.Greeks[i])
-	}
-	for _, s := range r.Scenarios {
-		for _, shock := range s.Shocks {
-			if err := shock.Check(); err != nil {
-				return fmt.Errorf("scenario %q: %w", s.Name, err)
-			}
-		}
-	}
-	if r.needsBlocks() {
-		return o.checkBlocks("Greeks, scenarios or totals")
-	}
-	return nil
-}
-
-// measures lists the figures that apply to an underlying, the price first.
-func (r Request) measures(u *underlying) []measure {
-	all := []measure{{kind: priceMeasure}}
-	for _, g := range r.Greeks {
-		if hasSpot(u.Model) || !g.movesSpot() {
-			all = append(all, measure{kind: greekMeasure, index: int(g)})
-		}
-	}
-	for i := 0; r.VegaByQuote && u.refits != nil && i < len(u.refits.Quotes); i++ {
-		all = append(all, measure{kind: quoteMeasure, index: i})
-	}
-	for _, s := range r.Scenarios {
-		all = append(all, measure{kind: scenarioMeasure, shock: s.on(u.Name)})
-	}
-	return all
-}
-
-// Figures are those of a trade, or of a total.
-type Figures struct {
-	Price Estimate // if a trade's has an error, it has no other figures
-	// Greeks leaves out those of the spot where there is none, or in a total of several underlyings.
-	Greeks        map[Greek]Estimate
-	VegaByQuote   []Estimate // none in a total of several underlyings
-	ProfitAndLoss []Estimate // by scenario
-}
-
-func figuresOf(measures []measure, estimates []estimate) Figures {
-	f := Figures{Price: estimates[0].public()}
-	for i := 1; i < len(estimates); i++ {
-		switch e := estimates[i].public(); measures[i].kind {
-		case greekMeasure:
-			if f.Greeks == nil {
-				f.Greeks = map[Greek]Estimate{}
-			}
-			f.Greeks[Greek(measures[i].index)] = e
-		case quoteMeasure:
-			f.VegaByQuote = append(f.VegaByQuote, e)
-		default:
-			f.ProfitAndLoss = append(f.ProfitAndLoss, e)
-		}
-	}
-	return f
-}
-
-// Valuation is one position's figures, in its underlying's domestic currency.
-type Valuation struct {
-	ID, Underlying string
-	Figures
-	Paths    int64 // zero if the price is certain
-	Expired  bool  // its last payment is past
-	Warnings []Warning
-}
-
-// Report is the answer to a [Request].
-type Report struct {
-	Trades []Valuation // in the order in which they were first put
-	Totals []Total
-}
+func (s Shock) Check() error { return valuation.Shock(s).Check() }

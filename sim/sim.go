@@ -10,7 +10,7 @@ import (
 // Simulator runs paths. Every implementation gives the same bits, and is safe for concurrent use.
 //
 // Get one from package cpu or gpu and hand it to package pricing. Only Name is meant for other programs: the other methods
-// speak in Lockstep's internal types, and more may be added.
+// speak in Lockstep's internal types, and more may be added. To stand between Lockstep and a simulator, use [Wrap].
 type Simulator interface {
 	// Name is the backend, such as "avx512".
 	Name() string

@@ -9,35 +9,32 @@ import (
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/spec"
 )
 
 func main() {
-	if err := run(context.Background()); err != nil {
+	if err := printMisses(context.Background()); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context) error {
+func printMisses(ctx context.Context) error {
 	simulator, err := cpu.New(cpu.Options{})
 	if err != nil {
 		return err
 	}
-	j, err := job.Load("examples/long-dated/hybrid.yaml", "")
+	paths := []spec.Setting{{Key: "paths", Value: "2097152"}}
+	r, _, err := run.Open("examples/long-dated/hybrid.yaml", spec.Overrides{Purpose: spec.Calibration, Settings: paths})
 	if err != nil {
 		return err
 	}
-	uncorrected := j.Model.(*calibrate.LocalVolFit).Vol // which the job holds until the particles have run
-	if err := j.PrepareCalibration(); err != nil {
+	u, err := r.ForCalibration("")
+	if err != nil {
 		return err
 	}
-	if err := j.Finish(ctx, simulator); err != nil {
-		return err
-	}
-	j.Options.Paths = 1 << 21
-	fit := j.Model.(*calibrate.HybridFit)
 	for _, name := range []string{"With the correction", "Without it"} {
-		c, err := j.Calibration(ctx, simulator, true)
+		c, err := r.Calibrate(ctx, simulator, u, true)
 		if err != nil {
 			return err
 		}
@@ -50,7 +47,7 @@ func run(ctx context.Context) error {
 			fmt.Printf(" %.1f |", 1e4*worst)
 		}
 		fmt.Println()
-		fit.Leverage = uncorrected
+		u.Fit.Model.(*calibrate.HybridFit).Leverage = u.Fit.LocalVol
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 	"regexp"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/job"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
 
@@ -40,12 +40,9 @@ func price(model string) []pricing.Result {
 	path := filepath.Join(folder, "job.yaml")
 	must(0, os.WriteFile(path, regexp.MustCompile(`(?m)^model:.*`).ReplaceAll(must(os.ReadFile(path)), []byte("model: "+model)), 0o600))
 
-	ctx, simulator, j := context.Background(), must(cpu.New(cpu.Options{})), must(job.Load(path, ""))
-	j.Options.Paths = *paths
-	must(0, j.Finish(ctx, simulator))
-	prices, _, err := must(j.Book("")).Price(ctx, simulator)
+	j := must(job.Load(path, job.Options{Simulation: map[string]string{"paths": fmt.Sprint(*paths)}}))
 	var results []pricing.Result
-	for _, t := range must(prices, err).Trades {
+	for _, t := range must(j.Run(context.Background(), must(cpu.New(cpu.Options{})))).Trades {
 		results = append(results, must(pricing.Result{ID: t.ID, Price: t.Price.Value, StdErr: t.Price.StdErr}, t.Price.Err))
 	}
 	return results

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-mc/lockstep/internal/job"
-	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // Asks are the flags that ask for more than prices.
@@ -35,45 +35,33 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this and --ladder replace the job's")
 }
 
-// Apply comes before the job reads its book.
-func (f *Asks) Apply(c *cobra.Command, j *job.Job) (err error) {
-	j.Asks.VegaByQuote, j.Asks.QuoteStyles = f.vegaByQuote, f.quoteStyles
+// AddTo lays them over a job.
+func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	if err := RefuseEmpty(c, "greeks", "totals", "shocks"); err != nil {
 		return err
 	}
-	if j.Asks.Greeks, err = ParseGreeks(f.greeks); err != nil {
-		return err
-	}
-	if f.totals != "" {
-		j.TotalBy(slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })...)
-	}
-	if len(f.ladders) > 0 || f.shocks != "" {
-		j.Asks.Scenarios = nil
-	}
+	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
+	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
 	for _, ladder := range f.ladders {
-		name, sizes, _ := strings.Cut(ladder, "=")
-		if err := j.AddLadder(strings.ToLower(name), SplitList(strings.ReplaceAll(sizes, " ", ""))); err != nil {
-			return fmt.Errorf("--ladder: %w", err)
-		}
+		shock, sizes, _ := strings.Cut(ladder, "=")
+		o.Ladders = append(o.Ladders, spec.Ladder{Shock: strings.ToLower(shock), Sizes: SplitList(strings.ReplaceAll(sizes, " ", ""))})
 	}
-	if f.shocks != "" {
-		return j.AddShocks(f.shocks)
-	}
-	return nil
+	o.Greeks, err = ParseGreeks(f.greeks)
+	return err
 }
 
 // ParseGreeks reads the list of --greeks.
-func ParseGreeks(list string) (greeks []pricing.Greek, err error) {
-	all := report.Greeks()
+func ParseGreeks(list string) (greeks []valuation.Greek, err error) {
+	all := valuation.EveryGreek()
 	for _, name := range SplitList(list) {
-		i := slices.IndexFunc(all, func(g pricing.Greek) bool { return g.String() == input.ColumnName(name) })
+		i := slices.IndexFunc(all, func(g valuation.Greek) bool { return g.String() == input.ColumnName(name) })
 		switch {
 		case name == Everything:
-			greeks = append(greeks, pricing.AllGreeks()...)
+			greeks = append(greeks, valuation.AllGreeks()...)
 		case name == "rho":
-			greeks = append(greeks, pricing.RhoDomestic, pricing.RhoForeign)
+			greeks = append(greeks, valuation.RhoDomestic, valuation.RhoForeign)
 		case i < 0:
-			return nil, fmt.Errorf("--greeks: %q is not one of %s", input.Excerpt(name), strings.ReplaceAll(strings.Trim(fmt.Sprint(all), "[]"), " ", ", "))
+			return nil, fmt.Errorf("--greeks: %q is not one of %s", fault.Excerpt(name), strings.ReplaceAll(strings.Trim(fmt.Sprint(all), "[]"), " ", ", "))
 		default:
 			greeks = append(greeks, all[i])
 		}

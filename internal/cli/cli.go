@@ -38,9 +38,3 @@ func RefuseEmpty(c *cobra.Command, names ...string) error {
 	}
 	return nil
 }
-
-// FlagError names the flag for a key of the simulation section.
-func FlagError(err error) error {
-	key, reason, _ := strings.Cut(err.Error(), ":")
-	return fmt.Errorf("--%s:%s", strings.ReplaceAll(key, "_", "-"), reason)
-}

@@ -1,12 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/spec"
 )
 
 // The help of the flags that replace a job's files.
@@ -29,15 +28,12 @@ func RegisterSampling(c *cobra.Command) {
 	c.Flags().Bool("control-variates", false, "use control variates where they lower the error")
 }
 
-// ApplySettings lays the flags that the command has over the job's simulation section.
-func ApplySettings(c *cobra.Command, j *job.Job) (err error) {
+// Settings returns the flags that the command has been given for keys of the job's simulation section.
+func Settings(c *cobra.Command) (settings []spec.Setting) {
 	for _, name := range []string{"paths", "seed", "sampler", "antithetic", "control-variates", "target-stderr"} {
 		if flag := c.Flags().Lookup(name); flag != nil && flag.Changed {
-			err = cmp.Or(err, j.Set(strings.ReplaceAll(name, "-", "_"), flag.Value.String()))
+			settings = append(settings, spec.Setting{Key: strings.ReplaceAll(name, "-", "_"), Value: flag.Value.String()})
 		}
 	}
-	if err := cmp.Or(err, j.Options.Check()); err != nil {
-		return FlagError(err)
-	}
-	return nil
+	return settings
 }

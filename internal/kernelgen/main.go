@@ -17,6 +17,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/cuda"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/goloop"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
+	"github.com/lockstep-mc/lockstep/internal/kernelgen/ops"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/x86"
 )
 
@@ -64,6 +65,13 @@ func generate(c compiler, directory string) (map[string]string, error) {
 		"gen_loops.go":    header + goloop.Print(p.Kernels),
 		"gen_strides.go":  header + goloop.PrintSpliced(p.Spliced),
 		"gen_kernels.cuh": header + cuda.Print(p.Kernels),
+	}
+	if slices.ContainsFunc(p.Kernels, func(k *ir.Kernel) bool { return k.IsOp }) {
+		layouts, err := ops.Go(p.Kernels)
+		if err != nil {
+			return nil, err
+		}
+		files["../internal/engine/program/gen_ops.go"], files["gen_ops.cuh"] = header+layouts, header+ops.CUDA(p.Kernels)
 	}
 	for _, isa := range []*x86.ISA{x86.AVX2, x86.AVX512} {
 		functions, err := c.functions(p.All(), isa)

@@ -79,8 +79,9 @@ func (f *jobFlags) printResults(c *cobra.Command, j flow.Job) error {
 	if err != nil {
 		return failure(err)
 	}
-	cli.Warn(c, results.Prices.Warnings)
-	return cli.Fail(cmp.Or(f.write(results.Prices, c.OutOrStdout()), results.Prices.Failure()))
+	cli.Warn(c, results.Warnings)
+	prices := report.Prices(*results)
+	return cli.Fail(cmp.Or(f.write(prices, c.OutOrStdout()), prices.Failure()))
 }
 
 type submitFlags struct {

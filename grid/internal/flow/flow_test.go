@@ -26,6 +26,7 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -60,7 +61,7 @@ func work(t testing.TB, c client.Client, s sim.Simulator) <-chan error {
 	return ended
 }
 
-func requireSameAsAlone(t testing.TB, o order.Order, got *shard.Results) {
+func requireSameAsAlone(t testing.TB, o order.Order, got *result.Prices) {
 	t.Helper()
 	j := load(o)
 	require.NoError(t, j.Job.Finish(t.Context(), host))

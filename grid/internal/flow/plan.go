@@ -12,7 +12,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
-	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/run"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -93,11 +93,11 @@ func (b *bundler) addLot(ctx context.Context, simulator sim.Simulator, j order.L
 		}
 	}
 	for i := j.Start.Underlyings * lot / b.lots; i < j.Start.Underlyings*(lot+1)/b.lots; i++ {
-		u, err := j.Book.WriteRecipe(ctx, simulator, i, b)
+		u, err := j.Run.WriteRecipe(ctx, simulator, i, b)
 		switch {
 		case b.err != nil:
 			return b.err
-		case errors.As(err, &job.Unusable{}):
+		case errors.As(err, &run.Unusable{}):
 			return final(badInput, err)
 		case err != nil:
 			return final(hopeless, err)

@@ -12,13 +12,14 @@ import (
 
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
 	"github.com/lockstep-mc/lockstep/internal/base/crew"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 )
 
 const fetchesAtOnce = 8
 
 // Results waits for the job, and merges its sums.
-func (j Job) Results(ctx context.Context) (*shard.Results, error) {
+func (j Job) Results(ctx context.Context) (*result.Prices, error) {
 	out, err := j.wait(ctx)
 	if err != nil {
 		return nil, err
@@ -37,7 +38,7 @@ func (j Job) Results(ctx context.Context) (*shard.Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	results.Prices.Backend = shard.JoinBackends(out.Backends)
+	results.Backend = shard.JoinBackends(out.Backends)
 	return results, nil
 }
 

@@ -12,7 +12,6 @@ import (
 	"go.temporal.io/sdk/worker"
 	"go.temporal.io/sdk/workflow"
 
-	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -81,13 +80,17 @@ func attended[In fmt.Stringer, Out any](w *Worker, do func(context.Context, sim.
 		defer w.busy.Unlock()
 		w.Say(fmt.Sprint("started ", in))
 		start := time.Now()
-		out, err := do(ctx, watched{w.Simulator, func(err error) {
+		// In a refit a simulator's error would otherwise become that of a figure.
+		watched := sim.Wrap(w.Simulator, func(inner context.Context, _ sim.Call, work func(context.Context) error) error {
+			err := work(inner)
 			if err != nil && ctx.Err() == nil {
-				err = fmt.Errorf("the backend failed: %w", err)
-				end(err)
-				w.stop(err)
+				failure := fmt.Errorf("the backend failed: %w", err)
+				end(failure)
+				w.stop(failure)
 			}
-		}}, in)
+			return err
+		})
+		out, err := do(ctx, watched, in)
 		if ctx.Err() != nil {
 			err = context.Cause(ctx)
 		}
@@ -98,28 +101,4 @@ func attended[In fmt.Stringer, Out any](w *Worker, do func(context.Context, sim.
 		}
 		return out, err
 	}
-}
-
-// watched tells of a simulator's errors, which in a refit would otherwise become those of a figure.
-type watched struct {
-	sim.Simulator
-	note func(error)
-}
-
-func (w watched) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
-	sums, err := w.Simulator.Sum(ctx, p, b)
-	w.note(err)
-	return sums, err
-}
-
-func (w watched) Sample(ctx context.Context, p *program.Program, b program.Batch) ([]float64, error) {
-	spots, err := w.Simulator.Sample(ctx, p, b)
-	w.note(err)
-	return spots, err
-}
-
-func (w watched) Steer(ctx context.Context, s *program.Swarm, b program.Batch) error {
-	err := w.Simulator.Steer(ctx, s, b)
-	w.note(err)
-	return err
 }

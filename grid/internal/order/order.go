@@ -11,9 +11,10 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/cli"
-	"github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // Order is all that a job's results depend on.
@@ -35,7 +36,7 @@ func NewFlags() *Flags {
 	f := new(Flags)
 	f.holder.Flags().StringVar(&f.model, "model", "", cli.ModelHelp)
 	f.holder.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
-	cli.RegisterPaths(&f.holder, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", pricing.DefaultPaths))
+	cli.RegisterPaths(&f.holder, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", valuation.DefaultPaths))
 	cli.RegisterSampling(&f.holder)
 	f.asks.Register(&f.holder)
 	return f
@@ -60,8 +61,7 @@ func (f *Flags) Given() (given []string) {
 
 // Loaded is a job that is ready to be planned.
 type Loaded struct {
-	Job   *job.Job
-	Book  *job.Book
+	Run   *run.Run
 	Start *recipe.Book
 }
 
@@ -71,27 +71,14 @@ func (o *Order) Load() (loaded Loaded, warnings []warning.Warning, err error) {
 	if err := cmp.Or(f.holder.ParseFlags(o.Flags), cli.RefuseEmpty(&f.holder, "model", "trades")); err != nil {
 		return loaded, nil, err
 	}
-	var j *job.Job
-	if o.Files == nil {
-		j, err = job.Load(o.Path, f.model)
-	} else {
-		j, err = job.LoadFrom(o.Files, o.Path, f.model)
-	}
-	if err != nil {
+	with := spec.Overrides{Model: f.model, Trades: f.trades, Settings: cli.Settings(&f.holder), Files: o.Files}
+	if err := f.asks.AddTo(&with, &f.holder); err != nil {
 		return loaded, nil, err
 	}
-	if err = f.asks.Apply(&f.holder, j); err == nil {
-		loaded.Book, err = j.Book(f.trades)
+	if loaded.Run, warnings, err = run.Open(o.Path, with); err != nil {
+		return loaded, warnings, err
 	}
-	if warnings = j.TakeWarnings(); err == nil {
-		err = cli.ApplySettings(&f.holder, j)
-	}
-	if err == nil {
-		err = j.SettleAsks()
-	}
-	if warnings = append(warnings, j.TakeWarnings()...); err == nil {
-		loaded.Start, err = loaded.Book.Recipe(warnings)
-	}
-	loaded.Job, o.Files = j, j.Files()
+	o.Files = loaded.Run.Spec.Files
+	loaded.Start, err = loaded.Run.Recipe()
 	return loaded, warnings, err
 }

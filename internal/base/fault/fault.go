@@ -12,13 +12,22 @@ import (
 // Field is an error in one named input. The names are those of the job file.
 type Field struct {
 	Name, Reason string
+	unsupported  bool
 }
 
 func (f *Field) Error() string { return f.Name + ": " + f.Reason }
 
+// Is gives the error its kind.
+func (f *Field) Is(kind error) bool {
+	if f.unsupported {
+		return kind == errors.ErrUnsupported
+	}
+	return kind == ErrBadInput
+}
+
 // In returns an error in the named field.
 func In(name, format string, args ...any) error {
-	return &Field{name, fmt.Sprintf(format, args...)}
+	return &Field{Name: name, Reason: fmt.Sprintf(format, args...)}
 }
 
 // Row is an error in one element of a list.
@@ -52,6 +61,18 @@ type NoFixing struct {
 func (n *NoFixing) Error() string {
 	return fmt.Sprintf("history: has no fixing for %.6g days ago", -365*n.Time)
 }
+
+// Is gives the error its kinds.
+func (*NoFixing) Is(kind error) bool { return kind == ErrMissingFixing || kind == ErrBadInput }
+
+// Under is an error in the mapping under a key.
+type Under struct {
+	Key string
+	Err error
+}
+
+func (u *Under) Error() string { return u.Err.Error() }
+func (u *Under) Unwrap() error { return u.Err }
 
 // Finite refuses NaN and the infinities.
 func Finite(name string, x float64) error {
@@ -113,19 +134,15 @@ func IsNil(x any) bool {
 	return x == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
-type unsupported struct{ error }
-
-func (u unsupported) Unwrap() []error { return []error{u.error, errors.ErrUnsupported} }
-
 // Unsupported is [In] for sound input to which a method does not apply. It matches [errors.ErrUnsupported].
 func Unsupported(name, format string, args ...any) error {
-	return unsupported{In(name, format, args...)}
+	return &Field{Name: name, Reason: fmt.Sprintf(format, args...), unsupported: true}
 }
 
 // Context refuses a nil one.
 func Context(ctx context.Context) error {
 	if ctx == nil {
-		return errors.New("a context is needed")
+		return BadInput("a context is needed")
 	}
 	return nil
 }

@@ -81,3 +81,13 @@ func NormalCDF(x float64) float64 {
 	}
 	return 1 - tail
 }
+
+// Black returns the undiscounted price of a call, for a sign of 1, or of a put.
+func Black(sign, forward, strike, variance float64) float64 {
+	if strike <= 0 || variance == 0 {
+		return max(0, sign*(forward-strike))
+	}
+	deviation := math.Sqrt(variance)
+	d := kernels.Log(forward/strike)/deviation + float64(deviation/2)
+	return sign * (float64(forward*NormalCDF(sign*d)) - float64(strike*NormalCDF(sign*(d-deviation))))
+}

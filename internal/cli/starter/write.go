@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/model/stored"
+	"github.com/lockstep-mc/lockstep/internal/base/safefile"
 )
 
 // CheckRoom refuses a folder that has any of the files already, or that cannot be a folder.
@@ -47,7 +47,7 @@ func create(path string, data []byte) error {
 		return err
 	}
 	draft := filepath.Join(filepath.Dir(path), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
-	if err := stored.WriteAtomically(draft, data); err != nil {
+	if err := safefile.WriteAtomically(draft, data); err != nil {
 		for errors.Unwrap(err) != nil { // the draft's name would mean nothing to the user
 			err = errors.Unwrap(err)
 		}

@@ -1,7 +1,7 @@
 package param
 
 // In each of these the spot is first multiplied by Scale or Weight, so that one path serves several of today's spots.
-// A Slope is that of a ramp which stands for a jump, or zero for the jump itself. Worth weighs a payment.
+// A Slope is that of a ramp which stands for a jump, or zero for the jump itself. Discount is that of a payment.
 
 // Note adds Weight times the spot, or times the logarithm of Scale times the spot, to a ledger's memory.
 // For a running maximum, Keep is 0 at the first fixing.
@@ -25,7 +25,7 @@ type Extreme struct {
 type Settlement struct {
 	Least, Geometric, Shift     float64
 	Memory, Spot, Offset, Floor float64
-	Worth                       float64
+	Discount                    float64
 }
 
 // Target is a fixing of a target redemption forward, whose memory is its gains so far.
@@ -33,19 +33,19 @@ type Settlement struct {
 type Target struct {
 	Scale, Sign, Strike, Gearing float64
 	Target, Full, Capped         float64
-	Worth                        float64
+	Discount                     float64
 }
 
 // Autocall is a fixing of an autocallable, whose memory is the coupons that it owes if Keep is 1.
 type Autocall struct {
 	Scale, Slope                 float64
 	Trigger, CouponLevel, Coupon float64
-	Keep, Worth                  float64
+	Keep, Discount               float64
 }
 
 // Redemption repays an autocallable that was never called. KnockIn is a level, and +Inf after a hit in the past.
 type Redemption struct {
 	Scale, Strike  float64
 	KnockIn, Slope float64
-	Worth          float64
+	Discount       float64
 }

@@ -33,15 +33,10 @@ type Guard struct {
 	Inner Corridor // narrower by more than rounding
 }
 
-// Clock notes the discount factor at a path's first hit.
-type Clock struct {
-	Corridor
-	Discount float64 // for a hit in this step
-}
-
 // Payoff describes a payment in money of the expiry date.
 type Payoff struct {
-	Clock
+	Corridor
+	Discount                    float64 // of a payment at a hit in the last step
 	Sign, Strike                float64 // Sign is 1 for a call and -1 for a put
 	OptionIfHit, OptionIfMissed float64
 	CashIfHit, CashIfMissed     float64

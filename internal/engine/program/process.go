@@ -103,3 +103,8 @@ func (d Dynamics) TableFor(m Move) []float64 {
 	}
 	return d.Table
 }
+
+// StaysPositive reports whether the spot cannot fall below zero by a time.
+func StaysPositive(p Process, t float64) bool {
+	return p.Admits("strike", -math.SmallestNonzeroFloat64, t) != nil
+}

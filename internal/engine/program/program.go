@@ -1,5 +1,5 @@
 // Package program is the plain data that crosses sim.Simulator: what to run on every path, and on which paths.
-// A backend knows nothing of models, trades or dates.
+// A backend knows kernels and slots, and nothing of models, trades or dates.
 package program
 
 import (
@@ -72,12 +72,12 @@ func (b Batch) Await(workers *sync.WaitGroup, done *atomic.Int64) {
 // Program is the steps of one process on one time grid, and what is measured along them.
 type Program struct {
 	Dynamics
-	Steps   []Step
-	Clocks  []Clock
-	Ledgers []Ledger // as they stand today
-	Knots   []Knot   // none unless the points are Sobol's
-	Paces   []Pace   // between the knots, in order of time, if the spot's are laid out on the variance's clock
-	Outputs int      // payoffs for Sum or recorded spots for Sample, never both
+	Steps    []Step
+	Slots    []float64 // the value today of each from Own on
+	Watchers []Watcher
+	Knots    []Knot // none unless the points are Sobol's
+	Paces    []Pace // between the knots, in order of time, if the spot's are laid out on the variance's clock
+	Outputs  int    // payoffs for Sum or recorded spots for Sample, never both
 }
 
 // Knot i makes point i+1 of each Brownian motion that the model reads, from two earlier points. Point 0 is today's zero.
@@ -111,43 +111,10 @@ type Step struct {
 	Side     bool
 	Watch    Watch
 	Discount float64 // of a payment at a hit in this step
-	Entries  []Entry
+	Ops      []Op    // follow the move and the watchers, in order. What those of a side step write lasts too
 	Payoffs  []Payoff
 	Record   bool // the spot is the next output of Sample
 	// With knots, Fill bends the step's normals towards this point. A side step has those of the step that it is part of.
 	Point int
 	Fill  param.Fill
-}
-
-// Clock keeps the discount factor at the first hit of a corridor.
-type Clock struct {
-	param.Corridor
-	LastStep int // the last one with a payoff that reads it
-}
-
-// Formula is a payoff kernel.
-type Formula int
-
-// The formulas.
-const (
-	AtExpiry Formula = iota
-	AtHit
-	Digital
-	Total // of a ledger
-	// In the smooth formulas a ramp stands for the barrier.
-	SmoothAtExpiry
-	SmoothAtHit
-	SmoothDigital // pays cash if the spot itself is in the corridor
-	Formulas      // their number
-)
-
-// Payoff is one output of Sum.
-type Payoff struct {
-	Formula Formula
-	Terms   param.Payoff
-	Clock   int // for AtHit
-	Ledger  int // for Total
-	Output  int
-	// NoSquares leaves them at zero, for an output whose error comes from blocks.
-	NoSquares bool
 }

@@ -42,7 +42,7 @@ func (r Run) Prices(ctx context.Context, process program.Process, nodes []float6
 	last := &p.Steps[len(p.Steps)-1]
 	for i := range p.Outputs {
 		terms := param.Payoff{Sign: float64(1 - i%2*2), Strike: strikes[i/2], OptionIfHit: 1, OptionIfMissed: 1}
-		last.Payoffs = append(last.Payoffs, program.Payoff{Terms: terms, Output: i})
+		last.Payoffs = append(last.Payoffs, program.Payoff{Op: program.PayAtExpiry(terms), Output: i})
 	}
 	sums, err := r.Simulator.Sum(ctx, p, program.Batch{Seed: r.Seed, First: firstPath, Count: r.Paths})
 	if err != nil {

@@ -79,6 +79,7 @@ func (f *Func) Uses() map[*Node]int {
 type Kernel struct {
 	Func
 	Signature *types.Signature // the names and types in the source; nil if it is spliced from other kernels
+	IsOp      bool             // a program may apply it to slots
 	Params    int              // words
 	Table     int              // entries
 	State     int              // inputs before the shocks; only a model's kernel has any

@@ -12,7 +12,10 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
-const marker = "//lockstep:kernel"
+const (
+	kernelMarker = "//lockstep:kernel"
+	opMarker     = "//lockstep:op"
+)
 
 // refusal is the panic that carries an error out of the recursive walk.
 type refusal struct{ error }
@@ -41,7 +44,7 @@ func Program(fileSet *token.FileSet, files []*ast.File) (p *ir.Program, err erro
 		for _, declaration := range file.Decls {
 			if function, ok := declaration.(*ast.FuncDecl); ok {
 				s.declarations[info.Defs[function.Name]] = function
-				if isMarked(function) {
+				if isMarked(function, kernelMarker) || isMarked(function, opMarker) {
 					marked = append(marked, function)
 				}
 			}
@@ -59,12 +62,14 @@ func Program(fileSet *token.FileSet, files []*ast.File) (p *ir.Program, err erro
 	}()
 	p = &ir.Program{Files: fileSet}
 	for _, function := range marked {
-		p.Kernels = append(p.Kernels, s.kernel(function))
+		k := s.kernel(function)
+		k.IsOp = isMarked(function, opMarker)
+		p.Kernels = append(p.Kernels, k)
 	}
 	return p, nil
 }
 
-func isMarked(function *ast.FuncDecl) bool {
+func isMarked(function *ast.FuncDecl, marker string) bool {
 	isMarker := func(c *ast.Comment) bool { return c.Text == marker }
 	return function.Doc != nil && slices.ContainsFunc(function.Doc.List, isMarker)
 }

@@ -7,7 +7,6 @@ package leverage
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -131,7 +130,7 @@ func (f *Function) IsFlat() bool {
 // Check refuses a function that no calibration gives.
 func (f *Function) Check() error {
 	if f == nil || len(f.Slices) == 0 {
-		return errors.New("the model has not been calibrated")
+		return fault.BadInput("the model has not been calibrated")
 	}
 	last := 0.0
 	for i, s := range f.Slices {

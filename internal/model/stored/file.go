@@ -10,7 +10,6 @@ import (
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // Format and Version are the header of the files that this release writes.
@@ -36,18 +35,6 @@ type header struct {
 	Version int    `json:"version"`
 }
 
-// Market is enough of a market to tell whether another is the same. The last three are hashes.
-type Market struct {
-	ValuationDate string    `json:"valuation_date,omitempty"`
-	Spot          float64   `json:"spot"`
-	Expiries      []float64 `json:"expiries"` // those quoted, in order
-	FlatVol       bool      `json:"flat_vol,omitempty"`
-	Coterminal    float64   `json:"coterminal,omitempty"`
-	Curves        string    `json:"curves"`
-	Dividends     string    `json:"dividends"`
-	Quotes        string    `json:"quotes"`
-}
-
 func (f File) checksum() (string, error) {
 	f.Checksum = ""
 	data, err := json.Marshal(f)
@@ -64,13 +51,9 @@ func (f File) Encode() (data []byte, err error) {
 	return append(data, '\n'), err
 }
 
-// Decode takes the file's name for its errors.
+// Decode takes UTF-8 text, and the file's name for its errors.
 func Decode(name string, data []byte) (*File, error) {
-	data, err := input.Decode(name, data)
-	if err != nil {
-		return nil, err
-	}
-	f, err := decode(data)
+	f, err := decode(bytes.TrimPrefix(data, []byte("\ufeff")))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -101,3 +84,6 @@ func decode(data []byte) (*File, error) {
 	}
 	return f, nil
 }
+
+// IsOne reports whether a file that starts with these bytes is a saved model.
+func IsOne(start []byte) bool { return bytes.Contains(start, []byte(`"`+Format+`"`)) }

@@ -98,8 +98,8 @@ type (
 	}
 )
 
-// SetBase sets the member for a base.
-func (m *Model) SetBase(base models.Base) {
+// WithBase returns the model with the member for a base set.
+func (m Model) WithBase(base models.Base) Model {
 	switch b := base.(type) {
 	case models.Heston:
 		m.Heston = new(heston(b))
@@ -115,6 +115,7 @@ func (m *Model) SetBase(base models.Base) {
 			m.Pieces.Pieces = append(m.Pieces.Pieces, SABRPiece(p))
 		}
 	}
+	return m
 }
 
 // Base returns the base that is set, or nil.

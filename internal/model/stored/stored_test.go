@@ -14,9 +14,11 @@ import (
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
+	"github.com/lockstep-mc/lockstep/internal/base/safefile"
 	"github.com/lockstep-mc/lockstep/internal/model/stored"
 	"github.com/lockstep-mc/lockstep/internal/run/reprice"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/pricing"
 )
@@ -45,7 +47,7 @@ func TestEverySampleOpensWholeAndGivesItsQuoteBack(t *testing.T) {
 		if file.Market.Spot == 0 {
 			smiles, legs = []market.Smile{caplet.Smile}, []market.Leg{caplet.Leg}
 		}
-		vols := check.Must(reprice.Quotes(t.Context(), check.Must(cpu.New(cpu.Options{})), today, model, smiles, pricing.Options{}, legs...))
+		vols := check.Must(reprice.Quotes(t.Context(), check.Must(cpu.New(cpu.Options{})), today, model, smiles, valuation.Options{}, legs...))
 		assert.InDelta(t, 0.2, vols[0][0].Value, 0.004, name)
 	}
 }
@@ -78,7 +80,7 @@ func TestWritingKeepsLinksAndPermissionsAndLeavesNothingBehind(t *testing.T) {
 	require.NoError(t, os.WriteFile(file, []byte("old"), 0o600))
 	require.NoError(t, os.Symlink(file, link))
 	reader := check.Must(os.Open(file))
-	require.NoError(t, stored.WriteAtomically(link, []byte("new")))
+	require.NoError(t, safefile.WriteAtomically(link, []byte("new")))
 
 	var seen string
 	check.Must(fmt.Fscan(reader, &seen))

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/chart"
-	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/internal/output/study"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 )
 
 func (c Comparison) opinions(_ context.Context, run Run) section {
@@ -24,7 +24,7 @@ func (c Comparison) opinions(_ context.Context, run Run) section {
 	})
 }
 
-func (c Comparison) rows(u study.Underlying, opinions []report.Opinion) (rows []row) {
+func (c Comparison) rows(u study.Underlying, opinions []result.Opinion) (rows []row) {
 	for _, o := range opinions {
 		r := row{label: strings.TrimSpace(o.Model + " " + o.Method), mark: chart.Rings, colour: ink, value: o.Value, error: *cmp.Or(o.GridError, new(0.0))}
 		if o.Method == c.Simulation {

@@ -8,14 +8,15 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/report"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // Prices are the results of the command price.
 type Prices struct {
 	report.Prices
 	Terms  report.Sheet // of each trade
-	Shocks []pricing.Scenario
+	Shocks []valuation.Scenario
 }
 
 func (Prices) title() string { return "Prices" }
@@ -83,7 +84,8 @@ func (c Comparison) facts(run Run) []fact {
 	if len(rivals) > 0 {
 		model.Detail = "beside " + strings.Join(rivals, ", ")
 	}
-	return []fact{tradesFact(c.Own()), model, methodFact(c.Own())}
+	own := report.Prices(result.Comparison(c.Comparison).Own())
+	return []fact{tradesFact(own), model, methodFact(own)}
 }
 
 func (c Comparison) parts() []part {

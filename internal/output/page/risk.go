@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/chart"
-	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/internal/output/study"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // risk draws the run's own scenarios, and works out a ladder for each main factor that has none among them.
@@ -51,17 +51,17 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 		for _, ladder := range ladders {
 			g.addLadder(ladder, p.Currency)
 		}
-		var figures []report.Figure
+		var figures []result.Figure
 		for _, i := range others {
-			figures = append(figures, report.Figure{Name: p.Shocks[i].Name, Estimate: whole.ProfitAndLoss[i]})
+			figures = append(figures, result.Figure{Name: p.Shocks[i].Name, Estimate: whole.ProfitAndLoss[i]})
 		}
 		g.addRanking("Scenarios", priceLabel("profit and loss", p.Currency), figures)
 	}
 	for _, total := range p.Totals {
-		if total.Label == "" || total.Label == pricing.ByUnderlying {
-			var figures []report.Figure
+		if total.Label == "" || total.Label == valuation.ByUnderlying {
+			var figures []result.Figure
 			for i, vega := range total.VegaByQuote {
-				figures = append(figures, report.Figure{Name: total.Quotes[i].String(), Estimate: vega})
+				figures = append(figures, result.Figure{Name: total.Quotes[i].String(), Estimate: vega})
 			}
 			g.addRanking(strings.TrimSpace("Vega by quote "+total.Value), priceLabel("per unit of vol", p.Currency), figures)
 		}
@@ -70,13 +70,13 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 }
 
 // addRanking draws the largest of some figures, in the order in which they are given.
-func (g *group) addRanking(title, axis string, figures []report.Figure) {
+func (g *group) addRanking(title, axis string, figures []result.Figure) {
 	if len(figures) == 0 {
 		return
 	}
-	known := slices.DeleteFunc(slices.Clone(figures), func(f report.Figure) bool { return f.Err != nil })
+	known := slices.DeleteFunc(slices.Clone(figures), func(f result.Figure) bool { return f.Err != nil })
 	if len(known) > mostRows {
-		slices.SortStableFunc(known, func(a, b report.Figure) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
+		slices.SortStableFunc(known, func(a, b result.Figure) int { return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value)) })
 		known = known[:mostRows]
 	}
 	var rows []row

@@ -9,7 +9,7 @@ import (
 	"strconv"
 
 	"github.com/lockstep-mc/lockstep/internal/output/report"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // count writes a whole number in groups of three digits.
@@ -27,7 +27,7 @@ func (run Run) settings() []fact {
 	if o.StepsPerYear > 0 {
 		steps = strconv.Itoa(o.StepsPerYear)
 	}
-	if o.Sampler == pricing.Sobol {
+	if o.Sampler == valuation.Sobol {
 		sampler = "sobol"
 	}
 	if o.TargetError > 0 {

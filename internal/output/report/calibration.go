@@ -2,79 +2,21 @@ package report
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
-
-// Calibration is a model's fit to each quoted expiry, and the run that repriced the quotes.
-type Calibration struct {
-	Model      string     `json:"model"`
-	Base       string     `json:"base,omitempty"`
-	Parameters Parameters `json:"parameters"` // those that hold for all expiries
-	Expiries   []Expiry   `json:"expiries"`
-
-	Backend string `json:"-"`
-	Paths   int64  `json:"-"`
-	Seed    uint64 `json:"-"`
-
-	Warnings []warning.Warning `json:"warnings"`
-}
-
-// Expiry is the fit to one smile.
-type Expiry struct {
-	Label      string     `json:"expiry"` // as the quotes give it
-	Years      float64    `json:"years"`
-	Forward    float64    `json:"forward"`
-	Parameters Parameters `json:"parameters"`
-	Quotes     []Quote    `json:"quotes"`
-}
-
-// Parameter is one of a model's numbers.
-type Parameter struct {
-	Name  string
-	Value float64
-}
-
-// Parameters keep their order for the table, and are an object in JSON.
-type Parameters []Parameter
-
-// With returns the parameters and one more.
-func (p Parameters) With(name string, value float64) Parameters {
-	return append(p, Parameter{name, value})
-}
-
-// MarshalJSON implements json.Marshaler.
-func (p Parameters) MarshalJSON() ([]byte, error) {
-	byName := map[string]float64{}
-	for _, parameter := range p {
-		byName[parameter.Name] = parameter.Value
-	}
-	return json.Marshal(byName)
-}
-
-// Quote sets the model's volatility beside the market's. The repriced one is nil if too few paths paid.
-type Quote struct {
-	Strike      float64  `json:"strike"`
-	MarketVol   float64  `json:"market_vol"`
-	ModelVol    *float64 `json:"model_vol"` // by the formula for black-scholes and sabr, and otherwise repriced
-	RepricedVol *float64 `json:"repriced_vol"`
-	StdErr      *float64 `json:"stderr"`
-}
-
-// miss is a volatility less the market's, and zero if there is none.
-func (q Quote) miss(vol *float64) float64 { return *cmp.Or(vol, &q.MarketVol) - q.MarketVol }
 
 // Misses returns the mean and the largest size of the repriced misses, and their number.
 func (c Calibration) Misses() (mean, largest float64, count int) {
 	for _, e := range c.Expiries {
 		for _, q := range e.Quotes {
-			if size := math.Abs(q.miss(q.RepricedVol)); q.RepricedVol != nil {
+			if size := math.Abs(q.Miss(q.RepricedVol)); q.RepricedVol != nil {
 				mean, largest, count = mean+size, max(largest, size), count+1
 			}
 		}
@@ -89,7 +31,7 @@ func (c Calibration) JSON(w io.Writer) error {
 		Calibration
 		Run       map[string]string `json:"run"`
 		Repricing map[string]any    `json:"repricing"`
-	}{c, map[string]string{"engine": pricing.EngineVersion()}, map[string]any{"backend": c.Backend, "paths": c.Paths, "seed": c.Seed}})
+	}{c, map[string]string{"engine": valuation.EngineVersion()}, map[string]any{"backend": c.Backend, "paths": c.Paths, "seed": c.Seed}})
 }
 
 // Name is the model's type, with that of its base.
@@ -111,7 +53,7 @@ func (c Calibration) Table(w io.Writer) error {
 		quotes = columns(c.quoteRows()) + "\n"
 		summary = fmt.Sprintf("%d quotes repriced on %d paths (backend %s, seed %d) miss by %.1f bp on average, and %.1f bp at most", count, c.Paths, c.Backend, c.Seed, 1e4*mean, 1e4*largest)
 	}
-	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n", c.expiryTable(), quotes, model, pricing.EngineVersion(), summary)
+	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n", c.expiryTable(), quotes, model, valuation.EngineVersion(), summary)
 	return err
 }
 
@@ -138,10 +80,12 @@ func (c Calibration) expiryRows() [][]string {
 			row = append(row, parameterText(p))
 		}
 		row = append(row, slices.Repeat([]string{"-"}, max(0, len(header)-len(row)))...)
-		worst := slices.MaxFunc(e.Quotes, func(a, b Quote) int { return cmp.Compare(math.Abs(a.miss(a.ModelVol)), math.Abs(b.miss(b.ModelVol))) })
+		worst := slices.MaxFunc(e.Quotes, func(a, b result.Quote) int {
+			return cmp.Compare(math.Abs(a.Miss(a.ModelVol)), math.Abs(b.Miss(b.ModelVol)))
+		})
 		miss := "-"
 		if worst.ModelVol != nil {
-			miss = fmt.Sprintf("%+.3f%%", 100*worst.miss(worst.ModelVol))
+			miss = fmt.Sprintf("%+.3f%%", 100*worst.Miss(worst.ModelVol))
 		}
 		rows = append(rows, append(row, miss))
 	}
@@ -154,7 +98,7 @@ func (c Calibration) quoteRows() [][]string {
 		for _, q := range e.Quotes {
 			row := []string{e.Label, fmt.Sprintf("%#.6g", q.Strike), fmt.Sprintf("%.3f%%", 100*q.MarketVol), "-", "-", "-"}
 			if q.RepricedVol != nil {
-				row = append(row[:3], fmt.Sprintf("%.3f%%", 100**q.RepricedVol), fmt.Sprintf("%+.1f", 1e4*q.miss(q.RepricedVol)), fmt.Sprintf("%.1f", 1e4**q.StdErr))
+				row = append(row[:3], fmt.Sprintf("%.3f%%", 100**q.RepricedVol), fmt.Sprintf("%+.1f", 1e4*q.Miss(q.RepricedVol)), fmt.Sprintf("%.1f", 1e4**q.StdErr))
 			}
 			rows = append(rows, row)
 		}
@@ -163,7 +107,7 @@ func (c Calibration) quoteRows() [][]string {
 }
 
 // parameterText has four decimals, and more for a normal volatility, which is about 0.005.
-func parameterText(p Parameter) string {
+func parameterText(p descriptor.Parameter) string {
 	if (p.Name == "alpha" || p.Name == "sigma") && p.Value < 0.1 {
 		return fmt.Sprintf("%#.4g", p.Value)
 	}

@@ -1,107 +1,134 @@
 package report
 
 import (
+	"cmp"
+	"encoding/csv"
 	"fmt"
+	"io"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
-// Comparison is a book's prices by several models and methods.
-type Comparison struct {
-	Trades   []Compared
-	Backend  string
-	Options  pricing.Options
-	Warnings []warning.Warning // of the whole run
-}
-
-// Compared is one trade's prices. The first is the simulation of the job's model, and each other model's comes before
-// its other methods.
-type Compared struct {
-	ID, Underlying string
-	Opinions       []Opinion
-}
-
-// Opinion is a price by one model and method. Vanna-volga has no model.
-type Opinion struct {
-	Model, Method string
-	pricing.Estimate
-	Paths     int64 // of a simulation
-	GridError *float64
-	Note      string
-}
-
-// Err is why the job's own model gives the trade no price.
-func (c Compared) Err() error { return c.Opinions[0].Err }
-
-// gap is how far a price is from a simulated one. A figure is nil where it would divide by zero.
-type gap struct {
-	Difference float64  `json:"difference"`
-	Percent    *float64 `json:"percent,omitempty"`
-	StdErrs    *float64 `json:"stderrs,omitempty"`
-}
-
-func ratio(a, b float64) *float64 {
-	if r := a/b + 0; !math.IsNaN(r) && !math.IsInf(r, 0) {
-		return &r
-	}
-	return nil
-}
-
-// between takes the errors to be independent. Two simulations share a seed, so it overstates theirs.
-func between(o, base Opinion) *gap {
-	difference := o.Value - base.Value
-	if o.Err != nil || base.Err != nil || math.IsInf(difference, 0) {
-		return nil
-	}
-	return &gap{difference, ratio(100*difference, math.Abs(base.Value)), ratio(difference, math.Hypot(o.StdErr, base.StdErr))}
-}
-
-// gaps sets an opinion beside its own model's simulation, and beside the job's. Either is nil for that simulation itself.
-func (c Compared) gaps(i int) (fromOwn, fromJob *gap) {
-	o := c.Opinions[i]
-	if own := slices.IndexFunc(c.Opinions, func(p Opinion) bool { return p.Model == o.Model }); own < i {
-		fromOwn = between(o, c.Opinions[own])
-	}
-	if i > 0 {
-		fromJob = between(o, c.Opinions[0])
-	}
-	return fromOwn, fromJob
-}
-
-// Disagreements names the trades on which an exact method and the simulation of one model are further apart than
-// 4 standard errors, the grid's error, and the 0.2% that is allowed for the simulation's time step.
-func (c Comparison) Disagreements() (warnings []warning.Warning) {
+// Table writes a block for each trade. Notes are numbered, and stand once at the foot.
+func (c Comparison) Table(w io.Writer) error {
+	var out strings.Builder
+	var notes []string
 	for _, t := range c.Trades {
+		rows := [][]string{{strings.TrimSpace(t.ID + " " + t.Underlying), "method", "price", "error", "vs its mc", "vs " + t.Opinions[0].Model, ""}}
 		for i, o := range t.Opinions {
-			g, _ := t.gaps(i)
-			if g == nil || g.StdErrs == nil || o.Note != "" {
-				continue
+			price, uncertainty := roundedOpinion(o, t.Opinions[0].StdErr)
+			fromOwn, fromJob := t.Gaps(i)
+			row := []string{"  " + cmp.Or(o.Model, "-"), o.Method, price, uncertainty, inStdErrs(fromOwn), inPercent(fromJob), inStdErrs(fromJob)}
+			if o.Err != nil {
+				row = append(row, o.Err.Error())
+			} else if o.Note != "" {
+				if !slices.Contains(notes, o.Note) {
+					notes = append(notes, o.Note)
+				}
+				row = append(row, fmt.Sprintf("[%d]", 1+slices.Index(notes, o.Note)))
 			}
-			allowed := 4*math.Abs(g.Difference / *g.StdErrs) + 0.002*math.Abs(o.Value)
-			if o.GridError != nil {
-				allowed += *o.GridError
-			}
-			if math.Abs(g.Difference) > allowed {
-				text := fmt.Sprintf("%s: under %s, %s and mc are %.1f standard errors apart", t.ID, o.Model, o.Method, math.Abs(*g.StdErrs))
-				warnings = append(warnings, warning.Warning{Code: warning.Disagreement, Message: text, Trade: t.ID})
-			}
+			rows = append(rows, row)
+		}
+		for line := range strings.Lines(columns(rows)) {
+			out.WriteString(strings.TrimRight(line, " \n") + "\n")
+		}
+		out.WriteString("\n")
+	}
+	for i, note := range notes {
+		fmt.Fprintf(&out, "[%d] %s\n", i+1, Printable(note))
+	}
+	_, err := fmt.Fprintf(w, "%sbackend %s, %s, seed %d, engine %s\n", &out, c.Backend, sampling(c.Options.Paths, c.Options), c.Options.Seed, valuation.EngineVersion())
+	return err
+}
+
+// roundedOpinion gives a price the digits that its error allows. One with no error has five, or more to match the job's own.
+func roundedOpinion(o result.Opinion, jobStdErr float64) (price, uncertainty string) {
+	shown := o.Estimate
+	if o.GridError != nil {
+		shown.StdErr = *o.GridError
+	}
+	price, uncertainty = rounded(shown)
+	switch size := math.Abs(o.Value); {
+	case o.Err != nil || shown.StdErr > 0 || jobStdErr == 0:
+	case size < 1e-6 && size < jobStdErr:
+		price = strconv.FormatFloat(o.Value, 'g', 5, 64)
+	default:
+		price, _ = rounded(valuation.Estimate{Value: o.Value, StdErr: min(jobStdErr, size/1000)})
+	}
+	return price, uncertainty
+}
+
+func inStdErrs(g *result.Gap) string {
+	if g == nil || g.StdErrs == nil {
+		return ""
+	}
+	return strconv.FormatFloat(*g.StdErrs, 'f', 1, 64) + " se"
+}
+
+func inPercent(g *result.Gap) string {
+	if g == nil || g.Percent == nil {
+		return ""
+	}
+	return fmt.Sprintf("%+.2f%%", *g.Percent)
+}
+
+type jsonOpinion struct {
+	Model     string      `json:"model,omitempty"`
+	Method    string      `json:"method"`
+	Price     *float64    `json:"price,omitempty"`
+	StdErr    *float64    `json:"stderr,omitempty"`
+	GridError *float64    `json:"grid_error,omitempty"`
+	FromOwn   *result.Gap `json:"vs_mc,omitempty"`
+	FromJob   *result.Gap `json:"vs_job,omitempty"`
+	Note      string      `json:"note,omitempty"`
+	Error     string      `json:"error,omitempty"`
+}
+
+// JSON writes a list of prices for each trade.
+func (c Comparison) JSON(w io.Writer) error {
+	type trade struct {
+		ID         string        `json:"id"`
+		Underlying string        `json:"underlying,omitempty"`
+		Prices     []jsonOpinion `json:"prices"`
+	}
+	trades := make([]trade, len(c.Trades))
+	for k, t := range c.Trades {
+		trades[k] = trade{ID: t.ID, Underlying: t.Underlying}
+		for i, o := range t.Opinions {
+			price := toJSON(o.Estimate)
+			fromOwn, fromJob := t.Gaps(i)
+			trades[k].Prices = append(trades[k].Prices, jsonOpinion{o.Model, o.Method, price.Value, price.StdErr, o.GridError, fromOwn, fromJob, o.Note, price.Error})
 		}
 	}
-	return warnings
+	return writeJSON(w, struct {
+		Results  []trade           `json:"results"`
+		Warnings []warning.Warning `json:"warnings"`
+		Run      jsonRun           `json:"run"`
+	}{trades, listed(c.Warnings), runOf(c.Backend, c.Options.Paths, c.Options)})
+}
+
+// CSV writes a row for each price.
+func (c Comparison) CSV(w io.Writer) error {
+	rows := [][]string{{"id", "underlying", "model", "method", "price", "stderr", "grid_error", "vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs", "note", "error", "engine"}}
+	for _, t := range c.Trades {
+		for i, o := range t.Opinions {
+			price, stdErr := csvCells(o.Estimate)
+			fromOwn, fromJob := t.Gaps(i)
+			fromOwn, fromJob = cmp.Or(fromOwn, &result.Gap{}), cmp.Or(fromJob, &result.Gap{})
+			rows = append(rows, []string{
+				inert(t.ID), inert(t.Underlying), inert(o.Model), o.Method, price, stdErr, exactOrEmpty(o.GridError), exactOrEmpty(fromOwn.StdErrs),
+				exactOrEmpty(fromJob.Percent), exactOrEmpty(fromJob.StdErrs), inert(o.Note), inert(toJSON(o.Estimate).Error), valuation.EngineVersion(),
+			})
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
 }
 
 // Failure counts the trades that have no price under the job's own model, and is nil if there are none.
-func (c Comparison) Failure() error { return c.Own().Failure() }
-
-// Own returns the simulated prices of the job's own model.
-func (c Comparison) Own() Prices {
-	own := Prices{Backend: c.Backend, Options: c.Options}
-	for _, t := range c.Trades {
-		o := t.Opinions[0]
-		own.Trades = append(own.Trades, Trade{Valuation: pricing.Valuation{ID: t.ID, Underlying: t.Underlying, Figures: pricing.Figures{Price: o.Estimate}, Paths: o.Paths}})
-	}
-	return own
-}
+func (c Comparison) Failure() error { return Prices(result.Comparison(c).Own()).Failure() }

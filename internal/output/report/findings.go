@@ -12,17 +12,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
-
-// Findings are what a check of a job found.
-type Findings struct {
-	Unusable          []error // that stop the whole job
-	InTrades          []error // that fail one trade
-	Warnings          []warning.Warning
-	Cautions          []warning.Warning // warnings that name a trade in place of a column
-	Trades, BadTrades int
-}
 
 type finding struct {
 	Severity string `json:"severity"`
@@ -35,7 +25,7 @@ type finding struct {
 
 func findingOf(err error) finding {
 	f := finding{Severity: "error", Message: err.Error()}
-	for problem, placed := errors.AsType[*input.Problem](err); placed; problem, placed = errors.AsType[*input.Problem](problem.Err) {
+	for problem, placed := errors.AsType[*fault.Problem](err); placed; problem, placed = errors.AsType[*fault.Problem](problem.Err) {
 		f.File, f.Row, f.Message = problem.File, problem.Line, problem.Err.Error()
 	}
 	if field, named := errors.AsType[*fault.Field](err); named && strings.HasPrefix(f.Message, field.Name+": ") {
@@ -97,7 +87,7 @@ func (f Findings) Table(w io.Writer) error {
 	}
 	var out strings.Builder
 	for _, one := range firsts {
-		parts := []string{one.Severity, input.Place{File: one.File, Line: rows[one][0]}.String(), one.Column, one.Message}
+		parts := []string{one.Severity, fault.Place{File: one.File, Line: rows[one][0]}.String(), one.Column, one.Message}
 		out.WriteString(Printable(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ": ")))
 		if others := rows[one][1:]; len(others) > 0 {
 			out.WriteString(" (also in " + ranges(others) + ")")

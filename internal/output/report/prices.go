@@ -8,72 +8,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
-
-// Prices is the outcome of a run.
-type Prices struct {
-	Trades    []Trade
-	Totals    []Total
-	Scenarios []string
-	Currency  string // of the totals, if it is known
-	Backend   string
-	Engine    string // of the shards that were merged; empty for this release's
-	Method    string // empty for a simulation
-	Options   pricing.Options
-	Warnings  []warning.Warning // of the whole run
-}
-
-// Trade is one trade's results.
-type Trade struct {
-	pricing.Valuation
-	Quotes []QuoteName // of its vega by quote
-	Styles []Figure
-	Hedge  []pricing.Holding
-
-	// These come only from the methods that do not simulate.
-	NamedGreeks []Figure
-	GridError   *float64
-	Note        string
-}
-
-// Total is a sum of trades.
-type Total struct {
-	pricing.Total
-	Quotes []QuoteName
-}
-
-// QuoteName is a vol quote as its table has it.
-type QuoteName struct{ Expiry, Quote string }
-
-func (q QuoteName) String() string { return strings.TrimSpace(q.Expiry + " " + q.Quote) }
-
-// Greeks are all that can be asked for, in the order of the output.
-func Greeks() []pricing.Greek { return append(pricing.AllGreeks(), pricing.ThetaByDate) }
-
-// Styles names the four ways to quote an FX option.
-var Styles = []string{"domestic_per_foreign", "percent_foreign", "percent_domestic", "foreign_per_domestic"}
-
-// Figure is a number besides the price.
-type Figure struct {
-	Name string
-	pricing.Estimate
-}
-
-// InStyles restates a price, and leaves out a style in which it overflows.
-func InStyles(price pricing.Estimate, styles []recipe.Style) (figures []Figure) {
-	for _, s := range styles {
-		quote := pricing.Estimate{Value: price.Value/s.Divisor + 0, StdErr: math.Abs(price.StdErr / s.Divisor)}
-		if math.Abs(quote.Value)+quote.StdErr <= math.MaxFloat64 {
-			figures = append(figures, Figure{s.Name, quote})
-		}
-	}
-	return figures
-}
 
 // The sections of a line's figures.
 const (
@@ -87,11 +26,11 @@ const (
 // line is a trade or a total, as all the formats see it.
 type line struct {
 	name    string
-	trade   *Trade
-	total   *Total
-	price   pricing.Estimate
-	quotes  []QuoteName
-	figures [sections][]Figure
+	trade   *result.Trade
+	total   *result.Total
+	price   valuation.Estimate
+	quotes  []quote.Name
+	figures [sections][]result.Figure
 }
 
 func (p Prices) lines() (lines []line) {
@@ -116,18 +55,18 @@ func (p Prices) lines() (lines []line) {
 	return lines
 }
 
-func (p Prices) lineOf(f pricing.Figures, quotes []QuoteName) line {
+func (p Prices) lineOf(f valuation.Figures, quotes []quote.Name) line {
 	l := line{price: f.Price, quotes: quotes}
-	for _, g := range Greeks() {
+	for _, g := range valuation.EveryGreek() {
 		if e, has := f.Greeks[g]; has {
-			l.figures[greekSection] = append(l.figures[greekSection], Figure{g.String(), e})
+			l.figures[greekSection] = append(l.figures[greekSection], result.Figure{Name: g.String(), Estimate: e})
 		}
 	}
 	for i, e := range f.VegaByQuote {
-		l.figures[quoteSection] = append(l.figures[quoteSection], Figure{quotes[i].String(), e})
+		l.figures[quoteSection] = append(l.figures[quoteSection], result.Figure{Name: quotes[i].String(), Estimate: e})
 	}
 	for i, e := range f.ProfitAndLoss {
-		l.figures[scenarioSection] = append(l.figures[scenarioSection], Figure{p.Scenarios[i], e})
+		l.figures[scenarioSection] = append(l.figures[scenarioSection], result.Figure{Name: p.Scenarios[i], Estimate: e})
 	}
 	return l
 }
@@ -156,14 +95,14 @@ func namesIn(lines []line, section int) (names []string) {
 		}
 	}
 	if section == styleSection {
-		return slices.DeleteFunc(slices.Clone(Styles), func(name string) bool { return !seen[name] })
+		return slices.DeleteFunc(slices.Clone(result.Styles), func(name string) bool { return !seen[name] })
 	}
 	return names
 }
 
 // inOrder returns a line's figure for each name, or nil where it has none.
-func (l line) inOrder(section int, places map[string]int) []*Figure {
-	figures := make([]*Figure, len(places))
+func (l line) inOrder(section int, places map[string]int) []*result.Figure {
+	figures := make([]*result.Figure, len(places))
 	for i, f := range l.figures[section] {
 		figures[places[f.Name]] = &l.figures[section][i]
 	}
@@ -200,7 +139,7 @@ func (p Prices) Failure() error {
 // since its message holds a path that differs between machines.
 func fingerprint(lines []line) string {
 	hash := sha256.New()
-	add := func(e pricing.Estimate) {
+	add := func(e valuation.Estimate) {
 		value, stdErr := math.Float64bits(e.Value), math.Float64bits(e.StdErr)
 		if e.Err != nil {
 			value, stdErr = math.MaxUint64, math.MaxUint64
@@ -216,13 +155,11 @@ func fingerprint(lines []line) string {
 	return hex.EncodeToString(hash.Sum(nil)[:8])
 }
 
-func (p Prices) engine() string { return cmp.Or(p.Engine, pricing.EngineVersion()) }
-
-func (p Prices) hasTarget() bool { return p.Options.TargetError > 0 || p.Options.TargetShare > 0 }
+func (p Prices) engine() string { return cmp.Or(p.Engine, valuation.EngineVersion()) }
 
 // paths is the most that any trade took, if there was a target.
 func (p Prices) paths() (paths int64) {
-	if !p.hasTarget() {
+	if !p.Options.HasTarget() {
 		return p.Options.Paths
 	}
 	for _, t := range p.Trades {
@@ -232,9 +169,9 @@ func (p Prices) paths() (paths int64) {
 }
 
 func (p Prices) hasUnderlyings() bool {
-	return slices.ContainsFunc(p.Trades, func(t Trade) bool { return t.Underlying != "" })
+	return slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Underlying != "" })
 }
 
 func (p Prices) hasGrids() bool {
-	return slices.ContainsFunc(p.Trades, func(t Trade) bool { return t.GridError != nil })
+	return slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.GridError != nil })
 }

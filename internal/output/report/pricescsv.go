@@ -8,7 +8,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // CSV writes a row for each trade, and then one with no id for each total. Columns after the first five come only
@@ -22,7 +23,7 @@ func (p Prices) CSV(w io.Writer) error {
 			rows[i][0] = inert(l.name)
 		}
 	}
-	addColumn := func(name string, ofTrade func(*Trade) string, ofTotal func(*Total) string) {
+	addColumn := func(name string, ofTrade func(*result.Trade) string, ofTotal func(*result.Total) string) {
 		header = append(header, name)
 		for i, l := range lines {
 			cell := ""
@@ -35,20 +36,20 @@ func (p Prices) CSV(w io.Writer) error {
 		}
 	}
 	if p.hasUnderlyings() {
-		addColumn("underlying", func(t *Trade) string { return t.Underlying }, nil)
+		addColumn("underlying", func(t *result.Trade) string { return t.Underlying }, nil)
 	}
-	if p.hasTarget() {
-		addColumn("paths", func(t *Trade) string { return strconv.FormatInt(t.Paths, 10) }, nil)
+	if p.Options.HasTarget() {
+		addColumn("paths", func(t *result.Trade) string { return strconv.FormatInt(t.Paths, 10) }, nil)
 	}
 	if p.hasGrids() {
-		addColumn("grid_error", func(t *Trade) string { return exactOrEmpty(t.GridError) }, nil)
+		addColumn("grid_error", func(t *result.Trade) string { return exactOrEmpty(t.GridError) }, nil)
 	}
-	if slices.ContainsFunc(p.Trades, func(t Trade) bool { return t.Note != "" }) {
-		addColumn("note", func(t *Trade) string { return t.Note }, nil)
+	if slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Note != "" }) {
+		addColumn("note", func(t *result.Trade) string { return t.Note }, nil)
 	}
 	if len(p.Totals) > 0 {
-		addColumn("total_by", nil, func(t *Total) string { return cmp.Or(t.Label, "all") })
-		addColumn("total_of", nil, func(t *Total) string { return t.Value })
+		addColumn("total_by", nil, func(t *result.Total) string { return cmp.Or(t.Label, "all") })
+		addColumn("total_of", nil, func(t *result.Total) string { return t.Value })
 	}
 	for section, prefix := range [sections]string{quoteSection: "vega", scenarioSection: "pnl"} {
 		names := namesIn(lines, section)
@@ -73,7 +74,7 @@ func (p Prices) CSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(append([][]string{header}, rows...))
 }
 
-func csvCells(e pricing.Estimate) (value, stdErr string) {
+func csvCells(e valuation.Estimate) (value, stdErr string) {
 	if e.Err != nil {
 		return "", ""
 	}

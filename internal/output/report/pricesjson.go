@@ -4,7 +4,8 @@ import (
 	"io"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 type jsonFigure struct {
@@ -63,15 +64,15 @@ type jsonRun struct {
 	Fingerprint string `json:"fingerprint,omitempty"`
 }
 
-func runOf(backend string, paths int64, o pricing.Options) jsonRun {
-	run := jsonRun{Backend: backend, Paths: paths, Seed: o.Seed, Antithetic: o.Antithetic, Controls: o.Controls, Engine: pricing.EngineVersion()}
-	if o.Sampler == pricing.Sobol {
+func runOf(backend string, paths int64, o valuation.Options) jsonRun {
+	run := jsonRun{Backend: backend, Paths: paths, Seed: o.Seed, Antithetic: o.Antithetic, Controls: o.Controls, Engine: valuation.EngineVersion()}
+	if o.Sampler == valuation.Sobol {
 		run.Sampler = "sobol"
 	}
 	return run
 }
 
-func toJSON(e pricing.Estimate) jsonFigure {
+func toJSON(e valuation.Estimate) jsonFigure {
 	if e.Err != nil {
 		return jsonFigure{Error: e.Err.Error()}
 	}
@@ -79,7 +80,7 @@ func toJSON(e pricing.Estimate) jsonFigure {
 }
 
 func (l line) toJSON() jsonFigures {
-	byName := func(figures []Figure) (named map[string]jsonFigure) {
+	byName := func(figures []result.Figure) (named map[string]jsonFigure) {
 		for _, f := range figures {
 			if named == nil {
 				named = map[string]jsonFigure{}
@@ -111,7 +112,7 @@ func (p Prices) JSON(w io.Writer) error {
 			continue
 		}
 		trade := jsonTrade{ID: l.name, Underlying: l.trade.Underlying, jsonFigures: l.toJSON(), Expired: l.trade.Expired, GridError: l.trade.GridError, Note: l.trade.Note}
-		if p.hasTarget() && l.price.Err == nil {
+		if p.Options.HasTarget() && l.price.Err == nil {
 			trade.Paths = &l.trade.Paths
 		}
 		for _, h := range l.trade.Hedge {

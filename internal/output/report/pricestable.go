@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // Table writes the form for people: the prices, and then a table for each kind of figure.
@@ -31,12 +32,12 @@ func (p Prices) Table(w io.Writer) error {
 	return err
 }
 
-func sampling(paths int64, o pricing.Options) string {
+func sampling(paths int64, o valuation.Options) string {
 	text := fmt.Sprintf("%d paths", paths)
-	if (Prices{Options: o}).hasTarget() {
+	if o.HasTarget() {
 		text = "up to " + text
 	}
-	for i, on := range []bool{o.Sampler == pricing.Sobol, o.Antithetic, o.Controls} {
+	for i, on := range []bool{o.Sampler == valuation.Sobol, o.Antithetic, o.Controls} {
 		if on {
 			text += ", " + []string{"sobol", "antithetic", "control variates"}[i]
 		}
@@ -51,7 +52,7 @@ func (p Prices) priceTable(lines []line) string {
 		if withUnderlyings {
 			cells = append(cells, underlying)
 		}
-		if cells = append(cells, price, stdErr); p.hasTarget() {
+		if cells = append(cells, price, stdErr); p.Options.HasTarget() {
 			cells = append(cells, paths)
 		}
 		return cells
@@ -109,7 +110,7 @@ func longTable(title string, lines []line, section int) string {
 }
 
 // withError keeps two digits of the error.
-func withError(f *Figure) string {
+func withError(f *result.Figure) string {
 	switch {
 	case f == nil:
 		return ""
@@ -124,8 +125,8 @@ func withError(f *Figure) string {
 	return fmt.Sprintf("%.*f ±%.*f", decimals, f.Value, decimals, f.StdErr)
 }
 
-// rounded keeps the decimals that the standard error leaves meaning in, and at least two.
-func rounded(e pricing.Estimate) (value, stdErr string) {
+// roundedOpinion keeps the decimals that the standard error leaves meaning in, and at least two.
+func rounded(e valuation.Estimate) (value, stdErr string) {
 	if e.Err != nil {
 		return "-", "-"
 	}

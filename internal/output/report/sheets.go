@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // Sheet is a table of text, for a page. Its numbers are rounded as in a terminal.
@@ -30,7 +33,7 @@ func (s Sheet) trimmed() Sheet {
 }
 
 // Rounded gives a figure with its standard error.
-func Rounded(e pricing.Estimate) string { return withError(&Figure{Estimate: e}) }
+func Rounded(e valuation.Estimate) string { return withError(&result.Figure{Estimate: e}) }
 
 // Sampling says on what paths the trades were priced.
 func (p Prices) Sampling() string { return sampling(p.paths(), p.Options) }
@@ -65,7 +68,7 @@ func (p Prices) priceRow(l line, terms []string) []string {
 	if l.trade.GridError != nil {
 		shown.StdErr = *l.trade.GridError
 	}
-	if p.hasTarget() {
+	if p.Options.HasTarget() {
 		paths = strconv.FormatInt(l.trade.Paths, 10)
 	}
 	if l.trade.Expired {
@@ -107,10 +110,10 @@ func (c Comparison) Sheet() Sheet {
 	sheet := Sheet{Title: "Prices", Columns: []string{"id", "underlying", "model", "method", "price", "error", "vs its mc", "vs the job's, %", "vs the job's", "remark"}}
 	for _, t := range c.Trades {
 		for i, o := range t.Opinions {
-			price, uncertainty := o.rounded(t.Opinions[0].StdErr)
-			fromOwn, fromJob := t.gaps(i)
+			price, uncertainty := roundedOpinion(o, t.Opinions[0].StdErr)
+			fromOwn, fromJob := t.Gaps(i)
 			remark := cmp.Or(toJSON(o.Estimate).Error, o.Note)
-			sheet.Rows = append(sheet.Rows, []string{t.ID, t.Underlying, o.Model, o.Method, price, uncertainty, fromOwn.inStdErrs(), fromJob.inPercent(), fromJob.inStdErrs(), remark})
+			sheet.Rows = append(sheet.Rows, []string{t.ID, t.Underlying, o.Model, o.Method, price, uncertainty, inStdErrs(fromOwn), inPercent(fromJob), inStdErrs(fromJob), remark})
 		}
 	}
 	return sheet.trimmed()
@@ -150,9 +153,9 @@ func (c Calibration) Sheets() (sheets []Sheet) {
 // Fingerprint is that of the parameters, and of the repriced vols.
 func (c Calibration) Fingerprint() string {
 	var lines []line
-	add := func(parameters Parameters) {
+	add := func(parameters descriptor.Parameters) {
 		for _, p := range parameters {
-			lines = append(lines, line{price: pricing.Estimate{Value: p.Value}})
+			lines = append(lines, line{price: valuation.Estimate{Value: p.Value}})
 		}
 	}
 	add(c.Parameters)
@@ -160,9 +163,25 @@ func (c Calibration) Fingerprint() string {
 		add(e.Parameters)
 		for _, q := range e.Quotes {
 			if q.RepricedVol != nil {
-				lines = append(lines, line{price: pricing.Estimate{Value: *q.RepricedVol, StdErr: *q.StdErr}})
+				lines = append(lines, line{price: valuation.Estimate{Value: *q.RepricedVol, StdErr: *q.StdErr}})
 			}
 		}
 	}
 	return fingerprint(lines)
+}
+
+// Terms returns a few of each trade's, by which to filter and sort the results.
+func Terms(trades []spec.Trade) Sheet {
+	sheet := Sheet{Columns: []string{"type", "expiry", "years", "notional"}, Rows: make([][]string, len(trades))}
+	for i, t := range trades {
+		var years, notional string
+		if t.Product != nil {
+			notional = strconv.FormatFloat(t.Notional, 'f', -1, 64)
+		}
+		if t.Product != nil && t.Expiry != 0 {
+			years = strconv.FormatFloat(t.Expiry, 'f', 3, 64)
+		}
+		sheet.Rows[i] = []string{t.Type, t.WrittenExpiry, years, notional}
+	}
+	return sheet
 }

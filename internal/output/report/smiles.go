@@ -7,31 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/formula"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/internal/opinion"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 )
 
-// Smiles is what several formulas make of each expiry.
-type Smiles []Smile
-
-// Smile is one expiry.
-type Smile struct {
-	Label          string
-	Years, Forward float64
-	VolType        market.VolType
-	Strikes        []float64
-	Curves         []Curve
-}
-
-// Curve has a vol and a density at each strike, or nil where its formula gives none.
-type Curve struct {
-	Name            string
-	Vols, Densities []*float64
-	Negative        []formula.StrikeRange
-}
-
-func (s Smile) volName() string {
+func volName(s result.Smile) string {
 	if s.VolType.Normal {
 		return "normal"
 	}
@@ -42,12 +23,12 @@ func (s Smile) volName() string {
 func (all Smiles) Table(w io.Writer) error {
 	var tables []string
 	for _, s := range all {
-		kind := s.volName()
+		kind := volName(s)
 		if s.VolType.Shift != 0 {
 			kind = fmt.Sprintf("shifted (%v) %s", s.VolType.Shift, kind)
 		}
-		tables = append(tables, fmt.Sprintf("%s, forward %.6g, %s vols\n%s", Printable(s.Label), s.Forward, kind, s.table("%#.4g", func(c Curve) []*float64 { return c.Vols })))
-		if densities := s.table("%#.4g", func(c Curve) []*float64 { return c.Densities }); densities != "" {
+		tables = append(tables, fmt.Sprintf("%s, forward %.6g, %s vols\n%s", Printable(s.Label), s.Forward, kind, smileTable(s, "%#.4g", func(c opinion.Curve) []*float64 { return c.Vols })))
+		if densities := smileTable(s, "%#.4g", func(c opinion.Curve) []*float64 { return c.Densities }); densities != "" {
 			tables = append(tables, fmt.Sprintf("%s, densities\n%s", Printable(s.Label), densities))
 		}
 	}
@@ -55,8 +36,8 @@ func (all Smiles) Table(w io.Writer) error {
 	return err
 }
 
-// table leaves out the curves that have no value at all.
-func (s Smile) table(format string, values func(Curve) []*float64) string {
+// smileTable leaves out the curves that have no value at all.
+func smileTable(s result.Smile, format string, values func(opinion.Curve) []*float64) string {
 	rows := [][]string{{"strike"}}
 	for _, strike := range s.Strikes {
 		rows = append(rows, []string{fmt.Sprintf("%.6g", strike)})
@@ -99,7 +80,7 @@ func (all Smiles) JSON(w io.Writer, warnings []warning.Warning) error {
 	}
 	var expiries []expiry
 	for _, s := range all {
-		e := expiry{s.Label, s.Years, s.Forward, s.volName(), s.VolType.Shift, s.Strikes, nil}
+		e := expiry{s.Label, s.Years, s.Forward, volName(s), s.VolType.Shift, s.Strikes, nil}
 		for _, c := range s.Curves {
 			drawn := curve{c.Name, c.Vols, c.Densities, nil}
 			for _, r := range c.Negative {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/rivo/uniseg"
 )
 
@@ -97,3 +98,17 @@ func columns(rows [][]string) string {
 	}
 	return out.String()
 }
+
+// These give the results their formats.
+type (
+	// Prices is those of a book.
+	Prices result.Prices
+	// Comparison is several opinions of each trade.
+	Comparison result.Comparison
+	// Calibration is a model's fit.
+	Calibration result.Calibration
+	// Findings are those of a check.
+	Findings result.Findings
+	// Smiles is what several formulas make of each expiry.
+	Smiles []result.Smile
+)

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 // Rung is a trade's price on the first so many of the run's paths.
 type Rung struct {
 	Paths int64
-	pricing.Estimate
+	valuation.Estimate
 }
 
 // Convergence prices each trade on twice the paths again and again. If the run simulated it, the last rung is the run's.
@@ -26,23 +26,23 @@ func (l Lab) Convergence(ctx context.Context, u Underlying, trades []Trade) ([][
 		return nil, u.Model.Absent
 	}
 	first := int64(4 * program.Chunk)
-	if o := l.Options; o.Sampler == pricing.Sobol || o.Antithetic || o.Controls { // whose errors need every block
+	if o := l.Options; o.Sampler == valuation.Sobol || o.Antithetic || o.Controls { // whose errors need every block
 		first = allBlocks
 	}
 	rungs := make([][]Rung, len(trades))
 	for paths := first; paths <= mostRungPaths; paths *= 2 {
-		book, places := pricing.Book{Market: u.Market, Model: u.Model.Model}, []int(nil)
+		book, places := valuation.Book{Market: u.Market, Model: u.Model.Model}, []int(nil)
 		for i, t := range trades {
 			if paths < t.Paths || t.Paths == 0 && paths <= l.upTo(2*first, mostCheckPaths) {
 				book.Trades, places = append(book.Trades, t.Trade), append(places, i)
 			}
 		}
-		results, err := pricing.Price(ctx, l.Simulator, book, l.plain(paths))
+		results, err := valuation.Price(ctx, l.Simulator, book, l.plain(paths))
 		if err != nil {
 			return nil, err
 		}
 		for k, r := range results {
-			rungs[places[k]] = append(rungs[places[k]], Rung{paths, pricing.Estimate{Value: r.Price, StdErr: r.StdErr, Err: r.Err}})
+			rungs[places[k]] = append(rungs[places[k]], Rung{paths, valuation.Estimate{Value: r.Price, StdErr: r.StdErr, Err: r.Err}})
 		}
 	}
 	for i, t := range trades {

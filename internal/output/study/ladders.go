@@ -10,11 +10,10 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/output/round"
-	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 const (
@@ -36,7 +35,7 @@ const (
 	factors
 )
 
-func (f Factor) of(shock *pricing.Shock) *float64 {
+func (f Factor) of(shock *valuation.Shock) *float64 {
 	return [factors]*float64{&shock.Spot, &shock.Vol, &shock.Domestic, &shock.Foreign}[f]
 }
 
@@ -52,19 +51,19 @@ type Ladder struct {
 // Step is a move, and what it does.
 type Step struct {
 	Size float64
-	pricing.Estimate
+	valuation.Estimate
 }
 
 // AskedLadders sorts the run's own scenarios into ladders, and returns the places of those that belong to none.
 // A ladder takes two or more that move the same factor alone, on every underlying.
-func AskedLadders(scenarios []pricing.Scenario, total pricing.Total) (ladders []Ladder, others []int) {
+func AskedLadders(scenarios []valuation.Scenario, total valuation.Total) (ladders []Ladder, others []int) {
 	taken := make([]bool, len(scenarios))
 	for factor := range factors {
 		ladder, places := Ladder{Factor: factor, Trades: total.Trades}, []int(nil)
 		for i, s := range scenarios {
 			rest := s.Shocks[""]
 			size := *factor.of(&rest)
-			if *factor.of(&rest) = 0; len(s.Shocks) == 1 && size != 0 && rest == (pricing.Shock{}) {
+			if *factor.of(&rest) = 0; len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) {
 				ladder.Steps, places = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]}), append(places, i)
 			}
 		}
@@ -103,11 +102,11 @@ func (u Underlying) Factors() []Factor {
 // Ladder moves a factor under all the trades that have a price. A big book gets fewer paths, and a huge one fewer steps.
 func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths), Err: u.Model.Absent}
-	var book []pricing.Position
+	var book []valuation.Position
 	var expiries []float64
 	for _, t := range u.Trades {
 		if t.ID = strconv.Itoa(t.Row); t.Price.Err == nil {
-			book, expiries = append(book, pricing.Position{Trade: t.Trade}), append(expiries, t.Expiry)
+			book, expiries = append(book, valuation.Position{Trade: t.Trade}), append(expiries, t.Expiry)
 		}
 	}
 	if len(book) == 0 {
@@ -120,7 +119,7 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 		ladder.Paths /= 2
 	}
 	sizes, err := l.sizes(ctx, u, factor, expiries)
-	var total pricing.Total
+	var total valuation.Total
 	if err == nil {
 		total, err = l.shock(ctx, u, book, factor, sizes, ladder.Paths)
 	}
@@ -133,25 +132,25 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	return ladder.throughZero()
 }
 
-func (l Lab) shock(ctx context.Context, u Underlying, book []pricing.Position, factor Factor, sizes []float64, paths int64) (pricing.Total, error) {
-	o, request := l.plain(paths), pricing.Request{Totals: true}
+func (l Lab) shock(ctx context.Context, u Underlying, book []valuation.Position, factor Factor, sizes []float64, paths int64) (valuation.Total, error) {
+	o, request := l.plain(paths), valuation.Request{Totals: true}
 	o.Controls = false
 	for _, size := range sizes {
-		var shock pricing.Shock
+		var shock valuation.Shock
 		*factor.of(&shock) = size
-		request.Scenarios = append(request.Scenarios, pricing.Scenario{Shocks: map[string]pricing.Shock{"": shock}})
+		request.Scenarios = append(request.Scenarios, valuation.Scenario{Shocks: map[string]valuation.Shock{"": shock}})
 	}
-	pricer, err := pricing.NewPricer(l.Simulator, o)
+	pricer, err := valuation.NewPricer(l.Simulator, o)
 	if err == nil {
-		err = pricer.SetUnderlying(pricing.Underlying{Market: u.Market, Model: u.Model.Model, Vols: u.Vols})
+		err = pricer.SetUnderlying(valuation.Underlying{Market: u.Market, Model: u.Model.Model, Vols: u.Vols})
 	}
 	if err != nil {
-		return pricing.Total{}, err
+		return valuation.Total{}, err
 	}
 	pricer.Put(book...)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {
-		return pricing.Total{}, err
+		return valuation.Total{}, err
 	}
 	return valued.Totals[0], nil
 }
@@ -185,8 +184,8 @@ func (l Lab) spotStep(ctx context.Context, u Underlying, expiries []float64) (fl
 	}
 	slices.Sort(expiries)
 	var spots []float64
-	o := pricing.Options{Paths: FanPaths, Seed: l.Options.Seed}
-	err := pricing.EachPath(ctx, l.Simulator, u.Market, undiscounted{u.Model.Model}, []float64{max(expiries[len(expiries)/2], 1.0/52)}, o,
+	o := valuation.Options{Paths: FanPaths, Seed: l.Options.Seed}
+	err := valuation.EachPath(ctx, l.Simulator, u.Market, undiscounted{u.Model.Model}, []float64{max(expiries[len(expiries)/2], 1.0/52)}, o,
 		func(at []float64) { spots = append(spots, at[0]) })
 	return round.Nearest(min(max(stat.StdDev(spots, nil)/math.Abs(u.Market.Spot)/4, 0.001), 0.05)), err
 }
@@ -194,23 +193,12 @@ func (l Lab) spotStep(ctx context.Context, u Underlying, expiries []float64) (fl
 // volSteps are about a tenth of the lowest vol. Each is a calibration, so there are fewer where that needs paths.
 func (u Underlying) volSteps() (step float64, count int, err error) {
 	lowest, count := math.NaN(), 2
-	switch m := u.Model.Model.(type) {
-	case *calibrate.SLVFit, *calibrate.HybridFit, *calibrate.BondDupireFit:
+	about := descriptor.Of(u.Model.Model)
+	if about.ByPaths {
 		count = 1
-	case models.BlackScholes:
-		lowest = m.Vol
-	case models.Heston:
-		lowest = math.Sqrt(min(m.V0, m.Theta))
-	case models.SABR:
-		if lowest = m.Alpha; m.Beta > 0 && u.Market.Spot+m.Shift > 0 {
-			lowest *= math.Pow(u.Market.Spot+m.Shift, m.Beta-1)
-		}
-	case models.Hybrid:
-		lowest = m.Vol
-	case *models.HullWhite:
-		lowest = slices.MinFunc(m.Sigma, func(a, b models.SigmaPiece) int { return cmp.Compare(a.Sigma, b.Sigma) }).Sigma
-	case *models.RateSABR:
-		lowest = m.Nodes[0].Alpha
+	}
+	if about.VolLevel != nil {
+		lowest = about.VolLevel(u.Market).Lowest
 	}
 	if u.Vols != nil {
 		lowest = u.Vols.Typical

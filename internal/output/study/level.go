@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/model/hullwhite"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // level is what a trade's strike and barrier are set on, and the model whose state gives it.
@@ -23,31 +23,27 @@ type level struct {
 
 func asItIs(float64) func(float64) float64 { return func(state float64) float64 { return state } }
 
-func (u Underlying) levelFor(product pricing.Product) (level, error) {
-	switch model := u.Model.Model.(type) {
-	case *calibrate.HullWhiteFit:
-		return u.shortRateLevel(model.HullWhite, product), nil
-	case *models.HullWhite:
-		return u.shortRateLevel(model, product), nil
-	case *calibrate.RateSABRFit:
-		return u.forwardRateLevel(model.RateSABR, product)
-	case *models.RateSABR:
-		return u.forwardRateLevel(model, product)
+func (u Underlying) levelFor(product trade.Product) (level, error) {
+	switch about := descriptor.Of(u.Model.Model); {
+	case about.ShortRate != nil:
+		return u.shortRateLevel(about.ShortRate, product), nil
+	case about.ForwardRates != nil:
+		return u.forwardRateLevel(about.ForwardRates, product)
 	}
 	switch product.(type) {
-	case pricing.Cap, pricing.Swaption, pricing.BondOption, pricing.ZeroBond:
+	case trade.Cap, trade.Swaption, trade.BondOption, trade.ZeroBond:
 		return level{}, errors.New("the trade is on rates, and this model's paths record only the spot")
 	}
 	return level{"spot", false, u.Market, u.Model.Model, asItIs}, nil
 }
 
 // forwardRateLevel is a swaption's rate, or that of a cap's last period, under the measure in which it has no drift.
-func (u Underlying) forwardRateLevel(model *models.RateSABR, product pricing.Product) (level, error) {
+func (u Underlying) forwardRateLevel(model *models.RateSABR, product trade.Product) (level, error) {
 	l, leg := level{isRate: true, reader: asItIs}, market.Leg{}
 	switch p := product.(type) {
-	case pricing.Swaption:
+	case trade.Swaption:
 		l.name, leg = "swap rate", p.Leg
-	case pricing.Cap:
+	case trade.Cap:
 		periods := p.Leg.Periods()
 		l.name, leg = "last period's rate", periods[len(periods)-1]
 	default:
@@ -60,7 +56,7 @@ func (u Underlying) forwardRateLevel(model *models.RateSABR, product pricing.Pro
 }
 
 // shortRateLevel reads bonds and rates off the model's factor.
-func (u Underlying) shortRateLevel(model *models.HullWhite, product pricing.Product) level {
+func (u Underlying) shortRateLevel(model *models.HullWhite, product trade.Product) level {
 	l, bonds := level{isRate: true, market: u.Market, model: model}, bondPricer{model.Formulas(), u.Market.Domestic}
 	rateOver := func(years float64) func(float64) func(float64) float64 {
 		return func(t float64) func(float64) float64 {
@@ -68,15 +64,15 @@ func (u Underlying) shortRateLevel(model *models.HullWhite, product pricing.Prod
 		}
 	}
 	switch p := product.(type) {
-	case pricing.BondOption:
+	case trade.BondOption:
 		l.name, l.isRate = "bond", false
 		l.reader = func(t float64) func(float64) float64 {
 			return bonds.value(t, slices.DeleteFunc(slices.Clone(p.Cashflows), func(flow market.Cashflow) bool { return flow.Date <= t }))
 		}
-	case pricing.Swaption:
+	case trade.Swaption:
 		l.name = "swap rate"
 		l.reader = func(t float64) func(float64) float64 { return bonds.parRate(t, p.Leg.Periods()) }
-	case pricing.Cap:
+	case trade.Cap:
 		l.name, l.reader = "rate for one period", rateOver(1/float64(p.Leg.Frequency))
 	default:
 		l.name, l.reader = "overnight rate", rateOver(1.0/365)

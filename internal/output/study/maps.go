@@ -3,7 +3,7 @@ package study
 import (
 	"math"
 
-	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -36,20 +36,11 @@ const (
 
 // function returns nil for a model that has no function of time and spot.
 func (m Model) function() (f *leverage.Function, byParticles bool, kind MapKind) {
-	switch fit := m.Model.(type) {
-	case *calibrate.LocalVolFit:
-		return fit.Vol, false, LocalVol
-	case *calibrate.BondDupireFit:
-		return fit.Vol, false, LocalVol
-	case *calibrate.SLVFit:
-		return fit.Leverage, true, Leverage
-	case *calibrate.HybridFit:
-		if fit.Base == nil {
-			return fit.Leverage, true, LocalVol
-		}
-		return fit.Leverage, true, Leverage
+	about := descriptor.Of(m.Model)
+	if about.Base != "" {
+		kind = Leverage
 	}
-	return nil, false, 0
+	return about.Function, about.Reach.EndsAtHorizon, kind
 }
 
 // Maps returns a model's own function, if it has one. A leverage comes with its local vol if that is known.

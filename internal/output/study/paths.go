@@ -8,9 +8,10 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 const (
@@ -39,11 +40,11 @@ type Path struct {
 }
 
 // Fan simulates a trade's underlying until its expiry.
-func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
+func (l Lab) Fan(ctx context.Context, u Underlying, t Trade) (Fan, error) {
 	if u.Model.Absent != nil {
 		return Fan{}, u.Model.Absent
 	}
-	terms, err := termsOf(trade.Product, u.Market)
+	terms, err := termsOf(t.Product, u.Market)
 	if err != nil {
 		return Fan{}, err
 	}
@@ -53,7 +54,7 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 		return f, err
 	}
 	f.Level, f.IsRate = source.name, source.isRate
-	if f.schedule(trade.Expiry); len(f.Times) < 2 {
+	if f.schedule(t.Expiry); len(f.Times) < 2 {
 		return f, errors.New("the expiry is too near for a path")
 	}
 	readers := make([]func(float64) float64, len(f.Times))
@@ -61,8 +62,8 @@ func (l Lab) Fan(ctx context.Context, u Underlying, trade Trade) (Fan, error) {
 		readers[i] = source.reader(t)
 	}
 	byTime := make([][]float64, len(f.Times))
-	o := pricing.Options{Paths: FanPaths, Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear}
-	err = pricing.EachPath(ctx, l.Simulator, source.market, undiscounted{source.model}, f.Times[1:], o, func(states []float64) {
+	o := valuation.Options{Paths: FanPaths, Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear}
+	err = valuation.EachPath(ctx, l.Simulator, source.market, undiscounted{source.model}, f.Times[1:], o, func(states []float64) {
 		for i, state := range append([]float64{source.market.Spot}, states...) {
 			byTime[i] = append(byTime[i], readers[i](state))
 		}
@@ -117,7 +118,7 @@ func (u Underlying) Outlook() Trade {
 	if len(u.Quotes) > 0 {
 		last := u.Quotes[len(u.Quotes)-1]
 		if outlook.Expiry = last.Expiry(); !u.HasSpot {
-			outlook.Product = pricing.Swaption{Side: market.Call, Leg: last.Leg, Rate: last.Forward()}
+			outlook.Product = trade.Swaption{Side: market.Call, Leg: last.Leg, Rate: last.Forward()}
 		}
 	}
 	return outlook

@@ -7,8 +7,8 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/run/reprice"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/market"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 const (
@@ -66,7 +66,7 @@ func (l Lab) Curves(ctx context.Context, m market.Market, model Model, quotes []
 			legs = append(legs, q.Leg)
 		}
 	}
-	o := pricing.Options{Paths: l.SmilePaths(), Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear, Sampler: pricing.Sobol}
+	o := valuation.Options{Paths: l.SmilePaths(), Seed: l.Options.Seed, StepsPerYear: l.Options.StepsPerYear, Sampler: valuation.Sobol}
 	vols, err := reprice.Strikes(ctx, l.Simulator, m, model.Model, smiles, strikes, o, legs...)
 	curves := make([]Curve, len(vols))
 	for i := range curves {

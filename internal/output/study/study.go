@@ -9,9 +9,9 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -21,7 +21,7 @@ const allBlocks = program.Blocks * program.Chunk
 // Lab runs studies with the seed and the time grid of a run.
 type Lab struct {
 	Simulator sim.Simulator
-	Options   pricing.Options
+	Options   valuation.Options
 }
 
 // Underlying is one market of a run, with its models and its trades.
@@ -32,7 +32,7 @@ type Underlying struct {
 	Quotes         []Quoted // in order of expiry
 	Model          Model
 	Rivals         []Model
-	Vols           *pricing.Vols // nil unless the job calibrates the model
+	Vols           *valuation.Vols // nil unless the job calibrates the model
 	Trades         []Trade
 }
 
@@ -55,16 +55,16 @@ type Quoted struct {
 
 // Trade is a row of the book, with what the run made of it.
 type Trade struct {
-	pricing.Trade
+	valuation.Trade
 	Row    int
 	Type   string
 	Expiry float64
-	Price  pricing.Estimate
+	Price  valuation.Estimate
 	Paths  int64 // that the run took; zero if the price is certain, or is not a simulation's
 }
 
 // plain returns the run's options for exactly so many paths.
-func (l Lab) plain(paths int64) pricing.Options {
+func (l Lab) plain(paths int64) valuation.Options {
 	o := l.Options
 	o.Paths, o.TargetError, o.TargetShare, o.Progress = paths, 0, 0, nil
 	return o

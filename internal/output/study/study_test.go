@@ -15,9 +15,10 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 const (
@@ -25,14 +26,14 @@ const (
 	quantile95             = 1.6449
 )
 
-var lab = Lab{check.Must(cpu.New(cpu.Options{})), pricing.Options{Paths: 1 << 14, Seed: 7}}
+var lab = Lab{check.Must(cpu.New(cpu.Options{})), valuation.Options{Paths: 1 << 14, Seed: 7}}
 
 func lognormal(trades ...Trade) Underlying {
 	return Underlying{Market: check.Market(spot, rate, yield), HasSpot: true, Model: Model{Model: models.BlackScholes{Vol: vol}}, Trades: trades}
 }
 
 func yearCall(row int, notional float64) Trade {
-	return Trade{Trade: pricing.Trade{Notional: notional, Product: pricing.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}}, Row: row, Expiry: 1}
+	return Trade{Trade: valuation.Trade{Notional: notional, Product: trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}}, Row: row, Expiry: 1}
 }
 
 // blackScholes is the price of that call.
@@ -41,8 +42,8 @@ func blackScholes(spot, vol, rate float64) float64 {
 	return spot*math.Exp(-yield)*distuv.UnitNormal.CDF(d) - 100*math.Exp(-rate)*distuv.UnitNormal.CDF(d-vol)
 }
 
-func holding(expiry float64, product pricing.Product) Trade {
-	return Trade{Trade: pricing.Trade{Product: product}, Expiry: expiry}
+func holding(expiry float64, product trade.Product) Trade {
+	return Trade{Trade: valuation.Trade{Product: product}, Expiry: expiry}
 }
 
 func TestCurvesAreTheModelsAndNotTheQuotes(t *testing.T) {
@@ -71,7 +72,7 @@ func tabulated(f func(late bool, x float64) float64) *leverage.Function {
 
 func TestMapsPutEachValueAtItsTimeAndSpot(t *testing.T) {
 	skewed := func(late bool, x float64) float64 { return map[bool]float64{false: 0.2, true: 0.3}[late] - 0.05*x }
-	model := Model{Model: &calibrate.SLVFit{SLV: models.SLV{Leverage: tabulated(skewed)}}, LocalVol: tabulated(func(bool, float64) float64 { return 0.25 })}
+	model := Model{Model: &calibrate.SLVFit{SLV: models.SLV{Base: models.ExpOU{}, Leverage: tabulated(skewed)}}, LocalVol: tabulated(func(bool, float64) float64 { return 0.25 })}
 	maps := lognormal().Maps(model)
 	require.Len(t, maps, 3)
 	local, own, ratio := maps[0], maps[1], maps[2]
@@ -100,7 +101,7 @@ func TestSmilesStopWhereTheLeverageDoes(t *testing.T) {
 	}
 	assert.Len(t, u.Drawn(), MostSmiles)
 	assert.InDelta(t, 2, u.Drawn()[MostSmiles-1].Expiry(), 0)
-	u.Model.Model = &calibrate.SLVFit{SLV: models.SLV{Leverage: tabulated(func(bool, float64) float64 { return vol })}}
+	u.Model.Model = &calibrate.SLVFit{SLV: models.SLV{Base: models.ExpOU{}, Leverage: tabulated(func(bool, float64) float64 { return vol })}}
 	assert.InDelta(t, 1, u.Drawn()[MostSmiles-1].Expiry(), 0)
 }
 
@@ -120,9 +121,9 @@ func TestFanHasTheQuantilesOfTheModel(t *testing.T) {
 }
 
 func TestPathsHitOnlyWhileTheBarrierIsWatched(t *testing.T) {
-	corridor := pricing.Between(80, 115)
+	corridor := trade.Between(80, 115)
 	for name, c := range map[string]struct {
-		barrier pricing.Barrier
+		barrier trade.Barrier
 		applies func(t float64) bool
 	}{
 		"window": {corridor.Window(0.301, 0.6), func(t float64) bool { return t >= 0.301 && t <= 0.6+1e-9 }},
@@ -130,7 +131,7 @@ func TestPathsHitOnlyWhileTheBarrierIsWatched(t *testing.T) {
 		"weekly": {corridor.Observed(52), func(t float64) bool { return t > 0 && math.Abs(math.Remainder(52*t, 1)) < 1e-6 }},
 		"hourly": {corridor.Observed(8760), func(t float64) bool { return t > 0 }},
 	} {
-		fan, hits := check.Must(lab.Fan(t.Context(), lognormal(), holding(1, pricing.NoTouch{Expiry: 1, Barrier: c.barrier}))), 0
+		fan, hits := check.Must(lab.Fan(t.Context(), lognormal(), holding(1, trade.NoTouch{Expiry: 1, Barrier: c.barrier}))), 0
 		assert.Less(t, len(fan.Times), 2*fanTimes, name)
 		for _, path := range fan.Paths {
 			want := -1
@@ -156,15 +157,15 @@ func TestFansOfRatesAreOfWhatTheTradeIsWrittenOn(t *testing.T) {
 	bond := 100 * math.Exp(-rate*6)
 	for _, c := range []struct {
 		model            models.Model
-		product          pricing.Product
+		product          trade.Product
 		today, deviation float64
 	}{
 		{hullWhite, nil, rate, sigma},
-		{hullWhite, pricing.Swaption{Side: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
-		{hullWhite, pricing.Cap{Option: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
-		{hullWhite, pricing.BondOption{Option: market.Call, Expiry: expiry, Cashflows: []market.Cashflow{{Date: 0, Amount: 5}, {Date: 6, Amount: 100}}}, bond, 4 * sigma * bond * math.Exp(rate*expiry)},
-		{sabr, pricing.Swaption{Side: market.Call, Leg: leg}, annual, sigma},
-		{sabr, pricing.Cap{Option: market.Call, Leg: leg}, annual, sigma},
+		{hullWhite, trade.Swaption{Side: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
+		{hullWhite, trade.Cap{Option: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
+		{hullWhite, trade.BondOption{Option: market.Call, Expiry: expiry, Cashflows: []market.Cashflow{{Date: 0, Amount: 5}, {Date: 6, Amount: 100}}}, bond, 4 * sigma * bond * math.Exp(rate*expiry)},
+		{sabr, trade.Swaption{Side: market.Call, Leg: leg}, annual, sigma},
+		{sabr, trade.Cap{Option: market.Call, Leg: leg}, annual, sigma},
 	} {
 		u := Underlying{Market: check.Market(0, rate, 0), Model: Model{Model: c.model}}
 		fan := check.Must(lab.Fan(t.Context(), u, holding(expiry, c.product)))
@@ -172,20 +173,20 @@ func TestFansOfRatesAreOfWhatTheTradeIsWrittenOn(t *testing.T) {
 		assert.InEpsilon(t, c.today, fan.Paths[0].Levels[0], 1e-4, "%T %T", c.model, c.product)
 		assert.InEpsilon(t, 2*quantile95*c.deviation*math.Sqrt(expiry), fan.High[last]-fan.Low[last], 0.07, "%T %T", c.model, c.product)
 	}
-	_, err := lab.Fan(t.Context(), lognormal(), holding(1, pricing.Cap{Option: market.Call, Leg: leg}))
+	_, err := lab.Fan(t.Context(), lognormal(), holding(1, trade.Cap{Option: market.Call, Leg: leg}))
 	assert.ErrorContains(t, err, "only the spot")
 }
 
 func TestConvergenceIsRunsOnFewerPathsAndThenTheRun(t *testing.T) {
 	u, simulated, byFormula, brief := lognormal(), yearCall(0, 2), yearCall(1, 1), yearCall(2, 1)
-	simulated.Paths, simulated.Price, brief.Paths = 10_000, pricing.Estimate{Value: 17, StdErr: 1}, 1000
+	simulated.Paths, simulated.Price, brief.Paths = 10_000, valuation.Estimate{Value: 17, StdErr: 1}, 1000
 	all := check.Must(lab.Convergence(t.Context(), u, []Trade{simulated, byFormula, brief}))
 	require.Len(t, all[0], 5)
 	assert.Equal(t, Rung{10_000, simulated.Price}, all[0][4])
 	for i, rung := range all[0][:4] {
-		book := pricing.Book{Market: u.Market, Model: u.Model.Model, Trades: []pricing.Trade{simulated.Trade}}
-		alone := check.Must(pricing.Price(t.Context(), lab.Simulator, book, pricing.Options{Paths: 1024 << i, Seed: 7}))[0]
-		assert.Equal(t, Rung{1024 << i, pricing.Estimate{Value: alone.Price, StdErr: alone.StdErr}}, rung)
+		book := valuation.Book{Market: u.Market, Model: u.Model.Model, Trades: []valuation.Trade{simulated.Trade}}
+		alone := check.Must(valuation.Price(t.Context(), lab.Simulator, book, valuation.Options{Paths: 1024 << i, Seed: 7}))[0]
+		assert.Equal(t, Rung{1024 << i, valuation.Estimate{Value: alone.Price, StdErr: alone.StdErr}}, rung)
 	}
 	last := all[1][len(all[1])-1]
 	assert.Equal(t, lab.Options.Paths, last.Paths)
@@ -231,15 +232,15 @@ func TestABigBookGetsFewerPathsAndKeepsEveryTrade(t *testing.T) {
 }
 
 func TestOnlyMovesOfOneFactorOnAllUnderlyingsMakeALadder(t *testing.T) {
-	var scenarios []pricing.Scenario
-	var total pricing.Total
-	for i, shocks := range []map[string]pricing.Shock{
+	var scenarios []valuation.Scenario
+	var total valuation.Total
+	for i, shocks := range []map[string]valuation.Shock{
 		{"": {Spot: 0.1}}, {"": {Vol: 0.01}}, {"": {Spot: -0.1}}, {"": {Spot: 0.2, Vol: 0.01}}, {"a": {Spot: 0.3}}, {"": {Spot: 0.4}, "a": {}}, {"": {}},
 	} {
-		scenarios, total.ProfitAndLoss = append(scenarios, pricing.Scenario{Shocks: shocks}), append(total.ProfitAndLoss, pricing.Estimate{Value: float64(10 + i)})
+		scenarios, total.ProfitAndLoss = append(scenarios, valuation.Scenario{Shocks: shocks}), append(total.ProfitAndLoss, valuation.Estimate{Value: float64(10 + i)})
 	}
 	ladders, others := AskedLadders(scenarios, total)
-	assert.Equal(t, []Ladder{{Factor: Spot, Steps: []Step{{-0.1, pricing.Estimate{Value: 12}}, {}, {0.1, pricing.Estimate{Value: 10}}}}}, ladders)
+	assert.Equal(t, []Ladder{{Factor: Spot, Steps: []Step{{-0.1, valuation.Estimate{Value: 12}}, {}, {0.1, valuation.Estimate{Value: 10}}}}}, ladders)
 	assert.Equal(t, []int{1, 3, 4, 5, 6}, others)
 }
 
@@ -248,13 +249,13 @@ func TestFeaturedTradesAreTheLargestOfEachTypeInTurn(t *testing.T) {
 		var u Underlying
 		largest := map[string]Trade{}
 		for row, value := range rapid.Permutation([]float64{1, -2, 3, 4, -5, 6, 7, -8, 9, 10}).Draw(t, "values") {
-			trade := Trade{Row: row, Type: rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "type"), Expiry: 1, Paths: 2, Price: pricing.Estimate{Value: value}}
+			trade := Trade{Row: row, Type: rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "type"), Expiry: 1, Paths: 2, Price: valuation.Estimate{Value: value}}
 			if u.Trades = append(u.Trades, trade); math.Abs(value) > math.Abs(largest[trade.Type].Price.Value) {
 				largest[trade.Type] = trade
 			}
 		}
-		big := pricing.Estimate{Value: 99}
-		u.Trades = append(u.Trades, Trade{Row: 10, Expiry: 1, Price: big}, Trade{Row: 11, Paths: 2, Price: big}, Trade{Row: 12, Expiry: 1, Paths: 2, Price: pricing.Estimate{Err: errors.New("failed")}})
+		big := valuation.Estimate{Value: 99}
+		u.Trades = append(u.Trades, Trade{Row: 10, Expiry: 1, Price: big}, Trade{Row: 11, Paths: 2, Price: big}, Trade{Row: 12, Expiry: 1, Paths: 2, Price: valuation.Estimate{Err: errors.New("failed")}})
 		var rows []int
 		for _, trade := range u.Featured(4) {
 			rows = append(rows, trade.Row)

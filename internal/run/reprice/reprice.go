@@ -7,9 +7,11 @@ import (
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/fit/surface"
+	"github.com/lockstep-mc/lockstep/internal/opinion"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
-	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -21,7 +23,7 @@ type Vol struct {
 
 // Quotes returns the model's vol at each quote of each smile, from the option that is out of the money.
 // With a leg for each smile, the options are swaptions.
-func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o pricing.Options, legs ...market.Leg) ([][]Vol, error) {
+func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o valuation.Options, legs ...market.Leg) ([][]Vol, error) {
 	strikes := make([][]float64, len(smiles))
 	for i, s := range smiles {
 		for _, q := range s.Quotes() {
@@ -32,18 +34,18 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 }
 
 // Strikes is [Quotes] at any strikes of each smile.
-func Strikes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, strikes [][]float64, o pricing.Options, legs ...market.Leg) ([][]Vol, error) {
-	book := pricing.Book{Market: m, Model: model}
+func Strikes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, strikes [][]float64, o valuation.Options, legs ...market.Leg) ([][]Vol, error) {
+	book := valuation.Book{Market: m, Model: model}
 	for i, s := range smiles {
 		for _, strike := range strikes[i] {
-			trade := pricing.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: outOfTheMoney(s, strike)}
+			option := valuation.Trade{Notional: 1 / m.Domestic.Discount(s.Expiry()), Product: outOfTheMoney(s, strike)}
 			if legs != nil {
-				trade = swaption(m, market.RateSmile{Smile: s, Leg: legs[i]}, strike)
+				option = swaption(m, market.RateSmile{Smile: s, Leg: legs[i]}, strike)
 			}
-			book.Trades = append(book.Trades, trade)
+			book.Trades = append(book.Trades, option)
 		}
 	}
-	results, err := pricing.Price(ctx, simulator, book, o)
+	results, err := valuation.Price(ctx, simulator, book, o)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +59,7 @@ func Strikes(ctx context.Context, simulator sim.Simulator, m market.Market, mode
 	return vols, nil
 }
 
-func volOf(s market.Smile, v pricing.Vanilla, r pricing.Result) Vol {
+func volOf(s market.Smile, v trade.Vanilla, r valuation.Result) Vol {
 	if r.Err != nil {
 		return Vol{Err: fmt.Errorf("it cannot be repriced: %w", r.Err)}
 	}
@@ -72,19 +74,20 @@ func volOf(s market.Smile, v pricing.Vanilla, r pricing.Result) Vol {
 	return Vol{Value: implied(r.Price), StdErr: (high - low) / 2}
 }
 
-func outOfTheMoney(s market.Smile, strike float64) pricing.Vanilla {
-	return pricing.Vanilla{Option: surface.OutOfTheMoney(strike - s.Forward()), Strike: strike, Expiry: s.Expiry()}
+func outOfTheMoney(s market.Smile, strike float64) trade.Vanilla {
+	return trade.Vanilla{Option: surface.OutOfTheMoney(strike - s.Forward()), Strike: strike, Expiry: s.Expiry()}
 }
 
 // swaption has a price that is per unit of annuity.
-func swaption(m market.Market, s market.RateSmile, strike float64) pricing.Trade {
+func swaption(m market.Market, s market.RateSmile, strike float64) valuation.Trade {
 	_, annuity := m.Domestic.Swap(s.Leg)
-	return pricing.Trade{Notional: 1 / annuity, Product: pricing.Swaption{Side: outOfTheMoney(s.Smile, strike).Option, Rate: strike, Leg: s.Leg}}
+	return valuation.Trade{Notional: 1 / annuity, Product: trade.Swaption{Side: outOfTheMoney(s.Smile, strike).Option, Rate: strike, Leg: s.Leg}}
 }
 
 // ByFormula returns a swaption's vol under a model that has a closed form for it, or zero.
 func ByFormula(m market.Market, model models.Model, s market.RateSmile, strike float64) float64 {
-	results, err := pricing.Formula(pricing.Book{Market: m, Model: model, Trades: []pricing.Trade{swaption(m, s, strike)}})
+	book := valuation.Book{Market: m, Model: model, Trades: []valuation.Trade{swaption(m, s, strike)}}
+	results, err := opinion.Formula(context.Background(), book, 1)
 	if err != nil {
 		return 0
 	}

@@ -3,9 +3,9 @@ package shard
 import (
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
 // mostLabels bounds the totals, whose size is the product of the labels and the figures.
@@ -33,7 +33,7 @@ func (a *audit) start(b *recipe.Book) error {
 
 func (a *audit) sheet(s *recipe.Sheet) error {
 	for i, greek := range s.Greeks {
-		if greek > int(pricing.ThetaByDate) || i > 0 && greek <= s.Greeks[i-1] {
+		if greek > int(valuation.ThetaByDate) || i > 0 && greek <= s.Greeks[i-1] {
 			return unsound("an unknown Greek")
 		}
 	}
@@ -67,7 +67,7 @@ func (a *audit) underlying(u *recipe.Underlying) error {
 	}
 	for _, row := range u.Rows {
 		if len(row.Labels) != len(a.book.TotalsBy) ||
-			slices.ContainsFunc(row.Styles, func(s recipe.Style) bool { return !slices.Contains(report.Styles, s.Name) }) {
+			slices.ContainsFunc(row.Styles, func(s recipe.Style) bool { return !slices.Contains(result.Styles, s.Name) }) {
 			return unsound("a trade that does not fit the book")
 		}
 		a.indexes = append(a.indexes, row.Index)

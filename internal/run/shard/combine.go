@@ -5,16 +5,14 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/hook"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
-
-var followRecipe = hook.FollowRecipe.(func(*recipe.Book, func(recipe.Combiner) error) (*pricing.Report, error))
 
 // Combine reads a recipe from the lead. For each run it asks for the streams that have the rest of the paths, in order.
 // The results lack their backend.
-func Combine(lead *Stream, others func() ([]*Stream, error)) (*Results, error) {
+func Combine(lead *Stream, others func() ([]*Stream, error)) (*result.Prices, error) {
 	r := &reading{lead: lead, others: others}
 	if lead.book(&r.book); lead.err == nil {
 		lead.fail(r.audit.start(&r.book))
@@ -22,7 +20,7 @@ func Combine(lead *Stream, others func() ([]*Stream, error)) (*Results, error) {
 	if lead.err != nil {
 		return nil, lead.problem()
 	}
-	report, err := followRecipe(&r.book, r.feed)
+	report, err := valuation.FollowRecipe(&r.book, r.feed)
 	if err != nil {
 		return nil, err
 	}

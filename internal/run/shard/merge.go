@@ -8,7 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 )
 
 // engines are those whose arithmetic this release has. One is never removed.
@@ -33,7 +34,7 @@ func named(name string, err error) error {
 }
 
 // Merge takes all the shards of a job, in any order. An error names the file at fault.
-func Merge(files []File) (*Results, error) {
+func Merge(files []File) (*result.Prices, error) {
 	shards, err := open(files)
 	if err != nil {
 		return nil, err
@@ -56,7 +57,7 @@ func Merge(files []File) (*Results, error) {
 			return nil, err
 		}
 	}
-	results.Prices.Engine, results.Prices.Backend = shards[0].Engine, JoinBackends(backends)
+	results.Engine, results.Backend = shards[0].Engine, JoinBackends(backends)
 	return results, nil
 }
 
@@ -86,7 +87,7 @@ func open(files []File) ([]opened, error) {
 		}
 	}
 	if !slices.Contains(engines, usual.Engine) {
-		return nil, fmt.Errorf("%s: is from engine %s, which this release does not know; merge it with a later one", usual.name, input.Excerpt(usual.Engine))
+		return nil, fmt.Errorf("%s: is from engine %s, which this release does not know; merge it with a later one", usual.name, fault.Excerpt(usual.Engine))
 	}
 	slices.SortStableFunc(shards, func(a, b opened) int { return cmp.Compare(a.Index, b.Index) })
 	return shards, checkWhole(shards)
@@ -105,7 +106,7 @@ func mostUsual(shards []opened) opened {
 func (s opened) belongsWith(other opened) error {
 	switch {
 	case s.Engine != other.Engine:
-		return fmt.Errorf("is from engine %s, and %s is from engine %s", input.Excerpt(s.Engine), other.name, input.Excerpt(other.Engine))
+		return fmt.Errorf("is from engine %s, and %s is from engine %s", fault.Excerpt(s.Engine), other.name, fault.Excerpt(other.Engine))
 	case s.Job != other.Job:
 		return fmt.Errorf("is of another job than %s: a file, a setting or a flag differed", other.name)
 	case s.Count != other.Count:

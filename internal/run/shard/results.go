@@ -6,28 +6,26 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
-	"github.com/lockstep-mc/lockstep/pricing"
 )
 
-// Results are those that one machine would have given.
-type Results struct {
-	Prices report.Prices
-}
-
-func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *pricing.Report) *Results {
-	prices := report.Prices{
-		Trades: make([]report.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency,
-		Options: pricing.Options{Paths: book.Paths, Seed: book.Seed, Antithetic: book.Antithetic, Controls: book.Controls},
+// resultsOf returns those that one machine would have given.
+func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valuation.Report) *result.Prices {
+	prices := result.Prices{
+		Trades: make([]result.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency,
+		Options: valuation.Options{Paths: book.Paths, Seed: book.Seed, Antithetic: book.Antithetic, Controls: book.Controls},
 	}
 	if book.Sobol {
-		prices.Options.Sampler = pricing.Sobol
+		prices.Options.Sampler = valuation.Sobol
 	}
-	warnings, places, quotes := book.Warnings, make([]string, len(valued.Trades)), map[string][]report.QuoteName{}
+	warnings, places, quotes := book.Warnings, make([]string, len(valued.Trades)), map[string][]quote.Name{}
 	for _, u := range underlyings {
 		for _, q := range u.Quotes {
-			quotes[u.Name] = append(quotes[u.Name], report.QuoteName{Expiry: q.Expiry, Quote: q.Name})
+			quotes[u.Name] = append(quotes[u.Name], quote.Name{Expiry: q.Expiry, Quote: q.Name})
 		}
 		for _, row := range u.Rows {
 			prices.Trades[row.Index], places[row.Index] = tradeOf(row, valued.Trades[row.Index], quotes[u.Name]), row.Place
@@ -35,19 +33,19 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *pric
 		warnings = append(warnings, u.Warnings...)
 	}
 	for _, total := range valued.Totals {
-		prices.Totals = append(prices.Totals, report.Total{Total: total, Quotes: quotes[total.Underlying]})
+		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: quotes[total.Underlying]})
 	}
 	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), func(row int) (string, string) { return places[row], prices.Trades[row].ID })
 	prices.Warnings = slices.Concat(warnings, cautions, book.LastWarnings)
-	return &Results{prices}
+	return &prices
 }
 
-func tradeOf(row recipe.Row, v pricing.Valuation, quotes []report.QuoteName) report.Trade {
-	t := report.Trade{Valuation: v, Quotes: quotes}
+func tradeOf(row recipe.Row, v valuation.Valuation, quotes []quote.Name) result.Trade {
+	t := result.Trade{Valuation: v, Quotes: quotes}
 	switch t.Underlying = row.Underlying; {
 	case v.Price.Err == nil:
-		t.Expired, t.Styles = row.Expired, report.InStyles(v.Price, row.Styles)
-	case errors.Is(v.Price.Err, recipe.ErrOverflow) || row.Error == "":
+		t.Expired, t.Styles = row.Expired, result.InStyles(v.Price, row.Styles)
+	case errors.Is(v.Price.Err, fault.ErrOverflow) || row.Error == "":
 		t.Price.Err = fmt.Errorf("%s: %w", row.Place, v.Price.Err)
 	default:
 		t.Price.Err = errors.New(row.Error)
@@ -57,7 +55,7 @@ func tradeOf(row recipe.Row, v pricing.Valuation, quotes []report.QuoteName) rep
 
 // cautionsOf joins those of the underlyings, and keeps the rows to which they have turned out to apply.
 // The last are those that only the sums can show.
-func cautionsOf(underlyings []*recipe.Underlying, trades []report.Trade) []recipe.Caution {
+func cautionsOf(underlyings []*recipe.Underlying, trades []result.Trade) []recipe.Caution {
 	type kind struct{ code, message string }
 	var order []kind
 	messages := map[kind]map[int]string{}

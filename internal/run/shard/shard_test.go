@@ -20,34 +20,37 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/job"
 	"github.com/lockstep-mc/lockstep/internal/output/report"
+	jobrun "github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
-	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
 var host = check.Must(cpu.New(cpu.Options{}))
 
-func load(change func(*job.Job)) (*job.Job, *job.Book) {
-	j := check.Must(job.Load("testdata/job.yaml", ""))
-	change(j)
-	book := check.Must(j.Book(""))
-	return j, check.Must(book, j.SettleAsks())
+// load returns a run of the sample job, with its first warnings.
+func load(change func(*spec.Spec)) (*jobrun.Run, []warning.Warning) {
+	s := check.Must(spec.Read("testdata/job.yaml", spec.Overrides{}))
+	change(s)
+	r := check.Must(jobrun.Start(s))
+	return r, r.TakeWarnings()
 }
 
-func write(ctx context.Context, to io.Writer, s sim.Simulator, share Share, change func(*job.Job)) error {
-	j, book := load(change)
-	_, err := Write(ctx, to, s, Job{j.Digest(), check.Must(book.Recipe(j.TakeWarnings())), book.WriteRecipe}, share)
+func write(ctx context.Context, to io.Writer, s sim.Simulator, share Share, change func(*spec.Spec)) error {
+	r, _ := load(change)
+	_, err := Write(ctx, to, s, Job{r.Spec.Digest(), check.Must(r.Recipe()), r.WriteRecipe}, share)
 	return err
 }
 
-func shardOf(s sim.Simulator, share Share, change func(*job.Job)) []byte {
+func shardOf(s sim.Simulator, share Share, change func(*spec.Spec)) []byte {
 	var out bytes.Buffer
 	return check.Must(&out, write(context.Background(), &out, s, share, change)).Bytes()
 }
 
-func mergeBytes(shards ...[]byte) (*Results, error) {
+func mergeBytes(shards ...[]byte) (*result.Prices, error) {
 	var files []File
 	for i, data := range shards {
 		files = append(files, File{string(rune('a' + i)), bytes.NewReader(data)})
@@ -62,7 +65,8 @@ func sample(name string) (shards [][]byte) {
 	return shards
 }
 
-func allFormats(p report.Prices) string {
+func allFormats(prices result.Prices) string {
+	p := report.Prices(prices)
 	var out strings.Builder
 	fmt.Fprintln(&out, errors.Join(p.Table(&out), p.JSON(&out), p.CSV(&out)), p.Failure())
 	return out.String()
@@ -74,27 +78,26 @@ func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
 		results, err := mergeBytes(sample(name)...)
 		require.NoError(t, err, name)
 		var out strings.Builder
-		require.NoError(t, results.Prices.JSON(&out))
+		require.NoError(t, report.Prices(*results).JSON(&out))
 		var then, now map[string]any
 		require.NoError(t, errors.Join(json.Unmarshal(check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json"))), &then), json.Unmarshal([]byte(out.String()), &now)))
 		assert.Subset(t, now, then, name) // a later release may add keys
-		assert.Equal(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))), strings.Join(warning.Messages(results.Prices.Warnings), "\n")+"\n", name)
+		assert.Equal(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))), strings.Join(warning.Messages(results.Warnings), "\n")+"\n", name)
 	}
 	assert.Contains(t, engines, program.Engine, "a new engine needs samples, and must keep the arithmetic of the old")
 }
 
 func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
-		o := pricing.Options{Paths: rapid.Int64Range(1024, 10_000).Draw(t, "paths"), Seed: rapid.Uint64().Draw(t, "seed"), StepsPerYear: 12}
-		o.Sampler = pricing.Sampler(rapid.IntRange(0, 1).Draw(t, "sampler"))
-		o.Antithetic = o.Sampler == pricing.Philox && rapid.Bool().Draw(t, "antithetic")
+		o := valuation.Options{Paths: rapid.Int64Range(1024, 10_000).Draw(t, "paths"), Seed: rapid.Uint64().Draw(t, "seed"), StepsPerYear: 12}
+		o.Sampler = valuation.Sampler(rapid.IntRange(0, 1).Draw(t, "sampler"))
+		o.Antithetic = o.Sampler == valuation.Philox && rapid.Bool().Draw(t, "antithetic")
 		o.Controls = o.Paths >= 8192 && rapid.Bool().Draw(t, "controls")
-		greeks := rapid.SliceOfN(rapid.SampledFrom(report.Greeks()), 0, 2).Draw(t, "greeks")
-		change := func(j *job.Job) { j.Options, j.Asks.Greeks, j.Asks.QuoteStyles = o, greeks, true }
+		greeks := rapid.SliceOfN(rapid.SampledFrom(valuation.EveryGreek()), 0, 2).Draw(t, "greeks")
+		change := func(j *spec.Spec) { j.Options, j.Request.Greeks, j.QuoteStyles = o, greeks, true }
 
-		j, book := load(change)
-		early := j.TakeWarnings()
-		want, late, err := book.Price(context.Background(), host)
+		r, early := load(change)
+		want, err := r.Price(context.Background(), host)
 		require.NoError(t, err)
 
 		shards := make([][]byte, rapid.IntRange(1, 6).Draw(t, "shards"))
@@ -104,9 +107,9 @@ func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 		}
 		got, err := mergeBytes(rapid.Permutation(shards).Draw(t, "order")...)
 		require.NoError(t, err)
-		got.Prices.Backend, want.Warnings = want.Backend, slices.Concat(early, late)
-		require.Equal(t, allFormats(want), allFormats(got.Prices))
-		require.Equal(t, want.Warnings, got.Prices.Warnings)
+		got.Backend, want.Warnings = want.Backend, slices.Concat(early, r.TakeWarnings())
+		require.Equal(t, allFormats(want), allFormats(*got))
+		require.Equal(t, want.Warnings, got.Warnings)
 	})
 }
 
@@ -127,14 +130,14 @@ func TestSharesHaveEachChunkOnceAndDifferByOneAtMost(t *testing.T) {
 func TestTheResultsNameEveryBackend(t *testing.T) {
 	plain := check.Must(cpu.New(cpu.Options{Backend: "go"}))
 	results := check.Must(mergeBytes(shardOf(renamed{host}, Share{0, 3}, unchanged), shardOf(plain, Share{1, 3}, unchanged), shardOf(plain, Share{2, 3}, unchanged)))
-	assert.Equal(t, "go+gpu", results.Prices.Backend)
+	assert.Equal(t, "go+gpu", results.Backend)
 }
 
 type renamed struct{ sim.Simulator }
 
 func (renamed) Name() string { return "gpu" }
 
-func unchanged(*job.Job) {}
+func unchanged(*spec.Spec) {}
 
 // records returns a shard's header and the bytes within its lines.
 func records(shard []byte) (header, []byte) {
@@ -151,9 +154,9 @@ func sealed(h header, data []byte) []byte {
 }
 
 func TestABadShardIsRefusedByName(t *testing.T) {
-	shard := func(i, n int, change func(*job.Job)) []byte { return shardOf(host, Share{i, n}, change) }
+	shard := func(i, n int, change func(*spec.Spec)) []byte { return shardOf(host, Share{i, n}, change) }
 	a, b, c := shard(0, 3, unchanged), shard(1, 3, unchanged), shard(2, 3, unchanged)
-	reseeded := shard(1, 3, func(j *job.Job) { j.Options.Seed++ })
+	reseeded := shard(1, 3, func(j *spec.Spec) { j.Options.Seed++ })
 	relabelled := func(shard []byte, change func(*header)) []byte {
 		h, data := records(shard)
 		change(&h)
@@ -168,7 +171,7 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 		"9/40, 10/40 and 29 more are missing":           {shard(0, 40, unchanged)},
 		"d: repeats shard 1/3, which b is too":          {a, b, c, b},
 		"a: is of another job than b":                   {reseeded, a, c},
-		"c: is of another job than a":                   {a, b, shard(2, 3, func(j *job.Job) { j.Asks.QuoteStyles = true })},
+		"c: is of another job than a":                   {a, b, shard(2, 3, func(j *spec.Spec) { j.QuoteStyles = true })},
 		"b: is one of 4 shards, and a is one of 3":      {a, shard(1, 4, unchanged), c},
 		"b: is from engine 99, and a is from engine 3":  {a, relabelled(b, later), c},
 		"a: is from engine 99, which this release does": {relabelled(a, later), relabelled(b, later), relabelled(c, later)},
@@ -238,7 +241,7 @@ func TestAHugeCountCostsNothing(t *testing.T) {
 		if err != nil {
 			refused++
 		} else {
-			require.NotEmpty(t, allFormats(results.Prices))
+			require.NotEmpty(t, allFormats(*results))
 		}
 	}
 	assert.Greater(t, refused, len(data)*9/10)
@@ -265,7 +268,7 @@ func FuzzMerge(f *testing.F) {
 		if results, err := mergeBytes(shards...); err != nil {
 			require.Regexp(t, `^([a-e]: |shard)`, err.Error())
 		} else {
-			require.Contains(t, allFormats(results.Prices), "fingerprint")
+			require.Contains(t, allFormats(*results), "fingerprint")
 		}
 	})
 }

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // MostShares bounds their number.
@@ -31,7 +31,7 @@ func ParseShare(text string) (s Share, err error) {
 		s.Count, err = strconv.Atoi(count)
 	}
 	if err != nil {
-		return s, fmt.Errorf("%q is not of the form I/N, as in 0/4", input.Excerpt(text))
+		return s, fmt.Errorf("%q is not of the form I/N, as in 0/4", fault.Excerpt(text))
 	}
 	return s, s.check()
 }

@@ -131,7 +131,7 @@ var errNoDate = errors.New("is not a date, such as YYYY-MM-DD")
 func (f Format) ParseDate(text string) (time.Time, error) {
 	d := splitDate(text)
 	if d == nil {
-		return time.Time{}, fmt.Errorf("%q %w", Excerpt(text), errNoDate)
+		return time.Time{}, fmt.Errorf("%q %w", fault.Excerpt(text), errNoDate)
 	}
 	return new(dateEvidence).date(d, f)
 }

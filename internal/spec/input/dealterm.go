@@ -3,6 +3,8 @@ package input
 import (
 	"regexp"
 	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 )
 
 // Term is something that changes a deal, and that desks keep under many headings. A trade is never priced as though
@@ -55,7 +57,7 @@ func TermOf(name string) Term {
 	if strings.EqualFold(name, "bs") { // which, with no slash, is as likely to be a Black-Scholes price
 		return PerhapsSide
 	}
-	squashed := squash(Excerpt(name))
+	squashed := squash(fault.Excerpt(name))
 	for term, pattern := range termPatterns {
 		if pattern.MatchString(squashed) {
 			return term

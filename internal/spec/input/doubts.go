@@ -17,7 +17,7 @@ var unitsInTitle = regexp.MustCompile(`(?i)%|\b(per ?cent|pct|bps?|basis points?
 func (t *Table) doubtLayout(above []sheet.Row, header sheet.Row, known []string) {
 	first := func(rows []sheet.Row, applies func(sheet.Row) bool, format string, args ...any) []error {
 		if i := slices.IndexFunc(rows, applies); i >= 0 {
-			return []error{Place{t.header.File, rows[i].Line}.Wrap(fmt.Errorf(format, args...))}
+			return []error{fault.Place{File: t.header.File, Line: rows[i].Line}.Wrap(fmt.Errorf(format, args...))}
 		}
 		return nil
 	}
@@ -53,7 +53,7 @@ func doubtUnits(rows []*Record, units map[string]string) (warnings []error) {
 	}
 	warn := func(r *Record, name, format string) {
 		if r != nil {
-			warnings = append(warnings, warning.Coded(warning.DoubtfulUnit, r.Wrap(fault.In(name, format, Excerpt(r.find(name).text)))))
+			warnings = append(warnings, warning.Coded(warning.DoubtfulUnit, r.Wrap(fault.In(name, format, fault.Excerpt(r.find(name).text)))))
 		}
 	}
 	for _, name := range []string{"atm", "vol", "black_vol"} {

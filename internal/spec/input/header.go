@@ -49,7 +49,7 @@ var yearsPattern = regexp.MustCompile(`(?i)[\s_]*[(\[](?:in\s+)?(?:y|yrs?|years?
 func headingsOf(row sheet.Row) []heading {
 	headings := make([]heading, row.Cells[len(row.Cells)-1].Column+1)
 	for _, cell := range row.Cells {
-		h, name := &headings[cell.Column], strings.Join(strings.Fields(Excerpt(tidy(cell.Text))), " ")
+		h, name := &headings[cell.Column], strings.Join(strings.Fields(fault.Excerpt(tidy(cell.Text))), " ")
 		if parts := unitPattern.FindStringSubmatch(name); parts != nil {
 			if name, h.unit = parts[1], "%"; strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
 				h.unit = "bp"
@@ -117,7 +117,7 @@ func score(row sheet.Row, known []string) int {
 
 // checkHeadings refuses a column that is given twice or looks misspelt. It reads a misspelt one as what it resembles,
 // so that its cells are checked too.
-func checkHeadings(at Place, headings []heading, isEmpty func(column int) bool, columns, optional []string) (warnings, errs []error) {
+func checkHeadings(at fault.Place, headings []heading, isEmpty func(column int) bool, columns, optional []string) (warnings, errs []error) {
 	absentFrom := func(names []string) []string {
 		return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 			return slices.ContainsFunc(headings, func(h heading) bool { return h.column == name })
@@ -128,7 +128,7 @@ func checkHeadings(at Place, headings []heading, isEmpty func(column int) bool, 
 		if !h.isNamed() {
 			continue
 		}
-		name := Excerpt(h.written)
+		name := fault.Excerpt(h.written)
 		warn := func(format string, args ...any) {
 			warnings = append(warnings, warning.Coded(warning.UnknownColumn, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...)))))
 		}
@@ -169,7 +169,7 @@ func (h heading) passedOverFor(headings []heading) string {
 	for _, s := range synonyms {
 		i := slices.IndexFunc(headings, func(other heading) bool { return other.column == s.column })
 		if i >= 0 && headings[i].written != s.column && slices.Contains(strings.Fields(s.names), h.squashed) {
-			return fmt.Sprintf("; the %s is read from the column %q, unless you name this one %[1]s", s.column, Excerpt(headings[i].written))
+			return fmt.Sprintf("; the %s is read from the column %q, unless you name this one %[1]s", s.column, fault.Excerpt(headings[i].written))
 		}
 	}
 	return ""
@@ -177,7 +177,7 @@ func (h heading) passedOverFor(headings []heading) string {
 
 // resembled returns the column that a name could be a misspelling of, if there is one.
 func resembled(name string, columns []string) string {
-	if len(columns) == 0 || distance(name, nearest(name, columns)) > 1+len(Excerpt(name))/6 {
+	if len(columns) == 0 || distance(name, nearest(name, columns)) > 1+len(fault.Excerpt(name))/6 {
 		return ""
 	}
 	return nearest(name, columns)

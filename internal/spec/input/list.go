@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 )
 
 var (
@@ -108,7 +110,7 @@ func (d *dialect) plainItem(list *field, item string) (string, error) {
 	case mark == '.' || mark == 0 && (d.separator == ',' || bracketed):
 		return item, nil // whose comma parts two items
 	case mark == ',':
-		return "", fmt.Errorf("%q could be one item or two; put a space between items, or leave the brackets out", Excerpt(list.text))
+		return "", fmt.Errorf("%q could be one item or two; put a space between items, or leave the brackets out", fault.Excerpt(list.text))
 	}
 	return "", d.ambiguous(list.text, "could have decimal commas, or commas between its items")
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 )
 
 // numeral is a number as some locale writes it. Its digits are empty if the text is no number.
@@ -96,7 +98,7 @@ type witness struct {
 	line int
 }
 
-func (w witness) String() string { return fmt.Sprintf("%s in row %d", Excerpt(w.text), w.line) }
+func (w witness) String() string { return fmt.Sprintf("%s in row %d", fault.Excerpt(w.text), w.line) }
 
 // numberEvidence is what a table's cells show of its decimal mark.
 type numberEvidence struct {
@@ -163,11 +165,11 @@ func (d *dialect) plainNumber(f *field) (string, error) {
 			plain = byComma
 		}
 	case d.File.Decimal == ',' && pointFits:
-		err = fmt.Errorf("%q is not a number with a decimal comma, which the job's formats give this file", Excerpt(f.text))
+		err = fmt.Errorf("%q is not a number with a decimal comma, which the job's formats give this file", fault.Excerpt(f.text))
 	case d.File.Decimal == '.' && commaFits:
-		err = fmt.Errorf("%q is not a number with a decimal point, which the job's formats give this file", Excerpt(f.text))
+		err = fmt.Errorf("%q is not a number with a decimal point, which the job's formats give this file", fault.Excerpt(f.text))
 	case mark == '.' && commaFits && d.numbers.points > 0 && d.separator != ';':
-		err = fmt.Errorf("%q is not a number with a decimal point, like %s", Excerpt(f.text), d.numbers.firstPoint)
+		err = fmt.Errorf("%q is not a number with a decimal point, like %s", fault.Excerpt(f.text), d.numbers.firstPoint)
 	}
 	if err == nil && (plain == f.text || mark != ',' && isPlain(f.text)) {
 		return f.text, nil // which may name a quote
@@ -203,9 +205,9 @@ func (d *dialect) settleMark(f *field, n numeral, mark byte, stated bool) (byte,
 
 func (d *dialect) ambiguous(text, readings string) error {
 	if d.Job.Decimal != 0 {
-		return fmt.Errorf("%q %s, and the file does not bear out the job's decimal setting; give it its own, with formats: {files: {NAME: {decimal: point}}} or comma", Excerpt(text), readings)
+		return fmt.Errorf("%q %s, and the file does not bear out the job's decimal setting; give it its own, with formats: {files: {NAME: {decimal: point}}} or comma", fault.Excerpt(text), readings)
 	}
-	return fmt.Errorf("%q %s; say which with formats: {decimal: point} or {decimal: comma} in the job", Excerpt(text), readings)
+	return fmt.Errorf("%q %s; say which with formats: {decimal: point} or {decimal: comma} in the job", fault.Excerpt(text), readings)
 }
 
 // doubtMarks is about a table that is read with both decimal marks.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 )
 
 var numberPattern = regexp.MustCompile(`^([-+]?(?:\d+\.?\d*|\.\d+))(?:[eE]([-+]?\d{1,4}))?[ \x{a0}]?(%?)$`)
@@ -26,12 +28,12 @@ func parseScaled(text string, power int) (float64, error) {
 		if strings.ContainsAny(text, "0123456789") && strings.ContainsAny(text, ",' _\u00a0\u202f") {
 			hint = "; use a decimal point and no thousands separators"
 		}
-		return 0, fmt.Errorf("%q is not a number%s", Excerpt(text), hint)
+		return 0, fmt.Errorf("%q is not a number%s", fault.Excerpt(text), hint)
 	}
 	exponent, _ := strconv.Atoi(cmp.Or(parts[2], "0"))
 	x, err := strconv.ParseFloat(parts[1]+"e"+strconv.Itoa(exponent+power-2*len(parts[3])), 64)
 	if err != nil {
-		return 0, fmt.Errorf("%q is too large", Excerpt(text))
+		return 0, fmt.Errorf("%q is too large", fault.Excerpt(text))
 	}
 	return x, nil
 }
@@ -63,7 +65,7 @@ func Choice[T any](r *Record, name string, meanings map[string]T) T {
 	meaning, known := meanings[strings.ToLower(word)]
 	if !known {
 		words := slices.Sorted(maps.Keys(meanings))
-		r.Refuse(name, "%q is not one of %s; did you mean %q?", Excerpt(word), strings.Join(words, ", "), nearest(word, words))
+		r.Refuse(name, "%q is not one of %s; did you mean %q?", fault.Excerpt(word), strings.Join(words, ", "), nearest(word, words))
 	}
 	return meaning
 }

@@ -3,41 +3,10 @@ package input
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 )
-
-// Place is where a value was written. Its line is 0 if it is the file as a whole.
-type Place struct {
-	File string
-	Line int
-}
-
-func (p Place) String() string {
-	if p.Line == 0 {
-		return p.File
-	}
-	return fmt.Sprintf("%s:%d", p.File, p.Line)
-}
-
-// Problem is an error at a place.
-type Problem struct {
-	Place
-	Err error
-}
-
-func (p *Problem) Error() string { return p.String() + ": " + p.Err.Error() }
-func (p *Problem) Unwrap() error { return p.Err }
-
-// Wrap puts the place before an error, if there is one.
-func (p Place) Wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return &Problem{p, err}
-}
 
 // ErrBlocked stands for a check that cannot be made until another problem, which is reported itself, is mended.
 var ErrBlocked = errors.New("cannot be checked until the other problems are mended")

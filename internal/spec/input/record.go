@@ -15,7 +15,7 @@ import (
 // Record is a mapping in a job file, or a row of a table. Its getters keep their errors for Err and return zero
 // values, so a reader checks once. An empty value counts as absent.
 type Record struct {
-	Place
+	fault.Place
 	fields []field
 	err    error
 	// shapeless is set if it is no mapping or whole row, so that its fields are not each said to be missing.
@@ -127,7 +127,7 @@ func (r *Record) Locate(err error, others ...*Record) error {
 		if named, ok := errors.AsType[*fault.Field](err); ok {
 			for _, record := range append([]*Record{r}, others...) {
 				if f := record.find(named.Name); f != nil {
-					return Place{record.File, f.line}.Wrap(err)
+					return fault.Place{File: record.File, Line: f.line}.Wrap(err)
 				}
 			}
 		}
@@ -165,7 +165,7 @@ func (r *Record) Allow(known ...string) {
 		if slices.Contains(known, f.name) || f.refused {
 			continue
 		}
-		errs = append(errs, Place{r.File, f.line}.Wrap(unknownName("key", f.name, known)))
+		errs = append(errs, fault.Place{File: r.File, Line: f.line}.Wrap(unknownName("key", f.name, known)))
 		if meant := resembled(f.name, known); meant != "" && r.find(meant) == nil { // which is then not said to be missing too
 			r.fields = append(r.fields, field{name: meant, line: f.line, refused: true})
 		}
@@ -174,7 +174,7 @@ func (r *Record) Allow(known ...string) {
 }
 
 func unknownName(kind, name string, known []string) error {
-	return fault.In(Excerpt(name), "unknown %s; did you mean %q? The %ss here are %s", kind, nearest(name, known), kind, strings.Join(known, ", "))
+	return fault.In(fault.Excerpt(name), "unknown %s; did you mean %q? The %ss here are %s", kind, nearest(name, known), kind, strings.Join(known, ", "))
 }
 
 func nearest(word string, known []string) string {
@@ -183,18 +183,9 @@ func nearest(word string, known []string) string {
 
 // distance counts edits, and counts a shortened or lengthened word as one.
 func distance(word, known string) int {
-	word = strings.ToLower(Excerpt(word))
+	word = strings.ToLower(fault.Excerpt(word))
 	if min(len(word), len(known)) >= 3 && word != known && (strings.HasPrefix(word, known) || strings.HasPrefix(known, word)) {
 		return 1
 	}
 	return levenshtein.ComputeDistance(word, known)
-}
-
-// Excerpt shortens a user's text for a message.
-func Excerpt(text string) string {
-	const longest = 60
-	if len(text) <= longest {
-		return text
-	}
-	return strings.ToValidUTF8(text[:longest], "") + "..."
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/spec/sheet"
 )
 
@@ -49,7 +50,7 @@ func respell(rows []*Record, d dialect) (warnings []error) {
 	})
 	note := func(line int, doubt error) {
 		if doubt != nil {
-			warnings = append(warnings, Place{rows[0].File, line}.Wrap(doubt))
+			warnings = append(warnings, fault.Place{File: rows[0].File, Line: line}.Wrap(doubt))
 		}
 	}
 	note(d.dates.doubt(d.Format))

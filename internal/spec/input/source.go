@@ -29,7 +29,7 @@ func SplitSheet(name string) (file, sheetName string) {
 // OpenTable finds the header of a table that may have the known columns, and keeps the rows below it.
 // The name is the file's, with its sheet if the user chose one.
 func OpenTable(name string, data []byte, known []string) (*Table, error) {
-	t := &Table{header: Place{File: name}}
+	t := &Table{header: fault.Place{File: name}}
 	open := t.openDelimited
 	if _, sheetName := SplitSheet(name); sheet.IsWorkbook(data) {
 		open = t.openWorkbook
@@ -44,13 +44,13 @@ func OpenTable(name string, data []byte, known []string) (*Table, error) {
 
 func (t *Table) locate(err error) error {
 	if row, ok := errors.AsType[*fault.Row](err); ok {
-		return Place{t.header.File, row.Index + 1}.Wrap(row.Err)
+		return fault.Place{File: t.header.File, Line: row.Index + 1}.Wrap(row.Err)
 	}
-	return Place{File: t.header.File}.Wrap(err)
+	return fault.Place{File: t.header.File}.Wrap(err)
 }
 
 func (t *Table) noHeader(known []string) error {
-	return Place{t.header.File, 1}.Wrap(fmt.Errorf("one of the first %d rows must name the columns, from: %s", headerReach, strings.Join(known, ", ")))
+	return fault.Place{File: t.header.File, Line: 1}.Wrap(fmt.Errorf("one of the first %d rows must name the columns, from: %s", headerReach, strings.Join(known, ", ")))
 }
 
 // openDelimited takes the line and the separator that give the most known columns, and of equals the first.
@@ -63,13 +63,13 @@ func (t *Table) openDelimited(data []byte, known []string) error {
 		return t.locate(errors.New("the file is empty"))
 	}
 	if guessed > 0 {
-		t.warnings = append(t.warnings, Place{t.header.File, guessed}.Wrap(errors.New("this is not UTF-8, so it is read as Windows-1252")))
+		t.warnings = append(t.warnings, fault.Place{File: t.header.File, Line: guessed}.Wrap(errors.New("this is not UTF-8, so it is read as Windows-1252")))
 	}
 	var best sheet.Delimited
 	most, line, tried, rest := 0, 0, 0, data
 	for text := range bytes.Lines(data) {
 		if line++; len(text) > sheet.LongestRow && most == 0 {
-			return Place{t.header.File, line}.Wrap(fmt.Errorf("the row is over the limit of %d MiB", sheet.LongestRow>>20))
+			return fault.Place{File: t.header.File, Line: line}.Wrap(fmt.Errorf("the row is over the limit of %d MiB", sheet.LongestRow>>20))
 		}
 		if bytes.ContainsFunc(text, unicode.IsLetter) {
 			for _, separator := range separatorsIn(text) {
@@ -126,7 +126,7 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 		return t.locate(err)
 	}
 	if t.from1904 = book.From1904; len(book.Sheets) > 1 {
-		t.header.File = file + "#" + Excerpt(chosen.Name)
+		t.header.File = file + "#" + fault.Excerpt(chosen.Name)
 	}
 	rows, err := book.Rows(chosen, 0)
 	if err != nil {
@@ -158,12 +158,12 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 		if wanted == "" && len(book.Sheets) == 1 || strings.EqualFold(strings.TrimSpace(s.Name), strings.TrimSpace(wanted)) {
 			return s, nil
 		}
-		if names = append(names, Excerpt(s.Name)); wanted != "" || s.Hidden {
+		if names = append(names, fault.Excerpt(s.Name)); wanted != "" || s.Hidden {
 			continue
 		}
 		rows, err := book.Rows(s, headerReach)
 		if err != nil {
-			return chosen, fmt.Errorf("in the sheet %s: %s", Excerpt(s.Name), err.Error())
+			return chosen, fmt.Errorf("in the sheet %s: %s", fault.Excerpt(s.Name), err.Error())
 		}
 		if _, found := findHeader(rows, known); found > most {
 			chosen, most, next = s, found, most
@@ -177,9 +177,9 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 	case most == 0:
 		return chosen, fmt.Errorf("no visible sheet has a header with any of the columns %s; the sheets are %s", strings.Join(known, ", "), list)
 	case most <= 2*next:
-		return chosen, fmt.Errorf("more than one sheet could hold the table, so name it, as in %s#%s; the sheets are %s", file, Excerpt(chosen.Name), list)
+		return chosen, fmt.Errorf("more than one sheet could hold the table, so name it, as in %s#%s; the sheets are %s", file, fault.Excerpt(chosen.Name), list)
 	case next > 2:
-		t.warnings = append(t.warnings, t.locate(fmt.Errorf("only the sheet %s is read, though another of %s has such columns too; name it as %s#%[1]s", Excerpt(chosen.Name), list, file)))
+		t.warnings = append(t.warnings, t.locate(fmt.Errorf("only the sheet %s is read, though another of %s has such columns too; name it as %s#%[1]s", fault.Excerpt(chosen.Name), list, file)))
 	}
 	return chosen, nil
 }

@@ -12,7 +12,7 @@ import (
 
 // Table is the cells of a file below its header, which have not yet been given a meaning.
 type Table struct {
-	header         Place
+	header         fault.Place
 	headings       []heading
 	rows           []sheet.Row
 	separator      byte // 0 in a workbook
@@ -81,7 +81,7 @@ func (t *Table) Records(f Format, columns []string, optional ...string) (rows []
 			if !unnamed[cell.Column] {
 				unnamed[cell.Column] = true
 				warnings = append(warnings, warning.Coded(warning.UnknownColumn,
-					Place{t.header.File, row.Line}.Wrap(fmt.Errorf("column %d has no name, so %q and the cells below it are ignored", cell.Column+1, Excerpt(cell.Text)))))
+					fault.Place{File: t.header.File, Line: row.Line}.Wrap(fmt.Errorf("column %d has no name, so %q and the cells below it are ignored", cell.Column+1, fault.Excerpt(cell.Text)))))
 			}
 		}))
 	}
@@ -92,10 +92,10 @@ func (t *Table) Records(f Format, columns []string, optional ...string) (rows []
 // record fails a row of text whose cells may have slipped from under their headings.
 // A column with no name cannot be such a slip in a workbook, nor before the first named one, as a data frame's index is.
 func (t *Table) record(row sheet.Row, passOver func(sheet.Cell)) *Record {
-	r := &Record{Place: Place{t.header.File, row.Line}, fields: make([]field, 0, len(row.Cells))}
+	r := &Record{Place: fault.Place{File: t.header.File, Line: row.Line}, fields: make([]field, 0, len(row.Cells))}
 	if row.Width > 0 && row.Width < len(t.headings) {
 		next := t.headings[row.Width+slices.IndexFunc(t.headings[row.Width:], heading.isNamed)]
-		r.Fail(fault.In(Excerpt(next.written), "the row ends before this column, with %d cells of %d", row.Width, len(t.headings)))
+		r.Fail(fault.In(fault.Excerpt(next.written), "the row ends before this column, with %d cells of %d", row.Width, len(t.headings)))
 		r.shapeless = true
 	}
 	for _, cell := range row.Cells {
@@ -109,7 +109,7 @@ func (t *Table) record(row sheet.Row, passOver func(sheet.Cell)) *Record {
 		case t.separator == 0 || int(cell.Column) < slices.IndexFunc(t.headings, heading.isNamed):
 			passOver(cell)
 		default:
-			r.Fail(fmt.Errorf("cell %d, %q, is under no column; is there a comma in a number or in unquoted text?", cell.Column+1, Excerpt(cell.Text)))
+			r.Fail(fmt.Errorf("cell %d, %q, is under no column; is there a comma in a number or in unquoted text?", cell.Column+1, fault.Excerpt(cell.Text)))
 			r.shapeless = true
 		}
 	}

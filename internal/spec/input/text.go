@@ -10,6 +10,7 @@ import (
 	"os"
 	"unicode/utf8"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -52,11 +53,11 @@ func Decode(name string, data []byte) ([]byte, error) {
 // decode also returns the first line that it took for Windows-1252, if there is one, since nothing in a file proves that.
 func decode(name string, data []byte) (text []byte, guessed int, err error) {
 	if bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, 0, Place{File: name}.Wrap(errors.New("this is an old xls workbook, or one with a password; save it as xlsx or CSV"))
+		return nil, 0, fault.Place{File: name}.Wrap(errors.New("this is an old xls workbook, or one with a password; save it as xlsx or CSV"))
 	}
 	if wide := wideEncoding(data); wide != nil {
 		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return nil, 0, Place{File: name}.Wrap(err)
+			return nil, 0, fault.Place{File: name}.Wrap(err)
 		}
 	}
 	const mark, endOfFile = "\ufeff", "\x1a"
@@ -77,7 +78,7 @@ func decode(name string, data []byte) (text []byte, guessed int, err error) {
 			}
 		}
 		if !isText(line) {
-			return nil, 0, Place{name, number}.Wrap(errors.New("this is not UTF-8, UTF-16 or Windows-1252 text; save the file as UTF-8"))
+			return nil, 0, fault.Place{File: name, Line: number}.Wrap(errors.New("this is not UTF-8, UTF-16 or Windows-1252 text; save the file as UTF-8"))
 		}
 		text = append(text, line...)
 	}

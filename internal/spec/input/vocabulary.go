@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 // kind is what a column holds, which says how its cells may be spelt.
@@ -27,18 +30,24 @@ const wings = "rr35 bf35 rr25 bf25 rr15 bf15 rr10 bf10 rr5 bf5"
 var kinds = func() map[string]kind {
 	all := map[string]kind{}
 	for k, names := range map[kind]string{
-		numberKind:   "strike barrier lower upper rebate target gearing extreme coupon_level reference frequency spot discount cash",
+		numberKind:   "spot discount cash",
 		amountKind:   "notional amount",
-		rateKind:     "rate deposit swap vol black_vol normal_vol sigma proportion coupon foreign_coupon domestic_coupon floor cap domestic foreign vols atm " + wings,
-		timeKind:     "expiry maturity start end date ex_date window_start window_end",
+		rateKind:     "rate deposit swap vol black_vol normal_vol sigma proportion domestic foreign vols atm " + wings,
+		timeKind:     "end date ex_date",
 		lengthKind:   "tenor",
-		scheduleKind: "monitoring fixings payment_date barrier_hit",
-		levelsKind:   "trigger",
-		wordKind:     "type option barrier_type pay average memory last_gain knock delta_convention atm_convention",
+		scheduleKind: "payment_date",
+		wordKind:     "type delta_convention atm_convention",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			all[name] = k
 		}
+	}
+	ofContent := map[trade.Content]kind{
+		trade.Level: numberKind, trade.Levels: levelsKind, trade.Rate: rateKind, trade.Time: timeKind,
+		trade.Schedule: scheduleKind, trade.WordOrTime: scheduleKind, trade.Word: wordKind,
+	}
+	for _, column := range trade.AllColumns() { // some of which other tables have too
+		all[column.Name] = ofContent[column.Holds]
 	}
 	return all
 }()
@@ -81,12 +90,12 @@ var synonyms = []synonym{
 // IsNameOf reports whether a heading or a key is one of a column's other names.
 func IsNameOf(column, name string) bool {
 	return slices.ContainsFunc(synonyms, func(s synonym) bool {
-		return s.column == column && slices.Contains(strings.Fields(s.names), squash(Excerpt(name)))
+		return s.column == column && slices.Contains(strings.Fields(s.names), squash(fault.Excerpt(name)))
 	})
 }
 
 // IsSize reports whether a heading or a key is one under which desks keep a trade's size.
-func IsSize(name string) bool { return slices.Contains(sizes, squash(Excerpt(name))) }
+func IsSize(name string) bool { return slices.Contains(sizes, squash(fault.Excerpt(name))) }
 
 // sizes are the names under which desks keep what Lockstep reads only from the notional.
 var sizes = strings.Fields("quantity qty nominal amount size units position face faceamount principal")
@@ -120,9 +129,6 @@ var words = func() map[string]map[string]string {
 	const yesOrNo = "yes y; no n"
 	all := map[string]map[string]string{}
 	for column, groups := range map[string]string{
-		"type": "vanilla european vanillaoption; digital binary; barrier singlebarrier barrieroption; double-barrier; one-touch ot; no-touch nt; " +
-			"double-touch doubleonetouch dot; double-no-touch dnt; forward-start; range-accrual; tarf targetforward targetredemptionforward; " +
-			"autocallable autocall; zero-bond zerocouponbond; bond-option",
 		"option": "call c; put p; payer pay; receiver rec receive",
 		"barrier_type": "up-out uo uao uko upandout upknockout; up-in ui uai uki upandin upknockin; down-out do dao downandout downknockout; " +
 			"down-in di dai downandin downknockin; out ko knockout; in ki knockin; up u; down d",
@@ -141,6 +147,12 @@ var words = func() map[string]map[string]string {
 			for _, spelling := range spellings {
 				all[column][squash(spelling)] = spellings[0]
 			}
+		}
+	}
+	all["type"] = map[string]string{}
+	for name, t := range trade.Types() {
+		for _, spelling := range append([]string{name}, t.Aliases...) {
+			all["type"][squash(spelling)] = name
 		}
 	}
 	return all

@@ -41,7 +41,7 @@ func ParseYAML(name string, data []byte) (*Record, error) {
 		}
 	}
 	if len(documents) != 1 {
-		return nil, Place{File: name}.Wrap(fmt.Errorf("the file must hold one YAML document, and it holds %d", len(documents)))
+		return nil, fault.Place{File: name}.Wrap(fmt.Errorf("the file must hold one YAML document, and it holds %d", len(documents)))
 	}
 	if _, err := (extents{}).of(name, documents[0], 0); err != nil {
 		return nil, err
@@ -60,7 +60,7 @@ var (
 )
 
 func syntaxError(name string, data []byte, err error) error {
-	at, reason := Place{File: name}, strings.TrimPrefix(err.Error(), "yaml: ")
+	at, reason := fault.Place{File: name}, strings.TrimPrefix(err.Error(), "yaml: ")
 	if parts := syntaxLine.FindStringSubmatch(err.Error()); parts != nil {
 		at.Line, _ = strconv.Atoi(parts[1])
 		reason = strings.TrimPrefix(err.Error(), parts[0])
@@ -86,7 +86,7 @@ func resolve(node *yaml.Node) *yaml.Node {
 }
 
 func mapping(file string, node *yaml.Node) *Record {
-	r := &Record{Place: Place{file, node.Line}}
+	r := &Record{Place: fault.Place{File: file, Line: node.Line}}
 	if node = resolve(node); node.Kind != yaml.MappingNode || len(node.Content) > 2*mostFields {
 		r.Fail(fmt.Errorf("expected a mapping of keys to values, with at most %d keys", mostFields))
 		r.shapeless = true
@@ -96,7 +96,7 @@ func mapping(file string, node *yaml.Node) *Record {
 		key := node.Content[i]
 		f := newField(resolve(key).Value, key.Line, node.Content[i+1])
 		if r.find(f.name) != nil {
-			r.err = Join(r.err, Place{file, f.line}.Wrap(fault.In(Excerpt(f.name), "is given twice")))
+			r.err = Join(r.err, fault.Place{File: file, Line: f.line}.Wrap(fault.In(fault.Excerpt(f.name), "is given twice")))
 			continue
 		}
 		r.fields = append(r.fields, f)
@@ -137,7 +137,7 @@ func (r *Record) SectionOr(name, key string) *Record {
 	}
 	f := *r.take(name)
 	f.name = key
-	return &Record{Place: Place{r.File, f.line}, fields: []field{f}}
+	return &Record{Place: fault.Place{File: r.File, Line: f.line}, fields: []field{f}}
 }
 
 // items returns the elements of a field that must be a list.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"go.yaml.in/yaml/v3"
 )
 
@@ -26,7 +27,7 @@ func checkMarks(name string, data []byte) error {
 		marks += bytes.Count(data, []byte(mark))
 	}
 	if marks > mostMarks {
-		return Place{File: name}.Wrap(fmt.Errorf("the job is over the limit of %d keys and items; put its tables in files of their own", mostMarks))
+		return fault.Place{File: name}.Wrap(fmt.Errorf("the job is over the limit of %d keys and items; put its tables in files of their own", mostMarks))
 	}
 	return nil
 }
@@ -38,7 +39,7 @@ type extent struct{ size, depth int }
 type extents map[*yaml.Node]*extent
 
 func (known extents) of(file string, node *yaml.Node, level int) (extent, error) {
-	at := Place{file, node.Line}
+	at := fault.Place{File: file, Line: node.Line}
 	node = resolve(node)
 	e, seen := known[node]
 	switch {
@@ -58,7 +59,7 @@ func (known extents) of(file string, node *yaml.Node, level int) (extent, error)
 			return whole, err
 		}
 		if whole = (extent{whole.size + part.size, max(whole.depth, part.depth+1)}); whole.size > largestExpansion {
-			return whole, Place{file, child.Line}.Wrap(fmt.Errorf("with its aliases written out, the job is over the limit of %d MiB", largestExpansion>>20))
+			return whole, fault.Place{File: file, Line: child.Line}.Wrap(fmt.Errorf("with its aliases written out, the job is over the limit of %d MiB", largestExpansion>>20))
 		}
 	}
 	if node.Anchor != "" {

@@ -13,7 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lockstep-mc/lockstep/cpu"
-	jobfile "github.com/lockstep-mc/lockstep/internal/job"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 // These tests put a wrong key or word into each place of some sound jobs. The reader's refusal lists the right ones,
@@ -29,19 +32,22 @@ var (
 // refusal returns what the reader has against a job or its first trade.
 func refusal(t *testing.T, document any) string {
 	t.Helper()
-	j, err := jobfile.LoadFrom(map[string][]byte{"job.json": asJSON(t, document)}, "job.json", "")
+	o := spec.Overrides{Purpose: spec.SecondOpinion, Files: map[string][]byte{"job.json": asJSON(t, document)}}
+	if document.(map[string]any)["trades"] == nil {
+		o.Purpose = spec.Smiles
+	}
+	r, _, err := run.Open("job.json", o)
 	if err != nil {
 		return err.Error()
 	}
-	if document.(map[string]any)["trades"] == nil {
+	if o.Purpose == spec.Smiles {
 		return ""
 	}
-	book, err := j.Book("")
-	require.NoError(t, err)
 	simulator, err := cpu.New(cpu.Options{Threads: 1})
 	require.NoError(t, err)
-	prices, _, err := book.Price(t.Context(), simulator)
+	priced, err := r.Price(t.Context(), simulator)
 	require.NoError(t, err)
+	prices := report.Prices(priced)
 	var text strings.Builder
 	require.NoError(t, prices.Table(&text))
 	if prices.Failure() == nil {
@@ -194,5 +200,5 @@ func TestEachTypeOfTradeNeedsTheColumnsThatTheReaderDoes(t *testing.T) {
 			row[column] = value
 		}
 	}
-	assert.ElementsMatch(t, tradeTypes(), slices.Collect(maps.Keys(types)))
+	assert.ElementsMatch(t, trade.Names(), slices.Collect(maps.Keys(types)))
 }

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/fit/effective"
-	"github.com/lockstep-mc/lockstep/internal/fits"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -47,9 +47,9 @@ func (d deal) fit(t *testing.T, m market.Market, smiles []market.Smile) (models.
 func strainsHagan(model models.Model, m market.Market, expiry float64) bool {
 	switch fit := model.(type) {
 	case *calibrate.SABRFit:
-		return fits.StrainsHagan(check.Must(fit.At(expiry)), m.Forward(expiry), expiry)
+		return descriptor.StrainsHagan(check.Must(fit.At(expiry)), m.Forward(expiry), expiry)
 	case *calibrate.TimeDependentSABRFit:
-		return fits.StrainsHagan(effective.Roughly(fit.TimeDependentSABR, expiry), m.Forward(expiry), expiry)
+		return descriptor.StrainsHagan(effective.Roughly(fit.TimeDependentSABR, expiry), m.Forward(expiry), expiry)
 	}
 	return false
 }

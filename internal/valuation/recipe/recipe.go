@@ -7,7 +7,6 @@ package recipe
 
 import (
 	"context"
-	"errors"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
@@ -15,9 +14,6 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 )
-
-// ErrOverflow is the one error of a figure that cannot be known before its paths have run.
-var ErrOverflow = errors.New("the numbers overflowed; check the size of the trade and of the model's parameters")
 
 // ErrFixedVols is that of a figure for which the vols would have to move.
 var ErrFixedVols = fault.In("vol", "cannot be moved under a model that was calibrated elsewhere")

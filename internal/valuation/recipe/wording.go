@@ -3,8 +3,8 @@ package recipe
 import (
 	"fmt"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
 
 // Warnings words each caution for each of its rows. The first counts the others, which are folded into it.
@@ -16,7 +16,7 @@ func Warnings(cautions []Caution, name func(row int) (place, id string)) (warnin
 			if k == 0 && len(c.Rows) > 1 {
 				others = fmt.Sprintf(" and %d more", len(c.Rows)-1)
 			}
-			warnings = append(warnings, warning.Warning{Code: c.Code, Message: place + ": " + input.Excerpt(id) + others + ": " + message, Trade: id, Folded: k > 0})
+			warnings = append(warnings, warning.Warning{Code: c.Code, Message: place + ": " + fault.Excerpt(id) + others + ": " + message, Trade: id, Folded: k > 0})
 		}
 	}
 	return warnings

@@ -57,12 +57,15 @@ type witness struct {
 
 func (w witness) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
 	w.used[p.Kernel] = true
+	for _, watcher := range p.Watchers {
+		w.used[watcher.Kernel] = true
+	}
 	for _, step := range p.Steps {
-		for _, entry := range step.Entries {
-			w.used[entry.Kind] = true
+		for _, op := range step.Ops {
+			w.used[op.Kernel] = true
 		}
 		for _, payoff := range step.Payoffs {
-			w.used[payoff.Formula] = true
+			w.used[payoff.Kernel] = true
 		}
 	}
 	return w.Simulator.Sum(ctx, p, b)
@@ -74,10 +77,7 @@ func TestScenariosLeaveOutNoModelAndNoPayoff(t *testing.T) {
 	for name, k := range kernels.For(abi.Go) {
 		assert.True(t, k.State == 0 || w.used[name], "add a scenario for %s", name)
 	}
-	for kind := range program.EntryKinds {
-		assert.True(t, w.used[kind], "add a trade for %s", kind.Kernel())
-	}
-	for formula := range program.Formulas {
-		assert.True(t, w.used[formula], "add a trade for formula %d", formula)
+	for k := range program.OpKernels {
+		assert.True(t, w.used[k], "add a trade for %s", k.Layout().Name)
 	}
 }

@@ -49,7 +49,7 @@ func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {
 		"side step":   func(p *program.Program) { p.Steps[0].Side = false },
 		"observation": func(p *program.Program) { p.Steps[1].Watch = program.Ignore },
 		"bridge":      func(p *program.Program) { p.Steps[3].Watch = program.Observe },
-		"clock":       func(p *program.Program) { p.Clocks[len(p.Clocks)-1].LastStep = 0 },
+		"watcher":     func(p *program.Program) { p.Watchers[len(p.Watchers)-1].EndStep = 0 },
 	} {
 		require.ErrorIs(t, Walks(t.Context(), careless{sound, change}), ErrDisagrees, part)
 	}

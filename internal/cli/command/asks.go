@@ -1,0 +1,22 @@
+package command
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/run"
+)
+
+// refuseAsks refuses the flags for what only a simulation gives.
+func refuseAsks(c *cobra.Command, method string) error {
+	if method == run.Simulation {
+		return nil
+	}
+	for _, name := range []string{"greeks", "vega-by-quote", "totals", "ladder", "shocks"} {
+		if flag := c.Flags().Lookup(name); flag.Changed && flag.Value.String() != "false" && (name != "greeks" || method != run.Formula) {
+			return fmt.Errorf("--%s: needs --method mc, and not %s", name, method)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/base/safefile"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/cli"
+	"github.com/lockstep-mc/lockstep/internal/output/page"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/output/study"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+)
+
+// reportFlag writes a page about a run, once the run's own results are out.
+type reportFlag struct {
+	path   string
+	rivals map[string][]study.Model // by underlying
+}
+
+func (f *reportFlag) register(c *cobra.Command) {
+	c.Flags().StringVar(&f.path, "report", "", "also write the results, with charts, to one HTML `FILE`")
+}
+
+// check refuses, before any work, a name that cannot be written or that would replace something other than a report.
+func (f *reportFlag) check(c *cobra.Command) error {
+	switch {
+	case !c.Flags().Changed("report"):
+		return nil
+	case f.path == "":
+		return errors.New("--report: the file name is empty")
+	case f.path == "-" || isStandardOutput(c, f.path):
+		return errors.New("--report: standard output has the results, so the page needs a file of its own")
+	}
+	return f.checkTarget()
+}
+
+func (f *reportFlag) checkTarget() error {
+	err := safefile.CheckTarget(f.path, "a report", page.IsOne)
+	if err == nil {
+		err = safefile.CheckWritable(f.path)
+	}
+	if err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
+}
+
+// checkApartFrom refuses the file of another flag, which may not exist yet.
+func (f *reportFlag) checkApartFrom(flag, path string) error {
+	if f.path != "" && path != "" && filepath.Base(path) == filepath.Base(f.path) && isSameFile(filepath.Dir(path), filepath.Dir(f.path)) {
+		return fmt.Errorf("--report: %s is also the file of --%s", f.path, flag)
+	}
+	return nil
+}
+
+func isSameFile(a, b string) bool {
+	first, _ := os.Stat(a)
+	second, _ := os.Stat(b)
+	return os.SameFile(first, second) // which is false of one that is missing
+}
+
+func isStandardOutput(c *cobra.Command, path string) bool {
+	out, isFile := c.OutOrStdout().(*os.File)
+	if !isFile || path == os.DevNull {
+		return false
+	}
+	written, _ := out.Stat()
+	target, _ := os.Stat(path)
+	return os.SameFile(written, target)
+}
+
+func (f *reportFlag) keepRival(name string, rival *run.Underlying) {
+	if f.rivals == nil {
+		f.rivals = map[string][]study.Model{}
+	}
+	f.rivals[rival.Name] = append(f.rivals[rival.Name], study.ModelOf(name, rival))
+}
+
+func (f *reportFlag) ofPrices(c *cobra.Command, backend backendFlags, r *run.Run, prices result.Prices) error {
+	if f.path == "" {
+		return nil
+	}
+	results := page.Prices{Prices: report.Prices(prices), Terms: report.Terms(r.Spec.Trades), Shocks: r.Spec.Request.Scenarios}
+	return f.write(c, backend, r, results, study.OfBook(r, prices))
+}
+
+func (f *reportFlag) ofCalibration(c *cobra.Command, backend backendFlags, r *run.Run, u *run.Underlying, fit result.Calibration) error {
+	if f.path == "" {
+		return nil
+	}
+	return f.write(c, backend, r, page.Calibration{Calibration: report.Calibration(fit)}, []study.Underlying{study.Of(u)})
+}
+
+func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, r *run.Run, comparison result.Comparison) error {
+	if f.path == "" {
+		return nil
+	}
+	underlyings := study.OfBook(r, comparison.Own())
+	for i := range underlyings {
+		u := &underlyings[i]
+		if u.Rivals = f.rivals[u.Name]; len(u.Trades) > 0 {
+			u.Model.Name = comparison.Trades[u.Trades[0].Row].Opinions[0].Model
+		}
+	}
+	return f.write(c, backend, r, page.Comparison{Comparison: report.Comparison(comparison), Simulation: run.Simulation}, underlyings)
+}
+
+func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, results page.Results, underlyings []study.Underlying) error {
+	ctx, stop := cli.Interruptible(c.Context())
+	defer stop()
+	simulator, release, err := backend.openLazily(func(string) {}) // the run has said which, and all give the same bits
+	if err != nil {
+		return err
+	}
+	defer release()
+	folder, _ := os.Getwd() // without which the page only leaves it out
+	bar := newProgressBar(c.ErrOrStderr())
+	html, err := page.Render(ctx, page.Run{
+		Results: results, Underlyings: underlyings, Lab: study.Lab{Simulator: simulator, Options: r.Options}, Progress: bar.phase("reporting"),
+		Job: c.Flags().Arg(0), Command: commandLine(c, "report", "out"), Folder: folder, Version: c.Root().Version, Files: r.Spec.Files, Warnings: warning.Messages(cli.Warnings(c)),
+	})
+	bar.clear()
+	if ctx.Err() != nil {
+		return errors.New("interrupted, so there is no report")
+	}
+	if refused := f.checkTarget(); refused != nil { // again, since a run can be long
+		return refused
+	}
+	if stop(); err == nil {
+		err = safefile.WriteAtomically(f.path, html)
+	}
+	if err != nil {
+		return fmt.Errorf("--report: %w", err)
+	}
+	return nil
+}

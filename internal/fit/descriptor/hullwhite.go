@@ -1,0 +1,92 @@
+package descriptor
+
+import (
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/shape"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+)
+
+// ShortRateKeys are those that [Section.ShortRate] reads.
+var ShortRateKeys = shape.Fields{
+	"mean_reversion": shape.Within(-1, 10, "Of the short rate."),
+	"sigma": shape.NumberOrTable("The short rate's normal vol, or its pieces.",
+		shape.Fields{"end": shape.Cell(shape.ATime), "sigma": shape.Cell("The vol until then.")}),
+	"history": shape.Table("Past short rates, from which sigma is estimated.",
+		shape.Fields{"date": shape.Cell("A past date."), "rate": shape.Cell("Its short rate.")}),
+}
+
+func init() {
+	keys := shape.Mapping(ShortRateKeys.And(shape.Fields{
+		"coterminal": shape.Time("Fit sigma only to the swaptions whose swaps end at this time."),
+	})).Needs("mean_reversion")
+	register(Family{Name: "hull-white", Keys: keys, Spot: TakesNoSpot, Read: readHullWhite})
+	describes(describeHullWhite)
+	describes(describeHullWhiteFit)
+}
+
+func readHullWhite(r Section) (s Settings) {
+	if r.Has("sigma") || r.Has("history") {
+		model, estimated := r.ShortRate()
+		if estimated {
+			s.Estimated = &calibrate.HullWhiteFit{HullWhite: model}
+		}
+		s.Given = model
+		return s
+	}
+	meanReversion := r.Number("mean_reversion")
+	noQuotes := fault.In("sigma", "is missing, and there is no history, and the market has no rate_vols to calibrate it to")
+	if r.NeedSmiles(noQuotes) && r.Has("coterminal") {
+		s.Coterminal = r.Time("coterminal")
+		if len(r.Smiles().Coterminal(s.Coterminal).List) == 0 {
+			r.Fail(fault.In("coterminal", "no quoted swap ends then"))
+		}
+	}
+	s.Fit = func(smiles quote.Smiles) (Fit, error) {
+		fit, err := calibrate.HullWhite(smiles.Market.Domestic, smiles.OfRates(), meanReversion)
+		if err != nil {
+			return Fit{}, err
+		}
+		return Fit{Model: fit, Notices: fit.Notices}, nil
+	}
+	return s
+}
+
+func laterShortRate(h *models.HullWhite, years float64) *models.HullWhite {
+	sigma := nearer(h.Sigma, years, func(p *models.SigmaPiece) *float64 { return &p.End })
+	return &models.HullWhite{MeanReversion: h.MeanReversion, Sigma: sigma}
+}
+
+func describeHullWhite(h *models.HullWhite) Descriptor {
+	withSigma := func(pieces []models.SigmaPiece) models.Model {
+		return &models.HullWhite{MeanReversion: h.MeanReversion, Sigma: pieces}
+	}
+	return Descriptor{
+		Name: "hull-white", ShortRate: h,
+		Later: func(years float64) (models.Model, error) { return laterShortRate(h, years), nil },
+		VolLevel: func(market.Market) VolLevel {
+			return shiftEach(h.Sigma, func(p *models.SigmaPiece) *float64 { return &p.Sigma }, withSigma)
+		},
+	}
+}
+
+func describeHullWhiteFit(fit *calibrate.HullWhiteFit) Descriptor {
+	d, last := describeHullWhite(fit.HullWhite), fit.Sigma[len(fit.Sigma)-1]
+	d.VolLevel, d.Reach = nil, Reach{FromToday: true, Last: last.End}
+	d.Parameters = Parameters{{"mean_reversion", fit.MeanReversion}}
+	if len(fit.Sigma) == 1 {
+		d.Parameters = append(d.Parameters, Parameter{"sigma", last.Sigma})
+	}
+	d.AtSmile = func(_ market.Market, smile market.RateSmile) (Parameters, func(float64) float64) {
+		piece := last
+		if i := slices.IndexFunc(fit.Sigma, func(p models.SigmaPiece) bool { return p.End >= smile.Expiry() }); i >= 0 {
+			piece = fit.Sigma[i]
+		}
+		return Parameters{{"sigma", piece.Sigma}}, nil
+	}
+	return d
+}

@@ -1,0 +1,112 @@
+package descriptor
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/calibrate"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/field"
+	"github.com/lockstep-mc/lockstep/internal/base/shape"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+var particleKeys = localVolKeys.And(shape.Fields{
+	"base":      shape.Defined("base").About("The stochastic vol. Default a mild exp-ou for slv, and none for hw-dupire."),
+	"mixing":    shape.Within(0, 2, "Scales the vol of vol: 0 is local vol. Default 1."),
+	"horizon":   shape.Time("The time to fit up to. Default the longest trade's expiry."),
+	"particles": shape.Count(1000, "Of the fit. Default 262144."),
+	"seed":      shape.Count(0, "Of the particles. Default 0."),
+})
+
+func init() {
+	register(Family{Name: "slv", Keys: shape.Mapping(particleKeys), Read: func(r Section) Settings {
+		method := readParticleMethod(r)
+		return Settings{Fit: func(s quote.Smiles) (Fit, error) { return method.fit(s, fitSLV) }}
+	}})
+	describes(describeSLV)
+	describes(func(fit *calibrate.SLVFit) Descriptor {
+		return describeSLV(fit.SLV).byParticles(fit.SLV, fit.Base, fit.Mixing)
+	})
+}
+
+// particleMethod fits a leverage to a local vol.
+type particleMethod struct {
+	localVol localVolMethod
+	base     baseFit // nil if the job names none
+	options  calibrate.SLVOptions
+	check    func(calibrate.SLVOptions) error // if set, it sees the options with their base
+}
+
+func readParticleMethod(r Section) (p particleMethod) {
+	p.options.Mixing = new(r.NumberOr("mixing", 1))
+	if r.Has("horizon") {
+		p.options.Horizon = r.Time("horizon")
+		r.Fail(fault.Future("horizon", p.options.Horizon))
+	}
+	p.options.Particles, p.options.Seed = int64(field.CountOr(r, "particles", 0)), r.Seed()
+	r.Fail(p.options.Check())
+	p.localVol = readLocalVolMethod(r)
+	if r.Sound() && r.Has("base") {
+		p.base = readBase(r.Typed("base"))
+	}
+	return p
+}
+
+type leverageFit func(context.Context, sim.Simulator, *calibrate.LocalVolFit, calibrate.SLVOptions) (Fit, error)
+
+// fit leaves the local vol as the model until the particles have run.
+func (p particleMethod) fit(s quote.Smiles, steer leverageFit) (Fit, error) {
+	vols, local, err := p.localVol.fit(s)
+	if err == nil && p.base != nil {
+		p.options.Base, err = p.base.checked(s, vols)
+	}
+	if err == nil && p.check != nil {
+		err = p.check(p.options)
+	}
+	if err != nil {
+		return Fit{}, err
+	}
+	finish := func(ctx context.Context, simulator sim.Simulator, e Effort) (Fit, error) {
+		o := p.options
+		o.Progress, o.Horizon = e.Progress, cmp.Or(o.Horizon, e.Horizon)
+		fit, err := steer(ctx, simulator, local, o)
+		fit.LocalVol = local.Vol
+		return fit, err
+	}
+	return Fit{Model: local, Notices: slices.Concat(vols.Notices, local.Notices), Finish: finish}, nil
+}
+
+func fitSLV(ctx context.Context, simulator sim.Simulator, local *calibrate.LocalVolFit, o calibrate.SLVOptions) (Fit, error) {
+	fit, err := calibrate.SLV(ctx, simulator, local, o)
+	if err != nil {
+		return Fit{}, err
+	}
+	return Fit{Model: fit, Notices: fit.Notices}, nil
+}
+
+func describeSLV(s models.SLV) Descriptor {
+	return Descriptor{Name: "slv", Function: s.Leverage, Later: func(years float64) (models.Model, error) {
+		later := s
+		if base := describeBase(s.Base); base.later != nil {
+			later.Base = base.later(years)
+		}
+		later.Leverage = laterFunction(s.Leverage, years)
+		return later, nil
+	}}
+}
+
+// byParticles turns a model's descriptor into that of its fit.
+func (d Descriptor) byParticles(plain models.Model, base models.Base, mixing float64) Descriptor {
+	d.At, d.Exact, d.ByPaths, d.VolLevel, d.Reach = always(plain), true, true, nil, Reach{FromToday: true}
+	if d.Function != nil {
+		d.Reach.Last, d.Reach.EndsAtHorizon = d.Function.Until(fault.Horizon).End, true
+	}
+	if b := describeBase(base); b.name != "" {
+		d.Base, d.Parameters, d.AtSmile = b.name, append(b.parameters, Parameter{"mixing", mixing}), b.atSmile
+	}
+	return d
+}

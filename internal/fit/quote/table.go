@@ -1,0 +1,82 @@
+// Package quote holds a market's vol quotes as numbers, so that they can be moved and made into smiles again.
+package quote
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// All stands for every level of vol, in place of one quote's place.
+const All = -1
+
+// Table is quotes in the order of their rows. One of Flat, ByDelta and ByStrike is set.
+type Table struct {
+	VolType  market.VolType
+	Column   string // that has the level of vol, for errors
+	Flat     *float64
+	ByDelta  []market.DeltaQuote
+	ByStrike []AtStrike
+}
+
+// AtStrike is one vol of a spot, or with a Leg of a rate.
+type AtStrike struct {
+	Expiry float64
+	Leg    market.Leg
+	market.Quote
+}
+
+// each visits the quotes in order. A risk reversal or a strangle is no level.
+func (t *Table) each(visit func(value *float64, isLevel bool)) {
+	if t.Flat != nil {
+		visit(t.Flat, true)
+	}
+	for i := range t.ByDelta {
+		q := &t.ByDelta[i]
+		visit(&q.ATM, true)
+		for k := range q.Wings {
+			visit(&q.Wings[k].RiskReversal, false)
+			visit(&q.Wings[k].Strangle, false)
+		}
+	}
+	for i := range t.ByStrike {
+		visit(&t.ByStrike[i].Vol, true)
+	}
+}
+
+// Lowest returns the least level of vol.
+func (t Table) Lowest() float64 {
+	lowest := math.Inf(1)
+	t.each(func(value *float64, isLevel bool) {
+		if isLevel {
+			lowest = min(lowest, *value)
+		}
+	})
+	return lowest
+}
+
+// Moved returns a copy with a shift added to the quote at a place, or to [All].
+func (t Table) Moved(place int, shift float64) Table {
+	if t.Flat != nil {
+		t.Flat = new(*t.Flat)
+	}
+	t.ByDelta, t.ByStrike = slices.Clone(t.ByDelta), slices.Clone(t.ByStrike)
+	for i := range t.ByDelta {
+		t.ByDelta[i].Wings = slices.Clone(t.ByDelta[i].Wings)
+	}
+	next := 0
+	t.each(func(value *float64, isLevel bool) {
+		if next == place || isLevel && place == All {
+			*value += shift
+		}
+		next++
+	})
+	return t
+}
+
+// Name is a quote as its table has it.
+type Name struct{ Expiry, Quote string }
+
+func (n Name) String() string { return strings.TrimSpace(n.Expiry + " " + n.Quote) }

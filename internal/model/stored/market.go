@@ -1,0 +1,93 @@
+package stored
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Market is enough of a market to tell whether another is the same. The last three are hashes.
+type Market struct {
+	ValuationDate string    `json:"valuation_date,omitempty"`
+	Spot          float64   `json:"spot"`
+	Expiries      []float64 `json:"expiries"` // those quoted, in order
+	FlatVol       bool      `json:"flat_vol,omitempty"`
+	Coterminal    float64   `json:"coterminal,omitempty"`
+	Curves        string    `json:"curves"`
+	Dividends     string    `json:"dividends"`
+	Quotes        string    `json:"quotes"`
+}
+
+// On returns the record with the spot and the hashes of a market. It needs its expiries. There may be no smiles.
+func (s Market) On(m market.Market, smiles []market.Smile) Market {
+	hash := func(values ...any) string { return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, values...))) }
+	var discounts []float64
+	for _, t := range s.Expiries {
+		discounts = append(discounts, m.Domestic.Discount(t), m.Foreign.Discount(t))
+		if m.Settlement != nil {
+			discounts = append(discounts, m.Settlement.Delivery(t))
+		}
+	}
+	s.Spot, s.Curves, s.Dividends, s.Quotes = m.Spot, hash(discounts), hash(m.Dividends.Payments()), ""
+	if len(smiles) > 0 {
+		var quotes []string
+		for _, smile := range smiles {
+			quotes = append(quotes, fmt.Sprint(smile.Expiry(), smile.VolType(), smile.Quotes()))
+		}
+		slices.Sort(quotes)
+		s.Quotes = hash(quotes)
+	}
+	return s
+}
+
+// FitWarnings returns those that the calibration gave.
+func (f *File) FitWarnings() (warnings []warning.Warning) {
+	for i, message := range f.Warnings {
+		code := warning.Uncoded
+		if i < len(f.Codes) {
+			code = f.Codes[i]
+		}
+		warnings = append(warnings, warning.Warning{Code: code, Message: message})
+	}
+	return warnings
+}
+
+// WarningsOn returns all that a user of the model should know, on a market and a date, which may be empty.
+func (f *File) WarningsOn(date string, m market.Market, smiles []market.Smile) (warnings []warning.Warning) {
+	for _, w := range f.FitWarnings() {
+		warnings = append(warnings, warning.New(w.Code, "when it was calibrated: %s", w.Message))
+	}
+	now := Market{ValuationDate: date, Expiries: f.Market.Expiries}.On(m, smiles)
+	if change := changeBetween(f.Market, now); change != "" {
+		warnings = append(warnings, warning.New(warning.StaleModel,
+			"the model was calibrated %s, so it may not give today's quotes back", change))
+	}
+	if f.Engine != program.Engine {
+		warnings = append(warnings, warning.New(warning.StaleModel,
+			"the model was saved by engine %s, and this is %s, so prices may differ from that engine's",
+			fault.Excerpt(f.Engine), program.Engine))
+	}
+	return warnings
+}
+
+// changeBetween describes the first difference between a saved model's market and the job's.
+func changeBetween(then, now Market) string {
+	switch {
+	case then.ValuationDate != now.ValuationDate && then.ValuationDate != "" && now.ValuationDate != "":
+		return fmt.Sprintf("on %s, not %s", fault.Excerpt(then.ValuationDate), now.ValuationDate)
+	case then.Spot != now.Spot:
+		return fmt.Sprintf("at a spot of %v, not %v", then.Spot, now.Spot)
+	case then.Curves != now.Curves:
+		return "on other curves"
+	case then.Dividends != now.Dividends:
+		return "with other dividends"
+	case then.Quotes != now.Quotes && now.Quotes != "":
+		return "to other vols"
+	}
+	return ""
+}

@@ -1,0 +1,107 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+)
+
+// Check finds what is wrong with a job and its tables, as far as that needs no paths. The error is the context's.
+func Check(ctx context.Context, path string, with spec.Overrides) (result.Findings, error) {
+	with.Purpose = spec.Check
+	s, unread := spec.Read(path, with)
+	if s == nil {
+		return result.Findings{Unusable: input.All(unread)}, nil
+	}
+	r, unfit := Start(s)
+	b := r.book()
+	valued, unplanned, err := b.rehearse(ctx, s.Options)
+	if err != nil {
+		return result.Findings{}, err
+	}
+	found := result.Findings{Unusable: input.All(input.Join(unread, unfit, unplanned)), Trades: len(s.Trades)}
+	for _, v := range valued {
+		if problems := input.All(v.Price.Err); len(problems) > 0 {
+			found.BadTrades, found.InTrades = found.BadTrades+1, append(found.InTrades, problems...)
+		}
+	}
+	found.Warnings = append(r.TakeWarnings(), r.checkRivals()...)
+	c := b.cautioner(b.allRows(), func(i int) *valuation.Valuation { return &valued[i] })
+	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().worded()
+	return found, ctx.Err()
+}
+
+// checkRivals starts the fit of each. They are of no use to price, so what is wrong is a warning.
+func (r *Run) checkRivals() (warnings []warning.Warning) {
+	for _, u := range r.Underlyings {
+		var errs []error
+		for i := 0; i < len(u.Rivals) && !u.broken; i++ {
+			_, err := u.startRival(&u.Rivals[i])
+			errs = append(errs, err)
+		}
+		for _, problem := range input.All(input.Join(errs...)) {
+			warnings = append(warnings, warning.New(warning.LeftOut, "%v (which matters only to compare)", problem))
+		}
+	}
+	return warnings
+}
+
+// rehearse plans each trade's run, which finds whatever pricing would refuse.
+// A trade whose market or model is broken is checked by itself.
+func (b book) rehearse(ctx context.Context, stated valuation.Options) (trades []valuation.Valuation, unusable, err error) {
+	o := valuation.Options{Paths: stated.Paths, StepsPerYear: stated.StepsPerYear}
+	if o.Check() != nil {
+		o = valuation.Options{}
+	}
+	pricer, err := valuation.NewPricer(idle{}, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, u := range b.underlyings {
+		if u.broken {
+			continue
+		}
+		standIn := valuation.Underlying{Name: u.Name, Market: u.Market, Model: cmp.Or(u.Fit.StandIn, u.Fit.Model)}
+		if err := pricer.SetUnderlying(standIn); err != nil {
+			unusable = input.Join(unusable, u.Locate(fault.In("model", "%v", err)))
+		}
+	}
+	b.putIn(pricer)
+	valued, err := pricer.Value(ctx, valuation.Request{})
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, v := range valued.Trades {
+		if field, named := errors.AsType[*fault.Field](v.Price.Err); named && field.Name == "underlying" {
+			v.Price.Err = nil
+		}
+		valued.Trades[i] = b.located(i, v)
+	}
+	return valued.Trades, unusable, nil
+}
+
+// idle is a simulator that runs no paths.
+type idle struct{}
+
+var errIdle = errors.New("a check runs no paths")
+
+func (idle) Name() string { return "none" }
+
+func (idle) Sum(_ context.Context, p *program.Program, _ program.Batch) (program.Sums, error) {
+	return program.Sums{Moments: make([]exactsum.Moments, p.Outputs)}, nil
+}
+
+func (idle) Sample(context.Context, *program.Program, program.Batch) ([]float64, error) {
+	return nil, errIdle
+}
+
+func (idle) Steer(context.Context, *program.Swarm, program.Batch) error { return errIdle }

@@ -1,0 +1,71 @@
+package run
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// Recipe returns the start of the book's recipe, with the warnings that have been taken so far.
+func (r *Run) Recipe() (*recipe.Book, error) {
+	s, o := r.Spec, r.Options
+	if o.HasTarget() {
+		return nil, fault.In("target_stderr", "cannot be shared between machines, since it chooses the paths from the "+
+			"results so far; give a number of paths instead")
+	}
+	return &recipe.Book{
+		Paths: o.Paths, Seed: o.Seed, Sobol: o.Sampler == valuation.Sobol, Antithetic: o.Antithetic, Controls: o.Controls,
+		Underlyings: len(r.Underlyings), Scenarios: scenarioNames(s.Request),
+		Totals: s.Request.Totals, TotalsBy: s.Request.TotalsBy, Currency: s.Currency,
+		Warnings: slices.Clone(r.taken), LastWarnings: pathWarnings(o, s.Request),
+	}, nil
+}
+
+// WriteRecipe is [Run.Price] for the underlying at a place, with a sink in place of the paths. It finishes that one's
+// calibration if need be, and takes its warnings, so it serves once for each.
+func (r *Run) WriteRecipe(ctx context.Context, simulator sim.Simulator, place int, sink recipe.Sink) (*recipe.Underlying, error) {
+	b, u, rows := r.book(), r.Underlyings[place], r.RowsOn(place)
+	if err := r.finishOne(ctx, simulator, u); err != nil {
+		return nil, err
+	}
+	o, request := r.Options, r.Spec.Request
+	o.Progress = r.progress("pricing")
+	if u.Stated.Saved != nil {
+		request.Greeks = slices.DeleteFunc(slices.Clone(request.Greeks), valuation.Greek.MovesVols)
+	}
+	valued, conversion, err := valuation.WriteRecipe(ctx, sink, simulator, o, u.forPricer(), r.Spec.Pairs(), b.plainTrades(rows), request)
+	if err != nil {
+		return nil, err
+	}
+	written := &recipe.Underlying{Name: u.Name, Conversion: conversion, Warnings: u.takeWarnings()}
+	for _, name := range u.quoteNames() {
+		written.Quotes = append(written.Quotes, recipe.Quote{Expiry: name.Expiry, Name: name.Quote})
+	}
+	for k, i := range rows {
+		valued[k] = b.located(i, valued[k])
+		written.Rows = append(written.Rows, r.recipeRow(i, valued[k]))
+	}
+	written.Cautions = b.cautioner(rows, func(i int) *valuation.Valuation {
+		k, _ := slices.BinarySearch(rows, i)
+		return &valued[k]
+	}).ofTheResults(o).cautions
+	return written, nil
+}
+
+func (r *Run) recipeRow(i int, v valuation.Valuation) recipe.Row {
+	t := &r.Spec.Trades[i]
+	row := recipe.Row{Index: i, ID: v.ID, Place: t.Place().String(), Underlying: v.Underlying, Expired: v.Expired}
+	for _, column := range r.Spec.Request.TotalsBy {
+		row.Labels = append(row.Labels, t.Labels[column])
+	}
+	if v.Price.Err != nil {
+		row.Error = v.Price.Err.Error()
+	} else {
+		row.Styles = r.styleDivisors(i)
+	}
+	return row
+}

@@ -1,0 +1,61 @@
+// Package result is what a run gives, as plain data. Package report writes it.
+package result
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/opinion"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+)
+
+// Prices is the outcome of a run.
+type Prices struct {
+	Trades    []Trade
+	Totals    []Total
+	Scenarios []string
+	Currency  string // of the totals, if it is known
+	Backend   string
+	Engine    string // of the shards that were merged; empty for this release's
+	Method    string // empty for a simulation
+	Options   valuation.Options
+	Warnings  []warning.Warning // of the whole run
+}
+
+// Trade is one trade's results.
+type Trade struct {
+	valuation.Valuation
+	Quotes []quote.Name // of its vega by quote
+	Styles []Figure
+	Hedge  []opinion.Holding
+
+	// These come only from the methods that do not simulate.
+	NamedGreeks []Figure
+	GridError   *float64
+	Note        string
+}
+
+// Total is a sum of trades.
+type Total struct {
+	valuation.Total
+	Quotes []quote.Name
+}
+
+// Styles names the four ways to quote an FX option.
+var Styles = []string{"domestic_per_foreign", "percent_foreign", "percent_domestic", "foreign_per_domestic"}
+
+// InStyles restates a price, and leaves out a style in which it overflows.
+func InStyles(price valuation.Estimate, styles []recipe.Style) (figures []Figure) {
+	for _, s := range styles {
+		styled := valuation.Estimate{Value: price.Value/s.Divisor + 0, StdErr: math.Abs(price.StdErr / s.Divisor)}
+		if math.Abs(styled.Value)+styled.StdErr <= math.MaxFloat64 {
+			figures = append(figures, Figure{Name: s.Name, Estimate: styled})
+		}
+	}
+	return figures
+}
+
+// Figure is a number besides the price.
+type Figure = opinion.Figure

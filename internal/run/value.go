@@ -1,0 +1,137 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"strconv"
+	"time"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// Price values the book by simulation. Each trade's error names its file and line.
+func (r *Run) Price(ctx context.Context, simulator sim.Simulator) (result.Prices, error) {
+	if err := r.finish(ctx, simulator); err != nil {
+		return result.Prices{}, err
+	}
+	o := r.Options
+	o.Progress = r.progress("pricing")
+	prices, warnings, err := r.book().simulate(ctx, simulator, o, r.Spec.Request)
+	if err != nil {
+		return prices, err
+	}
+	r.pending, prices.Currency = append(r.pending, warnings...), r.Spec.Currency
+	r.addStyles(prices)
+	return prices, nil
+}
+
+func (b book) simulate(ctx context.Context, simulator sim.Simulator, o valuation.Options, request valuation.Request) (result.Prices, []warning.Warning, error) {
+	pricer, err := valuation.NewPricer(simulator, o)
+	for _, u := range b.underlyings {
+		if err == nil {
+			err = pricer.SetUnderlying(u.forPricer())
+		}
+	}
+	if err != nil {
+		return result.Prices{}, nil, err
+	}
+	b.putIn(pricer)
+	valued, err := pricer.Value(ctx, request)
+	if err != nil {
+		return result.Prices{}, nil, err
+	}
+	for _, v := range valued.Trades {
+		dropFixedVols(v.Figures)
+	}
+	prices := b.pricesOf(valued.Trades)
+	prices.Backend, prices.Options, prices.Scenarios = simulator.Name(), o, scenarioNames(request)
+	for _, total := range valued.Totals {
+		dropFixedVols(total.Figures)
+		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: b.quoteNames(total.Underlying)})
+	}
+	c := b.cautioner(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
+	return prices, append(c.ofTheResults(o).worded(), pathWarnings(o, request)...), nil
+}
+
+// dropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
+func dropFixedVols(f valuation.Figures) {
+	maps.DeleteFunc(f.Greeks, func(_ valuation.Greek, e valuation.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
+}
+
+func (b book) putIn(pricer *valuation.Pricer) {
+	for i := range b.trades {
+		held := valuation.Position{Trade: b.trades[i].Trade, Underlying: b.on(i).Name, Labels: b.trades[i].Labels}
+		held.ID = strconv.Itoa(i) // since the file's may be missing or repeated
+		pricer.Put(held)
+	}
+}
+
+func (b book) quoteNames(underlying string) []quote.Name {
+	for _, u := range b.underlyings {
+		if u.Name == underlying {
+			return u.quoteNames()
+		}
+	}
+	return nil
+}
+
+func scenarioNames(r valuation.Request) (names []string) {
+	for _, s := range r.Scenarios {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func (b book) pricesOf(valued []valuation.Valuation) result.Prices {
+	trades := make([]result.Trade, len(valued))
+	for i, v := range valued {
+		trades[i] = result.Trade{Valuation: b.located(i, v), Quotes: b.on(i).quoteNames()}
+	}
+	return result.Prices{Trades: trades}
+}
+
+// located gives a valuation the names that its row has, and puts the row's place in its error.
+func (b book) located(i int, v valuation.Valuation) valuation.Valuation {
+	t, calendar := &b.trades[i], b.on(i).Calendar
+	if t.Err != nil {
+		v.Underlying = cmp.Or(t.WrittenUnderlying, v.Underlying)
+	}
+	if missing, is := errors.AsType[*fault.NoFixing](v.Price.Err); is && !calendar.Today.IsZero() {
+		date := calendar.Date(missing.Time).Format(time.DateOnly)
+		v.Price.Err = fault.Mark(fault.In("history", "the market has no fixing for %s", date), fault.ErrMissingFixing)
+	}
+	v.ID, v.Price.Err = t.ID, t.Locate(v.Price.Err)
+	return v
+}
+
+func (r *Run) addStyles(prices result.Prices) {
+	for i := range prices.Trades {
+		if t := &prices.Trades[i]; t.Price.Err == nil {
+			t.Styles = result.InStyles(t.Price, r.styleDivisors(i))
+		}
+	}
+}
+
+// styleDivisors restate a price, paid on the spot date, per unit of each notional that the trade has, in each currency
+// (Xiong 2024, equation 64). There are none unless they are asked for.
+func (r *Run) styleDivisors(row int) (styles []recipe.Style) {
+	if !r.Spec.QuoteStyles {
+		return nil
+	}
+	t, m := &r.Spec.Trades[row], r.book().on(row).Market
+	units, paid := t.Product.Summary(), t.Notional*m.Domestic.Discount(m.Settlement.Delivery(0))
+	for i, per := range []float64{units.Foreign, units.Foreign * m.Spot, units.Domestic, units.Domestic * m.Spot} {
+		if per > 0 && m.Spot > 0 {
+			styles = append(styles, recipe.Style{Name: result.Styles[i], Divisor: per * paid})
+		}
+	}
+	return styles
+}

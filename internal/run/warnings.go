@@ -1,0 +1,113 @@
+package run
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+)
+
+// cautioner finds which of some rows each warning is about. It passes over those with an error.
+type cautioner struct {
+	book
+	rows     []int
+	valued   func(row int) *valuation.Valuation
+	cautions []recipe.Caution
+}
+
+func (b book) allRows() []int {
+	rows := make([]int, len(b.trades))
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}
+
+func (b book) cautioner(rows []int, valued func(row int) *valuation.Valuation) *cautioner {
+	rows = slices.DeleteFunc(slices.Clone(rows), func(i int) bool { return valued(i).Price.Err != nil || b.on(i).broken })
+	return &cautioner{book: b, rows: rows, valued: valued}
+}
+
+func (c *cautioner) add(code, message string, applies func(i int) bool) *cautioner {
+	found := recipe.Caution{Code: code, Message: message}
+	for _, i := range c.rows {
+		if applies(i) {
+			found.Rows = append(found.Rows, i)
+		}
+	}
+	c.cautions = append(c.cautions, found)
+	return c
+}
+
+// passOn takes the warnings of one code that the valuation has given.
+func (c *cautioner) passOn(code string) *cautioner {
+	found := recipe.Caution{Code: code}
+	for _, i := range c.rows {
+		for _, w := range c.valued(i).Warnings {
+			if w.Code == code {
+				found.Rows, found.Own = append(found.Rows, i), append(found.Own, w.Message)
+			}
+		}
+	}
+	c.cautions = append(c.cautions, found)
+	return c
+}
+
+// ofTheTrades are those that hold whatever the method.
+func (c *cautioner) ofTheTrades() *cautioner {
+	const message = "the side is buy and the notional negative, so the trade is taken as short"
+	c.add(warning.SideAndSign, message, func(i int) bool { return c.trades[i].BoughtShort })
+	return c.passOn(warning.History).passOn(warning.Expired)
+}
+
+func (c *cautioner) isSimulated(i int) bool { return c.valued(i).Paths > 0 }
+
+func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
+	for _, message := range []string{extendedWarning, unchosenWarning, horizonWarning} {
+		c.add(warning.BeyondQuotes, message, func(i int) bool { return live(i) && c.on(i).beyondFit(c.trades[i].Expiry) == message })
+	}
+	type fit struct {
+		underlying *Underlying
+		expiry     float64
+	}
+	strained := map[fit]bool{}
+	c.add(warning.StrainedFormula, strainWarning, func(i int) bool {
+		key := fit{c.on(i), c.trades[i].Expiry}
+		if _, known := strained[key]; !known && live(i) {
+			strained[key] = key.underlying.strainsHagan(key.expiry)
+		}
+		return live(i) && strained[key]
+	})
+	return c.passOn(warning.PoorFit)
+}
+
+func (c *cautioner) ofTheResults(o valuation.Options) *cautioner {
+	c.ofTheFit(c.isSimulated).passOn(warning.NoVariance)
+	c.cautions[len(c.cautions)-1].IfExact = true // since in a recipe every standard error is still 0
+	c.ofTheTrades()
+	if o.HasTarget() {
+		message := fmt.Sprintf("the target error is not met on %d paths, the most that paths allows", o.Paths)
+		c.add(warning.MissedTarget, message, func(i int) bool { return hasWarning(c.valued(i).Warnings, warning.MissedTarget) })
+	}
+	return c.passOn(warning.HeavyTail)
+}
+
+func hasWarning(warnings []valuation.Warning, code string) bool {
+	return slices.ContainsFunc(warnings, func(w valuation.Warning) bool { return w.Code == code })
+}
+
+func (c *cautioner) worded() []warning.Warning {
+	return recipe.Warnings(c.cautions, func(i int) (string, string) { return c.trades[i].Place().String(), c.trades[i].ID })
+}
+
+func pathWarnings(o valuation.Options, r valuation.Request) []warning.Warning {
+	const allBlocks = program.Blocks * program.Chunk
+	byBlocks := o.Sampler == valuation.Sobol || o.Antithetic || r.Totals || r.VegaByQuote || len(r.Greeks)+len(r.Scenarios) > 0
+	if !byBlocks || o.Paths >= allBlocks {
+		return nil
+	}
+	return []warning.Warning{warning.New(warning.FewPaths, "paths: below %d, errors that come from blocks of paths are rough", allBlocks)}
+}

@@ -1,0 +1,115 @@
+package spec
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+)
+
+// readBook keeps the rows that there are, even with an error about the table as a whole.
+func (j *jobReader) readBook() error {
+	rows, err := j.tradeRows(j.with.Trades)
+	j.Trades = make([]Trade, len(rows))
+	firstUse, terms := make(map[string]fault.Place, len(rows)), termsByName{}
+	reader := &tradeReader{} // one for all, so that a large book allocates less
+	for i, row := range rows {
+		t := &j.Trades[i]
+		t.Underlying = j.underlyingOf(row)
+		*reader = tradeReader{values: values{row, j.parts[t.Underlying]}}
+		reader.read(t, terms)
+		if first, used := firstUse[t.ID]; used {
+			row.Refuse("id", "%q is already used at %s", fault.Excerpt(t.ID), first)
+		} else {
+			firstUse[t.ID] = row.Place
+		}
+		t.Labels = j.labelsOf(row)
+		if t.Err = row.Err(); t.Err != nil {
+			t.Product = nil
+		} else if u := j.Underlyings[t.Underlying]; t.Expiry > 0 && fault.Time("expiry", t.Expiry) == nil {
+			u.Horizon = max(u.Horizon, t.Expiry, timegrid.UsualStep)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if j.with.Trades == "" && !slices.ContainsFunc(j.Underlyings, func(u *Underlying) bool { return u.Broken }) {
+		j.warnOfUnusedFormats()
+	}
+	if len(rows) == 0 {
+		j.warn(warning.NoTrades, j.top, "trades", "there are none")
+	}
+	return j.checkLabels(rows)
+}
+
+// familyColumns has those of a family of types only if the book has such a trade.
+func familyColumns(t *input.Table, known []string) (columns []string) {
+	var has [trade.OnRates + 1]bool
+	for name := range t.Values("type", known) {
+		if kind := tradeTypes[name]; kind != nil {
+			has[kind.Family] = true
+		}
+	}
+	for _, family := range []trade.Family{trade.OnRates, trade.OnFixings} {
+		if has[family] {
+			columns = append(columns, furtherColumns(family)...)
+		}
+	}
+	return columns
+}
+
+// furtherColumns are those of a family that not every book has.
+func furtherColumns(family trade.Family) []string {
+	return slices.DeleteFunc(trade.NamesOf(family.Columns()), func(name string) bool {
+		return slices.Contains(tradeColumns, name) || slices.Contains(runningColumns, name)
+	})
+}
+
+var (
+	tradeTypes     = trade.Types()
+	runningColumns = []string{"payment_date", "barrier_hit"}
+	// tradeColumns are those of every book.
+	tradeColumns = slices.DeleteFunc(append([]string{"id", "type", "notional"}, trade.NamesOf(trade.Options.Columns())...),
+		func(name string) bool { return slices.Contains(runningColumns, name) })
+	allTradeColumns = slices.Concat(tradeColumns, runningColumns, trade.NamesOf(trade.AllColumns()))
+)
+
+func (j *jobReader) tradeRows(path string) ([]*input.Record, error) {
+	l := layout{
+		columns:  tradeColumns,
+		optional: slices.Concat(runningColumns, []string{input.SideColumn, "exercise"}, j.Request.TotalsBy),
+		more:     slices.Concat(furtherColumns(trade.OnRates), furtherColumns(trade.OnFixings)),
+		needed:   familyColumns,
+	}
+	if j.Named {
+		l.optional = append(l.optional, valuation.ByUnderlying)
+	}
+	if path != "" {
+		return j.tableAt(path, l)
+	}
+	return j.tableIn(j.top, "trades", l)
+}
+
+// withNegativeStrike adds, to the refusal of a spot that is too low for lognormal vols, a trade that needs others too.
+func (j *jobReader) withNegativeStrike(err error) error {
+	problem, placed := errors.AsType[*fault.Problem](err)
+	field, named := errors.AsType[*fault.Field](err)
+	if !placed || !named || field.Name != "spot" || !strings.Contains(field.Reason, "lognormal") || !j.top.Has("trades") {
+		return err
+	}
+	rows, _ := j.tradeRows("")
+	for _, row := range rows {
+		if row.NumberOr("strike", 0) < 0 {
+			problem.Err = fmt.Errorf("%w; trade %q at %s needs them too, for its strike of %s", problem.Err, fault.Excerpt(row.Text("id")), row.Place, row.Text("strike"))
+			break
+		}
+	}
+	return err
+}

@@ -1,0 +1,84 @@
+package spec
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// readSettlement goes after the curves, whose tenors stay plain calendar time.
+func (j *underlyingReader) readSettlement(r *input.Record) (err error) {
+	keys := []string{"spot_lag", "holidays", "delivery_holidays"}
+	first := slices.IndexFunc(keys, r.Has)
+	if first < 0 {
+		return nil
+	}
+	var rules market.SettlementRules
+	if j.Calendar.Blocked {
+		r.Fail(input.ErrBlocked)
+	} else if j.Calendar.Today.IsZero() {
+		r.Refuse(keys[first], "needs a valuation_date in the job")
+	}
+	if r.Has("spot_lag") {
+		if rules.SpotLag, err = strconv.Atoi(r.Text("spot_lag")); err != nil {
+			r.Refuse("spot_lag", "must be a whole number of business days, not %q", fault.Excerpt(r.Text("spot_lag")))
+		}
+	}
+	var errs [2]error
+	rules.Holidays, errs[0] = j.readHolidays(r, "holidays")
+	rules.DeliveryHolidays, errs[1] = j.readHolidays(r, "delivery_holidays")
+	if err := input.Join(errs[0], errs[1], r.ErrIn("spot_lag")); err != nil || j.Calendar.Today.IsZero() {
+		return input.Join(r.Err(), err)
+	}
+	j.Market.Settlement, err = market.NewSettlement(j.Calendar.Today, rules)
+	j.Calendar.Business = j.Market.Settlement
+	return r.Locate(err)
+}
+
+// readHolidays takes a table, or a list of dates and of tables' files.
+func (j *underlyingReader) readHolidays(r *input.Record, name string) (dates []time.Time, err error) {
+	if !r.Has(name) {
+		return nil, nil
+	}
+	items := []string{}
+	if r.Nested(name) {
+		items = r.List(name)
+	} else {
+		items = append(items, r.Text(name))
+	}
+	var rows []*input.Record
+	if slices.Contains(items, "") {
+		rows, err = j.table(r, name, []string{"date", "name"})
+		items = nil
+	}
+	errs := []error{err}
+	for _, item := range items {
+		if input.IsDate(item) || item[0] >= '0' && item[0] <= '9' && item[len(item)-1] <= '9' && !strings.Contains(item, "#") {
+			date, notDate := j.Calendar.ParseDate(item)
+			if dates = append(dates, date); notDate != nil {
+				errs = append(errs, r.Locate(fault.In(name, "%v", notDate)))
+			}
+			continue
+		}
+		var more []*input.Record
+		path, data, unread := j.readNamed(r, name, item)
+		if unread == nil {
+			more, unread = j.parseTable(path, data, layout{columns: []string{"date"}, optional: []string{"name"}})
+		}
+		rows, errs = append(rows, more...), append(errs, unread)
+	}
+	errs = append(errs, input.EachRow(rows, func(_ int, row *input.Record) { dates = append(dates, j.Calendar.DateIn(row, "date")) }))
+	return dates, input.Join(errs...)
+}
+
+func (j *underlyingReader) readSpotHistory(r *input.Record) (err error) {
+	j.Market.History, err = fromRows(j.rowsIn(r, "history", layout{columns: []string{"date", "spot"}}), func(row *input.Record) market.Fixing {
+		return market.Fixing{Time: j.Calendar.Time(row, "date"), Spot: row.Number("spot")}
+	}, market.NewHistory)
+	return err
+}

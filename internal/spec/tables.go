@@ -1,0 +1,115 @@
+package spec
+
+import (
+	"path/filepath"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+)
+
+// layout is the columns that a table may have.
+type layout struct {
+	columns  []string
+	optional []string // a name that resembles one of these is no error
+	// more are read only as far as needed says. Otherwise a file's columns of those names are unknown ones.
+	more   []string
+	needed func(t *input.Table, known []string) []string
+}
+
+func (l layout) all() []string {
+	all := slices.Clone(l.columns)
+	for _, name := range slices.Concat(l.more, l.optional) {
+		if !slices.Contains(all, name) {
+			all = append(all, name)
+		}
+	}
+	return all
+}
+
+// table returns the rows of a field that is a list, or that names a file beside the job.
+// An error in the header comes with the rows, so that they can be checked too.
+func (j *jobReader) table(r *input.Record, name string, columns []string) ([]*input.Record, error) {
+	return j.tableIn(r, name, layout{columns: columns})
+}
+
+func (j *jobReader) tableIn(r *input.Record, name string, l layout) ([]*input.Record, error) {
+	if r.Nested(name) {
+		rows, warnings := r.Rows(name, j.calendar.Format, l.all())
+		j.warnOfAll(warnings)
+		return rows, r.ErrIn(name)
+	}
+	path, data, err := j.readBeside(r, name)
+	if err != nil {
+		return nil, err
+	}
+	return j.parseTable(path, data, l)
+}
+
+// tableAt reads a file that a flag names.
+func (j *jobReader) tableAt(path string, l layout) ([]*input.Record, error) {
+	data, err := j.files.read(path)
+	if err != nil {
+		return nil, err
+	}
+	return j.parseTable(path, data, l)
+}
+
+// readBeside reads the file that a field names, relative to the job.
+func (j *jobReader) readBeside(r *input.Record, name string) (path string, data []byte, err error) {
+	if path = r.Text(name); path == "" {
+		return "", nil, r.Err()
+	}
+	return j.readNamed(r, name, path)
+}
+
+func (j *jobReader) readNamed(r *input.Record, field, name string) (path string, data []byte, err error) {
+	if path = name; !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(r.File), path)
+	}
+	if data, err = j.files.read(path); err != nil {
+		return "", nil, r.Locate(fault.In(field, "%v", err))
+	}
+	return path, data, nil
+}
+
+func (j *jobReader) parseTable(path string, data []byte, l layout) ([]*input.Record, error) {
+	format, name := j.formats.For(path, j.calendar.Today)
+	j.warned["formats "+name] = true
+	t, err := j.files.open(path, data, l.all())
+	if err != nil {
+		return nil, err
+	}
+	columns := l.columns
+	if l.needed != nil {
+		columns = slices.Concat(columns, l.needed(t, slices.Concat(columns, l.optional)))
+	}
+	rows, warnings, err := t.Records(format, columns, l.optional...)
+	j.warnOfAll(warnings)
+	return rows, err
+}
+
+// warnOfAll says each thing once, though a table may be read for many trades.
+func (j *jobReader) warnOfAll(doubts []error) {
+	for _, doubt := range doubts {
+		if text := doubt.Error(); !j.warned[text] {
+			j.warned[text], j.Warnings = true, append(j.Warnings, warning.Of(doubt))
+		}
+	}
+}
+
+func (j *jobReader) readFormats() (err error) {
+	j.formats, j.formatted, err = input.ReadFormats(j.top.Section("formats"))
+	j.calendar.Format, _ = j.formats.For("", j.calendar.Today)
+	return err
+}
+
+// warnOfUnusedFormats is called once all of the job's own tables have been read.
+func (j *jobReader) warnOfUnusedFormats() {
+	for _, name := range j.formatted.Names() {
+		if !j.warned["formats "+name] {
+			j.warn(warning.UnusedInput, j.formatted, name, "the job has no table of this name, so its format is not used")
+		}
+	}
+}

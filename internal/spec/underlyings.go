@@ -1,0 +1,87 @@
+package spec
+
+import (
+	"cmp"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// underlyingReader fills in one underlying.
+type underlyingReader struct {
+	*jobReader
+	*Underlying // whose Currency hides that of the totals
+}
+
+func (j *jobReader) addUnderlying(name string, at *input.Record) *underlyingReader {
+	u := &Underlying{Name: name, Calendar: j.calendar, at: at, marketAt: at.Section("market")}
+	j.Underlyings, j.parts = append(j.Underlyings, u), append(j.parts, &underlyingReader{j, u})
+	return j.parts[len(j.parts)-1]
+}
+
+func (j *underlyingReader) read(savedModel string) (err error) {
+	for _, section := range []string{"market", "model"} {
+		if !j.at.Has(section) && (section != "model" || savedModel == "") {
+			j.at.Refuse(section, "is missing")
+		}
+	}
+	if err = j.at.ErrIn("market"); err == nil {
+		err = j.readMarket(j.marketAt)
+	}
+	if j.Broken = err != nil; j.Broken {
+		j.Market, j.Quotes = market.Market{Spot: j.Market.Spot}, nil
+		j.Market.Domestic, _ = market.FlatCurve(0) // so that the model's own parameters can still be checked
+	}
+	if j.at.ErrIn("model") == nil {
+		var unread error
+		j.Model, unread = j.readOwnModel(savedModel)
+		err = input.Join(err, unread)
+	}
+	j.Broken = err != nil || j.Model.Given == nil && j.Model.Fit == nil
+	return input.Join(j.at.Err(), err)
+}
+
+func (j *jobReader) readUnderlyings() error {
+	for _, name := range []string{"market", "model"} {
+		if j.top.Has(name) {
+			j.top.Refuse(name, "goes under each of the underlyings")
+		}
+	}
+	all, savedModel := j.top.Section("underlyings"), j.with.Model
+	if len(all.Names()) == 0 {
+		j.Named = false
+		j.addUnderlying("", j.top).Broken = true // so that the trades can still be checked
+		return cmp.Or(all.Err(), j.top.Locate(fault.In("underlyings", "is empty")))
+	}
+	if savedModel != "" && len(all.Names()) > 1 {
+		j.top.Refuse("underlyings", "there are several, so name a saved model's file as the model of its own, not with --model")
+		savedModel = ""
+	}
+	var errs []error
+	for _, name := range all.Names() {
+		if name == "" || j.placeOf(name) >= 0 {
+			all.Refuse(name, "needs a name that differs from the others in more than letter case")
+		}
+		part := j.addUnderlying(name, all.Section(name))
+		part.at.Allow("market", "model", "currency", "base", "compare")
+		err := part.read(savedModel)
+		part.readCurrencies()
+		errs = append(errs, err, part.at.ErrIn("currency"), part.at.ErrIn("base"))
+	}
+	return input.Join(all.Err(), input.Join(errs...))
+}
+
+// underlyingOf fails the row, and returns the first, if the row names none of them.
+func (j *jobReader) underlyingOf(row *input.Record) int {
+	if !j.Named || len(j.parts) == 1 && !row.Has(valuation.ByUnderlying) {
+		return 0
+	}
+	name := row.Text(valuation.ByUnderlying)
+	place := j.placeOf(name)
+	if place < 0 {
+		refuse(row, j.notAnUnderlying(name))
+	}
+	return max(place, 0)
+}

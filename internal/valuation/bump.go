@@ -1,0 +1,263 @@
+package valuation
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// move is a change to an underlying. Only one of the vols calibrates the model again.
+type move struct {
+	spot, domestic, foreign float64 // are added
+	vol                     volShift
+	roll                    float64
+	byDate                  bool // the roll keeps the vol of each date, and not that of each tenor
+}
+
+// bumper makes an underlying's moved worlds. It serves one call, whose context it has.
+type bumper struct {
+	engine
+	ctx        context.Context
+	underlying *underlying
+	today      *world
+	worlds     map[move]*world
+	deviations map[pilot]float64
+	gauges     map[program.Process]program.Gauge
+	headroom   float64 // how far the spot can fall; zero until it is known
+}
+
+type pilot struct {
+	process program.Process
+	time    float64
+}
+
+func newBumper(ctx context.Context, e engine, u *underlying) *bumper {
+	today := newWorld(u.Market, u.Model)
+	return &bumper{
+		engine: e, ctx: ctx, underlying: u, today: today,
+		worlds: map[move]*world{{}: today}, deviations: map[pilot]float64{}, gauges: map[program.Process]program.Gauge{},
+	}
+}
+
+func (b *bumper) world(m move) *world {
+	if w := b.worlds[m]; w != nil {
+		return w
+	}
+	w := newWorld(b.today.market, b.today.model)
+	shift := func(curve **market.Curve, by float64) {
+		if by != 0 && w.err == nil {
+			*curve, w.err = (*curve).Shifted(by)
+		}
+	}
+	shift(&w.market.Domestic, m.domestic)
+	shift(&w.market.Foreign, m.foreign)
+	if w.market.Spot += m.spot; m.roll != 0 {
+		w.market = w.market.Later(m.roll)
+	}
+	if m.vol.size != 0 && w.err == nil {
+		w.setModel(b.underlying.refits.model(b.ctx, b.simulator, m.vol))
+	}
+	if m.byDate && w.err == nil {
+		w.setModel(w.about.Later(m.roll))
+	}
+	if w.err == nil {
+		w.err = w.model.Check(w.market)
+	}
+	b.worlds[m] = w
+	return w
+}
+
+// isProportional reports whether a trade's paths from today's spot serve for any other.
+func (b *bumper) isProportional(price *task) bool {
+	if b.today.market.Spot <= 0 || price.contract.Expiry <= 0 {
+		return b.today.market.Spot > 0
+	}
+	process, _ := b.today.process(price.contract, price.contract.Expiry)
+	p, can := process.(program.Proportional)
+	return can && p.IsProportional()
+}
+
+func (b *bumper) gauge(process program.Process) program.Gauge {
+	gauge, known := b.gauges[process]
+	if !known {
+		gauge = process.Gauge()
+		b.gauges[process] = gauge
+	}
+	return gauge
+}
+
+// deviation returns the spread of the spot at a time, from a few paths that no setting changes.
+func (b *bumper) deviation(c *contract, time float64) (float64, error) {
+	const paths, quartileRange = 2 * program.Chunk, 1.349
+	if time <= tolerance || c.Expiry <= 0 {
+		return 0, nil
+	}
+	process, err := b.today.process(c, c.Expiry)
+	if err != nil {
+		return 0, err
+	}
+	gauge, spot := b.gauge(process), b.today.market.Spot
+	if wide := gauge.Deviation(spot, time); wide > spot/2 && program.StaysPositive(process, time) {
+		return wide * b.growth(time), nil // since the quartiles of so wide a law lie near zero
+	}
+	_, exponent := math.Frexp(time)
+	key := pilot{process, math.Ldexp(0.5, exponent)}
+	if _, known := b.deviations[key]; !known {
+		p, err := recordingProgram(b.today.market, process, []float64{max(key.time, 2*tolerance)}, Options{})
+		if err != nil {
+			return 0, err
+		}
+		spots, err := b.simulator.Sample(b.ctx, p, program.Batch{Count: paths})
+		if err != nil {
+			return 0, err
+		}
+		slices.Sort(spots)
+		b.deviations[key] = (spots[paths*3/4] - spots[paths/4]) / quartileRange
+	}
+	if early := gauge.Clock.At(key.time); early > 0 {
+		return b.deviations[key] * math.Sqrt(gauge.Clock.At(time)/early) * b.growth(time) / b.growth(key.time), nil
+	}
+	return gauge.Deviation(spot, time), nil
+}
+
+// findHeadroom asks the model, since each has its own lowest level.
+func (b *bumper) findHeadroom() float64 {
+	m := b.today.market
+	allows := func(fall float64) bool {
+		m.Spot = b.today.market.Spot - fall
+		return b.today.model.Check(m) == nil
+	}
+	allowed, refused := 0.0, float64(1e6*(1+math.Abs(m.Spot)))
+	if allows(refused) {
+		return math.Inf(1)
+	}
+	for i := 0; i < 200 && refused-allowed > allowed/100; i++ {
+		if middle := float64((allowed + refused) / 2); allows(middle) {
+			allowed = middle
+		} else {
+			refused = middle
+		}
+	}
+	return allowed
+}
+
+// growth takes a spot today to its forward, where both are positive.
+func (b *bumper) growth(time float64) float64 {
+	if m := b.today.market; time > 0 && m.Spot > 0 {
+		return m.Forward(time) / m.Spot
+	}
+	return 1
+}
+
+// stencil restates the trade's kinks for today's spot.
+func (b *bumper) stencil(price *task, proportional bool) (s stencil, err error) {
+	shape, spot, expiry := price.payoffShape(), b.today.market.Spot, price.contract.Expiry
+	deviation := func(time float64) float64 {
+		size, bad := b.deviation(price.contract, time)
+		err = cmp.Or(err, bad)
+		return size / b.growth(time)
+	}
+	// Against a strong carry the price bends within variance / (2 carry) of a level that is watched today.
+	soon := min(expiry, 0.25)
+	layer := numeric.Square(deviation(soon)) / math.Abs(2*spot*(b.growth(soon)-1))
+	if b.headroom == 0 {
+		b.headroom = b.findHeadroom()
+	}
+	for i, e := range shape.kinks {
+		if e.level > 0 && b.headroom <= spot { // a ramp must keep clear of zero, where paths may gather
+			shape.nearest = min(shape.nearest, 4*e.level)
+		}
+		shape.kinks[i].level, shape.kinks[i].deviation = e.level/b.growth(e.time), deviation(e.time)
+		if e.deviation = 1.5 * layer; e.time <= tolerance && layer < math.MaxFloat64 {
+			shape.kinks = append(shape.kinks, e)
+		}
+	}
+	widest := resolvingStep * deviation(shape.time)
+	if !(widest > 1e-9*math.Abs(spot)) { // the spot is all but certain
+		widest = 1e-4 * cmp.Or(math.Abs(spot), 0.01)
+	}
+	return shape.stencilFor(spot, min(widest, b.headroom/7), !proportional), err
+}
+
+// rateStep is that of rho: 5 bp, halved until it moves the trade's underlying by little beside that one's deviation.
+func (b *bumper) rateStep(c *contract) float64 {
+	const usual, least = 0.0005, 1e-8
+	step, limit := usual, b.mostRateStep(c)
+	for limit > 0 && step > limit && step > least {
+		step = float64(step / 2)
+	}
+	return step
+}
+
+// mostRateStep is zero where there is no deviation to go by.
+func (b *bumper) mostRateStep(c *contract) float64 {
+	m := b.today.market
+	if b.today.about.HasSpot() {
+		deviation, _ := b.deviation(c, c.Expiry) // the price has any error
+		return deviation / (20 * c.Expiry * math.Abs(m.Forward(max(c.Expiry, 0))))
+	}
+	if c.Strip == nil {
+		return 0
+	}
+	i := slices.IndexFunc(c.Strip.Instalments, func(c trade.Instalment) bool { return c.Time > tolerance && c.Terms.Floor == 0 })
+	if i < 0 {
+		return 0
+	}
+	first, model := c.Strip.Instalments[i], b.today.model
+	if smiles := b.today.about.ForwardRates; smiles != nil {
+		m.Spot, _ = m.Domestic.Swap(first.Swap.Leg)
+		model, _ = smiles.At(first.Time, first.Swap.Leg.Tenor())
+	}
+	process, err := model.Process(market.Market{Spot: m.Spot}, first.Time)
+	if err != nil {
+		return 0
+	}
+	return b.gauge(process).Deviation(m.Spot, first.Time) / 10
+}
+
+// domesticStep keeps a rate that is set today, or a bond's price, on its side of a barrier.
+func (b *bumper) domesticStep(c *contract) float64 {
+	step := b.rateStep(c)
+	for c.Strip != nil && step > 1e-8 &&
+		c.Strip.IsHitToday(b.world(move{domestic: -step}).market.Domestic) != c.Strip.IsHitToday(b.world(move{domestic: step}).market.Domestic) {
+		step = float64(step / 4)
+	}
+	return step
+}
+
+// rollFor is a day, or half the time to the first date if that is less, so that no date is passed.
+func (b *bumper) rollFor(c *contract) float64 {
+	roll := 1.0 / 365
+	limit := func(dates ...float64) {
+		for _, date := range dates {
+			if date > tolerance && date < 2*roll-tolerance {
+				roll = float64(date / 2)
+			}
+		}
+	}
+	limitBy := func(barrier trade.Barrier) { limit(append([]float64{barrier.Start, barrier.End}, barrier.Times...)...) }
+	limit(c.Expiry)
+	limitBy(c.Barrier)
+	for _, d := range b.today.market.Dividends.Payments() {
+		limit(d.ExDate)
+	}
+	if c.Path != nil {
+		limit(c.Path.Fixings...)
+	}
+	if c.Strip != nil {
+		limitBy(c.Strip.Knock.Barrier)
+		for _, instalment := range c.Strip.Instalments {
+			limit(instalment.Time)
+			for _, flow := range slices.Concat(instalment.Flows, c.Strip.Bond) {
+				limit(flow.Date)
+			}
+		}
+	}
+	return roll
+}

@@ -1,0 +1,131 @@
+package valuation
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/exactsum"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+)
+
+// FollowRecipe gives the report that [Pricer.Value] would have, from what read hands to the combiner.
+//
+// Shards of every past engine must keep their results. So an engine that changes the arithmetic which this reaches
+// (estimates, controls, differences and totals) has to keep the old for them.
+func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
+	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}}
+	if book.Sobol {
+		c.options.Sampler = Sobol
+	}
+	if err := read(c); err != nil {
+		return nil, err
+	}
+	slices.SortFunc(c.all, func(a, b *valued) int { return cmp.Compare(a.place, b.place) })
+	report := &Report{Trades: make([]Valuation, len(c.all))}
+	for i, v := range c.all {
+		report.Trades[i] = v.valuation()
+	}
+	if book.Totals {
+		report.Totals = totalsOf(c.all, book.TotalsBy)
+	}
+	return report, nil
+}
+
+type combiner struct {
+	book    *recipe.Book
+	options Options
+	paths   int64
+	sizes   []float64       // of the blocks of that many paths
+	outputs []estimate      // since the last sheet
+	figured map[int]*valued // by row, since the last underlying
+	all     []*valued
+}
+
+func (c *combiner) Output(paths int64, moments *exactsum.Moments, blocks *[program.Blocks]float64) {
+	if paths != c.paths {
+		c.paths, c.sizes = paths, blockSizes(paths)
+	}
+	c.outputs = append(c.outputs, c.options.estimateOf(moments, blocks, c.sizes, paths))
+}
+
+func (c *combiner) Sheet(sheet *recipe.Sheet) {
+	cells, measures := c.evaluate(sheet.Cells), measuresOf(sheet)
+	var terms []term
+	for _, trade := range sheet.Trades {
+		v := &valued{measures: measures, estimates: append(make([]estimate, 0, len(measures)), cells[trade.Price].estimate)}
+		var forwards []*control
+		for _, f := range trade.Forwards {
+			forwards = append(forwards, &control{cells[f.Cell].estimate, f.Number})
+		}
+		v.doubts.heavyTail = heavyTail(forwards)
+		for _, f := range trade.Figures {
+			terms = terms[:0]
+			for _, t := range f.Terms {
+				terms = append(terms, term{t.Number, &cells[t.Cell]})
+			}
+			if len(terms) == 0 {
+				v.estimates = append(v.estimates, estimate{err: errors.New(f.Error)})
+			} else {
+				v.estimates = append(v.estimates, difference(terms...))
+			}
+		}
+		v.settle(c.book.Totals)
+		c.figured[trade.Row] = v
+	}
+	c.outputs = c.outputs[:0]
+}
+
+func (c *combiner) evaluate(cells []recipe.Cell) []task {
+	tasks := make([]task, len(cells))
+	for i, cell := range cells {
+		t := &tasks[i]
+		switch cell.Source {
+		case recipe.Simulated:
+			t.estimate = c.outputs[cell.Output].times(cell.Number)
+		case recipe.Certain:
+			t.estimate = estimate{value: cell.Number}.checked()
+		case recipe.Failed:
+			t.err = errors.New(cell.Error)
+		}
+		for _, twin := range cell.Controls {
+			t.controls = append(t.controls, &control{tasks[twin.Cell].estimate, twin.Number})
+		}
+		t.applyControls()
+		for _, part := range cell.Parts {
+			t.addPart(&tasks[part])
+		}
+	}
+	return tasks
+}
+
+func measuresOf(sheet *recipe.Sheet) []measure {
+	all := []measure{{kind: priceMeasure}}
+	for _, g := range sheet.Greeks {
+		all = append(all, measure{kind: greekMeasure, index: g})
+	}
+	for i := range sheet.Quotes {
+		all = append(all, measure{kind: quoteMeasure, index: i})
+	}
+	return append(all, slices.Repeat([]measure{{kind: scenarioMeasure}}, sheet.Scenarios)...)
+}
+
+func (c *combiner) Underlying(u *recipe.Underlying) {
+	on := &underlying{Underlying: Underlying{Name: u.Name}}
+	for i, row := range u.Rows {
+		v := c.figured[i]
+		if v == nil {
+			v = &valued{measures: []measure{{}}, estimates: []estimate{{err: errors.New(row.Error)}}}
+		}
+		v.position, v.on, v.place = &position{id: row.ID, underlying: u.Name}, on, row.Index
+		if v.conversion = &u.Conversion; len(row.Labels) > 0 {
+			v.labels = map[string]string{}
+		}
+		for k, value := range row.Labels {
+			v.labels[c.book.TotalsBy[k]] = value
+		}
+		c.all = append(c.all, v)
+	}
+	clear(c.figured)
+}

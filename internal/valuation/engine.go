@@ -1,0 +1,123 @@
+package valuation
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// task is one value of one trade.
+type task struct {
+	contract *contract
+	notional float64
+	world    *world
+	view
+	paths int64
+	seed  uint64
+	// base, if set, is an earlier task of the same run, whose random numbers this one follows as closely as it can.
+	// With sameGrid it also takes that one's longest step, so that a small bump cannot change the bias.
+	base       *task
+	sameGrid   bool
+	controlled bool
+
+	estimate
+	timeline *timeline
+	parts    []*task // that it is the sum of
+	controls []*control
+	forwards []*control // whose misses show a heavy tail
+}
+
+func (t *task) spot() float64 { return float64(t.scale * t.world.market.Spot) }
+
+// finish is called once the task's members have run.
+func (t *task) finish() {
+	t.applyControls()
+	for _, part := range t.parts {
+		part.finish()
+		t.addPart(part)
+	}
+}
+
+// addPart adds the variances, since parts have different seeds.
+func (t *task) addPart(part *task) {
+	if t.err != nil || part.err != nil {
+		t.estimate = estimate{err: cmp.Or(t.err, part.err)}
+		return
+	}
+	t.value, t.pathsRun, t.spread = t.value+part.value, max(t.pathsRun, part.pathsRun), t.spread.plus(1, part.spread)
+	t.stdErr = math.Sqrt(numeric.Square(t.stdErr) + numeric.Square(part.stdErr))
+}
+
+// engine runs tasks.
+type engine struct {
+	simulator sim.Simulator
+	Options
+	byBlock bool
+	draft   *draft // if set, it takes the programs in place of the simulator
+}
+
+func (e engine) newTask(c *contract, notional float64, today *world) *task {
+	return &task{contract: c, notional: notional, world: today, view: plainView, paths: e.paths(), seed: e.Seed, controlled: e.Controls}
+}
+
+// run gives each task that has a contract its estimate.
+func (e engine) run(ctx context.Context, tasks []*task, shown progress) error {
+	groups, err := e.plan(ctx, tasks)
+	if err != nil {
+		return err
+	}
+	var done, total float64
+	for _, g := range groups {
+		total += g.work()
+	}
+	for _, g := range groups {
+		work := g.work()
+		if err := e.runGroup(ctx, g, shown.part(done/total, (done+work)/total)); err != nil {
+			return err
+		}
+		done += work
+		shown.report(done / total)
+	}
+	for _, t := range tasks {
+		if e.draft != nil {
+			e.draft.addTask(t)
+		}
+		t.finish()
+	}
+	return nil
+}
+
+func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
+	p, priced := g.compile()
+	if len(priced) == 0 {
+		return nil
+	}
+	batch := program.Batch{
+		Seed: g.seed, Count: g.paths, Antithetic: e.Antithetic, ByBlock: e.byBlock,
+		Progress: func(paths int64) { shown.report(float64(paths) / float64(g.paths)) },
+	}
+	if e.draft != nil {
+		return e.draft.addRun(ctx, p, batch, priced)
+	}
+	sums, err := e.simulator.Sum(ctx, p, batch)
+	if err != nil {
+		return err
+	}
+	sizes := blockSizes(g.paths)
+	for i, m := range priced {
+		var blocks *[program.Blocks]float64
+		if e.byBlock {
+			blocks = &sums.Blocks[i]
+		}
+		*m.result = e.estimateOf(&sums.Moments[i], blocks, sizes, g.paths).times(m.factor)
+	}
+	return nil
+}
+
+func unitTask(c *contract, today *world) *task {
+	return &task{contract: c, notional: 1, world: today, view: plainView, paths: math.MaxInt64}
+}

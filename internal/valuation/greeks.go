@@ -1,0 +1,191 @@
+package valuation
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+)
+
+// Greek is a derivative of the price, per unit of what moves: a vol or a rate of 1.0 is 100%, and time is in years.
+// docs/risk.md says what is held fixed.
+type Greek int
+
+// The Greeks.
+const (
+	Delta Greek = iota
+	Gamma
+	Vega
+	Vanna
+	Volga
+	RhoDomestic
+	RhoForeign
+	Theta
+	// ThetaByDate holds the vol of each date, where Theta holds that of each tenor. So it has the decay of an event
+	// that is tonight. It is not among [AllGreeks].
+	ThetaByDate
+)
+
+var greekNames = []string{"delta", "gamma", "vega", "vanna", "volga", "rho_domestic", "rho_foreign", "theta", "theta_by_date"}
+
+// AllGreeks lists the usual ones.
+func AllGreeks() []Greek { return EveryGreek()[:ThetaByDate] }
+
+// EveryGreek lists all that can be asked for, in the order of the output.
+func EveryGreek() []Greek {
+	return []Greek{Delta, Gamma, Vega, Vanna, Volga, RhoDomestic, RhoForeign, Theta, ThetaByDate}
+}
+
+// String is the name that the command prints.
+func (g Greek) String() string {
+	if !g.exists() {
+		return fmt.Sprintf("Greek(%d)", int(g))
+	}
+	return greekNames[g]
+}
+
+func (g Greek) exists() bool    { return g >= Delta && g <= ThetaByDate }
+func (g Greek) movesSpot() bool { return g == Delta || g == Gamma || g == Vanna }
+
+// MovesVols reports whether the Greek needs the model at other vols.
+func (g Greek) MovesVols() bool { return g == Vega || g == Vanna || g == Volga }
+
+// measure names one of a trade's figures.
+type measure struct {
+	kind  measureKind
+	index int // the Greek, or the quote
+	shock Shock
+}
+
+type measureKind int
+
+const (
+	priceMeasure measureKind = iota
+	greekMeasure
+	quoteMeasure
+	scenarioMeasure
+)
+
+// worksheet is the tasks behind one trade's figures.
+type worksheet struct {
+	*bumper
+	price        *task
+	tasks        []*task // the price first
+	proportional bool
+	stencil      stencil // which has no shape until a Greek needs it
+	stencilErr   error
+}
+
+func (b *bumper) newWorksheet(price *task) *worksheet {
+	return &worksheet{bumper: b, price: price, tasks: []*task{price}, proportional: b.today.about.HasSpot() && b.isProportional(price)}
+}
+
+type purpose int
+
+const (
+	scenario purpose = iota
+	// A stencil is so wide that it spreads the payoff's jumps by itself. Ramps would add to its cost and bias, for little.
+	wideBump
+	smallBump
+)
+
+// at returns a task that has the price's random numbers.
+func (w *worksheet) at(m move, how purpose) *task {
+	v, forGreek := view{scale: 1, roll: m.roll, byDate: m.byDate}, how != scenario
+	if how == smallBump {
+		v.ramp = w.stencil.ramp
+	}
+	if spot := w.today.market.Spot; w.proportional {
+		v.scale, m.spot = (spot+m.spot)/spot, 0
+	}
+	moved := w.world(m)
+	if i := slices.IndexFunc(w.tasks, func(t *task) bool {
+		return t.world == moved && t.view == v && !t.controlled && (t.sameGrid == forGreek || t == w.price)
+	}); i >= 0 {
+		return w.tasks[i]
+	}
+	w.tasks = append(w.tasks, &task{
+		contract: w.price.contract, notional: w.price.notional, world: moved, view: v,
+		paths: w.price.paths, seed: w.price.seed, base: w.price, sameGrid: forGreek,
+	})
+	return w.tasks[len(w.tasks)-1]
+}
+
+// formula returns the terms of a measure other than the price.
+func (w *worksheet) formula(m measure) ([]term, error) {
+	if m.kind == scenarioMeasure {
+		shocked := move{domestic: m.shock.Domestic, foreign: m.shock.Foreign, spot: float64(m.shock.Spot * w.today.market.Spot)}
+		if m.shock.Vol != 0 {
+			shocked.vol = volShift{AllVols, m.shock.Vol}
+		}
+		return []term{{-1, w.at(move{}, scenario)}, {1, w.at(shocked, scenario)}}, nil
+	}
+	if w.stencil.shape == nil && w.today.about.HasSpot() {
+		w.stencil, w.stencilErr = w.bumper.stencil(w.price, w.proportional)
+	}
+	if w.stencilErr != nil {
+		return nil, w.stencilErr
+	}
+	if m.kind == quoteMeasure {
+		step := w.underlying.refits.Typical / 100
+		return w.central(step, move{vol: volShift{m.index, -step}}, move{vol: volShift{m.index, step}}), nil
+	}
+	g := Greek(m.index)
+	if g.MovesVols() && w.underlying.refits == nil {
+		return nil, recipe.ErrFixedVols
+	}
+	return w.greek(g), nil
+}
+
+func (w *worksheet) greek(g Greek) []term {
+	var volStep float64
+	if g.MovesVols() {
+		volStep = w.underlying.refits.Typical / 20
+	}
+	if g == Volga { // whose noise grows much faster as the step shrinks
+		volStep = w.underlying.refits.Typical / 8
+	}
+	lower, higher := move{vol: volShift{AllVols, -volStep}}, move{vol: volShift{AllVols, volStep}}
+	switch step := w.stencil.step; g {
+	case Delta:
+		return w.acrossSpots(move{}, wideBump, w.stencil.shape.slope, 1/step)
+	case Gamma:
+		return w.acrossSpots(move{}, wideBump, w.stencil.shape.curve, 1/(step*step))
+	case Vega:
+		return w.central(volStep, lower, higher)
+	case Vanna:
+		return append(w.acrossSpots(lower, smallBump, w.stencil.shape.slope, -0.5/(step*volStep)),
+			w.acrossSpots(higher, smallBump, w.stencil.shape.slope, 0.5/(step*volStep))...)
+	case Volga:
+		weight := 1 / (volStep * volStep)
+		return []term{{-2 * weight, w.at(move{}, smallBump)}, {weight, w.at(lower, smallBump)}, {weight, w.at(higher, smallBump)}}
+	case RhoDomestic:
+		step = w.domesticStep(w.price.contract)
+		return w.central(step, move{domestic: -step}, move{domestic: step})
+	case RhoForeign:
+		if !w.today.about.HasSpot() {
+			return []term{{0, w.price}}
+		}
+		step = w.rateStep(w.price.contract)
+		return w.central(step, move{foreign: -step}, move{foreign: step})
+	case Theta, ThetaByDate:
+		later := move{roll: w.rollFor(w.price.contract), byDate: g == ThetaByDate}
+		later.byDate = later.byDate && w.today.about.Later != nil // or it has no dates, and theta's runs serve
+		return []term{{-1 / later.roll, w.at(move{}, smallBump)}, {1 / later.roll, w.at(later, smallBump)}}
+	}
+	return []term{{0, &task{estimate: estimate{err: fault.In("greeks", "there is no %v", g)}}}}
+}
+
+func (w *worksheet) central(step float64, lower, higher move) []term {
+	return []term{{-0.5 / step, w.at(lower, smallBump)}, {0.5 / step, w.at(higher, smallBump)}}
+}
+
+func (w *worksheet) acrossSpots(m move, how purpose, weights [5]float64, factor float64) (terms []term) {
+	for point, weight := range weights {
+		if m.spot = w.stencil.shift(point); weight != 0 {
+			terms = append(terms, term{weight / 12 * factor, w.at(m, how)})
+		}
+	}
+	return terms
+}

@@ -1,0 +1,109 @@
+package valuation
+
+import (
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+)
+
+// liveOption is what is left to value of a trade that pays once, on the spot at expiry and the extremes until then.
+type liveOption struct {
+	contract
+	schedule       schedule
+	process        program.Process
+	paid, discount float64
+}
+
+// liveOption returns false, and gives the task its estimate, if the past and today's spot settle the payment.
+func (t *task) liveOption() (o liveOption, live bool, err error) {
+	m := t.world.dated
+	if o.contract, o.paid = *t.contract, t.contract.LastPayment(m); o.paid < -tolerance {
+		return o, false, nil
+	}
+	if o.schedule, err = scheduleOf(o.Barrier, o.Expiry); err != nil {
+		return o, false, err
+	}
+	if o.Expiry > 0 {
+		if o.process, err = t.processFor(o.contract); err != nil {
+			return o, false, err
+		}
+		if err := checkDelay(o.process, o.Expiry, o.paid); err != nil {
+			return o, false, err
+		}
+	}
+
+	hit := o.schedule.watchesToday(o.Expiry) && o.Barrier.IsHitBy(t.spot())
+	if hit && o.Formula == trade.AtHit {
+		o.paid = m.Settlement.Delivery(0)
+	}
+	if hit || o.Expiry <= 0 {
+		o.contract = o.Knowing(hit)
+		o.schedule, _ = scheduleOf(o.Barrier, o.Expiry)
+	}
+	if o.discount = t.world.market.Domestic.Discount(max(0, t.rolled(o.paid))); !o.IsCertain() {
+		return o, true, nil
+	}
+	spot, err := t.fixingAt(o.Expiry)
+	if o.Terms.OptionIfMissed == 0 {
+		spot, err = 0, nil
+	}
+	t.estimate = estimate{value: o.Payoff(spot)}.times(t.notional * o.discount)
+	return o, false, err
+}
+
+func (p *planner) placeOption(t *task) error {
+	o, live, err := t.liveOption()
+	if !live {
+		return err
+	}
+	r := p.sizerFor(t, o.process)
+	key := p.keyFor(t, o.process, r, r.grid, r.refine(o.schedule, o.contract).rolled(t.view))
+	p.join(key, t, t.optionMember(o.contract, o.discount))
+	p.checkForward(key, t)
+	if t.controlled {
+		p.controlOption(key, t, o.contract)
+	}
+	return nil
+}
+
+var payoffKernels = [...]program.OpKernel{
+	trade.AtExpiry: program.OpPayAtExpiry, trade.AtHit: program.OpPayAtHit, trade.Binary: program.OpPayDigital,
+}
+
+// optionMember restates a contract for paths that are the view's scale too small.
+func (t *task) optionMember(c contract, discount float64) *member {
+	m := &member{
+		result: &t.estimate, factor: t.notional * discount, expiry: t.rolled(c.Expiry),
+		kernel: payoffKernels[c.Formula], terms: c.Terms, watches: c.Barrier.Exists(),
+	}
+	terms := &m.terms
+	terms.Corridor = c.Barrier.Corridor()
+	terms.Strike, terms.Lower, terms.Upper = terms.Strike/t.scale, terms.Lower/t.scale, terms.Upper/t.scale
+	if c.Formula != trade.Binary {
+		terms.CashIfHit, terms.CashIfMissed, m.factor = terms.CashIfHit/t.scale, terms.CashIfMissed/t.scale, m.factor*t.scale
+	}
+	if c.Formula == trade.AtHit {
+		terms.CashIfHit /= discount
+	}
+	if t.ramp > 0 {
+		m.smooth(t.slope() * t.scale)
+	}
+	return m
+}
+
+func (m *member) smooth(slope float64) {
+	switch terms := &m.terms; {
+	case m.kernel == program.OpPayDigital:
+		if terms.Sign > 0 {
+			terms.Lower = terms.Strike
+		} else {
+			terms.Upper = terms.Strike
+		}
+		m.kernel = program.OpPaySmoothDigital
+		terms.OptionIfHit, terms.OptionIfMissed, terms.CashIfMissed = 0, 0, 1
+	case m.kernel == program.OpPayAtHit:
+		m.kernel = program.OpPaySmoothlyAtHit
+	case m.watches:
+		m.kernel = program.OpPaySmoothly
+	}
+	m.terms.Slope = slope
+}

@@ -1,0 +1,132 @@
+package valuation
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+)
+
+// planner sorts tasks into groups. Where a task goes depends on no other trade.
+type planner struct {
+	engine
+	sizers    map[program.Process]*stepSizer
+	timelines map[timelineKey]*timeline
+	byKey     map[groupKey]*group
+	forwards  map[forwardKey]*control
+	groups    []*group
+
+	// Neighbours are mostly alike, and a process is slow to hash.
+	last, lastSizer timelineKey
+	onLast          *timeline
+}
+
+// plan gives an estimate to the tasks that need no paths, and sorts the others.
+func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
+	p := &planner{
+		engine: e, sizers: map[program.Process]*stepSizer{}, timelines: map[timelineKey]*timeline{}, byKey: map[groupKey]*group{}, forwards: map[forwardKey]*control{},
+	}
+	for _, t := range tasks {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if t.contract != nil {
+			t.estimate, t.timeline, t.parts, t.controls, t.forwards = estimate{}, nil, nil, nil, nil
+			if err := p.place(t); err != nil {
+				t.estimate, t.parts = estimate{err: err}, nil
+			}
+		}
+	}
+	var groups []*group
+	for _, g := range p.groups {
+		groups = append(groups, g.cut()...)
+	}
+	return groups, nil
+}
+
+func (p *planner) place(t *task) error {
+	switch {
+	case t.world.err != nil:
+		return t.world.err
+	case t.contract.Strip != nil:
+		return p.placeStrip(t)
+	case !t.world.about.HasSpot():
+		return ErrNoSpot
+	case t.contract.Path != nil:
+		return p.placeOnFixings(t)
+	}
+	return p.placeOption(t)
+}
+
+// fixingAt returns the spot at a time that is not in the future. Today's is the market's own until it has been fixed.
+func (t *task) fixingAt(time float64) (float64, error) {
+	if spot, fixed := t.world.market.History.At(time); fixed {
+		return spot, nil
+	}
+	if time < -tolerance {
+		return 0, &fault.NoFixing{Time: time}
+	}
+	return t.spot(), nil
+}
+
+func (t *task) processFor(c contract) (program.Process, error) {
+	process, err := t.world.process(&c, t.rolled(c.Expiry))
+	if err != nil {
+		return nil, err
+	}
+	return process, cmp.Or(c.AdmittedBy(process), checkDiscounting(process, c.Expiry, t.paths))
+}
+
+// checkDelay refuses a late payment under stochastic rates. The delay is discounted on today's curve.
+func checkDelay(process program.Process, fixed, paid float64) error {
+	if rates, is := process.(program.Discounting); is && paid-fixed > 32.0/365 && rates.LogDiscountVariance(paid) > 0 {
+		return fault.In("payment_date", "with stochastic rates a payment may follow its fixing by a month at most")
+	}
+	return nil
+}
+
+func (p *planner) sizerFor(t *task, process program.Process) *stepSizer {
+	if t.sameGrid && t.base.timeline != nil {
+		return t.base.timeline.stepSizer
+	}
+	if p.lastSizer.process != process {
+		if p.sizers[process] == nil {
+			p.sizers[process] = newStepSizer(process, t.world.market, p.grid(process))
+		}
+		p.lastSizer = timelineKey{process: process, stepSizer: p.sizers[process]}
+	}
+	return p.lastSizer.stepSizer
+}
+
+func (p *planner) keyFor(t *task, process program.Process, r *stepSizer, grid timegrid.Grid, s schedule) groupKey {
+	key := timelineKey{process: process, stepSizer: r, grid: grid, schedule: s.key()}
+	if t.byDate {
+		key.age = t.roll
+	}
+	if p.Sampler == Sobol {
+		key.horizon = horizonOf(t.contract.Expiry)
+	}
+	if key != p.last {
+		if p.timelines[key] == nil {
+			p.timelines[key] = &timeline{process, r, grid, s, key.horizon, key.age, process.Dynamics().Dates}
+		}
+		p.last, p.onLast = key, p.timelines[key]
+	}
+	t.timeline = p.onLast
+	if t.base != nil && t.base.timeline != t.timeline {
+		return groupKey{t.timeline, t.base.timeline, t.paths, t.seed}
+	}
+	return groupKey{t.timeline, nil, t.paths, t.seed}
+}
+
+func (p *planner) join(key groupKey, t *task, m *member) {
+	g := p.byKey[key]
+	if g == nil {
+		g = &group{groupKey: key, market: t.world.market}
+		p.byKey[key], p.groups = g, append(p.groups, g)
+	}
+	m.noSquares = t.base != nil
+	g.members = append(g.members, m)
+}

@@ -1,0 +1,40 @@
+package valuation
+
+import (
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+)
+
+// placeRateOptions splits a trade into its options, each a vanilla on a rate that is a spot with no carry.
+func (p *planner) placeRateOptions(t *task, s *trade.Strip, model *models.RateSABR) error {
+	if s.Knock.Barrier.Exists() || s.Instalments[0].Swap.Side == 0 {
+		return fault.In("type", "this trade needs the model hull-white, since sabr moves each rate on its own")
+	}
+	for place, c := range s.Instalments {
+		leg := c.Swap.Leg
+		rate, annuity := t.world.market.Domestic.Swap(leg)
+		if t.world.rates[leg] == nil {
+			sabr, err := model.At(leg.Start, leg.Tenor())
+			if err != nil {
+				return err
+			}
+			t.world.rates[leg] = newWorld(market.Market{Spot: rate}, sabr)
+			t.world.rates[leg].err = sabr.Check(market.Market{Spot: rate})
+		}
+		option := vanilla(c.Swap.Side, c.Swap.Rate, c.Time)
+		part := &task{
+			contract: &option, notional: annuity * t.notional, world: t.world.rates[leg], view: plainView,
+			paths: t.paths, seed: t.seed + uint64(place)*0x9E3779B97F4A7C15, controlled: t.controlled,
+		}
+		if t.base != nil && place < len(t.base.parts) {
+			part.base, part.sameGrid = t.base.parts[place], t.sameGrid
+		}
+		if err := p.place(part); err != nil {
+			part.estimate = estimate{err: err}
+		}
+		t.parts, t.forwards = append(t.parts, part), append(t.forwards, part.forwards...)
+	}
+	return nil
+}

@@ -1,0 +1,106 @@
+package valuation
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+)
+
+// timeline is a process and the nodes of its paths. It depends on no expiry, but for the horizon.
+type timeline struct {
+	process   program.Process
+	stepSizer *stepSizer // nil if nothing is watched between nodes
+	grid      timegrid.Grid
+	schedule  schedule
+	horizon   float64 // of the Brownian bridge, or zero without Sobol points
+	age       float64 // the time that has passed since the grid began
+	dates     []float64
+}
+
+type timelineKey struct {
+	process      program.Process
+	stepSizer    *stepSizer
+	grid         timegrid.Grid
+	schedule     scheduleKey
+	horizon, age float64
+}
+
+func (t *timeline) nodeAfter(now float64) float64 {
+	date := min(t.schedule.nodeAfter(now), timegrid.After(t.dates, now))
+	next := t.grid.Next(now+t.age, date+t.age)
+	if t.stepSizer != nil && t.schedule.watch(now, next-t.age, false) == program.Bridge {
+		next = t.stepSizer.straightUntil(now+t.age, next)
+	}
+	if next == date+t.age {
+		return date
+	}
+	return next - t.age
+}
+
+// furthest is where a walk would run out of steps, so that a trade beyond it is refused before any step is built.
+// It is +Inf, with no walk, if the latest time is well short of that.
+func (t *timeline) furthest(latest float64) (time float64) {
+	if float64(max(t.grid.PerYear, t.schedule.perYear))*latest < mostSteps/2 && len(t.schedule.dates) < mostSteps/2 {
+		return math.Inf(1)
+	}
+	for range mostSteps + 1 {
+		time = t.nodeAfter(time)
+	}
+	return time
+}
+
+func (t *timeline) tooManySteps() error {
+	name := "steps_per_year"
+	if t.schedule.perYear > max(t.grid.PerYear, 365) || len(t.schedule.dates) >= mostSteps/2 {
+		name = "monitoring"
+	}
+	return fault.In(name, "more than %d steps are needed to reach this expiry", mostSteps)
+}
+
+// horizonOf sorts expiries into classes that double, and that end on nodes of the default grid, at or just after the
+// usual tenors: 92, 184 and 368 days. The nearer an expiry is to its horizon, the more of it the first dimension sets.
+func horizonOf(expiry float64) float64 {
+	horizon := 368.0 / 365 / 256
+	for horizon < expiry {
+		horizon *= 2
+	}
+	return horizon
+}
+
+func (t *timeline) nodesToHorizon() (nodes []float64) {
+	for now := 0.0; now < t.horizon-tolerance/2 && len(nodes) <= mostSteps; nodes = append(nodes, now) {
+		now = t.nodeAfter(now)
+	}
+	return nodes
+}
+
+// guide hands out the draws of one timeline's steps to those of another, so that their paths stay close where the nodes
+// differ. Any such deal is unbiased, since no draw is used twice.
+type guide struct {
+	*timeline
+	from, to float64
+	node     uint64
+}
+
+// unmatched is beyond the draws of any timeline.
+const unmatched = 1 << 30
+
+// drawFor returns the draw of a step that this one covers half of, or a fresh one. It is called for each step in turn.
+func (g *guide) drawFor(node uint64, from, to float64) uint64 {
+	if g == nil {
+		return node
+	}
+	for g.from < to {
+		matched := min(to, g.to)-math.Max(from, g.from) >= float64((g.to-g.from)/2)-tolerance
+		if !matched && g.to > to {
+			break
+		}
+		g.from, g.to, g.node = g.to, g.nodeAfter(g.to), g.node+1
+		if matched {
+			return g.node - 1
+		}
+	}
+	return unmatched + node
+}

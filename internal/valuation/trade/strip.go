@@ -1,0 +1,98 @@
+package trade
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Strip is the payoff of a trade on rates, or of a row of coupons.
+type Strip struct {
+	Instalments []Instalment
+	Knock       Knock
+	EachPeriod  bool              // a hit settles its own instalment alone
+	Void        bool              // it has knocked out
+	Bond        []market.Cashflow // what the barrier watches, if it is not each instalment's rate
+}
+
+// Instalment is one payment of a strip: an amount that depends on the spot, or on the value then of some zero bonds.
+type Instalment struct {
+	Time  float64
+	Flows []market.Cashflow
+	Terms param.Accrual // without the weights
+	// For an option on a rate, the swap behind it. For any other instalment, the side is zero.
+	Swap Swap
+}
+
+// Knock is a barrier that ends a trade, or with In starts it. The zero value is none.
+type Knock struct {
+	Barrier Barrier
+	In      bool
+}
+
+func (k Knock) check() error {
+	b := k.Barrier
+	if k.In && !b.Exists() {
+		return fault.In("barrier", "is missing")
+	}
+	if b.HitStated || b.Start < 0 || len(b.Times) > 0 && b.Times[0] < 0 {
+		return fault.In("barrier", "has a past, which only a barrier on a spot can have")
+	}
+	return nil
+}
+
+var (
+	inFull     = param.Accrual{Sum: 1, Floor: math.Inf(-1), Cap: math.Inf(1)}
+	ifPositive = param.Accrual{Sum: 1, Cap: math.Inf(1)}
+)
+
+// Contract returns one that expires with the last instalment.
+func (s Strip) Contract() Contract {
+	return Contract{Expiry: s.Instalments[len(s.Instalments)-1].Time, Strip: &s}
+}
+
+func signed(sign market.OptionType, flows []market.Cashflow) []market.Cashflow {
+	for i := range flows {
+		flows[i].Amount *= float64(sign)
+	}
+	return flows
+}
+
+// LinearValue returns today's value of a strip that has no option in it.
+func (s *Strip) LinearValue(curve *market.Curve) (value float64, linear bool) {
+	for _, c := range s.Instalments {
+		if !math.IsInf(c.Terms.Floor, -1) {
+			return 0, false
+		}
+		value += float64(c.Terms.Offset * curve.Discount(c.Time))
+		for _, flow := range c.Flows {
+			value += float64(flow.Amount * curve.Discount(flow.Date))
+		}
+	}
+	return value, true
+}
+
+// OnSpot reports whether the instalments depend on a spot.
+func (s *Strip) OnSpot() bool {
+	return s.Instalments[0].Flows == nil && !math.IsInf(s.Instalments[0].Terms.Floor, -1)
+}
+
+// IsHitToday reports whether what the barrier watches is at or past it, as far as that is known today.
+func (s *Strip) IsHitToday(curve *market.Curve) bool {
+	level := 0.0
+	for _, flow := range s.Bond {
+		if flow.Date > tolerance {
+			level += float64(flow.Amount * curve.Discount(flow.Date))
+		}
+	}
+	if s.Bond == nil {
+		first := s.Instalments[0].Swap
+		if first.Side == 0 || first.Leg.Start > tolerance {
+			return false
+		}
+		level, _ = curve.Swap(first.Leg)
+	}
+	return s.Knock.Barrier.IsHitBy(level)
+}

@@ -1,0 +1,27 @@
+package trade
+
+import (
+	"cmp"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+)
+
+func init() {
+	register(Type{
+		Name: "swaption", Family: OnRates,
+		Needs: []Column{optionColumn, strikeColumn, expiryColumn, maturityColumn, frequencyColumn},
+		Read:  func(r Row) Product { return Swaption(readSwap(r, r.Time("expiry"))) },
+	})
+}
+
+// Swaption is the right to enter a swap at its start.
+type Swaption Swap
+
+// Contract implements [Product].
+func (s Swaption) Contract() (Contract, error) {
+	err := cmp.Or(fault.Time("expiry", s.Leg.Start), Swap(s).check())
+	return Strip{Instalments: []Instalment{Swap(s).option()}}.Contract(), err
+}
+
+// Summary implements [Product].
+func (s Swaption) Summary() Summary { return Summary{Expiry: s.Leg.Start, Strike: &s.Rate} }

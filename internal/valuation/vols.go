@@ -1,0 +1,93 @@
+package valuation
+
+import (
+	"cmp"
+	"context"
+	"sync"
+
+	"github.com/lockstep-mc/lockstep/internal/base/crew"
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// AllVols asks [Vols] to move the whole surface.
+const AllVols = quote.All
+
+// Vols moves the quotes behind a calibrated model.
+type Vols struct {
+	// Typical is the lowest at-the-money vol. Vega moves all vols by a twentieth of it, volga by an eighth, and one
+	// quote moves by a hundredth.
+	Typical float64
+	Quotes  []string // the names of those that can be moved alone
+	// Refit calibrates the model again, with the shift added to the quote at that place, or to every vol for [AllVols].
+	// It must be safe for concurrent use.
+	Refit func(ctx context.Context, simulator sim.Simulator, quote int, shift float64) (models.Model, error)
+}
+
+type volShift struct {
+	quote int
+	size  float64
+}
+
+// refits keeps the models that Vols has made.
+type refits struct {
+	*Vols
+	mutex  sync.Mutex
+	models map[volShift]models.Model
+}
+
+// newRefits returns nil if the vols cannot be moved.
+func newRefits(u Underlying) *refits {
+	if vols := cmp.Or(u.Vols, parameterVols(u.Market, u.Model)); vols != nil {
+		return &refits{Vols: new(*vols), models: map[volShift]models.Model{}}
+	}
+	return nil
+}
+
+func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volShift) (models.Model, error) {
+	if r == nil {
+		return nil, recipe.ErrFixedVols
+	}
+	r.mutex.Lock()
+	model := r.models[shift]
+	r.mutex.Unlock()
+	if model != nil {
+		return model, nil
+	}
+	err := crew.Guard(func() (err error) {
+		model, err = r.Refit(ctx, simulator, shift.quote, shift.size)
+		return err
+	})
+	if err != nil || fault.IsNil(model) {
+		return nil, cmp.Or(err, fault.In("vol", "the refit gave no model"))
+	}
+	model = descriptor.Unwrap(model)
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.models[shift] = model
+	return model, nil
+}
+
+// parameterVols moves the level of volatility of a model whose parameters are given.
+func parameterVols(m market.Market, model models.Model) *Vols {
+	levelOn := descriptor.Of(model).VolLevel
+	if levelOn == nil {
+		return nil
+	}
+	level := levelOn(m)
+	refit := func(_ context.Context, _ sim.Simulator, _ int, shift float64) (models.Model, error) {
+		if level.Lowest == 0 && shift < 0 {
+			return nil, fault.In("vol", "is 0, so it cannot be lowered")
+		}
+		if level.Lowest+shift < 0 {
+			return nil, fault.In("vol", "%.6g cannot be lowered by %.6g", level.Lowest, -shift)
+		}
+		return level.Shifted(shift), nil
+	}
+	return &Vols{Typical: max(level.Lowest, 1e-8), Refit: refit}
+}

@@ -1,0 +1,63 @@
+package valuation
+
+import (
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Warning is a doubt about a trade that has a price. Those about a model are the Notices of its fit.
+type Warning struct {
+	Code    string // which never changes; docs/warnings.md lists them
+	Message string
+}
+
+// Doubts are a trade's warnings, in a form that can be compared.
+type Doubts struct {
+	history, heavyTail, poorFit                            string
+	expired, beyondFit, noVariance, missesTarget, noQuotes bool
+}
+
+// doubtsOf fills in those that follow from a price. The contract is the trade's own, with its past.
+func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Market, reach descriptor.Reach, price estimate) Doubts {
+	if price.err != nil {
+		return Doubts{}
+	}
+	simulated := price.pathsRun > 0
+	d.expired, d.beyondFit = c.LastPayment(m) < -tolerance, simulated && c.Expiry > reach.Last+tolerance
+	if simulated && c.Path != nil {
+		d.poorFit = reach.AtFixings(c.Path.Fixings, c.Expiry)
+	}
+	d.noVariance = simulated && price.stdErr == 0 && notional != 0
+	d.missesTarget = o.HasTarget() && price.stdErr > max(o.TargetError, o.TargetShare*math.Abs(price.value))
+	return d
+}
+
+// Warnings words them.
+func (d Doubts) Warnings() (all []Warning) {
+	add := func(applies bool, code, message string) {
+		if applies {
+			all = append(all, Warning{code, message})
+		}
+	}
+	add(d.beyondFit, warning.BeyondQuotes, "the expiry is beyond the last time that the model is fitted to")
+	add(d.poorFit != "", warning.PoorFit, d.poorFit)
+	add(d.history != "", warning.History, d.history)
+	add(d.noVariance, warning.NoVariance, "every path paid the same, so a standard error of 0 may hide a rare outcome")
+	add(d.expired, warning.Expired, "expired and settled before the valuation date, so worth nothing")
+	add(d.missesTarget, warning.MissedTarget, "the target error is not met on the most paths that are allowed")
+	add(d.heavyTail != "", warning.HeavyTail, d.heavyTail)
+	add(d.noQuotes, warning.NoVega, "the underlying has no Vols with quotes, so there is no vega by quote")
+	return all
+}
+
+// Warnings lists the doubts about the price, its Note among them.
+func (r Result) Warnings() []Warning {
+	all := r.Doubts.Warnings()
+	if r.Note != "" {
+		all = append(all, Warning{warning.Approximate, r.Note})
+	}
+	return all
+}

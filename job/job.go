@@ -1,0 +1,122 @@
+// Package job prices a job file, as lockstep price does and with the same bits. docs/job-file.md lists a job's keys.
+package job
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/face"
+	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/sim"
+)
+
+// Options are laid over a job, as the flags of the same names are. The zero value leaves it as it is.
+type Options struct {
+	// These name files that take the place of the job's own: a saved model, a book, and a table of scenarios.
+	Model, Trades, Shocks string
+	// Simulation has keys of the job's section of that name, with their values as they would be written there.
+	Simulation map[string]string
+
+	Greeks      []pricing.Greek
+	VegaByQuote bool
+	Totals      bool
+	TotalsBy    []string // columns of the book
+}
+
+// Job is a file and its tables, read and checked. It never changes, and is safe for concurrent use.
+type Job struct{ spec *spec.Spec }
+
+// Load reads a job, and calibrates nothing. Its error matches [errkind.ErrBadInput], and names the file and the line.
+// A bad trade is no error here: it has its own in the results.
+func Load(path string, o Options) (*Job, error) {
+	with := spec.Overrides{
+		Model: o.Model, Trades: o.Trades, Shocks: o.Shocks,
+		Greeks: face.Greeks(o.Greeks), VegaByQuote: o.VegaByQuote, Totals: o.Totals, TotalsBy: o.TotalsBy,
+	}
+	for _, key := range slices.Sorted(maps.Keys(o.Simulation)) {
+		with.Settings = append(with.Settings, spec.Setting{Key: key, Value: o.Simulation[key]})
+	}
+	s, err := spec.Read(path, with)
+	if err != nil {
+		return nil, err
+	}
+	return &Job{s}, nil
+}
+
+// Results are those of a run.
+type Results struct {
+	// Report has the trades in the book's order. The error of one that has no price names its file and line.
+	pricing.Report
+	Scenarios []string            // the names, in the order of each ProfitAndLoss
+	Quotes    map[string][]string // by underlying, the names in the order of each VegaByQuote
+	Currency  string              // of the totals, if the job names it
+	Warnings  []Warning           // of the whole run
+	// Fingerprint is a hash of the bits of every figure: the one that the command prints.
+	Fingerprint string
+}
+
+// Warning is a doubt about a run or its input.
+type Warning struct {
+	Code    string // which never changes; docs/warnings.md lists them
+	Message string
+	Trade   string // the ID of the one that it is about, if it is about one
+}
+
+// Run calibrates the job's models and prices its book. The error is for the whole run. It matches
+// [errkind.ErrBadInput] if a model cannot be fitted to its quotes, and is the context's if that ended it.
+func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error) {
+	if j == nil || j.spec == nil || fault.IsNil(simulator) {
+		return nil, fault.BadInput("a job from Load, and a simulator, are needed")
+	}
+	if err := fault.Context(ctx); err != nil {
+		return nil, err
+	}
+	r, err := run.Start(j.spec)
+	if err != nil {
+		return nil, err
+	}
+	warnings := r.TakeWarnings()
+	prices, err := r.Price(ctx, simulator)
+	if err != nil {
+		return nil, err
+	}
+	results := &Results{
+		Report:    pricing.Report{Trades: face.Each(prices.Trades, valuationOf), Totals: face.Each(prices.Totals, totalOf)},
+		Scenarios: prices.Scenarios, Quotes: map[string][]string{}, Currency: prices.Currency,
+		Fingerprint: report.Prices(prices).Fingerprint(),
+	}
+	for _, u := range j.spec.Underlyings {
+		if u.Quotes != nil {
+			results.Quotes[u.Name] = face.Each(u.Quotes.Names, quote.Name.String)
+		}
+	}
+	for _, w := range append(warnings, r.TakeWarnings()...) {
+		results.Warnings = append(results.Warnings, Warning{w.Code, w.Message, w.Trade})
+	}
+	return results, nil
+}
+
+func figuresOf(f valuation.Figures) pricing.Figures {
+	return pricing.Figures(face.Figures[pricing.Greek, pricing.Estimate](f))
+}
+
+func valuationOf(t result.Trade) pricing.Valuation {
+	return pricing.Valuation{
+		ID: t.ID, Underlying: t.Underlying, Figures: figuresOf(t.Figures),
+		Paths: t.Paths, Expired: t.Expired, Warnings: face.Warnings[pricing.Warning](t.Warnings),
+	}
+}
+
+func totalOf(t result.Total) pricing.Total {
+	return pricing.Total{
+		Label: t.Label, Value: t.Value, Underlying: t.Underlying, Trades: t.Trades, Failed: t.Failed, Figures: figuresOf(t.Figures),
+	}
+}

@@ -28,6 +28,7 @@ func smileOf(expiry float64, numbers ...float64) market.Smile {
 
 // A spline through either has a negative density, which only a spike that no path can follow would fit.
 func TestLocalVolHasNoSpikeForAPegOrASteepLastQuote(t *testing.T) {
+	check.Heavy(t)
 	peg := check.Must(hundred.SmileFromDeltas(market.DeltaQuote{Expiry: 0.08, ATM: 0.008, Wings: []market.Wing{
 		{Delta: 0.25, RiskReversal: 0.005, Strangle: 0.0025}, {Delta: 0.1, RiskReversal: 0.012, Strangle: 0.009},
 	}}))
@@ -49,6 +50,7 @@ func TestALoneQuoteKeepsTheSmileOfTheExpiryBefore(t *testing.T) {
 }
 
 func TestLeverageUnderAWildHestonHoldsOnAFinerGrid(t *testing.T) {
+	check.Heavy(t)
 	base := models.Heston{V0: 0.04, Kappa: 1, Theta: 0.04, Xi: 1, Rho: -0.8}
 	fit := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), calibrate.SLVOptions{Base: base, Horizon: 0.25})
 	r := priceOf(hundred, fit, 1<<18, pricing.KnockOut{Option: market.Call, Strike: 100, Expiry: 0.25, Barrier: pricing.Down(0.1).Observed(2920)})

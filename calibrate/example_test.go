@@ -1,8 +1,10 @@
 package calibrate_test
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"log"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/cpu"
@@ -35,4 +37,31 @@ func ExampleSLV() {
 	// Output:
 	// notices: 0
 	// 36.8 ± 0.1
+}
+
+func ExampleSave() {
+	today := market.Market{Spot: 100}
+	quotes := []market.Quote{{Strike: 90, Vol: 0.22}, {Strike: 100, Vol: 0.2}, {Strike: 110, Vol: 0.19}}
+	smile, err := today.SmileFromStrikes(1, market.VolType{}, quotes)
+	if err != nil {
+		log.Fatal(err)
+	}
+	smiles := []market.Smile{smile}
+	fit, err := calibrate.SABR(today, smiles, calibrate.SABROptions{Beta: 0.5})
+	if err != nil {
+		log.Fatal(err)
+	}
+	var file bytes.Buffer
+	if err := calibrate.Save(&file, fit, today, smiles); err != nil {
+		log.Fatal(err)
+	}
+
+	model, notices, err := calibrate.Load(&file, market.Market{Spot: 101})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%T\n%s: %s\n", model, notices[0].Code, notices[0].Text)
+	// Output:
+	// *calibrate.SABRFit
+	// stale-model: the model was calibrated at a spot of 100, not 101, so it may not give today's quotes back
 }

@@ -2,10 +2,12 @@ package calibrate
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/fourier"
 	"github.com/lockstep-mc/lockstep/internal/fit/misfit"
 	"github.com/lockstep-mc/lockstep/internal/fit/surface"
@@ -45,7 +47,7 @@ func Heston(s *SurfaceFit, o HestonOptions) (*HestonFit, error) {
 	for _, q := range p.quotes {
 		worst.See(q.smile.Row, q.missesInVol(fit.Heston)...)
 	}
-	fit.Notices = worst.notices("Heston")
+	fit.Notices = append(worst.notices("Heston"), p.undetermined(fit.Heston)...)
 	return fit, nil
 }
 
@@ -64,6 +66,17 @@ func newHestonProblem(smiles []*surface.Smile, o HestonOptions) *hestonProblem {
 		p.quotes = append(p.quotes, newHestonQuotes(smile))
 	}
 	return p
+}
+
+// undetermined says so if xi or rho has been fitted with no quote away from the money.
+func (p *hestonProblem) undetermined(h models.Heston) []Notice {
+	hasWings := func(s *surface.Smile) bool { return len(s.Quoted.Quotes()) > 1 }
+	if p.Xi != nil && p.Rho != nil || slices.ContainsFunc(p.smiles, hasWings) {
+		return nil
+	}
+	text := fmt.Sprintf("each expiry has one quote, which cannot settle Heston's smile, and the fit has taken xi %.3g and rho %.3g; "+
+		"give both, or quote the wings", h.Xi, h.Rho)
+	return []Notice{{p.smiles[0].Row, p.smiles[0].Quoted.Quotes()[0].Strike, text, warning.Undetermined}}
 }
 
 func (p *hestonProblem) model(u []float64) models.Heston {

@@ -65,6 +65,7 @@ func TestHistoricalSigmaOfASimulatedRate(t *testing.T) {
 
 // The quotes are simulated from known parameters, on other paths than the fit's.
 func TestRateSABRFitsSmilesWithNegativeStrikes(t *testing.T) {
+	check.Heavy(t)
 	leg := market.Leg{Start: 1, Maturity: 1.5, Frequency: 2}
 	for _, truth := range []*models.RateSABR{
 		{Nodes: []models.RateSABRNode{{Alpha: 0.005, Rho: 0.3, Nu: 0.4}}},
@@ -98,6 +99,7 @@ func TestRateSABRInterpolatesItsNodes(t *testing.T) {
 }
 
 func TestHybridUnderABaseGivesItsQuotesBack(t *testing.T) {
+	check.Heavy(t)
 	smiles := []market.Smile{smileOf(1, 88, 0.125, 100, 0.11, 112, 0.105), smileOf(6, 70, 0.14, 100, 0.12, 135, 0.115)}
 	o := calibrate.HybridOptions{
 		Domestic: models.ConstantHullWhite(0.05, 0.01), Foreign: models.ConstantHullWhite(0, 0.008),

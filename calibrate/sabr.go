@@ -102,30 +102,41 @@ func (f *SABRFit) At(expiry float64) (models.SABR, error) {
 		}
 	}
 	atm := quotes[slices.Index(standardMoneyness, 0)].Vol
+	floor := f.market.Floor(expiry)
 	for k, z := range standardMoneyness {
-		quotes[k].Strike = f.strikeAt(f.market.Forward(expiry), f.market.Floor(expiry), z*atm*math.Sqrt(expiry))
+		quotes[k].Strike = f.strikeAt(f.market.Forward(expiry), floor, z*atm*math.Sqrt(expiry))
 	}
-	smile, err := f.market.SmileFromStrikes(expiry, f.smiles[0].VolType(), quotes)
+	smile, err := f.market.SmileFromStrikes(expiry, f.aboveFloor(floor), quotes)
 	if err != nil {
 		return models.SABR{}, fault.In("expiry", "no smile can be interpolated here: %v", err)
 	}
 	return f.options.fit(smile)
 }
 
+// aboveFloor is the quotes' kind of vol, for the spot less its cash dividends. That one does not jump at an ex-date.
+func (f *SABRFit) aboveFloor(floor float64) market.VolType {
+	volType := f.smiles[0].VolType()
+	if !volType.Normal {
+		volType.Shift -= floor
+	}
+	return volType
+}
+
 // volAt returns a fitted smile's volatility at z standard deviations from the forward.
 func (f *SABRFit) volAt(i int, z float64) (float64, error) {
 	s, model := f.smiles[i], f.fits[i]
 	model.Shift -= s.Floor()
-	atm, err := model.ImpliedVol(s.VolType(), s.Forward(), s.Forward(), s.Expiry())
+	volType := f.aboveFloor(s.Floor())
+	atm, err := model.ImpliedVol(volType, s.Forward(), s.Forward(), s.Expiry())
 	if err != nil {
 		return 0, err
 	}
-	return model.ImpliedVol(s.VolType(), s.Forward(), f.strikeAt(s.Forward(), s.Floor(), z*atm*math.Sqrt(s.Expiry())), s.Expiry())
+	return model.ImpliedVol(volType, s.Forward(), f.strikeAt(s.Forward(), s.Floor(), z*atm*math.Sqrt(s.Expiry())), s.Expiry())
 }
 
 // strikeAt moves from the forward by a distance in the quotes' kind of volatility, and never past the model's boundary.
 func (f *SABRFit) strikeAt(forward, floor, distance float64) float64 {
-	volType, shift := f.smiles[0].VolType(), f.options.Shift-floor
+	volType, shift := f.aboveFloor(floor), f.options.Shift-floor
 	normalModel := f.options.Beta == 0 && f.options.Boundary != models.Absorbing
 	switch {
 	case normalModel && volType.Normal:

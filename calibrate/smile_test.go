@@ -86,6 +86,7 @@ func TestSLVOnTheMarketsOwnHestonIsHeston(t *testing.T) {
 }
 
 func TestMixingMovesBarriersAndNotVanillas(t *testing.T) {
+	check.Heavy(t)
 	m, smiles := check.EURUSD()
 	local, noTouch := localVol(m, smiles[4:6]), pricing.NoTouch{Expiry: 0.5, Barrier: pricing.Between(1.03, 1.16)}
 	last := priceOf(m, local, 1<<18, noTouch)
@@ -123,6 +124,7 @@ func TestQuotesComeBackAcrossDividends(t *testing.T) {
 
 // The quotes are simulated from known pieces, so they owe nothing to the mappings.
 func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
+	check.Heavy(t)
 	for _, c := range []struct {
 		market         market.Market
 		volType        market.VolType
@@ -154,6 +156,7 @@ func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
 }
 
 func TestParticlesNoticeABaseThatNoLeverageFits(t *testing.T) {
+	check.Heavy(t)
 	m, smiles := check.EURUSD()
 	fit := slv(localVol(m, smiles[6:]), calibrate.SLVOptions{Base: models.Heston{V0: 0.001, Theta: 0.001, Kappa: 0.1, Xi: 0.5}, Particles: 20_000})
 	require.NotEmpty(t, fit.Notices)

@@ -13,6 +13,7 @@ import (
 )
 
 func TestAsianConvergesToVecersPDE(t *testing.T) {
+	check.Heavy(t)
 	const vol = 0.5
 	for _, carry := range []float64{0, 0.3, -0.2} {
 		assertConverges(t, fmt.Sprint("carry ", carry), check.Must(expansion.Asian(vol, carry)), 1, func(x, expiry float64) float64 {

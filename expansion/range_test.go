@@ -15,6 +15,7 @@ import (
 
 // This is the manual's table of where the series stop being useful.
 func TestErrorsGrowWithTheExpiry(t *testing.T) {
+	check.Heavy(t)
 	heston, sabr := models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.06, Xi: 0.5, Rho: -0.6}, models.SABR{Alpha: 0.2, Beta: 0.5, Rho: -0.3, Nu: 0.6}
 	local := []float64{0.2, -0.2, 0.4}
 	for _, c := range []struct {

@@ -96,6 +96,7 @@ var greekPaths = flag.Int64("greek-paths", 1<<18, "paths behind the Greeks that 
 
 // The allowance for the steps is 1% of a first derivative, and 3% of a second.
 func TestEveryGreekIsThatOfTheClosedForm(t *testing.T) {
+	check.Heavy(t)
 	for name, c := range closedForms {
 		o := pricing.Options{Paths: *greekPaths, Seed: 1, Sampler: pricing.Sobol, StepsPerYear: 17} // whose steps are exact, and quick
 		if name == "quarterly barrier" {

@@ -45,6 +45,7 @@ func TestHybridWithAConstantVolHasALognormalForward(t *testing.T) {
 }
 
 func TestHybridForwardsAndDiscountFactorsAreMartingalesForThirtyYears(t *testing.T) {
+	check.Heavy(t)
 	model := hybrid
 	model.Foreign = &models.HullWhite{MeanReversion: 0.1, Sigma: []models.SigmaPiece{{End: 3.3, Sigma: 0.012}, {End: 9, Sigma: 0.007}}}
 	model.Leverage = tabulated(func(x float64) float64 { return 0.09 + 0.05*math.Hypot(0.3, x-0.2) })

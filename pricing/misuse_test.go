@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/sim"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
@@ -122,4 +123,15 @@ func FuzzBarrierJSON(f *testing.F) {
 			require.Equal(t, first, second)
 		}
 	})
+}
+
+func TestAPanicInARefitIsTheErrorOfItsFigure(t *testing.T) {
+	pricer := check.Must(pricing.NewPricer(simulator, pricing.Options{Paths: 1024}))
+	refit := func(context.Context, sim.Simulator, int, float64) (models.Model, error) { panic("no quotes") }
+	u := pricing.Underlying{Market: market.Market{Spot: 100}, Model: models.BlackScholes{Vol: 0.2}, Vols: &pricing.Vols{Typical: 0.2, Refit: refit}}
+	require.NoError(t, pricer.SetUnderlying(u))
+	pricer.Put(pricing.Position{Trade: pricing.Trade{Notional: 1, Product: vanilla(call, 100, 1)}})
+	got := check.Must(pricer.Value(t.Context(), pricing.Request{Greeks: []pricing.Greek{pricing.Vega}})).Trades[0]
+	require.NoError(t, got.Price.Err)
+	assert.ErrorContains(t, got.Greeks[pricing.Vega].Err, "no quotes")
 }

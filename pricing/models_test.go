@@ -18,6 +18,7 @@ import (
 var defaults = pricing.Options{Seed: 1}
 
 func TestHestonMatchesFourierAndFiniteDifferences(t *testing.T) {
+	check.Heavy(t)
 	for _, h := range []models.Heston{
 		{V0: 0.04, Kappa: 0.5, Theta: 0.04, Xi: 1, Rho: -0.9}, // Andersen's case I
 		{V0: 0.09, Kappa: 1e-9, Theta: 0.04, Xi: 0.1, Rho: 0.3},
@@ -51,6 +52,7 @@ func TestLimitsOfTheModelsAreBlackScholesAndBachelier(t *testing.T) {
 }
 
 func TestCEVMatchesItsExactDensity(t *testing.T) {
+	check.Heavy(t)
 	for _, c := range []struct {
 		reference.CEV
 		strikes             []float64
@@ -73,6 +75,7 @@ func TestCEVMatchesItsExactDensity(t *testing.T) {
 }
 
 func TestSABRMatchesPublishedCalls(t *testing.T) {
+	check.Heavy(t)
 	for source, c := range map[string]struct {
 		model                             models.SABR
 		spot, expiry, bias, largestStdErr float64
@@ -147,6 +150,7 @@ func TestWildParametersGiveFinitePrices(t *testing.T) {
 }
 
 func TestStandardErrorsCoverTheExactPriceNineteenTimesInTwenty(t *testing.T) {
+	check.Heavy(t)
 	const seeds = 1000
 	lognormalReference := reference.BlackScholes{Spot: 100, Rate: 0.05, Vol: 0.2}
 	hestonReference := reference.Heston{Spot: 100, Rate: 0.05, V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6}

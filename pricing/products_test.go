@@ -46,6 +46,7 @@ func TestEveryProductMatchesItsClosedFormAtAnyStep(t *testing.T) {
 }
 
 func TestMonitoringIsTheTradesOwnAndNotTheSteps(t *testing.T) {
+	check.Heavy(t)
 	r := reference.BlackScholes{Spot: 100, Rate: 0.08, Yield: 0.04, Vol: 0.25}
 	up, both := pricing.Up(130), pricing.Between(85, 120)
 	discrete := func(lower, upper, expiry float64, times ...float64) float64 {

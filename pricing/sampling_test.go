@@ -53,6 +53,7 @@ func assertCoverage(t *testing.T, name string, want float64, estimate func(seed 
 }
 
 func TestErrorsFromBlocksCoverTheExactValueNineteenTimesInTwenty(t *testing.T) {
+	check.Heavy(t)
 	barrier, exact := knockOut(call, 100, 0.25, pricing.Up(120), 0), flat.KnockOut(1, 100, 0, 120, 0.25)
 	priced := func(o pricing.Options, p pricing.Product) func(uint64) (float64, float64) {
 		return func(seed uint64) (float64, float64) {

@@ -164,6 +164,7 @@ func TestAHeavyTailIsWarnedOf(t *testing.T) {
 }
 
 func TestNoControlBringsAHeavyTailIntoAPut(t *testing.T) {
+	check.Heavy(t)
 	m, heavy, product := market.Market{Spot: 10}, models.Heston{V0: 0.09, Kappa: 0.1, Theta: 0.09, Xi: 1.5, Rho: 0.8}, vanilla(put, 10, 30)
 	for seed := range uint64(6) {
 		r := price(m, heavy, pricing.Options{Paths: 1 << 14, Seed: seed + 1, Controls: true}, product)[0]

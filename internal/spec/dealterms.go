@@ -13,6 +13,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 // termsByName spares a large book the patterns.
@@ -113,6 +114,8 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 		return "is a level that " + r.describe("") + " does not have, so the trade cannot be priced"
 	case term == input.Multiple && (notNumber != nil || number != 1):
 		return "does not apply to " + r.describe("") + "; put a multiple of the whole payoff into the notional"
+	case term == input.PastHit && text != "0" && !r.isSaidToBeHit():
+		return "may mean that the barrier has been hit; say that under barrier_hit"
 	case term == input.NotionalCurrency:
 		return r.inCurrency(strings.ToUpper(text), t)
 	case term == input.SettlementCurrency && r.job.Currency == "":
@@ -127,6 +130,11 @@ var (
 	european      = regexp.MustCompile(`(?i)^(?:e|eu|eur|euro|european)(?:[ -]style)?$`)
 	earlyExercise = regexp.MustCompile(`(?i)^(?:a|am|b)$|^(?:amer|berm)`)
 )
+
+func (r *tradeReader) isSaidToBeHit() bool {
+	c, _ := r.product.Contract() // whose errors the valuation gives
+	return c.Barrier.HitStated && c.Barrier.HitTime != trade.Never
+}
 
 func (r *tradeReader) isExpiry(text string) bool {
 	years, err := r.job.Calendar.Years(text)
@@ -156,8 +164,12 @@ func (r *tradeReader) objectionToWatching(name, text string) string {
 	}
 	count, notCount := input.ParseNumber(own)
 	span, isFrequency := observationsPerYear[strings.ToLower(text)]
-	agrees := own != "continuous" && own != "expiry" // as any other word is taken to describe the dates
+	agrees := false
 	switch {
+	case isOneOf(text, "window windowed partial"):
+		agrees = r.Has("window_start") || r.Has("window_end")
+	case isOneOf(text, "discrete disc d periodic close closing eod fixing fixings bermudan"), isFrequency && notCount != nil:
+		agrees = own != "continuous" && own != "expiry"
 	case isOneOf(text, "continuous cont c"):
 		agrees = own == "continuous"
 	case isOneOf(text, "american amer am a"):

@@ -108,7 +108,11 @@ func verdictOn(c *contract, m market.Market) (verdict, error) {
 	if end < -tolerance || lastFixed {
 		v.rest = trade.Barrier{}
 	}
-	if breached {
+	_, fixedToday := m.History.At(0)
+	daily := b.PerYear >= dailyPerYear && start <= tolerance && end >= -tolerance && c.Expiry > tolerance
+	if daily && !fixedToday && b.IsHitBy(m.Spot) {
+		v.doubt = "the spot is past the barrier, and the history has no fixing for today; the trade is taken as not hit"
+	} else if breached {
 		v.doubt = trade.DescribeFixing(m.History, t) + " is past the barrier, and may have been an observation; the trade is taken as not hit"
 	} else if t, breached = m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start); breached && !b.HasStart() {
 		v.doubt = trade.DescribeFixing(m.History, t) + " is past the barrier, and the trade does not say when that began to apply; it is taken as not hit, and window_start would settle it"

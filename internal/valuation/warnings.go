@@ -2,6 +2,7 @@ package valuation
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
@@ -27,8 +28,8 @@ func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Mar
 	}
 	simulated := price.pathsRun > 0
 	d.expired, d.beyondFit = c.LastPayment(m) < -tolerance, simulated && c.Expiry > reach.Last+tolerance
-	if simulated && c.Path != nil {
-		d.poorFit = reach.AtFixings(c.Path.Fixings, c.Expiry)
+	if simulated {
+		d.poorFit = reach.AtDates(earlierDates(c), c.Expiry)
 	}
 	d.noVariance = simulated && price.stdErr == 0 && notional != 0
 	d.missesTarget = o.HasTarget() && price.stdErr > max(o.TargetError, o.TargetShare*math.Abs(price.value))
@@ -60,4 +61,16 @@ func (r Result) Warnings() []Warning {
 		all = append(all, Warning{warning.Approximate, r.Note})
 	}
 	return all
+}
+
+// earlierDates are those before its expiry at which the law of the spot sets a trade's value.
+func earlierDates(c *contract) []float64 {
+	dates := c.Barrier.Times
+	if c.Barrier.Windowed {
+		dates = append(slices.Clip(dates), c.Barrier.Start, c.Barrier.End)
+	}
+	if c.Path != nil {
+		dates = append(slices.Clip(dates), c.Path.Fixings...)
+	}
+	return dates
 }

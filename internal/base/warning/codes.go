@@ -19,6 +19,7 @@ const (
 	Arbitrage       = "arbitrage"
 	MergedExpiry    = "merged-expiry"
 	PoorFit         = "poor-fit"
+	Undetermined    = "undetermined-fit"
 	RoughModel      = "rough-model"
 	StrainedFormula = "strained-formula"
 	BeyondQuotes    = "beyond-quotes"

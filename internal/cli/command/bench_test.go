@@ -29,6 +29,7 @@ func benchJSON(t *testing.T, args ...string) (r benchReport) {
 }
 
 func TestBenchRunsEveryWorkloadOnEveryBackendAwayFromTheCheckout(t *testing.T) {
+	check.Heavy(t)
 	t.Chdir(t.TempDir())
 	r := benchJSON(t)
 	assert.Equal(t, pricing.EngineVersion(), r.Engine)

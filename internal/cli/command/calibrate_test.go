@@ -54,6 +54,7 @@ func missesOf(t *testing.T, job string, flags ...string) (misses []float64) {
 }
 
 func TestEURUSDQuotesComeBack(t *testing.T) {
+	check.Heavy(t)
 	for _, model := range []string{"local-vol", "slv"} {
 		misses := missesOf(t, variant(t, model))
 		require.Len(t, misses, 35)
@@ -66,6 +67,7 @@ func TestEURUSDQuotesComeBack(t *testing.T) {
 }
 
 func TestLongDatedAndEquityQuotesComeBack(t *testing.T) {
+	check.Heavy(t)
 	misses := missesOf(t, "../../../examples/long-dated/job.yaml", "--paths", "524288")
 	require.Len(t, misses, 55)
 	assert.Less(t, slices.Max(misses), 15.0)

@@ -34,6 +34,9 @@ func TestAColumnThatChangesADealIsPricedOrFailsIt(t *testing.T) {
 		{"Buy/Sell", "8,n/a", 2}, {"BS", "8,0.0748", 2}, {"B/S", "8,-1", fails}, {"Short/Long", "8,S", -2}, {"Buy/Sell Ind", "8,S", -2}, {"Position", "8,Short", -2},
 		{"Style", "8,A", fails}, {"Ex Style", "8,American Style", fails}, {"Exercise Date", "8,1", 2}, {"Exercise Date", "8,0.5", fails},
 		{"Multiplier", `8,"1,000"`, fails}, {"Multiplier", `8,1.00`, 2}, {"RKO", "8,1.4", fails}, {"KO Rate", "8,1.4", fails}, {"Notl Ccy", "8,GBP", fails},
+		{"Option Type", "8,American", fails}, {"Option Type", "8,Vanilla", 2}, {"American", "8,Y", fails}, {"American", "8,N", 2},
+		{"Knocked Out", "8,Y", fails}, {"Knocked Out", "8,0", 2}, {"Our Side", "8,Sell", -2}, {"Action", "8,Sell", -2}, {"Action", "8,amend", 2},
+		{"Up Barrier", "8,1.4", fails}, {"KO Trigger", "8,1.4", fails}, {"Cap Rate", "8,1.1", fails}, {"Cash Settle Ccy", "8,EUR", fails},
 		{"note,desk", "8,american KI,sell side", 2},
 	} {
 		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + c.heading + "\n" + callRow + c.cells})
@@ -50,6 +53,7 @@ func TestAWordForHowTheSpotIsWatchedMustAgreeWithTheTrade(t *testing.T) {
 	for row, agrees := range map[string]bool{
 		barrier + ",American": true, barrier + "252,American": true, barrier + "expiry,European": true, barrier + "12,monthly": true, barrier + "0.5 1,discrete": true,
 		barrier + ",European": false, barrier + "continuous,European": false, barrier + "expiry,American": false, barrier + "252,monthly": false, barrier + "12,continuous": false,
+		barrier + "252,Parisian": false, barrier + "252,Window": false, barrier + "0.5 1,weekly": true,
 		lookback + ",continuous": true, lookback + ",monthly": false,
 	} {
 		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": "id,type,option,strike,expiry,barrier_type,barrier,monitoring,Barrier Style\n" + row})

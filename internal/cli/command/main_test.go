@@ -93,7 +93,7 @@ func TestCalibrateGivesFrankenasTable7a(t *testing.T) {
 
 func TestFingerprintFollowsTheSeedAndNotTheBackend(t *testing.T) {
 	want := priceJSON(t, 0, example, "--paths", "3e2", "--seed", "0").Run
-	assert.Equal(t, []any{cpu.Backends()[0], uint64(300), uint64(0), "3"}, []any{want.Backend, want.Paths, want.Seed, want.Engine})
+	assert.Equal(t, []any{cpu.Backends()[0], uint64(300), uint64(0), "4"}, []any{want.Backend, want.Paths, want.Seed, want.Engine})
 	for _, backend := range cpu.Backends() {
 		want.Backend = backend
 		assert.Equal(t, want, priceJSON(t, 0, example, "--paths", "300", "--seed", "0", "--backend", backend, "--threads", "7").Run)
@@ -179,6 +179,7 @@ func TestInterruptStopsTheCommand(t *testing.T) {
 }
 
 func TestSelftestPassesOnEveryCPUBackend(t *testing.T) {
+	check.Heavy(t)
 	stdout, _ := lockstep(t, 0, "selftest")
 	assert.Regexp(t, `gpu +not present: .*-tags cuda`, stdout)
 	for _, backend := range cpu.Backends() {

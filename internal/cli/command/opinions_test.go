@@ -21,6 +21,7 @@ import (
 var pdePaths = flag.String("pde-paths", "131072", "paths of the simulation that is set beside the local-vol PDE")
 
 func TestTheLocalVolPDEAgreesWithTheSimulationOnTheSixBarriers(t *testing.T) {
+	check.Heavy(t)
 	job := variant(t, "local-vol")
 	for _, monitoring := range []string{"1460 a year", "continuous"} {
 		if monitoring == "continuous" {
@@ -48,7 +49,9 @@ type opinionJSON struct {
 func compared(t *testing.T, wantStatus int, args ...string) (prices [][]opinionJSON, names []string, warnings string) {
 	t.Helper()
 	stdout, warnings := lockstep(t, wantStatus, append([]string{"compare", "--format", "json", "--backend", "cpu"}, args...)...)
-	var all struct{ Results []struct{ Prices []opinionJSON } }
+	var all struct {
+		Results []struct{ Prices []opinionJSON }
+	}
 	require.NoError(t, json.Unmarshal([]byte(stdout), &all))
 	for _, r := range all.Results {
 		var each []string

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 )
@@ -20,6 +21,7 @@ const (
 )
 
 func TestLongDatedQuotesComeBackWithStochasticRates(t *testing.T) {
+	check.Heavy(t)
 	misses := missesOf(t, "../../../examples/long-dated/hybrid.yaml", "--paths", "524288")
 	require.Len(t, misses, 55)
 	assert.Less(t, slices.Max(misses[:40]), 10.0)
@@ -40,6 +42,7 @@ func fitBond(t *testing.T, job string, flags ...string) (fit bondFit) {
 
 // The figures are from Fujiwara, Kijima and Nishide. Their own estimates miss table 6 by up to 0.08.
 func TestJGBTables4And6(t *testing.T) {
+	check.Heavy(t)
 	saved := filepath.Join(t.TempDir(), "jgb.json")
 	fit := fitBond(t, jgb, "--out", saved)
 	quotes := slices.Concat(fit.Expiries[0].Quotes, fit.Expiries[1].Quotes)

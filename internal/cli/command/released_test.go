@@ -39,6 +39,7 @@ func TestEveryReleasedFlagIsStillThere(t *testing.T) {
 }
 
 func TestEveryReleasedJobModelAndShardKeepsItsKeysAndFigures(t *testing.T) {
+	check.Heavy(t)
 	eachRelease(t, func(t *testing.T) {
 		for line := range strings.Lines(contentOf("runs.txt")) {
 			words := strings.Fields(line)

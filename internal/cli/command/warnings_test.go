@@ -90,3 +90,37 @@ func TestEveryCodeIsInTheManual(t *testing.T) {
 	}
 	assert.ElementsMatch(t, found(`= "([a-z-]+)"`, "../../../internal/base/warning/codes.go"), found("(?m)^\\| `([a-z-]+)` \\|", "../../../docs/warnings.md"))
 }
+
+func TestWhatAModelCannotKnowIsWarnedOf(t *testing.T) {
+	const (
+		steep   = "market: {spot: 100, domestic: 0, conventions: {strangle: smile}, vols: [{expiry: 0.1, atm: 10%, rr25: 0, bf25: 0}, {expiry: 1, atm: 25%, rr25: 0, bf25: 0}]}\n"
+		atmOnly = "market: {spot: 100, domestic: 0, vols: [{expiry: 0.5, atm: 9%}, {expiry: 1, atm: 10%}]}\n"
+		noTouch = "\ntrades: [{id: a, type: no-touch, barrier_type: up, barrier: 104, expiry: 1"
+	)
+	for job, want := range map[string][]string{
+		steep + "model: sabr" + noTouch + ", window_end: 0.1}]":                                   {warning.PoorFit},
+		steep + "model: sabr" + noTouch + ", monitoring: [0.1]}]":                                 {warning.PoorFit},
+		steep + "model: sabr" + noTouch + ", monitoring: expiry}]":                                nil,
+		steep + "model: local-vol" + noTouch + ", window_end: 0.1}]":                              nil,
+		atmOnly + "model: heston" + noTouch + "}]":                                                {warning.Undetermined},
+		atmOnly + "model: {type: heston, xi: 0.1, rho: 0}" + noTouch + "}]":                       nil,
+		atmOnly + "model: {type: slv, base: heston, mixing: 0, particles: 1000}" + noTouch + "}]": {warning.Undetermined},
+	} {
+		w, _ := warningsOf(t, 0, "price", folderWith(t, map[string]string{"job.yaml": job}), "--paths", "1024")
+		assert.Equal(t, want, w.codes(), job)
+	}
+}
+
+func TestOppositeVerdictsAreNotFoldedIntoOneLine(t *testing.T) {
+	const job = `market: {spot: 121, domestic: 0, history: [{date: -0.2, spot: 135}, {date: -0.1, spot: 145}]}
+model: {type: black-scholes, vol: 20%}
+trades:
+  - {id: dead, type: no-touch, barrier_type: up, barrier: 130, window_start: -1, expiry: 1}
+  - {id: alive, type: no-touch, barrier_type: up, barrier: 130, expiry: 1}
+  - {id: dead too, type: no-touch, barrier_type: up, barrier: 140, window_start: -1, expiry: 1}
+  - {id: unfixed, type: no-touch, barrier_type: up, barrier: 120, window_start: 0, monitoring: 252, expiry: 1}`
+	_, stderr := warningsOf(t, 0, "price", folderWith(t, map[string]string{"job.yaml": job}), "--paths", "4096")
+	assert.Regexp(t, "dead and 1 more: .* taken as hit\n", stderr)
+	assert.Regexp(t, "alive: .* taken as not hit", stderr)
+	assert.Regexp(t, "unfixed: the spot is past the barrier, .* taken as not hit", stderr)
+}

@@ -20,7 +20,13 @@ type BaseFamily struct {
 	read func(Section) baseFit
 }
 
-type baseFit func(quote.Smiles, *calibrate.SurfaceFit) (models.Base, error)
+type baseFit func(quote.Smiles, *calibrate.SurfaceFit) (fittedBase, error)
+
+// fittedBase has the notices that hold under a leverage too. Its misses of the quotes do not.
+type fittedBase struct {
+	models.Base
+	notices []calibrate.Notice
+}
 
 type baseDescriptor struct {
 	name       string
@@ -59,7 +65,7 @@ func readBase(r Section) baseFit {
 	return family.read(r)
 }
 
-func (fit baseFit) checked(s quote.Smiles, vols *calibrate.SurfaceFit) (models.Base, error) {
+func (fit baseFit) checked(s quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
 	base, err := fit(s, vols)
 	if err == nil {
 		_, err = base.Factor(1)

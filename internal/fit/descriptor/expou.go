@@ -38,26 +38,29 @@ func init() {
 
 func readExpOU(r Section) baseFit {
 	o := calibrate.ExpOUOptions{Kappa: given(r, "kappa", field.AnySize), Xi: given(r, "xi", volOfVol), Rho: given(r, "rho", field.AnySize)}
-	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (models.Base, error) { return calibrate.ExpOU(vols, o) }
+	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
+		fit, err := calibrate.ExpOU(vols, o)
+		return fittedBase{Base: fit}, err
+	}
 }
 
 func readMarkovChain(r Section) baseFit {
 	o := calibrate.ExpOUOptions{Kappa: given(r, "kappa", field.AnySize), Xi: given(r, "xi", volOfVol), Rho: new(0.0)}
 	states := field.CountOr(r, "states", defaultStates)
-	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (models.Base, error) {
+	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
 		fit, err := calibrate.ExpOU(vols, o)
-		return models.MarkovChain{Kappa: fit.Kappa, Xi: fit.Xi, States: states}, err
+		return fittedBase{Base: models.MarkovChain{Kappa: fit.Kappa, Xi: fit.Xi, States: states}}, err
 	}
 }
 
 func readMixed(r Section) baseFit {
 	spreadGiven := r.Has("spread")
 	stated := models.Mixed{Spread: r.NumberOr("spread", 0), States: field.CountOr(r, "states", defaultStates)}
-	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (models.Base, error) {
+	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
 		fit, err := calibrate.Mixed(vols)
 		if spreadGiven {
-			return stated, err
+			return fittedBase{Base: stated}, err
 		}
-		return models.Mixed{Spread: fit.Spread, States: stated.States}, err
+		return fittedBase{Base: models.Mixed{Spread: fit.Spread, States: stated.States}}, err
 	}
 }

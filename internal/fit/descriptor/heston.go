@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/field"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/base/shape"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -70,15 +71,16 @@ func readHeston(r Section) Settings {
 
 func readHestonBase(r Section) baseFit {
 	o, whole, missing := readHestonOptions(r)
-	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (models.Base, error) {
+	return func(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
 		if missing == "" {
-			return whole, nil
+			return fittedBase{Base: whole}, nil
 		}
 		fit, err := calibrate.Heston(vols, o)
 		if err != nil {
-			return nil, err
+			return fittedBase{}, err
 		}
-		return fit.Heston, nil
+		isMiss := func(n calibrate.Notice) bool { return n.Code == warning.PoorFit }
+		return fittedBase{fit.Heston, slices.DeleteFunc(fit.Notices, isMiss)}, nil
 	}
 }
 

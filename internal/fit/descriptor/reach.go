@@ -37,13 +37,13 @@ const (
 // lastQuoted passes over the last slice, which lies beyond the quotes.
 func lastQuoted(f *leverage.Function) float64 { return f.Slices[max(0, len(f.Slices)-2)].End }
 
-// AtFixings says how far the model is from the quotes at a trade's fixings, and is empty if that is little.
-func (r Reach) AtFixings(fixings []float64, expiry float64) string {
+// AtDates says how far the model is from the quotes at a trade's fixings or its barrier's dates, and is empty if that is little.
+func (r Reach) AtDates(dates []float64, expiry float64) string {
 	if len(r.unheeded) < 2 {
 		return ""
 	}
 	var worst misfit.Worst
-	for i, t := range fixings {
+	for i, t := range dates {
 		if t > timegrid.Tolerance {
 			worst.See(i, misfit.Miss{Quote: market.Quote{Vol: r.quotedAt(t)}, Size: r.quotedAt(expiry) - r.quotedAt(t)})
 		}
@@ -51,8 +51,8 @@ func (r Reach) AtFixings(fixings []float64, expiry float64) string {
 	if !worst.IsPoor() {
 		return ""
 	}
-	return fmt.Sprintf("SABR keeps the smile of the expiry for the trade's whole life, and so misses the quoted vol at the fixing in %.0f days by about %v; "+
-		"td-sabr, local-vol and slv follow the term structure", 365*fixings[worst.Smile], worst.Miss)
+	return fmt.Sprintf("SABR keeps the smile of the expiry for the trade's whole life, and so misses the quoted vol at its date in %.0f days by about %v; "+
+		"td-sabr, local-vol and slv follow the term structure", 365*dates[worst.Smile], worst.Miss)
 }
 
 // quotedAt is linear in total variance between the expiries, and constant beyond them.

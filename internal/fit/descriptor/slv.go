@@ -61,8 +61,10 @@ type leverageFit func(context.Context, sim.Simulator, *calibrate.LocalVolFit, ca
 // fit leaves the local vol as the model until the particles have run.
 func (p particleMethod) fit(s quote.Smiles, steer leverageFit) (Fit, error) {
 	vols, local, err := p.localVol.fit(s)
+	var base fittedBase
 	if err == nil && p.base != nil {
-		p.options.Base, err = p.base.checked(s, vols)
+		base, err = p.base.checked(s, vols)
+		p.options.Base = base.Base
 	}
 	if err == nil && p.check != nil {
 		err = p.check(p.options)
@@ -77,7 +79,7 @@ func (p particleMethod) fit(s quote.Smiles, steer leverageFit) (Fit, error) {
 		fit.LocalVol = local.Vol
 		return fit, err
 	}
-	return Fit{Model: local, Notices: slices.Concat(vols.Notices, local.Notices), Finish: finish}, nil
+	return Fit{Model: local, Notices: slices.Concat(vols.Notices, local.Notices, base.notices), Finish: finish}, nil
 }
 
 func fitSLV(ctx context.Context, simulator sim.Simulator, local *calibrate.LocalVolFit, o calibrate.SLVOptions) (Fit, error) {

@@ -34,12 +34,12 @@ func init() {
 
 	registerBase(BaseFamily{Name: "td-sabr", Keys: keys, read: func(r Section) baseFit {
 		fitPieces := readPieces(r)
-		return func(s quote.Smiles, _ *calibrate.SurfaceFit) (models.Base, error) {
+		return func(s quote.Smiles, _ *calibrate.SurfaceFit) (fittedBase, error) {
 			fit, err := fitPieces(s)
 			if err != nil {
-				return nil, err
+				return fittedBase{}, err
 			}
-			return fit.TimeDependentSABR, nil
+			return fittedBase{Base: fit.TimeDependentSABR}, nil
 		}
 	}})
 	describesBase(func(s *models.TimeDependentSABR) baseDescriptor {

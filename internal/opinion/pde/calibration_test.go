@@ -113,6 +113,7 @@ func audit(t *testing.T, model models.Hybrid) (quoteMiss, localMiss float64) {
 const quoteBound, localVolBound = 3, 15
 
 func TestParticleFitAgreesWithTheForwardPDE(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	quoteMiss, localMiss := audit(t, yenHybrid())
 	assert.Less(t, quoteMiss, float64(quoteBound))
@@ -120,6 +121,7 @@ func TestParticleFitAgreesWithTheForwardPDE(t *testing.T) {
 }
 
 func TestUnadjustedLocalVolFailsTheForwardPDE(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	model := hybrid
 	model.Leverage = yenLocal().Vol
@@ -154,6 +156,7 @@ func TestLocalVolGivesQuotesBackAcrossDividends(t *testing.T) {
 }
 
 func TestBackwardAndForwardPDEsAgreeUnderTheFittedHybrid(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	const expiry, k = 6, -0.25
 	d := newDensity(yenHybrid(), 0.13)

@@ -93,6 +93,7 @@ func randomTrade(t *rapid.T) (reference.BlackScholes, known) {
 }
 
 func TestEstimateBoundsTheErrorOfRandomTrades(t *testing.T) {
+	check.Heavy(t)
 	w, ratios, beyond := newWorst(t, "error over the larger of the price and the spot"), newWorst(t, "error over its estimate"), 0
 	check.Property(t, func(rt *rapid.T) {
 		for range 3 {

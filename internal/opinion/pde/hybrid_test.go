@@ -58,6 +58,7 @@ func lognormalForward(h models.Hybrid, expiry, paid float64) reference.BlackScho
 }
 
 func TestHybridWithAConstantVolHasALognormalForward(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	w := newWorst(t, "relative error")
 	late := vanilla(call, 90, 5)

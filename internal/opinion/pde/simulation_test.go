@@ -78,6 +78,7 @@ func assertSimulation(t *testing.T, m market.Market, model models.Model, o prici
 }
 
 func TestSimulationAgreesAcrossDividends(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	dates := []float64{0.1, 0.25, 0.5, 0.6, 1}
 	assertSimulation(t, share, shareLocal(), pricing.Options{Paths: 1 << 19},
@@ -103,6 +104,7 @@ func TestSimulationAgreesWithASpotLag(t *testing.T) {
 }
 
 func TestSimulationAgreesUnderTheFittedHybrid(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	assertSimulation(t, yen, yenHybrid(), pricing.Options{Paths: 1 << 18},
 		twin{"up and out", out(vanilla(call, 70, 10), 0, 125), knockOut(call, 70, 10, pricing.Up(125), 0)},
@@ -112,6 +114,7 @@ func TestSimulationAgreesUnderTheFittedHybrid(t *testing.T) {
 }
 
 func TestSimulationAgreesUnderStochasticVol(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	m, o := check.Market(100, 0.03, 0.01), pricing.Options{Paths: 1 << 18}
 	twins := []twin{

@@ -10,6 +10,7 @@ import (
 )
 
 func TestHestonMatchesItsFourierPrices(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	w := newWorst(t, "relative error")
 	for _, c := range []struct {
@@ -31,6 +32,7 @@ func TestHestonMatchesItsFourierPrices(t *testing.T) {
 }
 
 func TestBarriersUnderStochasticVolMatchTheReferencePDE(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	w, m := newWorst(t, "relative error"), check.Market(100, 0.03, 0.01)
 	const resolution, itsError = 70, 1e-4

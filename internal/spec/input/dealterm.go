@@ -19,6 +19,7 @@ const (
 	Exercise
 	PerhapsExercise
 	BarrierStyle
+	PastHit
 	ExtraLevel
 	Multiple
 	NotionalCurrency
@@ -37,15 +38,19 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 	)
 	all := map[Term]*regexp.Regexp{}
 	for term, pattern := range map[Term]string{
-		BuyOrSell:          `(?:(?:buy|bought)(?:or)?(?:sell|sold)|sellbuy|long(?:or)?short|shortlong|bs)` + flag,
-		PerhapsSide:        `(?:trade|deal)?(?:side|direction)|ls|position`,
-		Exercise:           `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|(?:issuer)?callable|calldates?|callschedule`,
-		PerhapsExercise:    `(?:option)?style`,
-		BarrierStyle:       `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
-		ExtraLevel:         knock + `(?:barrier|level|barrierlevel|strike|price|rate)?|barrier` + knock + `|pivot(?:level|strike|rate|price)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level + `|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike)?`,
+		BuyOrSell:   `(?:(?:buy|bought)(?:or)?(?:sell|sold)|sellbuy|long(?:or)?short|shortlong|bs)` + flag,
+		PerhapsSide: `(?:trade|deal|our)?(?:side|direction)|ls|position|action`,
+		Exercise: `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|(?:issuer)?callable|calldates?|callschedule|` +
+			`(?:is)?(?:american|bermudan)` + flag,
+		PerhapsExercise: `(?:option)?style|optiontype`,
+		BarrierStyle:    `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
+		PastHit:         `(?:is)?knocked(?:in|out)?` + flag + `|barrier(?:touched|breached|triggered|knocked)`,
+		ExtraLevel: knock + `(?:barrier|level|barrierlevel|strike|price|rate|trigger)?|barrier` + knock +
+			`|pivot(?:level|strike|rate|price)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level +
+			`|(?:up|down)barrier|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike|rate)?`,
 		Multiple:           `(?:gearing|leverage|participation)(?:factor|ratio|rate)?|multiplier`,
 		NotionalCurrency:   `(?:notional|notl|ntl|nominal|amount|amt|face)` + ccy + `|` + ccy + `(?:of)?notional`,
-		SettlementCurrency: `(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery|quanto)` + ccy + `|quanto`,
+		SettlementCurrency: `(?:cash)?(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery|quanto)` + ccy + `|quanto`,
 	} {
 		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
 	}

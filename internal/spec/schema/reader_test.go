@@ -56,9 +56,30 @@ func refusal(t *testing.T, document any) string {
 	return text.String()
 }
 
+// soundRows has one for each type of trade. A type that testdata lacks takes each column that it needs from the first
+// row that has it.
+func soundRows(t *testing.T) []any {
+	t.Helper()
+	rows := documentsIn(t, "testdata/trades.yaml")[0].([]any)
+	unseen, cells := trade.Types(), map[string]any{}
+	for _, row := range slices.Backward(rows) {
+		maps.Copy(cells, row.(map[string]any))
+		delete(unseen, fmt.Sprint(cells["type"]))
+	}
+	for _, name := range slices.Sorted(maps.Keys(unseen)) {
+		row := map[string]any{"id": "a", "type": name}
+		for _, column := range unseen[name].Needs {
+			require.Contains(t, cells, column.Name, "testdata/trades.yaml needs a row of type %s", name)
+			row[column.Name] = cells[column.Name]
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
 func jobsOfOneTrade(t *testing.T) (jobs []any) {
 	t.Helper()
-	for _, row := range documentsIn(t, "testdata/trades.yaml")[0].([]any) {
+	for _, row := range soundRows(t) {
 		setting := "{market: {spot: 100, domestic: 2%}, model: {type: black-scholes, vol: 10%}}"
 		if slices.Contains([]any{"swaption", "cap", "floor", "bond-option"}, row.(map[string]any)["type"]) {
 			setting = "{market: {domestic: 2%}, model: {type: hull-white, mean_reversion: 0.1, sigma: 1%}}"

@@ -27,6 +27,9 @@ var (
 // sweep runs a property on drawn deals. Each number gives one deal, whatever came before it.
 func sweep(t *testing.T, quick int, property func(*testing.T, deal)) {
 	t.Helper()
+	if !check.Thorough() {
+		quick = (quick + 9) / 10
+	}
 	for number := *firstCase; number < *firstCase+cmp.Or(*cases, quick); number++ {
 		t.Run(strconv.Itoa(number), func(t *testing.T) {
 			t.Parallel()

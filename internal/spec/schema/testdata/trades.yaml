@@ -1,4 +1,4 @@
-# A sound row of each type.
+# Sound rows. A type that is not here is tried with cells from these.
 - {type: vanilla, option: call, strike: 100, expiry: 1, id: a}
 - {type: digital, option: put, strike: 100, expiry: 1, id: a}
 - {type: barrier, option: call, strike: 100, expiry: 1, barrier_type: up-out, barrier: 120, id: a, monitoring: [0.5, 1], barrier_hit: no}

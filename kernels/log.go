@@ -11,7 +11,7 @@ const (
 // Log returns the natural logarithm of x within 1.5 ulp, with the special cases of [math.Log].
 func Log(x float64) float64 {
 	if !(x > 0 && x <= math.MaxFloat64) {
-		return math.Log(x)
+		return math.Log(x) //nolint:forbidigo // an infinity or a NaN
 	}
 	subnormalShift := 0.0
 	if x < 0x1p-1022 {

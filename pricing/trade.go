@@ -14,6 +14,9 @@ type Trade struct {
 	Product  Product
 }
 
+// A trade may stand where its product does.
+func (t Trade) product() trade.Product { return productOf(t.Product) }
+
 func (t Trade) inner() valuation.Trade {
 	return valuation.Trade{ID: t.ID, Notional: t.Notional, Product: productOf(t.Product)}
 }

@@ -76,7 +76,7 @@ func plausibleAlpha(m market.Market, o calibrate.SABROptions) field.Plausible {
 	if o.Beta == 1 {
 		return modelVol
 	}
-	return field.Plausible{Doubtful: 5 * math.Pow(max(math.Abs(m.Spot+o.Shift), 0.02), 1-o.Beta), Absurd: math.Inf(1)}
+	return field.Plausible{Doubtful: 5 * numeric.Pow(max(math.Abs(m.Spot+o.Shift), 0.02), 1-o.Beta), Absurd: math.Inf(1)}
 }
 
 func describeSABR(s models.SABR) Descriptor {
@@ -159,7 +159,7 @@ func SABROnSpot(m market.Market, model models.SABR, expiry float64) (_ models.SA
 // StrainsHagan reports whether a term that Hagan's formula takes to be small is not.
 // The terms are the vol of vol, its product with the vol, and the nearness of the boundary.
 func StrainsHagan(m models.SABR, forward, expiry float64) bool {
-	vol := m.Alpha * math.Pow(math.Abs(forward+m.Shift), m.Beta-1)
+	vol := m.Alpha * numeric.Pow(max(math.Abs(forward+m.Shift), 1e-300), m.Beta-1)
 	if m.Beta == 0 && m.Boundary != models.Absorbing {
 		vol = 0 // there is no boundary to come near
 	}

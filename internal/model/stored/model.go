@@ -100,6 +100,12 @@ type (
 
 // WithBase returns the model with the member for a base set.
 func (m Model) WithBase(base models.Base) Model {
+	m.SetBase(base)
+	return m
+}
+
+// SetBase does that in place. Programs can reach it through calibrate.Store.
+func (m *Model) SetBase(base models.Base) {
 	switch b := base.(type) {
 	case models.Heston:
 		m.Heston = new(heston(b))
@@ -115,7 +121,6 @@ func (m Model) WithBase(base models.Base) Model {
 			m.Pieces.Pieces = append(m.Pieces.Pieces, SABRPiece(p))
 		}
 	}
-	return m
 }
 
 // Base returns the base that is set, or nil.

@@ -56,7 +56,8 @@ func between(o, base Opinion) *Gap {
 	if o.Err != nil || base.Err != nil || math.IsInf(difference, 0) {
 		return nil
 	}
-	return &Gap{difference, ratio(100*difference, math.Abs(base.Value)), ratio(difference, math.Hypot(o.StdErr, base.StdErr))}
+	stdErr := math.Hypot(o.StdErr, base.StdErr) //nolint:forbidigo // a second opinion promises no bits
+	return &Gap{difference, ratio(100*difference, math.Abs(base.Value)), ratio(difference, stdErr)}
 }
 
 // Gaps sets an opinion beside its own model's simulation, and beside the job's. Either is nil for that simulation itself.

@@ -31,7 +31,8 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.Lookup("greeks").NoOptDefVal, flags.Lookup("totals").NoOptDefVal = Everything, Everything
 	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote, at two calibrations for each")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
-	flags.StringArrayVar(&f.ladders, "ladder", nil, "a `LADDER` of scenarios in spot, vol, domestic or foreign, as in spot=-5%,5%; may be repeated")
+	flags.StringArrayVar(&f.ladders, "ladder", nil,
+		"a `LADDER` of scenarios in spot, vol, domestic or foreign, as in spot=-5%,5%; may be repeated")
 	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this and --ladder replace the job's")
 }
 
@@ -61,7 +62,8 @@ func ParseGreeks(list string) (greeks []valuation.Greek, err error) {
 		case name == "rho":
 			greeks = append(greeks, valuation.RhoDomestic, valuation.RhoForeign)
 		case i < 0:
-			return nil, fmt.Errorf("--greeks: %q is not one of %s", fault.Excerpt(name), strings.ReplaceAll(strings.Trim(fmt.Sprint(all), "[]"), " ", ", "))
+			known := strings.ReplaceAll(strings.Trim(fmt.Sprint(all), "[]"), " ", ", ")
+			return nil, fmt.Errorf("--greeks: %q is not one of %s", fault.Excerpt(name), known)
 		default:
 			greeks = append(greeks, all[i])
 		}

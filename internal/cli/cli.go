@@ -22,7 +22,8 @@ func Fail(err error) error {
 // SplitList drops the empty items.
 func SplitList(text string) (items []string) {
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			items = append(items, item)
 		}
 	}

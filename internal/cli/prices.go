@@ -12,7 +12,9 @@ const FormatHelp = "table, json or csv"
 
 // PricesFormat returns the writer that --format names.
 func PricesFormat(name string) (func(report.Prices, io.Writer) error, error) {
-	write := map[string]func(report.Prices, io.Writer) error{"table": report.Prices.Table, "json": report.Prices.JSON, "csv": report.Prices.CSV}[name]
+	write := map[string]func(report.Prices, io.Writer) error{
+		"table": report.Prices.Table, "json": report.Prices.JSON, "csv": report.Prices.CSV,
+	}[name]
 	if write == nil {
 		return nil, fmt.Errorf("--format: %q is not one of csv, json, table", name)
 	}

@@ -19,17 +19,17 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// standard is how closely a kind of model is checked.
-type standard struct {
+// fitCheck is how closely a kind of model is checked.
+type fitCheck struct {
 	paths   int64
 	poorFit float64 // the miss, as a share of the at-the-money vol, that earns a warning
 }
 
-func (u *Underlying) standard() standard {
+func (u *Underlying) fitCheck() fitCheck {
 	if u.About.Exact {
-		return standard{1 << 22, 0.005}
+		return fitCheck{1 << 22, 0.005}
 	}
-	return standard{1 << 20, 0.01}
+	return fitCheck{1 << 20, 0.01}
 }
 
 // ForCalibration returns an underlying by its name, which may be empty if there is no other. It refuses one that has
@@ -54,9 +54,9 @@ func (r *Run) ForCalibration(name string) (*Underlying, error) {
 	o.TargetError, o.TargetShare = 0, 0
 	switch r.Spec.PathsFrom {
 	case spec.ByDefault:
-		o.Paths = u.standard().paths
+		o.Paths = u.fitCheck().paths
 	case spec.ByJob:
-		o.Paths = max(o.Paths, u.standard().paths)
+		o.Paths = max(o.Paths, u.fitCheck().paths)
 	case spec.ByOverride:
 	}
 	return u, nil
@@ -84,7 +84,8 @@ func (r *Run) Calibrate(ctx context.Context, simulator sim.Simulator, u *Underly
 	}
 	vols := make([][]reprice.Vol, len(smiles))
 	if repriced && len(smiles) > 0 {
-		if vols, err = reprice.Quotes(ctx, simulator, u.Market, u.Fit.Model, smiles, o, u.Smiles.Legs...); err != nil {
+		vols, err = reprice.Quotes(ctx, simulator, u.Market, u.Fit.Model, smiles, o, u.Smiles.Legs...)
+		if err != nil {
 			return c, err
 		}
 		c.Paths = o.Paths
@@ -121,10 +122,10 @@ func (u *Underlying) describeSmile(i int, vols []reprice.Vol) result.Expiry {
 	return e
 }
 
-// warnOfRepricing names the quote of smile i that is missed most, if by more than chance and the standard allow.
+// warnOfRepricing names the quote of smile i that is missed most, if by more than chance and the tolerance allow.
 func (u *Underlying) warnOfRepricing(i int, vols []reprice.Vol) {
 	smile := u.Smiles.List[i]
-	quotes, worst := smile.Quotes(), float64(u.standard().poorFit*smile.ATM().Vol)
+	quotes, worst := smile.Quotes(), float64(u.fitCheck().poorFit*smile.ATM().Vol)
 	var notices []calibrate.Notice
 	for k, vol := range vols {
 		q := quotes[k]

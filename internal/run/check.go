@@ -24,7 +24,7 @@ func Check(ctx context.Context, path string, with spec.Overrides) (result.Findin
 	}
 	r, unfit := Start(s)
 	b := r.book()
-	valued, unplanned, err := b.rehearse(ctx, s.Options)
+	valued, unplanned, err := b.planOnly(ctx, s.Options)
 	if err != nil {
 		return result.Findings{}, err
 	}
@@ -35,8 +35,8 @@ func Check(ctx context.Context, path string, with spec.Overrides) (result.Findin
 		}
 	}
 	found.Warnings = append(r.TakeWarnings(), r.checkRivals()...)
-	c := b.cautioner(b.allRows(), func(i int) *valuation.Valuation { return &valued[i] })
-	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().worded()
+	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &valued[i] })
+	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().warnings()
 	return found, ctx.Err()
 }
 
@@ -55,14 +55,14 @@ func (r *Run) checkRivals() (warnings []warning.Warning) {
 	return warnings
 }
 
-// rehearse plans each trade's run, which finds whatever pricing would refuse.
+// planOnly plans each trade's run, which finds whatever pricing would refuse.
 // A trade whose market or model is broken is checked by itself.
-func (b book) rehearse(ctx context.Context, stated valuation.Options) (trades []valuation.Valuation, unusable, err error) {
+func (b book) planOnly(ctx context.Context, stated valuation.Options) (trades []valuation.Valuation, unusable, err error) {
 	o := valuation.Options{Paths: stated.Paths, StepsPerYear: stated.StepsPerYear}
 	if o.Check() != nil {
 		o = valuation.Options{}
 	}
-	pricer, err := valuation.NewPricer(idle{}, o)
+	pricer, err := valuation.NewPricer(noSimulator{}, o)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -75,7 +75,7 @@ func (b book) rehearse(ctx context.Context, stated valuation.Options) (trades []
 			unusable = input.Join(unusable, u.Locate(fault.In("model", "%v", err)))
 		}
 	}
-	b.putIn(pricer)
+	b.addTo(pricer)
 	valued, err := pricer.Value(ctx, valuation.Request{})
 	if err != nil {
 		return nil, nil, err
@@ -89,19 +89,19 @@ func (b book) rehearse(ctx context.Context, stated valuation.Options) (trades []
 	return valued.Trades, unusable, nil
 }
 
-// idle is a simulator that runs no paths.
-type idle struct{}
+// noSimulator is a simulator that runs no paths.
+type noSimulator struct{}
 
-var errIdle = errors.New("a check runs no paths")
+var errNoPaths = errors.New("a check runs no paths")
 
-func (idle) Name() string { return "none" }
+func (noSimulator) Name() string { return "none" }
 
-func (idle) Sum(_ context.Context, p *program.Program, _ program.Batch) (program.Sums, error) {
+func (noSimulator) Sum(_ context.Context, p *program.Program, _ program.Batch) (program.Sums, error) {
 	return program.Sums{Moments: make([]exactsum.Moments, p.Outputs)}, nil
 }
 
-func (idle) Sample(context.Context, *program.Program, program.Batch) ([]float64, error) {
-	return nil, errIdle
+func (noSimulator) Sample(context.Context, *program.Program, program.Batch) ([]float64, error) {
+	return nil, errNoPaths
 }
 
-func (idle) Steer(context.Context, *program.Swarm, program.Batch) error { return errIdle }
+func (noSimulator) Steer(context.Context, *program.Swarm, program.Batch) error { return errNoPaths }

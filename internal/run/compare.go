@@ -161,7 +161,7 @@ func (c *comparer) add(ctx context.Context, u *Underlying, rows []int, model str
 		if method == Simulation {
 			prices, warnings, err = b.simulate(ctx, c.simulator, o, valuation.Request{})
 		} else { // whose notes go in the rows
-			prices, _, err = appraisal{book: b, method: method, pde: c.PDE, progress: o.Progress}.run(ctx)
+			prices, _, err = pathlessPricer{book: b, method: method, pde: c.PDE, progress: o.Progress}.run(ctx)
 		}
 		if err != nil {
 			return err

@@ -42,7 +42,7 @@ func (r *Run) PriceBy(ctx context.Context, simulator sim.Simulator, method strin
 	if err != nil {
 		return result.Prices{}, err
 	}
-	a := appraisal{book: r.book(), method: method, pde: o, greeks: r.Spec.Request.Greeks, progress: r.progress("pricing")}
+	a := pathlessPricer{book: r.book(), method: method, pde: o, greeks: r.Spec.Request.Greeks, progress: r.progress("pricing")}
 	prices, warnings, err := a.run(ctx)
 	r.pending, prices.Options.Seed = append(r.pending, warnings...), r.Options.Seed
 	r.addStyles(prices)
@@ -79,15 +79,16 @@ func (u *Underlying) fitSurface() (err error) {
 	if u.surface != nil {
 		return nil
 	}
-	if u.surface, err = calibrate.Surface(u.Market, u.Smiles.List, calibrate.SplineSmile); err != nil {
+	u.surface, err = calibrate.Surface(u.Market, u.Smiles.List, calibrate.SplineSmile)
+	if err != nil {
 		return u.locateFit(err, u.LocateInMarket)
 	}
 	u.warnOfQuotes(u.surface.Notices)
 	return nil
 }
 
-// appraisal is the pricing of a book without paths.
-type appraisal struct {
+// pathlessPricer prices a book without paths.
+type pathlessPricer struct {
 	book
 	method   string
 	pde      opinion.PDEOptions
@@ -95,7 +96,7 @@ type appraisal struct {
 	progress func(share float64)
 }
 
-func (a appraisal) run(ctx context.Context) (result.Prices, []warning.Warning, error) {
+func (a pathlessPricer) run(ctx context.Context) (result.Prices, []warning.Warning, error) {
 	results, err := a.results(ctx)
 	if err != nil {
 		return result.Prices{}, nil, err
@@ -118,7 +119,7 @@ func (a appraisal) run(ctx context.Context) (result.Prices, []warning.Warning, e
 }
 
 // addExtras gives a trade what only these methods have.
-func (a appraisal) addExtras(t *result.Trade, row int, r valuation.Result) (lacking string) {
+func (a pathlessPricer) addExtras(t *result.Trade, row int, r valuation.Result) (lacking string) {
 	held, u := a.trades[row].Trade, a.on(row)
 	t.Note = r.Note
 	if a.method == PDE {
@@ -134,8 +135,8 @@ func (a appraisal) addExtras(t *result.Trade, row int, r valuation.Result) (lack
 	return lacking
 }
 
-func (a appraisal) warnings(prices result.Prices, lacking []string) []warning.Warning {
-	c := a.cautioner(a.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation }).ofTheTrades()
+func (a pathlessPricer) warnings(prices result.Prices, lacking []string) []warning.Warning {
+	c := a.warningFinder(a.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation }).ofTheTrades()
 	if len(lacking) > 0 && slices.Max(lacking) != "" { // which is the same for every trade that has one
 		c.add(warning.LeftOut, slices.Max(lacking), func(i int) bool { return lacking[i] != "" })
 	}
@@ -151,10 +152,10 @@ func (a appraisal) warnings(prices result.Prices, lacking []string) []warning.Wa
 	} else {
 		c.ofTheFit(func(i int) bool { return a.trades[i].Expiry > 0 })
 	}
-	return c.worded()
+	return c.warnings()
 }
 
-func (a appraisal) results(ctx context.Context) ([]valuation.Result, error) {
+func (a pathlessPricer) results(ctx context.Context) ([]valuation.Result, error) {
 	// Progress is shown after each batch.
 	batch := max(32, 4*cmp.Or(a.pde.Threads, runtime.GOMAXPROCS(0)))
 	results, done := make([]valuation.Result, len(a.trades)), 0
@@ -176,7 +177,7 @@ func (a appraisal) results(ctx context.Context) ([]valuation.Result, error) {
 	return results, nil
 }
 
-func (a appraisal) resultsOn(ctx context.Context, u *Underlying, trades []valuation.Trade) ([]valuation.Result, error) {
+func (a pathlessPricer) resultsOn(ctx context.Context, u *Underlying, trades []valuation.Trade) ([]valuation.Result, error) {
 	book := valuation.Book{Market: u.Market, Model: u.Fit.Model, Trades: trades}
 	switch a.method {
 	case Formula:

@@ -49,7 +49,7 @@ func (r *Run) WriteRecipe(ctx context.Context, simulator sim.Simulator, place in
 		valued[k] = b.located(i, valued[k])
 		written.Rows = append(written.Rows, r.recipeRow(i, valued[k]))
 	}
-	written.Cautions = b.cautioner(rows, func(i int) *valuation.Valuation {
+	written.Cautions = b.warningFinder(rows, func(i int) *valuation.Valuation {
 		k, _ := slices.BinarySearch(rows, i)
 		return &valued[k]
 	}).ofTheResults(o).cautions

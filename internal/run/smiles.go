@@ -94,7 +94,8 @@ func (u *Underlying) fitQuotedSurface(volType market.VolType) error {
 // formulasAt returns at least one, or an error.
 func (u *Underlying) formulasAt(at opinion.Expiry) (formulas []opinion.SmileFormula, err error) {
 	if u.surface != nil {
-		if formulas, err = at.OfSurface(u.surface, u.ConventionsAt(at.Years)); err != nil {
+		formulas, err = at.OfSurface(u.surface, u.ConventionsAt(at.Years))
+		if err != nil {
 			u.warn(warning.LeftOut, u.LocateInMarket(fault.In("vols", "there is no vanna-volga smile at %.6g years: %v", at.Years, err)))
 		}
 	}

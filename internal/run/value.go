@@ -33,7 +33,9 @@ func (r *Run) Price(ctx context.Context, simulator sim.Simulator) (result.Prices
 	return prices, nil
 }
 
-func (b book) simulate(ctx context.Context, simulator sim.Simulator, o valuation.Options, request valuation.Request) (result.Prices, []warning.Warning, error) {
+func (b book) simulate(
+	ctx context.Context, simulator sim.Simulator, o valuation.Options, request valuation.Request,
+) (result.Prices, []warning.Warning, error) {
 	pricer, err := valuation.NewPricer(simulator, o)
 	for _, u := range b.underlyings {
 		if err == nil {
@@ -43,7 +45,7 @@ func (b book) simulate(ctx context.Context, simulator sim.Simulator, o valuation
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
-	b.putIn(pricer)
+	b.addTo(pricer)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {
 		return result.Prices{}, nil, err
@@ -57,8 +59,8 @@ func (b book) simulate(ctx context.Context, simulator sim.Simulator, o valuation
 		dropFixedVols(total.Figures)
 		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: b.quoteNames(total.Underlying)})
 	}
-	c := b.cautioner(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
-	return prices, append(c.ofTheResults(o).worded(), pathWarnings(o, request)...), nil
+	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
+	return prices, append(c.ofTheResults(o).warnings(), pathWarnings(o, request)...), nil
 }
 
 // dropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
@@ -66,7 +68,7 @@ func dropFixedVols(f valuation.Figures) {
 	maps.DeleteFunc(f.Greeks, func(_ valuation.Greek, e valuation.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
 }
 
-func (b book) putIn(pricer *valuation.Pricer) {
+func (b book) addTo(pricer *valuation.Pricer) {
 	for i := range b.trades {
 		held := valuation.Position{Trade: b.trades[i].Trade, Underlying: b.on(i).Name, Labels: b.trades[i].Labels}
 		held.ID = strconv.Itoa(i) // since the file's may be missing or repeated

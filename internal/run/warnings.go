@@ -10,8 +10,8 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
-// cautioner finds which of some rows each warning is about. It passes over those with an error.
-type cautioner struct {
+// warningFinder finds which of some rows each warning is about. It passes over those with an error.
+type warningFinder struct {
 	book
 	rows     []int
 	valued   func(row int) *valuation.Valuation
@@ -26,12 +26,12 @@ func (b book) allRows() []int {
 	return rows
 }
 
-func (b book) cautioner(rows []int, valued func(row int) *valuation.Valuation) *cautioner {
+func (b book) warningFinder(rows []int, valued func(row int) *valuation.Valuation) *warningFinder {
 	rows = slices.DeleteFunc(slices.Clone(rows), func(i int) bool { return valued(i).Price.Err != nil || b.on(i).broken })
-	return &cautioner{book: b, rows: rows, valued: valued}
+	return &warningFinder{book: b, rows: rows, valued: valued}
 }
 
-func (c *cautioner) add(code, message string, applies func(i int) bool) *cautioner {
+func (c *warningFinder) add(code, message string, applies func(i int) bool) *warningFinder {
 	found := recipe.Caution{Code: code, Message: message}
 	for _, i := range c.rows {
 		if applies(i) {
@@ -43,7 +43,7 @@ func (c *cautioner) add(code, message string, applies func(i int) bool) *caution
 }
 
 // passOn takes the warnings of one code that the valuation has given.
-func (c *cautioner) passOn(code string) *cautioner {
+func (c *warningFinder) passOn(code string) *warningFinder {
 	found := recipe.Caution{Code: code}
 	for _, i := range c.rows {
 		for _, w := range c.valued(i).Warnings {
@@ -57,15 +57,15 @@ func (c *cautioner) passOn(code string) *cautioner {
 }
 
 // ofTheTrades are those that hold whatever the method.
-func (c *cautioner) ofTheTrades() *cautioner {
+func (c *warningFinder) ofTheTrades() *warningFinder {
 	const message = "the side is buy and the notional negative, so the trade is taken as short"
 	c.add(warning.SideAndSign, message, func(i int) bool { return c.trades[i].BoughtShort })
 	return c.passOn(warning.History).passOn(warning.Expired)
 }
 
-func (c *cautioner) isSimulated(i int) bool { return c.valued(i).Paths > 0 }
+func (c *warningFinder) isSimulated(i int) bool { return c.valued(i).Paths > 0 }
 
-func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
+func (c *warningFinder) ofTheFit(live func(i int) bool) *warningFinder {
 	for _, message := range []string{extendedWarning, unchosenWarning, horizonWarning} {
 		c.add(warning.BeyondQuotes, message, func(i int) bool { return live(i) && c.on(i).beyondFit(c.trades[i].Expiry) == message })
 	}
@@ -84,7 +84,7 @@ func (c *cautioner) ofTheFit(live func(i int) bool) *cautioner {
 	return c.passOn(warning.PoorFit)
 }
 
-func (c *cautioner) ofTheResults(o valuation.Options) *cautioner {
+func (c *warningFinder) ofTheResults(o valuation.Options) *warningFinder {
 	c.ofTheFit(c.isSimulated).passOn(warning.NoVariance)
 	c.cautions[len(c.cautions)-1].IfExact = true // since in a recipe every standard error is still 0
 	c.ofTheTrades()
@@ -99,7 +99,7 @@ func hasWarning(warnings []valuation.Warning, code string) bool {
 	return slices.ContainsFunc(warnings, func(w valuation.Warning) bool { return w.Code == code })
 }
 
-func (c *cautioner) worded() []warning.Warning {
+func (c *warningFinder) warnings() []warning.Warning {
 	return recipe.Warnings(c.cautions, func(i int) (string, string) { return c.trades[i].Place().String(), c.trades[i].ID })
 }
 

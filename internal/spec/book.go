@@ -31,7 +31,8 @@ func (j *jobReader) readBook() error {
 			firstUse[t.ID] = row.Place
 		}
 		t.Labels = j.labelsOf(row)
-		if t.Err = row.Err(); t.Err != nil {
+		t.Err = row.Err()
+		if t.Err != nil {
 			t.Product = nil
 		} else if u := j.Underlyings[t.Underlying]; t.Expiry > 0 && fault.Time("expiry", t.Expiry) == nil {
 			u.Horizon = max(u.Horizon, t.Expiry, timegrid.UsualStep)
@@ -107,7 +108,8 @@ func (j *jobReader) withNegativeStrike(err error) error {
 	rows, _ := j.tradeRows("")
 	for _, row := range rows {
 		if row.NumberOr("strike", 0) < 0 {
-			problem.Err = fmt.Errorf("%w; trade %q at %s needs them too, for its strike of %s", problem.Err, fault.Excerpt(row.Text("id")), row.Place, row.Text("strike"))
+			problem.Err = fmt.Errorf("%w; trade %q at %s needs them too, for its strike of %s",
+				problem.Err, fault.Excerpt(row.Text("id")), row.Place, row.Text("strike"))
 			break
 		}
 	}

@@ -31,7 +31,8 @@ func (j *underlyingReader) readCurrencies() {
 		r.Refuse("base", "needs a spot above 0")
 	}
 	if base, quote, shown := pairIn(j.Name); shown && base == j.Currency && quote == j.Base {
-		j.warn(warning.NoBase, r, "base", "is %s, and the name shows the pair the other way round; the spot is taken as the price of one %[1]s in %s", j.Base, j.Currency)
+		j.warn(warning.NoBase, r, "base", "is %s, and the name shows the pair the other way round; "+
+			"the spot is taken as the price of one %[1]s in %s", j.Base, j.Currency)
 	}
 }
 
@@ -72,7 +73,8 @@ func (j *jobReader) checkCurrencies() error {
 				j.top.Locate(fault.In("totals", "the rate of %s is not used, since the spots give it", fault.Excerpt(part.Currency))))})
 		case linked || part.Currency == j.Currency:
 		case part.Conversion == 0:
-			return part.at.Locate(fault.In("currency", "%s cannot be added to %s; give a pair that links them its base, or write totals: {currency: %[2]s, rates: {%[1]s: its value in %[2]s}}, or totals: false",
+			return part.at.Locate(fault.In("currency", "%s cannot be added to %s; give a pair that links them its base, "+
+				"or write totals: {currency: %[2]s, rates: {%[1]s: its value in %[2]s}}, or totals: false",
 				fault.Excerpt(part.Currency), fault.Excerpt(j.Currency)))
 		default:
 			fixed[part.Currency] = true
@@ -80,7 +82,8 @@ func (j *jobReader) checkCurrencies() error {
 	}
 	for _, part := range j.Underlyings {
 		if base, quote, shown := pairIn(part.Name); shown && part.Base == "" && (fixed[base] || fixed[quote]) {
-			j.warn(warning.NoBase, part.at, "base", "is missing, and %s looks like a pair; the totals convert at a fixed rate, which no Greek or scenario moves", fault.Excerpt(part.Name))
+			j.warn(warning.NoBase, part.at, "base", "is missing, and %s looks like a pair; "+
+				"the totals convert at a fixed rate, which no Greek or scenario moves", fault.Excerpt(part.Name))
 		}
 	}
 	return nil

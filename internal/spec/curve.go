@@ -47,14 +47,16 @@ var parColumns = []string{"deposit", "swap", "frequency"}
 
 func (j *underlyingReader) readPillars(r *input.Record, name string, how market.Interpolation) (*market.Curve, error) {
 	// A table of zero rates or discount factors may have other columns, under any names, that mean nothing to it.
-	table := j.rowsIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: func(t *input.Table, known []string) []string {
+	needed := func(t *input.Table, known []string) []string {
 		if t.StartsWith(slices.Concat(known, parColumns), "rate", "discount") {
 			return nil
 		}
 		return parColumns
-	}})
+	}
+	table := j.rowsIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: needed})
 	if slices.ContainsFunc(table.rows, func(row *input.Record) bool { return row.Has("deposit") || row.Has("swap") }) {
-		return fromRows(table, j.readParQuote, func(quotes []market.ParQuote) (*market.Curve, error) { return market.CurveFromParQuotes(quotes, how) })
+		bootstrap := func(quotes []market.ParQuote) (*market.Curve, error) { return market.CurveFromParQuotes(quotes, how) }
+		return fromRows(table, j.readParQuote, bootstrap)
 	}
 
 	byDiscount, build := len(table.rows) > 0 && table.rows[0].Has("discount"), market.CurveFromRates

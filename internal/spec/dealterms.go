@@ -89,7 +89,8 @@ func (r *tradeReader) readSide(name, text string, term input.Term, earlier float
 	case term == input.BuyOrSell:
 		r.Refuse(fault.Excerpt(name), "%q must be buy, sell, long or short", fault.Excerpt(text))
 	case input.IsSize(name):
-		r.warnOfColumn(warning.UnknownColumn, name, "is ignored but for buy, sell, long and short; a trade's size comes from notional alone, which is 1 if it is left out")
+		r.warnOfColumn(warning.UnknownColumn, name, "is ignored but for buy, sell, long and short; "+
+			"a trade's size comes from notional alone, which is 1 if it is left out")
 	default:
 		r.warnOfColumn(warning.UnknownColumn, name, "a value other than buy, sell, long and short is taken for a note, and ignored")
 	}

@@ -29,7 +29,8 @@ func (f *files) readUpTo(path string, limit int64) (data []byte, err error) {
 	case f.sealed:
 		return nil, fmt.Errorf("%s: is not among the files that came with the job", path)
 	}
-	if data, err = input.ReadFile(path, limit); err != nil {
+	data, err = input.ReadFile(path, limit)
+	if err != nil {
 		return nil, err
 	}
 	if f.contents == nil {

@@ -32,7 +32,8 @@ func (r *tradeReader) Fixings() []float64 {
 		case notCount == nil:
 			return r.countedFixings(count)
 		case groupedNumber.MatchString(text), !input.IsDate(text) && !strings.HasPrefix(text, "[") && len(r.List("fixings")) < 2:
-			r.Refuse("fixings", "%q must be a count, a list of times such as [3M, 6M], or daily, weekly, monthly, quarterly or yearly", fault.Excerpt(text))
+			r.Refuse("fixings", "%q must be a count, a list of times such as [3M, 6M], "+
+				"or daily, weekly, monthly, quarterly or yearly", fault.Excerpt(text))
 		}
 	}
 	return r.Times("fixings")
@@ -69,7 +70,8 @@ func (r *tradeReader) countedFixings(count int64) (times []float64) {
 		}
 		times = append(times, t)
 	}
-	if times = append(times, r.Time("expiry")); dated && len(slices.Compact(slices.Clone(times))) < len(times) {
+	times = append(times, r.Time("expiry"))
+	if dated && len(slices.Compact(slices.Clone(times))) < len(times) {
 		r.Fail(fault.In("fixings", "%d evenly spaced ones do not fall on different business days; write daily, or list the dates", count))
 	}
 	return times

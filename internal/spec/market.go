@@ -11,8 +11,10 @@ import (
 )
 
 func (j *underlyingReader) readMarket(r *input.Record) (err error) {
-	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "rate_vols", "conventions", "spot_lag", "holidays", "delivery_holidays", "history")
-	if j.HasSpot = r.Has("spot"); j.HasSpot {
+	r.Allow("spot", "domestic", "foreign", "dividends", "vols", "rate_vols", "conventions",
+		"spot_lag", "holidays", "delivery_holidays", "history")
+	j.HasSpot = r.Has("spot")
+	if j.HasSpot {
 		j.Market.Spot = r.Number("spot")
 	}
 	for _, name := range []string{"vols", "foreign", "dividends", "spot_lag", "holidays", "delivery_holidays", "history"} {
@@ -33,7 +35,8 @@ func (j *underlyingReader) readMarket(r *input.Record) (err error) {
 	if r.Has("history") {
 		errs = append(errs, j.readSpotHistory(r))
 	}
-	if j.Broken = input.Join(r.Err(), input.Join(errs...)) != nil; r.Has("dividends") {
+	j.Broken = input.Join(r.Err(), input.Join(errs...)) != nil
+	if r.Has("dividends") {
 		err = j.readDividends(r)
 		j.Broken, errs = j.Broken || err != nil, append(errs, err)
 	}
@@ -71,7 +74,8 @@ func isFlat(r *input.Record, name string) bool {
 
 func (j *underlyingReader) readDividends(r *input.Record) (err error) {
 	table := j.rowsIn(r, "dividends", layout{columns: []string{"ex_date", "cash", "proportion"}})
-	if j.Market.Dividends, err = fromRows(table, j.readDividend, market.NewDividends); err != nil || j.Broken {
+	j.Market.Dividends, err = fromRows(table, j.readDividend, market.NewDividends)
+	if err != nil || j.Broken {
 		return err
 	}
 	return r.Locate(j.Market.Check())

@@ -11,7 +11,8 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
-const noCurrencies = "cannot be checked, since the job does not name the market's currencies; put it under underlyings, with its currency and for FX its base"
+const noCurrencies = "cannot be checked, since the job does not name the market's currencies; " +
+	"put it under underlyings, with its currency and for FX its base"
 
 // inCurrency restates a notional for the trade's own unit. The strike turns one currency of a pair into the other.
 func (r *tradeReader) inCurrency(currency string, t *valuation.Trade) (objection string) {
@@ -40,9 +41,12 @@ func (r *tradeReader) readCurrencySign(sign string, t *valuation.Trade) {
 	switch {
 	case foreign == 0 && (ofCurrency || j.Currency == ""):
 	case foreign == 0 && j.Base == "":
-		r.warnOfColumn(warning.DoubtfulUnit, "notional", "the sign %s is ignored, and the amount taken to be in %s", sign, fault.Excerpt(j.Currency))
+		r.warnOfColumn(warning.DoubtfulUnit, "notional",
+			"the sign %s is ignored, and the amount taken to be in %s", sign, fault.Excerpt(j.Currency))
 	case j.Base == "" || ofBase && ofCurrency:
-		r.warnOfColumn(warning.DoubtfulUnit, "notional", "the sign %s is ignored, and an option's notional taken to be in units of the underlying; base and a column notional ccy would settle it", sign)
+		r.warnOfColumn(warning.DoubtfulUnit, "notional",
+			"the sign %s is ignored, and an option's notional taken to be in units of the underlying; "+
+				"base and a column notional ccy would settle it", sign)
 	default:
 		currency := ""
 		if ofBase {

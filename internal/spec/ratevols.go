@@ -74,8 +74,10 @@ func (j *underlyingReader) readRateQuote(into *Quotes, row *input.Record, sizes 
 func (j *underlyingReader) quotedLeg(row *input.Record) market.Leg {
 	expiry, tenor := j.Calendar.Time(row, "expiry"), length(row, "tenor")
 	leg := market.Leg{Start: expiry, Maturity: expiry + tenor, Frequency: countOr(row, "frequency", int(min(max(1, math.Round(1/tenor)), 12)))}
-	if row.Fail(fault.Future("expiry", expiry)); row.Err() == nil && leg.Check() != nil {
-		row.Fail(fault.In("tenor", "%.6g years is not a whole number of periods at a frequency of %d, or ends too late; the frequency may be from 1 to 12", tenor, leg.Frequency))
+	row.Fail(fault.Future("expiry", expiry))
+	if row.Err() == nil && leg.Check() != nil {
+		row.Fail(fault.In("tenor", "%.6g years is not a whole number of periods at a frequency of %d, or ends too late; "+
+			"the frequency may be from 1 to 12", tenor, leg.Frequency))
 	}
 	return leg
 }

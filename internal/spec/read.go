@@ -100,7 +100,8 @@ func (j *jobReader) readJob() error {
 	}
 	j.calendar.Blocked = top.ErrIn("valuation_date") != nil
 	errs = append(errs, j.readSimulation(top.Section("simulation")))
-	if j.Named = top.Has("underlyings"); j.Named {
+	j.Named = top.Has("underlyings")
+	if j.Named {
 		errs = append(errs, j.readUnderlyings())
 	} else {
 		errs = append(errs, j.withNegativeStrike(j.addUnderlying("", top).read(j.with.Model)))

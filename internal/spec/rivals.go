@@ -73,7 +73,8 @@ func (j *jobReader) readStatedRivals() {
 			u.Rivals = append(u.Rivals, Rival{Err: err})
 		}
 		for _, r := range stated {
-			if r.Err = r.checkSharing(); r.Err == nil {
+			r.Err = r.checkSharing()
+			if r.Err == nil {
 				r = u.readRival(r)
 			}
 			u.Rivals = append(u.Rivals, r)

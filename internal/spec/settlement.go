@@ -25,7 +25,8 @@ func (j *underlyingReader) readSettlement(r *input.Record) (err error) {
 		r.Refuse(keys[first], "needs a valuation_date in the job")
 	}
 	if r.Has("spot_lag") {
-		if rules.SpotLag, err = strconv.Atoi(r.Text("spot_lag")); err != nil {
+		rules.SpotLag, err = strconv.Atoi(r.Text("spot_lag"))
+		if err != nil {
 			r.Refuse("spot_lag", "must be a whole number of business days, not %q", fault.Excerpt(r.Text("spot_lag")))
 		}
 	}
@@ -60,7 +61,8 @@ func (j *underlyingReader) readHolidays(r *input.Record, name string) (dates []t
 	for _, item := range items {
 		if input.IsDate(item) || item[0] >= '0' && item[0] <= '9' && item[len(item)-1] <= '9' && !strings.Contains(item, "#") {
 			date, notDate := j.Calendar.ParseDate(item)
-			if dates = append(dates, date); notDate != nil {
+			dates = append(dates, date)
+			if notDate != nil {
 				errs = append(errs, r.Locate(fault.In(name, "%v", notDate)))
 			}
 			continue

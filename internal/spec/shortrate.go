@@ -23,7 +23,8 @@ func (j *underlyingReader) readShortRate(r *input.Record) (model *models.HullWhi
 		rows, err = j.table(r, "sigma", []string{"end", "sigma"})
 		model.Sigma = nil
 		err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) {
-			model.Sigma = append(model.Sigma, models.SigmaPiece{End: j.Calendar.Time(row, "end"), Sigma: j.fraction(row, "sigma", field.ShortRateVol)})
+			piece := models.SigmaPiece{End: j.Calendar.Time(row, "end"), Sigma: j.fraction(row, "sigma", field.ShortRateVol)}
+			model.Sigma = append(model.Sigma, piece)
 		}))
 	}
 	refuseUnread(r, "a model whose sigma is given or estimated")
@@ -43,7 +44,8 @@ func (j *underlyingReader) readHistory(r *input.Record, meanReversion float64) (
 	}
 	history := make([]calibrate.Fixing, len(rows))
 	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
-		if history[i] = (calibrate.Fixing{Time: j.Calendar.Time(row, "date"), Rate: j.fraction(row, "rate", field.Rate)}); history[i].Time > 0 {
+		history[i] = calibrate.Fixing{Time: j.Calendar.Time(row, "date"), Rate: j.fraction(row, "rate", field.Rate)}
+		if history[i].Time > 0 {
 			row.Fail(fault.In("date", "is after the valuation date; a time in the past is a date, or a negative number of years"))
 		}
 	}))

@@ -40,7 +40,8 @@ func (j *jobReader) set(name, text string, by Origin) (err error) {
 		j.Options.Seed, err = parseSeed(text)
 	case "sampler":
 		sampler, known := map[string]valuation.Sampler{"philox": valuation.Philox, "sobol": valuation.Sobol}[strings.ToLower(text)]
-		if j.Options.Sampler = sampler; !known {
+		j.Options.Sampler = sampler
+		if !known {
 			return fault.In(name, "%q is not one of philox, sobol", fault.Excerpt(text))
 		}
 	case "antithetic":
@@ -76,7 +77,8 @@ func (j *jobReader) setTarget(text string) error {
 	if err != nil || target <= 0 {
 		return fault.In("target_stderr", "must be an amount above 0, or a percentage of the price, not %q", fault.Excerpt(text))
 	}
-	if j.Options.TargetError, j.Options.TargetShare = target, 0; strings.HasSuffix(text, "%") {
+	j.Options.TargetError, j.Options.TargetShare = target, 0
+	if strings.HasSuffix(text, "%") {
 		j.Options.TargetError, j.Options.TargetShare = 0, target
 	}
 	if j.PathsFrom == ByDefault {

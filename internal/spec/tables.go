@@ -58,17 +58,20 @@ func (j *jobReader) tableAt(path string, l layout) ([]*input.Record, error) {
 
 // readBeside reads the file that a field names, relative to the job.
 func (j *jobReader) readBeside(r *input.Record, name string) (path string, data []byte, err error) {
-	if path = r.Text(name); path == "" {
+	path = r.Text(name)
+	if path == "" {
 		return "", nil, r.Err()
 	}
 	return j.readNamed(r, name, path)
 }
 
 func (j *jobReader) readNamed(r *input.Record, field, name string) (path string, data []byte, err error) {
-	if path = name; !filepath.IsAbs(path) {
+	path = name
+	if !filepath.IsAbs(path) {
 		path = filepath.Join(filepath.Dir(r.File), path)
 	}
-	if data, err = j.files.read(path); err != nil {
+	data, err = j.files.read(path)
+	if err != nil {
 		return "", nil, r.Locate(fault.In(field, "%v", err))
 	}
 	return path, data, nil

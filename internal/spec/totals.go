@@ -17,7 +17,8 @@ func (j *jobReader) readTotals() (err error) {
 	}
 	r := j.top.Section("totals")
 	r.Allow("by", "currency", "rates")
-	if j.Request.Totals = j.top.Has("totals"); r.Has("by") {
+	j.Request.Totals = j.top.Has("totals")
+	if r.Has("by") {
 		j.totalBy(r.List("by")...)
 	}
 	if r.Has("currency") {
@@ -43,7 +44,8 @@ func (j *jobReader) readTotals() (err error) {
 
 // totalBy asks for totals, by these columns in place of any others.
 func (j *jobReader) totalBy(columns ...string) {
-	if j.Request.Totals = true; len(columns) > 0 {
+	j.Request.Totals = true
+	if len(columns) > 0 {
 		j.Request.TotalsBy = nil
 	}
 	for _, column := range columns {
@@ -65,7 +67,8 @@ func (j *jobReader) labelsOf(row *input.Record) (labels map[string]string) {
 		if labels == nil {
 			labels = map[string]string{}
 		}
-		if labels[column] = row.Text(column); slices.Contains([]string{"type", "option", "barrier_type"}, column) {
+		labels[column] = row.Text(column)
+		if slices.Contains([]string{"type", "option", "barrier_type"}, column) {
 			labels[column] = strings.ToLower(labels[column])
 		}
 	}
@@ -74,7 +77,9 @@ func (j *jobReader) labelsOf(row *input.Record) (labels map[string]string) {
 
 func (j *jobReader) checkLabels(rows []*input.Record) error {
 	for _, column := range j.Request.TotalsBy {
-		if len(rows) > 0 && !slices.ContainsFunc(rows, func(row *input.Record) bool { return row.Has(column) }) && (column != valuation.ByUnderlying || !j.Named) {
+		filled := slices.ContainsFunc(rows, func(row *input.Record) bool { return row.Has(column) })
+		implied := column == valuation.ByUnderlying && j.Named
+		if len(rows) > 0 && !filled && !implied {
 			return fault.Place{File: rows[0].File}.Wrap(fault.In("totals", "no trade has a value under %q", fault.Excerpt(column)))
 		}
 	}

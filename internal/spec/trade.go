@@ -29,7 +29,8 @@ type tradeReader struct {
 // read fills in what it can of a trade, and leaves its errors with the row.
 func (r *tradeReader) read(t *Trade, terms termsByName) {
 	t.ID, t.Notional, t.row = r.Text("id"), r.NumberOr("notional", 1), r.Record
-	if r.readProduct(); r.product != nil {
+	r.readProduct()
+	if r.product != nil {
 		t.Product, t.Expiry = r.product, r.product.Summary().Expiry
 	}
 	if r.product != nil && r.Has("payment_date") {

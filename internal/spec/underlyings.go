@@ -30,7 +30,8 @@ func (j *underlyingReader) read(savedModel string) (err error) {
 	if err = j.at.ErrIn("market"); err == nil {
 		err = j.readMarket(j.marketAt)
 	}
-	if j.Broken = err != nil; j.Broken {
+	j.Broken = err != nil
+	if j.Broken {
 		j.Market, j.Quotes = market.Market{Spot: j.Market.Spot}, nil
 		j.Market.Domestic, _ = market.FlatCurve(0) // so that the model's own parameters can still be checked
 	}

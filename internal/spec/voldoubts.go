@@ -22,7 +22,9 @@ func (j *underlyingReader) doubtDeltaQuote(row *input.Record, q market.DeltaQuot
 	const longestSpotDelta = 2.05 // years, with room for a calendar
 	bySpot := q.Conventions.Delta == market.SpotDelta || q.Conventions.Delta == market.SpotPremiumAdjusted
 	once(bySpot && q.Expiry > longestSpotDelta && q.Wings != nil && !row.Has("delta_convention"), warning.SpotDelta, "expiry",
-		"%s is read with spot deltas, and the market turns to forward deltas after 1 or 2 years; give the long rows a delta_convention", fault.Excerpt(row.Text("expiry")))
+		"%s is read with spot deltas, and the market turns to forward deltas after 1 or 2 years; "+
+			"give the long rows a delta_convention",
+		fault.Excerpt(row.Text("expiry")))
 
 	skewed := slices.ContainsFunc(q.Wings, func(w market.Wing) bool { return w.RiskReversal != 0 }) // or the two kinds are one
 	once(skewed && !c.strangleGiven, warning.StrangleKind, "expiry",
@@ -34,5 +36,7 @@ func (j *underlyingReader) doubtDeltaQuote(row *input.Record, q market.DeltaQuot
 	text := row.Text("atm")
 	bare := !strings.HasSuffix(text, "%") && !strings.HasSuffix(text, "bp")
 	once(bare && (q.ATM > highestVol || steep) && !j.warned[row.File+"atm"], warning.DoubtfulUnit, "atm",
-		"%s is read as %.6g%%; if these are a peg's vols in percent, write %[1]s%%, and if not, a percent sign would make the meaning plain", fault.Excerpt(text), 100*row.Number("atm"))
+		"%s is read as %.6g%%; if these are a peg's vols in percent, write %[1]s%%, "+
+			"and if not, a percent sign would make the meaning plain",
+		fault.Excerpt(text), 100*row.Number("atm"))
 }

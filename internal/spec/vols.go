@@ -14,7 +14,10 @@ import (
 
 var (
 	deltaConventions = map[string]market.DeltaConvention{
-		"spot": market.SpotDelta, "forward": market.ForwardDelta, "spot-pa": market.SpotPremiumAdjusted, "forward-pa": market.ForwardPremiumAdjusted,
+		"spot":       market.SpotDelta,
+		"forward":    market.ForwardDelta,
+		"spot-pa":    market.SpotPremiumAdjusted,
+		"forward-pa": market.ForwardPremiumAdjusted,
 	}
 	atmConventions      = map[string]market.ATMConvention{"dns": market.DeltaNeutral, "forward": market.AtForward}
 	strangleConventions = map[string]market.StrangleConvention{"smile": market.SmileStrangle, "market": market.MarketStrangle}
@@ -75,7 +78,8 @@ func (j *underlyingReader) readVols(r *input.Record, c conventions) (*Quotes, er
 		q.Table.Column, read = "vol", j.readStrikeQuote
 	}
 	err = input.Join(err, input.EachRow(rows, func(_ int, row *input.Record) { read(q, row, c) }))
-	if q, err = j.makeSmiles(q, r, "vols", err); err == nil && q.Table.ByStrike != nil {
+	q, err = j.makeSmiles(q, r, "vols", err)
+	if err == nil && q.Table.ByStrike != nil {
 		j.warnOfOneSidedSmiles(q)
 	}
 	return q, err

@@ -37,7 +37,8 @@ func (r *tradeReader) Watched(b trade.Barrier, start string, expiry float64) tra
 			return b.Observed(int(count))
 		case groupedNumber.MatchString(text), !input.IsDate(text) && !strings.HasPrefix(text, "[") && len(r.List("monitoring")) < 2:
 			// A lone 1M could mean monthly, or once in a month's time. 1,000 is not the list [1, 0].
-			r.Refuse("monitoring", "%q must be continuous, expiry, a whole number of observations a year, or a list of times such as [3M, 6M]", fault.Excerpt(text))
+			r.Refuse("monitoring", "%q must be continuous, expiry, a whole number of observations a year, "+
+				"or a list of times such as [3M, 6M]", fault.Excerpt(text))
 		}
 	}
 	return b.ObservedAt(r.Times("monitoring")...)

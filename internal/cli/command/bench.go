@@ -82,7 +82,13 @@ func (f *benchFlags) run(c *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	r := benchReport{Version: version(), Engine: valuation.EngineVersion(), Go: runtime.Version(), Hardware: workload.ThisMachine(), Threads: f.threads}
+	r := benchReport{
+		Version:  version(),
+		Engine:   valuation.EngineVersion(),
+		Go:       runtime.Version(),
+		Hardware: workload.ThisMachine(),
+		Threads:  f.threads,
+	}
 	if r.Threads == 0 {
 		r.Threads = runtime.GOMAXPROCS(0)
 	}
@@ -100,7 +106,8 @@ func (f *benchFlags) run(c *cobra.Command) error {
 			c.PrintErrln("leaving out the GPU:", report.Printable(err.Error()))
 		}
 	}
-	if r.Results, err = f.measure(c, workloads, simulators); err != nil {
+	r.Results, err = f.measure(c, workloads, simulators)
+	if err != nil {
 		return cli.Fail(err)
 	}
 	return r.deliver(write, c.OutOrStdout())
@@ -146,7 +153,9 @@ func (f *benchFlags) openHosts() (hosts []sim.Simulator, err error) {
 	return hosts, nil
 }
 
-func (f *benchFlags) measure(c *cobra.Command, workloads []workload.Workload, simulators []sim.Simulator) (all []workload.Measurement, err error) {
+func (f *benchFlags) measure(
+	c *cobra.Command, workloads []workload.Workload, simulators []sim.Simulator,
+) (all []workload.Measurement, err error) {
 	ctx, stop := cli.Interruptible(c.Context())
 	defer stop()
 	fitter, err := cpu.New(cpu.Options{Threads: f.threads})
@@ -183,14 +192,20 @@ func (r benchReport) writeJSON(out io.Writer) error {
 
 // writeGo leaves the version and the fingerprints in comments. As keys, they would keep benchstat from comparing two releases.
 func (r benchReport) writeGo(out io.Writer) error {
-	lines := []string{"# lockstep " + r.Version + ", " + r.Go, "goos: " + r.Hardware.OS, "goarch: " + r.Hardware.Arch, "cpu: " + r.Hardware.CPU}
+	lines := []string{
+		"# lockstep " + r.Version + ", " + r.Go,
+		"goos: " + r.Hardware.OS,
+		"goarch: " + r.Hardware.Arch,
+		"cpu: " + r.Hardware.CPU,
+	}
 	if len(r.Hardware.GPUs) > 0 {
 		lines = append(lines, "gpu: "+report.Printable(strings.Join(r.Hardware.GPUs, "; ")))
 	}
 	for _, m := range r.Results {
 		lines = append(lines, fmt.Sprintf("# %s on %s: fingerprint %s", m.Workload, m.Backend, m.Fingerprint))
 		for _, seconds := range m.Seconds {
-			line := fmt.Sprintf("BenchmarkLockstep/workload=%s/paths=%d/backend=%s-%d\t1\t%.0f ns/op", m.Workload, m.Paths, m.Backend, r.Threads, 1e9*seconds)
+			line := fmt.Sprintf("BenchmarkLockstep/workload=%s/paths=%d/backend=%s-%d\t1\t%.0f ns/op",
+				m.Workload, m.Paths, m.Backend, r.Threads, 1e9*seconds)
 			if m.Steps > 0 && seconds > 0 {
 				line += fmt.Sprintf("\t%.0f path-steps/s", float64(m.Paths)*float64(m.Steps)/seconds)
 			}

@@ -25,7 +25,8 @@ func (f *bookFlags) register(c *cobra.Command) {
 	c.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
 	c.Flags().IntVar(&f.refinement, "refinement", 1, "give a PDE `N` times the nodes in each direction and in time")
 	cli.RegisterSampling(c)
-	c.Flags().String("target-stderr", "", "add paths until each price's error is within an `AMOUNT`, or a percentage of it; --paths is then the limit")
+	c.Flags().String("target-stderr", "",
+		"add paths until each price's error is within an `AMOUNT`, or a percentage of it; --paths is then the limit")
 }
 
 func (f *bookFlags) check(c *cobra.Command, solvesPDEs bool) error {

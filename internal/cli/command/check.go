@@ -43,12 +43,15 @@ A job with no trades gets only a warning, since it can still be calibrated.`,
 }
 
 func (f *checkFlags) check(c *cobra.Command, path string) error {
-	write, err := chooseFormat(f.format, map[string]func(report.Findings, io.Writer) error{"table": report.Findings.Table, "json": report.Findings.JSON})
+	write, err := chooseFormat(f.format, map[string]func(report.Findings, io.Writer) error{
+		"table": report.Findings.Table, "json": report.Findings.JSON,
+	})
 	if err := cmp.Or(err, cli.RefuseEmpty(c, "model", "trades", "shocks")); err != nil {
 		return err
 	}
 	found, err := run.Check(c.Context(), path, f.with)
-	if cli.Note(c, slices.Concat(found.Warnings, found.Cautions)); err == nil {
+	cli.Note(c, slices.Concat(found.Warnings, found.Cautions))
+	if err == nil {
 		err = write(report.Findings(found), c.OutOrStdout())
 	}
 	switch {

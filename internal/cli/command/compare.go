@@ -43,8 +43,10 @@ that of the job's model, which shows the model risk. Differences are given in st
 	f.book.register(c)
 	f.report.register(c)
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
-	c.Flags().StringVar(&f.models, "models", "", "a `LIST` of other models or saved ones' files, or none (default: the job's compare section, or all that fit)")
-	c.Flags().StringVar(&f.methods, "methods", "formula,pde,vanna-volga", "a `LIST` of the methods to set beside mc; a slow PDE is left out unless this names pde")
+	c.Flags().StringVar(&f.models, "models", "",
+		"a `LIST` of other models or saved ones' files, or none (default: the job's compare section, or all that fit)")
+	c.Flags().StringVar(&f.methods, "methods", "formula,pde,vanna-volga",
+		"a `LIST` of the methods to set beside mc; a slow PDE is left out unless this names pde")
 	return c
 }
 
@@ -54,7 +56,8 @@ func (f *compareFlags) options(c *cobra.Command) (o run.CompareOptions, err erro
 		err = cmp.Or(err, checkMethod("methods", method))
 	}
 	o.Methods = slices.DeleteFunc(run.Methods(), func(m string) bool { return m != run.Simulation && !slices.Contains(asked, m) })
-	if o.PDE = f.book.pde(f.threads); !c.Flags().Changed("methods") {
+	o.PDE = f.book.pde(f.threads)
+	if !c.Flags().Changed("methods") {
 		o.PDE.MostWork = run.QuickPDE
 	}
 	return o, cmp.Or(err, f.book.check(c, slices.Contains(asked, run.PDE)))
@@ -68,7 +71,8 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 	if err := cmp.Or(err, badFlag, f.report.check(c)); err != nil {
 		return err
 	}
-	r, err := openJob(c, path, spec.Overrides{Purpose: spec.Comparison, Model: f.model, Trades: f.book.trades, Rivals: cli.SplitList(f.models)})
+	with := spec.Overrides{Purpose: spec.Comparison, Model: f.model, Trades: f.book.trades, Rivals: cli.SplitList(f.models)}
+	r, err := openJob(c, path, with)
 	if err != nil {
 		return err
 	}

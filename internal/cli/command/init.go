@@ -65,7 +65,8 @@ func writeExample(c *cobra.Command, folder, example string) error {
 	for _, f := range files {
 		lines = append(lines, "wrote "+report.Printable(filepath.Join(folder, f.Name)))
 	}
-	_, err = fmt.Fprintf(c.OutOrStdout(), "%s\n\nNext: lockstep price %s\n", strings.Join(lines, "\n"), report.Printable(asArgument(filepath.Join(folder, job))))
+	jobPath := report.Printable(asArgument(filepath.Join(folder, job)))
+	_, err = fmt.Fprintf(c.OutOrStdout(), "%s\n\nNext: lockstep price %s\n", strings.Join(lines, "\n"), jobPath)
 	return cli.Fail(err)
 }
 
@@ -77,7 +78,8 @@ func exampleFiles(name string) (files []starter.File, job string, err error) {
 	}
 	var names []string
 	for _, e := range starter.Examples {
-		if names = append(names, e.Name); strings.EqualFold(e.Name, name) {
+		names = append(names, e.Name)
+		if strings.EqualFold(e.Name, name) {
 			files, err = e.Files()
 			return files, starter.JobFile, cli.Fail(err)
 		}

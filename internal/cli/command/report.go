@@ -105,7 +105,8 @@ func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, r *run
 	underlyings := study.OfBook(r, comparison.Own())
 	for i := range underlyings {
 		u := &underlyings[i]
-		if u.Rivals = f.rivals[u.Name]; len(u.Trades) > 0 {
+		u.Rivals = f.rivals[u.Name]
+		if len(u.Trades) > 0 {
 			u.Model.Name = comparison.Trades[u.Trades[0].Row].Opinions[0].Model
 		}
 	}
@@ -123,8 +124,16 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, r
 	folder, _ := os.Getwd() // without which the page only leaves it out
 	bar := newProgressBar(c.ErrOrStderr())
 	html, err := page.Render(ctx, page.Run{
-		Results: results, Underlyings: underlyings, Lab: study.Lab{Simulator: simulator, Options: r.Options}, Progress: bar.phase("reporting"),
-		Job: c.Flags().Arg(0), Command: commandLine(c, "report", "out"), Folder: folder, Version: c.Root().Version, Files: r.Spec.Files, Warnings: warning.Messages(cli.Warnings(c)),
+		Results:     results,
+		Underlyings: underlyings,
+		Lab:         study.Lab{Simulator: simulator, Options: r.Options},
+		Progress:    bar.phase("reporting"),
+		Job:         c.Flags().Arg(0),
+		Command:     commandLine(c, "report", "out"),
+		Folder:      folder,
+		Version:     c.Root().Version,
+		Files:       r.Spec.Files,
+		Warnings:    warning.Messages(cli.Warnings(c)),
 	})
 	bar.clear()
 	if ctx.Err() != nil {
@@ -133,7 +142,8 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, r
 	if refused := f.checkTarget(); refused != nil { // again, since a run can be long
 		return refused
 	}
-	if stop(); err == nil {
+	stop()
+	if err == nil {
 		err = safefile.WriteAtomically(f.path, html)
 	}
 	if err != nil {

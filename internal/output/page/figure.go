@@ -32,7 +32,8 @@ var (
 	amber = color.NRGBA{0xe0, 0x8a, 0x12, 0xff}
 	// modelColours start with that of the job's own.
 	modelColours = []color.NRGBA{
-		blue, amber, {0x1d, 0x9a, 0x6c, 0xff}, red, {0x8a, 0x55, 0xc4, 0xff}, {0x2b, 0xb3, 0xd1, 0xff}, {0xd8, 0x62, 0xa8, 0xff}, {0x8c, 0x6a, 0x3f, 0xff}, {0x93, 0xa3, 0x1c, 0xff},
+		blue, amber, {0x1d, 0x9a, 0x6c, 0xff}, red, {0x8a, 0x55, 0xc4, 0xff},
+		{0x2b, 0xb3, 0xd1, 0xff}, {0xd8, 0x62, 0xa8, 0xff}, {0x8c, 0x6a, 0x3f, 0xff}, {0x93, 0xa3, 0x1c, 0xff},
 	}
 )
 
@@ -94,10 +95,12 @@ type row struct {
 func ranking(axis chart.Axis, rows []row, beside float64) chart.Chart {
 	c := chart.Chart{X: axis, Y: chart.Axis{Ticks: []chart.Tick{}}, Sideways: true, Size: chart.Card}
 	c.Size.Height = max(120, 48+17*float64(len(rows)))
-	c.Series = []chart.Series{{Mark: chart.Thread, Colour: grey, Points: []chart.Point{{X: beside, Y: 0.5}, {X: beside, Y: 0.5 - float64(len(rows))}}}}
+	ends := []chart.Point{{X: beside, Y: 0.5}, {X: beside, Y: 0.5 - float64(len(rows))}}
+	c.Series = []chart.Series{{Mark: chart.Thread, Colour: grey, Points: ends}}
 	for i, r := range rows {
 		c.Y.Ticks = append(c.Y.Ticks, chart.Tick{Value: -float64(i), Label: short(r.label)})
-		c.Series = append(c.Series, chart.Series{Mark: r.mark, Colour: r.colour, Points: []chart.Point{{X: r.value, Y: -float64(i), Error: r.error}}})
+		point := chart.Point{X: r.value, Y: -float64(i), Error: r.error}
+		c.Series = append(c.Series, chart.Series{Mark: r.mark, Colour: r.colour, Points: []chart.Point{point}})
 	}
 	return c
 }

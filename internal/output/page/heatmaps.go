@@ -13,8 +13,9 @@ import (
 
 func heatMaps(_ context.Context, run Run) section {
 	s := section{ID: "maps", Title: "Local vol and leverage", Lead: fmt.Sprintf(
-		"The functions that the paths read, to %d deviations either side of the forward. A leverage multiplies a stochastic vol whose square has a mean of 1, "+
-			"so it is a vol too. The colours span all but the highest and the lowest 0.5%% of a map.", study.MapDeviations)}
+		"The functions that the paths read, to %d deviations either side of the forward. "+
+			"A leverage multiplies a stochastic vol whose square has a mean of 1, so it is a vol too. "+
+			"The colours span all but the highest and the lowest 0.5%% of a map.", study.MapDeviations)}
 	return run.eachUnderlying(s, func(u study.Underlying) (g group) {
 		for place, model := range modelsOf(u) {
 			maps := u.Maps(model)
@@ -30,7 +31,11 @@ func heatMaps(_ context.Context, run Run) section {
 }
 
 func heatMap(model string, m study.Map) figure {
-	title := map[study.MapKind]string{study.LocalVol: "Local vol", study.Leverage: "Leverage", study.LeverageOverLocalVol: "Leverage over local vol"}[m.Kind]
+	title := map[study.MapKind]string{
+		study.LocalVol:             "Local vol",
+		study.Leverage:             "Leverage",
+		study.LeverageOverLocalVol: "Leverage over local vol",
+	}[m.Kind]
 	values := slices.DeleteFunc(slices.Concat(m.Cells...), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 	if len(values) == 0 {
 		return undrawn(title, errors.New("the spot does not move"))

@@ -55,7 +55,8 @@ func curveMisses(quotes []study.Quoted, all []modelCurves, paths int64) misses {
 
 func calibrationMisses(fit report.Calibration) misses {
 	m := misses{paths: "the run's " + count(fit.Paths) + " paths"}
-	repriced, formula := missSet{name: "repriced", mark: chart.Dots, colour: blue}, missSet{name: "by the fit's formula", mark: chart.Rings, colour: amber}
+	repriced := missSet{name: "repriced", mark: chart.Dots, colour: blue}
+	formula := missSet{name: "by the fit's formula", mark: chart.Rings, colour: amber}
 	for i, e := range fit.Expiries {
 		m.labels, m.sizes = append(m.labels, e.Label), append(m.sizes, len(e.Quotes))
 		for k, q := range e.Quotes {
@@ -80,8 +81,11 @@ func (m *misses) keep(set missSet) {
 
 func (m misses) group() group {
 	const gap, mostLabels = 1, 12 // the gap is between expiries, in quotes
-	c := chart.Chart{X: chart.Axis{Label: "quotes, by expiry and then by strike", Flush: true}, Y: chart.Axis{Label: "miss", Unit: chart.BasisPoints}}
-	c.Size = chart.Size{Width: 1130, Height: 240}
+	c := chart.Chart{
+		X:    chart.Axis{Label: "quotes, by expiry and then by strike", Flush: true},
+		Y:    chart.Axis{Label: "miss", Unit: chart.BasisPoints},
+		Size: chart.Size{Width: 1130, Height: 240},
+	}
 	starts := []float64{gap}
 	for i, size := range m.sizes {
 		if i%(1+(len(m.sizes)-1)/mostLabels) == 0 {
@@ -95,7 +99,8 @@ func (m misses) group() group {
 		series, total := chart.Series{Name: set.name, Mark: set.mark, Colour: set.colour}, 0.0
 		aside := 0.7 * ((float64(place)+0.5)/float64(len(m.sets)) - 0.5) // so that no model hides another
 		for _, found := range set.found {
-			series.Points = append(series.Points, chart.Point{X: starts[found.expiry] + float64(found.quote) + aside, Y: found.size, Error: errorWidth * found.stdError})
+			x := starts[found.expiry] + float64(found.quote) + aside
+			series.Points = append(series.Points, chart.Point{X: x, Y: found.size, Error: errorWidth * found.stdError})
 			total += math.Abs(found.size)
 		}
 		worst := slices.MaxFunc(set.found, func(a, b miss) int { return cmp.Compare(math.Abs(a.size), math.Abs(b.size)) })

@@ -26,7 +26,13 @@ func (c Comparison) opinions(_ context.Context, run Run) section {
 
 func (c Comparison) rows(u study.Underlying, opinions []result.Opinion) (rows []row) {
 	for _, o := range opinions {
-		r := row{label: strings.TrimSpace(o.Model + " " + o.Method), mark: chart.Rings, colour: ink, value: o.Value, error: *cmp.Or(o.GridError, new(0.0))}
+		r := row{
+			label:  strings.TrimSpace(o.Model + " " + o.Method),
+			mark:   chart.Rings,
+			colour: ink,
+			value:  o.Value,
+			error:  *cmp.Or(o.GridError, new(0.0)),
+		}
 		if o.Method == c.Simulation {
 			r.mark, r.error = chart.Dots, errorWidth*o.StdErr
 		}

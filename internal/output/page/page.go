@@ -79,8 +79,10 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 	parts, facts := run.Results.parts(), append(run.Results.facts(run), run.Results.fingerprint())
 	var omission string
 	if all := len(run.Underlyings); all > mostCharted {
-		omission = fmt.Sprintf("The charts are of the %d underlyings with the most trades, out of %d. The tables have them all.", mostCharted, all)
-		run.Underlyings = slices.SortedStableFunc(slices.Values(run.Underlyings), func(a, b study.Underlying) int { return len(b.Trades) - len(a.Trades) })[:mostCharted]
+		omission = fmt.Sprintf("The charts are of the %d underlyings with the most trades, out of %d. "+
+			"The tables have them all.", mostCharted, all)
+		mostTradesFirst := func(a, b study.Underlying) int { return len(b.Trades) - len(a.Trades) }
+		run.Underlyings = slices.SortedStableFunc(slices.Values(run.Underlyings), mostTradesFirst)[:mostCharted]
 	}
 	var sections []section
 	for i, part := range parts {
@@ -103,7 +105,8 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 		"Facts": facts, "Omission": omission, "Sections": sections,
 		"Warnings": slices.Compact(slices.Clone(run.Warnings)), "Settings": run.settings(), "Inputs": run.inputs(),
 		"Style": template.CSS(css), "Script": template.JS(js),
-		"Policy": fmt.Sprintf("default-src 'none'; img-src data:; style-src '%s'; script-src '%s'; base-uri 'none'; form-action 'none'", hash(css), hash(js)),
+		"Policy": fmt.Sprintf("default-src 'none'; img-src data:; style-src '%s'; script-src '%s'; "+
+			"base-uri 'none'; form-action 'none'", hash(css), hash(js)),
 	})
 	return out.Bytes(), err
 }

@@ -30,7 +30,8 @@ func pathsSection() section {
 
 func paths(ctx context.Context, run Run) section {
 	s := pathsSection()
-	s.Lead += " A path changes colour at the first drawn time when it is watched and is on or past the barrier; pricing also counts the hits in between."
+	s.Lead += " A path changes colour at the first drawn time when it is watched and is on or past the barrier; " +
+		"pricing also counts the hits in between."
 	return run.eachUnderlying(s, func(u study.Underlying) group {
 		if u.Model.Absent != nil {
 			return notDrawn(u.Model.Absent)
@@ -74,7 +75,8 @@ func (g *group) addFan(ctx context.Context, lab study.Lab, u study.Underlying, t
 			points = append(points, chart.Point{X: time, Y: path.Levels[i]})
 		}
 		if path.Hit >= 0 {
-			c.Series = append(c.Series, chart.Series{Name: "after a hit", Mark: chart.Thread, Colour: chart.Faded(amber, 0.8), Points: points[path.Hit:]})
+			after := chart.Series{Name: "after a hit", Mark: chart.Thread, Colour: chart.Faded(amber, 0.8), Points: points[path.Hit:]}
+			c.Series = append(c.Series, after)
 			points = points[:path.Hit+1]
 		}
 		c.Series = append(c.Series, chart.Series{Name: "path", Mark: chart.Thread, Colour: chart.Faded(blue, 0.6), Points: points})

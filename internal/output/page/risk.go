@@ -115,7 +115,8 @@ func (g *group) addLadder(l study.Ladder, currency string) {
 		notes = append(notes, "On so few paths the band is rough.")
 	}
 	zero := level("", chart.Thread, grey, 0, l.Steps[0].Size, l.Steps[len(l.Steps)-1].Size)
-	g.add(title, trades+", "+source, chart.Chart{X: axis, Y: chart.Axis{Label: priceLabel("profit and loss", currency)}, Series: []chart.Series{zero, steps}}, notes...)
+	pnl := chart.Axis{Label: priceLabel("profit and loss", currency)}
+	g.add(title, trades+", "+source, chart.Chart{X: axis, Y: pnl, Series: []chart.Series{zero, steps}}, notes...)
 }
 
 func ladderAxis(factor study.Factor) (title string, axis chart.Axis) {

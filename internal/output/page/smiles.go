@@ -43,7 +43,8 @@ func smiles(fit *report.Calibration) part {
 }
 
 func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes []study.Quoted) (g group, all []modelCurves) {
-	if g.Title = u.Name; len(quotes) < len(u.Quotes) {
+	g.Title = u.Name
+	if len(quotes) < len(u.Quotes) {
 		g.note("%d of the %d quoted smiles are drawn.", len(quotes), len(u.Quotes))
 	}
 	for place, model := range modelsOf(u) {
@@ -67,7 +68,8 @@ func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes 
 		for _, m := range all {
 			if i < len(m.curves) {
 				series, missing := m.series(i)
-				if c.Series = append(c.Series, series); missing != nil {
+				c.Series = append(c.Series, series)
+				if missing != nil {
 					notes = append(notes, fmt.Sprintf("%s has no vol at some strikes: %v.", m.name, missing))
 				}
 			}
@@ -86,7 +88,11 @@ func smileCharts(ctx context.Context, lab study.Lab, u study.Underlying, quotes 
 }
 
 func termStructure(quotes []study.Quoted, all []modelCurves, ofSpot bool) chart.Chart {
-	c := chart.Chart{X: chart.Axis{Label: "years", Log: quotes[len(quotes)-1].Expiry() > 20*quotes[0].Expiry()}, Y: volAxis(quotes[0].VolType(), ofSpot)}
+	first, last := quotes[0], quotes[len(quotes)-1]
+	c := chart.Chart{
+		X: chart.Axis{Label: "years", Log: last.Expiry() > 20*first.Expiry()},
+		Y: volAxis(first.VolType(), ofSpot),
+	}
 	for _, m := range all {
 		series := chart.Series{Mark: chart.Beads, Colour: modelColour(m.place)}
 		if !ofSpot { // where one expiry may have several tenors

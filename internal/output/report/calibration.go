@@ -51,9 +51,12 @@ func (c Calibration) Table(w io.Writer) error {
 	quotes, summary := "", "the quotes were not repriced"
 	if mean, largest, count := c.Misses(); c.Paths > 0 {
 		quotes = columns(c.quoteRows()) + "\n"
-		summary = fmt.Sprintf("%d quotes repriced on %d paths (backend %s, seed %d) miss by %.1f bp on average, and %.1f bp at most", count, c.Paths, c.Backend, c.Seed, 1e4*mean, 1e4*largest)
+		summary = fmt.Sprintf(
+			"%d quotes repriced on %d paths (backend %s, seed %d) miss by %.1f bp on average, and %.1f bp at most",
+			count, c.Paths, c.Backend, c.Seed, 1e4*mean, 1e4*largest)
 	}
-	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n", c.expiryTable(), quotes, model, valuation.EngineVersion(), summary)
+	_, err := fmt.Fprintf(w, "%s%smodel %s, engine %s; a miss is the model's vol less the quoted one\n%s\n",
+		c.expiryTable(), quotes, model, valuation.EngineVersion(), summary)
 	return err
 }
 
@@ -98,7 +101,10 @@ func (c Calibration) quoteRows() [][]string {
 		for _, q := range e.Quotes {
 			row := []string{e.Label, fmt.Sprintf("%#.6g", q.Strike), fmt.Sprintf("%.3f%%", 100*q.MarketVol), "-", "-", "-"}
 			if q.RepricedVol != nil {
-				row = append(row[:3], fmt.Sprintf("%.3f%%", 100**q.RepricedVol), fmt.Sprintf("%+.1f", 1e4*q.Miss(q.RepricedVol)), fmt.Sprintf("%.1f", 1e4**q.StdErr))
+				row = append(row[:3],
+					fmt.Sprintf("%.3f%%", 100**q.RepricedVol),
+					fmt.Sprintf("%+.1f", 1e4*q.Miss(q.RepricedVol)),
+					fmt.Sprintf("%.1f", 1e4**q.StdErr))
 			}
 			rows = append(rows, row)
 		}

@@ -20,7 +20,8 @@ func (c Comparison) Table(w io.Writer) error {
 	var out strings.Builder
 	var notes []string
 	for _, t := range c.Trades {
-		rows := [][]string{{strings.TrimSpace(t.ID + " " + t.Underlying), "method", "price", "error", "vs its mc", "vs " + t.Opinions[0].Model, ""}}
+		title := strings.TrimSpace(t.ID + " " + t.Underlying)
+		rows := [][]string{{title, "method", "price", "error", "vs its mc", "vs " + t.Opinions[0].Model, ""}}
 		for i, o := range t.Opinions {
 			price, uncertainty := roundedOpinion(o, t.Opinions[0].StdErr)
 			fromOwn, fromJob := t.Gaps(i)
@@ -43,7 +44,8 @@ func (c Comparison) Table(w io.Writer) error {
 	for i, note := range notes {
 		fmt.Fprintf(&out, "[%d] %s\n", i+1, Printable(note))
 	}
-	_, err := fmt.Fprintf(w, "%sbackend %s, %s, seed %d, engine %s\n", &out, c.Backend, sampling(c.Options.Paths, c.Options), c.Options.Seed, valuation.EngineVersion())
+	_, err := fmt.Fprintf(w, "%sbackend %s, %s, seed %d, engine %s\n",
+		&out, c.Backend, sampling(c.Options.Paths, c.Options), c.Options.Seed, valuation.EngineVersion())
 	return err
 }
 
@@ -103,7 +105,9 @@ func (c Comparison) JSON(w io.Writer) error {
 		for i, o := range t.Opinions {
 			price := toJSON(o.Estimate)
 			fromOwn, fromJob := t.Gaps(i)
-			trades[k].Prices = append(trades[k].Prices, jsonOpinion{o.Model, o.Method, price.Value, price.StdErr, o.GridError, fromOwn, fromJob, o.Note, price.Error})
+			trades[k].Prices = append(trades[k].Prices, jsonOpinion{
+				o.Model, o.Method, price.Value, price.StdErr, o.GridError, fromOwn, fromJob, o.Note, price.Error,
+			})
 		}
 	}
 	return writeJSON(w, struct {
@@ -115,7 +119,10 @@ func (c Comparison) JSON(w io.Writer) error {
 
 // CSV writes a row for each price.
 func (c Comparison) CSV(w io.Writer) error {
-	rows := [][]string{{"id", "underlying", "model", "method", "price", "stderr", "grid_error", "vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs", "note", "error", "engine"}}
+	rows := [][]string{{
+		"id", "underlying", "model", "method", "price", "stderr", "grid_error",
+		"vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs", "note", "error", "engine",
+	}}
 	for _, t := range c.Trades {
 		for i, o := range t.Opinions {
 			price, stdErr := csvCells(o.Estimate)

@@ -79,7 +79,8 @@ func (f Findings) Table(w io.Writer) error {
 	counts, rows := map[string]int{}, map[finding][]int{}
 	for _, one := range f.sorted() {
 		same := one
-		if same.Row = 0; rows[same] == nil {
+		same.Row = 0
+		if rows[same] == nil {
 			firsts = append(firsts, same)
 		}
 		rows[same] = append(rows[same], one.Row)
@@ -94,7 +95,8 @@ func (f Findings) Table(w io.Writer) error {
 		}
 		out.WriteString("\n")
 	}
-	_, err := fmt.Fprintf(w, "%s%s, %s, %s read\n", out.String(), counted(counts["error"], "error"), counted(counts["warning"], "warning"), counted(f.Trades, "trade"))
+	_, err := fmt.Fprintf(w, "%s%s, %s, %s read\n", out.String(),
+		counted(counts["error"], "error"), counted(counts["warning"], "warning"), counted(f.Trades, "trade"))
 	return err
 }
 

@@ -44,7 +44,8 @@ func (p Prices) lines() (lines []line) {
 	for i := range p.Totals {
 		t := &p.Totals[i]
 		l := p.lineOf(t.Figures, t.Quotes)
-		if l.name, l.total = "total", t; t.Label != "" {
+		l.name, l.total = "total", t
+		if t.Label != "" {
 			l.name = fmt.Sprintf("total, %s %s", t.Label, t.Value)
 			if t.Value == "" {
 				l.name = "total, no " + t.Label

@@ -19,7 +19,8 @@ func (p Prices) CSV(w io.Writer) error {
 	header, rows := []string{"id", "price", "stderr", "error", "engine"}, make([][]string, len(lines))
 	for i, l := range lines {
 		price, stdErr := csvCells(l.price)
-		if rows[i] = []string{"", price, stdErr, inert(l.remark()), p.engine()}; l.trade != nil {
+		rows[i] = []string{"", price, stdErr, inert(l.remark()), p.engine()}
+		if l.trade != nil {
 			rows[i][0] = inert(l.name)
 		}
 	}

@@ -65,7 +65,14 @@ type jsonRun struct {
 }
 
 func runOf(backend string, paths int64, o valuation.Options) jsonRun {
-	run := jsonRun{Backend: backend, Paths: paths, Seed: o.Seed, Antithetic: o.Antithetic, Controls: o.Controls, Engine: valuation.EngineVersion()}
+	run := jsonRun{
+		Backend:    backend,
+		Paths:      paths,
+		Seed:       o.Seed,
+		Antithetic: o.Antithetic,
+		Controls:   o.Controls,
+		Engine:     valuation.EngineVersion(),
+	}
 	if o.Sampler == valuation.Sobol {
 		run.Sampler = "sobol"
 	}
@@ -90,7 +97,13 @@ func (l line) toJSON() jsonFigures {
 		return named
 	}
 	price := toJSON(l.price)
-	all := jsonFigures{Price: price.Value, StdErr: price.StdErr, Error: price.Error, QuoteStyles: byName(l.figures[styleSection]), Greeks: byName(l.figures[greekSection])}
+	all := jsonFigures{
+		Price:       price.Value,
+		StdErr:      price.StdErr,
+		Error:       price.Error,
+		QuoteStyles: byName(l.figures[styleSection]),
+		Greeks:      byName(l.figures[greekSection]),
+	}
 	for i, f := range l.figures[quoteSection] {
 		all.VegaByQuote = append(all.VegaByQuote, toJSON(f.Estimate))
 		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.quotes[i].Expiry, l.quotes[i].Quote
@@ -111,7 +124,14 @@ func (p Prices) JSON(w io.Writer) error {
 			totals = append(totals, jsonTotal{t.Label, t.Value, p.Currency, t.Trades, t.Failed, l.toJSON()})
 			continue
 		}
-		trade := jsonTrade{ID: l.name, Underlying: l.trade.Underlying, jsonFigures: l.toJSON(), Expired: l.trade.Expired, GridError: l.trade.GridError, Note: l.trade.Note}
+		trade := jsonTrade{
+			ID:          l.name,
+			Underlying:  l.trade.Underlying,
+			jsonFigures: l.toJSON(),
+			Expired:     l.trade.Expired,
+			GridError:   l.trade.GridError,
+			Note:        l.trade.Note,
+		}
 		if p.Options.HasTarget() && l.price.Err == nil {
 			trade.Paths = &l.trade.Paths
 		}

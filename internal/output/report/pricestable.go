@@ -52,7 +52,8 @@ func (p Prices) priceTable(lines []line) string {
 		if withUnderlyings {
 			cells = append(cells, underlying)
 		}
-		if cells = append(cells, price, stdErr); p.Options.HasTarget() {
+		cells = append(cells, price, stdErr)
+		if p.Options.HasTarget() {
 			cells = append(cells, paths)
 		}
 		return cells
@@ -70,7 +71,8 @@ func (p Prices) priceTable(lines []line) string {
 		price, stdErr := rounded(shown)
 		cells, remark := row(l.name, "", price, stdErr, ""), l.remark()
 		if l.trade != nil {
-			if cells = row(l.name, l.trade.Underlying, price, stdErr, strconv.FormatInt(l.trade.Paths, 10)); l.trade.Expired {
+			cells = row(l.name, l.trade.Underlying, price, stdErr, strconv.FormatInt(l.trade.Paths, 10))
+			if l.trade.Expired {
 				remark = "expired"
 			}
 		} else {

@@ -47,7 +47,10 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 	if p.hasGrids() {
 		errorName = "grid error"
 	}
-	prices := Sheet{Title: "Prices", Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying"}, terms.Columns, []string{"remark"})}
+	prices := Sheet{
+		Title:   "Prices",
+		Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying"}, terms.Columns, []string{"remark"}),
+	}
 	for i, l := range lines[:len(p.Trades)] {
 		prices.Rows = append(prices.Rows, p.priceRow(l, terms.Rows[i]))
 	}
@@ -107,13 +110,18 @@ func figureSheet(title string, lines []line, section int) Sheet {
 
 // Sheet has a row for each price.
 func (c Comparison) Sheet() Sheet {
-	sheet := Sheet{Title: "Prices", Columns: []string{"id", "underlying", "model", "method", "price", "error", "vs its mc", "vs the job's, %", "vs the job's", "remark"}}
+	sheet := Sheet{Title: "Prices", Columns: []string{
+		"id", "underlying", "model", "method", "price", "error", "vs its mc", "vs the job's, %", "vs the job's", "remark",
+	}}
 	for _, t := range c.Trades {
 		for i, o := range t.Opinions {
 			price, uncertainty := roundedOpinion(o, t.Opinions[0].StdErr)
 			fromOwn, fromJob := t.Gaps(i)
 			remark := cmp.Or(toJSON(o.Estimate).Error, o.Note)
-			sheet.Rows = append(sheet.Rows, []string{t.ID, t.Underlying, o.Model, o.Method, price, uncertainty, inStdErrs(fromOwn), inPercent(fromJob), inStdErrs(fromJob), remark})
+			sheet.Rows = append(sheet.Rows, []string{
+				t.ID, t.Underlying, o.Model, o.Method, price, uncertainty,
+				inStdErrs(fromOwn), inPercent(fromJob), inStdErrs(fromJob), remark,
+			})
 		}
 	}
 	return sheet.trimmed()

@@ -27,7 +27,8 @@ func (all Smiles) Table(w io.Writer) error {
 		if s.VolType.Shift != 0 {
 			kind = fmt.Sprintf("shifted (%v) %s", s.VolType.Shift, kind)
 		}
-		tables = append(tables, fmt.Sprintf("%s, forward %.6g, %s vols\n%s", Printable(s.Label), s.Forward, kind, smileTable(s, "%#.4g", func(c opinion.Curve) []*float64 { return c.Vols })))
+		vols := smileTable(s, "%#.4g", func(c opinion.Curve) []*float64 { return c.Vols })
+		tables = append(tables, fmt.Sprintf("%s, forward %.6g, %s vols\n%s", Printable(s.Label), s.Forward, kind, vols))
 		if densities := smileTable(s, "%#.4g", func(c opinion.Curve) []*float64 { return c.Densities }); densities != "" {
 			tables = append(tables, fmt.Sprintf("%s, densities\n%s", Printable(s.Label), densities))
 		}
@@ -99,7 +100,10 @@ func (all Smiles) CSV(w io.Writer) error {
 	for _, s := range all {
 		for _, c := range s.Curves {
 			for i, strike := range s.Strikes {
-				rows = append(rows, []string{inert(s.Label), exact(s.Years), exact(s.Forward), c.Name, exact(strike), exactOrEmpty(c.Vols[i]), exactOrEmpty(c.Densities[i])})
+				rows = append(rows, []string{
+					inert(s.Label), exact(s.Years), exact(s.Forward), c.Name,
+					exact(strike), exactOrEmpty(c.Vols[i]), exactOrEmpty(c.Densities[i]),
+				})
 			}
 		}
 	}

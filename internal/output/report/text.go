@@ -51,7 +51,8 @@ func escapeControls(text string) string {
 
 // inert stops a spreadsheet from running a user's text as a formula, and a terminal from obeying it.
 func inert(text string) string {
-	if text = escapeControls(text); strings.IndexAny(text, "=+-@\t\n＝＋－＠") == 0 && !negativeInteger.MatchString(text) {
+	text = escapeControls(text)
+	if strings.IndexAny(text, "=+-@\t\n＝＋－＠") == 0 && !negativeInteger.MatchString(text) {
 		return "'" + text
 	}
 	return text

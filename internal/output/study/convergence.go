@@ -49,7 +49,8 @@ func (l Lab) Convergence(ctx context.Context, u Underlying, trades []Trade) ([][
 		if t.Paths == 0 {
 			continue
 		}
-		if rungs[i] = append(rungs[i], Rung{t.Paths, t.Price}); len(rungs[i]) == 1 {
+		rungs[i] = append(rungs[i], Rung{t.Paths, t.Price})
+		if len(rungs[i]) == 1 {
 			rungs[i][0].Err = fmt.Errorf("the run has %d paths, and it takes more than %d to show them converge", t.Paths, first)
 		}
 	}

@@ -63,7 +63,8 @@ func AskedLadders(scenarios []valuation.Scenario, total valuation.Total) (ladder
 		for i, s := range scenarios {
 			rest := s.Shocks[""]
 			size := *factor.of(&rest)
-			if *factor.of(&rest) = 0; len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) {
+			*factor.of(&rest) = 0
+			if len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) {
 				ladder.Steps, places = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]}), append(places, i)
 			}
 		}
@@ -105,7 +106,8 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	var book []valuation.Position
 	var expiries []float64
 	for _, t := range u.Trades {
-		if t.ID = strconv.Itoa(t.Row); t.Price.Err == nil {
+		t.ID = strconv.Itoa(t.Row)
+		if t.Price.Err == nil {
 			book, expiries = append(book, valuation.Position{Trade: t.Trade}), append(expiries, t.Expiry)
 		}
 	}
@@ -123,7 +125,8 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	if err == nil {
 		total, err = l.shock(ctx, u, book, factor, sizes, ladder.Paths)
 	}
-	if ladder.Trades, ladder.Err = total.Trades, cmp.Or(err, total.Price.Err); ladder.Err != nil {
+	ladder.Trades, ladder.Err = total.Trades, cmp.Or(err, total.Price.Err)
+	if ladder.Err != nil {
 		return ladder
 	}
 	for i, size := range sizes {
@@ -132,7 +135,9 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	return ladder.throughZero()
 }
 
-func (l Lab) shock(ctx context.Context, u Underlying, book []valuation.Position, factor Factor, sizes []float64, paths int64) (valuation.Total, error) {
+func (l Lab) shock(
+	ctx context.Context, u Underlying, book []valuation.Position, factor Factor, sizes []float64, paths int64,
+) (valuation.Total, error) {
 	o, request := l.plain(paths), valuation.Request{Totals: true}
 	o.Controls = false
 	for _, size := range sizes {

@@ -54,7 +54,8 @@ func (l Lab) Fan(ctx context.Context, u Underlying, t Trade) (Fan, error) {
 		return f, err
 	}
 	f.Level, f.IsRate = source.name, source.isRate
-	if f.schedule(t.Expiry); len(f.Times) < 2 {
+	f.schedule(t.Expiry)
+	if len(f.Times) < 2 {
 		return f, errors.New("the expiry is too near for a path")
 	}
 	readers := make([]func(float64) float64, len(f.Times))
@@ -77,7 +78,9 @@ func (l Lab) Fan(ctx context.Context, u Underlying, t Trade) (Fan, error) {
 			path.Hit = 0
 		}
 		for i, levels := range byTime {
-			if path.Levels = append(path.Levels, levels[k]); path.Hit < 0 && f.Watched[i] && (levels[k] <= f.Barrier.Lower || levels[k] >= f.Barrier.Upper) {
+			path.Levels = append(path.Levels, levels[k])
+			beyond := levels[k] <= f.Barrier.Lower || levels[k] >= f.Barrier.Upper
+			if path.Hit < 0 && f.Watched[i] && beyond {
 				path.Hit = i
 			}
 		}
@@ -117,7 +120,8 @@ func (u Underlying) Outlook() Trade {
 	outlook := Trade{Expiry: 1}
 	if len(u.Quotes) > 0 {
 		last := u.Quotes[len(u.Quotes)-1]
-		if outlook.Expiry = last.Expiry(); !u.HasSpot {
+		outlook.Expiry = last.Expiry()
+		if !u.HasSpot {
 			outlook.Product = trade.Swaption{Side: market.Call, Leg: last.Leg, Rate: last.Forward()}
 		}
 	}

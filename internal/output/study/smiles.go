@@ -62,7 +62,8 @@ func (l Lab) Curves(ctx context.Context, m market.Market, model Model, quotes []
 	var legs []market.Leg
 	var strikes [][]float64
 	for _, q := range model.reached(quotes) {
-		if smiles, strikes = append(smiles, q.Smile), append(strikes, q.strikes()); q.Leg != (market.Leg{}) {
+		smiles, strikes = append(smiles, q.Smile), append(strikes, q.strikes())
+		if q.Leg != (market.Leg{}) {
 			legs = append(legs, q.Leg)
 		}
 	}

@@ -88,7 +88,8 @@ func (u Underlying) Featured(most int) []Trade {
 	slices.SortStableFunc(live, func(a, b Trade) int { return cmp.Compare(math.Abs(b.Price.Value), math.Abs(a.Price.Value)) })
 	turns, seen := map[int]int{}, map[string]int{}
 	live = slices.DeleteFunc(live, func(t Trade) bool {
-		if seen[t.Type]++; seen[t.Type] <= most {
+		seen[t.Type]++
+		if seen[t.Type] <= most {
 			turns[t.Row] = seen[t.Type]
 		}
 		return seen[t.Type] > most

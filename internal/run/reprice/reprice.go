@@ -23,7 +23,10 @@ type Vol struct {
 
 // Quotes returns the model's vol at each quote of each smile, from the option that is out of the money.
 // With a leg for each smile, the options are swaptions.
-func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, o valuation.Options, legs ...market.Leg) ([][]Vol, error) {
+func Quotes(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model,
+	smiles []market.Smile, o valuation.Options, legs ...market.Leg,
+) ([][]Vol, error) {
 	strikes := make([][]float64, len(smiles))
 	for i, s := range smiles {
 		for _, q := range s.Quotes() {
@@ -34,7 +37,10 @@ func Quotes(ctx context.Context, simulator sim.Simulator, m market.Market, model
 }
 
 // Strikes is [Quotes] at any strikes of each smile.
-func Strikes(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, smiles []market.Smile, strikes [][]float64, o valuation.Options, legs ...market.Leg) ([][]Vol, error) {
+func Strikes(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model,
+	smiles []market.Smile, strikes [][]float64, o valuation.Options, legs ...market.Leg,
+) ([][]Vol, error) {
 	book := valuation.Book{Market: m, Model: model}
 	for i, s := range smiles {
 		for _, strike := range strikes[i] {
@@ -81,7 +87,8 @@ func outOfTheMoney(s market.Smile, strike float64) trade.Vanilla {
 // swaption has a price that is per unit of annuity.
 func swaption(m market.Market, s market.RateSmile, strike float64) valuation.Trade {
 	_, annuity := m.Domestic.Swap(s.Leg)
-	return valuation.Trade{Notional: 1 / annuity, Product: trade.Swaption{Side: outOfTheMoney(s.Smile, strike).Option, Rate: strike, Leg: s.Leg}}
+	side := outOfTheMoney(s.Smile, strike).Option
+	return valuation.Trade{Notional: 1 / annuity, Product: trade.Swaption{Side: side, Rate: strike, Leg: s.Leg}}
 }
 
 // ByFormula returns a swaption's vol under a model that has a closed form for it, or zero.

@@ -99,7 +99,12 @@ func (c Comparison) Own() Prices {
 	own := Prices{Backend: c.Backend, Options: c.Options}
 	for _, t := range c.Trades {
 		o := t.Opinions[0]
-		own.Trades = append(own.Trades, Trade{Valuation: valuation.Valuation{ID: t.ID, Underlying: t.Underlying, Figures: valuation.Figures{Price: o.Estimate}, Paths: o.Paths}})
+		own.Trades = append(own.Trades, Trade{Valuation: valuation.Valuation{
+			ID:         t.ID,
+			Underlying: t.Underlying,
+			Figures:    valuation.Figures{Price: o.Estimate},
+			Paths:      o.Paths,
+		}})
 	}
 	return own
 }

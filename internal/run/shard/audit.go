@@ -25,7 +25,8 @@ type audit struct {
 func unsound(what string) error { return damaged("its recipe has %s", what) }
 
 func (a *audit) start(b *recipe.Book) error {
-	if a.book, a.names = b, map[string]bool{}; len(b.TotalsBy) > mostLabels {
+	a.book, a.names = b, map[string]bool{}
+	if len(b.TotalsBy) > mostLabels {
 		return unsound("totals by too many columns")
 	}
 	return nil
@@ -62,7 +63,9 @@ func reaches(terms []recipe.Weighted, limit int) bool {
 }
 
 func (a *audit) underlying(u *recipe.Underlying) error {
-	if moved := len(u.Conversion.InScenarios); moved > 0 && moved != len(a.book.Scenarios) || a.names[u.Name] || a.rows > len(u.Rows) || a.quotes > len(u.Quotes) {
+	moved := len(u.Conversion.InScenarios)
+	wrongScenarios := moved > 0 && moved != len(a.book.Scenarios)
+	if wrongScenarios || a.names[u.Name] || a.rows > len(u.Rows) || a.quotes > len(u.Quotes) {
 		return unsound("an underlying that does not fit its sheets")
 	}
 	for _, row := range u.Rows {

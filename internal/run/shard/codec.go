@@ -45,7 +45,8 @@ func (c *codec) word(w *uint64) {
 		return
 	}
 	data, err := c.in.Peek(8)
-	if c.fail(err); c.err == nil {
+	c.fail(err)
+	if c.err == nil {
 		*w = binary.LittleEndian.Uint64(data)
 		_, _ = c.in.Discard(8) // which have been peeked
 	}
@@ -64,10 +65,12 @@ func count[T ~int | ~int64](c *codec, n *T) {
 		return
 	}
 	read, err := binary.ReadUvarint(c.in)
-	if c.fail(err); read > 1<<48 || uint64(T(read)) != read || T(read) < 0 {
+	c.fail(err)
+	if read > 1<<48 || uint64(T(read)) != read || T(read) < 0 {
 		c.fail(damaged("it has a count of %d", read))
 	}
-	if *n = 0; c.err == nil {
+	*n = 0
+	if c.err == nil {
 		*n = T(read)
 	}
 }

@@ -14,7 +14,8 @@ import (
 // The results lack their backend.
 func Combine(lead *Stream, others func() ([]*Stream, error)) (*result.Prices, error) {
 	r := &reading{lead: lead, others: others}
-	if lead.book(&r.book); lead.err == nil {
+	lead.book(&r.book)
+	if lead.err == nil {
 		lead.fail(r.audit.start(&r.book))
 	}
 	if lead.err != nil {
@@ -46,13 +47,15 @@ func (r *reading) feed(to recipe.Combiner) error {
 		case sheetTag:
 			sheet := new(recipe.Sheet)
 			lead.sheet(sheet)
-			if lead.fail(r.audit.sheet(sheet)); lead.err == nil {
+			lead.fail(r.audit.sheet(sheet))
+			if lead.err == nil {
 				to.Sheet(sheet)
 			}
 		case underlyingTag:
 			u := new(recipe.Underlying)
 			lead.underlying(u)
-			if lead.fail(r.audit.underlying(u)); lead.err == nil {
+			lead.fail(r.audit.underlying(u))
+			if lead.err == nil {
 				to.Underlying(u)
 				r.underlyings = append(r.underlyings, u)
 			}
@@ -77,7 +80,8 @@ type part struct {
 // startRun checks that the streams have the same run, and between them each of its paths once.
 func (r *reading) startRun() (whole run, parts []part, err error) {
 	var own span
-	if r.lead.run(&whole, &own); whole.Paths < 2 || whole.Paths > program.MostPaths {
+	r.lead.run(&whole, &own)
+	if whole.Paths < 2 || whole.Paths > program.MostPaths {
 		r.lead.fail(damaged("it has a run of %d paths", whole.Paths))
 	}
 	if r.lead.err != nil {
@@ -104,7 +108,8 @@ func (r *reading) startRun() (whole run, parts []part, err error) {
 		if s.err != nil {
 			return whole, nil, s.problem()
 		}
-		if covered += own.Count; own.Count > 0 {
+		covered += own.Count
+		if own.Count > 0 {
 			parts = append(parts, part{s, blocksOf(own.First, own.Count)})
 		}
 	}
@@ -125,7 +130,8 @@ func (r *reading) feedRun(to recipe.Combiner) error {
 	for range whole.Outputs {
 		moments = exactsum.Moments{}
 		for _, p := range parts {
-			if p.addSum(&moments.Squares); !whole.ByBlock {
+			p.addSum(&moments.Squares)
+			if !whole.ByBlock {
 				p.addSum(&moments.Values)
 			}
 			for i := 0; whole.ByBlock && i < len(p.blocks); i++ {

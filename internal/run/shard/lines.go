@@ -122,10 +122,13 @@ func (r *lineReader) next() error {
 	if err != nil {
 		return err
 	}
-	if r.data, err = lineCode.AppendDecode(r.data[:0], line); err == nil && len(r.data) >= crc32.Size {
+	r.data, err = lineCode.AppendDecode(r.data[:0], line)
+	if err == nil && len(r.data) >= crc32.Size {
 		data, crc := r.data[:len(r.data)-crc32.Size], r.data[len(r.data)-crc32.Size:]
-		if r.crc = crc32.Update(r.crc, castagnoli, data); r.crc == binary.LittleEndian.Uint32(crc) {
-			if r.unread = data; len(data) == 0 {
+		r.crc = crc32.Update(r.crc, castagnoli, data)
+		if r.crc == binary.LittleEndian.Uint32(crc) {
+			r.unread = data
+			if len(data) == 0 {
 				r.err = r.end()
 			}
 			return nil

@@ -87,7 +87,8 @@ func open(files []File) ([]opened, error) {
 		}
 	}
 	if !slices.Contains(engines, usual.Engine) {
-		return nil, fmt.Errorf("%s: is from engine %s, which this release does not know; merge it with a later one", usual.name, fault.Excerpt(usual.Engine))
+		return nil, fmt.Errorf("%s: is from engine %s, which this release does not know; merge it with a later one",
+			usual.name, fault.Excerpt(usual.Engine))
 	}
 	slices.SortStableFunc(shards, func(a, b opened) int { return cmp.Compare(a.Index, b.Index) })
 	return shards, checkWhole(shards)

@@ -5,8 +5,8 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
-// This file is the layout of the records, which can only grow under a new version. The first shard has the book, and then the tagged records.
-// The others have only the runs.
+// This file is the layout of the records, which can only grow under a new version.
+// The first shard has the book, and then the tagged records. The others have only the runs.
 const (
 	runTag = 1 + iota
 	sheetTag
@@ -103,7 +103,8 @@ func (c *codec) weighted(w *recipe.Weighted) {
 
 func (c *codec) underlying(u *recipe.Underlying) {
 	c.text(&u.Name)
-	if c.number(&u.Conversion.Rate); c.version >= 2 {
+	c.number(&u.Conversion.Rate)
+	if c.version >= 2 {
 		list(c, &u.Conversion.InScenarios, c.number)
 		c.number(&u.Conversion.Slope)
 		c.number(&u.Conversion.Curve)
@@ -118,7 +119,8 @@ func (c *codec) underlying(u *recipe.Underlying) {
 		c.text(&caution.Message)
 		list(c, &caution.Rows, c.integer)
 		c.flag(&caution.IfExact)
-		if c.code(&caution.Code); c.version >= 2 {
+		c.code(&caution.Code)
+		if c.version >= 2 {
 			list(c, &caution.Own, c.text)
 		}
 	})

@@ -35,7 +35,8 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valu
 	for _, total := range valued.Totals {
 		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: quotes[total.Underlying]})
 	}
-	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), func(row int) (string, string) { return places[row], prices.Trades[row].ID })
+	placeAndID := func(row int) (string, string) { return places[row], prices.Trades[row].ID }
+	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), placeAndID)
 	prices.Warnings = slices.Concat(warnings, cautions, book.LastWarnings)
 	return &prices
 }

@@ -27,7 +27,8 @@ type Share struct {
 // ParseShare reads I/N.
 func ParseShare(text string) (s Share, err error) {
 	index, count, _ := strings.Cut(text, "/")
-	if s.Index, err = strconv.Atoi(index); err == nil {
+	s.Index, err = strconv.Atoi(index)
+	if err == nil {
 		s.Count, err = strconv.Atoi(count)
 	}
 	if err != nil {

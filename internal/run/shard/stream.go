@@ -75,10 +75,12 @@ func (w *Writer) start(r Run, s span) error {
 // Simulate writes a run with the sums over a share of its paths.
 func (w *Writer) Simulate(ctx context.Context, simulator sim.Simulator, r Run, share Share) error {
 	b := r.Batch
-	if b.First, b.Count = share.of(r.Batch.Count); b.Count == 0 {
+	b.First, b.Count = share.of(r.Batch.Count)
+	if b.Count == 0 {
 		return w.start(r, span{First: b.First})
 	}
-	if b.Exactly = true; b.Progress != nil {
+	b.Exactly = true
+	if b.Progress != nil {
 		b.Progress = func(done int64) { r.Batch.Progress(min(r.Batch.Count, done*int64(share.Count))) }
 	}
 	sums, err := simulator.Sum(ctx, r.Program, b)
@@ -90,7 +92,8 @@ func (w *Writer) Simulate(ctx context.Context, simulator sim.Simulator, r Run, s
 	}
 	blocks := blocksOf(b.First, b.Count)
 	for i := range sums.Moments {
-		if w.c.writeSum(&sums.Moments[i].Squares); !b.ByBlock {
+		w.c.writeSum(&sums.Moments[i].Squares)
+		if !b.ByBlock {
 			w.c.writeSum(&sums.Moments[i].Values)
 			continue
 		}

@@ -22,7 +22,7 @@ type Job struct {
 // Write simulates a share of a job's paths. It returns the calibrations' warnings, which are in the first shard too.
 func Write(ctx context.Context, to io.Writer, simulator sim.Simulator, j Job, share Share) (warnings []warning.Warning, err error) {
 	lines := newLineWriter(to, header{format, Version, program.Engine, j.Digest, share})
-	s := sharer{NewWriter(lines), simulator, share}
+	s := shareWriter{NewWriter(lines), simulator, share}
 	if s.hasRecipe() {
 		if err := s.Book(j.Book); err != nil {
 			return nil, err
@@ -46,20 +46,20 @@ func Write(ctx context.Context, to io.Writer, simulator sim.Simulator, j Job, sh
 	return warnings, lines.end()
 }
 
-type sharer struct {
+type shareWriter struct {
 	*Writer
 	simulator sim.Simulator
 	share     Share
 }
 
-func (s sharer) hasRecipe() bool { return s.share.Index == 0 }
+func (s shareWriter) hasRecipe() bool { return s.share.Index == 0 }
 
-func (s sharer) Run(ctx context.Context, p *program.Program, b program.Batch) error {
+func (s shareWriter) Run(ctx context.Context, p *program.Program, b program.Batch) error {
 	r, _ := NewRun(p, b)
 	return s.Simulate(ctx, s.simulator, r, s.share)
 }
 
-func (s sharer) Sheet(sheet *recipe.Sheet) error {
+func (s shareWriter) Sheet(sheet *recipe.Sheet) error {
 	if !s.hasRecipe() {
 		return nil
 	}

@@ -35,7 +35,8 @@ type writtenDate struct {
 }
 
 var (
-	clockPattern   = regexp.MustCompile(`(?i)(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?(?: ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?))?$`)
+	clockPattern = regexp.MustCompile(`(?i)(?:T|,? +)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?` +
+		`(?: ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?))?$`)
 	weekdayPattern = regexp.MustCompile(`(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +`)
 	numberedParts  = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d\d?)([-/.]) ?(\d{1,4})$`)
 	yearFirstParts = regexp.MustCompile(`^((?:19|2[012])\d\d)(?:(\d\d)(\d\d)|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])$`)
@@ -45,10 +46,18 @@ var (
 
 // The months in English, German, French, Spanish, Italian, Dutch and Portuguese.
 var monthNames = []string{
-	"january januar jänner janvier enero gennaio januari janeiro", "february februar février febrero febbraio februari fevereiro",
-	"march märz mrz mars marzo maart mrt março", "april avril abril aprile", "may mai mayo maggio mei maio", "june juni juin junio giugno junho",
-	"july juli juillet julio luglio julho", "august août agosto augustus", "september septembre septiembre settembre setembro",
-	"october oktober octobre octubre ottobre outubro", "november novembre noviembre novembro", "december dezember décembre diciembre dicembre dezembro",
+	"january januar jänner janvier enero gennaio januari janeiro",
+	"february februar février febrero febbraio februari fevereiro",
+	"march märz mrz mars marzo maart mrt março",
+	"april avril abril aprile",
+	"may mai mayo maggio mei maio",
+	"june juni juin junio giugno junho",
+	"july juli juillet julio luglio julho",
+	"august août agosto augustus",
+	"september septembre septiembre settembre setembro",
+	"october oktober octobre octubre ottobre outubro",
+	"november novembre noviembre novembro",
+	"december dezember décembre diciembre dicembre dezembro",
 }
 
 // monthNamed is 0 unless the word starts the name of one month alone.
@@ -79,7 +88,8 @@ func splitDate(text string) *writtenDate {
 		if strings.EqualFold(clock[4], "AM") && hour == "12" {
 			hour = ""
 		}
-		text, d.hasTime = strings.TrimSuffix(text, clock[0]), strings.EqualFold(clock[4], "PM") || hour+strings.Trim(clock[2]+clock[3], "0.") != ""
+		text = strings.TrimSuffix(text, clock[0])
+		d.hasTime = strings.EqualFold(clock[4], "PM") || hour+strings.Trim(clock[2]+clock[3], "0.") != ""
 	}
 	parts, possible := d.split(weekdayPattern.ReplaceAllString(text, ""))
 	if possible == 0 {

@@ -37,7 +37,8 @@ func (e *dateEvidence) observe(d *writtenDate, f *field) {
 	if d.fits == 0 || !d.isNumbered() {
 		return
 	}
-	if e.ruledOut |= anyOrder &^ d.fits; e.ruledOut&^yearFirst != 0 {
+	e.ruledOut |= anyOrder &^ d.fits
+	if e.ruledOut&^yearFirst != 0 {
 		e.first = cmp.Or(e.first, witness{d.text, f.line})
 	}
 	if d.shortYear && e.shortYear == nil {
@@ -78,7 +79,8 @@ func (e *dateEvidence) date(d *writtenDate, f Format) (time.Time, error) {
 		open = given
 	case given == 0 && open&^e.ruledOut != 0:
 		// Years of two digits seldom come first, so the one other order that fits the whole table is taken, with a warning.
-		if open &^= e.ruledOut; e.shortYear != nil && (open == dayFirst|yearFirst || open == monthFirst|yearFirst) {
+		open &^= e.ruledOut
+		if e.shortYear != nil && (open == dayFirst|yearFirst || open == monthFirst|yearFirst) {
 			open &^= yearFirst
 		}
 	}
@@ -98,10 +100,12 @@ func (e *dateEvidence) date(d *writtenDate, f Format) (time.Time, error) {
 	case len(readings) == 1:
 		return date, nil
 	case given != 0:
-		return refuse("could be %s, and the file does not bear out the job's date_order of %s%s; give it its own, with formats: {files: {NAME: {date_order: %s}}}",
+		return refuse("could be %s, and the file does not bear out the job's date_order of %s%s; "+
+			"give it its own, with formats: {files: {NAME: {date_order: %s}}}",
 			could, given, e.cause(), strings.Join(settings, " or "))
 	default:
-		return refuse("could be %s%s; say which with formats: {date_order: %s} in the job, or write it as YYYY-MM-DD", could, e.cause(), strings.Join(settings, " or "))
+		return refuse("could be %s%s; say which with formats: {date_order: %s} in the job, or write it as YYYY-MM-DD",
+			could, e.cause(), strings.Join(settings, " or "))
 	}
 }
 
@@ -121,7 +125,8 @@ func (e *dateEvidence) doubt(f Format) (line int, doubt error) {
 		return 0, nil
 	}
 	date, _ := e.date(e.shortYear, f)
-	return e.shortAt.line, fault.In(e.shortAt.name, "%s is read as %s, though the year could come first; formats: {date_order: %s} in the job would make it certain",
+	return e.shortAt.line, fault.In(e.shortAt.name, "%s is read as %s, though the year could come first; "+
+		"formats: {date_order: %s} in the job would make it certain",
 		e.shortYear.text, date.Format("2 January 2006"), (dayFirst|monthFirst)&^e.ruledOut)
 }
 

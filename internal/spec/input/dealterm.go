@@ -40,8 +40,8 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 	for term, pattern := range map[Term]string{
 		BuyOrSell:   `(?:(?:buy|bought)(?:or)?(?:sell|sold)|sellbuy|long(?:or)?short|shortlong|bs)` + flag,
 		PerhapsSide: `(?:trade|deal|our)?(?:side|direction)|ls|position|action`,
-		Exercise: `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|(?:issuer)?callable|calldates?|callschedule|` +
-			`(?:is)?(?:american|bermudan)` + flag,
+		Exercise: `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|` +
+			`(?:issuer)?callable|calldates?|callschedule|(?:is)?(?:american|bermudan)` + flag,
 		PerhapsExercise: `(?:option)?style|optiontype`,
 		BarrierStyle:    `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
 		PastHit:         `(?:is)?knocked(?:in|out)?` + flag + `|barrier(?:touched|breached|triggered|knocked)`,

@@ -17,25 +17,30 @@ var unitsInTitle = regexp.MustCompile(`(?i)%|\b(per ?cent|pct|bps?|basis points?
 func (t *Table) doubtLayout(above []sheet.Row, header sheet.Row, known []string) {
 	first := func(rows []sheet.Row, applies func(sheet.Row) bool, format string, args ...any) []error {
 		if i := slices.IndexFunc(rows, applies); i >= 0 {
-			return []error{fault.Place{File: t.header.File, Line: rows[i].Line}.Wrap(fmt.Errorf(format, args...))}
+			return []error{t.placeOf(rows[i].Line).Wrap(fmt.Errorf(format, args...))}
 		}
 		return nil
 	}
+	isHeader := func(row sheet.Row) bool { return score(row, known) >= max(2, len(row.Cells)/2+1) }
+	isData := func(row sheet.Row) bool { return len(row.Cells) >= max(2, min((len(header.Cells)+1)/2, 4)) }
+	hasUnit := func(row sheet.Row) bool {
+		return slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return unitsInTitle.MatchString(c.Text) })
+	}
+	isHidden := func(row sheet.Row) bool { return row.Hidden }
+	isTooWide := func(row sheet.Row) bool {
+		return row.Width > header.Width && int(row.Cells[len(row.Cells)-1].Column) < len(t.headings)
+	}
 	if len(above) > 1 { // the last may only group the header's columns
-		t.errs = append(t.errs, first(above[:len(above)-1], func(row sheet.Row) bool { return score(row, known) >= max(2, len(row.Cells)/2+1) },
+		t.errs = append(t.errs, first(above[:len(above)-1], isHeader,
 			"this looks like the header of a second table, besides the one in row %d; give all the rows one header", header.Line)...)
 	}
 	t.warnings = slices.Concat(t.warnings,
-		first(above, func(row sheet.Row) bool { return len(row.Cells) >= max(2, min((len(header.Cells)+1)/2, 4)) },
-			"this row is above the header, which is in row %d, so it is ignored", header.Line),
-		first(above, func(row sheet.Row) bool {
-			return slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return unitsInTitle.MatchString(c.Text) })
-		}, "this row is above the header, so a unit in it is not applied; put a percent sign or bp in the heading or the cells, and write amounts in full"),
-		first(t.rows, func(row sheet.Row) bool { return row.Hidden }, "this row is hidden or filtered out, and such rows are read like any other"),
-		first(t.rows, func(row sheet.Row) bool {
-			return row.Width > header.Width && int(row.Cells[len(row.Cells)-1].Column) < len(t.headings)
-		},
-			"this row has more cells than the header; if a number or unquoted text has a comma in it, the cells after it are under the wrong columns"))
+		first(above, isData, "this row is above the header, which is in row %d, so it is ignored", header.Line),
+		first(above, hasUnit, "this row is above the header, so a unit in it is not applied; "+
+			"put a percent sign or bp in the heading or the cells, and write amounts in full"),
+		first(t.rows, isHidden, "this row is hidden or filtered out, and such rows are read like any other"),
+		first(t.rows, isTooWide, "this row has more cells than the header; "+
+			"if a number or unquoted text has a comma in it, the cells after it are under the wrong columns"))
 }
 
 // doubtUnits is about vols that a heading puts in percent and that look like decimals, or the reverse.
@@ -75,6 +80,7 @@ func (e *dateEvidence) doubtConversion() (line int, doubt error) {
 	if e.first.line == 0 || e.typedEarly.line == 0 || e.typedLate {
 		return 0, nil
 	}
-	return e.typedEarly.line, fmt.Errorf("%s is a date, but %s is text; the spreadsheet may have swapped the day and the month of those that it took for dates",
+	return e.typedEarly.line, fmt.Errorf("%s is a date, but %s is text; "+
+		"the spreadsheet may have swapped the day and the month of those that it took for dates",
 		e.typedEarly.text, e.first)
 }

@@ -55,7 +55,8 @@ func (f Formats) For(table string, today time.Time) (format Format, name string)
 		longest := ""
 		for given := range f.files {
 			end := "/" + strings.TrimLeft(path.Clean(filepath.ToSlash(given)), "./")
-			if strings.HasSuffix("/"+strings.TrimLeft(filepath.ToSlash(whole), "./"), end) && cmp.Or(len(given)-len(longest), cmp.Compare(given, longest)) > 0 {
+			matches := strings.HasSuffix("/"+strings.TrimLeft(filepath.ToSlash(whole), "./"), end)
+			if matches && cmp.Or(len(given)-len(longest), cmp.Compare(given, longest)) > 0 {
 				longest = given
 			}
 		}

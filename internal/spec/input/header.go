@@ -41,7 +41,8 @@ type heading struct {
 	termKind kind   // of its cells, if it names a Term
 }
 
-var unitPattern = regexp.MustCompile(`(?i)^(.+?)(?:[\s_,]*[(\[]\s*(?:in\s+)?(%|pct|percent|bps?)\s*[)\]]|[\s_,]+(?:in[\s_]+)?(%|pct|percent|bps?)|(%))$`)
+var unitPattern = regexp.MustCompile(`(?i)^(.+?)` +
+	`(?:[\s_,]*[(\[]\s*(?:in\s+)?(%|pct|percent|bps?)\s*[)\]]|[\s_,]+(?:in[\s_]+)?(%|pct|percent|bps?)|(%))$`)
 
 var yearsPattern = regexp.MustCompile(`(?i)[\s_]*[(\[](?:in\s+)?(?:y|yrs?|years?)[)\]]$`)
 
@@ -51,7 +52,8 @@ func headingsOf(row sheet.Row) []heading {
 	for _, cell := range row.Cells {
 		h, name := &headings[cell.Column], strings.Join(strings.Fields(fault.Excerpt(tidy(cell.Text))), " ")
 		if parts := unitPattern.FindStringSubmatch(name); parts != nil {
-			if name, h.unit = parts[1], "%"; strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
+			name, h.unit = parts[1], "%"
+			if strings.HasPrefix(strings.ToLower(parts[2]+parts[3]), "b") {
 				h.unit = "bp"
 			}
 		}
@@ -73,7 +75,9 @@ func match(headings []heading, known []string) int {
 		}
 		for i, h := range headings {
 			if h.column == "" && h.written != "" && fits(h) {
-				headings[i].column, headings[i].guessed, found[column] = column, h.written != column && !strings.HasPrefix(h.squashed, squash(column)), true
+				headings[i].column = column
+				headings[i].guessed = h.written != column && !strings.HasPrefix(h.squashed, squash(column))
+				found[column] = true
 			}
 		}
 	}
@@ -130,7 +134,8 @@ func checkHeadings(at fault.Place, headings []heading, isEmpty func(column int) 
 		}
 		name := fault.Excerpt(h.written)
 		warn := func(format string, args ...any) {
-			warnings = append(warnings, warning.Coded(warning.UnknownColumn, at.Wrap(fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...)))))
+			unknown := fault.In(name, "unknown column, ignored%s", fmt.Sprintf(format, args...))
+			warnings = append(warnings, warning.Coded(warning.UnknownColumn, at.Wrap(unknown)))
 		}
 		switch meant, perhaps := resembled(h.written, absent), resembled(h.written, absentOptional); {
 		case h.column != "" && seen[h.column]:

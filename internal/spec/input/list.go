@@ -105,7 +105,8 @@ func (d *dialect) plainItem(list *field, item string) (string, error) {
 		return plainTenor(item), nil
 	case !strings.Contains(item, ",") && mark != ',':
 		return item, nil
-	case !ofTimes && groupedLevel.MatchString(item), mark == ',' && (!bracketed || len(itemsOf(list.text)) > 1 || !strings.Contains(item, ",")):
+	case !ofTimes && groupedLevel.MatchString(item),
+		mark == ',' && (!bracketed || len(itemsOf(list.text)) > 1 || !strings.Contains(item, ",")):
 		return d.plainNumber(f)
 	case mark == '.' || mark == 0 && (d.separator == ',' || bracketed):
 		return item, nil // whose comma parts two items

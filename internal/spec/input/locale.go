@@ -21,7 +21,8 @@ const (
 
 var (
 	numeralPattern = regexp.MustCompile(`^(\(?)(?:\p{Sc}[` + spaces + `]?)?([+` + minuses + `]?)(?:\p{Sc}[` + spaces + `]?)?` +
-		`([.,]?\d(?:[\d.,'’` + spaces + `]*\d)?[.,]?)([eE][+` + minuses + `]?\d{1,4})?(-?)[` + spaces + `]?(?:(%|(?i:bps?))|\p{Sc})?(\)?)(%|bp)?$`)
+		`([.,]?\d(?:[\d.,'’` + spaces + `]*\d)?[.,]?)([eE][+` + minuses + `]?\d{1,4})?` +
+		`(-?)[` + spaces + `]?(?:(%|(?i:bps?))|\p{Sc})?(\)?)(%|bp)?$`)
 	plainMinus = regexp.MustCompile(`[` + minuses + `]`)
 )
 
@@ -161,7 +162,8 @@ func (d *dialect) plainNumber(f *field) (string, error) {
 		return f.text, nil
 	case byPoint == byComma:
 	case pointFits && commaFits:
-		if mark, err = d.settleMark(f, n, mark, stated); mark == ',' {
+		mark, err = d.settleMark(f, n, mark, stated)
+		if mark == ',' {
 			plain = byComma
 		}
 	case d.File.Decimal == ',' && pointFits:
@@ -205,7 +207,8 @@ func (d *dialect) settleMark(f *field, n numeral, mark byte, stated bool) (byte,
 
 func (d *dialect) ambiguous(text, readings string) error {
 	if d.Job.Decimal != 0 {
-		return fmt.Errorf("%q %s, and the file does not bear out the job's decimal setting; give it its own, with formats: {files: {NAME: {decimal: point}}} or comma", fault.Excerpt(text), readings)
+		return fmt.Errorf("%q %s, and the file does not bear out the job's decimal setting; "+
+			"give it its own, with formats: {files: {NAME: {decimal: point}}} or comma", fault.Excerpt(text), readings)
 	}
 	return fmt.Errorf("%q %s; say which with formats: {decimal: point} or {decimal: comma} in the job", fault.Excerpt(text), readings)
 }
@@ -216,5 +219,6 @@ func (d *dialect) doubtMarks() (line int, doubt error) {
 	if e.points == 0 || e.commas == 0 || d.File.Decimal != 0 || d.inline || e.commas <= e.points && d.separator != ';' {
 		return 0, nil
 	}
-	return max(e.firstPoint.line, e.firstComma.line), fmt.Errorf("the table has both decimal marks, as in %s and %s", e.firstPoint, e.firstComma)
+	line = max(e.firstPoint.line, e.firstComma.line)
+	return line, fmt.Errorf("the table has both decimal marks, as in %s and %s", e.firstPoint, e.firstComma)
 }

@@ -33,7 +33,8 @@ func All(err error) []error {
 func EachRow(rows []*Record, read func(i int, row *Record)) error {
 	var errs []error
 	for i, row := range rows {
-		if read(i, row); row.Err() != nil {
+		read(i, row)
+		if row.Err() != nil {
 			errs = append(errs, row.Err())
 		}
 	}

@@ -174,7 +174,8 @@ func (r *Record) Allow(known ...string) {
 }
 
 func unknownName(kind, name string, known []string) error {
-	return fault.In(fault.Excerpt(name), "unknown %s; did you mean %q? The %ss here are %s", kind, nearest(name, known), kind, strings.Join(known, ", "))
+	return fault.In(fault.Excerpt(name), "unknown %s; did you mean %q? The %ss here are %s",
+		kind, nearest(name, known), kind, strings.Join(known, ", "))
 }
 
 func nearest(word string, known []string) string {

@@ -35,7 +35,8 @@ func respell(rows []*Record, d dialect) (warnings []error) {
 		all[h.column] = cmp.Or(all[h.column], h.termKind)
 	}
 	eachCell(rows, all, func(_ *Record, f *field, k kind) {
-		if f.text = tidy(f.text); k != levelsKind { // whose commas are not understood yet
+		f.text = tidy(f.text)
+		if k != levelsKind { // whose commas are not understood yet
 			f.text = withUnit(f.text, units[f.name], k)
 		}
 		d.observe(f, k)

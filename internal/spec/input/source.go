@@ -50,7 +50,8 @@ func (t *Table) locate(err error) error {
 }
 
 func (t *Table) noHeader(known []string) error {
-	return fault.Place{File: t.header.File, Line: 1}.Wrap(fmt.Errorf("one of the first %d rows must name the columns, from: %s", headerReach, strings.Join(known, ", ")))
+	err := fmt.Errorf("one of the first %d rows must name the columns, from: %s", headerReach, strings.Join(known, ", "))
+	return t.placeOf(1).Wrap(err)
 }
 
 // openDelimited takes the line and the separator that give the most known columns, and of equals the first.
@@ -63,13 +64,14 @@ func (t *Table) openDelimited(data []byte, known []string) error {
 		return t.locate(errors.New("the file is empty"))
 	}
 	if guessed > 0 {
-		t.warnings = append(t.warnings, fault.Place{File: t.header.File, Line: guessed}.Wrap(errors.New("this is not UTF-8, so it is read as Windows-1252")))
+		t.warnings = append(t.warnings, t.placeOf(guessed).Wrap(errors.New("this is not UTF-8, so it is read as Windows-1252")))
 	}
 	var best sheet.Delimited
 	most, line, tried, rest := 0, 0, 0, data
 	for text := range bytes.Lines(data) {
-		if line++; len(text) > sheet.LongestRow && most == 0 {
-			return fault.Place{File: t.header.File, Line: line}.Wrap(fmt.Errorf("the row is over the limit of %d MiB", sheet.LongestRow>>20))
+		line++
+		if len(text) > sheet.LongestRow && most == 0 {
+			return t.placeOf(line).Wrap(fmt.Errorf("the row is over the limit of %d MiB", sheet.LongestRow>>20))
 		}
 		if bytes.ContainsFunc(text, unicode.IsLetter) {
 			for _, separator := range separatorsIn(text) {
@@ -79,7 +81,8 @@ func (t *Table) openDelimited(data []byte, known []string) error {
 				}
 			}
 		}
-		if rest = rest[len(text):]; len(bytes.Trim(text, ",;|\t \n")) > 0 {
+		rest = rest[len(text):]
+		if len(bytes.Trim(text, ",;|\t \n")) > 0 {
 			tried++
 		}
 		if tried == headerReach {
@@ -125,7 +128,8 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 	if err != nil {
 		return t.locate(err)
 	}
-	if t.from1904 = book.From1904; len(book.Sheets) > 1 {
+	t.from1904 = book.From1904
+	if len(book.Sheets) > 1 {
 		t.header.File = file + "#" + fault.Excerpt(chosen.Name)
 	}
 	rows, err := book.Rows(chosen, 0)
@@ -158,7 +162,8 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 		if wanted == "" && len(book.Sheets) == 1 || strings.EqualFold(strings.TrimSpace(s.Name), strings.TrimSpace(wanted)) {
 			return s, nil
 		}
-		if names = append(names, fault.Excerpt(s.Name)); wanted != "" || s.Hidden {
+		names = append(names, fault.Excerpt(s.Name))
+		if wanted != "" || s.Hidden {
 			continue
 		}
 		rows, err := book.Rows(s, headerReach)
@@ -177,9 +182,12 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 	case most == 0:
 		return chosen, fmt.Errorf("no visible sheet has a header with any of the columns %s; the sheets are %s", strings.Join(known, ", "), list)
 	case most <= 2*next:
-		return chosen, fmt.Errorf("more than one sheet could hold the table, so name it, as in %s#%s; the sheets are %s", file, fault.Excerpt(chosen.Name), list)
+		return chosen, fmt.Errorf("more than one sheet could hold the table, so name it, as in %s#%s; the sheets are %s",
+			file, fault.Excerpt(chosen.Name), list)
 	case next > 2:
-		t.warnings = append(t.warnings, t.locate(fmt.Errorf("only the sheet %s is read, though another of %s has such columns too; name it as %s#%[1]s", fault.Excerpt(chosen.Name), list, file)))
+		doubt := fmt.Errorf("only the sheet %s is read, though another of %s has such columns too; name it as %s#%[1]s",
+			fault.Excerpt(chosen.Name), list, file)
+		t.warnings = append(t.warnings, t.locate(doubt))
 	}
 	return chosen, nil
 }

@@ -28,6 +28,8 @@ func (t *Table) keep(above, rows []sheet.Row, known []string) {
 	t.doubtLayout(above, header, known)
 }
 
+func (t *Table) placeOf(line int) fault.Place { return fault.Place{File: t.header.File, Line: line} }
+
 // Len is the number of rows.
 func (t *Table) Len() int { return len(t.rows) }
 
@@ -48,7 +50,8 @@ func (t *Table) Values(column string, known []string) map[string]bool {
 // StartsWith reports whether the first row has a value in any of some columns, if the table is read with the known ones.
 func (t *Table) StartsWith(known []string, columns ...string) bool {
 	match(t.headings, known)
-	return len(t.rows) > 0 && slices.ContainsFunc(t.rows[0].Cells, func(c sheet.Cell) bool { return slices.Contains(columns, t.headingOf(c).column) })
+	isWanted := func(c sheet.Cell) bool { return slices.Contains(columns, t.headingOf(c).column) }
+	return len(t.rows) > 0 && slices.ContainsFunc(t.rows[0].Cells, isWanted)
 }
 
 func (t *Table) isEmpty(column int) bool {
@@ -68,7 +71,8 @@ func (t *Table) headingOf(c sheet.Cell) heading {
 // The error is about the table as a whole, and comes with the rows all the same.
 // Optional columns are read too, but a name that resembles one is no error.
 func (t *Table) Records(f Format, columns []string, optional ...string) (rows []*Record, warnings []error, err error) {
-	if match(t.headings, slices.Concat(columns, optional)); !slices.ContainsFunc(t.headings, func(h heading) bool { return slices.Contains(columns, h.column) }) {
+	match(t.headings, slices.Concat(columns, optional))
+	if !slices.ContainsFunc(t.headings, func(h heading) bool { return slices.Contains(columns, h.column) }) {
 		return nil, nil, t.noHeader(columns)
 	}
 	if slices.Contains(optional, SideColumn) {
@@ -80,8 +84,9 @@ func (t *Table) Records(f Format, columns []string, optional ...string) (rows []
 		rows = append(rows, t.record(row, func(cell sheet.Cell) {
 			if !unnamed[cell.Column] {
 				unnamed[cell.Column] = true
-				warnings = append(warnings, warning.Coded(warning.UnknownColumn,
-					fault.Place{File: t.header.File, Line: row.Line}.Wrap(fmt.Errorf("column %d has no name, so %q and the cells below it are ignored", cell.Column+1, fault.Excerpt(cell.Text)))))
+				unread := fmt.Errorf("column %d has no name, so %q and the cells below it are ignored",
+					cell.Column+1, fault.Excerpt(cell.Text))
+				warnings = append(warnings, warning.Coded(warning.UnknownColumn, t.placeOf(row.Line).Wrap(unread)))
 			}
 		}))
 	}
@@ -92,7 +97,7 @@ func (t *Table) Records(f Format, columns []string, optional ...string) (rows []
 // record fails a row of text whose cells may have slipped from under their headings.
 // A column with no name cannot be such a slip in a workbook, nor before the first named one, as a data frame's index is.
 func (t *Table) record(row sheet.Row, passOver func(sheet.Cell)) *Record {
-	r := &Record{Place: fault.Place{File: t.header.File, Line: row.Line}, fields: make([]field, 0, len(row.Cells))}
+	r := &Record{Place: t.placeOf(row.Line), fields: make([]field, 0, len(row.Cells))}
 	if row.Width > 0 && row.Width < len(t.headings) {
 		next := t.headings[row.Width+slices.IndexFunc(t.headings[row.Width:], heading.isNamed)]
 		r.Fail(fault.In(fault.Excerpt(next.written), "the row ends before this column, with %d cells of %d", row.Width, len(t.headings)))
@@ -109,7 +114,8 @@ func (t *Table) record(row sheet.Row, passOver func(sheet.Cell)) *Record {
 		case t.separator == 0 || int(cell.Column) < slices.IndexFunc(t.headings, heading.isNamed):
 			passOver(cell)
 		default:
-			r.Fail(fmt.Errorf("cell %d, %q, is under no column; is there a comma in a number or in unquoted text?", cell.Column+1, fault.Excerpt(cell.Text)))
+			r.Fail(fmt.Errorf("cell %d, %q, is under no column; is there a comma in a number or in unquoted text?",
+				cell.Column+1, fault.Excerpt(cell.Text)))
 			r.shapeless = true
 		}
 	}

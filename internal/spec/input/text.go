@@ -37,7 +37,8 @@ func ReadFile(path string, limit int64) (data []byte, err error) {
 	case info.IsDir():
 		return nil, fmt.Errorf("%s is a folder", path)
 	case info.Size() <= limit:
-		if data, err = io.ReadAll(io.LimitReader(file, limit+1)); int64(len(data)) <= limit {
+		data, err = io.ReadAll(io.LimitReader(file, limit+1))
+		if int64(len(data)) <= limit {
 			return data, err
 		}
 	}
@@ -56,7 +57,8 @@ func decode(name string, data []byte) (text []byte, guessed int, err error) {
 		return nil, 0, fault.Place{File: name}.Wrap(errors.New("this is an old xls workbook, or one with a password; save it as xlsx or CSV"))
 	}
 	if wide := wideEncoding(data); wide != nil {
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		data, err = wide.NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, 0, fault.Place{File: name}.Wrap(err)
 		}
 	}
@@ -71,14 +73,16 @@ func decode(name string, data []byte) (text []byte, guessed int, err error) {
 	}
 	number := 0
 	for line := range bytes.Lines(data) {
-		if number++; !utf8.Valid(line) && !marked {
+		number++
+		if !utf8.Valid(line) && !marked {
 			line, _ = charmap.Windows1252.NewDecoder().Bytes(line) // which gives U+FFFD for a byte that it lacks
 			if guessed == 0 {
 				guessed = number
 			}
 		}
 		if !isText(line) {
-			return nil, 0, fault.Place{File: name, Line: number}.Wrap(errors.New("this is not UTF-8, UTF-16 or Windows-1252 text; save the file as UTF-8"))
+			at := fault.Place{File: name, Line: number}
+			return nil, 0, at.Wrap(errors.New("this is not UTF-8, UTF-16 or Windows-1252 text; save the file as UTF-8"))
 		}
 		text = append(text, line...)
 	}

@@ -15,9 +15,10 @@ import (
 
 var (
 	tenorPattern = regexp.MustCompile(`^(\d{1,5}) ?([DWMY])$`)
-	longTenor    = regexp.MustCompile(`^(?:(\d{1,3})([.,](?:0|5|25|75))?[ -]?(?:Y|YRS?|YEARS?))? ?(?:(\d{1,4})[ -]?(?:M|MOS?|MTHS?|MONTHS?))?$`)
-	shortTenor   = regexp.MustCompile(`^(\d{1,5})[ -]?(?:(D)(?:AYS?)?|(W)(?:KS?|EEKS?)?)$`)
-	namedTenors  = map[string]string{"O/N": "ON", "OVERNIGHT": "ON", "TN": "2D", "T/N": "2D", "SW": "1W", "S/W": "1W"}
+	longTenor    = regexp.MustCompile(`^(?:(\d{1,3})([.,](?:0|5|25|75))?[ -]?(?:Y|YRS?|YEARS?))? ?` +
+		`(?:(\d{1,4})[ -]?(?:M|MOS?|MTHS?|MONTHS?))?$`)
+	shortTenor  = regexp.MustCompile(`^(\d{1,5})[ -]?(?:(D)(?:AYS?)?|(W)(?:KS?|EEKS?)?)$`)
+	namedTenors = map[string]string{"O/N": "ON", "OVERNIGHT": "ON", "TN": "2D", "T/N": "2D", "SW": "1W", "S/W": "1W"}
 )
 
 // plainTenor turns 6 months into 6M, and 1Y6M into 18M. It returns other text as it is.
@@ -60,9 +61,11 @@ func (c Calendar) Years(text string) (float64, error) {
 	}
 	if !isTenor {
 		var err error
-		if date, err = c.ParseDate(text); errors.Is(err, errNoDate) {
+		date, err = c.ParseDate(text)
+		if errors.Is(err, errNoDate) {
 			return 0, fmt.Errorf("%w, a tenor such as 6M, or a number of years", err)
-		} else if err != nil {
+		}
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -100,7 +100,9 @@ func IsSize(name string) bool { return slices.Contains(sizes, squash(fault.Excer
 // sizes are the names under which desks keep what Lockstep reads only from the notional.
 var sizes = strings.Fields("quantity qty nominal amount size units position face faceamount principal")
 
-var wingPattern = regexp.MustCompile(`^(?:(\d{1,2})(?:d|δ|delta)?)?(?:(rr|riskreversal)|bf|bfly|fly|butterfly|str|strangle)(?:(\d{1,2})(?:d|δ|delta)?)?(?:vol|mid)?$`)
+var wingPattern = regexp.MustCompile(`^(?:(\d{1,2})(?:d|δ|delta)?)?` +
+	`(?:(rr|riskreversal)|bf|bfly|fly|butterfly|str|strangle)` +
+	`(?:(\d{1,2})(?:d|δ|delta)?)?(?:vol|mid)?$`)
 
 // wingName turns 25drr into rr25, and str25 into bf25. Any other name is returned as it is.
 func wingName(squashed string) string {

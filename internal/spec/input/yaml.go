@@ -70,7 +70,8 @@ func syntaxError(name string, data []byte, err error) error {
 	}
 	number := 0
 	for line := range bytes.Lines(data) {
-		if number++; number >= at.Line-1 && number <= at.Line+1 && unseenSpace.Match(line) {
+		number++
+		if number >= at.Line-1 && number <= at.Line+1 && unseenSpace.Match(line) {
 			reason += fmt.Sprintf("; line %d has a tab or a no-break space where YAML needs a plain space", number)
 			break
 		}
@@ -87,7 +88,8 @@ func resolve(node *yaml.Node) *yaml.Node {
 
 func mapping(file string, node *yaml.Node) *Record {
 	r := &Record{Place: fault.Place{File: file, Line: node.Line}}
-	if node = resolve(node); node.Kind != yaml.MappingNode || len(node.Content) > 2*mostFields {
+	node = resolve(node)
+	if node.Kind != yaml.MappingNode || len(node.Content) > 2*mostFields {
 		r.Fail(fmt.Errorf("expected a mapping of keys to values, with at most %d keys", mostFields))
 		r.shapeless = true
 		return r
@@ -106,7 +108,8 @@ func mapping(file string, node *yaml.Node) *Record {
 
 func newField(name string, line int, value *yaml.Node) field {
 	f := field{name: name, line: line}
-	if value = resolve(value); value.Kind != yaml.ScalarNode {
+	value = resolve(value)
+	if value.Kind != yaml.ScalarNode {
 		f.node = value
 	} else if value.ShortTag() != "!!null" {
 		f.text = strings.TrimSpace(value.Value)

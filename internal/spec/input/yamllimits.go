@@ -27,7 +27,8 @@ func checkMarks(name string, data []byte) error {
 		marks += bytes.Count(data, []byte(mark))
 	}
 	if marks > mostMarks {
-		return fault.Place{File: name}.Wrap(fmt.Errorf("the job is over the limit of %d keys and items; put its tables in files of their own", mostMarks))
+		err := fmt.Errorf("the job is over the limit of %d keys and items; put its tables in files of their own", mostMarks)
+		return fault.Place{File: name}.Wrap(err)
 	}
 	return nil
 }
@@ -58,8 +59,11 @@ func (known extents) of(file string, node *yaml.Node, level int) (extent, error)
 		if err != nil {
 			return whole, err
 		}
-		if whole = (extent{whole.size + part.size, max(whole.depth, part.depth+1)}); whole.size > largestExpansion {
-			return whole, fault.Place{File: file, Line: child.Line}.Wrap(fmt.Errorf("with its aliases written out, the job is over the limit of %d MiB", largestExpansion>>20))
+		whole.size += part.size
+		whole.depth = max(whole.depth, part.depth+1)
+		if whole.size > largestExpansion {
+			err := fmt.Errorf("with its aliases written out, the job is over the limit of %d MiB", largestExpansion>>20)
+			return whole, fault.Place{File: file, Line: child.Line}.Wrap(err)
 		}
 	}
 	if node.Anchor != "" {

@@ -21,9 +21,13 @@ func market() shape.Node {
 		}),
 		"vols": shape.NumberOrTable("A flat vol, or quotes by delta or by strike. Needed only to calibrate.", volColumns()),
 		"rate_vols": shape.Table("Swaption and caplet quotes, for a market with no spot.", shape.Fields{
-			"expiry": shape.Cell(shape.ATime), "tenor": shape.Cell("The swap's length, such as 5Y."), "frequency": shape.Cell("Fixed payments a year."),
-			"strike":    shape.Cell("Empty or atm for the forward rate."),
-			"black_vol": shape.Cell("A lognormal vol."), "normal_vol": shape.Cell("A normal vol."), "vol": shape.Cell("Of the kind that vol_type says."),
+			"expiry":     shape.Cell(shape.ATime),
+			"tenor":      shape.Cell("The swap's length, such as 5Y."),
+			"frequency":  shape.Cell("Fixed payments a year."),
+			"strike":     shape.Cell("Empty or atm for the forward rate."),
+			"black_vol":  shape.Cell("A lognormal vol."),
+			"normal_vol": shape.Cell("A normal vol."),
+			"vol":        shape.Cell("Of the kind that vol_type says."),
 		}),
 		"conventions": shape.Mapping(shape.Fields{
 			"delta":     shape.Word("Default spot. pa is premium-adjusted.", deltaConventions...),
@@ -35,13 +39,18 @@ func market() shape.Node {
 		"spot_lag":          shape.Count(0, "Business days from a deal to its delivery. Default 0.").With("maximum", 30),
 		"holidays":          holidays("The holidays of every centre that counts."),
 		"delivery_holidays": holidays("Days that count towards the lag, but on which nothing is delivered."),
-		"history":           shape.Table("The fixings that running trades read.", shape.Fields{"date": shape.Cell("A past date."), "spot": shape.Cell("Its fixing.")}),
+		"history": shape.Table("The fixings that running trades read.", shape.Fields{
+			"date": shape.Cell("A past date."),
+			"spot": shape.Cell("Its fixing."),
+		}),
 	}).Needs("domestic")
 }
 
 func volColumns() shape.Fields {
 	columns := shape.Fields{
-		"expiry": shape.Cell(shape.ATime), "strike": shape.Cell("With vol, for quotes by strike."), "vol": shape.Cell("The implied vol at the strike."),
+		"expiry":           shape.Cell(shape.ATime),
+		"strike":           shape.Cell("With vol, for quotes by strike."),
+		"vol":              shape.Cell("The implied vol at the strike."),
 		"atm":              shape.Cell("The at-the-money vol, for quotes by delta."),
 		"delta_convention": shape.Suggested("In place of the job's, for this row.", deltaConventions...),
 		"atm_convention":   shape.Suggested("In place of the job's, for this row.", atmConventions...),
@@ -55,9 +64,14 @@ func volColumns() shape.Fields {
 
 func curve() shape.Node {
 	pillars := shape.Table("Zero rates, discount factors, or deposits and swaps to bootstrap.", shape.Fields{
-		"maturity": shape.Cell(shape.ATime), "rate": shape.Cell("A continuously compounded zero rate."), "discount": shape.Cell("A discount factor."),
-		"deposit": shape.Cell("A rate of simple interest."), "swap": shape.Cell("A par swap rate."), "frequency": shape.Cell("The swap's fixed payments a year. Default 1."),
+		"maturity":  shape.Cell(shape.ATime),
+		"rate":      shape.Cell("A continuously compounded zero rate."),
+		"discount":  shape.Cell("A discount factor."),
+		"deposit":   shape.Cell("A rate of simple interest."),
+		"swap":      shape.Cell("A par swap rate."),
+		"frequency": shape.Cell("The swap's fixed payments a year. Default 1."),
 	})
+	onlyVasicek := shape.Mapping(shape.Fields{"vasicek": {"description": "It takes no other key."}})
 	return shape.Mapping(shape.Fields{
 		"table":         pillars,
 		"interpolation": shape.Word("Default log-linear, in discount factors. spline is in zero rates.", "log-linear", "spline"),
@@ -66,7 +80,7 @@ func curve() shape.Node {
 			"mean_reversion": shape.Number("The speed at which it does."), "sigma": shape.Number("Its normal vol."),
 		}).Needs("rate", "mean", "mean_reversion", "sigma").About("The curve of Vasicek's model, in place of a table."),
 	}).With("type", []string{"number", "string", "array", "object"}).With("items", pillars["items"]).
-		With("allOf", []shape.Node{shape.When(shape.Is("object").Needs("vasicek"), shape.Mapping(shape.Fields{"vasicek": {"description": "It takes no other key."}}))})
+		With("allOf", []shape.Node{shape.When(shape.Is("object").Needs("vasicek"), onlyVasicek)})
 }
 
 func holidays(description string) shape.Node {

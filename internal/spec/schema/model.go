@@ -16,7 +16,9 @@ func typed(description string, types map[string]shape.Node) (either shape.Node, 
 		keys := types[name]["properties"].(shape.Fields).And(shape.Fields{"type": {}})
 		cases = append(cases, shape.When(shape.Whose(name), types[name].With("properties", keys)))
 	}
-	either = shape.Is("object", "string").Needs("type").With("properties", shape.Fields{"type": shape.Word(description, names...)}).With("allOf", cases)
+	either = shape.Is("object", "string").Needs("type").
+		With("properties", shape.Fields{"type": shape.Word(description, names...)}).
+		With("allOf", cases)
 	return either.With("examples", names), names // which an editor offers before anything is typed
 }
 

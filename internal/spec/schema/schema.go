@@ -46,9 +46,11 @@ func job() shape.Node {
 		"short_rate": shape.Mapping(descriptor.ShortRateKeys).Needs("mean_reversion"),
 	}
 	hasLabels := shape.Node{"properties": shape.Fields{"totals": shape.Is("object").Needs("by")}}.Needs("totals")
+	noMarketOrModel := shape.Node{"propertyNames": shape.Node{"not": shape.Node{"enum": []string{"market", "model"}}}}
+	onlyKnownColumns := shape.Node{"propertyNames": shape.Node{"enum": tradeColumns().Names()}}
 	top["allOf"] = []shape.Node{
-		shape.When(shape.Node{}.Needs("underlyings"), shape.Node{"propertyNames": shape.Node{"not": shape.Node{"enum": []string{"market", "model"}}}}).With("else", shape.Node{}.Needs("market")),
-		{"if": hasLabels, "else": shape.Node{"properties": shape.Fields{"trades": {"items": shape.Node{"propertyNames": shape.Node{"enum": tradeColumns().Names()}}}}}},
+		shape.When(shape.Node{}.Needs("underlyings"), noMarketOrModel).With("else", shape.Node{}.Needs("market")),
+		{"if": hasLabels, "else": shape.Node{"properties": shape.Fields{"trades": {"items": onlyKnownColumns}}}},
 	}
 	return top
 }

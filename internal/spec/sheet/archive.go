@@ -37,7 +37,8 @@ func openArchive(data []byte) (archive, error) {
 	parts, total := archive{}, uint64(0)
 	for _, file := range reader.File {
 		size := file.UncompressedSize64
-		if total += min(size, LargestExpansion+1); total > LargestExpansion {
+		total += min(size, LargestExpansion+1)
+		if total > LargestExpansion {
 			return nil, fmt.Errorf("the workbook expands beyond the limit of %d MiB; save the table as CSV", LargestExpansion>>20)
 		}
 		if size > smallPart && size/MostCompression > min(file.CompressedSize64, uint64(len(data))) {
@@ -89,7 +90,7 @@ func (a archive) walk(name string, visit func(element) error) error {
 		return damaged(err)
 	}
 	defer func() { _ = part.Close() }() // it is in memory
-	source := &rationed{Reader: part}
+	source := &rowLimitReader{Reader: part}
 	decoder, text, open := xml.NewDecoder(source), []byte(nil), []xml.Name(nil)
 	for {
 		token, err := decoder.RawToken() // Token would keep every namespace that is declared
@@ -102,7 +103,8 @@ func (a archive) walk(name string, visit func(element) error) error {
 		case xml.CharData:
 			text = append(text, token...)
 		case xml.StartElement:
-			if open, text, source.used = append(open, token.Name), text[:0], 0; len(open) > deepest {
+			open, text, source.used = append(open, token.Name), text[:0], 0
+			if len(open) > deepest {
 				return fmt.Errorf("the workbook is nested beyond the limit of %d levels", deepest)
 			}
 			err = visit(element{name: token.Name.Local, attributes: token.Attr})

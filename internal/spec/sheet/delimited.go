@@ -21,13 +21,13 @@ type Delimited struct {
 
 var errLongRow = fmt.Errorf("the row is over the limit of %d MiB; is a quotation mark left open?", LongestRow>>20)
 
-// rationed fails once more than a row's worth has been read since it was last refilled.
-type rationed struct {
+// rowLimitReader fails once more than a row's worth has been read since it was last refilled.
+type rowLimitReader struct {
 	io.Reader
 	used int
 }
 
-func (r *rationed) Read(p []byte) (int, error) {
+func (r *rowLimitReader) Read(p []byte) (int, error) {
 	const readAhead = 8 << 10
 	if r.used > LongestRow+readAhead {
 		return 0, errLongRow
@@ -46,7 +46,7 @@ func (d Delimited) reader(from io.Reader) *csv.Reader {
 
 // each visits every record, or the reason that it cannot be split, until visit returns false.
 func (d Delimited) each(visit func(line int, cells []string, err error) bool) {
-	source := &rationed{Reader: bytes.NewReader(d.Text)}
+	source := &rowLimitReader{Reader: bytes.NewReader(d.Text)}
 	reader, line := d.reader(source), d.Line
 	for start := int64(0); ; source.used = 0 {
 		cells, err := reader.Read()
@@ -59,7 +59,7 @@ func (d Delimited) each(visit func(line int, cells []string, err error) bool) {
 		if parse, ok := errors.AsType[*csv.ParseError](err); len(record) > LongestRow {
 			err = errLongRow
 		} else if ok {
-			cells, err = d.mend(record, parse)
+			cells, err = d.splitLoosely(record, parse)
 		}
 		if !visit(line, cells, err) || errors.Is(err, errLongRow) {
 			return
@@ -70,8 +70,8 @@ func (d Delimited) each(visit func(line int, cells []string, err error) bool) {
 
 var spaceAfterQuote = regexp.MustCompile(`((?:^|[,;|\t]) *"(?:[^"]|"")*") +`)
 
-// mend splits a line that has spaces after a quoted cell, or a quotation mark inside a bare one.
-func (d Delimited) mend(record []byte, parse *csv.ParseError) ([]string, error) {
+// splitLoosely splits a line that has spaces after a quoted cell, or a quotation mark inside a bare one.
+func (d Delimited) splitLoosely(record []byte, parse *csv.ParseError) ([]string, error) {
 	if parse.StartLine == parse.Line {
 		reader := d.reader(bytes.NewReader(spaceAfterQuote.ReplaceAll(bytes.TrimSuffix(record, []byte("\n")), []byte("$1"))))
 		reader.LazyQuotes = errors.Is(parse.Err, csv.ErrBareQuote)
@@ -88,7 +88,8 @@ func rowOf(line int, texts []string) Row {
 		row.Cells = make([]Cell, 0, filled)
 	}
 	for i, text := range texts {
-		if text = strings.TrimSpace(text); text != "" {
+		text = strings.TrimSpace(text)
+		if text != "" {
 			row.Cells = append(row.Cells, Cell{Text: text, Column: int32(i)})
 		}
 	}

@@ -31,7 +31,8 @@ func parseFormat(code string) (f format) {
 	bare, after, end := "", "", 0
 	for _, at := range append(formatLiteral.FindAllStringIndex(code, -1), []int{len(code), len(code)}) {
 		between, literal := code[end:at[0]], code[at[0]:at[1]]
-		if bare, end = bare+between, at[1]; strings.ContainsAny(between, "0#?") || strings.EqualFold(literal, "general") {
+		bare, end = bare+between, at[1]
+		if strings.ContainsAny(between, "0#?") || strings.EqualFold(literal, "general") {
 			after = ""
 		}
 		if strings.HasPrefix(literal, `"`) || strings.HasPrefix(literal, `\`) {
@@ -49,7 +50,10 @@ func parseFormat(code string) (f format) {
 
 // builtInFormat is by ECMA-376, part 1, section 18.8.30.
 func builtInFormat(id int) format {
-	return format{percent: id == 9 || id == 10, date: id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58}
+	return format{
+		percent: id == 9 || id == 10,
+		date:    id >= 14 && id <= 22 || id >= 27 && id <= 36 || id >= 45 && id <= 47 || id >= 50 && id <= 58,
+	}
 }
 
 func (w *Workbook) readStyles(part string) error {
@@ -57,7 +61,8 @@ func (w *Workbook) readStyles(part string) error {
 	return w.parts.walk(part, func(e element) error {
 		switch id := e.attribute("numFmtId"); {
 		case e.name == "numFmts" || e.name == "cellXfs":
-			if within = e.name; e.ends {
+			within = e.name
+			if e.ends {
 				within = ""
 			}
 		case e.ends:

@@ -104,7 +104,8 @@ func (r *richText) add(e element) error {
 	case e.name == "rPh":
 		r.phonetic = !e.ends
 	case e.name == "t" && e.ends && !r.phonetic:
-		if r.text = append(r.text, e.text...); len(r.text) > LongestRow {
+		r.text = append(r.text, e.text...)
+		if len(r.text) > LongestRow {
 			return damaged(errLongRow)
 		}
 	}
@@ -116,7 +117,8 @@ var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
 // take returns the string, and starts another.
 func (r *richText) take() string {
 	text := string(r.text)
-	if r.text = r.text[:0]; strings.Contains(text, "_x") {
+	r.text = r.text[:0]
+	if strings.Contains(text, "_x") {
 		text = escapedCharacter.ReplaceAllStringFunc(text, func(escape string) string {
 			code, _ := strconv.ParseUint(escape[2:6], 16, 16)
 			return string(rune(code))

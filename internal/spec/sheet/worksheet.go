@@ -68,12 +68,14 @@ func (r *sheetReader) visit(e element) error {
 }
 
 func (r *sheetReader) endRow() error {
-	if r.inRow = false; len(r.row.Cells) == 0 {
+	r.inRow = false
+	if len(r.row.Cells) == 0 {
 		return nil
 	}
 	row := r.row
 	row.Cells, r.row.Cells = slices.Clone(row.Cells), row.Cells[:0]
-	if r.rows = append(r.rows, row); len(r.rows) == r.wanted {
+	r.rows = append(r.rows, row)
+	if len(r.rows) == r.wanted {
 		return errEnough
 	}
 	return fault.InRow(row.Line-1, r.size.add(1, len(row.Cells)))
@@ -116,7 +118,8 @@ func (r *sheetReader) endCell() error {
 }
 
 func (r *sheetReader) count(text string) error {
-	if r.bytes += len(text); r.bytes > LargestExpansion {
+	r.bytes += len(text)
+	if r.bytes > LargestExpansion {
 		return fmt.Errorf("the sheet's text expands beyond the limit of %d MiB", LargestExpansion>>20)
 	}
 	return nil

@@ -41,7 +41,8 @@ func BlackScholes(smiles []market.Smile) (*BlackScholesFit, error) {
 		own := market.VolType{Shift: 0 - s.Floor()}
 		vol := restate(s, s.ATM().Strike, s.ATM().Vol, s.VolType(), own)
 		if math.IsNaN(vol) {
-			return nil, fault.InRow(row, fault.In("vol", "%v gives a price that a spot above its cash dividends, which are worth %.6g, cannot have", s.ATM().Vol, s.Floor()))
+			return nil, fault.InRow(row, fault.In("vol",
+				"%v gives a price that a spot above its cash dividends, which are worth %.6g, cannot have", s.ATM().Vol, s.Floor()))
 		}
 		vols = append(vols, vol)
 		worst.See(row, misfit.Of(s, func(strike float64) float64 { return restate(s, strike, vol, own, s.VolType()) })...)
@@ -59,7 +60,8 @@ func newBlackScholesFit(smiles termStructure, vols []float64) *BlackScholesFit {
 	}
 	forwardVols, start, before := &leverage.Function{}, 0.0, 0.0
 	add := func(end, vol float64) {
-		forwardVols.Slices = append(forwardVols.Slices, leverage.Flat(end, min(vol, leverage.Highest), min(1, max(0.01/(vol*vol), (end-start)/leverage.MostSteps))))
+		longestStep := min(1, max(0.01/(vol*vol), (end-start)/leverage.MostSteps))
+		forwardVols.Slices = append(forwardVols.Slices, leverage.Flat(end, min(vol, leverage.Highest), longestStep))
 	}
 	for i, s := range smiles {
 		variance := max(before, float64(vols[i]*vols[i]*s.Expiry())) // which may fall by a hair between nearly equal expiries

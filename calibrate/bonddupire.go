@@ -61,7 +61,9 @@ func (s BondSmile) shapedBy(smiles []market.Smile, quote market.Quote) BondSmile
 		share = (s.Expiry - early.Expiry) / (late.Expiry - early.Expiry)
 	}
 	s.Slope = numeric.Lerp(float64(early.Slope*deviation(early)), float64(late.Slope*deviation(late)), share) / deviation(s)
-	s.Curvature = numeric.Lerp(float64(early.Curvature*numeric.Square(deviation(early))), float64(late.Curvature*numeric.Square(deviation(late))), share) / numeric.Square(deviation(s))
+	earlyCurvature := float64(early.Curvature * numeric.Square(deviation(early)))
+	lateCurvature := float64(late.Curvature * numeric.Square(deviation(late)))
+	s.Curvature = numeric.Lerp(earlyCurvature, lateCurvature, share) / numeric.Square(deviation(s))
 	s.Level *= quote.Vol / s.Vol(quote.Strike)
 	return s
 }
@@ -82,7 +84,9 @@ type BondDupireFit struct {
 
 // BondDupire fits a smile to the lognormal quotes of each expiry, takes their local volatility, and then fits the alphas
 // so that the simulated bond has those smiles. Every trial has the same random numbers.
-func BondDupire(ctx context.Context, simulator sim.Simulator, m market.Market, smiles []market.Smile, o BondDupireOptions) (*BondDupireFit, error) {
+func BondDupire(
+	ctx context.Context, simulator sim.Simulator, m market.Market, smiles []market.Smile, o BondDupireOptions,
+) (*BondDupireFit, error) {
 	if fault.IsNil(simulator) {
 		return nil, fault.BadInput("a simulator is needed")
 	}
@@ -93,7 +97,8 @@ func BondDupire(ctx context.Context, simulator sim.Simulator, m market.Market, s
 	f := &alphaFit{BondDupireFit: fit, market: m, smiles: smoothed, run: vanillas.Run{Simulator: simulator, Paths: 1 << 16, Seed: o.Seed}}
 	f.level = f.firstAlpha()
 	best, _ := numeric.SimulatedLeastSquares(func(u []float64) []float64 { return f.misses(ctx, u) }, make([]float64, 3))
-	if f.misses(ctx, best); f.err != nil {
+	f.misses(ctx, best)
+	if f.err != nil {
 		return nil, f.err
 	}
 	fit.Notices = append(fit.Notices, f.worst.notices("the simulated bond")...)
@@ -117,7 +122,8 @@ func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondD
 			quotes[i].Vol = smile.Vol(q.Strike)
 		}
 		var err error
-		if smoothed[row], err = m.SmileFromStrikes(s.Expiry(), s.VolType(), quotes); err != nil || s.VolType() != (market.VolType{}) {
+		smoothed[row], err = m.SmileFromStrikes(s.Expiry(), s.VolType(), quotes)
+		if err != nil || s.VolType() != (market.VolType{}) {
 			return nil, nil, fault.InRow(row, fault.In("vol", "bond-dupire needs lognormal vols with no shift, that its smile can fit"))
 		}
 		fit.Smiles, byExpiry[s.Expiry()] = append(fit.Smiles, smile), smile

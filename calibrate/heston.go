@@ -124,7 +124,8 @@ type hestonQuotes struct {
 
 func newHestonQuotes(s *surface.Smile) (q hestonQuotes) {
 	var xs []float64
-	if q.smile, q.points = s, s.Points; len(s.Quoted.Quotes()) == 1 { // the others are borrowed
+	q.smile, q.points = s, s.Points
+	if len(s.Quoted.Quotes()) == 1 { // the others are borrowed
 		q.points = slices.DeleteFunc(slices.Clone(s.Points), func(p surface.Point) bool { return p.Quote != s.Quoted.Quotes()[0] })
 	}
 	for _, p := range q.points {

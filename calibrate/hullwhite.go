@@ -55,8 +55,9 @@ func HullWhite(curve *market.Curve, smiles []market.RateSmile, meanReversion flo
 			return nil, fault.InRow(byExpiry[expiry][0], fault.In("strike", "a quote of this expiry is too far from the money to fit"))
 		}
 		if count := len(misses(best)); count == 1 && len(fit.Sigma) > 1 && math.Abs(worst.Size) > 1e-6*worst.Vol {
-			fit.Notices = append(fit.Notices, Notice{worst.Smile, worst.Strike,
-				"the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.String() + "; try a higher mean_reversion", warning.PoorFit})
+			text := "the earlier expiries leave no sigma that gives it back, so it is missed by about " + worst.String() +
+				"; try a higher mean_reversion"
+			fit.Notices = append(fit.Notices, Notice{worst.Smile, worst.Strike, text, warning.PoorFit})
 		} else {
 			fit.Notices = append(fit.Notices, worst.notices("Hull-White, which has one sigma for all the quotes of an expiry,")...)
 		}
@@ -118,7 +119,8 @@ func HistoricalSigma(history []Fixing, meanReversion float64) (float64, error) {
 		if seen[f.Time] {
 			err = fault.In("date", "is given twice")
 		}
-		if seen[f.Time] = true; err != nil {
+		seen[f.Time] = true
+		if err != nil {
 			return 0, fault.InRow(i, err)
 		}
 	}

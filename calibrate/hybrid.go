@@ -48,7 +48,8 @@ func Hybrid(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o 
 		return nil, err
 	}
 	factor, _ := fit.Factor() // checked above
-	if fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor); err != nil {
+	fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor)
+	if err != nil {
 		return nil, err
 	}
 	return fit, nil

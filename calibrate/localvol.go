@@ -38,8 +38,11 @@ func LocalVol(s *SurfaceFit, method LocalVolMethod) (*LocalVolFit, error) {
 	var notices []surface.Notice
 	if method == Bootstrap {
 		fit.Vol, notices = dupire.Bootstrap(s.surface)
-	} else if fit.Vol, notices, err = dupire.Formula(s.surface); err != nil {
-		return nil, err
+	} else {
+		fit.Vol, notices, err = dupire.Formula(s.surface)
+		if err != nil {
+			return nil, err
+		}
 	}
 	fit.Notices = noticesOf(notices)
 	return fit, nil

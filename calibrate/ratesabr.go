@@ -35,7 +35,9 @@ type RateSABRFit struct {
 
 // RateSABR fits the smiles of caplets or swaptions, each on its own, but that one of too few quotes takes Rho and Nu
 // from its neighbours. The simulator may be nil if no fit needs paths.
-func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve, smiles []market.RateSmile, o RateSABROptions) (*RateSABRFit, error) {
+func RateSABR(
+	ctx context.Context, simulator sim.Simulator, curve *market.Curve, smiles []market.RateSmile, o RateSABROptions,
+) (*RateSABRFit, error) {
 	simulated := o.BySimulation || o.freeBoundary()
 	start := o.SABROptions
 	if o.freeBoundary() { // normal SABR gives the first guess
@@ -96,17 +98,25 @@ func RateSABR(ctx context.Context, simulator sim.Simulator, curve *market.Curve,
 const simulatedUnit = 1e-4
 
 // refine fits simulated prices from a first guess, and returns the relative misses in normal vol too.
-func (o RateSABROptions) refine(ctx context.Context, simulator sim.Simulator, s market.Smile, guess models.SABR) (models.SABR, []float64, error) {
+func (o RateSABROptions) refine(
+	ctx context.Context, simulator sim.Simulator, s market.Smile, guess models.SABR,
+) (models.SABR, []float64, error) {
 	if o.freeBoundary() {
 		guess.Alpha /= numeric.Pow(max(math.Abs(s.Forward()+o.Shift), 0.6*guess.Alpha*math.Sqrt(s.Expiry())), o.Beta)
 	}
 	model := func(u []float64) models.SABR {
 		return o.withGiven(models.SABR{
-			Alpha: guess.Alpha * kernels.Exp(u[0]/simulatedUnit), Rho: sineOf(u[1] / simulatedUnit), Nu: math.Abs(u[2]/simulatedUnit) / math.Sqrt(s.Expiry()),
+			Alpha: guess.Alpha * kernels.Exp(u[0]/simulatedUnit),
+			Rho:   sineOf(u[1] / simulatedUnit),
+			Nu:    math.Abs(u[2]/simulatedUnit) / math.Sqrt(s.Expiry()),
 		})
 	}
 	rho := min(max(guess.Rho, -0.9), 0.9)
-	start := []float64{0, float64(simulatedUnit * rho / math.Sqrt(1-float64(rho*rho))), float64(simulatedUnit * max(guess.Nu*math.Sqrt(s.Expiry()), 0.1))}
+	start := []float64{
+		0,
+		float64(simulatedUnit * rho / math.Sqrt(1-float64(rho*rho))),
+		float64(simulatedUnit * max(guess.Nu*math.Sqrt(s.Expiry()), 0.1)),
+	}
 	m := market.Market{Spot: s.Forward()}
 	first, err := model(start).Process(m, s.Expiry())
 	if err != nil {
@@ -123,7 +133,8 @@ func (o RateSABROptions) refine(ctx context.Context, simulator sim.Simulator, s 
 			return nil
 		}
 		var prices []float64
-		if prices, err = run.Prices(ctx, process, nodes, s.Forward(), strikes); err != nil {
+		prices, err = run.Prices(ctx, process, nodes, s.Forward(), strikes)
+		if err != nil {
 			return nil
 		}
 		for i, q := range s.Quotes() {

@@ -69,7 +69,8 @@ func SABR(m market.Market, smiles []market.Smile, o SABROptions) (*SABRFit, erro
 			return nil, fault.InRow(row, fault.In("forward", "the smile was made on another market"))
 		}
 		i, _ := sorted.around(smile.Expiry())
-		if f.fits[i], err = shapes.complete(o, smile, 0).fit(smile); err != nil {
+		f.fits[i], err = shapes.complete(o, smile, 0).fit(smile)
+		if err != nil {
 			return nil, fault.InRow(row, err)
 		}
 		shapes.add(o, smile, 0, f.fits[i])
@@ -97,7 +98,8 @@ func (f *SABRFit) At(expiry float64) (models.SABR, error) {
 	quotes := make([]market.Quote, len(standardMoneyness))
 	for k, z := range standardMoneyness {
 		var err error
-		if quotes[k].Vol, err = f.smiles.interpolate(expiry, func(i int) (float64, error) { return f.volAt(i, z) }); err != nil {
+		quotes[k].Vol, err = f.smiles.interpolate(expiry, func(i int) (float64, error) { return f.volAt(i, z) })
+		if err != nil {
 			return models.SABR{}, fault.In("expiry", "no smile can be interpolated here: %v", err)
 		}
 	}

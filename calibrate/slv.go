@@ -66,14 +66,17 @@ func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLV
 	}
 	factor, _ := o.Base.Factor(o.mixing()) // checked above
 	fit := &SLVFit{SLV: models.SLV{Base: o.Base, Mixing: o.mixing()}}
-	if fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor); err != nil {
+	fit.Leverage, fit.Notices, err = o.steer(ctx, simulator, local, factor)
+	if err != nil {
 		return nil, err
 	}
 	return fit, nil
 }
 
 // steer runs the particle method.
-func (o SLVOptions) steer(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, factor leverage.Factor) (*leverage.Function, []Notice, error) {
+func (o SLVOptions) steer(
+	ctx context.Context, simulator sim.Simulator, local *LocalVolFit, factor leverage.Factor,
+) (*leverage.Function, []Notice, error) {
 	if err := fault.Context(ctx); err != nil {
 		return nil, nil, err
 	}

@@ -95,7 +95,8 @@ func (s termStructure) stored() *stored.Smiles {
 
 func restoreSmiles(s *stored.Smiles, m market.Market) (smiles termStructure, err error) {
 	for i, atm := range s.AtTheMoney {
-		smile, err := m.SmileFromStrikes(atm.Expiry, market.VolType{Normal: s.Normal, Shift: s.Shift}, []market.Quote{{Strike: m.Forward(atm.Expiry), Vol: atm.Vol}})
+		quotes := []market.Quote{{Strike: m.Forward(atm.Expiry), Vol: atm.Vol}}
+		smile, err := m.SmileFromStrikes(atm.Expiry, market.VolType{Normal: s.Normal, Shift: s.Shift}, quotes)
 		if i > 0 && atm.Expiry <= s.AtTheMoney[i-1].Expiry {
 			err = fault.In("expiry", "%v is out of order", atm.Expiry)
 		}
@@ -134,7 +135,10 @@ func (f *SABRFit) stored() *stored.SABR {
 }
 
 func restoreSABR(s *stored.SABR, m market.Market) (*SABRFit, error) {
-	o := SABROptions{Beta: s.Beta, Shift: s.Shift, Boundary: models.Boundary(s.Boundary), Alpha: s.GivenAlpha, Rho: s.GivenRho, Nu: s.GivenNu, AlphaFromATM: s.AlphaFromATM}
+	o := SABROptions{
+		Beta: s.Beta, Shift: s.Shift, Boundary: models.Boundary(s.Boundary),
+		Alpha: s.GivenAlpha, Rho: s.GivenRho, Nu: s.GivenNu, AlphaFromATM: s.AlphaFromATM,
+	}
 	smiles, err := restoreSmiles(&s.Smiles, m)
 	if len(s.Fits) != len(smiles) {
 		err = cmp.Or(err, fault.In("fits", "there are %d for %d expiries", len(s.Fits), len(smiles)))

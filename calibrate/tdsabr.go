@@ -79,7 +79,8 @@ func (f *piecewiseFit) add(smile market.Smile, row int) error {
 		return fault.In("forward", "the smile was made on another market")
 	}
 	s := quotedSmile{Smile: smile, row: row, quotes: smile.Quotes(), carry: dividend.Carry(f.market, smile.Expiry())}
-	guess := smileFit{SABROptions: SABROptions{Beta: f.Beta, Shift: float64(f.Shift*s.carry) - smile.Floor(), Rho: new(0.0), Nu: new(0.0)}, smile: smile, quotes: s.quotes}
+	options := SABROptions{Beta: f.Beta, Shift: float64(f.Shift*s.carry) - smile.Floor(), Rho: new(0.0), Nu: new(0.0)}
+	guess := smileFit{SABROptions: options, smile: smile, quotes: s.quotes}
 	if err := guess.prepare(); err != nil {
 		return err
 	}
@@ -100,21 +101,30 @@ func (f *piecewiseFit) setShapes(unknowns []float64) {
 // The vol is NaN where the formula fails.
 func (f *piecewiseFit) vols(i int) (volAt func(strike float64) float64, level float64, err error) {
 	s, pieces := f.smiles[i], f.pieces[:i+1]
-	model := models.SABR{Alpha: s.alpha * numeric.Pow(s.carry, 1-f.Beta), Beta: f.Beta, Nu: pieces.Nu(), Shift: float64(f.Shift*s.carry) - s.Floor()}
-	if model.Rho = pieces.MomentRho(model.Nu); f.AverageSkew {
+	model := models.SABR{
+		Alpha: s.alpha * numeric.Pow(s.carry, 1-f.Beta),
+		Beta:  f.Beta,
+		Nu:    pieces.Nu(),
+		Shift: float64(f.Shift*s.carry) - s.Floor(),
+	}
+	model.Rho = pieces.MomentRho(model.Nu)
+	if f.AverageSkew {
 		model.Rho = pieces.AverageRho(s.alpha, model.Nu)
 	}
 	model.Rho = min(max(model.Rho, -1), 1)
 	var across, squares float64
 	vols := make([]float64, len(s.quotes))
 	for j, q := range s.quotes {
-		if vols[j], err = model.ImpliedVol(s.VolType(), s.Forward(), q.Strike, s.Expiry()); err != nil {
-			return nil, 0, fault.InRow(s.row, fault.In("expiry", "time-dependent SABR cannot be fitted at %.6g years; the formula fails (%v)", s.Expiry(), err))
+		vols[j], err = model.ImpliedVol(s.VolType(), s.Forward(), q.Strike, s.Expiry())
+		if err != nil {
+			return nil, 0, fault.InRow(s.row, fault.In("expiry",
+				"time-dependent SABR cannot be fitted at %.6g years; the formula fails (%v)", s.Expiry(), err))
 		}
 		across, squares = across+float64(vols[j]*q.Vol), squares+float64(vols[j]*vols[j])
 	}
 	return func(strike float64) float64 {
-		if j, quoted := slices.BinarySearchFunc(s.quotes, strike, func(q market.Quote, k float64) int { return cmp.Compare(q.Strike, k) }); quoted {
+		byStrike := func(q market.Quote, k float64) int { return cmp.Compare(q.Strike, k) }
+		if j, quoted := slices.BinarySearchFunc(s.quotes, strike, byStrike); quoted {
 			return vols[j]
 		}
 		if vol, err := model.ImpliedVol(s.VolType(), s.Forward(), strike, s.Expiry()); err == nil {

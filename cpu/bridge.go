@@ -37,9 +37,14 @@ type motion struct {
 func newBridge(set abi.Set, p *program.Program, seed param.Seed, lanes column, shocks []column) *bridge {
 	scratch, drawn := newColumn(), newColumns(4)
 	b := &bridge{
-		knots: p.Knots, address: param.Sobol{Seed: seed}, extremes: drawn[3], exponential: set["exponential"], mirrored: set["mirroredExponential"],
-		coordinate: set["sobol"].Bind(sobol.Tables()[:param.SobolEntries], lanes, scratch), inverse: set["normal"].Bind(nil, scratch, scratch),
-		uniforms: set["drawFill"].Bind(nil, append([]column{lanes}, drawn...)...),
+		knots:       p.Knots,
+		address:     param.Sobol{Seed: seed},
+		extremes:    drawn[3],
+		exponential: set["exponential"],
+		mirrored:    set["mirroredExponential"],
+		coordinate:  set["sobol"].Bind(sobol.Tables()[:param.SobolEntries], lanes, scratch),
+		inverse:     set["normal"].Bind(nil, scratch, scratch),
+		uniforms:    set["drawFill"].Bind(nil, append([]column{lanes}, drawn...)...),
 	}
 	var allPoints [][]column
 	for i, shock := range shocks {
@@ -66,13 +71,15 @@ func (b *bridge) place(chunk uint64) {
 	b.address.Scramble, b.address.Chunk = chunk%program.Blocks, chunk/program.Blocks
 	for i, m := range slices.Backward(b.motions) { // the spot's last, since its clock comes from the volatility's
 		paced := i == 0 && b.pacer != nil
-		if clear(m.position); paced {
+		clear(m.position)
+		if paced {
 			b.pacer.setClocks()
 		}
 		for k := range b.knots {
 			b.address.Dimension = uint64(k*len(b.motions) + i)
 			b.coordinate.RunOn(param.Words(&b.address), sobol.Tables()[b.address.Dimension*param.SobolEntries:][:param.SobolEntries])
-			if b.inverse.Run(nil); paced {
+			b.inverse.Run(nil)
+			if paced {
 				b.pacer.places[k].Run(nil)
 			} else {
 				m.places[k].Run(param.Words(&b.knots[k].Knot))
@@ -85,7 +92,8 @@ func (b *bridge) place(chunk uint64) {
 }
 
 func (b *bridge) fill(step *program.Step, address param.Draw) {
-	if address.Step /= 8; !b.hasRound || b.round != address {
+	address.Step /= 8
+	if !b.hasRound || b.round != address {
 		b.round, b.hasRound = address, true
 		b.uniforms.Run(param.Words(&b.round))
 		for i := range b.motions {

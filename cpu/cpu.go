@@ -74,7 +74,9 @@ func (s *simulator) Sample(ctx context.Context, p *program.Program, b program.Ba
 func chunksOf(b program.Batch) int64 { return (b.Count + program.Chunk - 1) / program.Chunk }
 
 // run gives each thread that will have work a tile, and hands each task to whichever is free.
-func (s *simulator) run(ctx context.Context, p *program.Program, b program.Batch, tasks int64, prepare func(*tile) (do func(task int64))) error {
+func (s *simulator) run(
+	ctx context.Context, p *program.Program, b program.Batch, tasks int64, prepare func(*tile) (do func(task int64)),
+) error {
 	var claimed, done atomic.Int64
 	var workers crew.Crew
 	for range min(int64(s.threads), tasks) {

@@ -8,33 +8,33 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
-// lever keeps the leverage at a node for all the steps that start there, since its look-ups are much of a step.
-type lever struct {
+// leverageCache keeps the leverage at a node for all the steps that start there, since its look-ups are much of a step.
+type leverageCache struct {
 	read, model abi.Call
 	table       *float64 // that was read, or nil
 	axis        param.Axis
 }
 
-func newLever(set abi.Set, p *program.Program, from, shocks, outputs []column) *lever {
+func newLeverageCache(set abi.Set, p *program.Program, from, shocks, outputs []column) *leverageCache {
 	twin := set[p.Kernel+"Levered"]
 	if twin == nil {
 		return nil
 	}
 	columns := newColumns(set["leverageAt"].Outputs)
-	return &lever{
+	return &leverageCache{
 		read:  set["leverageAt"].Bind(p.TableFor(p.Steps[0].Move), slices.Concat(from[1:2], columns)...),
 		model: twin.Bind(nil, slices.Concat(from, shocks, columns, outputs)...),
 	}
 }
 
-func (l *lever) forget() {
+func (l *leverageCache) forget() {
 	if l != nil {
 		l.table = nil
 	}
 }
 
 // step reports whether it has taken the step. It leaves a node's only step to the model's own kernel.
-func (l *lever) step(step *program.Step, table []float64) bool {
+func (l *leverageCache) step(step *program.Step, table []float64) bool {
 	if l == nil || l.table == nil && !step.Side {
 		return false
 	}

@@ -43,7 +43,8 @@ func (l *lookahead) appendColumns(columns []column, k *abi.Kernel, set int, stat
 // prepare returns the set that has the uniforms of an address, and the parameters of a stride that draws those of another.
 // The caller must then run that stride.
 func (l *lookahead) prepare(k *abi.Kernel, now, next param.Draw, model, bridge []float64) (set int, params []float64) {
-	if set = l.next; l.address != now || l.readBy(k)&^l.reads != 0 {
+	set = l.next
+	if l.address != now || l.readBy(k)&^l.reads != 0 {
 		l.address = now
 		l.draws[set].Run(param.Words(&l.address))
 	}

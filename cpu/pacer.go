@@ -19,11 +19,13 @@ func newPacer(set abi.Set, p *program.Program, spot, vol []column, z column) *pa
 	for _, pace := range p.Paces {
 		from, to := pace.From, pace.To
 		r.advances = append(r.advances, set["advanceClock"].Bind(nil, vol[from], vol[to], r.carried, clocks[from], r.carried, clocks[to]))
-		r.restatements = append(r.restatements, set["offClock"].Bind(nil, clocks[from], clocks[to], r.carried, spot[from], spot[to], spot[to], r.carried))
+		restate := set["offClock"].Bind(nil, clocks[from], clocks[to], r.carried, spot[from], spot[to], spot[to], r.carried)
+		r.restatements = append(r.restatements, restate)
 	}
 	r.places = []abi.Call{set["placeLastOnClock"].Bind(nil, clocks[1], z, spot[1])}
 	for i, k := range p.Knots[1:] {
-		r.places = append(r.places, set["placeOnClock"].Bind(nil, clocks[k.Left], clocks[i+2], clocks[k.Right], spot[k.Left], spot[k.Right], z, spot[i+2]))
+		place := set["placeOnClock"].Bind(nil, clocks[k.Left], clocks[i+2], clocks[k.Right], spot[k.Left], spot[k.Right], z, spot[i+2])
+		r.places = append(r.places, place)
 	}
 	return r
 }

@@ -49,7 +49,8 @@ func newShocks(set abi.Set, b program.Batch, read uint64, p *program.Program) *s
 			s.derived = []abi.Call{set["normalShare"].Bind(nil, w[abi.VolShock], w[abi.VolUniform])}
 		}
 	}
-	s.uniforms = set["drawAsTwin"].Bind(nil, s.twins[0], s.twins[1], w[abi.SpotShock], w[abi.VolUniform], w[abi.ExtremeShock], w[abi.RateShock])
+	s.uniforms = set["drawAsTwin"].Bind(nil, s.twins[0], s.twins[1],
+		w[abi.SpotShock], w[abi.VolUniform], w[abi.ExtremeShock], w[abi.RateShock])
 	return s
 }
 
@@ -81,7 +82,8 @@ func (s *shocks) draw(step *program.Step) {
 		s.derived[i].Run(nil)
 	}
 	if !s.hasExtreme && (s.reads(abi.ExtremeShock) || step.Watch == program.Bridge || len(step.Ops) > 0) {
-		if s.hasExtreme = true; s.bridge != nil {
+		s.hasExtreme = true
+		if s.bridge != nil {
 			s.bridge.drawExtremes(step, s.columns[abi.ExtremeShock])
 		} else {
 			s.extreme.Run(nil)

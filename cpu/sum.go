@@ -56,7 +56,8 @@ func (s *simulator) sumByBlock(ctx context.Context, p *program.Program, b progra
 	const tasksPerThread = 8
 	chunks := chunksOf(b)
 	parts := min(int64(1+(tasksPerThread*s.threads-1)/program.Blocks), 1+chunks/program.Blocks)
-	m := &merger{parts: parts, exactly: b.Exactly, Sums: program.Sums{Moments: make([]exactsum.Moments, p.Outputs), Blocks: make([][program.Blocks]float64, p.Outputs)}}
+	sums := program.Sums{Moments: make([]exactsum.Moments, p.Outputs), Blocks: make([][program.Blocks]float64, p.Outputs)}
+	m := &merger{parts: parts, exactly: b.Exactly, Sums: sums}
 	err := s.run(ctx, p, b, min(chunks, program.Blocks)*parts, func(t *tile) func(int64) {
 		equip(t)
 		return func(task int64) {
@@ -95,7 +96,8 @@ func (m *merger) add(index int, part *totals) {
 	block := &m.blocks[index]
 	block.Lock()
 	defer block.Unlock()
-	if block.parts++; block.parts < m.parts {
+	block.parts++
+	if block.parts < m.parts {
 		if block.moments == nil {
 			block.moments = make([]exactsum.Moments, len(m.Moments))
 		}
@@ -109,7 +111,8 @@ func (m *merger) add(index int, part *totals) {
 		}
 		m.Blocks[i][index] = part.moments[i].Values.Float()
 	}
-	if block.moments = nil; m.exactly {
+	block.moments = nil
+	if m.exactly {
 		m.ExactBlocks[index] = exactsum.Values(part.moments)
 	}
 	m.mutex.Lock()

@@ -34,7 +34,8 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 			return nil
 		}
 		var err error
-		if bins, err = advanceAll(team, chunks, index, step); err != nil {
+		bins, err = advanceAll(team, chunks, index, step)
+		if err != nil {
 			return err
 		}
 	}
@@ -86,7 +87,8 @@ type particleWorker struct {
 
 func newParticleWorker(set abi.Set, swarm *program.Swarm, b program.Batch) *particleWorker {
 	model, tally := set[swarm.Kernel], set[swarm.Tally]
-	w := &particleWorker{batch: b, model: model, tally: tally, stride: set[abi.Stride(swarm.Kernel, abi.NoBridge)], spare: newColumns(tally.Outputs)}
+	stride := set[abi.Stride(swarm.Kernel, abi.NoBridge)]
+	w := &particleWorker{batch: b, model: model, tally: tally, stride: stride, spare: newColumns(tally.Outputs)}
 	w.shocks = newShocks(set, b, model.Reads>>model.State, &program.Program{})
 	w.ahead = newLookahead(set, w.shocks.twins)
 	return w
@@ -94,7 +96,8 @@ func newParticleWorker(set abi.Set, swarm *program.Swarm, b program.Batch) *part
 
 func (w *particleWorker) move(state []column, offset int64, index int, step *program.SwarmStep) {
 	first := uint64(w.batch.First + offset)
-	if w.shocks.seek(first); w.stride == nil {
+	w.shocks.seek(first)
+	if w.stride == nil {
 		w.shocks.draw(&program.Step{Draw: uint64(index)})
 		w.apply(w.model, step.Params, step.Table, state, w.shocks.columns, state, w.spare[:2])
 		return

@@ -37,8 +37,8 @@ type tile struct {
 type move struct {
 	from, to                []column
 	model                   abi.Call
-	bare                    *abi.Call // nil if there is none
-	lever                   *lever    // nil unless the model has a Levered twin
+	bare                    *abi.Call      // nil if there is none
+	leverage                *leverageCache // nil unless the model has a Levered twin
 	bridge, observe         abi.Call
 	sideBridge, sideObserve abi.Call // leave the extremes of the main path alone
 }
@@ -58,7 +58,8 @@ func newTile(set abi.Set, f finisher, p *program.Program, b program.Batch, done 
 			bare = new(k.Bind(p.TableFor(p.Steps[0].Move), slices.Concat(from, t.shocks.columns, to)...))
 		}
 		return &move{
-			from: from, to: to, bare: bare, lever: newLever(set, p, from, t.shocks.columns, slices.Concat(to, span)),
+			from: from, to: to, bare: bare,
+			leverage:    newLeverageCache(set, p, from, t.shocks.columns, slices.Concat(to, span)),
 			model:       set[p.Kernel].Bind(p.TableFor(p.Steps[0].Move), slices.Concat(from, t.shocks.columns, to, span)...),
 			bridge:      set["bridge"].Bind(nil, slices.Concat(bridged, t.seen)...),
 			sideBridge:  set["bridge"].Bind(nil, slices.Concat(bridged, t.sideSeen)...),
@@ -103,7 +104,7 @@ func (t *tile) runChunk(ctx context.Context, offset int64) {
 func (t *tile) start(offset int64) {
 	t.shocks.seek(uint64(t.batch.First + offset))
 	t.paths = int(min(program.Chunk, t.batch.Count-offset))
-	t.move.lever.forget()
+	t.move.leverage.forget()
 	for i, x := range t.program.Start {
 		fill(t.move.from[i], x)
 	}
@@ -123,7 +124,7 @@ func (t *tile) advance(index int) []column {
 		return t.watch(step)
 	}
 	switch t.shocks.draw(step); {
-	case t.move.lever.step(step, table):
+	case t.move.leverage.step(step, table):
 	case t.move.bare != nil && step.Watch != program.Bridge && len(step.Ops) == 0:
 		t.move.bare.RunOn(step.Params, table)
 	default:

@@ -58,7 +58,8 @@ func (a AsianOption) Price() (float64, error) {
 	}
 	mean, vol := a.Spot*numeric.Growth((a.Rate-a.Yield)*a.Expiry), 0.0
 	if a.Expiry > 0 {
-		if vol, err = s.Vol(kernels.Log(a.Strike/mean), a.Expiry); err != nil {
+		vol, err = s.Vol(kernels.Log(a.Strike/mean), a.Expiry)
+		if err != nil {
 			return 0, err
 		}
 	}

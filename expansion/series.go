@@ -59,7 +59,8 @@ func (s Series) Vol(moneyness, expiry float64) (float64, error) {
 	if !usable(s.terms.At(0, expiry)) {
 		field = "expiry"
 	}
-	return 0, fault.In(field, "the series is out of its range: it gives a vol of %.2g at moneyness %.6g and expiry %.6g", vol, moneyness, expiry)
+	return 0, fault.In(field, "the series is out of its range: it gives a vol of %.2g at moneyness %.6g and expiry %.6g",
+		vol, moneyness, expiry)
 }
 
 func usable(vol float64) bool { return vol > 0 && !math.IsInf(vol, 1) }

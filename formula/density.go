@@ -36,7 +36,9 @@ func (d Density) Warning() string {
 // ImpliedDensity returns the second derivative of the undiscounted price by the strike, at rising strikes (Breeden and
 // Litzenberger). The smile gives the vol at a strike. It is also read a thousandth of a standard deviation to either
 // side, and should be good to twelve digits.
-func ImpliedDensity(smile func(strike float64) (float64, error), volType market.VolType, forward, expiry float64, strikes []float64) (Density, error) {
+func ImpliedDensity(
+	smile func(strike float64) (float64, error), volType market.VolType, forward, expiry float64, strikes []float64,
+) (Density, error) {
 	err := cmp.Or(fault.Finite("forward", forward), fault.Future("expiry", expiry))
 	if smile == nil {
 		err = cmp.Or(err, fault.In("smile", "is missing"))
@@ -54,7 +56,8 @@ func ImpliedDensity(smile func(strike float64) (float64, error), volType market.
 	d, wasNegative := Density{Values: make([]float64, len(strikes))}, false
 	for i, strike := range strikes {
 		var negative bool
-		if d.Values[i], negative, err = b.at(strike); err != nil {
+		d.Values[i], negative, err = b.at(strike)
+		if err != nil {
 			return Density{}, fmt.Errorf("at strike %.6g: %w", strike, err)
 		}
 		switch last := len(d.Negative) - 1; {

@@ -170,7 +170,8 @@ func FreeBoundaryVol(s models.SABR, forward, strike, expiry float64) (float64, e
 	timeTerm := s.Beta*middleVol*((s.Beta-2)*middleVol+6*rho*s.Nu) + (2-3*rho*rho)*s.Nu*s.Nu
 	vol := level * leading * (1 + timeTerm*expiry/24)
 	if !(vol > 0) || !allFinite(vol) {
-		return 0, fault.In("strike", "the free-boundary SABR expansion gives no positive vol at %v: it fails near the boundary, and at long expiries", strike)
+		return 0, fault.In("strike",
+			"the free-boundary SABR expansion gives no positive vol at %v: it fails near the boundary, and at long expiries", strike)
 	}
 	return vol, nil
 }

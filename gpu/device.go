@@ -52,10 +52,10 @@ func openDevice(index int) (*device, error) {
 func (d *device) do(task func() error) error {
 	result := make(chan error)
 	d.tasks <- func() { result <- crew.Guard(task) }
-	return d.blame(<-result)
+	return d.withName(<-result)
 }
 
-func (d *device) blame(err error) error {
+func (d *device) withName(err error) error {
 	if err == nil {
 		return nil
 	}
@@ -63,7 +63,8 @@ func (d *device) blame(err error) error {
 }
 
 func (d *device) setUp(index int) (err error) {
-	if d.handle, err = cu.GetDevice(index); err != nil {
+	d.handle, err = cu.GetDevice(index)
+	if err != nil {
 		return failed("opening it", err)
 	}
 	model, nameErr := d.handle.Name()
@@ -94,7 +95,8 @@ func (d *device) loadKernels() (err error) {
 	var pinner runtime.Pinner // cu hands the driver the buffer's address as a number
 	pinner.Pin(&log.Buffer[0])
 	defer pinner.Unpin()
-	if d.module, err = cu.LoadDataEx(kernels.PTX(), log); err != nil {
+	d.module, err = cu.LoadDataEx(kernels.PTX(), log)
+	if err != nil {
 		text, _, _ := bytes.Cut(log.Buffer, []byte{0})
 		return failed(strings.Join(append([]string{"loading the kernels"}, strings.Fields(string(text))...), " "), err)
 	}
@@ -136,7 +138,8 @@ func (d *device) reserve(fixed, perChunk, wanted int64) (chunks int64, err error
 	available -= available / 10
 	for chunks = min(wanted, (available-fixed)/perChunk); chunks > 0; chunks /= 2 {
 		size := min(2*fixed+chunks*perChunk, available) // with room for a longer program next time
-		if d.memory, err = cu.MemAlloc(size); err == nil {
+		d.memory, err = cu.MemAlloc(size)
+		if err == nil {
 			d.size = size
 			return chunks, nil
 		}
@@ -152,7 +155,8 @@ func (d *device) launch(entry string, chunks int64, arguments ...uint64) error {
 	function, found := d.functions[entry]
 	if !found {
 		var err error
-		if function, err = d.module.Function(entry); err != nil {
+		function, err = d.module.Function(entry)
+		if err != nil {
 			return failed("finding "+entry, err)
 		}
 		d.functions[entry] = function

@@ -32,7 +32,8 @@ func count() (n int, err error) {
 		return 0, fmt.Errorf("the NVIDIA driver did not start (CUDA error %d)", driver.InitResult)
 	}
 	if driver.InitResult == 0 {
-		if n, err = cu.NumDevices(); err != nil {
+		n, err = cu.NumDevices()
+		if err != nil {
 			return 0, failed("counting devices", err)
 		}
 	}

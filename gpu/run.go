@@ -41,7 +41,8 @@ func chunksOf(paths int64) int64 { return (paths + program.Chunk - 1) / program.
 func (d *device) work(ctx context.Context, r *run) error {
 	p, m := r.program, r.image
 	parked, recorded := int64(parkedWords(p)), int64(len(r.samples))/r.batch.Count
-	chunks, err := d.reserve(8*int64(len(m.words)), 8*program.Chunk*(parked+recorded), min(r.share, int64(d.multiprocessors)*chunksPerMultiprocessor))
+	mostChunks := min(r.share, int64(d.multiprocessors)*chunksPerMultiprocessor)
+	chunks, err := d.reserve(8*int64(len(m.words)), 8*program.Chunk*(parked+recorded), mostChunks)
 	if err != nil {
 		return err
 	}
@@ -138,7 +139,8 @@ func (d *device) apply(name string, params, table []float64, columns [][]float64
 		return err
 	}
 	first := len(params) + len(table)
-	if err := d.launch("apply_"+name, chunksOf(int64(paths)), d.address(0), d.address(len(params)), d.address(first), uint64(paths)); err != nil {
+	chunks := chunksOf(int64(paths))
+	if err := d.launch("apply_"+name, chunks, d.address(0), d.address(len(params)), d.address(first), uint64(paths)); err != nil {
 		return err
 	}
 	err := download(d, words, 0)

@@ -68,7 +68,7 @@ func openChecked(index int) (*device, error) {
 	err = d.do(func() error { return probe.Kernels(d.apply) })
 	if err == nil {
 		if err = probe.Walks(context.Background(), alone); errors.Is(err, probe.ErrDisagrees) {
-			err = d.blame(err)
+			err = d.withName(err)
 		}
 	}
 	if err != nil {
@@ -158,7 +158,7 @@ func (s *simulator) run(ctx context.Context, r *run) error {
 			case <-wanted.Done():
 			case d.tasks <- func() { finished <- crew.Guard(func() error { return d.work(running, r) }) }:
 				if err := <-finished; err != nil {
-					fail(d.blame(err))
+					fail(d.withName(err))
 				}
 			}
 		})

@@ -24,7 +24,7 @@ func (s *simulator) Steer(ctx context.Context, swarm *program.Swarm, b program.B
 	case <-ctx.Done():
 	case d.tasks <- func() { finished <- crew.Guard(func() error { return d.steer(ctx, swarm, b) }) }:
 		if err := <-finished; err != nil && ctx.Err() == nil {
-			return d.blame(err)
+			return d.withName(err)
 		}
 	}
 	return ctx.Err()

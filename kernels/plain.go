@@ -16,7 +16,9 @@ func foldPlain(p *param.Plain, x, e eighths) moments {
 //
 //lockstep:kernel
 func foldPlainPair(p *param.PlainPair, x, e eighths) two {
-	return joinTwo(joinTwo(pairTwo(p, x.a, e.a, x.e, e.e), pairTwo(p, x.c, e.c, x.g, e.g)), joinTwo(pairTwo(p, x.b, e.b, x.f, e.f), pairTwo(p, x.d, e.d, x.h, e.h)))
+	return joinTwo(
+		joinTwo(pairTwo(p, x.a, e.a, x.e, e.e), pairTwo(p, x.c, e.c, x.g, e.g)),
+		joinTwo(pairTwo(p, x.b, e.b, x.f, e.f), pairTwo(p, x.d, e.d, x.h, e.h)))
 }
 
 type two struct{ first, second moments }

@@ -33,7 +33,9 @@ type hybridChainState struct {
 
 // withRates is the step of Xiong (2024), equation 193. The rates' drift falls half before the spot's own move and half
 // after. The quanto drift shifts the foreign rate's normal to the one that is standard under the foreign measure.
-func withRates(p *param.Leverage, r *param.Rates, table *[param.Nodes]float64, s hybridState, deviation float64, w shocks) (hybridState, span) {
+func withRates(
+	p *param.Leverage, r *param.Rates, table *[param.Nodes]float64, s hybridState, deviation float64, w shocks,
+) (hybridState, span) {
 	domesticKnown := knownIntegral(&r.Domestic, s.rates.domestic)
 	half := float64(0.5 * (domesticKnown - knownIntegral(&r.Foreign, s.rates.foreign)))
 	m := baseMove{float64(deviation * w.spot), float64(deviation * deviation), float64(deviation * deviation), 0}

@@ -34,7 +34,8 @@ type VolType struct {
 
 // Price returns the undiscounted price of a European option.
 func (v VolType) Price(option OptionType, forward, strike, expiry, vol float64) (float64, error) {
-	if err := cmp.Or(option.Check(), v.check(forward, strike), fault.Time("expiry", expiry), fault.Within("vol", vol, 0, math.MaxFloat32)); err != nil {
+	err := cmp.Or(option.Check(), v.check(forward, strike), fault.Time("expiry", expiry), fault.Within("vol", vol, 0, math.MaxFloat32))
+	if err != nil {
 		return 0, err
 	}
 	return intrinsic(option, forward, strike) + v.timeValue(forward, strike, vol*math.Sqrt(expiry)), nil

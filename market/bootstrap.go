@@ -39,8 +39,8 @@ func (c *Curve) checkSwing() error {
 		for _, share := range []float64{0.25, 0.5, 0.75} {
 			t := numeric.Lerp(left.time, right.time, share)
 			if yield := -c.logDiscount(t) / t; !(math.Abs(float64(2*yield)-from-to) <= float64(2*math.Abs(to-from))+0.005) {
-				return fault.In("interpolation", "the spline swings to a yield of %.3g between %.3g at %.4g years and %.3g at %.4g; add a maturity there, or use log-linear",
-					yield, from, left.time, to, right.time)
+				return fault.In("interpolation", "the spline swings to a yield of %.3g between %.3g at %.4g years and %.3g at %.4g; "+
+					"add a maturity there, or use log-linear", yield, from, left.time, to, right.time)
 			}
 		}
 	}

@@ -43,8 +43,8 @@ func (s Smile) follows(earlier Smile) error {
 	}
 	for _, q := range earlier.quotes {
 		if moneyness, price := earlier.normalised(q); price > s.mostAt(moneyness)+1e-12 {
-			return fault.In("expiry", "calendar arbitrage: total variance falls from expiry %.6g to expiry %.6g, at the moneyness of the first one's strike %.6g",
-				earlier.expiry, s.expiry, q.Strike)
+			return fault.In("expiry", "calendar arbitrage: total variance falls from expiry %.6g to expiry %.6g, "+
+				"at the moneyness of the first one's strike %.6g", earlier.expiry, s.expiry, q.Strike)
 		}
 	}
 	return nil

@@ -62,7 +62,8 @@ func newCurve(pillars []Pillar, logDiscount func(Pillar) (float64, error)) (*Cur
 		if given[p.Maturity] {
 			err = fault.In("maturity", "is given twice")
 		}
-		if given[p.Maturity] = true; p.Maturity > 0 {
+		given[p.Maturity] = true
+		if p.Maturity > 0 {
 			c.pillars = append(c.pillars, logPillar{p.Maturity, value})
 		}
 		return cmp.Or(fault.Time("maturity", p.Maturity), err)

@@ -29,9 +29,14 @@ func NewDividends(payments []Dividend) (*Dividends, error) {
 	const leastKept = 1e-12
 	given, kept := map[float64]bool{}, 1.0
 	err := fault.InEachRow(payments, func(i int, d Dividend) error {
-		err := fault.Join(fault.Future("ex_date", d.ExDate), fault.Within("cash", d.Cash, 0, 1e30), fault.Within("proportion", d.Proportion, 0, 0.99))
+		err := fault.Join(
+			fault.Future("ex_date", d.ExDate),
+			fault.Within("cash", d.Cash, 0, 1e30),
+			fault.Within("proportion", d.Proportion, 0, 0.99),
+		)
 		repeated := given[d.ExDate]
-		switch given[d.ExDate] = true; {
+		given[d.ExDate] = true
+		switch {
 		case i == mostDividends:
 			return fault.In("ex_date", "there may be at most %d dividends", mostDividends)
 		case repeated:
@@ -39,7 +44,8 @@ func NewDividends(payments []Dividend) (*Dividends, error) {
 		case err != nil || kept < leastKept:
 			return err
 		}
-		if kept *= 1 - d.Proportion; kept < leastKept {
+		kept *= 1 - d.Proportion
+		if kept < leastKept {
 			return fault.In("proportion", "with those before, leaves nothing of the share")
 		}
 		return nil

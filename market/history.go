@@ -24,7 +24,8 @@ func NewHistory(fixings []Fixing) (*History, error) {
 	given := map[float64]bool{}
 	err := fault.InEachRow(fixings, func(_ int, f Fixing) error {
 		repeated := given[f.Time]
-		switch given[f.Time] = true; {
+		given[f.Time] = true
+		switch {
 		case f.Time > timegrid.Tolerance:
 			return fault.In("date", "is after the valuation date")
 		case repeated:

@@ -49,11 +49,13 @@ func (m Market) Later(years float64) Market {
 	}
 	var payments []Dividend
 	for _, d := range m.Dividends.Payments() {
-		if d.ExDate -= years; d.ExDate > 0 {
+		d.ExDate -= years
+		if d.ExDate > 0 {
 			payments = append(payments, d)
 		}
 	}
-	if m.Dividends = nil; payments != nil {
+	m.Dividends = nil
+	if payments != nil {
 		m.Dividends = &Dividends{payments}
 	}
 	return m

@@ -42,7 +42,12 @@ func NewSettlement(today time.Time, rules SettlementRules) (*Settlement, error) 
 		}
 		return set
 	}
-	return &Settlement{today: dayNumber(today), lag: rules.SpotLag, closed: days(rules.Holidays), noDelivery: days(rules.DeliveryHolidays)}, nil
+	return &Settlement{
+		today:      dayNumber(today),
+		lag:        rules.SpotLag,
+		closed:     days(rules.Holidays),
+		noDelivery: days(rules.DeliveryHolidays),
+	}, nil
 }
 
 func dateOf(day int64) time.Time { return time.Unix(day*secondsPerDay, 0).UTC() }

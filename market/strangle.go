@@ -21,7 +21,8 @@ func (m Market) smileOfMarketStrangles(q DeltaQuote) (Smile, error) {
 	broker, start := make([]Strangle, len(q.Wings)), make([]float64, len(q.Wings))
 	for i, w := range q.Wings {
 		var err error
-		if broker[i].Put, broker[i].Call, err = m.wingQuotes(q, w, q.ATM+w.Strangle, q.ATM+w.Strangle); err != nil {
+		broker[i].Put, broker[i].Call, err = m.wingQuotes(q, w, q.ATM+w.Strangle, q.ATM+w.Strangle)
+		if err != nil {
 			return Smile{}, err
 		}
 		start[i] = w.Strangle / q.ATM

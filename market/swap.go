@@ -22,7 +22,11 @@ type Leg struct {
 
 // Check reports what makes the leg unusable.
 func (l Leg) Check() error {
-	err := fault.Join(fault.Time("start", l.Start), fault.Future("maturity", l.Maturity), fault.Within("frequency", float64(l.Frequency), 1, 12))
+	err := fault.Join(
+		fault.Time("start", l.Start),
+		fault.Future("maturity", l.Maturity),
+		fault.Within("frequency", float64(l.Frequency), 1, 12),
+	)
 	length := l.Maturity - l.Start
 	switch {
 	case err != nil:
@@ -30,7 +34,8 @@ func (l Leg) Check() error {
 	case length <= 0:
 		return fault.In("maturity", "%.6g years is not after the start, %.6g", l.Maturity, l.Start)
 	case l.periods() < 1 || math.Abs(length-l.Tenor()) > 7.0/365+length/1460:
-		return fault.In("maturity", "is %.6g years after the start, which is not a whole number of periods at a frequency of %d", length, l.Frequency)
+		return fault.In("maturity", "is %.6g years after the start, which is not a whole number of periods at a frequency of %d",
+			length, l.Frequency)
 	}
 	return nil
 }

@@ -42,7 +42,13 @@ func (b *BondDupire) Check(m market.Market) error {
 		}
 		last = flow.Date
 	}
-	return cmp.Or(ConstantHullWhite(b.MeanReversion, b.Sigma).Check(m), fault.Positive("sigma", b.Sigma), fault.Positive("level", b.Level), b.Vol.Check(), logSpot{m}.check())
+	return cmp.Or(
+		ConstantHullWhite(b.MeanReversion, b.Sigma).Check(m),
+		fault.Positive("sigma", b.Sigma),
+		fault.Positive("level", b.Level),
+		b.Vol.Check(),
+		logSpot{m}.check(),
+	)
 }
 
 // Process implements [Model]. It moves forward prices for delivery at the expiry, of the payments after it.

@@ -35,7 +35,8 @@ func (s SABR) ImpliedVol(volType market.VolType, forward, strike, expiry float64
 	}
 	vol := s.hagan(own.Normal, forward+s.Shift, strike+s.Shift, expiry)
 	if !(vol > 0) || math.IsInf(vol, 0) {
-		return 0, fmt.Errorf("the SABR formula is out of its range here: it gives a vol of %.2g at strike %.6g and expiry %.6g", vol, strike, expiry)
+		return 0, fmt.Errorf("the SABR formula is out of its range here: it gives a vol of %.2g at strike %.6g and expiry %.6g",
+			vol, strike, expiry)
 	}
 	if own == volType {
 		return vol, nil

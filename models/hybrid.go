@@ -40,7 +40,8 @@ func (h Hybrid) Factor() (leverage.Factor, error) {
 	f := hybridFactor{Factor: noFactor{}, domestic: h.Domestic, foreign: h.Foreign, correlations: h.Correlations}
 	if !fault.IsNil(h.Base) {
 		var err error
-		if f.Factor, err = h.Base.Factor(h.Mixing); err != nil {
+		f.Factor, err = h.Base.Factor(h.Mixing)
+		if err != nil {
 			return nil, err
 		}
 		if _, isChain := f.Factor.(chainFactor); !isChain {
@@ -52,11 +53,17 @@ func (h Hybrid) Factor() (leverage.Factor, error) {
 
 func (c Correlations) check() error {
 	a, b, ab := c.SpotDomestic, c.SpotForeign, c.DomesticForeign
-	if err := fault.Join(fault.Within("spot_domestic", a, -1, 1), fault.Within("spot_foreign", b, -1, 1), fault.Within("domestic_foreign", ab, -1, 1)); err != nil {
+	err := fault.Join(
+		fault.Within("spot_domestic", a, -1, 1),
+		fault.Within("spot_foreign", b, -1, 1),
+		fault.Within("domestic_foreign", ab, -1, 1),
+	)
+	if err != nil {
 		return err
 	}
 	if middle, room := float64(a*b), math.Sqrt((1-a)*(1+a)*(1-b)*(1+b)); math.Abs(ab-middle) > room+1e-12 {
-		return fault.In("domestic_foreign", "%v does not make a correlation matrix with the other two, which allow %.4g to %.4g", ab, middle-room, middle+room)
+		return fault.In("domestic_foreign", "%v does not make a correlation matrix with the other two, which allow %.4g to %.4g",
+			ab, middle-room, middle+room)
 	}
 	return nil
 }

@@ -46,7 +46,8 @@ func checkPositive(m market.Market) error {
 }
 
 func (p logSpot) dynamics(kernel string, rest ...float64) program.Dynamics {
-	return program.Dynamics{Kernel: kernel, Start: append([]float64{kernels.Log(p.market.Spot)}, rest...), LogLevel: true, Dates: withExDates(nil, p.market)}
+	start := append([]float64{kernels.Log(p.market.Spot)}, rest...)
+	return program.Dynamics{Kernel: kernel, Start: start, LogLevel: true, Dates: withExDates(nil, p.market)}
 }
 
 func (p logSpot) drift(from, to float64) float64 {

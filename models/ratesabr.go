@@ -80,6 +80,8 @@ func interpolateNodes(nodes []RateSABRNode, at float64, place func(RateSABRNode)
 		return before
 	}
 	share := (at - low) / (high - low)
-	before.Alpha, before.Rho, before.Nu = numeric.Lerp(before.Alpha, after.Alpha, share), numeric.Lerp(before.Rho, after.Rho, share), numeric.Lerp(before.Nu, after.Nu, share)
+	before.Alpha = numeric.Lerp(before.Alpha, after.Alpha, share)
+	before.Rho = numeric.Lerp(before.Rho, after.Rho, share)
+	before.Nu = numeric.Lerp(before.Nu, after.Nu, share)
 	return before
 }

@@ -54,7 +54,8 @@ func (s SABR) Check(m market.Market) error {
 		return err
 	}
 	if forward := m.Forward(s.Horizon) - m.Floor(s.Horizon); forward+s.Shift <= 0 && !s.crossesZero() {
-		return fault.In("shift", "the forward %.6g plus the shift %v must be above 0; use a larger shift, beta 0, or a free boundary with beta below 0.5", forward, s.Shift)
+		return fault.In("shift", "the forward %.6g plus the shift %v must be above 0; "+
+			"use a larger shift, beta 0, or a free boundary with beta below 0.5", forward, s.Shift)
 	}
 	return nil
 }
@@ -79,7 +80,8 @@ func (p sabrProcess) scale(t float64) float64 {
 }
 
 func (p sabrProcess) Dynamics() program.Dynamics {
-	d := program.Dynamics{Kernel: "sabrAbsorbing", Start: []float64{p.market.Spot, p.shiftedForward(), p.Alpha}, Dates: withExDates(nil, p.market)}
+	start := []float64{p.market.Spot, p.shiftedForward(), p.Alpha}
+	d := program.Dynamics{Kernel: "sabrAbsorbing", Start: start, Dates: withExDates(nil, p.market)}
 	switch {
 	case p.crossesZero() && p.Beta == 0:
 		d.Kernel = "sabrNormal"

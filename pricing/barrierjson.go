@@ -32,10 +32,14 @@ func pointerIf[T any](given bool, value T) *T {
 func (b Barrier) MarshalJSON() ([]byte, error) {
 	t := b.terms
 	return json.Marshal(barrierJSON{
-		Lower: pointerIf(t.HasLower, t.Lower), Upper: pointerIf(t.HasUpper, t.Upper),
-		PerYear: pointerIf(t.Monitoring == trade.Periodic, t.PerYear), Times: pointerIf(t.Monitoring == trade.Listed, append([]float64{}, t.Times...)),
-		Window: pointerIf(t.HasStart(), [2]float64{t.Start, t.End}), Until: pointerIf(t.OpenStart, t.End),
-		HitAt: pointerIf(t.HitStated && t.HitTime != trade.Never, t.HitTime), NotHit: t.HitStated && t.HitTime == trade.Never,
+		Lower:   pointerIf(t.HasLower, t.Lower),
+		Upper:   pointerIf(t.HasUpper, t.Upper),
+		PerYear: pointerIf(t.Monitoring == trade.Periodic, t.PerYear),
+		Times:   pointerIf(t.Monitoring == trade.Listed, append([]float64{}, t.Times...)),
+		Window:  pointerIf(t.HasStart(), [2]float64{t.Start, t.End}),
+		Until:   pointerIf(t.OpenStart, t.End),
+		HitAt:   pointerIf(t.HitStated && t.HitTime != trade.Never, t.HitTime),
+		NotHit:  t.HitStated && t.HitTime == trade.Never,
 	})
 }
 
@@ -60,10 +64,12 @@ func (b *Barrier) UnmarshalJSON(data []byte) error {
 		return fault.In("barrier", "needs two times in its window, and has %d", len(given.Window))
 	}
 	var read trade.Barrier
-	if read.HasLower = given.Lower != nil; read.HasLower {
+	read.HasLower = given.Lower != nil
+	if read.HasLower {
 		read.Lower = *given.Lower
 	}
-	if read.HasUpper = given.Upper != nil; read.HasUpper {
+	read.HasUpper = given.Upper != nil
+	if read.HasUpper {
 		read.Upper = *given.Upper
 	}
 	if given.PerYear != nil {

@@ -71,13 +71,19 @@ type Estimate struct {
 
 // EachPath calls visit with the spot at each of the rising times, path after path, for a payoff of the caller's own.
 // The slice is valid only during the call.
-func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, visit func(spots []float64)) error {
+func EachPath(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options,
+	visit func(spots []float64),
+) error {
 	return valuation.EachPath(ctx, simulator, m, model, times, o.inner(), visit)
 }
 
 // Mean returns the mean of a payoff of the caller's own over the paths of [EachPath], with the standard error that
 // suits the sampler. The payoff does its own discounting.
-func Mean(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, payoff func(spots []float64) float64) (Estimate, error) {
+func Mean(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options,
+	payoff func(spots []float64) float64,
+) (Estimate, error) {
 	mean, err := valuation.Mean(ctx, simulator, m, model, times, o.inner(), payoff)
 	return Estimate(mean), err
 }

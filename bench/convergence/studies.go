@@ -47,7 +47,8 @@ func (o option) trade(exact exactPrice) trade {
 	case o.lower > 0:
 		t.name, out.Barrier, upper = fmt.Sprintf("%s, out at %v", t.name, o.lower), pricing.Down(o.lower), math.Inf(1)
 	default:
-		t.product, t.exact = pricing.Vanilla{Option: o.kind, Strike: o.strike, Expiry: o.expiry}, exact(float64(o.kind), o.strike, 0, math.Inf(1), o.expiry)
+		t.product = pricing.Vanilla{Option: o.kind, Strike: o.strike, Expiry: o.expiry}
+		t.exact = exact(float64(o.kind), o.strike, 0, math.Inf(1), o.expiry)
 		return t
 	}
 	t.product, t.exact = out, exact(float64(o.kind), o.strike, o.lower, upper, o.expiry)
@@ -113,9 +114,12 @@ func studies() []study {
 	const call, put = market.Call, market.Put
 	return []study{
 		blackScholes(),
-		heston(models.Heston{V0: 0.04, Kappa: 0.5, Theta: 0.04, Xi: 1, Rho: -0.9}, 0, 0, option{call, 100, 0, 0, 10}, option{call, 140, 0, 0, 10}),
-		heston(models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6}, 0.03, 0.01, option{call, 100, 0, 130, 1}, option{put, 100, 75, 0, 1}),
-		heston(models.Heston{V0: 0.04, Kappa: 1, Theta: 0.04, Xi: 0.9, Rho: -0.5}, 0, 0, option{put, 100, 75, 0, 2}, option{call, 100, 80, 125, 2}),
+		heston(models.Heston{V0: 0.04, Kappa: 0.5, Theta: 0.04, Xi: 1, Rho: -0.9}, 0, 0,
+			option{call, 100, 0, 0, 10}, option{call, 140, 0, 0, 10}),
+		heston(models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6}, 0.03, 0.01,
+			option{call, 100, 0, 130, 1}, option{put, 100, 75, 0, 1}),
+		heston(models.Heston{V0: 0.04, Kappa: 1, Theta: 0.04, Xi: 0.9, Rho: -0.5}, 0, 0,
+			option{put, 100, 75, 0, 2}, option{call, 100, 80, 125, 2}),
 		cev(reference.CEV{Forward: 0.04, Alpha: 0.04, Beta: 0.1}, 3, 0.01, 0.08),
 		cev(reference.CEV{Forward: 1, Alpha: 0.6, Beta: 0.25, Free: true}, 3, 0, 1),
 		cev(reference.CEV{Forward: 0.002, Alpha: 0.05, Beta: 0.4, Free: true}, 3, 0, 0.01),
@@ -124,7 +128,8 @@ func studies() []study {
 		sabr(reference.SABR{Spot: 1.0988, Rate: 0.0054, Yield: -0.0026, Alpha: 0.1075, Beta: 0.5, Rho: -0.2206, Nu: 0.5592},
 			option{call, 1.09, 0, 1.2, 1}, option{put, 1.1, 0.98, 0, 1}),
 		sabr(reference.SABR{Spot: 1.0988, Alpha: 0.1162, Beta: 0.5, Rho: 0.0078, Nu: 2.1266}, option{call, 1.09, 0, 1.12, 0.04}),
-		sabr(reference.SABR{Spot: 100, Rate: 0.03, Yield: 0.01, Alpha: 0.3, Beta: 1, Rho: -0.7, Nu: 1}, option{call, 100, 0, 130, 1}, option{put, 100, 75, 0, 1}),
+		sabr(reference.SABR{Spot: 100, Rate: 0.03, Yield: 0.01, Alpha: 0.3, Beta: 1, Rho: -0.7, Nu: 1},
+			option{call, 100, 0, 130, 1}, option{put, 100, 75, 0, 1}),
 		sabr(reference.SABR{Spot: 100, Alpha: 1, Beta: 0.7, Rho: -0.5, Nu: 0.8}, option{call, 100, 75, 130, 1}),
 	}
 }

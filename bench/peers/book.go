@@ -64,13 +64,14 @@ func (b bookRun) rows(ctx context.Context, result string) []*row {
 // lockstepRows times a whole job on each backend.
 func lockstepRows(setting, result string, job func(sim.Simulator) (outcome, error)) (rows []*row) {
 	for _, backend := range rivalBackends() {
-		rows = append(rows, &row{Contender: lockstep + backend, Setting: setting, Result: result, units: justOne, run: func(cores int) (outcome, error) {
+		run := func(cores int) (outcome, error) {
 			s, err := cpu.New(cpu.Options{Backend: backend, Threads: cores})
 			if err != nil {
 				return outcome{}, err
 			}
 			return job(s)
-		}})
+		}
+		rows = append(rows, &row{Contender: lockstep + backend, Setting: setting, Result: result, units: justOne, run: run})
 	}
 	return rows
 }

@@ -48,7 +48,8 @@ func calibrationContest(ctx context.Context, l *lab) ([]*table, error) {
 	}
 	yardstick := &fit{misses: request{Engine: "calibration.prepare_yardstick_misses"}}
 	var ours []*fit
-	for _, particles := range effort(l, []int64{calibrate.DefaultParticles, calibrate.DefaultParticles / 8}, []int64{calibrate.DefaultParticles}) {
+	counts := effort(l, []int64{calibrate.DefaultParticles, calibrate.DefaultParticles / 8}, []int64{calibrate.DefaultParticles})
+	for _, particles := range counts {
 		f, err := l.lockstepFit(ctx, particles)
 		if err != nil {
 			return nil, err
@@ -75,8 +76,10 @@ func calibrationContest(ctx context.Context, l *lab) ([]*table, error) {
 	ours[0].stand()
 	for i, fits := range theirs {
 		chosen, near := cheapestNear(fits, nearFactor*ours[0].mean)
-		if chosen.stand(); !near {
-			t.note("No setting of %s comes within %g times our mean miss. Its most accurate one stands in the target.", quantLibMethods[i].contender, nearFactor)
+		chosen.stand()
+		if !near {
+			t.note("No setting of %s comes within %g times our mean miss. Its most accurate one stands in the target.",
+				quantLibMethods[i].contender, nearFactor)
 		}
 	}
 	for _, f := range all {
@@ -116,7 +119,8 @@ func (l *lab) measureMisses(fits []*fit) error {
 	}
 	for i, f := range fits {
 		misses := outcomes[i].Values
-		if f.mean = floats.Norm(misses, 1) / float64(len(misses)); !(f.mean <= worstFit) {
+		f.mean = floats.Norm(misses, 1) / float64(len(misses))
+		if !(f.mean <= worstFit) {
 			return fmt.Errorf("THE PRICES DISAGREE: %+v misses the quotes by %.1f bp", f.misses, f.mean)
 		}
 		for _, r := range f.rows {

@@ -29,7 +29,8 @@ type lab struct {
 
 func openLab(ctx context.Context, s settings) (l *lab, err error) {
 	l = &lab{settings: s}
-	if l.cpus, err = allowedCPUs(); err != nil {
+	l.cpus, err = allowedCPUs()
+	if err != nil {
 		return nil, err
 	}
 	if s.cores < 0 || s.cores > len(l.cpus) {
@@ -42,14 +43,17 @@ func openLab(ctx context.Context, s settings) (l *lab, err error) {
 		return nil, fmt.Errorf("run this in a clone of Lockstep: %w", err)
 	}
 	l.home = home
-	if l.interpreter, err = installPeers(ctx, l.home, s.python); err != nil {
+	l.interpreter, err = installPeers(ctx, l.home, s.python)
+	if err != nil {
 		return nil, err
 	}
-	if l.fastest, err = cpu.New(cpu.Options{Threads: l.cores}); err != nil {
+	l.fastest, err = cpu.New(cpu.Options{Threads: l.cores})
+	if err != nil {
 		return nil, err
 	}
 	l.models = workload.NewModels(l.fastest, 0)
-	if l.inputs, err = os.MkdirTemp("", "lockstep-peers"); err != nil {
+	l.inputs, err = os.MkdirTemp("", "lockstep-peers")
+	if err != nil {
 		return nil, err
 	}
 	if err = cmp.Or(l.exportTrades(), l.restartWorkers(ctx)); err != nil {

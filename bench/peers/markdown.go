@@ -28,10 +28,13 @@ func (r *report) markdown() string {
 	for _, t := range r.Tables {
 		lines = append(lines, t.markdown(r.Cores)...)
 	}
-	lines = append(lines, "", "## Targets", "", "Each ratio is the peer's time over Lockstep's, each at its best setting. One core decides.", "",
-		fmt.Sprintf("| Workload | Measure | Against | Backend | Its setting | Target | One core | %d cores | |", r.Cores), "|---|---|---|---|---|--:|--:|--:|---|")
+	lines = append(lines, "", "## Targets", "",
+		"Each ratio is the peer's time over Lockstep's, each at its best setting. One core decides.", "",
+		fmt.Sprintf("| Workload | Measure | Against | Backend | Its setting | Target | One core | %d cores | |", r.Cores),
+		"|---|---|---|---|---|--:|--:|--:|---|")
 	for _, v := range r.Verdicts {
-		lines = append(lines, cells(v.Workload, unitTitles[v.Unit], v.Against, v.Backend, v.Setting, rounded(v.Target), rounded(v.OneCore), rounded(v.AllCores), v.Status))
+		lines = append(lines, cells(v.Workload, unitTitles[v.Unit], v.Against, v.Backend, v.Setting,
+			rounded(v.Target), rounded(v.OneCore), rounded(v.AllCores), v.Status))
 	}
 	return strings.Join(lines, "\n") + "\n"
 }
@@ -43,7 +46,8 @@ func (t *table) markdown(cores int) []string {
 	for _, r := range t.Rows {
 		ratio := ""
 		if ours != nil {
-			if ratio = rounded(r.OneCore / ours.OneCore); r.OneCore < ours.OneCore && !r.Aside {
+			ratio = rounded(r.OneCore / ours.OneCore)
+			if r.OneCore < ours.OneCore && !r.Aside {
 				ratio = "**" + ratio + "**"
 			}
 		}

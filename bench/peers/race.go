@@ -86,7 +86,8 @@ func (l *lab) race(t *table) error {
 		r.Rounds, r.OneCore, r.AllCores = len(runs[i][0]), r.secondsPerUnit(1, runs[i][0]), r.secondsPerUnit(l.cores, runs[i][1])
 		if r.conclude != nil {
 			var err error
-			if r.Result, err = r.conclude(pool(runs[i][1])); err != nil {
+			r.Result, err = r.conclude(pool(runs[i][1]))
+			if err != nil {
 				return fmt.Errorf("%s, %s: %w", r.Contender, r.Setting, err)
 			}
 		}
@@ -104,7 +105,8 @@ func (t *table) noteCrowding(cores int) {
 		}
 	}
 	if len(gains) > 0 && workload.Median(gains) < 0.75*float64(cores) {
-		t.note("**The machine was busy, or its cores are not independent**: %d of them made the peers %.1f times as fast as one.", cores, workload.Median(gains))
+		t.note("**The machine was busy, or its cores are not independent**: %d of them made the peers %.1f times as fast as one.",
+			cores, workload.Median(gains))
 	}
 }
 

@@ -27,9 +27,13 @@ func singleTrades() []singleTrade {
 	barrier := workload.UpAndOut()
 	return []singleTrade{
 		{sabrBarrier, workload.SABR, barrier, nil},
-		{"heston-barrier", workload.Heston, barrier, [][]int{{100, 35, 10, 0}, {200, 50, 15, 0}, {400, 70, 20, 0}, {800, 100, 25, 0}, {1600, 140, 30, 0}, {3200, 200, 40, 0}}},
+		{"heston-barrier", workload.Heston, barrier, [][]int{
+			{100, 35, 10, 0}, {200, 50, 15, 0}, {400, 70, 20, 0}, {800, 100, 25, 0}, {1600, 140, 30, 0}, {3200, 200, 40, 0},
+		}},
 		{hestonVanilla, workload.Heston, pricing.Vanilla{Option: market.Call, Strike: workload.Strike, Expiry: workload.Expiry}, nil},
-		{"local-vol-barrier", workload.LocalVol, barrier, [][]int{{50, 25, 0}, {100, 35, 0}, {200, 50, 0}, {400, 70, 0}, {800, 100, 0}, {1600, 140, 0}, {3200, 200, 0}, {6400, 400, 0}}},
+		{"local-vol-barrier", workload.LocalVol, barrier, [][]int{
+			{50, 25, 0}, {100, 35, 0}, {200, 50, 0}, {400, 70, 0}, {800, 100, 0}, {1600, 140, 0}, {3200, 200, 0}, {6400, 400, 0},
+		}},
 		{"slv-barrier", workload.SLV, barrier, nil},
 		{"hybrid-barrier", workload.Hybrid, barrier, nil},
 	}
@@ -82,7 +86,8 @@ func (t singleTrade) peers(ctx context.Context, l *lab, notes *table) ([]simulat
 	switch t.model {
 	case workload.LocalVol:
 		// It reads the local vol at a step's start, where the others average it over the step.
-		return append(peers, l.pythonSimulation(quantLibMC, "quantlib_pricing.prepare_monte_carlo", t.model, scheme{"euler", 1, 3 * euler.slack}, 256)), nil
+		stepping := scheme{"euler", 1, 3 * euler.slack}
+		return append(peers, l.pythonSimulation(quantLibMC, "quantlib_pricing.prepare_monte_carlo", t.model, stepping, 256)), nil
 	case workload.SABR:
 		peers = append(peers, l.textbookSimulation())
 		ceiling, absence, err := l.ceilingSimulation(ctx)

@@ -34,7 +34,8 @@ func (t singleTrade) enterSolvers(ctx context.Context, l *lab, trade pricing.Boo
 	if t.name == hestonVanilla {
 		enter(lockstep+"formula", "Fourier", ours(func() ([]pricing.Result, error) { return pricing.Formula(trade) }))
 	} else if t.model != workload.SLV {
-		enter(lockstep+"PDE", "its coarsest grid", ours(func() ([]pricing.Result, error) { return pricing.PDE(ctx, trade, pricing.PDEOptions{Threads: 1}) }))
+		solve := func() ([]pricing.Result, error) { return pricing.PDE(ctx, trade, pricing.PDEOptions{Threads: 1}) }
+		enter(lockstep+"PDE", "its coarsest grid", ours(solve))
 	}
 	if t.grids == nil {
 		return nil

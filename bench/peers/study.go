@@ -116,7 +116,8 @@ func (st *study) accuracyRow(s simulation) (*row, error) {
 	}
 	steps := make([]float64, len(stepChoices))
 	for i, perYear := range stepChoices {
-		if steps[i], err = s.steps(perYear); err != nil {
+		steps[i], err = s.steps(perYear)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -60,7 +60,8 @@ func (goal target) covers(t *table) bool {
 }
 
 func (goal target) verdict(t *table, backend string, times float64) verdict {
-	v := verdict{Workload: t.Workload, Unit: t.Unit, Against: strings.Join(goal.peers, " or "), Backend: backend, Target: times, Status: "not run"}
+	against := strings.Join(goal.peers, " or ")
+	v := verdict{Workload: t.Workload, Unit: t.Unit, Against: against, Backend: backend, Target: times, Status: "not run"}
 	ours, theirs := t.fastest(lockstep+backend), t.fastest(goal.peers...)
 	if ours == nil || theirs == nil {
 		return v

@@ -79,7 +79,8 @@ func (l *lab) askAll(requests []request) ([]outcome, error) {
 	close(queue)
 	_, err := onEachCore(l.cores, func(core int) (_ outcome, err error) {
 		for i := range queue {
-			if outcomes[i], err = l.workers[core].ask(requests[i]); err != nil {
+			outcomes[i], err = l.workers[core].ask(requests[i])
+			if err != nil {
 				break
 			}
 		}

@@ -71,7 +71,12 @@ func main() {
 	for _, column := range []struct {
 		name    string
 		results []pricing.Result
-	}{{"LV", local}, {"C", price("sabr")}, {"TD", asPublished("%s")}, {"TD+LV", asPublished("{type: slv, smile: sabr, method: formula, base: %s}")}} {
+	}{
+		{"LV", local},
+		{"C", price("sabr")},
+		{"TD", asPublished("%s")},
+		{"TD+LV", asPublished("{type: slv, smile: sabr, method: formula, base: %s}")},
+	} {
 		theirs := published[column.name]
 		printRow(column.name+", published", count, func(i int) string { return fmt.Sprintf("%.0f", theirs[i]) })
 		printRow(column.name+", Lockstep", count, func(i int) string {

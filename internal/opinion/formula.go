@@ -32,7 +32,8 @@ func Formula(ctx context.Context, book valuation.Book, threads int) ([]valuation
 
 const (
 	haganNote    = "SABR's price is by Hagan's expansion, and not exact"
-	strainedNote = "SABR's price is by Hagan's expansion, and may be far off: the vol of vol is too high, or the boundary too near, for this expiry"
+	strainedNote = "SABR's price is by Hagan's expansion, and may be far off: " +
+		"the vol of vol is too high, or the boundary too near, for this expiry"
 )
 
 func claimFormula(ctx context.Context, m market.Market, model models.Model, c claim.Option) (o opinion, err error) {
@@ -65,8 +66,10 @@ func sabrFormula(m market.Market, model models.SABR, e formula.European) (o opin
 	model, forward, scale := descriptor.SABROnSpot(m, model, e.Expiry)
 	e.Strike /= scale
 	exact := false
-	if o.Value, exact, err = formula.SABR(model, forward, e); !exact {
-		if o.Note = haganNote; descriptor.StrainsHagan(model, forward, e.Expiry) {
+	o.Value, exact, err = formula.SABR(model, forward, e)
+	if !exact {
+		o.Note = haganNote
+		if descriptor.StrainsHagan(model, forward, e.Expiry) {
 			o.Note = strainedNote
 		}
 	}

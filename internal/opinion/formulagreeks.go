@@ -32,7 +32,9 @@ type Figure struct {
 }
 
 // Greeks gives those of a trade by formula, and a warning if they are only some of those asked for.
-func Greeks(m market.Market, model *descriptor.Descriptor, t valuation.Trade, settled bool, asked []valuation.Greek) (figures []Figure, warning string) {
+func Greeks(
+	m market.Market, model *descriptor.Descriptor, t valuation.Trade, settled bool, asked []valuation.Greek,
+) (figures []Figure, warning string) {
 	if len(asked) == 0 {
 		return nil, ""
 	}
@@ -107,7 +109,8 @@ func blackForms(g formula.Greeks) greekForms {
 	forwardAdjusted, _ := g.Forward.PremiumAdjustedDelta()
 	forms := greekForms{}
 	for greek, value := range map[valuation.Greek]float64{
-		valuation.Delta: g.Spot.Delta, valuation.Gamma: g.Spot.Gamma, valuation.Vega: g.Spot.Vega, valuation.Vanna: g.Spot.Vanna, valuation.Volga: g.Spot.Volga,
+		valuation.Delta: g.Spot.Delta, valuation.Gamma: g.Spot.Gamma,
+		valuation.Vega: g.Spot.Vega, valuation.Vanna: g.Spot.Vanna, valuation.Volga: g.Spot.Volga,
 		valuation.RhoDomestic: g.RhoDomestic, valuation.RhoForeign: g.RhoForeign, valuation.Theta: g.Theta,
 	} {
 		forms[greek] = []greekForm{{greek.String(), value}}

@@ -42,11 +42,14 @@ func rateSABRFormula(curve *market.Curve, model *models.RateSABR, s *trade.Strip
 		rate, annuity := curve.Swap(leg)
 		option := opinion{Value: max(0, float64(c.Swap.Side)*(rate-c.Swap.Rate))}
 		if c.Time > 0 {
-			if option, err = rateOptionFormula(rate, model, leg, trade.Vanilla{Option: c.Swap.Side, Strike: c.Swap.Rate, Expiry: c.Time}); err != nil {
+			vanilla := trade.Vanilla{Option: c.Swap.Side, Strike: c.Swap.Rate, Expiry: c.Time}
+			option, err = rateOptionFormula(rate, model, leg, vanilla)
+			if err != nil {
 				return opinion{}, err
 			}
 		}
-		if sum.Value += float64(annuity * option.Value); sum.Note != strainedNote {
+		sum.Value += float64(annuity * option.Value)
+		if sum.Note != strainedNote {
 			sum.Note = cmp.Or(option.Note, sum.Note)
 		}
 	}

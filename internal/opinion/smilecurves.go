@@ -115,9 +115,10 @@ func (s Expiry) hestonCurves(model models.Heston) []SmileFormula {
 		return formula.Heston(model, s.Forward-floor, e)
 	})}}
 	if series, err := expansion.Heston(model); err == nil {
-		curves = append(curves, SmileFormula{name: "series", vol: s.converted(1, market.VolType{Shift: 0 - floor}, func(strike float64) (float64, error) {
+		vol := s.converted(1, market.VolType{Shift: 0 - floor}, func(strike float64) (float64, error) {
 			return series.Vol(math.Log((strike-floor)/(s.Forward-floor)), s.Years)
-		})})
+		})
+		curves = append(curves, SmileFormula{name: "series", vol: vol})
 	}
 	return curves
 }
@@ -164,7 +165,8 @@ func (s Expiry) localVolCurves(model models.LocalVol) []SmileFormula {
 		return math.Sqrt(variance / s.Years)
 	}
 	link := func(name string, f func(func(float64) float64, float64, float64) (float64, error)) SmileFormula {
-		return SmileFormula{name, s.converted(1, market.VolType{}, func(strike float64) (float64, error) { return f(local, s.Forward, strike) }), true}
+		vol := s.converted(1, market.VolType{}, func(strike float64) (float64, error) { return f(local, s.Forward, strike) })
+		return SmileFormula{name, vol, true}
 	}
 	return []SmileFormula{link("zero-sigma", expansion.ZeroSigmaVol), link("lamperti", expansion.LampertiVol)}
 }

@@ -49,7 +49,8 @@ func (o VannaVolgaOptions) price(ctx context.Context, m market.Market, c claim.O
 		if c.Barrier.Observations != nil {
 			field = "monitoring"
 		}
-		return opinion{}, fault.Unsupported(field, "vanna-volga reads the smile of one expiry, and this option's barrier is last watched at %.3g of its %.3g years", last, c.Expiry)
+		return opinion{}, fault.Unsupported(field, "vanna-volga reads the smile of one expiry, "+
+			"and this option's barrier is last watched at %.3g of its %.3g years", last, c.Expiry)
 	}
 	var conventions market.Conventions
 	if o.Conventions != nil {

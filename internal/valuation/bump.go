@@ -27,12 +27,12 @@ type bumper struct {
 	underlying *underlying
 	today      *world
 	worlds     map[move]*world
-	deviations map[pilot]float64
+	deviations map[deviationKey]float64
 	gauges     map[program.Process]program.Gauge
 	headroom   float64 // how far the spot can fall; zero until it is known
 }
 
-type pilot struct {
+type deviationKey struct {
 	process program.Process
 	time    float64
 }
@@ -41,7 +41,7 @@ func newBumper(ctx context.Context, e engine, u *underlying) *bumper {
 	today := newWorld(u.Market, u.Model)
 	return &bumper{
 		engine: e, ctx: ctx, underlying: u, today: today,
-		worlds: map[move]*world{{}: today}, deviations: map[pilot]float64{}, gauges: map[program.Process]program.Gauge{},
+		worlds: map[move]*world{{}: today}, deviations: map[deviationKey]float64{}, gauges: map[program.Process]program.Gauge{},
 	}
 }
 
@@ -57,7 +57,8 @@ func (b *bumper) world(m move) *world {
 	}
 	shift(&w.market.Domestic, m.domestic)
 	shift(&w.market.Foreign, m.foreign)
-	if w.market.Spot += m.spot; m.roll != 0 {
+	w.market.Spot += m.spot
+	if m.roll != 0 {
 		w.market = w.market.Later(m.roll)
 	}
 	if m.vol.size != 0 && w.err == nil {
@@ -107,7 +108,7 @@ func (b *bumper) deviation(c *contract, time float64) (float64, error) {
 		return wide * b.growth(time), nil // since the quartiles of so wide a law lie near zero
 	}
 	_, exponent := math.Frexp(time)
-	key := pilot{process, math.Ldexp(0.5, exponent)}
+	key := deviationKey{process, math.Ldexp(0.5, exponent)}
 	if _, known := b.deviations[key]; !known {
 		p, err := recordingProgram(b.today.market, process, []float64{max(key.time, 2*tolerance)}, Options{})
 		if err != nil {
@@ -174,7 +175,8 @@ func (b *bumper) stencil(price *task, proportional bool) (s stencil, err error) 
 			shape.nearest = min(shape.nearest, 4*e.level)
 		}
 		shape.kinks[i].level, shape.kinks[i].deviation = e.level/b.growth(e.time), deviation(e.time)
-		if e.deviation = 1.5 * layer; e.time <= tolerance && layer < math.MaxFloat64 {
+		e.deviation = 1.5 * layer
+		if e.time <= tolerance && layer < math.MaxFloat64 {
 			shape.kinks = append(shape.kinks, e)
 		}
 	}

@@ -119,7 +119,8 @@ func (c *combiner) Underlying(u *recipe.Underlying) {
 			v = &valued{measures: []measure{{}}, estimates: []estimate{{err: errors.New(row.Error)}}}
 		}
 		v.position, v.on, v.place = &position{id: row.ID, underlying: u.Name}, on, row.Index
-		if v.conversion = &u.Conversion; len(row.Labels) > 0 {
+		v.conversion = &u.Conversion
+		if len(row.Labels) > 0 {
 			v.labels = map[string]string{}
 		}
 		for k, value := range row.Labels {

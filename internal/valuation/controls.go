@@ -94,7 +94,8 @@ func (t *task) applyControls() {
 		totals[b] = size * (t.value + float64(toMean*t.spread[b]) - correction)
 	}
 	if plain := t.stdErr; used {
-		if t.estimate = fromBlocks(&totals, t.pathsRun); t.stdErr < 1e-9*plain {
+		t.estimate = fromBlocks(&totals, t.pathsRun)
+		if t.stdErr < 1e-9*plain {
 			t.stdErr, t.spread = 0, nil // no path has told the payoff from its control
 		}
 	}

@@ -29,7 +29,9 @@ func conversionOf(u Underlying, pairs []currency.Pair, r Request) (currency.Conv
 		return route.Conversion(u.Name, len(r.Scenarios), func(i int, name string) float64 { return r.Scenarios[i].on(name).Spot }), nil
 	}
 	if r.Currency != "" && u.Currency != r.Currency && u.Conversion == 0 {
-		return currency.Conversion{}, fault.In("currency", "%q, of underlying %q, cannot be added to %q with no conversion, and no base that links them", u.Currency, u.Name, r.Currency)
+		return currency.Conversion{}, fault.In("currency",
+			"%q, of underlying %q, cannot be added to %q with no conversion, and no base that links them",
+			u.Currency, u.Name, r.Currency)
 	}
 	return currency.Conversion{Rate: u.Conversion}, nil
 }

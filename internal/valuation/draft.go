@@ -14,7 +14,10 @@ import (
 
 // WriteRecipe is [Pricer.Value] for one underlying, but it hands the programs to a sink and does not run them.
 // What it returns has the errors, and zero for all that is simulated. The pairs are those of the whole book.
-func WriteRecipe(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair, trades []Trade, r Request) (_ []Valuation, c currency.Conversion, err error) {
+func WriteRecipe(
+	ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair,
+	trades []Trade, r Request,
+) (_ []Valuation, c currency.Conversion, err error) {
 	if o.HasTarget() {
 		return nil, c, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}

@@ -137,7 +137,8 @@ func difference(terms ...term) estimate {
 		}
 		sum.pathsRun, size = max(sum.pathsRun, t.pathsRun), size+math.Abs(t.weight*t.value)
 	}
-	if sum.stdErr = sum.spread.length(); math.Abs(sum.value)+sum.stdErr < 1e-14*size { // which is only rounding
+	sum.stdErr = sum.spread.length()
+	if math.Abs(sum.value)+sum.stdErr < 1e-14*size { // which is only rounding
 		return estimate{pathsRun: sum.pathsRun}
 	}
 	return sum.checked()

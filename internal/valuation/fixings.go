@@ -10,7 +10,8 @@ import (
 // paidAt returns when the amount of a fixing is paid. The expiry counts as one past the last fixing.
 func (t *task) paidAt(fixing int) float64 {
 	c := t.contract
-	if fixing = min(fixing, len(c.Path.Fixings)-1); !c.Path.PaysEach {
+	fixing = min(fixing, len(c.Path.Fixings)-1)
+	if !c.Path.PaysEach {
 		return c.LastPayment(t.world.dated)
 	}
 	if c.Payments != nil {
@@ -43,7 +44,8 @@ func (p *planner) placeOnFixings(t *task) error {
 	var nodes []float64
 	err = checkDelay(process, c.Expiry, t.paidAt(len(s.Fixings)))
 	for i := r.fixed; i < len(s.Fixings) && s.Fixings[i] < c.Expiry-tolerance; i++ {
-		if nodes = append(nodes, t.rolled(s.Fixings[i])); s.PaysEach {
+		nodes = append(nodes, t.rolled(s.Fixings[i]))
+		if s.PaysEach {
 			err = cmp.Or(err, checkDelay(process, s.Fixings[i], t.paidAt(i)))
 		}
 	}
@@ -57,7 +59,8 @@ func (p *planner) placeOnFixings(t *task) error {
 		result: &t.estimate, factor: t.notional, expiry: t.rolled(c.Expiry), kernel: program.OpPayTotal,
 		watches: s.ReadsExtremes || c.Barrier.Exists(), opening: r.ledger, events: func(d program.Dynamics) []event { return t.events(r, d) },
 	})
-	if p.checkForward(key, t); t.controlled {
+	p.checkForward(key, t)
+	if t.controlled {
 		p.controlFixings(key, t, r)
 	}
 	return nil

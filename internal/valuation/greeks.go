@@ -183,7 +183,8 @@ func (w *worksheet) central(step float64, lower, higher move) []term {
 
 func (w *worksheet) acrossSpots(m move, how purpose, weights [5]float64, factor float64) (terms []term) {
 	for point, weight := range weights {
-		if m.spot = w.stencil.shift(point); weight != 0 {
+		m.spot = w.stencil.shift(point)
+		if weight != 0 {
 			terms = append(terms, term{weight / 12 * factor, w.at(m, how)})
 		}
 	}

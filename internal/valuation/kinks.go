@@ -106,7 +106,8 @@ func (t *payoffShape) addBarrier(c contract) {
 			t.nearest = min(t.nearest, math.Abs(side.level-c.Terms.Strike))
 		}
 	}
-	if t.nearest = min(t.nearest, levels.Upper-levels.Lower); s.monitoring != trade.Listed {
+	t.nearest = min(t.nearest, levels.Upper-levels.Lower)
+	if s.monitoring != trade.Listed {
 		t.corridor = levels.Upper - levels.Lower
 	}
 }

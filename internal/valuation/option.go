@@ -16,14 +16,17 @@ type liveOption struct {
 // liveOption returns false, and gives the task its estimate, if the past and today's spot settle the payment.
 func (t *task) liveOption() (o liveOption, live bool, err error) {
 	m := t.world.dated
-	if o.contract, o.paid = *t.contract, t.contract.LastPayment(m); o.paid < -tolerance {
+	o.contract, o.paid = *t.contract, t.contract.LastPayment(m)
+	if o.paid < -tolerance {
 		return o, false, nil
 	}
-	if o.schedule, err = scheduleOf(o.Barrier, o.Expiry); err != nil {
+	o.schedule, err = scheduleOf(o.Barrier, o.Expiry)
+	if err != nil {
 		return o, false, err
 	}
 	if o.Expiry > 0 {
-		if o.process, err = t.processFor(o.contract); err != nil {
+		o.process, err = t.processFor(o.contract)
+		if err != nil {
 			return o, false, err
 		}
 		if err := checkDelay(o.process, o.Expiry, o.paid); err != nil {
@@ -39,7 +42,8 @@ func (t *task) liveOption() (o liveOption, live bool, err error) {
 		o.contract = o.Knowing(hit)
 		o.schedule, _ = scheduleOf(o.Barrier, o.Expiry)
 	}
-	if o.discount = t.world.market.Domestic.Discount(max(0, t.rolled(o.paid))); !o.IsCertain() {
+	o.discount = t.world.market.Domestic.Discount(max(0, t.rolled(o.paid)))
+	if !o.IsCertain() {
 		return o, true, nil
 	}
 	spot, err := t.fixingAt(o.Expiry)

@@ -108,8 +108,8 @@ func checkDiscounting(p program.Process, payment float64, paths int64) error {
 		return nil
 	}
 	if variance := rates.LogDiscountVariance(payment); variance != 0 && !(variance <= 0.4*kernels.Log(max(float64(paths), DefaultPaths))) {
-		return fault.In("sigma", "by %.4g years the logarithm of the discount factor has a variance of %.3g, which is too heavy a tail to simulate; "+
-			"lower sigma, raise mean_reversion, or use a formula", payment, variance)
+		return fault.In("sigma", "by %.4g years the logarithm of the discount factor has a variance of %.3g, "+
+			"which is too heavy a tail to simulate; lower sigma, raise mean_reversion, or use a formula", payment, variance)
 	}
 	return nil
 }

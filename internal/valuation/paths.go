@@ -20,7 +20,10 @@ const spotsPerBatch = 1 << 20
 
 // EachPath calls visit with the spot at each of the rising times, path after path, for a payoff of the caller's own.
 // The slice is valid only during the call.
-func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, visit func(spots []float64)) error {
+func EachPath(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options,
+	visit func(spots []float64),
+) error {
 	inner, err := checkRun(simulator, m, model, o)
 	if err := cmp.Or(fault.Context(ctx), err); err != nil {
 		return err
@@ -62,7 +65,10 @@ func EachPath(ctx context.Context, simulator sim.Simulator, m market.Market, mod
 
 // Mean returns the mean of a payoff of the caller's own over the paths of [EachPath], with the standard error that
 // suits the sampler. The payoff does its own discounting.
-func Mean(ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options, payoff func(spots []float64) float64) (Estimate, error) {
+func Mean(
+	ctx context.Context, simulator sim.Simulator, m market.Market, model models.Model, times []float64, o Options,
+	payoff func(spots []float64) float64,
+) (Estimate, error) {
 	if payoff == nil {
 		return Estimate{}, fault.BadInput("a payoff is needed")
 	}
@@ -107,7 +113,8 @@ func processForPaths(m market.Market, model models.Model, times []float64) (prog
 }
 
 func recordingProgram(m market.Market, process program.Process, times []float64, o Options) (*program.Program, error) {
-	own := &timeline{process: process, grid: o.grid(process), schedule: schedule{monitoring: trade.Listed, dates: times}, dates: process.Dynamics().Dates}
+	listed := schedule{monitoring: trade.Listed, dates: times}
+	own := &timeline{process: process, grid: o.grid(process), schedule: listed, dates: process.Dynamics().Dates}
 	if o.Sampler == Sobol {
 		own.horizon = times[len(times)-1]
 	}

@@ -26,7 +26,11 @@ type planner struct {
 // plan gives an estimate to the tasks that need no paths, and sorts the others.
 func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 	p := &planner{
-		engine: e, sizers: map[program.Process]*stepSizer{}, timelines: map[timelineKey]*timeline{}, byKey: map[groupKey]*group{}, forwards: map[forwardKey]*control{},
+		engine:    e,
+		sizers:    map[program.Process]*stepSizer{},
+		timelines: map[timelineKey]*timeline{},
+		byKey:     map[groupKey]*group{},
+		forwards:  map[forwardKey]*control{},
 	}
 	for _, t := range tasks {
 		if err := ctx.Err(); err != nil {

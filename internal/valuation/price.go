@@ -53,10 +53,12 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 	tasks, contracts, results := make([]*task, len(book.Trades)), make([]contract, len(book.Trades)), make([]Result, len(book.Trades))
 	for i, trade := range book.Trades {
 		var now *contract
-		if contracts[i], err = trade.contract(); err == nil {
+		contracts[i], err = trade.contract()
+		if err == nil {
 			now, results[i].Doubts.history, err = standing(&contracts[i], book.Market)
 		}
-		if tasks[i] = e.newTask(now, trade.Notional, today); err != nil {
+		tasks[i] = e.newTask(now, trade.Notional, today)
+		if err != nil {
 			tasks[i].contract, tasks[i].err = nil, err
 		}
 	}

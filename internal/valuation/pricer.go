@@ -130,7 +130,8 @@ func (p *Pricer) SetMarket(name string, m market.Market) error {
 		return err
 	}
 	moved := *old
-	if moved.Market = m; moved.Vols == nil {
+	moved.Market = m
+	if moved.Vols == nil {
 		moved.refits = newRefits(moved.Underlying)
 	}
 	p.underlyings[name] = &moved
@@ -150,7 +151,10 @@ func (p *Pricer) Put(positions ...Position) {
 	defer p.mutex.Unlock()
 	for _, given := range positions {
 		c, err := given.contract()
-		held := &position{id: given.ID, underlying: given.Underlying, labels: maps.Clone(given.Labels), notional: given.Notional, contract: &c, err: err}
+		held := &position{
+			id: given.ID, underlying: given.Underlying, labels: maps.Clone(given.Labels),
+			notional: given.Notional, contract: &c, err: err,
+		}
 		if place, known := p.places[given.ID]; known {
 			p.positions[place] = held
 		} else {
@@ -251,7 +255,8 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 		v := &all[i]
 		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
 		err := held.err
-		if v.measures, v.conversion = measures[v.on], conversions[v.on]; v.on == nil {
+		v.measures, v.conversion = measures[v.on], conversions[v.on]
+		if v.on == nil {
 			err = cmp.Or(err, errNoUnderlying(held.underlying))
 		} else if err == nil {
 			v.standing, v.doubts.history, err = standing(held.contract, v.on.Market)

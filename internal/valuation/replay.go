@@ -42,7 +42,8 @@ func (t *task) replayFixings() (r replayed, err error) {
 		if s.Fixings[r.fixed] >= -tolerance {
 			r.today, r.before = r.fixed, r.ledger.Memory
 		}
-		if r.ledger = runOnHost(r.ledger, spot, s.AtFixing(r.fixed, t.settingAt(r.fixed, past))); r.ledger.Flag == 1 {
+		r.ledger = runOnHost(r.ledger, spot, s.AtFixing(r.fixed, t.settingAt(r.fixed, past)))
+		if r.ledger.Flag == 1 {
 			r.over = true
 			return r, nil
 		}
@@ -51,7 +52,8 @@ func (t *task) replayFixings() (r replayed, err error) {
 }
 
 func (t *task) replay() (r replayed, err error) {
-	if r, err = t.replayFixings(); err != nil || r.over {
+	r, err = t.replayFixings()
+	if err != nil || r.over {
 		return r, err
 	}
 	c, s, past := t.contract, t.contract.Path, trade.Setting{Scale: 1, Spot: t.spot()}
@@ -59,14 +61,16 @@ func (t *task) replay() (r replayed, err error) {
 		return r, err
 	}
 
-	if r.over = true; c.Expiry < -tolerance {
+	r.over = true
+	if c.Expiry < -tolerance {
 		past.Spot, err = math.NaN(), s.ErrAfterExpiry
 	}
 	spot := 0.0
 	if s.ReadsSpotAtEnd && err == nil {
 		spot, err = t.fixingAt(c.Expiry)
 	}
-	if past.KnockIn = r.settledKnockIn(); s.AtExpiry != nil {
+	past.KnockIn = r.settledKnockIn()
+	if s.AtExpiry != nil {
 		r.ledger = runOnHost(r.ledger, spot, s.AtExpiry(t.settingAt(r.fixed, past))...)
 	}
 	return r, err
@@ -75,11 +79,13 @@ func (t *task) replay() (r replayed, err error) {
 // watchToday sets the barrier against the task's own spot, which may have been moved.
 func (r *replayed) watchToday(t *task) error {
 	c := t.contract
-	if r.hit = c.KnockedIn; !c.Barrier.Exists() {
+	r.hit = c.KnockedIn
+	if !c.Barrier.Exists() {
 		return nil
 	}
 	s, err := scheduleOf(c.Barrier, c.Expiry)
-	if r.hit = err == nil && s.watchesToday(c.Expiry) && c.Barrier.IsHitBy(t.spot()); !r.hit {
+	r.hit = err == nil && s.watchesToday(c.Expiry) && c.Barrier.IsHitBy(t.spot())
+	if !r.hit {
 		r.barrier = c.Barrier
 	}
 	return err

@@ -31,7 +31,8 @@ func standing(c *contract, m market.Market) (now *contract, doubt string, err er
 		return c, v.doubt, err
 	}
 	left, hit := *c, v.hitAt != trade.Never
-	if left.Barrier, left.KnockedIn = v.rest, hit; c.Path == nil && !v.rest.Exists() {
+	left.Barrier, left.KnockedIn = v.rest, hit
+	if c.Path == nil && !v.rest.Exists() {
 		if hit && c.Formula == trade.AtHit {
 			left.Payments = []float64{m.Settlement.Delivery(v.hitAt)}
 		}
@@ -71,7 +72,8 @@ func verdictOn(c *contract, m market.Market) (verdict, error) {
 	b := c.Barrier
 	if b.HitStated && b.HitTime != trade.Never {
 		v := verdict{hitAt: b.HitTime}
-		if b.HitStated = false; b.Monitoring == trade.Listed {
+		b.HitStated = false
+		if b.Monitoring == trade.Listed {
 			if own, err := listedVerdict(b, m.History); err == nil && own.hitAt == trade.Never && !slices.ContainsFunc(own.rest.Times, isToday) {
 				v.doubt = "barrier_hit says that the barrier was hit, and the history is not past it at any observation; the trade is taken as hit"
 			}
@@ -99,7 +101,8 @@ func verdictOn(c *contract, m market.Market) (verdict, error) {
 	case lastFixed && b.IsHitBy(last):
 		return hitInHistory(b, m.History, c.Expiry), nil
 	case breached && b.HasStart() && !b.HitStated && t < -tolerance:
-		return verdict{}, fault.In("barrier_hit", "is needed: the history is past the barrier %.6g days ago, which may or may not have been an observation", -365*t)
+		return verdict{}, fault.In("barrier_hit", "is needed: the history is past the barrier %.6g days ago, "+
+			"which may or may not have been an observation", -365*t)
 	case b.Monitoring == trade.Continuous && start <= tolerance && end >= -tolerance && b.IsHitBy(m.Spot):
 		return verdict{hitAt: 0}, nil
 	}
@@ -114,8 +117,12 @@ func verdictOn(c *contract, m market.Market) (verdict, error) {
 		v.doubt = "the spot is past the barrier, and the history has no fixing for today; the trade is taken as not hit"
 	} else if breached {
 		v.doubt = trade.DescribeFixing(m.History, t) + " is past the barrier, and may have been an observation; the trade is taken as not hit"
-	} else if t, breached = m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start); breached && !b.HasStart() {
-		v.doubt = trade.DescribeFixing(m.History, t) + " is past the barrier, and the trade does not say when that began to apply; it is taken as not hit, and window_start would settle it"
+	} else {
+		earlier, outside := m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start)
+		if outside && !b.HasStart() {
+			v.doubt = trade.DescribeFixing(m.History, earlier) + " is past the barrier, " +
+				"and the trade does not say when that began to apply; it is taken as not hit, and window_start would settle it"
+		}
 	}
 	return v, nil
 }
@@ -140,7 +147,8 @@ func listedVerdict(b trade.Barrier, history *market.History) (verdict, error) {
 			seen = true
 		}
 	}
-	if b.Times = coming; seen && coming == nil {
+	b.Times = coming
+	if seen && coming == nil {
 		b = trade.Barrier{}
 	}
 	return verdict{hitAt: trade.Never, rest: b}, nil

@@ -76,7 +76,8 @@ func (t payoffShape) stencilFor(spot, widest float64, ownPaths bool) stencil {
 					s.step = math.Ldexp(direction/2, exponent)
 				}
 				if room := s.room(spot, t.kinks); room >= 0 || try == mostTries {
-					if s.ramp = min(widest/5, t.nearest/40, room); s.ramp < 1e-6*widest {
+					s.ramp = min(widest/5, t.nearest/40, room)
+					if s.ramp < 1e-6*widest {
 						s.ramp = 0
 					}
 					return s

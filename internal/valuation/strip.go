@@ -64,7 +64,8 @@ func (p *planner) placeStrip(t *task) error {
 		grid.PerYear, l.rates = cmp.Or(grid.PerYear, 1), about.ShortRate.Formulas()
 	}
 	if s.Knock.Barrier.Exists() {
-		if l.watches, err = stripWatches(s, r, l.rates, t.contract.Expiry, t.view); err != nil {
+		l.watches, err = stripWatches(s, r, l.rates, t.contract.Expiry, t.view)
+		if err != nil {
 			return err
 		}
 		for _, w := range l.watches {
@@ -89,7 +90,8 @@ func (v view) ofStrip(s *trade.Strip, curve *market.Curve) *trade.Strip {
 	rolled := func(flows []market.Cashflow) []market.Cashflow {
 		flows = slices.Clone(flows)
 		for i, flow := range flows {
-			if flows[i].Date = v.rolled(flow.Date); flow.Date <= tolerance {
+			flows[i].Date = v.rolled(flow.Date)
+			if flow.Date <= tolerance {
 				flows[i].Amount /= curve.Discount(v.roll)
 			}
 		}
@@ -126,7 +128,8 @@ func stripWatches(s *trade.Strip, r *stepSizer, rates hullwhite.Model, unrolledE
 	if err != nil {
 		return nil, err
 	}
-	if when = when.rolled(v); when.watchesToday(expiry) {
+	when = when.rolled(v)
+	if when.watchesToday(expiry) {
 		watches = append(watches, watch{0, 0, program.Observe})
 	}
 	var coupons []float64
@@ -148,7 +151,8 @@ func stripWatches(s *trade.Strip, r *stepSizer, rates hullwhite.Model, unrolledE
 		if next > expiry-tolerance {
 			next = expiry
 		}
-		if watches = append(watches, watch{t, next, when.watch(t, next, next == expiry)}); len(watches) > mostSteps/10 {
+		watches = append(watches, watch{t, next, when.watch(t, next, next == expiry)})
+		if len(watches) > mostSteps/10 {
 			return nil, fault.In("monitoring", "needs more than %d steps", mostSteps/10)
 		}
 	}

@@ -34,7 +34,8 @@ func (l stripWriter) events(program.Dynamics) (events []event) {
 
 func (l stripWriter) pay(c trade.Instalment) (ops []program.Op) {
 	terms, weight := c.Terms, l.curve.Discount(c.Time)/l.curve.Discount(l.expiry)
-	if terms.IfMissed = weight; l.strip.Knock.In {
+	terms.IfMissed = weight
+	if l.strip.Knock.In {
 		terms.IfHit, terms.IfMissed = weight, 0
 	}
 	if l.strip.Bond == nil {
@@ -50,7 +51,9 @@ func (l stripWriter) pay(c trade.Instalment) (ops []program.Op) {
 
 // crossings restates each side of the barrier for the factor, given the levels of the factor that match a level of it.
 // What is watched rises with the factor if direction is 1, and falls if it is -1.
-func (l stripWriter) crossings(terms param.Crossing, direction float64, levels func(level float64) (before, after float64)) (ops []program.Op) {
+func (l stripWriter) crossings(
+	terms param.Crossing, direction float64, levels func(level float64) (before, after float64),
+) (ops []program.Op) {
 	corridor := l.strip.Knock.Barrier.Corridor()
 	for _, side := range [][2]float64{{corridor.Lower, -direction}, {corridor.Upper, direction}} {
 		if !math.IsInf(side[0], 0) {
@@ -93,5 +96,6 @@ func (l stripWriter) watchBond(w watch) (ops []program.Op) {
 			return ops
 		}
 	}
-	return append(ops, l.crossings(param.Crossing{Keep: 1}, -1, func(price float64) (float64, float64) { return 0, levelAt(w.to, w.to, price) })...)
+	levels := func(price float64) (float64, float64) { return 0, levelAt(w.to, w.to, price) }
+	return append(ops, l.crossings(param.Crossing{Keep: 1}, -1, levels)...)
 }

@@ -68,8 +68,9 @@ func (p *planner) checkForward(key groupKey, t *task) {
 func heavyTail(forwards []*control) string {
 	for _, f := range forwards {
 		if miss := f.value - f.mean; f.err == nil && math.Abs(miss) > float64(4*f.stdErr)+float64(0.005*f.mean) {
-			return fmt.Sprintf("the simulated forward misses the true one by %+.3g%%: the model's tail is too heavy for the paths, so the price, or its change in a scenario, may be "+
-				"far off, and its standard error too small; price a call as a put and a forward, or lower the vol of vol or the correlation", 100*miss/f.mean)
+			return fmt.Sprintf("the simulated forward misses the true one by %+.3g%%: the model's tail is too heavy for the paths, "+
+				"so the price, or its change in a scenario, may be far off, and its standard error too small; "+
+				"price a call as a put and a forward, or lower the vol of vol or the correlation", 100*miss/f.mean)
 		}
 	}
 	return ""

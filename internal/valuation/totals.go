@@ -62,7 +62,8 @@ func (t *tally) finish() Total {
 	}
 	for _, m := range t.order {
 		sum, ofOne := *t.sums[m], m.kind == quoteMeasure || m.kind == greekMeasure && Greek(m.index).movesSpot()
-		if sum.stdErr = sum.spread.length(); sum.err != nil {
+		sum.stdErr = sum.spread.length()
+		if sum.err != nil {
 			sum = estimate{err: sum.err}
 		}
 		if m.kind == priceMeasure {

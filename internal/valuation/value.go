@@ -159,7 +159,8 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 		}
 	}
 	for i, v := range positions {
-		if v.estimates[0] = prices[i].estimate; b.draft == nil {
+		v.estimates[0] = prices[i].estimate
+		if b.draft == nil {
 			v.noteTail(0, heavyTail(prices[i].forwards))
 		}
 		v.settle(withSpread)
@@ -186,7 +187,8 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 				continue
 			}
 			terms, err := sheet.formula(v.measures[k])
-			if v.estimates[k].err = err; err == nil {
+			v.estimates[k].err = err
+			if err == nil {
 				sums = append(sums, pending{v, k, terms})
 			}
 		}
@@ -197,7 +199,8 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 	}
 	for _, sum := range sums {
 		result := &sum.estimates[sum.place]
-		if *result = difference(sum.terms...); b.draft != nil {
+		*result = difference(sum.terms...)
+		if b.draft != nil {
 			b.draft.terms[result] = sum.terms
 		} else {
 			sum.noteTail(sum.place, heavyTail(forwardsIn(sum.terms)))

@@ -41,7 +41,8 @@ func (f *serverFlags) register(c *cobra.Command) {
 	flags.StringVar(&f.cert, "tls-cert", "", "a PEM `FILE` with this client's certificate")
 	flags.StringVar(&f.key, "tls-key", "", "a PEM `FILE` with that certificate's key")
 	flags.StringVar(&f.name, "tls-server-name", "", "the `NAME` on the server's certificate, if it is not the address's")
-	flags.StringVar(&f.apiKeyFile, "api-key-file", "", "a `FILE` with an API key, which may be replaced at any time (default: $TEMPORAL_API_KEY)")
+	flags.StringVar(&f.apiKeyFile, "api-key-file", "",
+		"a `FILE` with an API key, which may be replaced at any time (default: $TEMPORAL_API_KEY)")
 }
 
 func (f *serverFlags) apiKey(context.Context) (string, error) {
@@ -76,7 +77,8 @@ func (f *serverFlags) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{ServerName: f.name}
 	if f.ca != "" {
 		data, err := os.ReadFile(f.ca)
-		if config.RootCAs = x509.NewCertPool(); err == nil && !config.RootCAs.AppendCertsFromPEM(data) {
+		config.RootCAs = x509.NewCertPool()
+		if err == nil && !config.RootCAs.AppendCertsFromPEM(data) {
 			err = fmt.Errorf("%s has no certificate in PEM", f.ca)
 		}
 		if err != nil {
@@ -107,7 +109,8 @@ func (f *serverFlags) connect(c *cobra.Command, level slog.Level) (client.Client
 	defer cancel()
 	temporal, err := client.DialContext(ctx, o)
 	if err == nil {
-		if _, err = temporal.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: o.Namespace}); err != nil {
+		request := &workflowservice.DescribeNamespaceRequest{Namespace: o.Namespace}
+		if _, err = temporal.WorkflowService().DescribeNamespace(ctx, request); err != nil {
 			temporal.Close()
 		}
 	}

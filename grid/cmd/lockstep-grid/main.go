@@ -55,6 +55,6 @@ func one(what string) cobra.PositionalArgs {
 	}
 }
 
-func sayer(c *cobra.Command) func(line string) {
+func stderrPrinter(c *cobra.Command) func(line string) {
 	return func(line string) { c.PrintErrln(report.Printable(line)) }
 }

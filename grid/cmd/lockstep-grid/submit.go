@@ -118,7 +118,8 @@ submit --id ID with no job file. Either prints the results of a job that has fin
 
 func (f *submitFlags) submit(c *cobra.Command, args []string) (err error) {
 	var warnings []warning.Warning
-	switch err = f.check(c); {
+	err = f.check(c)
+	switch {
 	case err != nil:
 	case len(args) == 1:
 		warnings, err = f.load(c, args[0])
@@ -165,6 +166,6 @@ func announce(c *cobra.Command, j flow.Job, started bool) {
 		c.PrintErrln("attached to", j.ID)
 	}
 	if s, err := j.Status(c.Context()); err == nil && s.Workers == 0 && s.Ended.IsZero() {
-		sayer(c)(fmt.Sprintf("waiting for a worker on %s; those of another engine version do not take its work", s.Queue))
+		stderrPrinter(c)(fmt.Sprintf("waiting for a worker on %s; those of another engine version do not take its work", s.Queue))
 	}
 }

@@ -47,7 +47,7 @@ It listens on loopback, and keeps its data in memory.`,
 }
 
 func (f *jobFlags) try(c *cobra.Command) error {
-	command, err := devserver.Find(c.Context(), sayer(c))
+	command, err := devserver.Find(c.Context(), stderrPrinter(c))
 	if err != nil {
 		return cli.Fail(err)
 	}
@@ -93,7 +93,8 @@ func runWorker(c *cobra.Command, address string) error {
 	}
 	threads := strconv.Itoa(max(1, runtime.GOMAXPROCS(0)/trialWorkers))
 	worker := exec.CommandContext(c.Context(), self, "worker", "--address", address, "--backend", "cpu", "--threads", threads)
-	worker.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "TEMPORAL_") }) // which are for another server
+	forAnotherServer := func(setting string) bool { return strings.HasPrefix(setting, "TEMPORAL_") }
+	worker.Env = slices.DeleteFunc(os.Environ(), forAnotherServer)
 	worker.Stderr = c.ErrOrStderr()
 	if err := worker.Run(); err != nil {
 		return err

@@ -39,7 +39,7 @@ func (f *workerFlags) work(c *cobra.Command) error {
 	if err := checkName("queue", f.queue); err != nil {
 		return err
 	}
-	say := func(line string) { sayer(c)(time.Now().UTC().Format(time.RFC3339) + " " + line) }
+	say := func(line string) { stderrPrinter(c)(time.Now().UTC().Format(time.RFC3339) + " " + line) }
 	simulator, release, err := cli.OpenBackend(f.backend, f.threads, say)
 	if err != nil {
 		return err

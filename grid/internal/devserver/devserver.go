@@ -35,7 +35,8 @@ func Find(ctx context.Context, say func(line string)) (string, error) {
 			"as by brew install temporal or conda install -c conda-forge temporalio-cli")
 	}
 	say("installing Temporal's CLI from conda-forge in " + folder)
-	install := exec.CommandContext(ctx, "micromamba", "create", "--yes", "--quiet", "--prefix", folder, "--override-channels", "-c", "conda-forge", "temporalio-cli="+cliVersion)
+	install := exec.CommandContext(ctx, "micromamba", "create", "--yes", "--quiet", "--prefix", folder,
+		"--override-channels", "-c", "conda-forge", "temporalio-cli="+cliVersion)
 	if output, err := install.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("micromamba: %w: %s", err, bytes.TrimSpace(output))
 	}
@@ -58,7 +59,8 @@ func Start(ctx context.Context, temporal string, flags ...string) (*Server, erro
 	s := &Server{Address: free.Addr().String(), ended: make(chan struct{})}
 	host, port, _ := net.SplitHostPort(s.Address)
 	var output strings.Builder
-	s.process = exec.Command(temporal, append([]string{"server", "start-dev", "--headless", "--ip", host, "--port", port, "--log-level", "error"}, flags...)...)
+	args := []string{"server", "start-dev", "--headless", "--ip", host, "--port", port, "--log-level", "error"}
+	s.process = exec.Command(temporal, append(args, flags...)...)
 	s.process.Stdout, s.process.Stderr = &output, &output
 	if err := errors.Join(free.Close(), s.process.Start()); err != nil {
 		return nil, err

@@ -27,7 +27,8 @@ type packedRun struct {
 
 func (r packedRun) unpack() (shard.Run, error) {
 	p, err := program.Parse(r.Program)
-	return shard.Run{Program: p, Digest: r.Digest, Batch: program.Batch{Seed: r.Seed, Count: r.Paths, Antithetic: r.Antithetic, ByBlock: r.ByBlock}}, err
+	batch := program.Batch{Seed: r.Seed, Count: r.Paths, Antithetic: r.Antithetic, ByBlock: r.ByBlock}
+	return shard.Run{Program: p, Digest: r.Digest, Batch: batch}, err
 }
 
 // coreSeconds guesses a run's time on one core with AVX2.
@@ -48,8 +49,8 @@ func overheadOf(p *program.Program, b program.Batch) float64 {
 	return perSum * 2 * float64(p.Outputs)
 }
 
-// bulk is the size of a bundle.
-type bulk struct {
+// bundleSize is the size of a bundle.
+type bundleSize struct {
 	seconds, overhead float64 // of all its paths, and of moving one task's sums
 	paths             int64
 	outputs, bytes    int
@@ -64,15 +65,15 @@ type bundler struct {
 
 	seconds float64 // of all the runs so far
 	open    []packedRun
-	size    bulk
+	size    bundleSize
 	bundles []bundle
-	sizes   []bulk
+	sizes   []bundleSize
 	err     error // of pack, which is worth another attempt
 }
 
 // target is the work of a task. Small tasks lose time to their overhead, and large ones leave workers idle at the end.
 // By default it makes the two alike.
-func (b *bundler) target(size bulk) float64 {
+func (b *bundler) target(size bundleSize) float64 {
 	const leastOverhead = 0.2
 	if b.taskSeconds > 0 {
 		return b.taskSeconds
@@ -83,8 +84,15 @@ func (b *bundler) target(size bulk) float64 {
 func (b *bundler) Run(ctx context.Context, p *program.Program, batch program.Batch) error {
 	run, data := shard.NewRun(p, batch)
 	seconds := coreSeconds(p, batch.Count)
-	b.open, b.seconds = append(b.open, packedRun{data, run.Digest, batch.Seed, batch.Count, batch.Antithetic, batch.ByBlock}), b.seconds+seconds
-	b.size = bulk{b.size.seconds + seconds, b.size.overhead + overheadOf(p, batch), batch.Count, b.size.outputs + p.Outputs, b.size.bytes + len(data)}
+	b.open = append(b.open, packedRun{data, run.Digest, batch.Seed, batch.Count, batch.Antithetic, batch.ByBlock})
+	b.seconds += seconds
+	b.size = bundleSize{
+		seconds:  b.size.seconds + seconds,
+		overhead: b.size.overhead + overheadOf(p, batch),
+		paths:    batch.Count,
+		outputs:  b.size.outputs + p.Outputs,
+		bytes:    b.size.bytes + len(data),
+	}
 	if b.size.seconds >= b.target(b.size) || b.size.outputs >= mostOutputs || b.size.bytes >= mostBytes {
 		b.close(ctx)
 	}
@@ -100,11 +108,12 @@ func (b *bundler) close(ctx context.Context) {
 	}
 	var data bytes.Buffer
 	name := ""
-	if b.err = gob.NewEncoder(&data).Encode(b.open); b.err == nil {
+	b.err = gob.NewEncoder(&data).Encode(b.open)
+	if b.err == nil {
 		name, b.err = b.pack(ctx, data.Bytes())
 	}
 	b.bundles, b.sizes = append(b.bundles, bundle{Name: name, Runs: len(b.open)}), append(b.sizes, b.size)
-	b.open, b.size = nil, bulk{}
+	b.open, b.size = nil, bundleSize{}
 }
 
 // finish shares out the bundles, now that the lot's size is known, and counts the tasks.

@@ -41,7 +41,8 @@ func final(kind string, err error) error {
 
 func (w *Worker) jobFor(ctx context.Context, in planInput) (order.Loaded, error) {
 	kept := w.kept
-	if w.kept = nil; kept == nil || kept.shelf != in.Shelf.Name || kept.planned[in.Lot] {
+	w.kept = nil
+	if kept == nil || kept.shelf != in.Shelf.Name || kept.planned[in.Lot] {
 		var o order.Order
 		if err := unpackJSON(ctx, w.Client, in.Shelf, in.Order, &o); err != nil {
 			return order.Loaded{}, err
@@ -55,7 +56,8 @@ func (w *Worker) jobFor(ctx context.Context, in planInput) (order.Loaded, error)
 		}
 		kept = &keptJob{loaded, in.Shelf.Name, map[int]bool{}}
 	}
-	if kept.planned[in.Lot] = true; len(kept.planned) < in.Lots {
+	kept.planned[in.Lot] = true
+	if len(kept.planned) < in.Lots {
 		w.kept = kept
 	}
 	return kept.Loaded, nil
@@ -73,11 +75,13 @@ func (w *Worker) plan(ctx context.Context, simulator sim.Simulator, in planInput
 	if err := b.addLot(ctx, simulator, j, in.Lot); err != nil {
 		return out, err
 	}
-	if out.Tasks, err = b.finish(ctx); err != nil {
+	out.Tasks, err = b.finish(ctx)
+	if err != nil {
 		return out, err
 	}
 	p := plan{Bundles: b.bundles}
-	if p.Recipe, err = pack(ctx, recipe.Bytes()); err != nil {
+	p.Recipe, err = pack(ctx, recipe.Bytes())
+	if err != nil {
 		return out, err
 	}
 	data, _ := json.Marshal(p) // which has only text and integers

@@ -101,7 +101,8 @@ func (f *fetcher) nextPlan() (err error) {
 	if err := unpackJSON(f.ctx, f.client, f.shelf, f.plans[0], &p); err != nil {
 		return err
 	}
-	if f.recipe, err = f.shelf.Unpack(f.ctx, f.client, p.Recipe); err != nil {
+	f.recipe, err = f.shelf.Unpack(f.ctx, f.client, p.Recipe)
+	if err != nil {
 		return err
 	}
 	task := 0
@@ -114,7 +115,8 @@ func (f *fetcher) nextPlan() (err error) {
 
 // sums returns the streams for the next run.
 func (f *fetcher) sums() ([]*shard.Stream, error) {
-	if f.runs--; f.runs >= 0 {
+	f.runs--
+	if f.runs >= 0 {
 		return f.open, nil
 	}
 	if err := f.finishBundle(); err != nil {

@@ -47,7 +47,8 @@ func (j Job) Status(ctx context.Context) (s Status, err error) {
 	}
 	// A busy worker asks for no activity, but always for a workflow's next step.
 	queue, err := j.client.DescribeTaskQueue(ctx, s.Queue, enumspb.TASK_QUEUE_TYPE_WORKFLOW)
-	if s.Workers = len(queue.GetPollers()); err != nil {
+	s.Workers = len(queue.GetPollers())
+	if err != nil {
 		return s, err
 	}
 	if info.GetCloseTime() != nil {
@@ -84,7 +85,8 @@ func (s *Status) addRange(ctx context.Context, child Job) error {
 func (s *Status) noteRetries(steps []*workflowpb.PendingActivityInfo) {
 	for _, step := range steps {
 		if step.GetAttempt() > 1 {
-			s.Retries = append(s.Retries, fmt.Sprintf("attempt %d of %d, after: %s", step.GetAttempt(), mostAttempts, step.GetLastFailure().GetMessage()))
+			cause := step.GetLastFailure().GetMessage()
+			s.Retries = append(s.Retries, fmt.Sprintf("attempt %d of %d, after: %s", step.GetAttempt(), mostAttempts, cause))
 		}
 	}
 }

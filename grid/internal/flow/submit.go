@@ -57,7 +57,8 @@ func Submit(ctx context.Context, c client.Client, s Submission) (j Job, started 
 
 	in := jobInput{Dialect: Dialect, Underlyings: s.Underlyings, TaskSeconds: s.TaskSeconds}
 	in.terms = terms{shelf.Shelf{Name: j.ID + "/" + strings.ToLower(rand.Text()[:8]), Keep: s.Timeout}, s.Patience}
-	if in.Order, err = in.Shelf.Pack(ctx, c, data); err != nil {
+	in.Order, err = in.Shelf.Pack(ctx, c, data)
+	if err != nil {
 		return j, false, err
 	}
 	run, err := c.ExecuteWorkflow(ctx, client.StartWorkflowOptions{
@@ -90,7 +91,8 @@ func (j *Job) attach(ctx context.Context, digest string) (found bool, err error)
 	if running && !same {
 		return false, BadInput{fmt.Errorf("--id: %s is running, and is another job", j.ID)}
 	}
-	if found = same && (running || info.GetStatus() == enumspb.WORKFLOW_EXECUTION_STATUS_COMPLETED); found {
+	found = same && (running || info.GetStatus() == enumspb.WORKFLOW_EXECUTION_STATUS_COMPLETED)
+	if found {
 		j.runID = info.GetExecution().GetRunId()
 	}
 	return found, nil

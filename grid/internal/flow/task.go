@@ -41,7 +41,8 @@ func (l *latest[T]) get(name string, fetch func() ([]byte, error), parse func([]
 	if err != nil {
 		return value, err
 	}
-	if value, err = parse(data); err == nil {
+	value, err = parse(data)
+	if err == nil {
 		*l = latest[T]{name, value}
 	}
 	return value, err

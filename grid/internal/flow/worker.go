@@ -43,8 +43,8 @@ func (w *Worker) Run(ctx context.Context) error {
 	})
 	polling.RegisterWorkflowWithOptions(runJob, workflow.RegisterOptions{Name: jobWorkflow})
 	polling.RegisterWorkflowWithOptions(runTasks, workflow.RegisterOptions{Name: tasksWorkflow})
-	polling.RegisterActivityWithOptions(attended(w, w.plan), activity.RegisterOptions{Name: planActivity})
-	polling.RegisterActivityWithOptions(attended(w, w.runTask), activity.RegisterOptions{Name: taskActivity})
+	polling.RegisterActivityWithOptions(withHeartbeat(w, w.plan), activity.RegisterOptions{Name: planActivity})
+	polling.RegisterActivityWithOptions(withHeartbeat(w, w.runTask), activity.RegisterOptions{Name: taskActivity})
 	if err := polling.Start(); err != nil {
 		return err
 	}
@@ -59,9 +59,11 @@ func (w *Worker) Run(ctx context.Context) error {
 
 var errStopping = errors.New("the worker was stopped")
 
-// attended keeps an activity's heart beating, and ends it if the worker stops or its simulator fails. That is always
+// withHeartbeat keeps an activity's heart beating, and ends it if the worker stops or its simulator fails. That is always
 // worth another attempt, whatever the activity made of it.
-func attended[In fmt.Stringer, Out any](w *Worker, do func(context.Context, sim.Simulator, In) (Out, error)) func(context.Context, In) (Out, error) {
+func withHeartbeat[In fmt.Stringer, Out any](
+	w *Worker, do func(context.Context, sim.Simulator, In) (Out, error),
+) func(context.Context, In) (Out, error) {
 	return func(outer context.Context, in In) (Out, error) {
 		ctx, end := context.WithCancelCause(outer)
 		defer end(nil)

@@ -70,7 +70,8 @@ func runJob(ctx workflow.Context, in jobInput) (out jobOutput, err error) {
 func runTasks(ctx workflow.Context, in taskRange) (backends []string, err error) {
 	end, steps := min(in.To, in.From+tasksAtOnce), workflow.NewSelector(ctx)
 	for task := in.From; task < end; task++ {
-		steps.AddFuture(workflow.ExecuteActivity(in.forActivities(ctx), taskActivity, taskInput{in.terms, in.Plan, task}), func(step workflow.Future) {
+		future := workflow.ExecuteActivity(in.forActivities(ctx), taskActivity, taskInput{in.terms, in.Plan, task})
+		steps.AddFuture(future, func(step workflow.Future) {
 			var backend string
 			err = step.Get(ctx, &backend)
 			in.Backends = union(in.Backends, backend)

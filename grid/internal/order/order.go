@@ -75,7 +75,8 @@ func (o *Order) Load() (loaded Loaded, warnings []warning.Warning, err error) {
 	if err := f.asks.AddTo(&with, &f.holder); err != nil {
 		return loaded, nil, err
 	}
-	if loaded.Run, warnings, err = run.Open(o.Path, with); err != nil {
+	loaded.Run, warnings, err = run.Open(o.Path, with)
+	if err != nil {
 		return loaded, warnings, err
 	}
 	o.Files = loaded.Run.Spec.Files

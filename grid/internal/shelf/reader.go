@@ -47,7 +47,8 @@ type reader struct {
 
 func (r *reader) take(p piece) {
 	r.seen.Write(p.data)
-	switch r.at, r.unread, r.err = r.at+PieceSize, p.data, p.err; {
+	r.at, r.unread, r.err = r.at+PieceSize, p.data, p.err
+	switch {
 	case r.err != nil:
 	case r.at < r.size:
 		coming, at := make(chan piece, 1), r.at

@@ -36,7 +36,8 @@ func (s Spline) At(x float64) float64 {
 		held := min(max(share, 0), 1)
 		return float64(held*held*(float64(3*share)-float64(2*held))) - share
 	}
-	return Lerp(s.values[i-1], s.values[i], along) + float64(width*width/6*(float64(bulge(1-along)*s.curvatures[i-1])+float64(bulge(along)*s.curvatures[i])))
+	bend := float64(bulge(1-along)*s.curvatures[i-1]) + float64(bulge(along)*s.curvatures[i])
+	return Lerp(s.values[i-1], s.values[i], along) + float64(width*width/6*bend)
 }
 
 // Curvature returns the second derivative at a knot.

@@ -54,11 +54,13 @@ func CheckWritable(path string) error {
 
 // createBeside makes an empty file in the folder of the target, which is the path or the file that it links to.
 func createBeside(path string) (file *os.File, target string, err error) {
-	if target, err = filepath.EvalSymlinks(path); err != nil {
+	target, err = filepath.EvalSymlinks(path)
+	if err != nil {
 		target = path
 	}
 	name := filepath.Join(filepath.Dir(target), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
-	if file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil { // unlike CreateTemp, it obeys the umask
+	file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) // unlike CreateTemp, it obeys the umask
+	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", target, errors.Unwrap(err))
 	}
 	return file, target, nil

@@ -35,7 +35,8 @@ func (e *encoder) value(v reflect.Value) {
 	case reflect.Uint64:
 		e.integer(int64(v.Uint()))
 	case reflect.Bool:
-		if e.integer(0); v.Bool() {
+		e.integer(0)
+		if v.Bool() {
 			e.data[len(e.data)-1] = 2
 		}
 	case reflect.String:
@@ -73,7 +74,8 @@ func (e *encoder) list(v reflect.Value) {
 // Parse is the inverse of [Program.AppendTo]. It does not check that the program can run.
 func Parse(data []byte) (*Program, error) {
 	p, d := new(Program), decoder{data: data}
-	if d.value(reflect.ValueOf(p).Elem()); d.failed || len(d.data) > 0 {
+	d.value(reflect.ValueOf(p).Elem())
+	if d.failed || len(d.data) > 0 {
 		return nil, errors.New("a program is malformed")
 	}
 	return p, nil
@@ -86,7 +88,8 @@ type decoder struct {
 }
 
 func (d *decoder) take(length int64) (taken []byte) {
-	if d.failed = d.failed || length < 0 || length > int64(len(d.data)); d.failed {
+	d.failed = d.failed || length < 0 || length > int64(len(d.data))
+	if d.failed {
 		return make([]byte, 8)
 	}
 	taken, d.data = d.data[:length], d.data[length:]

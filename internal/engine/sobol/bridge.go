@@ -35,28 +35,33 @@ func NewBridge(nodes []float64) *Bridge {
 		b.order = append(b.order, i)
 	}
 	slices.SortFunc(b.order, func(i, j int) int { return cmp.Compare(b.times[i], b.times[j]) })
-	return b.weighed()
+	return b.withWeights()
 }
 
 // On returns the bridge over other nodes that is most like this one, so that the same points give nearly the same paths.
 func (b *Bridge) On(nodes []float64) *Bridge {
 	moved := &Bridge{Knots: slices.Clone(b.Knots), times: make([]float64, len(b.times)), order: b.order}
 	for i, point := range b.order[1:] {
-		if moved.times[point] = nearest(nodes, b.times[point]); point == 1 {
+		moved.times[point] = nearest(nodes, b.times[point])
+		if point == 1 {
 			moved.times[point] = nodes[len(nodes)-1]
 		}
 		if moved.times[point] <= moved.times[b.order[i]] {
 			return NewBridge(nodes)
 		}
 	}
-	return moved.weighed()
+	return moved.withWeights()
 }
 
-func (b *Bridge) weighed() *Bridge {
+func (b *Bridge) withWeights() *Bridge {
 	b.Knots[0].Deviation = math.Sqrt(b.times[1])
 	for i := 1; i < len(b.Knots); i++ {
 		from, t, to := b.times[b.Knots[i].Left], b.times[i+1], b.times[b.Knots[i].Right]
-		b.Knots[i].Knot = param.Knot{Left: (to - t) / (to - from), Right: (t - from) / (to - from), Deviation: math.Sqrt((to - t) * (t - from) / (to - from))}
+		b.Knots[i].Knot = param.Knot{
+			Left:      (to - t) / (to - from),
+			Right:     (t - from) / (to - from),
+			Deviation: math.Sqrt((to - t) * (t - from) / (to - from)),
+		}
 	}
 	return b
 }

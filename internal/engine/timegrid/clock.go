@@ -85,7 +85,10 @@ func (g Grid) Finer(from, to float64, limit func(t float64) float64) (nodes []fl
 		days := math.Ldexp(0.5, exponent)
 		if days/daysPerYear >= g.Step(t) {
 			t = g.Next(t, to)
-		} else if t = (math.Floor((t+Tolerance)*daysPerYear/days) + 1) * days / daysPerYear; t < to-Tolerance {
+			continue
+		}
+		t = (math.Floor((t+Tolerance)*daysPerYear/days) + 1) * days / daysPerYear
+		if t < to-Tolerance {
 			nodes = append(nodes, t)
 		}
 	}

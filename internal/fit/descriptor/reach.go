@@ -51,7 +51,8 @@ func (r Reach) AtDates(dates []float64, expiry float64) string {
 	if !worst.IsPoor() {
 		return ""
 	}
-	return fmt.Sprintf("SABR keeps the smile of the expiry for the trade's whole life, and so misses the quoted vol at its date in %.0f days by about %v; "+
+	return fmt.Sprintf("SABR keeps the smile of the expiry for the trade's whole life, "+
+		"and so misses the quoted vol at its date in %.0f days by about %v; "+
 		"td-sabr, local-vol and slv follow the term structure", 365*dates[worst.Smile], worst.Miss)
 }
 

@@ -46,7 +46,8 @@ func longestStep(slice *leverage.Slice, s *surface.Surface) (step, roughest floa
 		x := slice.Node(j)
 		weight := numeric.NormalPDF(x / math.Sqrt(s.Variance(slice.End, x)))
 		share := float64(weight * numeric.Square(slice.Roughness(j)))
-		if total, weights = total+share, weights+weight; share > largest {
+		total, weights = total+share, weights+weight
+		if share > largest {
 			largest, roughest = share, x
 		}
 	}

@@ -139,7 +139,8 @@ func (r *run) slice(step int, to float64) leverage.Slice {
 	slice.LongestStep = r.grid.LongestStep
 	if r.withRates() && r.cloud.correct(slice.Values, r.midStep(r.corrections, to)) > mostExcess {
 		r.err = fault.InRow(r.Surface.Until(to).Row, fault.In("vol",
-			"the rate vols are too large for the quoted FX vols: from %.3g years the rates alone give the forward more variance than the quotes leave; "+
+			"the rate vols are too large for the quoted FX vols: "+
+				"from %.3g years the rates alone give the forward more variance than the quotes leave; "+
 				"lower their sigmas, or raise their mean reversions or their correlation with each other", r.nodes[step]))
 	}
 	for i, logMean := range r.midStep(r.logMeans, to) {

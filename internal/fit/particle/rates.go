@@ -45,7 +45,9 @@ func (c *cloud) rateCorrection(span leverage.Range) []float64 {
 		system[i][0] = 1e-9
 		if i > 0 && i < param.Nodes-1 {
 			share := (massAbove + float64(c.mass[i]/2)) / mass
-			top := float64((foreignAbove+float64(c.foreign[i]/2)-float64(share*foreign))*kernels.Exp(-span.Node(i))) - (domesticAbove + float64(c.domestic[i]/2) - float64(share*domestic))
+			centredForeign := foreignAbove + float64(c.foreign[i]/2) - float64(share*foreign)
+			centredDomestic := domesticAbove + float64(c.domestic[i]/2) - float64(share*domestic)
+			top := float64(centredForeign*kernels.Exp(-span.Node(i))) - centredDomestic
 			system[i][0], correction[i] = system[i][0]+c.mass[i], 2*top/span.Axis().Density
 		}
 		massAbove, domesticAbove, foreignAbove = massAbove+c.mass[i], domesticAbove+c.domestic[i], foreignAbove+c.foreign[i]

@@ -36,7 +36,8 @@ func EstimateHeston(quotes []Quote) (models.Heston, error) {
 	for i, q := range rest {
 		rest[i].Vol -= float64(cubic * power(q.X, 3))
 	}
-	if m, err = Regress(rest, 2, 1); err != nil {
+	m, err = Regress(rest, 2, 1)
+	if err != nil {
 		return models.Heston{}, err
 	}
 	vol, lean, xi2 := hestonSmile(m)

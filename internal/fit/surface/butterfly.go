@@ -63,26 +63,29 @@ func (s *Smile) mendButterflies() (notices []Notice, err error) {
 		if !l.faulty(i) {
 			continue
 		}
-		rung, variance := s.blame(l, i)
+		rung, variance := s.rungToMove(l, i)
 		p := &s.Points[rung-1]
-		if moves++; !(math.Abs(s.Vol(p.X, variance)-p.Vol) <= largestMove*p.Vol) || moves > 1000*len(l) {
+		moves++
+		if !(math.Abs(s.Vol(p.X, variance)-p.Vol) <= largestMove*p.Vol) || moves > 1000*len(l) {
 			return nil, &fault.Strike{Value: p.Strike, Err: fault.In("vol",
-				"%.6g at strike %.6g and expiry %.6g admits butterfly arbitrage that no move of up to a tenth of it removes", p.Vol, p.Strike, s.Expiry)}
+				"%.6g at strike %.6g and expiry %.6g admits butterfly arbitrage that no move of up to a tenth of it removes",
+				p.Vol, p.Strike, s.Expiry)}
 		}
 		p.Variance, l[rung].call = variance, max(0, 1-l[rung].strike)+Price(p.X, variance)
 		i = max(i-2, 0) // the move may have spoilt the butterfly before
 	}
 	for i, p := range s.Points {
 		if vol := s.Vol(p.X, p.Variance); p != quoted[i] {
-			notices = append(notices, s.Notice(warning.Arbitrage, p, "butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
+			notices = append(notices, s.Notice(warning.Arbitrage, p,
+				"butterfly arbitrage: the vol is moved by %+.1f bp, from %.6g to %.6g", 1e4*(vol-p.Vol), p.Vol, vol))
 		}
 	}
 	return notices, nil
 }
 
-// blame returns the rung to move for a fault around rung i, and its new variance, which is NaN if no move will do.
+// rungToMove returns the rung to move for a fault around rung i, and its new variance, which is NaN if no move will do.
 // It takes the one that needs the least move, unless the next rung, being too low, is behind two faults.
-func (s *Smile) blame(l ladder, i int) (rung int, variance float64) {
+func (s *Smile) rungToMove(l ladder, i int) (rung int, variance float64) {
 	rung, variance = i, math.NaN()
 	least := math.Inf(1)
 	for j := max(i-1, 1); j <= min(i+1, len(l)-1); j++ {

@@ -26,7 +26,8 @@ func (s *Surface) mergeNearlyEqual() {
 		miss := func(p Point) float64 { return kept.Vol(p.X, curve(p.X)) - p.Vol }
 		worst := slices.MaxFunc(lost.Points, func(a, b Point) int { return cmp.Compare(math.Abs(miss(a)), math.Abs(miss(b))) })
 		s.Notices = append(s.Notices, lost.Notice(warning.MergedExpiry, worst,
-			"the expiry is merged with %.6g, which is nearly the same and whose smile is used; that differs most here, by %+.3g bp", kept.Expiry, 1e4*miss(worst)))
+			"the expiry is merged with %.6g, which is nearly the same and whose smile is used; that differs most here, by %+.3g bp",
+			kept.Expiry, 1e4*miss(worst)))
 		s.Smiles, i = slices.Delete(s.Smiles, dropped, dropped+1), max(i-2, 0)
 	}
 }

@@ -48,7 +48,8 @@ func NewFrame(m market.Market, expiry float64, volType market.VolType) Frame {
 func (f Frame) X(strike float64) (float64, error) {
 	switch {
 	case strike <= f.Floor && f.Floor > 0:
-		return 0, fault.In("strike", "%v is not above %.6g, the value at this expiry of the cash dividends to come; make the distant ones proportional", strike, f.Floor)
+		return 0, fault.In("strike", "%v is not above %.6g, the value at this expiry of the cash dividends to come; "+
+			"make the distant ones proportional", strike, f.Floor)
 	case !(strike > 0):
 		return 0, fault.In("strike", "%v is not above 0, as this model needs", strike)
 	}
@@ -94,7 +95,8 @@ func newSmile(m market.Market, quoted market.Smile, row int) (*Smile, []Notice, 
 	for _, q := range quoted.Quotes() {
 		p, err := s.point(q)
 		if err == nil && !(p.Variance >= leastVariance && p.Variance <= mostVariance && p.Variance <= 25*s.Expiry) {
-			err = fault.In("vol", "%v at strike %v is out of this model's range: up to 500%%, and a total variance from %v to %v", q.Vol, q.Strike, leastVariance, mostVariance)
+			err = fault.In("vol", "%v at strike %v is out of this model's range: up to 500%%, and a total variance from %v to %v",
+				q.Vol, q.Strike, leastVariance, mostVariance)
 		}
 		if n := len(s.Points); err == nil && n > 0 && p.X-s.Points[n-1].X < 1e-9 {
 			err = fault.In("strike", "%v is quoted twice for this expiry", q.Strike)
@@ -109,7 +111,8 @@ func newSmile(m market.Market, quoted market.Smile, row int) (*Smile, []Notice, 
 }
 
 func (s *Smile) fit(shape Shape) (err error) {
-	if s.core, err = shape(s.Expiry, s.Points); err != nil {
+	s.core, err = shape(s.Expiry, s.Points)
+	if err != nil {
 		return err
 	}
 	return s.holdStrangles()
@@ -117,7 +120,8 @@ func (s *Smile) fit(shape Shape) (err error) {
 
 // pointAt is the inverse of point.
 func (f Frame) pointAt(x, variance float64) Point {
-	return Point{Quote: market.Quote{Strike: f.Floor + float64((f.Forward-f.Floor)*kernels.Exp(x)), Vol: f.Vol(x, variance)}, X: x, Variance: variance}
+	strike := f.Floor + float64((f.Forward-f.Floor)*kernels.Exp(x))
+	return Point{Quote: market.Quote{Strike: strike, Vol: f.Vol(x, variance)}, X: x, Variance: variance}
 }
 
 // VolAt returns the market's kind of vol at a strike, or NaN if there is none.

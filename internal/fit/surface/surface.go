@@ -98,7 +98,8 @@ func (s *Surface) shapeMisses() []Notice {
 func (s *Smile) crossings() (notices []Notice) {
 	for _, p := range s.Points {
 		if s.earlier != nil && s.earlier.Spans(p.X) && p.Variance < s.earlier.Variance(p.X)*(1-1e-9) {
-			notices = append(notices, s.Notice(warning.Arbitrage, p, "calendar arbitrage: its total variance is below that of expiry %.6g at the same moneyness", s.earlier.Expiry))
+			notices = append(notices, s.Notice(warning.Arbitrage, p,
+				"calendar arbitrage: its total variance is below that of expiry %.6g at the same moneyness", s.earlier.Expiry))
 		}
 	}
 	return notices

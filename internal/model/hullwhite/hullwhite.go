@@ -53,8 +53,11 @@ func (m Model) Over(from, to float64) Moments {
 func (m Model) constant(sigma, span float64) Moments {
 	u, memory, square := m.MeanReversion*span, m.Memory(span), sigma*sigma
 	return Moments{
-		kernels.Exp(-u), memory,
-		float64(square * span * numeric.Growth(-2*u)), float64(square * memory * memory / 2), float64(square * span * span * span * numeric.IntegratedMemory(u)),
+		kernels.Exp(-u),
+		memory,
+		float64(square * span * numeric.Growth(-2*u)),
+		float64(square * memory * memory / 2),
+		float64(square * span * span * span * numeric.IntegratedMemory(u)),
 	}
 }
 
@@ -88,7 +91,8 @@ func (m Model) Bonds(curve *market.Curve, t float64, flows []market.Cashflow) []
 	for i, flow := range flows {
 		memory := m.Memory(flow.Date - t)
 		convexity := kernels.Exp(-memory * (soFar.Covariance + float64(memory*soFar.Variance/2)))
-		bonds[i] = param.ZeroBond{Keep: float64(min(i, 1)), Amount: flow.Amount * curve.Discount(flow.Date) / discount * convexity, Slope: -memory}
+		amount := flow.Amount * curve.Discount(flow.Date) / discount * convexity
+		bonds[i] = param.ZeroBond{Keep: float64(min(i, 1)), Amount: amount, Slope: -memory}
 	}
 	return bonds
 }

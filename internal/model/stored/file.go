@@ -44,7 +44,8 @@ func (f File) checksum() (string, error) {
 // Encode fills in the versions and the checksum.
 func (f File) Encode() (data []byte, err error) {
 	f.header, f.Engine = header{Format, Version}, program.Engine
-	if f.Checksum, err = f.checksum(); err != nil {
+	f.Checksum, err = f.checksum()
+	if err != nil {
 		return nil, err
 	}
 	data, err = json.Marshal(f)

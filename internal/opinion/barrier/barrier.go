@@ -78,11 +78,13 @@ func Split(ctx context.Context, m market.Market, vol float64, o claim.Option) (L
 	case b.Observations != nil:
 		observed := reference.Observed{Forward: m.Forward, Vol: vol, Lower: lower, Upper: upper, Times: b.Observations, Expiry: o.Expiry}
 		if !(observed.Work() <= mostWork) {
-			return Legs{}, fault.In("monitoring", "has dates too many or too close together for quadrature; watch the barrier continuously, or simulate")
+			return Legs{}, fault.In("monitoring",
+				"has dates too many or too close together for quadrature; watch the barrier continuously, or simulate")
 		}
 		var chances []float64
 		observed.Stop = func() bool { return ctx.Err() != nil }
-		if legs.OptionIfMissed, chances = observed.Surviving(payoff); ctx.Err() != nil {
+		legs.OptionIfMissed, chances = observed.Surviving(payoff)
+		if ctx.Err() != nil {
 			return Legs{}, ctx.Err()
 		}
 		legs.Missed = 1

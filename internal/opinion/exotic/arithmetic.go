@@ -29,9 +29,11 @@ func (a ArithmeticAsian) Price(m market.Market, vol float64) (price float64, exa
 		mean, variance = mean+share, variance+t*share*(share+2*mean)
 	}
 	value := max(0, float64(a.Option)*(mean-strike))
-	if exact = strike <= 0 || len(a.Fixings) < 2 || vol == 0; !exact {
+	exact = strike <= 0 || len(a.Fixings) < 2 || vol == 0
+	if !exact {
 		tilt, err := a.tilt(m, vol, math.Log(strike/mean))
-		if vol *= tilt; err != nil {
+		vol *= tilt
+		if err != nil {
 			return 0, false, err
 		}
 	}
@@ -50,7 +52,8 @@ func (a ArithmeticAsian) tilt(m market.Market, vol, moneyness float64) (float64,
 	period := last / float64(len(a.Fixings))
 	for i, t := range a.Fixings {
 		if len(a.Fixings) < fewestFixings || math.Abs(t-period*float64(i+1)) > max(period, 4.0/365) { // a long weekend
-			return 0, fault.Unsupported("fixings", "the series for an arithmetic Asian needs %d or more to come, evenly spread from today", fewestFixings)
+			return 0, fault.Unsupported("fixings",
+				"the series for an arithmetic Asian needs %d or more to come, evenly spread from today", fewestFixings)
 		}
 	}
 	const small = 1e-4

@@ -88,7 +88,8 @@ type Lookback struct {
 
 // Price is exact on flat curves. On others it takes the flat carry that gives back the forward at expiry.
 func (b Lookback) Price(m market.Market, vol float64) (float64, error) {
-	err, extreme := cmp.Or(check(m, vol, b.Option, b.Paid), fault.Time("expiry", b.Expiry), dividend.Refuse(m, "the formula for a lookback")), m.Spot
+	err := cmp.Or(check(m, vol, b.Option, b.Paid), fault.Time("expiry", b.Expiry), dividend.Refuse(m, "the formula for a lookback"))
+	extreme := m.Spot
 	if b.Extreme != nil {
 		err, extreme = cmp.Or(err, fault.Positive("extreme", *b.Extreme)), *b.Extreme
 	}
@@ -101,7 +102,8 @@ func (b Lookback) Price(m market.Market, vol float64) (float64, error) {
 	model := reference.BlackScholes{Spot: m.Spot}
 	if b.Expiry > 0 {
 		// The formula divides by the vol, and the price is continuous at zero.
-		if model, err = barrier.Flatten(m, max(vol, 1e-50), b.Expiry); err != nil {
+		model, err = barrier.Flatten(m, max(vol, 1e-50), b.Expiry)
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -18,7 +18,11 @@ const (
 )
 
 func checkOption(o claim.Option, spot float64) error {
-	err := cmp.Or(fault.Future("expiry", o.Expiry), fault.Within("payment_date", o.Paid, o.Expiry-tolerance, 2*fault.Horizon), fault.Finite("strike", o.Strike))
+	err := cmp.Or(
+		fault.Future("expiry", o.Expiry),
+		fault.Within("payment_date", o.Paid, o.Expiry-tolerance, 2*fault.Horizon),
+		fault.Finite("strike", o.Strike),
+	)
 	if o.Type != 0 {
 		err = cmp.Or(err, o.Type.Check())
 	}
@@ -71,7 +75,8 @@ func (k *knockOut) checkSweep(s *span) error {
 	for _, ends := range [...][2]float64{{lowerBefore, lower}, {upperBefore, upper}} {
 		low, high := min(ends[0], ends[1]), max(ends[0], ends[1])
 		if travel := (high - low) / c.deviation; low < c.high && high > c.low && travel > mostDeviations && !math.IsInf(low, 0) {
-			return fault.In("vol", "is too low for the PDE: the carry moves the spot by %.3g standard deviations against the barrier, and the limit is %d", travel, mostDeviations)
+			return fault.In("vol", "is too low for the PDE: the carry moves the spot by %.3g standard deviations "+
+				"against the barrier, and the limit is %d", travel, mostDeviations)
 		}
 	}
 	return nil

@@ -40,7 +40,8 @@ func checkLogCone(field string, c cone) error {
 	case c.deviation < least:
 		return fault.In(field, "leaves the spot all but certain, and the PDE needs a diffusion")
 	case !(c.deviation <= most && c.high < 300):
-		return fault.In(field, "gives the log spot a standard deviation of %.3g by the expiry, and up to %.3g in the wing, which is too wide for the PDE", c.deviation, c.high/reach)
+		return fault.In(field, "gives the log spot a standard deviation of %.3g by the expiry, and up to %.3g in the wing, "+
+			"which is too wide for the PDE", c.deviation, c.high/reach)
 	}
 	return nil
 }

@@ -86,7 +86,8 @@ func (k *knockOut) layerOf(s *span) float64 {
 	lower, upper := k.corridor(s.inside(to))
 	layer := math.Sqrt(max(0, late*late-early*early)) * 2
 	for _, travel := range [...]float64{lower - lowerBefore, upper - upperBefore} {
-		if travel = math.Abs(travel); travel > 0 && !math.IsInf(travel, 0) {
+		travel = math.Abs(travel)
+		if travel > 0 && !math.IsInf(travel, 0) {
 			layer = min(layer, (late*late-early*early)/travel)
 		}
 	}

@@ -42,7 +42,8 @@ func newHybrid(m market.Market, model models.Hybrid, o claim.Option) (diffusion,
 	}
 	domestic, foreign := h.domestic.discountDeviation(o.Paid), h.foreign.discountDeviation(o.Expiry)
 	if variance := max(domestic*domestic, foreign*foreign); !(variance <= mostDiscountVariance) {
-		return nil, fault.In("sigma", "gives the logarithm of a discount factor a variance of %.3g, and the PDE allows %d", variance, mostDiscountVariance)
+		return nil, fault.In("sigma", "gives the logarithm of a discount factor a variance of %.3g, and the PDE allows %d",
+			variance, mostDiscountVariance)
 	}
 	h.cones = h.surface.cones(o.Expiry, h.stops)
 	for i, t := range h.cones.times {

@@ -33,7 +33,8 @@ func newKnockOut(m market.Market, d diffusion, o claim.Option) *knockOut {
 
 func (k *knockOut) onEachLevel(ctx context.Context, refinement int) (values [len(levels)]float64, err error) {
 	for i, level := range levels {
-		if values[i], err = k.solve(ctx, level*refinement); err != nil {
+		values[i], err = k.solve(ctx, level*refinement)
+		if err != nil {
 			break
 		}
 	}
@@ -49,7 +50,8 @@ func (k *knockOut) value(ctx context.Context, refinement int) (value, errorEstim
 	}
 	value, errorEstimate = extrapolate(values)
 	if !(errorEstimate <= k.usualPayment()/10) {
-		return 0, 0, fault.In("refinement", "at %d the PDE's grids disagree too much to give a price; raise it, unless the model's parameters are extreme", refinement)
+		return 0, 0, fault.In("refinement", "at %d the PDE's grids disagree too much to give a price; "+
+			"raise it, unless the model's parameters are extreme", refinement)
 	}
 	return value, errorEstimate + math.Erfc(reach/math.Sqrt2)*k.usualPayment(), nil
 }

@@ -62,8 +62,9 @@ func newOperator(count int, inner, outer []float64) *operator {
 		variance: floats(count), vol: floats(count), drift: floats(count), load: floats(plane), push: floats(plane),
 		inner: newFactor(inner), outer: newFactor(outer),
 		own: make([]stencil, count), slope: make([]stencil, count),
-		innerRows: make([]stencil, count*len(inner)), outerRows: make([]stencil, len(outer)), factored: make([]factoredRow, len(inner)+len(outer)),
-		above: floats(count * plane), slopes: floats(plane), across: floats(plane),
+		innerRows: make([]stencil, count*len(inner)), outerRows: make([]stencil, len(outer)),
+		factored: make([]factoredRow, len(inner)+len(outer)),
+		above:    floats(count * plane), slopes: floats(plane), across: floats(plane),
 	}
 }
 

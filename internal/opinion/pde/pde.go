@@ -34,7 +34,9 @@ func CheckModel(model models.Model) error {
 
 // Price returns the option's value today, and an estimate of that value's error, from grids with refinement times the
 // default number of nodes in each direction and in time. It is safe for concurrent use.
-func Price(ctx context.Context, m market.Market, model models.Model, o claim.Option, refinement int) (price, errorEstimate float64, err error) {
+func Price(
+	ctx context.Context, m market.Market, model models.Model, o claim.Option, refinement int,
+) (price, errorEstimate float64, err error) {
 	parts, err := plan(ctx, m, model, o, refinement)
 	if err != nil {
 		return 0, 0, err
@@ -81,7 +83,8 @@ func plan(ctx context.Context, m market.Market, model models.Model, o claim.Opti
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(fault.Within("refinement", float64(refinement), 1, MostRefinement), model.Check(m), checkOption(o, m.Spot), ctx.Err()); err != nil {
+	err = cmp.Or(fault.Within("refinement", float64(refinement), 1, MostRefinement), model.Check(m), checkOption(o, m.Spot), ctx.Err())
+	if err != nil {
 		return nil, err
 	}
 	d, err := build(m, o)
@@ -105,7 +108,8 @@ func knockOutParts(o claim.Option) (parts []claim.Option) {
 	if o.Barrier.Exists() {
 		always = o.IfHit
 		out := o
-		out.IfHit, out.IfMissed = claim.Amounts{}, claim.Amounts{Options: o.IfMissed.Options - always.Options, Cash: o.IfMissed.Cash - always.Cash}
+		out.IfHit = claim.Amounts{}
+		out.IfMissed = claim.Amounts{Options: o.IfMissed.Options - always.Options, Cash: o.IfMissed.Cash - always.Cash}
 		if out.IfMissed != (claim.Amounts{}) || out.CashAtHit != 0 {
 			parts = append(parts, out)
 		}

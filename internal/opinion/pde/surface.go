@@ -90,7 +90,11 @@ func (v volSurface) cones(expiry float64, dates []float64) coneTable {
 	return tabulateCone(expiry, dates, func(c cone, from, to float64) cone {
 		var s [9]float64
 		v.variances(s[:], []float64{c.low, c.low * 0.6, c.low * 0.3, -c.deviation, 0, c.deviation, c.high * 0.3, c.high * 0.6, c.high}, from, to)
-		gain := cone{low: -reach * math.Sqrt(slices.Max(s[:6])), high: reach * math.Sqrt(slices.Max(s[3:])), deviation: math.Sqrt((s[3] + 2*s[4] + s[5]) / 4)}
+		gain := cone{
+			low:       -reach * math.Sqrt(slices.Max(s[:6])),
+			high:      reach * math.Sqrt(slices.Max(s[3:])),
+			deviation: math.Sqrt((s[3] + 2*s[4] + s[5]) / 4),
+		}
 		return c.widened(gain.times(math.Sqrt(to - from)))
 	})
 }

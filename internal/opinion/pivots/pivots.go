@@ -11,7 +11,9 @@ import (
 
 // Find returns the 25-delta put, the option at the money and the 25-delta call, each with the delta of its own vol.
 // On a smile through quotes under the same conventions, they are those quotes.
-func Find(m market.Market, c market.Conventions, expiry float64, smile func(strike, expiry float64) (float64, error)) (pivots [3]market.Quote, err error) {
+func Find(
+	m market.Market, c market.Conventions, expiry float64, smile func(strike, expiry float64) (float64, error),
+) (pivots [3]market.Quote, err error) {
 	atm, err := smile(m.Forward(expiry), expiry)
 	if err != nil {
 		return pivots, err
@@ -25,7 +27,8 @@ func Find(m market.Market, c market.Conventions, expiry float64, smile func(stri
 		func(vol float64) (float64, error) { return m.StrikeAtDelta(c.Delta, 0.25, expiry, vol) },
 	}
 	for i, strikeAt := range strikes {
-		if pivots[i], err = consistent(atm, strikeAt, func(strike float64) (float64, error) { return smile(strike, expiry) }); err != nil {
+		pivots[i], err = consistent(atm, strikeAt, func(strike float64) (float64, error) { return smile(strike, expiry) })
+		if err != nil {
 			return pivots, err
 		}
 	}
@@ -35,7 +38,8 @@ func Find(m market.Market, c market.Conventions, expiry float64, smile func(stri
 // consistent finds the vol that the smile has at that vol's own strike, in a bracket that widens from a guess.
 func consistent(guess float64, strikeAt, smile func(float64) (float64, error)) (q market.Quote, err error) {
 	excess := func(vol float64) float64 {
-		if q.Strike, err = strikeAt(vol); err == nil {
+		q.Strike, err = strikeAt(vol)
+		if err == nil {
 			q.Vol, err = smile(q.Strike)
 		}
 		if err != nil {

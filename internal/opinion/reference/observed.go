@@ -17,7 +17,8 @@ func (m BlackScholes) DiscreteKnockOut(sign, strike, lower, upper, expiry float6
 	times := slices.Compact(slices.Sorted(slices.Values(observations)))
 	times = slices.DeleteFunc(times, func(t float64) bool { return t <= 0 || t > expiry })
 	forward := func(t float64) float64 { return m.Spot * math.Exp((m.Rate-m.Yield)*t) }
-	mean, _ := Observed{Forward: forward, Vol: m.Vol, Lower: lower, Upper: upper, Times: times, Expiry: expiry}.Surviving(Payoff{Sign: sign, Strike: strike})
+	observed := Observed{Forward: forward, Vol: m.Vol, Lower: lower, Upper: upper, Times: times, Expiry: expiry}
+	mean, _ := observed.Surviving(Payoff{Sign: sign, Strike: strike})
 	return m.discount(expiry) * mean
 }
 

@@ -49,7 +49,8 @@ func (m UncorrelatedSABR) European(p Payoff, expiry float64) (price, doubt float
 	c := m.contour(max(math.Abs(p.Strike), nearZero), expiry, p.Digital)
 	switch {
 	case m.Boundary == Free && p.Strike < 0:
-		if excess = (c.cut(-1) - c.cut(1)) / 2; p.Digital {
+		excess = (c.cut(-1) - c.cut(1)) / 2
+		if p.Digital {
 			excess = -excess
 		}
 	case m.Boundary == Free:

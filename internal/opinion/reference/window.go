@@ -66,7 +66,9 @@ func (m BlackScholes) nearBarriers(lower, upper, period float64) (hints []float6
 
 // survivingValue prices value, received at time t if the spot is then between
 // the barriers and, when continuous, has been all along.
-func (m BlackScholes) survivingValue(lower, upper, t float64, continuous bool, tolerance float64, hints []float64, value func(BlackScholes) float64) float64 {
+func (m BlackScholes) survivingValue(
+	lower, upper, t float64, continuous bool, tolerance float64, hints []float64, value func(BlackScholes) float64,
+) float64 {
 	mean, deviation := m.logDrift()*t, m.Vol*math.Sqrt(t)
 	standard := func(logReturn float64) float64 { return (logReturn - mean) / deviation }
 	// The upper limit leaves room for the asset measure.

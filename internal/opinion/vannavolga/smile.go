@@ -33,7 +33,8 @@ func NewSmile(forward, expiry float64, pivots [3]market.Quote) (Smile, error) {
 	s := Smile{forward: forward, expiry: expiry, pivots: pivots}
 	for i, p := range pivots {
 		if distance := math.Abs(s.d2(p.Strike)); distance > 8 {
-			return Smile{}, fault.In("pivots", "the strike %v is %.3g standard deviations from the forward, and has no vega to hedge with", p.Strike, distance)
+			return Smile{}, fault.In("pivots",
+				"the strike %v is %.3g standard deviations from the forward, and has no vega to hedge with", p.Strike, distance)
 		}
 		quoted, quotedErr := s.black(p.Strike, p.Vol)
 		flat, flatErr := s.black(p.Strike, s.flatVol())
@@ -99,7 +100,8 @@ func (s Smile) Vol(strike float64) (float64, error) {
 	}
 	price := flat + s.vega(strike)*s.interpolate(strike, func(i int) float64 { return s.premiums[i] })
 	if most := min(s.forward, strike); price <= 0 || price >= most {
-		return 0, fault.In("strike", "no vol gives the vanna-volga price at %v: its time value is %.3g, and must be between 0 and %.6g", strike, price, most)
+		return 0, fault.In("strike", "no vol gives the vanna-volga price at %v: its time value is %.3g, and must be between 0 and %.6g",
+			strike, price, most)
 	}
 	return market.VolType{}.ImpliedVol(s.outOfTheMoney(strike), s.forward, strike, s.expiry, price)
 }

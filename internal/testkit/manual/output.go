@@ -26,7 +26,8 @@ func MatchOutput(shown, printed string) error {
 // comparableLines drops what depends on the processor, and the widths of columns, which depend on rows not shown.
 func comparableLines(text string) (lines []string) {
 	for line := range strings.Lines(cpuBackend.ReplaceAllString(text, "${1}cpu")) {
-		if line = strings.Join(strings.Fields(line), " "); line != "" && line != "..." {
+		line = strings.Join(strings.Fields(line), " ")
+		if line != "" && line != "..." {
 			lines = append(lines, line)
 		}
 	}

@@ -108,7 +108,8 @@ func (r *reader) visit(node ast.Node) error {
 			return errMarkerInText
 		}
 	case *ast.FencedCodeBlock:
-		r.Snippets = append(r.Snippets, Snippet{Line: r.line, Language: string(n.Language(r.source)), Text: string(n.Lines().Value(r.source)), Markers: r.markers})
+		language, text := string(n.Language(r.source)), string(n.Lines().Value(r.source))
+		r.Snippets = append(r.Snippets, Snippet{Line: r.line, Language: language, Text: text, Markers: r.markers})
 		r.markers = map[string]string{}
 	case *ast.CodeSpan:
 		r.Snippets = append(r.Snippets, Snippet{Line: r.line, Inline: true, Text: r.words(n)})

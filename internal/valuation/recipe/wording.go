@@ -37,7 +37,8 @@ func (c Caution) alike() (groups [][]int) {
 		group, known := byMessage[message]
 		if !known {
 			words := numbers.ReplaceAllString(message, "")
-			if group, known = byWords[words]; !known {
+			group, known = byWords[words]
+			if !known {
 				group, groups = len(groups), append(groups, nil)
 			}
 			byMessage[message], byWords[words] = group, group

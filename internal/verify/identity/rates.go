@@ -17,7 +17,11 @@ var (
 
 // rateScenarios is smileScenarios for the models with stochastic rates.
 func rateScenarios(ctx context.Context, simulator sim.Simulator, note func(string, models.Model)) ([]scenario, error) {
-	quotes := []market.ParQuote{{Maturity: 0.3, Rate: -0.002}, {Maturity: 2, Rate: 0.011, Frequency: 2}, {Maturity: 5, Rate: 0.016, Frequency: 1}}
+	quotes := []market.ParQuote{
+		{Maturity: 0.3, Rate: -0.002},
+		{Maturity: 2, Rate: 0.011, Frequency: 2},
+		{Maturity: 5, Rate: 0.016, Frequency: 1},
+	}
 	rates := market.Market{Domestic: must(market.CurveFromParQuotes(quotes, market.SplineYields))}
 	swaptions := []market.RateSmile{must(rates.Domestic.RateSmile(shortLeg, market.VolType{Normal: true},
 		[]market.Quote{{Strike: -0.001, Vol: 0.0083}, {Strike: 0.01, Vol: 0.008}, {Strike: 0.02, Vol: 0.0087}}))}
@@ -32,7 +36,10 @@ func rateScenarios(ctx context.Context, simulator sim.Simulator, note func(strin
 	priced := []scenario{{"rate-sabr", rates, smiled, few, options}, {"hull-white", rates, shortRate, few, append([]pricing.Product{
 		pricing.ZeroBond{Expiry: 1.3},
 		pricing.Cap{Option: market.Call, Strike: 0.005, Leg: shortLeg, Knock: pricing.Knock{Barrier: pricing.Up(0.017)}},
-		pricing.BondOption{Option: market.Call, Strike: 1.03, Expiry: 0.4, Cashflows: bond, Knock: pricing.Knock{Barrier: pricing.Between(1.032, 1.075), In: true}},
+		pricing.BondOption{
+			Option: market.Call, Strike: 1.03, Expiry: 0.4, Cashflows: bond,
+			Knock: pricing.Knock{Barrier: pricing.Between(1.032, 1.075), In: true},
+		},
 	}, options...)}}
 
 	local := must(calibrate.LocalVol(must(calibrate.Surface(today, smiles(today), calibrate.SplineSmile)), calibrate.Bootstrap))
@@ -50,6 +57,8 @@ func rateScenarios(ctx context.Context, simulator sim.Simulator, note func(strin
 		coupons := pricing.PowerReverse{Leg: market.Leg{Maturity: 0.5, Frequency: 4}, ForeignCoupon: 0.12, DomesticCoupon: 0.11, Reference: 1.1}
 		priced = append(priced, scenario{label, today, fit, pricing.Options{Paths: 97, StepsPerYear: 24}, append(spotProducts(), coupons)})
 	}
-	smiling := &models.BondDupire{Cashflows: bond, Alphas: []float64{1, 1.2, 0.9}, MeanReversion: 0.02, Sigma: 0.06, Level: 0.1, Vol: local.Vol}
+	smiling := &models.BondDupire{
+		Cashflows: bond, Alphas: []float64{1, 1.2, 0.9}, MeanReversion: 0.02, Sigma: 0.06, Level: 0.1, Vol: local.Vol,
+	}
 	return append(priced, scenario{"bond-dupire", today, smiling, pricing.Options{Paths: 97, StepsPerYear: 24}, spotProducts()[:3]}), nil
 }

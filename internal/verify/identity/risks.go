@@ -20,7 +20,10 @@ func productsOnFixings() []pricing.Product {
 		pricing.Lookback{Option: market.Call, Expiry: 0.15, Fixings: fixings},
 		pricing.Lookback{Option: market.Call, Expiry: 0.1, Strike: new(1.12)},
 		pricing.TargetForward{Option: market.Call, Strike: 1.09, Target: 0.1, Gearing: 2, Fixings: fixings},
-		pricing.Autocallable{Fixings: fixings, Triggers: []float64{1.13}, Coupon: 0.01, CouponLevel: new(1.08), Memory: true, Strike: 1.1, KnockIn: pricing.Down(1)},
+		pricing.Autocallable{
+			Fixings: fixings, Triggers: []float64{1.13}, Coupon: 0.01, CouponLevel: new(1.08), Memory: true,
+			Strike: 1.1, KnockIn: pricing.Down(1),
+		},
 		pricing.RangeAccrual{Lower: 1.05, Upper: 1.15, Coupon: 0.03, Expiry: 0.15, Fixings: fixings},
 	}
 }
@@ -33,15 +36,18 @@ func riskAnswers(ctx context.Context, simulator sim.Simulator, bookSize int) (li
 	out := pricing.KnockOut{Option: market.Call, Strike: 1.08, Expiry: 0.1, Barrier: pricing.Up(1.2)}
 	jumps := slices.Concat(spotProducts()[1:3], []pricing.Product{out, pricing.KnockIn(out)})
 	shocked := []pricing.Scenario{{Shocks: map[string]pricing.Shock{"": {Spot: -0.03, Vol: 0.01, Foreign: 0.002}}}}
+	sobol := pricing.Options{Paths: 1030, Seed: 7, StepsPerYear: 24, Sampler: pricing.Sobol}
+	controlled := pricing.Options{Paths: 8500, StepsPerYear: 1, Sampler: pricing.Sobol, Controls: true}
 	for _, s := range []struct {
 		scenario
 		pricing.Request
 	}{
-		{scenario{"greeks", running, lognormal, pricing.Options{Paths: 1030, StepsPerYear: 8}, jumps}, pricing.Request{Greeks: pricing.AllGreeks()}},
+		{scenario{"greeks", running, lognormal, pricing.Options{Paths: 1030, StepsPerYear: 8}, jumps},
+			pricing.Request{Greeks: pricing.AllGreeks()}},
 		{scenario{"antithetic", running, lognormal, pricing.Options{Paths: 1030, StepsPerYear: 8, Antithetic: true}, productsOnFixings()},
 			pricing.Request{Greeks: []pricing.Greek{pricing.Theta}, Scenarios: shocked}},
-		{scenario{"sobol", running, heston, pricing.Options{Paths: 1030, Seed: 7, StepsPerYear: 24, Sampler: pricing.Sobol}, productsOnFixings()[3:6]}, pricing.Request{}},
-		{scenario{"controls", running, lognormal, pricing.Options{Paths: 8500, StepsPerYear: 1, Sampler: pricing.Sobol, Controls: true}, productsOnFixings()[:1]}, pricing.Request{}},
+		{scenario{"sobol", running, heston, sobol, productsOnFixings()[3:6]}, pricing.Request{}},
+		{scenario{"controls", running, lognormal, controlled, productsOnFixings()[:1]}, pricing.Request{}},
 	} {
 		for book := range slices.Chunk(s.trades(), bookSize) {
 			pricer := must(pricing.NewPricer(simulator, s.options))

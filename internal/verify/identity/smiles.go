@@ -20,7 +20,8 @@ func smileScenarios(ctx context.Context, simulator sim.Simulator) (priced []scen
 		lines = append(lines, fmt.Sprintf("%s %.12x", name, sha256.Sum256(must(json.Marshal(must(calibrate.Store(fit)))))))
 	}
 	for _, shape := range []calibrate.SmileShape{calibrate.SABRSmile, calibrate.SVISmile, calibrate.PolynomialSmile} {
-		note(fmt.Sprint("formula-", shape), must(calibrate.LocalVol(must(calibrate.Surface(today, smiles(today), shape)), calibrate.DupireFormula)))
+		surface := must(calibrate.Surface(today, smiles(today), shape))
+		note(fmt.Sprint("formula-", shape), must(calibrate.LocalVol(surface, calibrate.DupireFormula)))
 	}
 	paying := today
 	paying.Dividends = must(market.NewDividends([]market.Dividend{{ExDate: 0.11, Cash: 0.02}, {ExDate: 0.3, Cash: 0.01, Proportion: 0.015}}))
@@ -33,8 +34,10 @@ func smileScenarios(ctx context.Context, simulator sim.Simulator) (priced []scen
 
 	few := pricing.Options{Paths: 97, Seed: 5, StepsPerYear: 24}
 	priced = []scenario{{"td-sabr", today, pieces, few, nil}, {"local-vol", paying, local, few, nil}}
-	for i, base := range []models.Base{nil, heston.Heston, models.MarkovChain{Kappa: 2, Xi: 0.9, States: 4}, pieces.TimeDependentSABR, must(calibrate.Mixed(surface))} {
-		fit, err := calibrate.SLV(ctx, simulator, local, calibrate.SLVOptions{Base: base, Mixing: new(0.8), Horizon: 0.004, Particles: 2100, Seed: 6})
+	chain := models.MarkovChain{Kappa: 2, Xi: 0.9, States: 4}
+	for i, base := range []models.Base{nil, heston.Heston, chain, pieces.TimeDependentSABR, must(calibrate.Mixed(surface))} {
+		options := calibrate.SLVOptions{Base: base, Mixing: new(0.8), Horizon: 0.004, Particles: 2100, Seed: 6}
+		fit, err := calibrate.SLV(ctx, simulator, local, options)
 		if err != nil {
 			return nil, nil, err
 		}

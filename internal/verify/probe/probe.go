@@ -89,7 +89,8 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 		// The last word of a state may be a deflator, which only payoffs would show a fault in.
 		p.LogLevel, p.Deflated = walks%4 < 2, source[name].State > 1
 		batch.Antithetic = walks%3 == 1
-		if walks++; walks%3 == 0 || name == "heston" || name == "hybrid" { // these two use their uniforms in their own ways
+		walks++
+		if walks%3 == 0 || name == "heston" || name == "hybrid" { // these two use their uniforms in their own ways
 			addKnots(p, name == "heston")
 		}
 		want, wantErr := reference.Sample(ctx, p, batch)
@@ -129,14 +130,16 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 func sameSums(ctx context.Context, reference, s sim.Simulator, p *program.Program, batch program.Batch) (bool, error) {
 	want, wantErr := reference.Sum(ctx, p, batch)
 	got, err := s.Sum(ctx, p, batch)
-	return slices.EqualFunc(want.Moments, got.Moments, exactsum.Moments.Equal) && slices.Equal(want.Blocks, got.Blocks), errors.Join(wantErr, err)
+	same := slices.EqualFunc(want.Moments, got.Moments, exactsum.Moments.Equal) && slices.Equal(want.Blocks, got.Blocks)
+	return same, errors.Join(wantErr, err)
 }
 
 // tallies returns the bins after each of a few steps of a swarm.
 func tallies(ctx context.Context, s sim.Simulator, batch program.Batch, name, tally string) (all []program.Bin, err error) {
 	p := recording(name, kernels.For(abi.Go)[name], rand.New(rand.NewPCG(5, 6)))
 	err = s.Steer(ctx, &program.Swarm{Dynamics: p.Dynamics, Tally: tally, Next: func(step int, bins []program.Bin) *program.SwarmStep {
-		if all = append(all, bins...); step == 3 {
+		all = append(all, bins...)
+		if step == 3 {
 			return nil
 		}
 		return &program.SwarmStep{Move: p.Steps[step].Move, Tally: []float64{150, 50, 0.3, 0.7}}

@@ -54,7 +54,8 @@ func (w Workload) Measure(ctx context.Context, ms *Models, simulators []sim.Simu
 				return nil, fmt.Errorf("%s on %s: the fingerprint was %s, and then %s", w.Name, s.Name(), m.Fingerprint, bits)
 			}
 			m.Seconds = append(m.Seconds, seconds)
-			if m.MedianSeconds = Median(m.Seconds); m.MedianSeconds > 0 { // a coarse clock may not have moved
+			m.MedianSeconds = Median(m.Seconds)
+			if m.MedianSeconds > 0 { // a coarse clock may not have moved
 				m.PathStepsPerSecond = float64(paths) * float64(job.Steps) / m.MedianSeconds
 			}
 		}
@@ -69,7 +70,8 @@ func SameBits(measured []Measurement) error {
 		if other, seen := first[m.Workload]; !seen {
 			first[m.Workload] = m
 		} else if other.Fingerprint != m.Fingerprint {
-			return fmt.Errorf("%s: the fingerprint is %s on %s, and %s on %s", m.Workload, other.Fingerprint, other.Backend, m.Fingerprint, m.Backend)
+			return fmt.Errorf("%s: the fingerprint is %s on %s, and %s on %s",
+				m.Workload, other.Fingerprint, other.Backend, m.Fingerprint, m.Backend)
 		}
 	}
 	return nil

@@ -43,7 +43,10 @@ func (c *stepCounter) Sum(ctx context.Context, p *program.Program, b program.Bat
 }
 
 // Value does the whole work of a new pricer. It returns every position's price, and then each Greek of every position.
-func Value(ctx context.Context, s sim.Simulator, u pricing.Underlying, book []pricing.Position, o pricing.Options, greeks []pricing.Greek) ([]pricing.Estimate, error) {
+func Value(
+	ctx context.Context, s sim.Simulator, u pricing.Underlying, book []pricing.Position, o pricing.Options,
+	greeks []pricing.Greek,
+) ([]pricing.Estimate, error) {
 	pricer, err := pricing.NewPricer(s, o)
 	if err != nil {
 		return nil, err

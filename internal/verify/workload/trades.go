@@ -54,7 +54,8 @@ func Book(count int) []Barrier {
 	for i := range book {
 		day := weekdays - i%weekdays
 		b := Barrier{Days: day/5*7 + day%5, Strike: 1.02 + float64(i%97)/600, Put: i%2 == 1, Down: i/2%2 == 1, In: i/4%4 == 3}
-		if b.Level = 1.2 + float64(i%89)/500; b.Down {
+		b.Level = 1.2 + float64(i%89)/500
+		if b.Down {
 			b.Level = 1.01 - float64(i%89)/500
 		}
 		book[i] = b

@@ -114,7 +114,8 @@ func (r *rehearsal) applyRules(ctx context.Context, script string) (kept string,
 			if !strings.Contains(line, rule.Text) {
 				continue
 			}
-			if r.used[rule] = true; rule.Reason == "" {
+			r.used[rule] = true
+			if rule.Reason == "" {
 				line = strings.ReplaceAll(line, rule.Text, rule.Less)
 			} else {
 				line, err = "", errors.Join(err, r.skip(ctx, line, rule.Reason))

@@ -89,7 +89,8 @@ func (s *stage) reset() error {
 			return err
 		}
 	}
-	_, err := s.bash(context.Background(), "", "git init -q && git add -A && git -c user.name=docs -c user.email= -c commit.gpgsign=false commit -qm copy", 0)
+	const commit = "git init -q && git add -A && git -c user.name=docs -c user.email= -c commit.gpgsign=false commit -qm copy"
+	_, err := s.bash(context.Background(), "", commit, 0)
 	return err
 }
 

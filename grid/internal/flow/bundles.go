@@ -35,7 +35,7 @@ func (r packedRun) unpack() (shard.Run, error) {
 func coreSeconds(p *program.Program, paths int64) float64 {
 	nanoseconds := 8*float64(len(p.Steps)) + 0.5*float64(p.Outputs)
 	for i := range p.Steps {
-		nanoseconds += float64(len(p.Steps[i].Entries))
+		nanoseconds += float64(len(p.Steps[i].Ops))
 	}
 	return nanoseconds * float64(paths) / 1e9
 }

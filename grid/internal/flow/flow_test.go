@@ -26,6 +26,7 @@ import (
 	"github.com/lockstep-mc/lockstep/grid/internal/order"
 	"github.com/lockstep-mc/lockstep/grid/internal/shelf"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
@@ -64,13 +65,11 @@ func work(t testing.TB, c client.Client, s sim.Simulator) <-chan error {
 func requireSameAsAlone(t testing.TB, o order.Order, got *result.Prices) {
 	t.Helper()
 	j := load(o)
-	require.NoError(t, j.Job.Finish(t.Context(), host))
-	early := j.Job.TakeWarnings()
-	want, late, err := j.Book.Price(t.Context(), host)
+	want, err := j.Run.Price(t.Context(), host)
 	require.NoError(t, err)
-	want.Warnings = slices.Concat(j.Start.Warnings, early, late)
+	want.Warnings = slices.Concat(j.Start.Warnings, j.Run.TakeWarnings())
 	var wanted, gotten strings.Builder
-	require.NoError(t, errors.Join(want.JSON(&wanted), got.Prices.JSON(&gotten)))
+	require.NoError(t, errors.Join(report.Prices(want).JSON(&wanted), report.Prices(*got).JSON(&gotten)))
 	require.Equal(t, wanted.String(), gotten.String())
 }
 

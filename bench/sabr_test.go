@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -39,6 +40,7 @@ func engine(tb testing.TB, m models.SABR, o cpu.Options, paths int) pricing.Resu
 }
 
 func TestTextbookLoopPricesTheSameTrade(t *testing.T) {
+	check.Heavy(t)
 	const paths = 20_000
 	for _, beta := range []float64{0.5, 0.7} {
 		price, stdErr, _ := textbook(model(beta), paths)

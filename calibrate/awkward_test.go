@@ -38,6 +38,7 @@ func TestLocalVolHasNoSpikeForAPegOrASteepLastQuote(t *testing.T) {
 }
 
 func TestBeyondTheLastExpiryItsImpliedVolIsKept(t *testing.T) {
+	check.Heavy(t)
 	local := localVol(hundred, []market.Smile{smileOf(1, 100, 0.3), smileOf(2, 100, 0.22)})
 	assertReprices(t, hundred, local, []market.Smile{smileOf(5, 60, 0.22, 100, 0.22)}, 0.001)
 }
@@ -58,11 +59,13 @@ func TestLeverageUnderAWildHestonHoldsOnAFinerGrid(t *testing.T) {
 }
 
 func TestMixedHoldsOvernight(t *testing.T) {
+	check.Heavy(t)
 	fit := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), calibrate.SLVOptions{Base: models.Mixed{Spread: 0.5, States: 5}, Horizon: 0.01})
 	assertReprices(t, hundred, fit, []market.Smile{smileOf(1.0/365, 98.5, 0.2, 100, 0.2)}, 0.01)
 }
 
 func TestParticlesAreAuditedAtAHorizonThatIsNotQuoted(t *testing.T) {
+	check.Heavy(t)
 	o := calibrate.SLVOptions{Base: models.ExpOU{Xi: 3, Rho: -0.9}, Horizon: 0.9, Particles: 20_000}
 	notices := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), o).Notices
 	require.NotEmpty(t, notices)

@@ -75,6 +75,7 @@ func TestHestonFitRecoversTheParametersBehindTheQuotes(t *testing.T) {
 
 // The leverage is then the root of Heston's mean variance, and the barriers are Heston's.
 func TestSLVOnTheMarketsOwnHestonIsHeston(t *testing.T) {
+	check.Heavy(t)
 	m, smiles := hestonMarket()
 	fit := slv(localVol(m, smiles), calibrate.SLVOptions{Base: models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6}})
 	assert.Empty(t, fit.Notices)
@@ -104,6 +105,7 @@ func TestMixingMovesBarriersAndNotVanillas(t *testing.T) {
 }
 
 func TestQuotesComeBackAcrossDividends(t *testing.T) {
+	check.Heavy(t)
 	m := check.Market(100, 0.03, 0.005)
 	m.Dividends = check.Must(market.NewDividends([]market.Dividend{{ExDate: 0.3, Cash: 5}, {ExDate: 0.5, Proportion: 0.03}, {ExDate: 1.4, Cash: 6}}))
 	var smiles []market.Smile

@@ -90,6 +90,7 @@ func (d dice) smileFit() (*smileFit, error) {
 }
 
 func TestTheEstimateSavesSABRWorkAndLosesNothing(t *testing.T) {
+	check.Heavy(t)
 	var eurusd, random comparison
 	_, smiles := check.EURUSD()
 	for _, smile := range smiles {
@@ -133,6 +134,7 @@ func (d dice) hestonProblem() (*hestonProblem, error) {
 }
 
 func TestTheEstimateRescuesSomeHestonFitsAndLosesNothing(t *testing.T) {
+	check.Heavy(t)
 	var random comparison
 	for d := (dice{rand.New(rand.NewPCG(7, 7))}); random.Fits < *moreMarkets*100; {
 		if p, err := d.hestonProblem(); err == nil {

@@ -40,6 +40,7 @@ func TestCEVWithBetaOneIsFlat(t *testing.T) {
 }
 
 func TestLocalVolConvergesToItsPDE(t *testing.T) {
+	check.Heavy(t)
 	for _, c := range [][][]float64{
 		{{0.3, -0.2, 1}},
 		{{0.3, -0.2, 0.3, 0.2, 0.4, 0.1}, {0.1, 0.2, 0.3, -0.2}, {0.2, -0.15}},
@@ -60,6 +61,7 @@ func spotPDE(carry float64) smileFunc {
 }
 
 func TestSpotPolynomialConvergesToItsPDE(t *testing.T) {
+	check.Heavy(t)
 	for _, carry := range []float64{0, 0.2} {
 		assertConverges(t, fmt.Sprint("carry ", carry), check.Must(expansion.SpotPolynomial(inSpot, 100, carry)), 0.04, spotPDE(carry))
 	}
@@ -95,6 +97,7 @@ func TestCEVEstimateClosesIn(t *testing.T) {
 }
 
 func TestPolynomialEstimatesCloseIn(t *testing.T) {
+	check.Heavy(t)
 	inLog := []float64{0.3, -0.2, 0.4}
 	logPDE := localVolPDE(func(y, _ float64) float64 { return polynomial(inLog, y) })
 	for _, c := range []struct {

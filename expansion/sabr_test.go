@@ -35,6 +35,7 @@ func volsOfCalls(v market.VolType, call func(strike, expiry float64) float64) sm
 
 // Hagan's formula is not exact in the term in x T, so it cannot serve.
 func TestSABRConvergesToItsPDE(t *testing.T) {
+	check.Heavy(t)
 	s := models.SABR{Alpha: 0.4, Beta: 0.5, Rho: -0.3, Nu: 1}
 	fineness, densities := []int{6, 8, 10, 12}, map[float64][][]float64{}
 	call := func(z int, expiry float64) float64 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat"
@@ -22,6 +23,7 @@ func onBase(base models.Base) models.SLV {
 
 // The moments are those of Xiong's equation 46.
 func TestLogVolHasTheMomentsOfAnOrnsteinUhlenbeckProcess(t *testing.T) {
+	check.Heavy(t)
 	const kappa, xi, steps = 1.5, 0.6, 32
 	variance := func(t float64) float64 { return xi * xi * -math.Expm1(-2*kappa*t) / (2 * kappa) }
 	for _, base := range []models.Base{

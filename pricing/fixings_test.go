@@ -59,6 +59,7 @@ func TestTradesOnFixingsHaveTheirClosedForms(t *testing.T) {
 
 // Three fixings are past, and the last of them is not yet paid.
 func TestRunningTradesAgreeWithAPlainSimulation(t *testing.T) {
+	check.Heavy(t)
 	fixings, past := every(30.0/365, -3, 8), []float64{104, 91, 103}
 	fixings = slices.Delete(fixings, 3, 4)
 	m, coming, last := withHistory(flatMarket, fixings, past...), fixings[3:], fixings[len(fixings)-1]

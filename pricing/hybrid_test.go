@@ -89,6 +89,7 @@ func TestBadHybridsAreRefused(t *testing.T) {
 
 // One zero bond under a flat local vol is lognormal, with Hull-White's variance. Two or more are Hull-White itself.
 func TestBondDupireWithNoSmileIsHullWhite(t *testing.T) {
+	check.Heavy(t)
 	m := check.Market(100, 0, 0)
 	model := &models.BondDupire{Cashflows: []market.Cashflow{{Date: 8, Amount: 1}}, Alphas: []float64{1}, Sigma: 0.01, Level: 0.05, Vol: constant(0.05)}
 	assertPrices(t, m, model, pricing.Options{Paths: 1 << 17}, 0, 0.01,

@@ -116,6 +116,7 @@ func TestDefaultStepsSuitATradeOfHours(t *testing.T) {
 }
 
 func TestSABRBarriersMatchFiniteDifferences(t *testing.T) {
+	check.Heavy(t)
 	for _, beta := range []float64{0.5, 0.7, 1} {
 		r := reference.SABR{Spot: 1, Rate: 0.06, Yield: 0.01, Alpha: 0.25, Beta: beta, Rho: -0.6, Nu: 0.8}
 		model := models.SABR{Alpha: r.Alpha, Beta: beta, Rho: r.Rho, Nu: r.Nu, Horizon: 1}

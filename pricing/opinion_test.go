@@ -60,6 +60,7 @@ func everyKindOfClaim() []pricing.Product {
 }
 
 func TestEachMethodReadsATradeAsTheSimulationDoes(t *testing.T) {
+	check.Heavy(t)
 	vannaVolga := func(b pricing.Book) ([]pricing.Result, error) {
 		return pricing.VannaVolga(t.Context(), b.Market, b.Trades, pricing.VannaVolgaOptions{Vol: func(_, _ float64) (float64, error) { return flatModel.Vol, nil }})
 	}
@@ -79,6 +80,7 @@ func TestEachMethodReadsATradeAsTheSimulationDoes(t *testing.T) {
 }
 
 func TestFormulasAndPDEsAgreeWithTheSimulationUnderStochasticVol(t *testing.T) {
+	check.Heavy(t)
 	plain := []pricing.Product{vanilla(call, 110, 1), vanilla(put, 90, 0.5), pricing.Digital{Option: put, Strike: 100, Expiry: 1}}
 	for _, model := range []models.Model{
 		&models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6},

@@ -130,6 +130,7 @@ var (
 )
 
 func TestBarrierCapsAgainstAPlainSimulation(t *testing.T) {
+	check.Heavy(t)
 	for _, eachPeriod := range []bool{false, true} {
 		mean, stdErr := plainVasicek(96, 4, func() func(float64, float64, func(float64) float64) float64 {
 			out := false
@@ -176,6 +177,7 @@ func TestBarrierBondOptionAgainstAPlainSimulation(t *testing.T) {
 
 // The bias of discrete monitoring falls as the root of its interval, so two frequencies extrapolate to the limit.
 func TestContinuousBondBarrierIsTheLimitOfDiscreteOnes(t *testing.T) {
+	check.Heavy(t)
 	with := func(barrier pricing.Barrier) pricing.Product {
 		return pricing.BondOption{Option: put, Strike: 99, Expiry: 1, Cashflows: bond, Knock: pricing.Knock{Barrier: barrier}}
 	}
@@ -203,6 +205,7 @@ func TestRateTradesHaveTheSameBitsInAnyBook(t *testing.T) {
 }
 
 func TestSABROnRatesWithNoVolOfVolIsBlackOrBachelier(t *testing.T) {
+	check.Heavy(t)
 	leg := market.Leg{Start: 0, Maturity: 4, Frequency: 1}
 	for volType, model := range map[market.VolType]*models.RateSABR{
 		{Normal: true}: {Nodes: []models.RateSABRNode{{Alpha: 0.005}}},
@@ -221,6 +224,7 @@ func TestSABROnRatesWithNoVolOfVolIsBlackOrBachelier(t *testing.T) {
 }
 
 func TestFloorletUnderAFreeBoundary(t *testing.T) {
+	check.Heavy(t)
 	model := &models.RateSABR{Beta: 0.25, Boundary: models.Free, Nodes: []models.RateSABRNode{{Alpha: 0.02}}}
 	m := market.Market{Domestic: check.Must(market.FlatCurve(0.002))}
 	forward := math.Expm1(0.002)
@@ -253,6 +257,7 @@ func TestTradesThatAModelCannotPriceAreNamed(t *testing.T) {
 
 // The price is from finite differences in the short rate, on two meshes that agree.
 func TestBondBarrierThatBendsNearTheBondsEnd(t *testing.T) {
+	check.Heavy(t)
 	option := pricing.BondOption{Option: call, Strike: 99, Expiry: 0.95, Cashflows: []market.Cashflow{{Date: 1, Amount: 100}}, Knock: pricing.Knock{Barrier: pricing.Up(99.85)}}
 	assertPrices(t, check.Market(0, 0.03, 0), models.ConstantHullWhite(0.05, 0.01), pricing.Options{Paths: 1 << 20}, 0, 5e-4, known{option, 0.39109})
 }

@@ -21,6 +21,7 @@ var samplers = map[string]pricing.Options{
 
 // The Heston variance here is often near zero, where its step reads a uniform in place of a normal.
 func TestNoSamplerChangesAMean(t *testing.T) {
+	check.Heavy(t)
 	heston := reference.Heston{Spot: 100, Rate: 0.05, Yield: 0.02, V0: 0.04, Kappa: 0.5, Theta: 0.04, Xi: 1, Rho: -0.7}
 	sabr := reference.SABR{Spot: 100, Rate: 0.05, Alpha: 2, Beta: 0.5, Rho: -0.3, Nu: 0.9}
 	sabrPrice := sabr.KnockOut(1, 100, 0, 115, 0.25, 50)

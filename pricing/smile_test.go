@@ -45,6 +45,7 @@ func TestLocalVolOfAShiftedLognormalSpot(t *testing.T) {
 }
 
 func TestConstantLeverageOnHestonIsHeston(t *testing.T) {
+	check.Heavy(t)
 	model := models.SLV{Base: models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.04, Xi: 1, Rho: -0.6}, Mixing: 0.5, Leverage: constant(0.2)}
 	exact := reference.Heston{Spot: 100, Rate: 0.03, Yield: 0.01, V0: 0.04, Kappa: 1.5, Theta: 0.04, Xi: 0.5, Rho: -0.6}
 	assertPrices(t, check.Market(100, 0.03, 0.01), model, manyPaths, 0.005, 0.011,
@@ -55,6 +56,7 @@ func TestConstantLeverageOnHestonIsHeston(t *testing.T) {
 
 // A leverage that undoes the base's scaling, and adds a power of the spot, makes either base SABR.
 func TestLeverageOnALognormalVolIsSABR(t *testing.T) {
+	check.Heavy(t)
 	const nu, rho, steps = 0.6, -0.5, 32
 	f := &leverage.Function{}
 	for i := 1.0; i <= steps; i++ {
@@ -103,6 +105,7 @@ func withDividends(m market.Market, payments ...market.Dividend) market.Market {
 
 // The plain simulation steps the spot itself. It reserves the cash that is due, and pays each dividend when it falls.
 func TestDividendsAgainstAPlainSimulation(t *testing.T) {
+	check.Heavy(t)
 	const paths, months, rate, vol = 400_000, 12, 0.03, 0.25
 	random, payoffs := rand.New(rand.NewPCG(1, 2)), make([]float64, paths)
 	for path := range payoffs {
@@ -145,6 +148,7 @@ func TestAModelWithStochasticRatesRefusesDividends(t *testing.T) {
 }
 
 func TestForwardIsKeptUnderASteepLeverage(t *testing.T) {
+	check.Heavy(t)
 	steep := tabulated(func(x float64) float64 { return 0.2 * math.Sqrt(1+4*(x-0.2)*(x-0.2)/(1+x*x)) })
 	for _, base := range []models.Base{
 		models.Heston{V0: 0.02, Kappa: 1, Theta: 0.05, Xi: 0.8, Rho: -0.7}, models.ExpOU{Kappa: 2, Xi: 1.2, Rho: -0.7}, models.MarkovChain{Kappa: 2, Xi: 1.2, States: 9},

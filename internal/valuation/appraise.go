@@ -122,7 +122,11 @@ func (u Unit) AsPath(method func(fixed []float64) (Opinion, error)) (Opinion, er
 	if err != nil || past.over {
 		return Opinion{Value: past.ledger.Total}, err
 	}
-	if _, err := t.processFor(*t.contract); err != nil {
+	process, err := t.processFor(*t.contract)
+	if err == nil {
+		err = checkDelay(process, t.contract.Expiry, t.contract.LastPayment(t.world.market))
+	}
+	if err != nil {
 		return Opinion{}, err
 	}
 	fixed := make([]float64, past.fixed)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -28,7 +29,7 @@ func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Mar
 	}
 	simulated := price.pathsRun > 0
 	d.expired, d.beyondFit = c.LastPayment(m) < -tolerance, simulated && c.Expiry > reach.Last+tolerance
-	if simulated {
+	if simulated && reach.IgnoresEarlierDates() {
 		d.poorFit = reach.AtDates(earlierDates(c), c.Expiry)
 	}
 	d.noVariance = simulated && price.stdErr == 0 && notional != 0
@@ -65,12 +66,20 @@ func (r Result) Warnings() []Warning {
 
 // earlierDates are those before its expiry at which the law of the spot sets a trade's value.
 func earlierDates(c *contract) []float64 {
-	dates := c.Barrier.Times
-	if c.Barrier.Windowed {
-		dates = append(slices.Clip(dates), c.Barrier.Start, c.Barrier.End)
+	b := c.Barrier
+	dates := slices.Clip(b.Times)
+	if b.Monitoring == trade.Periodic && b.PerYear < dailyPerYear {
+		for k := 1.0; k < c.Expiry*float64(b.PerYear); k++ {
+			if t := k / float64(b.PerYear); !b.Windowed || t >= b.Start && t <= b.End {
+				dates = append(dates, t)
+			}
+		}
+	}
+	if b.Windowed {
+		dates = append(dates, b.Start, b.End)
 	}
 	if c.Path != nil {
-		dates = append(slices.Clip(dates), c.Path.Fixings...)
+		dates = append(dates, c.Path.Fixings...)
 	}
 	return dates
 }

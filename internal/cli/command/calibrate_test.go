@@ -75,6 +75,7 @@ func TestLongDatedAndEquityQuotesComeBack(t *testing.T) {
 }
 
 func TestLocalVolOnSABRSmilesIsFrankenasColumnLV(t *testing.T) {
+	check.Heavy(t)
 	p := priceJSON(t, 0, variant(t, "{type: local-vol, smile: sabr, method: formula}"))
 	for i, want := range []float64{1578.90, 13053.32, 10347.13, 18794.05, 36807.21, 8934.60} {
 		assert.InDelta(t, want, p.Results[i].Price, 0.015*want+2*p.Results[i].StdErr)
@@ -98,6 +99,7 @@ func TestPoorFitWarns(t *testing.T) {
 }
 
 func TestSavedModelsPriceWithTheSameBits(t *testing.T) {
+	check.Heavy(t)
 	for _, model := range []string{
 		"black-scholes", "sabr", "{type: sabr, beta: 0.9, rho: -0.1, fit: atm}", "heston", "td-sabr", "local-vol", "{type: local-vol, method: formula, smile: svi}",
 		"{type: slv, particles: 1000, mixing: 0.3}", "{type: slv, particles: 1000, base: heston}", "{type: slv, particles: 1000, base: td-sabr}",

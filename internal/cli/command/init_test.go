@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -36,6 +37,7 @@ func TestEachStarterLoadsInAFolderOfItsOwnWithTheExamplesTables(t *testing.T) {
 }
 
 func TestTheStarterPricesWithNoWarningAndSoDoItsCommentedLines(t *testing.T) {
+	check.Heavy(t)
 	t.Chdir(t.TempDir())
 	stdout, _ := lockstep(t, 0, "init")
 	assert.Contains(t, stdout, "Next: lockstep price job.yaml\n")

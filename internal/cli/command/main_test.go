@@ -63,6 +63,7 @@ func priceJSON(t *testing.T, wantStatus int, args ...string) (p prices) {
 
 // The published prices carry sampling and time-step errors of their own, for which 2% is allowed.
 func TestExamplePricesFrankenasTable8(t *testing.T) {
+	check.Heavy(t)
 	p := priceJSON(t, 0, example)
 	require.Len(t, p.Results, 6)
 	for i, want := range []float64{1772.45, 12224.06, 11870.63, 20219.19, 35662.96, 10333.52} {

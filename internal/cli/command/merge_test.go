@@ -50,6 +50,9 @@ trades: [{id: a, type: one-touch, barrier_type: up, barrier: 1.13, expiry: 0.05,
 		"short rates":             {2, 0, []string{"../../../examples/rates/hull-white.yaml", "--paths", "1024", "--greeks=rho"}},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if c.args[0] == particles {
+				check.Heavy(t)
+			}
 			files := shardsOf(t, c.shards, c.args...)
 			for _, format := range []string{"table", "json", "csv"} {
 				wantOut, wantErr := lockstep(t, c.status, append([]string{"price", "--backend", "cpu", "--format", format}, c.args...)...)

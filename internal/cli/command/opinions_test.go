@@ -65,6 +65,7 @@ func compared(t *testing.T, wantStatus int, args ...string) (prices [][]opinionJ
 
 // The allowances are those that docs/smile-accuracy.md explains.
 func TestCompareGivesFrankenasTable8(t *testing.T) {
+	check.Heavy(t)
 	prices, names, _ := compared(t, 0, "../../../examples/eurusd/table8.yaml", "--paths", "16384", "--methods", "mc")
 	assert.Equal(t, "local-vol mc, C mc, TD mc, TD+LV mc", names[0])
 	for trade, published := range [][]float64{

@@ -77,6 +77,7 @@ func (p reported) rows(t *testing.T, title string) (rows [][]string) {
 func (p reported) notes() string { return strings.Join(p.find(`<p class="note">(.*?)</p>`), "\n") }
 
 func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
+	check.Heavy(t)
 	const (
 		quotes = "vols: [{expiry: 1M, atm: 10%, rr25: -1%, bf25: 0.3%}, {expiry: 2M, atm: 11%, rr25: -1%, bf25: 0.3%}]"
 		touch  = "trades: [{id: a, type: no-touch, barrier_type: up, barrier: 105, expiry: %s}]\n"

@@ -84,6 +84,7 @@ trades: [{id: a, type: vanilla, option: call, strike: 100, expiry: 0.25}]
 
 // A model that gives back the at-the-money quote gives its option Black's vega to that quote, and none to any other.
 func TestVegaGoesThroughTheCalibration(t *testing.T) {
+	check.Heavy(t)
 	black := reference.BlackScholes{Spot: 100, Vol: 0.1}
 	want := black.VanillaGreeks(1, 100, 0.25).Vega
 	for _, model := range []string{"local-vol", "{type: slv, particles: 32768}"} {

@@ -100,6 +100,7 @@ func TestWhatAModelCannotKnowIsWarnedOf(t *testing.T) {
 	for job, want := range map[string][]string{
 		steep + "model: sabr" + noTouch + ", window_end: 0.1}]":                                   {warning.PoorFit},
 		steep + "model: sabr" + noTouch + ", monitoring: [0.1]}]":                                 {warning.PoorFit},
+		steep + "model: sabr" + noTouch + ", monitoring: 12}]":                                    {warning.PoorFit},
 		steep + "model: sabr" + noTouch + ", monitoring: expiry}]":                                nil,
 		steep + "model: local-vol" + noTouch + ", window_end: 0.1}]":                              nil,
 		atmOnly + "model: heston" + noTouch + "}]":                                                {warning.Undetermined},

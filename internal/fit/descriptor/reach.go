@@ -37,9 +37,12 @@ const (
 // lastQuoted passes over the last slice, which lies beyond the quotes.
 func lastQuoted(f *leverage.Function) float64 { return f.Slices[max(0, len(f.Slices)-2)].End }
 
+// IgnoresEarlierDates reports whether a trade has the smile of its expiry for all its life, though others are quoted.
+func (r Reach) IgnoresEarlierDates() bool { return len(r.unheeded) > 1 }
+
 // AtDates says how far the model is from the quotes at a trade's fixings or its barrier's dates, and is empty if that is little.
 func (r Reach) AtDates(dates []float64, expiry float64) string {
-	if len(r.unheeded) < 2 {
+	if !r.IgnoresEarlierDates() {
 		return ""
 	}
 	var worst misfit.Worst

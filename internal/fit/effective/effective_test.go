@@ -76,6 +76,7 @@ func (p Pieces) simulate(paths int) (variances, noises []float64) {
 }
 
 func TestAtTheMoneyIsTheMeanOverTheIntegratedVariance(t *testing.T) {
+	check.Heavy(t)
 	variances, _ := uneven.simulate(200_000)
 	for normal, price := range map[bool]func(variance float64) float64{
 		true:  func(v float64) float64 { return math.Sqrt(v / (2 * math.Pi)) },
@@ -93,6 +94,7 @@ func TestAtTheMoneyIsTheMeanOverTheIntegratedVariance(t *testing.T) {
 
 // The third moment of the noise is three times its covariance with the integrated variance.
 func TestMomentRhoGivesTheSameSkewness(t *testing.T) {
+	check.Heavy(t)
 	skewness := func(p Pieces) float64 {
 		variances, noises := p.simulate(200_000)
 		return 3 * stat.Covariance(noises, variances, nil) / math.Pow(stat.Mean(variances, nil), 1.5)

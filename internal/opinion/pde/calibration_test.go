@@ -59,6 +59,7 @@ func densityVol(t *testing.T, m margin, k, expiry float64) float64 {
 
 // The forward solver is a judge below, so it is first held to a closed form.
 func TestDensityUnderAConstantVolIsLognormal(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	model := hybrid
 	model.Leverage = tabulated(flat(hybrid.Vol))

@@ -17,6 +17,7 @@ import (
 )
 
 func TestErrorsBeforeExtrapolationAreOfSecondOrder(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	w := newWorst(t, "distance of the order from 2")
 	on := func(m market.Market, model models.Model, cases ...known) {

@@ -81,6 +81,7 @@ func TestHybridWithAConstantVolHasALognormalForward(t *testing.T) {
 }
 
 func TestHybridBarriersWithKnownPrices(t *testing.T) {
+	check.Heavy(t)
 	t.Parallel()
 	w := newWorst(t, "relative error")
 	still, r := models.ConstantHullWhite(0.1, 0), reference.BlackScholes{Spot: 100, Rate: 0.02, Yield: 0.04, Vol: 0.1}

@@ -3,6 +3,7 @@ package reference
 import (
 	"testing"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 )
 
@@ -33,6 +34,7 @@ func TestHestonWithoutVolOfVolIsBlackScholes(t *testing.T) {
 }
 
 func TestHestonPDEMatchesFourier(t *testing.T) {
+	check.Heavy(t)
 	for _, m := range []Heston{
 		{100, 0.03, 0.01, 0.04, 1.5, 0.05, 0.5, -0.6},
 		{100, -0.01, 0.04, 0.09, 3, 0.02, 0.8, 0.5},

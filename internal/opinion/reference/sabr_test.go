@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/stretchr/testify/assert"
 )
 
@@ -25,6 +26,7 @@ func TestLognormalSABRWithoutVolOfVolIsBlackScholes(t *testing.T) {
 }
 
 func TestSABRWithoutVolOfVolIsCEVInTheForward(t *testing.T) {
+	check.Heavy(t)
 	const strike, expiry = 1.1, 3
 	for _, beta := range []float64{0, 0.3, 0.8} {
 		for _, yield := range []float64{0.01, 0.12} {

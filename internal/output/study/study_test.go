@@ -218,6 +218,7 @@ func TestLaddersAreThoseOfBlackAndScholes(t *testing.T) {
 }
 
 func TestABigBookGetsFewerPathsAndKeepsEveryTrade(t *testing.T) {
+	check.Heavy(t)
 	for trades, want := range map[int]struct{ paths, steps int }{10_000: {8192, 5}, 20_000: {4096, 3}} {
 		u := lognormal()
 		for row := range trades {

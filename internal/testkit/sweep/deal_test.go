@@ -39,7 +39,7 @@ type deal struct {
 var (
 	modelNames = []string{"black-scholes", "black-scholes", "term-structure", "local-vol", "slv", "heston", "sabr", "td-sabr"}
 	claimNames = []string{"vanilla", "digital", "knock-out", "knock-in", "touch", "no-touch", "double-no-touch", "double-knock-out", "rebate"}
-	storyNames = []string{"asian", "lookback", "forward-start", "tarf", "autocallable", "range-accrual"}
+	pathNames  = []string{"asian", "lookback", "forward-start", "tarf", "autocallable", "range-accrual"}
 )
 
 // deals mixes the case's number into its draws, since rapid favours small ones and the sweep wants them even.
@@ -51,7 +51,7 @@ func deals(number int) *rapid.Generator[deal] {
 		oneOf := func(names ...string) string { return names[random.IntN(len(names))] }
 		sometimes := func(x float64) float64 { return x * float64(random.IntN(3)/2) }
 		d := deal{
-			Model: oneOf(modelNames...), Product: oneOf(slices.Concat(claimNames, claimNames, storyNames)...),
+			Model: oneOf(modelNames...), Product: oneOf(slices.Concat(claimNames, claimNames, pathNames)...),
 			Spot: spread(1e-5, 1e5), Vol: spread(0.001, 1.5), Expiry: spread(2.0/(24*365), 30), Rate: between(-0.02, 0.1),
 			KinkAt: between(0.1, 0.9), EventAt: between(0, 1), DividendAt: between(0.05, 1), Skew: between(-0.8, 0.8), VolOfVol: between(0, 1),
 			Option: market.OptionType(2*random.IntN(2) - 1), Strike: between(-2, 2), Lower: -spread(0.05, 6), Upper: spread(0.05, 6), Up: random.IntN(2) == 0,

@@ -3,5 +3,5 @@
 //
 // A slice of it runs with the other tests. The long sweep lists every miss:
 //
-//	go test ./internal/testkit/sweep -timeout 2h -cases 1000
+//	go test ./internal/testkit/sweep -timeout 0 -cases 1000
 package sweep

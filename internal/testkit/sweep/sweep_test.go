@@ -28,7 +28,10 @@ var (
 func sweep(t *testing.T, quick int, property func(*testing.T, deal)) {
 	t.Helper()
 	if !check.Thorough() {
-		quick = (quick + 9) / 10
+		quick /= 20
+	}
+	if cmp.Or(*cases, quick) == 0 {
+		check.Heavy(t)
 	}
 	for number := *firstCase; number < *firstCase+cmp.Or(*cases, quick); number++ {
 		t.Run(strconv.Itoa(number), func(t *testing.T) {

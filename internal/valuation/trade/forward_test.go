@@ -77,3 +77,11 @@ trades:
 	near(t, -10*math.Exp(-0.005), got[1].Price, "fixed and not yet paid")
 	assert.ErrorContains(t, got[2].Price.Err, "job.yaml:7: option: does not apply to a forward")
 }
+
+func TestALatePaymentIsRefusedUnderStochasticRates(t *testing.T) {
+	const job = curves + `}
+model: {type: hw-dupire, local_vol: 20%, domestic: &rate {mean_reversion: 0.1, sigma: 1%}, foreign: *rate}
+trades: [{id: a, type: forward, strike: 90, expiry: 5, payment_date: 10}]`
+	got := check.Must(open(t, job, spec.Overrides{}).PriceBy(t.Context(), host, run.Formula, opinion.PDEOptions{}))
+	assert.ErrorContains(t, got.Trades[0].Price.Err, "payment_date: with stochastic rates")
+}

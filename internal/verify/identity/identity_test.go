@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -41,6 +42,9 @@ func TestEveryWayToRunGivesTheKnownAnswers(t *testing.T) {
 	for _, name := range backends {
 		for _, c := range []struct{ threads, bookSize int }{{1, 6}, {2, 1}, {7, 4}} {
 			t.Run(fmt.Sprintf("%s/threads=%d/book=%d", name, c.threads, c.bookSize), func(t *testing.T) {
+				if name != backends[0] && c.threads > 1 {
+					check.Heavy(t)
+				}
 				simulator, err := cpu.New(cpu.Options{Backend: name, Threads: c.threads})
 				require.NoError(t, err)
 				require.Equal(t, want, must(Answers(t.Context(), simulator, c.bookSize)))

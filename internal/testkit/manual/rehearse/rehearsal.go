@@ -34,7 +34,7 @@ var (
 	fingerprint = regexp.MustCompile(`fingerprint\W+[0-9a-f]{16}`)
 	hasMarket   = regexp.MustCompile(`(?m)^(market|underlyings):`)
 	hasTrades   = regexp.MustCompile(`(?m)^trades:`)
-	runnable    = regexp.MustCompile(`^(go (test|run|generate|build|install) .*\./|lockstep \w+ (.* )?examples/)`)
+	runnable    = regexp.MustCompile(`^((?:LOCKSTEP_TESTS=all )?go (test|run|generate|build|install) .*\./|lockstep \w+ (.* )?examples/)`)
 )
 
 func rehearse(ctx context.Context, s *stage, page *manual.Page, all *tally) (problems []error) {

@@ -14,7 +14,7 @@ import (
 var (
 	lockstepCall = regexp.MustCompile(`(?m)(?:^|\./)lockstep ([a-z]+)\b([^#|;&\n]*)`)
 	longFlag     = regexp.MustCompile(`--[a-z][a-z-]*`)
-	goTestCall   = regexp.MustCompile(`(?m)^go test (?:'[^']*'|[^#|;&'\n])*`)
+	goTestCall   = regexp.MustCompile(`(?m)^(?:LOCKSTEP_TESTS=all )?go test (?:'[^']*'|[^#|;&'\n])*`)
 	chosenTests  = regexp.MustCompile(`.*-(?:run|bench) (\S+)`)
 	listedTest   = regexp.MustCompile(`(?m)^(Test|Benchmark|Example)`)
 )

@@ -31,7 +31,7 @@ func (b book) warningFinder(rows []int, valued func(row int) *valuation.Valuatio
 	return &warningFinder{book: b, rows: rows, valued: valued}
 }
 
-func (c *warningFinder) add(code, message string, applies func(i int) bool) *warningFinder {
+func (c *warningFinder) add(code, message string, applies func(i int) bool) {
 	found := recipe.Caution{Code: code, Message: message}
 	for _, i := range c.rows {
 		if applies(i) {
@@ -39,7 +39,6 @@ func (c *warningFinder) add(code, message string, applies func(i int) bool) *war
 		}
 	}
 	c.cautions = append(c.cautions, found)
-	return c
 }
 
 // passOn takes the warnings of one code that the valuation has given.

@@ -113,11 +113,12 @@ func verdictOn(c *contract, m market.Market) (verdict, error) {
 	}
 	_, fixedToday := m.History.At(0)
 	daily := b.PerYear >= dailyPerYear && start <= tolerance && end >= -tolerance && c.Expiry > tolerance
-	if daily && !fixedToday && b.IsHitBy(m.Spot) {
+	switch {
+	case daily && !fixedToday && b.IsHitBy(m.Spot):
 		v.doubt = "the spot is past the barrier, and the history has no fixing for today; the trade is taken as not hit"
-	} else if breached {
+	case breached:
 		v.doubt = trade.DescribeFixing(m.History, t) + " is past the barrier, and may have been an observation; the trade is taken as not hit"
-	} else {
+	default:
 		earlier, outside := m.History.FirstOutside(levels.Lower, levels.Upper, -fault.Horizon, start)
 		if outside && !b.HasStart() {
 			v.doubt = trade.DescribeFixing(m.History, earlier) + " is past the barrier, " +

@@ -19,7 +19,7 @@ var ErrNoSpot = fault.In("type", "this trade is on a spot, and a model of rates 
 // placeStrip is place for a trade on rates, or on a strip of coupons.
 func (p *planner) placeStrip(t *task) error {
 	about, curve := t.world.about, t.world.market.Domestic
-	s := t.view.ofStrip(t.contract.Strip, curve)
+	s := t.ofStrip(t.contract.Strip, curve)
 	shortRate := about.ShortRate != nil
 	value, linear := s.LinearValue(curve)
 	if about.ForwardRates != nil && !linear && !s.OnSpot() {

@@ -3,11 +3,11 @@ package safefile
 
 import (
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 )
@@ -58,7 +58,7 @@ func createBeside(path string) (file *os.File, target string, err error) {
 	if err != nil {
 		target = path
 	}
-	name := filepath.Join(filepath.Dir(target), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
+	name := filepath.Join(filepath.Dir(target), ".lockstep-"+rand.Text())
 	file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) // unlike CreateTemp, it obeys the umask
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", target, errors.Unwrap(err))

@@ -131,8 +131,8 @@ func firstMissing(r Section, keys ...string) string {
 }
 
 // needVols refuses to fit a parameter without quotes.
-func needVols(r Section, parameter string) bool {
-	return r.NeedSmiles(fault.In(parameter, "is missing, and the market has no vols to calibrate it to"))
+func needVols(r Section, parameter string) {
+	r.NeedSmiles(fault.In(parameter, "is missing, and the market has no vols to calibrate it to"))
 }
 
 // needQuotes refuses a model that is always fitted, on a market with no vols.

@@ -108,7 +108,8 @@ func (d Descriptor) byParticles(plain models.Model, base models.Base, mixing flo
 		d.Reach.Last, d.Reach.EndsAtHorizon = d.Function.Until(fault.Horizon).End, true
 	}
 	if b := describeBase(base); b.name != "" {
-		d.Base, d.Parameters, d.AtSmile = b.name, append(b.parameters, Parameter{"mixing", mixing}), b.atSmile
+		d.Base, d.AtSmile = b.name, b.atSmile
+		d.Parameters = slices.Concat(b.parameters, Parameters{{"mixing", mixing}})
 	}
 	return d
 }

@@ -30,16 +30,16 @@ func TestRoughnessOfAParabola(t *testing.T) {
 	assert.InEpsilon(t, 0.09+0.2*(1+0.2), s.Roughness(100), 1e-9)
 }
 
-func steps(ends, vols []float64, longest float64) *leverage.Function {
+func steps(ends, vols []float64) *leverage.Function {
 	f := new(leverage.Function)
 	for i, end := range ends {
-		f.Slices = append(f.Slices, leverage.Flat(end, vols[i], longest))
+		f.Slices = append(f.Slices, leverage.Flat(end, vols[i], 0.04))
 	}
 	return f
 }
 
 func TestAStepThatEndsOnASlicesEndIsInThatSlice(t *testing.T) {
-	f := steps([]float64{0.5, 1}, []float64{0.1, 0.3}, 0.04)
+	f := steps([]float64{0.5, 1}, []float64{0.1, 0.3})
 	for time, want := range map[float64]float64{0.1: 0.1, 0.5: 0.1, 0.5 + 1e-12: 0.1, 0.501: 0.3, 30: 0.3} {
 		assert.InDelta(t, want, f.Until(time).At(0), 1e-15, time)
 	}
@@ -48,7 +48,7 @@ func TestAStepThatEndsOnASlicesEndIsInThatSlice(t *testing.T) {
 }
 
 func TestOneRoughSliceGetsNodesOfItsOwn(t *testing.T) {
-	f := steps([]float64{1, 1.1, 2}, []float64{0.2, 0.2, 0.2}, 0.04)
+	f := steps([]float64{1, 1.1, 2}, []float64{0.2, 0.2, 0.2})
 	f.Slices[1].LongestStep = 1.5 / 365
 	longest, dates := f.Grid()
 	assert.InDelta(t, 0.04, longest, 0)
@@ -60,7 +60,7 @@ func TestOneRoughSliceGetsNodesOfItsOwn(t *testing.T) {
 }
 
 func TestAFunctionThatNoCalibrationGivesIsRefused(t *testing.T) {
-	require.NoError(t, steps([]float64{1, 2}, []float64{0.1, 0.2}, 0.04).Check())
+	require.NoError(t, steps([]float64{1, 2}, []float64{0.1, 0.2}).Check())
 	require.ErrorContains(t, (*leverage.Function)(nil).Check(), "not been calibrated")
 	for want, spoil := range map[string]func(*leverage.Slice){
 		"row 2: end":          func(s *leverage.Slice) { s.End = 1 },
@@ -70,7 +70,7 @@ func TestAFunctionThatNoCalibrationGivesIsRefused(t *testing.T) {
 		"not -1":              func(s *leverage.Slice) { s.Values[9] = -1 },
 		"not NaN":             func(s *leverage.Slice) { s.Values[9] = math.NaN() },
 	} {
-		f := steps([]float64{1, 2}, []float64{0.1, 0.2}, 0.04)
+		f := steps([]float64{1, 2}, []float64{0.1, 0.2})
 		spoil(&f.Slices[1])
 		assert.ErrorContains(t, f.Check(), want)
 	}

@@ -71,7 +71,8 @@ func TestFlagsBecomeOverrides(t *testing.T) {
 		got = spec.Overrides{Settings: Settings(c)}
 		return asks.AddTo(&got, c)
 	}
-	status, stderr := execute(t, read, register, "--greeks=Delta,rho", "--totals=desk,all", "--ladder", "Spot=-5 %, 5%", "--seed", "010", "--control-variates")
+	status, stderr := execute(t, read, register,
+		"--greeks=Delta,rho", "--totals=desk,all", "--ladder", "Spot=-5 %, 5%", "--seed", "010", "--control-variates")
 	require.Zero(t, status, stderr)
 	assert.Equal(t, spec.Overrides{
 		Greeks: []valuation.Greek{valuation.Delta, valuation.RhoDomestic, valuation.RhoForeign}, Totals: true, TotalsBy: []string{"desk"},

@@ -28,20 +28,34 @@ func bookFrom(t *testing.T, job, rows string) opened {
 
 func TestEveryTradeTypeIsRead(t *testing.T) {
 	both := trade.Between(80, 120)
+	call := trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}
+	put := trade.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}
 	for row, want := range map[string]trade.Product{
 		"Vanilla,CALL,100,1Y,,,,,0,expiry,continuous,,": trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1},
 		"digital,put,90,2,,,,,,,,,":                     trade.Digital{Option: market.Put, Strike: 90, Expiry: 2},
-		"barrier,call,100,1,up-out,120,,,3,,12,,":       trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: trade.Up(120).Observed(12)}, Rebate: 3},
-		"barrier,call,100,1,up-in,120,,,,,,0.2,":        trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: trade.Up(120).Window(0.2, 1), In: true}},
-		"barrier,put,100,1,down-out,80,,,,,,,0.6":       trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: trade.Down(80).Until(0.6)}},
-		"barrier,put,100,1,down-in,80,,,,,73D 0.5,,":    trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: trade.Down(80).ObservedAt(0.2, 0.5), In: true}},
-		"double-barrier,put,100,1,in,,80,120,,,[1],,":   trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: both.ObservedAt(1), In: true}},
-		"double-barrier,put,100,1,out,,80,120,,,,,":     trade.BarrierOption{Vanilla: trade.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}, Knock: trade.Knock{Barrier: both}},
-		"one-touch,,,1,up,120,,,,hit,,,":                trade.Touch{Expiry: 1, Barrier: trade.Up(120), PayAtHit: true},
-		"no-touch,,,1,down,80,,,,,2018-01-01,,":         trade.NoTouch{Expiry: 1, Barrier: trade.Down(80).ObservedAt(1)},
-		"NT,,,1,U,120,,,,,1 000,,":                      trade.NoTouch{Expiry: 1, Barrier: trade.Up(120).Observed(1000)},
-		"double-touch,,,1,,,80,120,,,,,":                trade.Touch{Expiry: 1, Barrier: both},
-		"double-no-touch,,,1,,,80,120,,,,,":             trade.NoTouch{Expiry: 1, Barrier: both},
+		"barrier,call,100,1,up-out,120,,,3,,12,,": trade.BarrierOption{
+			Vanilla: call, Knock: trade.Knock{Barrier: trade.Up(120).Observed(12)}, Rebate: 3,
+		},
+		"barrier,call,100,1,up-in,120,,,,,,0.2,": trade.BarrierOption{
+			Vanilla: call, Knock: trade.Knock{Barrier: trade.Up(120).Window(0.2, 1), In: true},
+		},
+		"barrier,put,100,1,down-out,80,,,,,,,0.6": trade.BarrierOption{
+			Vanilla: put, Knock: trade.Knock{Barrier: trade.Down(80).Until(0.6)},
+		},
+		"barrier,put,100,1,down-in,80,,,,,73D 0.5,,": trade.BarrierOption{
+			Vanilla: put, Knock: trade.Knock{Barrier: trade.Down(80).ObservedAt(0.2, 0.5), In: true},
+		},
+		"double-barrier,put,100,1,in,,80,120,,,[1],,": trade.BarrierOption{
+			Vanilla: put, Knock: trade.Knock{Barrier: both.ObservedAt(1), In: true},
+		},
+		"double-barrier,put,100,1,out,,80,120,,,,,": trade.BarrierOption{
+			Vanilla: put, Knock: trade.Knock{Barrier: both},
+		},
+		"one-touch,,,1,up,120,,,,hit,,,":        trade.Touch{Expiry: 1, Barrier: trade.Up(120), PayAtHit: true},
+		"no-touch,,,1,down,80,,,,,2018-01-01,,": trade.NoTouch{Expiry: 1, Barrier: trade.Down(80).ObservedAt(1)},
+		"NT,,,1,U,120,,,,,1 000,,":              trade.NoTouch{Expiry: 1, Barrier: trade.Up(120).Observed(1000)},
+		"double-touch,,,1,,,80,120,,,,,":        trade.Touch{Expiry: 1, Barrier: both},
+		"double-no-touch,,,1,,,80,120,,,,,":     trade.NoTouch{Expiry: 1, Barrier: both},
 	} {
 		b := bookFrom(t, flatMarket+blackScholes, "a,"+row)
 		require.NoError(t, b.Spec.Trades[0].Err)
@@ -75,7 +89,8 @@ func TestABadRowFailsAloneWithItsLine(t *testing.T) {
 
 func TestDoubtfulResultsWarn(t *testing.T) {
 	b := bookFrom(t, withVols("[{expiry: 1, atm: 10%}, {expiry: 2, atm: 10%}]")+"model: {type: black-scholes}",
-		"within,vanilla,call,100,1.5,,,,,,,,,\nlong,vanilla,call,100,3,,,,,,,,,\nshort,vanilla,call,100,0.5,,,,,,,,,\nfar,vanilla,call,900,1,,,,,,,,,")
+		"within,vanilla,call,100,1.5,,,,,,,,,\nlong,vanilla,call,100,3,,,,,,,,,\n"+
+			"short,vanilla,call,100,0.5,,,,,,,,,\nfar,vanilla,call,900,1,,,,,,,,,")
 	_, warnings := b.price(t)
 	text := strings.Join(warning.Messages(warnings), "\n")
 	assert.Contains(t, text, "book.csv:3: long and 1 more: the expiry is outside the quoted ones")

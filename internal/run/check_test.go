@@ -63,7 +63,9 @@ totls: true`,
 			"sound,vanilla,call,1,1Y,,,,,",
 	})
 	assert.ElementsMatch(t, []string{
-		"job.yaml:5: foreign", "job.yaml:7: delta", "job.yaml:8: holidays", "job.yaml:9: bta", "job.yaml:9: rho", "job.yaml:9: nu", "job.yaml:11: paths", "job.yaml:11: seed",
+		"job.yaml:5: foreign", "job.yaml:7: delta", "job.yaml:8: holidays",
+		"job.yaml:9: bta", "job.yaml:9: rho", "job.yaml:9: nu",
+		"job.yaml:11: paths", "job.yaml:11: seed",
 		"job.yaml:12: spot", "job.yaml:12: vol", "job.yaml:13: totls", "usd.csv:2: rate", "usd.csv:3: maturity", "usd.csv:3: rate",
 		"quotes.csv:2: expiry", "quotes.csv:3: atm", "quotes.csv:3: rr25", "book.csv:1: rebat",
 	}, placesOf(found.Unusable))
@@ -77,7 +79,11 @@ totls: true`,
 func TestCheckListsEveryRowThatIsReadableAndWrong(t *testing.T) {
 	const spot = "market: {spot: 100, domestic: 1%, "
 	for _, c := range []struct{ market, table, want string }{
-		{"market: {spot: 100, domestic: t.csv}", "maturity,rate\n1Y,1%\n1Y,2%\n2Y,x\n3Y,400%\n300Y,1%", "3: maturity,4: rate,5: rate,6: maturity"},
+		{
+			"market: {spot: 100, domestic: t.csv}",
+			"maturity,rate\n1Y,1%\n1Y,2%\n2Y,x\n3Y,400%\n300Y,1%",
+			"3: maturity,4: rate,5: rate,6: maturity",
+		},
 		{"market: {spot: 100, domestic: t.csv}", "maturity,discount\n1Y,-1\n2Y,0.9\n3Y,95000", "2: discount,4: discount"},
 		{"market: {spot: 100, domestic: t.csv}", "maturity,swap\n0,400%\n1Y,1%\n1.5,1%\n3Y,x", "2: maturity,2: swap,4: maturity,5: swap"},
 		{"market: {spot: 100, domestic: t.csv}", "maturity,rate\n1Y,x", "2: rate"},
@@ -86,10 +92,15 @@ func TestCheckListsEveryRowThatIsReadableAndWrong(t *testing.T) {
 		{spot + "vols: t.csv}", "expiry,atm\n1,20%\n2,10%\n3,x\n4,-5%\n5,20%\n6,10%", "3: expiry,4: atm,5: atm,7: expiry"},
 		{spot + "vols: t.csv}", "expiry,strike,vol\n1,90,9%\n1,90,9%\n1,-5,9%\n1,110,x\n-1,100,0", "3: strike,4: strike,5: vol,6: expiry,6: vol"},
 		{spot + "vols: t.csv, spot_lag: x}", "expiry,atm\n1,-5%\n0,5%\n2,5%", "2: atm,3: expiry"},
-		{"market: {domestic: 1%, rate_vols: t.csv}", "expiry,tenor,strike,vol\n1,1Y,1%,9%\n1,1Y,1%,9%\n1,1Y,-1%,9%\n2,1Y,1%,x", "3: strike,4: strike,5: vol"},
+		{
+			"market: {domestic: 1%, rate_vols: t.csv}",
+			"expiry,tenor,strike,vol\n1,1Y,1%,9%\n1,1Y,1%,9%\n1,1Y,-1%,9%\n2,1Y,1%,x",
+			"3: strike,4: strike,5: vol",
+		},
 	} {
 		var places []string
-		for _, place := range placesOf(checkFiles(t, map[string]string{"job.yaml": c.market + "\nvaluation_date: " + monday + "\n" + sabr, "t.csv": c.table}).Unusable) {
+		files := map[string]string{"job.yaml": c.market + "\nvaluation_date: " + monday + "\n" + sabr, "t.csv": c.table}
+		for _, place := range placesOf(checkFiles(t, files).Unusable) {
 			if place != "job.yaml:1: spot_lag" {
 				places = append(places, strings.TrimPrefix(place, "t.csv:"))
 			}
@@ -105,10 +116,12 @@ func TestCheckListsEachFaultOfATradeOrAModel(t *testing.T) {
   - {id: b, type: barrier, barrier_type: down-out, barrier: -1, option: put, strike: -2, expiry: 1}
   - {id: c, type: tarf, option: put, strike: 100, target: 0, gearing: -1, fixings: [0.5, 0.2]}`})
 	assert.ElementsMatch(t, []string{
-		"job.yaml:4: lower", "job.yaml:4: window_end", "job.yaml:5: barrier", "job.yaml:5: strike", "job.yaml:6: target", "job.yaml:6: gearing", "job.yaml:6: fixings",
+		"job.yaml:4: lower", "job.yaml:4: window_end", "job.yaml:5: barrier", "job.yaml:5: strike",
+		"job.yaml:6: target", "job.yaml:6: gearing", "job.yaml:6: fixings",
 	}, placesOf(found.InTrades))
 
-	found = checkFiles(t, map[string]string{"job.yaml": market + "model:\n  {type: sabr, alpha: 0.2, rho: 0, nu: 0.3, beta: 2,\n  horizon: -1}"})
+	const badModel = "model:\n  {type: sabr, alpha: 0.2, rho: 0, nu: 0.3, beta: 2,\n  horizon: -1}"
+	found = checkFiles(t, map[string]string{"job.yaml": market + badModel})
 	assert.ElementsMatch(t, []string{"job.yaml:3: beta", "job.yaml:4: horizon"}, placesOf(found.Unusable))
 }
 
@@ -122,14 +135,16 @@ func TestABadDateOfATradeIsOneProblem(t *testing.T) {
 		bond + "expiry: -1, monitoring: expiry":                                                                   "expiry",
 		bond + "expiry: -1, window_start: 0.2":                                                                    "expiry",
 	} {
-		found := checkFiles(t, map[string]string{"job.yaml": "market: {spot: 100, domestic: 0}\n" + blackScholes + "trades: [{id: a, " + trade + "}]"})
+		job := "market: {spot: 100, domestic: 0}\n" + blackScholes + "trades: [{id: a, " + trade + "}]"
+		found := checkFiles(t, map[string]string{"job.yaml": job})
 		assert.Equal(t, []string{"job.yaml:3: " + column}, placesOf(found.InTrades), trade)
 	}
 }
 
 func TestABadValuationDateIsOneProblem(t *testing.T) {
-	found := checkFiles(t, map[string]string{"job.yaml": "valuation_date: 03/08/15\n" + withVols("[{expiry: 6M, atm: 10%}]") + "  spot_lag: 2\n" + sabr +
-		"trades: [{id: a, type: asian, option: call, strike: x, expiry: 2016-01-27, fixings: weekly}]"})
+	job := "valuation_date: 03/08/15\n" + withVols("[{expiry: 6M, atm: 10%}]") + "  spot_lag: 2\n" + sabr +
+		"trades: [{id: a, type: asian, option: call, strike: x, expiry: 2016-01-27, fixings: weekly}]"
+	found := checkFiles(t, map[string]string{"job.yaml": job})
 	assert.Equal(t, []string{"job.yaml:1: valuation_date"}, placesOf(found.Unusable))
 	assert.Equal(t, []string{"job.yaml:8: strike"}, placesOf(found.InTrades))
 }
@@ -185,7 +200,8 @@ trades:
 	for _, text := range []string{
 		withVols(skew) + "model: {type: slv, particles: 1000}\n",
 		withVols(skew) + "model: {type: hw-dupire, particles: 1000, domestic: " + rates + ", foreign: " + rates + "}\n",
-		withVols("[{expiry: 0.01, atm: 5%}]") + "model: {type: bond-dupire, mean_reversion: 0.1, sigma: 0.3%, cashflows: [{date: 5, amount: 100}]}\n",
+		withVols("[{expiry: 0.01, atm: 5%}]") +
+			"model: {type: bond-dupire, mean_reversion: 0.1, sigma: 0.3%, cashflows: [{date: 5, amount: 100}]}\n",
 		"market: {domestic: 1%, rate_vols: [{expiry: 1, tenor: 1Y, black_vol: 20%}]}\nmodel: {type: sabr, rho: 0, nu: 0.3}\n",
 	} {
 		j := load(t, text+trades)

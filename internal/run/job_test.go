@@ -91,6 +91,10 @@ func (o opened) calibration(t *testing.T, repriced bool) result.Calibration {
 }
 
 func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
+	const negativeStrike = "strike: -0.004 is not above 0, as a lognormal vol needs; use normal or shifted vols"
+	const calendarArbitrage = "job.yaml:6: expiry: calendar arbitrage: " +
+		"total variance at the forward falls from expiry 1 (vol 0.3) to expiry 2 (vol 0.2)"
+	zeroSpot := "market: {spot: 0, domestic: 0, vols: 20%}\n" + sabr + "trades: [{id: floor, strike: -0.004}]"
 	for text, want := range map[string]string{
 		"":                                           "job.yaml: the file must hold one YAML document",
 		"a: 1\n---\nb: 2":                            "it holds 2",
@@ -112,24 +116,27 @@ func TestUnusableJobsNameTheLineAndTheField(t *testing.T) {
 		withVols("[]") + sabr:                        "job.yaml:4: vols: there are no vol quotes",
 		withVols("[{expiry: 6M}]") + sabr:            `job.yaml:4: expiry: "6M" needs a valuation_date`,
 		withVols("[{expiry: 1, atm: 10.38}]") + sabr: "atm: 10.38 would be 1038%",
-		withVols("[{expiry: 1, atm: 10%, rr25: 1%}]") + sabr:                                           "bf25: is missing",
-		withVols("[{expiry: 1, strike: 90, vol: 10%, atm: 9%}]") + sabr:                                "atm: does not apply",
-		withVols("[{expiry: 1, strike: -0.004, vol: 20%}]") + sabr:                                     "strike: -0.004 is not above 0, as a lognormal vol needs; use normal or shifted vols",
-		withVols("\n  - {expiry: 1, atm: 30%}\n  - {expiry: 2, atm: 20%}") + sabr:                      "job.yaml:6: expiry: calendar arbitrage: total variance at the forward falls from expiry 1 (vol 0.3) to expiry 2 (vol 0.2)",
-		withVols("20%") + "model:\n  type: sabr\n  rho: 2":                                             "job.yaml:7: rho: must be from -1 to 1",
-		flatMarket + "model: {type: sabr, alpha: 1, beta: 1, rho: 0, nu: 1, fit: atm}":                 "job.yaml:2: fit: does not apply",
-		"market: {spot: -1, domestic: 0}\n" + blackScholes:                                             "job.yaml:1: spot: -1 is out of the range",
-		"market: {spot: .nan, domestic: 0}\n" + blackScholes:                                           `job.yaml:1: spot: ".nan" is not a number`,
-		"market: {spot: 1, domestic: 5}\n" + blackScholes:                                              "domestic: 5 would be 500%",
-		"market: {spot: 1, domestic: [{maturity: 1, rate: 0, discount: 1}]}\n" + sabr:                  "not both",
-		flatMarket + "model: {type: sabr, alpha: 0.2, rho: 0, nu: 1}":                                  "job.yaml:2: beta: is missing",
-		flatMarket + "model: {type: sabr, alpha: 10.38, beta: 1, rho: 0, nu: 1}":                       "alpha: 10.38 would be 1038%",
-		withVols("20%") + "model: {type: sabr, nu: 40}":                                                "nu: 40 would be 4000%",
-		"market: {spot: 0, domestic: 0, vols: 20%}\n" + sabr + "trades: [{id: floor, strike: -0.004}]": `normal or shifted vols (vol_type, vol_shift); trade "floor" at job.yaml:3`,
-		flatMarket + blackScholes + "simulation: {paths: 1}":                                           "job.yaml:3: paths: must be from 2",
-		flatMarket + blackScholes + "simulation: {steps_per_year: 2.5}":                                "job.yaml:3: steps_per_year: must be a whole number",
-		flatMarket + blackScholes + "simulation: {seed: -1}":                                           "job.yaml:3: seed:",
-		flatMarket + blackScholes + "simulation: {sampler: halton}":                                    "job.yaml:3: sampler:",
+
+		withVols("[{expiry: 1, atm: 10%, rr25: 1%}]") + sabr:                           "bf25: is missing",
+		withVols("[{expiry: 1, strike: 90, vol: 10%, atm: 9%}]") + sabr:                "atm: does not apply",
+		withVols("[{expiry: 1, strike: -0.004, vol: 20%}]") + sabr:                     negativeStrike,
+		withVols("\n  - {expiry: 1, atm: 30%}\n  - {expiry: 2, atm: 20%}") + sabr:      calendarArbitrage,
+		withVols("20%") + "model:\n  type: sabr\n  rho: 2":                             "job.yaml:7: rho: must be from -1 to 1",
+		flatMarket + "model: {type: sabr, alpha: 1, beta: 1, rho: 0, nu: 1, fit: atm}": "job.yaml:2: fit: does not apply",
+
+		"market: {spot: -1, domestic: 0}\n" + blackScholes:                            "job.yaml:1: spot: -1 is out of the range",
+		"market: {spot: .nan, domestic: 0}\n" + blackScholes:                          `job.yaml:1: spot: ".nan" is not a number`,
+		"market: {spot: 1, domestic: 5}\n" + blackScholes:                             "domestic: 5 would be 500%",
+		"market: {spot: 1, domestic: [{maturity: 1, rate: 0, discount: 1}]}\n" + sabr: "not both",
+		flatMarket + "model: {type: sabr, alpha: 0.2, rho: 0, nu: 1}":                 "job.yaml:2: beta: is missing",
+		flatMarket + "model: {type: sabr, alpha: 10.38, beta: 1, rho: 0, nu: 1}":      "alpha: 10.38 would be 1038%",
+		withVols("20%") + "model: {type: sabr, nu: 40}":                               "nu: 40 would be 4000%",
+		zeroSpot: `normal or shifted vols (vol_type, vol_shift); trade "floor" at job.yaml:3`,
+
+		flatMarket + blackScholes + "simulation: {paths: 1}":            "job.yaml:3: paths: must be from 2",
+		flatMarket + blackScholes + "simulation: {steps_per_year: 2.5}": "job.yaml:3: steps_per_year: must be a whole number",
+		flatMarket + blackScholes + "simulation: {seed: -1}":            "job.yaml:3: seed:",
+		flatMarket + blackScholes + "simulation: {sampler: halton}":     "job.yaml:3: sampler:",
 	} {
 		err := refusalOf(t, text)
 		assert.ErrorContains(t, err, want, text)
@@ -164,14 +171,19 @@ func TestConventionsMayChangeByRow(t *testing.T) {
 
 // Each job quotes one vol at every strike, so the fit must give that vol back at any expiry.
 func TestFlatVolsOfEveryType(t *testing.T) {
-	assert.Equal(t, models.BlackScholes{Vol: 0.2}, check.Must(load(t, withVols("20%")+"model: {type: black-scholes}").Fit.Model.(*calibrate.BlackScholesFit).At(3)))
+	fit := load(t, withVols("20%")+"model: {type: black-scholes}").Fit.Model.(*calibrate.BlackScholesFit)
+	assert.Equal(t, models.BlackScholes{Vol: 0.2}, check.Must(fit.At(3)))
+	const lognormal = "market: {spot: 0.01, domestic: 0, vols: 20%}\n"
+	const shifted = "market: {spot: -0.002, domestic: 0, vols: 20%, conventions: {vol_shift: 2%}}\n"
+	const normal = "market: {spot: -0.002, domestic: 0, vols: 0.5%, conventions: {vol_type: normal}}\n" +
+		"model: {type: sabr, beta: 0}"
 	for text, c := range map[string]struct {
 		volType market.VolType
 		vol     float64
 	}{
-		"market: {spot: 0.01, domestic: 0, vols: 20%}\n" + sabr:                                                          {market.VolType{}, 0.2},
-		"market: {spot: -0.002, domestic: 0, vols: 20%, conventions: {vol_shift: 2%}}\n" + sabr:                          {market.VolType{Shift: 0.02}, 0.2},
-		"market: {spot: -0.002, domestic: 0, vols: 0.5%, conventions: {vol_type: normal}}\nmodel: {type: sabr, beta: 0}": {market.VolType{Normal: true}, 0.005},
+		lognormal + sabr: {market.VolType{}, 0.2},
+		shifted + sabr:   {market.VolType{Shift: 0.02}, 0.2},
+		normal:           {market.VolType{Normal: true}, 0.005},
 	} {
 		j := load(t, text)
 		model := check.Must(j.Fit.Model.(*calibrate.SABRFit).At(2))
@@ -182,11 +194,13 @@ func TestFlatVolsOfEveryType(t *testing.T) {
 
 func TestDoubtfulJobsWarn(t *testing.T) {
 	frown := "[{expiry: 1, strike: 90, vol: 15%}, {expiry: 1, strike: 100, vol: 20%}, {expiry: 1, strike: 110, vol: 15%}]"
+	const poorFit = "job.yaml:4: vol: at expiry 1 and strike 100: SABR fits poorly, and here worst, by about -333 bp"
+	const normalVols = "market: {spot: 0.02, domestic: 0, vols: 65, conventions: {vol_type: normal}}\n"
 	for text, want := range map[string]string{
-		"market: {spot: 1, domestic: 0.54}\n" + blackScholes:                                            "job.yaml:1: domestic: 0.54 is read as 54%",
-		withVols(frown) + sabr:                                                                          "job.yaml:4: vol: at expiry 1 and strike 100: SABR fits poorly, and here worst, by about -333 bp",
-		withVols("[{expiry: 1, strike: 9, vol: 20%}]") + blackScholes:                                   "job.yaml:4: strike: every strike of this expiry is to one side",
-		"market: {spot: 0.02, domestic: 0, vols: 65, conventions: {vol_type: normal}}\n" + blackScholes: "vols: 65 is read as 6500%",
+		"market: {spot: 1, domestic: 0.54}\n" + blackScholes:          "job.yaml:1: domestic: 0.54 is read as 54%",
+		withVols(frown) + sabr:                                        poorFit,
+		withVols("[{expiry: 1, strike: 9, vol: 20%}]") + blackScholes: "job.yaml:4: strike: every strike of this expiry is to one side",
+		normalVols + blackScholes:                                     "vols: 65 is read as 6500%",
 	} {
 		assert.Contains(t, strings.Join(warning.Messages(load(t, text).Warnings), "\n"), want)
 	}
@@ -194,20 +208,31 @@ func TestDoubtfulJobsWarn(t *testing.T) {
 }
 
 func FuzzJob(f *testing.F) {
-	const trades = "trades: [{id: a, type: barrier, barrier_type: up-out, option: call, strike: 100, barrier: 120, expiry: 0.1, rebate: 1, monitoring: [0.05]}]"
+	const trades = "trades: [{id: a, type: barrier, barrier_type: up-out, option: call, strike: 100, " +
+		"barrier: 120, expiry: 0.1, rebate: 1, monitoring: [0.05]}]"
 	f.Add(flatMarket + blackScholes + trades)
 	f.Add(withVols("[{expiry: 1, atm: 10%, rr25: -1%, bf25: 0.3%}]") + "  conventions: {strangle: market, delta: spot-pa}\n" + sabr + trades)
 	f.Add(withVols("&v 20%") + "model: {type: heston, v0: *v, kappa: 1, theta: 0.04, xi: 1, rho: -0.5}\n" + trades)
-	f.Add(flatMarket + "model: {type: sabr, alpha: 2, beta: 0.25, rho: 0, nu: 1, boundary: free}\ntrades: [{id: b, type: double-no-touch, lower: 90, upper: 110, expiry: 1, window_end: 0.5}]")
-	f.Add(withVols(skew) + "  dividends: [{ex_date: 0.07, cash: 1, proportion: 1%}]\nmodel: {type: local-vol, smile: svi, method: formula}\n" + trades)
+	f.Add(flatMarket + "model: {type: sabr, alpha: 2, beta: 0.25, rho: 0, nu: 1, boundary: free}\n" +
+		"trades: [{id: b, type: double-no-touch, lower: 90, upper: 110, expiry: 1, window_end: 0.5}]")
+	f.Add(withVols(skew) + "  dividends: [{ex_date: 0.07, cash: 1, proportion: 1%}]\n" +
+		"model: {type: local-vol, smile: svi, method: formula}\n" + trades)
 	f.Add(withVols(skew) + "model: {type: slv, particles: 1000, horizon: 0.01, base: {type: td-sabr, beta: 1}}\n" + trades)
-	f.Add("market: {domestic: {table: [{maturity: 1, deposit: 1%}, {maturity: 5, swap: 2%}], interpolation: spline}, rate_vols: [{expiry: 1, tenor: 6M, normal_vol: 1%}]}\n" +
-		"model: {type: hull-white, mean_reversion: 0.1}\ntrades: [{id: c, type: cap, strike: 1%, start: 0, maturity: 2, frequency: 2, barrier_type: up-in, barrier: 3%}, " +
-		"{id: d, type: bond-option, option: put, strike: 1, expiry: 1, cashflows: [{date: 2, amount: 1}], barrier_type: down-out, barrier: 0.9}]")
-	f.Add("valuation_date: 2015-07-27\nunderlyings: {A: {market: {spot: 100, domestic: 0, spot_lag: 2, holidays: [2015-08-03], history: [{date: 2015-07-20, spot: 99}]}, " +
-		"model: {type: black-scholes, vol: 0.2}}}\ntrades: [{id: e, type: tarf, option: call, strike: 100, target: 9, start: 2015-07-13, expiry: 2W, fixings: weekly}, " +
-		"{id: f, type: autocallable, strike: 100, trigger: 105%, coupon: 1%, barrier: 90%, barrier_hit: no, fixings: 2, expiry: 1M, payment_date: 1M 2M}]")
-	f.Add(flatMarket + blackScholes + trades + "\ntotals: {by: type}\nscenarios: {spot: [-5%], domestic: 25bp, shocks: [{scenario: s, vol: 1%}]}")
+	f.Add("market: {domestic: {table: [{maturity: 1, deposit: 1%}, {maturity: 5, swap: 2%}], interpolation: spline}, " +
+		"rate_vols: [{expiry: 1, tenor: 6M, normal_vol: 1%}]}\n" +
+		"model: {type: hull-white, mean_reversion: 0.1}\n" +
+		"trades: [{id: c, type: cap, strike: 1%, start: 0, maturity: 2, frequency: 2, barrier_type: up-in, barrier: 3%}, " +
+		"{id: d, type: bond-option, option: put, strike: 1, expiry: 1, cashflows: [{date: 2, amount: 1}], " +
+		"barrier_type: down-out, barrier: 0.9}]")
+	f.Add("valuation_date: 2015-07-27\n" +
+		"underlyings: {A: {market: {spot: 100, domestic: 0, spot_lag: 2, holidays: [2015-08-03], " +
+		"history: [{date: 2015-07-20, spot: 99}]}, " +
+		"model: {type: black-scholes, vol: 0.2}}}\n" +
+		"trades: [{id: e, type: tarf, option: call, strike: 100, target: 9, start: 2015-07-13, expiry: 2W, fixings: weekly}, " +
+		"{id: f, type: autocallable, strike: 100, trigger: 105%, coupon: 1%, barrier: 90%, barrier_hit: no, " +
+		"fixings: 2, expiry: 1M, payment_date: 1M 2M}]")
+	f.Add(flatMarket + blackScholes + trades +
+		"\ntotals: {by: type}\nscenarios: {spot: [-5%], domestic: 25bp, shocks: [{scenario: s, vol: 1%}]}")
 	simulator := check.Must(cpu.New(cpu.Options{Threads: 1}))
 	f.Fuzz(func(t *testing.T, text string) {
 		files := map[string][]byte{"job.yaml": []byte(text)}

@@ -24,17 +24,30 @@ const monday = "2015-07-27"
 func TestEveryTradeOnFixingsIsRead(t *testing.T) {
 	halves := []float64{0.5, 1}
 	for row, want := range map[string]trade.Product{
-		"type: asian, option: put, strike: 9, expiry: 1, fixings: 2, average: geometric": trade.Asian{Option: market.Put, Strike: 9, Expiry: 1, Fixings: halves, Geometric: true},
-		"type: lookback, option: call, expiry: 1, start: -1, extreme: 90":                trade.Lookback{Option: market.Call, Expiry: 1, Extreme: new(90.0), Start: -1},
-		"type: forward-start, option: call, strike: 105%, start: 0.5, expiry: 1":         trade.ForwardStart{Option: market.Call, Strike: 1.05, Start: 0.5, Expiry: 1},
-		"type: range-accrual, lower: 1, upper: 2, coupon: 3%, expiry: 1, fixings: 0.5 1": trade.RangeAccrual{Lower: 1, Upper: 2, Coupon: 0.03, Expiry: 1, Fixings: halves},
+		"type: asian, option: put, strike: 9, expiry: 1, fixings: 2, average: geometric": trade.Asian{
+			Option: market.Put, Strike: 9, Expiry: 1, Fixings: halves, Geometric: true,
+		},
+		"type: lookback, option: call, expiry: 1, start: -1, extreme: 90": trade.Lookback{
+			Option: market.Call, Expiry: 1, Extreme: new(90.0), Start: -1,
+		},
+		"type: forward-start, option: call, strike: 105%, start: 0.5, expiry: 1": trade.ForwardStart{
+			Option: market.Call, Strike: 1.05, Start: 0.5, Expiry: 1,
+		},
+		"type: range-accrual, lower: 1, upper: 2, coupon: 3%, expiry: 1, fixings: 0.5 1": trade.RangeAccrual{
+			Lower: 1, Upper: 2, Coupon: 0.03, Expiry: 1, Fixings: halves,
+		},
 		"type: tarf, option: put, strike: 9, target: 2, last_gain: full, fixings: [0.5, 1], payment_date: [1, 2]": trade.Paid{
-			Product: trade.TargetForward{Option: market.Put, Strike: 9, Target: 2, Gearing: 1, Fixings: halves, Last: trade.FullGain}, Dates: []float64{1, 2},
+			Product: trade.TargetForward{Option: market.Put, Strike: 9, Target: 2, Gearing: 1, Fixings: halves, Last: trade.FullGain},
+			Dates:   []float64{1, 2},
 		},
-		"type: autocallable, strike: 200, trigger: [100%, 190], coupon: 2%, coupon_level: 75%, memory: yes, barrier: 50%, monitoring: expiry, fixings: [0.5, 1]": trade.Autocallable{
-			Fixings: halves, Triggers: []float64{200, 190}, Coupon: 0.02, CouponLevel: new(150.0), Memory: true, Strike: 200, KnockIn: trade.Down(100).ObservedAt(1),
+		"type: autocallable, strike: 200, trigger: [100%, 190], coupon: 2%, coupon_level: 75%, memory: yes, " +
+			"barrier: 50%, monitoring: expiry, fixings: [0.5, 1]": trade.Autocallable{
+			Fixings: halves, Triggers: []float64{200, 190}, Coupon: 0.02, CouponLevel: new(150.0), Memory: true,
+			Strike: 200, KnockIn: trade.Down(100).ObservedAt(1),
 		},
-		"type: no-touch, barrier_type: up, barrier: 120, expiry: 1, barrier_hit: 2015-05-15": trade.NoTouch{Expiry: 1, Barrier: trade.Up(120).HitAt(-0.2)},
+		"type: no-touch, barrier_type: up, barrier: 120, expiry: 1, barrier_hit: 2015-05-15": trade.NoTouch{
+			Expiry: 1, Barrier: trade.Up(120).HitAt(-0.2),
+		},
 	} {
 		b := oneTrade(t, monday, "", row)
 		require.NoError(t, b.Spec.Trades[0].Err)
@@ -86,17 +99,20 @@ func TestABadTradeOnFixingsNamesItsField(t *testing.T) {
 func TestABadBookSectionIsRefusedWithItsPlace(t *testing.T) {
 	const two = "underlyings:\n  A: {currency: USD, market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}}\n" +
 		"  B: {currency: JPY, market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}}\n"
+	const badHoliday = "valuation_date: 2015-07-27\nmarket: {spot: 1, domestic: 0, holidays: [2015-13-01]}\n"
 	for text, want := range map[string]string{
 		two + flatMarket:                    "job.yaml:4: market: goes under each",
 		strings.Replace(two, "B:", "a:", 1): "job.yaml:3: a: needs a name that differs",
 		two:                                 "job.yaml:3: currency: JPY cannot be added to USD",
-		two + "totals: {currency: USD, rates: {GBP: 1}}":                                                      "GBP: is the totals' own currency, or that of no underlying",
-		two + "scenarios: {spot: [5]}":                                                                        "job.yaml:4: spot: 5 would be a move of 500%",
-		two + "scenarios: {spot: [-100%]}":                                                                    "leaves nothing",
-		two + "scenarios: {vol: [1%, 1%]}":                                                                    "is given twice",
-		two + "scenarios: {shocks: [{scenario: s, underlying: C}]}":                                           `underlying: "C" is not one of A, B`,
-		"market: {spot: 1, domestic: 0, spot_lag: 2}\n" + blackScholes:                                        "spot_lag: needs a valuation_date",
-		"valuation_date: 2015-07-27\nmarket: {spot: 1, domestic: 0, holidays: [2015-13-01]}\n" + blackScholes: `holidays: "2015-13-01" is not a real date`,
+
+		two + "totals: {currency: USD, rates: {GBP: 1}}":            "GBP: is the totals' own currency, or that of no underlying",
+		two + "scenarios: {spot: [5]}":                              "job.yaml:4: spot: 5 would be a move of 500%",
+		two + "scenarios: {spot: [-100%]}":                          "leaves nothing",
+		two + "scenarios: {vol: [1%, 1%]}":                          "is given twice",
+		two + "scenarios: {shocks: [{scenario: s, underlying: C}]}": `underlying: "C" is not one of A, B`,
+
+		"market: {spot: 1, domestic: 0, spot_lag: 2}\n" + blackScholes: "spot_lag: needs a valuation_date",
+		badHoliday + blackScholes:                                      `holidays: "2015-13-01" is not a real date`,
 	} {
 		err := refusalOf(t, strings.TrimSpace(text)+"\ntrades: []")
 		assert.ErrorContains(t, err, want)

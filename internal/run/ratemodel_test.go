@@ -26,18 +26,33 @@ func TestUnusableRateJobsNameTheLineAndTheField(t *testing.T) {
 		{flatMarket + hullWhite, "job.yaml:1: spot: does not apply to hull-white"},
 		{curveAlone + fitted, "job.yaml:2: sigma: is missing"},
 		{curveAlone + "model: {type: hull-white, mean_reversion: 0, sigma: 0.7}", "sigma: 0.7 would be 70%"},
-		{curveAlone + "model:\n  type: hull-white\n  mean_reversion: 0\n  sigma:\n    - {end: 2, sigma: 1%}\n    - {end: 1, sigma: 1%}", "job.yaml:7: end: 1 is not after 2"},
-		{curveAlone + "model: {type: hull-white, mean_reversion: 0, history: [{date: 0, rate: 1%}]}", "job.yaml:2: history: a history needs at least 10"},
+		{
+			curveAlone + "model:\n  type: hull-white\n  mean_reversion: 0\n  sigma:\n    - {end: 2, sigma: 1%}\n    - {end: 1, sigma: 1%}",
+			"job.yaml:7: end: 1 is not after 2",
+		},
+		{
+			curveAlone + "model: {type: hull-white, mean_reversion: 0, history: [{date: 0, rate: 1%}]}",
+			"job.yaml:2: history: a history needs at least 10",
+		},
 		{withRateVols("{expiry: 1, tenor: 2.5, normal_vol: 1%}") + fitted, "job.yaml:3: tenor: 2.5 years is not a whole number of periods"},
 		{withRateVols("{expiry: 1, tenor: 2Y, normal_vol: 65}") + fitted, "normal_vol: 65 would be 6500%"},
 		{withRateVols("{expiry: 1, tenor: 2Y, strike: -0.4%, black_vol: 40%}") + fitted, "job.yaml:3: strike: -0.004 is not above 0"},
-		{withRateVols("{expiry: 1, tenor: 2Y, vol: 40%}") + "model: {type: hull-white, mean_reversion: 0, coterminal: 9}", "job.yaml:4: coterminal: no quoted swap ends then"},
+		{
+			withRateVols("{expiry: 1, tenor: 2Y, vol: 40%}") + "model: {type: hull-white, mean_reversion: 0, coterminal: 9}",
+			"job.yaml:4: coterminal: no quoted swap ends then",
+		},
 		{"market: {domestic: [{maturity: 1, deposit: 1%, swap: 1%}]}\n" + hullWhite, "job.yaml:1: swap: does not apply to a deposit"},
 		{"market: {domestic: {table: [{maturity: 1, rate: 1%}], interpolation: cubic}}\n" + hullWhite, `interpolation: "cubic"`},
-		{flatMarket + twoRates + "  local_vol: 10%\n  correlation: {spot_domestic: 0.9, spot_foreign: -0.9}", "does not make a correlation matrix"},
+		{
+			flatMarket + twoRates + "  local_vol: 10%\n  correlation: {spot_domestic: 0.9, spot_foreign: -0.9}",
+			"does not make a correlation matrix",
+		},
 		{flatMarket + twoRates + "  local_vol: 10%\n  particles: 5000", "job.yaml:7: particles: does not apply"},
 		{withVols("10%") + twoRates + "  base: heston", "job.yaml:9: base: with stochastic rates it must be mixed or markov-chain"},
-		{withVols("5%") + "model: {type: bond-dupire, mean_reversion: 0, sigma: 1%, cashflows: [{date: 3, amount: -1}]}", "job.yaml:5: amount: must be above 0"},
+		{
+			withVols("5%") + "model: {type: bond-dupire, mean_reversion: 0, sigma: 1%, cashflows: [{date: 3, amount: -1}]}",
+			"job.yaml:5: amount: must be above 0",
+		},
 	} {
 		err := refusalOf(t, c[0])
 		require.ErrorContains(t, err, c[1])

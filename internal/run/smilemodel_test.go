@@ -24,13 +24,23 @@ func TestUnusableSmileModelsNameTheLineAndTheField(t *testing.T) {
 		{withVols(skew) + "model:\n  type: slv\n  base: {type: mixed, states: 12}", "job.yaml:7: states: must be from 2 to 9"},
 		{withVols(skew) + "model:\n  type: slv\n  base: {type: markov-chain, rho: 0.1}", "job.yaml:7: rho: unknown key"},
 		{withVols(skew) + "model: {type: td-sabr, expiries: [2]}", "job.yaml:5: expiries: 2 years is not a quoted expiry"},
-		{withVols("[{expiry: 1, atm: 9%}]") + "model: {type: local-vol, smile: svi}", "job.yaml:4: expiry: has 1 quotes, and an SVI smile needs 3"},
+		{
+			withVols("[{expiry: 1, atm: 9%}]") + "model: {type: local-vol, smile: svi}",
+			"job.yaml:4: expiry: has 1 quotes, and an SVI smile needs 3",
+		},
 		{dividend("{ex_date: 0.5, cash: 2%}") + "model: slv", "job.yaml:5: cash: is an amount of money"},
 		{dividend("{ex_date: 0.5}") + "model: slv", "job.yaml:5: cash: is missing"},
 		{dividend("{ex_date: 0.5, cash: 200}") + "model: slv", "job.yaml:5: dividends: those in cash are worth 200"},
 		{dividend("{ex_date: 2, cash: 95}") + "model: slv", "job.yaml:4: strike: 90 is not above 95"},
-		{dividend("{ex_date: 0.5, cash: 1}") + "model: {type: hw-dupire, domestic: {mean_reversion: 0, sigma: 1%}, foreign: {mean_reversion: 0, sigma: 1%}}", "job.yaml:5: dividends: this model takes only a yield"},
-		{withVols("[{expiry: 1, atm: 30%}, {expiry: 2, atm: 20%}]") + "  dividends: [{ex_date: 3, cash: 0.01}]\nmodel: slv", "calendar arbitrage"},
+		{
+			dividend("{ex_date: 0.5, cash: 1}") +
+				"model: {type: hw-dupire, domestic: {mean_reversion: 0, sigma: 1%}, foreign: {mean_reversion: 0, sigma: 1%}}",
+			"job.yaml:5: dividends: this model takes only a yield",
+		},
+		{
+			withVols("[{expiry: 1, atm: 30%}, {expiry: 2, atm: 20%}]") + "  dividends: [{ex_date: 3, cash: 0.01}]\nmodel: slv",
+			"calendar arbitrage",
+		},
 	} {
 		err := refusalOf(t, c[0])
 		require.ErrorContains(t, err, c[1])
@@ -47,7 +57,8 @@ func TestButterflyWarningHasTheQuotesOwnLine(t *testing.T) {
 }
 
 func TestTradesOutsideTheFitAreWarnedOf(t *testing.T) {
-	const twoExpiries, trade = "[{expiry: 0.5, atm: 20%}, {expiry: 3, atm: 20%}]", "\ntrades: [{id: a, type: vanilla, option: put, strike: 100, expiry: 2}]"
+	const twoExpiries = "[{expiry: 0.5, atm: 20%}, {expiry: 3, atm: 20%}]"
+	const trade = "\ntrades: [{id: a, type: vanilla, option: put, strike: 100, expiry: 2}]"
 	for text, want := range map[string]string{
 		withVols(skew) + "model: local-vol":                                 extendedWarning,
 		withVols("20%") + "model: {type: slv, particles: 1000, horizon: 1}": horizonWarning,

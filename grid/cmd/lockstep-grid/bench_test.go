@@ -25,7 +25,10 @@ func bigBook(b *testing.B) string {
 	var rows strings.Builder
 	pick := func(on bool, yes, no string) string { return map[bool]string{true: yes, false: no}[on] }
 	for i, t := range workload.Book(100_000) {
-		fmt.Fprintf(&rows, "t%d,barrier,1000000,%s,%v,%dD,%s-%s,%v\n", i, pick(t.Put, "put", "call"), t.Strike, t.Days, pick(t.Down, "down", "up"), pick(t.In, "in", "out"), t.Level)
+		option := pick(t.Put, "put", "call")
+		direction := pick(t.Down, "down", "up")
+		knock := pick(t.In, "in", "out")
+		fmt.Fprintf(&rows, "t%d,barrier,1000000,%s,%v,%dD,%s-%s,%v\n", i, option, t.Strike, t.Days, direction, knock, t.Level)
 	}
 	return fileOf(b, "book.csv", "id,type,notional,option,strike,expiry,barrier_type,barrier\n%s", &rows)
 }

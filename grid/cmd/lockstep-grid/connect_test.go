@@ -64,8 +64,8 @@ func guard(t *testing.T, server, key string, config *tls.Config) (address string
 			}
 			return next(ctx, request)
 		}))
-	workflowservice.RegisterWorkflowServiceServer(proxy,
-		check.Must(client.NewWorkflowServiceProxyServer(client.WorkflowServiceProxyOptions{Client: workflowservice.NewWorkflowServiceClient(behind)})))
+	upstream := client.WorkflowServiceProxyOptions{Client: workflowservice.NewWorkflowServiceClient(behind)}
+	workflowservice.RegisterWorkflowServiceServer(proxy, check.Must(client.NewWorkflowServiceProxyServer(upstream)))
 	listener := check.Must(net.Listen("tcp", "127.0.0.1:0"))
 	go func() { _ = proxy.Serve(listener) }() // until it is stopped
 	t.Cleanup(func() {
@@ -82,7 +82,9 @@ func TestMutualTLSAndAnAPIKey(t *testing.T) {
 	clients := x509.NewCertPool()
 	clients.AddCert(check.Must(tls.LoadX509KeyPair(clientCert, clientKey)).Leaf)
 	address := guard(t, server.Address, "sesame", &tls.Config{
-		Certificates: []tls.Certificate{check.Must(tls.LoadX509KeyPair(serverCert, serverKey))}, ClientCAs: clients, ClientAuth: tls.RequireAndVerifyClientCert,
+		Certificates: []tls.Certificate{check.Must(tls.LoadX509KeyPair(serverCert, serverKey))},
+		ClientCAs:    clients,
+		ClientAuth:   tls.RequireAndVerifyClientCert,
 	})
 	at, trust, name := []string{"--address", address}, []string{"--tls-ca", serverCert}, []string{"--tls-server-name", "temporal.example"}
 	own, key := []string{"--tls-cert", clientCert, "--tls-key", clientKey}, []string{"--api-key-file", fileOf(t, "key", "sesame\n")}
@@ -99,9 +101,10 @@ func TestMutualTLSAndAnAPIKey(t *testing.T) {
 	} {
 		assert.Contains(t, grid{t, c.args}.start("status", "a").exits(1).stderr.String(), c.want)
 	}
-	assert.Contains(t, grid{t, slices.Concat(at, trust, name, own, key)}.start("status", "a", "--namespace", "absent").exits(1).stderr.String(), "absent")
+	admitted := grid{t, slices.Concat(at, trust, name, own, key)}
+	assert.Contains(t, admitted.start("status", "a", "--namespace", "absent").exits(1).stderr.String(), "absent")
 
-	worker := grid{t, slices.Concat(at, trust, name, own, key)}.worker(best)
+	worker := admitted.worker(best)
 	t.Setenv("TEMPORAL_API_KEY", "sesame")
 	job := []string{example, "--paths", "5000"}
 	requireSameAsAlone(grid{t, slices.Concat(at, trust, name, own)}.start(submit(job)...), 0, job...)

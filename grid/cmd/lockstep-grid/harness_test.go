@@ -110,7 +110,8 @@ func (p *process) exits(status int) *process {
 func (p *process) says(pattern string) string {
 	p.t.Helper()
 	wanted := regexp.MustCompile(pattern)
-	require.Eventually(p.t, func() bool { return wanted.MatchString(p.stderr.String()) }, longest, 2*time.Millisecond, "%s in: %s", pattern, &p.stderr)
+	said := func() bool { return wanted.MatchString(p.stderr.String()) }
+	require.Eventually(p.t, said, longest, 2*time.Millisecond, "%s in: %s", pattern, &p.stderr)
 	return wanted.FindString(p.stderr.String())
 }
 
@@ -162,7 +163,8 @@ func requireSameAsAlone(submitter *process, status int, args ...string) {
 	alone := start(t, "", lockstep, append([]string{"price", "--backend", "cpu"}, args...)...).exits(status)
 	submitter.exits(status)
 	require.Equal(t, backendName.ReplaceAllString(alone.stdout.String(), "$1"), backendName.ReplaceAllString(submitter.stdout.String(), "$1"))
-	require.Equal(t, strings.ReplaceAll(alone.stderr.String(), "lockstep:", "lockstep-grid:"), ownRemarks.ReplaceAllString(submitter.stderr.String(), ""))
+	wantRemarks := strings.ReplaceAll(alone.stderr.String(), "lockstep:", "lockstep-grid:")
+	require.Equal(t, wantRemarks, ownRemarks.ReplaceAllString(submitter.stderr.String(), ""))
 }
 
 func fileOf(t testing.TB, name, format string, args ...any) string {

@@ -31,17 +31,29 @@ func TestWorkersOnDifferentBackendsGiveWhatOneMachineDoes(t *testing.T) {
 	g.worker(best)
 	g.worker("go")
 	both := strings.Join(slices.Compact([]string{best, "go"}), "+")
+	noTrades := fileOf(t, "job.yaml", "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: []}")
 	for name, c := range map[string]struct {
 		status  int
 		seconds string
 		job     []string
 		shows   []string
 	}{
-		"prices":     {0, "0.05", []string{example}, []string{readmeFingerprint, both}},
-		"greeks":     {0, "0.01", []string{example, "--paths", "2048", "--greeks", "--format", "json"}, []string{`"volga"`, both}},
-		"scenarios":  {0, "0.01", []string{example, "--paths", "4096", "--sampler", "sobol", "--ladder", "spot=-5%,5%", "--ladder", "vol=1%"}, []string{"vol 1%", both}},
-		"bad trades": {1, "0.002", []string{awkward, "--greeks", "--vega-by-quote", "--quote-styles", "--control-variates", "--ladder", "vol=-15%", "--format", "csv"}, []string{"overflowed"}},
-		"no paths":   {0, "1", []string{fileOf(t, "job.yaml", "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: []}")}, nil},
+		"prices": {0, "0.05", []string{example}, []string{readmeFingerprint, both}},
+		"greeks": {0, "0.01", []string{example, "--paths", "2048", "--greeks", "--format", "json"}, []string{`"volga"`, both}},
+		"scenarios": {
+			0, "0.01",
+			[]string{example, "--paths", "4096", "--sampler", "sobol", "--ladder", "spot=-5%,5%", "--ladder", "vol=1%"},
+			[]string{"vol 1%", both},
+		},
+		"bad trades": {
+			1, "0.002",
+			[]string{
+				awkward, "--greeks", "--vega-by-quote", "--quote-styles", "--control-variates",
+				"--ladder", "vol=-15%", "--format", "csv",
+			},
+			[]string{"overflowed"},
+		},
+		"no paths": {0, "1", []string{noTrades}, nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			submitter := grid{t, g.args}.start(submit(c.job, "--task-seconds", c.seconds)...)
@@ -173,13 +185,16 @@ func TestStatusAndCancel(t *testing.T) {
 	}
 
 	requireSameAsAlone(g.start("submit", example, "--paths", "999", "--id", "night"), 0, example, "--paths", "999")
-	assert.Contains(t, g.start("submit", example, "--queue", "empty", "--timeout", "1s").exits(1).stderr.String(), "did not finish within its --timeout")
+	late := g.start("submit", example, "--queue", "empty", "--timeout", "1s").exits(1)
+	assert.Contains(t, late.stderr.String(), "did not finish within its --timeout")
 }
 
 func TestBadInputIsRefusedBeforeTheServerIsAsked(t *testing.T) {
 	unused := check.Must(net.Listen("tcp", "127.0.0.1:0"))
 	require.NoError(t, unused.Close())
 	g := grid{t, []string{"--address", unused.Addr().String()}}
+	withTarget := fileOf(t, "job.yaml", "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, "+
+		"trades: [], simulation: {target_stderr: 1}}")
 	for want, args := range map[string][]string{
 		"absent.yaml":        {"submit", "absent.yaml"},
 		"submit takes a job": {"submit"},
@@ -192,7 +207,7 @@ func TestBadInputIsRefusedBeforeTheServerIsAsked(t *testing.T) {
 		"--timeout:":         {"submit", example, "--timeout", "0s"},
 		"--patience:":        {"submit", example, "--patience", "1ms"},
 		"--seed=2: needs a":  {"submit", "--id", "a", "--seed", "2"},
-		"target_stderr:":     {"submit", fileOf(t, "job.yaml", "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: [], simulation: {target_stderr: 1}}")},
+		"target_stderr:":     {"submit", withTarget},
 		"--backend:":         {"worker", "--backend", "abacus"},
 		"--queue: must be":   {"worker", "--queue", ""},
 		"status takes one":   {"status"},

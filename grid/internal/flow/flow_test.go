@@ -46,7 +46,14 @@ func load(o order.Order) order.Loaded {
 
 func submit(t testing.TB, c client.Client, o order.Order, taskSeconds float64) Job {
 	t.Helper()
-	j, _, err := Submit(t.Context(), c, Submission{Order: o, Underlyings: load(o).Start.Underlyings, Queue: "q", Timeout: 5 * time.Minute, Patience: time.Minute, TaskSeconds: taskSeconds})
+	j, _, err := Submit(t.Context(), c, Submission{
+		Order:       o,
+		Underlyings: load(o).Start.Underlyings,
+		Queue:       "q",
+		Timeout:     5 * time.Minute,
+		Patience:    time.Minute,
+		TaskSeconds: taskSeconds,
+	})
 	require.NoError(t, err)
 	return j
 }
@@ -79,14 +86,14 @@ model: {type: slv, particles: 2000}
 trades: [{id: a, type: one-touch, barrier_type: up, barrier: 1.13, expiry: 0.1, pay: hit}]
 simulation: {paths: 4096}`
 
-// steering counts the calibrations, and fails those after the first few.
-type steering struct {
+// flakyBackend counts the calibrations, and fails those after the first few.
+type flakyBackend struct {
 	sim.Simulator
 	calls atomic.Int64
 	sound int64
 }
 
-func (s *steering) Steer(ctx context.Context, swarm *program.Swarm, b program.Batch) error {
+func (s *flakyBackend) Steer(ctx context.Context, swarm *program.Swarm, b program.Batch) error {
 	if s.calls.Add(1) > s.sound {
 		return errors.New("the device fell off the bus")
 	}
@@ -95,7 +102,7 @@ func (s *steering) Steer(ctx context.Context, swarm *program.Swarm, b program.Ba
 
 func TestEachCalibrationIsDoneOnceHoweverManyTasksThereAre(t *testing.T) {
 	_, c := gridtest.Server(t)
-	counted, o := &steering{Simulator: host, sound: 100}, orderOf(slv, "--greeks=vega")
+	counted, o := &flakyBackend{Simulator: host, sound: 100}, orderOf(slv, "--greeks=vega")
 	work(t, c, counted)
 	work(t, c, counted)
 	j := submit(t, c, o, 1e-4)
@@ -108,8 +115,9 @@ func TestABackendThatFailsInARefitEndsItsWorkerAndSpoilsNoFigure(t *testing.T) {
 	_, c := gridtest.Server(t)
 	o := orderOf(slv, "--greeks=vega")
 	j := submit(t, c, o, 0)
-	require.ErrorContains(t, <-work(t, c, &steering{Simulator: host, sound: 1}), "the backend failed: the device fell off")
-	assert.Equal(t, []string{"attempt 2 of 10, after: the backend failed: the device fell off the bus"}, check.Must(j.Status(t.Context())).Retries)
+	require.ErrorContains(t, <-work(t, c, &flakyBackend{Simulator: host, sound: 1}), "the backend failed: the device fell off")
+	retries := check.Must(j.Status(t.Context())).Retries
+	assert.Equal(t, []string{"attempt 2 of 10, after: the backend failed: the device fell off the bus"}, retries)
 	work(t, c, host)
 	requireSameAsAlone(t, o, check.Must(j.Results(t.Context())))
 }
@@ -137,7 +145,8 @@ func TestThousandsOfTasksAreEachRunOnce(t *testing.T) {
 	w := worker.New(c, "q", worker.Options{})
 	w.RegisterWorkflowWithOptions(runJob, workflow.RegisterOptions{Name: jobWorkflow})
 	w.RegisterWorkflowWithOptions(runTasks, workflow.RegisterOptions{Name: tasksWorkflow})
-	w.RegisterActivityWithOptions(func(planInput) (planOutput, error) { return planOutput{Tasks: tasks, Backend: "go"}, nil }, activity.RegisterOptions{Name: planActivity})
+	plan := func(planInput) (planOutput, error) { return planOutput{Tasks: tasks, Backend: "go"}, nil }
+	w.RegisterActivityWithOptions(plan, activity.RegisterOptions{Name: planActivity})
 	w.RegisterActivityWithOptions(func(in taskInput) (string, error) {
 		runs[in.Task].Add(1)
 		return fmt.Sprint("b", in.Task/tasksAtOnce), nil
@@ -147,10 +156,12 @@ func TestThousandsOfTasksAreEachRunOnce(t *testing.T) {
 
 	options, given := client.StartWorkflowOptions{TaskQueue: "q"}, terms{shelf.Shelf{Name: "s", Keep: time.Hour}, time.Minute}
 	var out jobOutput
-	require.NoError(t, check.Must(c.ExecuteWorkflow(t.Context(), options, jobWorkflow, jobInput{terms: given, Underlyings: 1})).Get(t.Context(), &out))
+	wholeJob := check.Must(c.ExecuteWorkflow(t.Context(), options, jobWorkflow, jobInput{terms: given, Underlyings: 1}))
+	require.NoError(t, wholeJob.Get(t.Context(), &out))
 	assert.Equal(t, []string{"b0", "b1", "b2", "go"}, out.Backends)
 	var backends []string
-	require.NoError(t, check.Must(c.ExecuteWorkflow(t.Context(), options, tasksWorkflow, taskRange{terms: given, From: 1000, To: tasks})).Get(t.Context(), &backends))
+	longRange := check.Must(c.ExecuteWorkflow(t.Context(), options, tasksWorkflow, taskRange{terms: given, From: 1000, To: tasks}))
+	require.NoError(t, longRange.Get(t.Context(), &backends))
 	assert.Equal(t, []string{"b1", "b2"}, backends, "from a range that is too long for one history")
 	for i := range runs {
 		require.EqualValues(t, min(2, 1+i/1000), runs[i].Load(), i)
@@ -159,7 +170,11 @@ func TestThousandsOfTasksAreEachRunOnce(t *testing.T) {
 
 func TestBundlesHaveEveryRunAndTasksEveryShare(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
-		b := &bundler{Writer: shard.NewWriter(io.Discard), lots: rapid.IntRange(1, 9).Draw(t, "lots"), taskSeconds: rapid.SampledFrom([]float64{0, 1e-9, 3}).Draw(t, "seconds")}
+		b := &bundler{
+			Writer:      shard.NewWriter(io.Discard),
+			lots:        rapid.IntRange(1, 9).Draw(t, "lots"),
+			taskSeconds: rapid.SampledFrom([]float64{0, 1e-9, 3}).Draw(t, "seconds"),
+		}
 		b.pack = func(context.Context, []byte) (string, error) { return fmt.Sprint(len(b.bundles)), nil }
 		outputs, paths := rapid.SliceOf(rapid.IntRange(1, mostOutputs)).Draw(t, "outputs"), rapid.Int64Range(2, 1<<30).Draw(t, "paths")
 		for _, n := range outputs {
@@ -201,9 +216,11 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 func BenchmarkTask(b *testing.B) {
 	server, c := gridtest.Server(b)
 	work(b, c, host)
+	const job = "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, " +
+		"trades: [{id: a, type: vanilla, option: call, strike: 1, expiry: 0.01}]}"
 	tasks := 0
 	for b.Loop() {
-		o := orderOf("{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: [{id: a, type: vanilla, option: call, strike: 1, expiry: 0.01}]}", "--paths=65536", fmt.Sprint("--seed=", tasks))
+		o := orderOf(job, "--paths=65536", fmt.Sprint("--seed=", tasks))
 		j := submit(b, c, o, 1e-9)
 		check.Must(j.Results(b.Context()))
 		tasks += check.Must(j.Status(b.Context())).Tasks

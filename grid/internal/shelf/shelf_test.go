@@ -62,7 +62,11 @@ func TestShelf(t *testing.T) {
 		require.NoError(t, s.putPiece(t.Context(), c, pieceName(hash[:], PieceSize), noise(PieceSize, 5)))
 		require.NoError(t, s.Put(t.Context(), c, "wrong", data))
 		require.NoError(t, s.putPiece(t.Context(), c, "short", []byte("no label")))
-		for name, want := range map[string]string{"wrong": "job/wrong is not what was stored", "short": "job/short is not what", "absent": "fetching job/absent"} {
+		for name, want := range map[string]string{
+			"wrong":  "job/wrong is not what was stored",
+			"short":  "job/short is not what",
+			"absent": "fetching job/absent",
+		} {
 			_, err := get(t, name)
 			assert.ErrorContains(t, err, want)
 		}

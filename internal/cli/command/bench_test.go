@@ -60,7 +60,10 @@ func TestBenchPrintsGoBenchmarkLines(t *testing.T) {
 }
 
 func TestBenchPrintsAndFailsWhenFingerprintsDiffer(t *testing.T) {
-	r := benchReport{Results: []workload.Measurement{{Workload: "w", Backend: "avx2", Fingerprint: "aa"}, {Workload: "w", Backend: "go", Fingerprint: "bb"}}}
+	r := benchReport{Results: []workload.Measurement{
+		{Workload: "w", Backend: "avx2", Fingerprint: "aa"},
+		{Workload: "w", Backend: "go", Fingerprint: "bb"},
+	}}
 	var out strings.Builder
 	err := r.deliver(benchReport.writeGo, &out)
 	require.ErrorAs(t, err, &cli.Failure{})

@@ -91,7 +91,9 @@ func TestTheCorruptRowOfFrankenasTable5IsNamed(t *testing.T) {
 
 func TestPoorFitWarns(t *testing.T) {
 	table, warnings := lockstep(t, 0, "calibrate", variant(t, "heston"), "--paths", "50000")
-	assert.Regexp(t, `quotes.csv:2: vol: at expiry 2015-08-03 and strike 1.1234: the fit is poor: repricing gives a vol of 0.11\d* for the quoted 0.1235`, warnings)
+	const poorFit = `quotes.csv:2: vol: at expiry 2015-08-03 and strike 1.1234: the fit is poor: ` +
+		`repricing gives a vol of 0.11\d* for the quoted 0.1235`
+	assert.Regexp(t, poorFit, warnings)
 	assert.Contains(t, table, "model heston, v0 ")
 	table, warnings = lockstep(t, 0, "calibrate", variant(t, "local-vol"), "--paths", "2")
 	assert.Contains(t, warnings, "too few paths reach this strike")
@@ -101,7 +103,8 @@ func TestPoorFitWarns(t *testing.T) {
 func TestSavedModelsPriceWithTheSameBits(t *testing.T) {
 	check.Heavy(t)
 	for _, model := range []string{
-		"black-scholes", "sabr", "{type: sabr, beta: 0.9, rho: -0.1, fit: atm}", "heston", "td-sabr", "local-vol", "{type: local-vol, method: formula, smile: svi}",
+		"black-scholes", "sabr", "{type: sabr, beta: 0.9, rho: -0.1, fit: atm}", "heston", "td-sabr",
+		"local-vol", "{type: local-vol, method: formula, smile: svi}",
 		"{type: slv, particles: 1000, mixing: 0.3}", "{type: slv, particles: 1000, base: heston}", "{type: slv, particles: 1000, base: td-sabr}",
 		"{type: slv, particles: 1000, base: markov-chain}", "{type: slv, particles: 1000, base: mixed}",
 	} {
@@ -148,7 +151,12 @@ func TestSavedModelRepeatsTheWarningsOfItsFit(t *testing.T) {
 
 func TestOutReplacesOnlyAModel(t *testing.T) {
 	job := variant(t, "black-scholes")
-	for target, want := range map[string]string{job: "is not a saved model", filepath.Dir(job): "is a folder", job + "-absent/model.json": "-absent", "": "is empty"} {
+	for target, want := range map[string]string{
+		job:                        "is not a saved model",
+		filepath.Dir(job):          "is a folder",
+		job + "-absent/model.json": "-absent",
+		"":                         "is empty",
+	} {
 		stdout, problem := lockstep(t, 2, "calibrate", job, "--out", target)
 		assert.Empty(t, stdout)
 		assert.Contains(t, problem, want)

@@ -56,7 +56,8 @@ func TestCompareFitsEachUnderlyingOnItsOwn(t *testing.T) {
 
 	saved := filepath.Join(t.TempDir(), "a.json")
 	lockstep(t, 0, "calibrate", jobOf(t, "market: {spot: 100, domestic: 0, vols: 0.2}\nmodel: black-scholes"), "--no-reprice", "--out", saved)
-	_, names, _ = compared(t, 0, jobOf(t, twoUnderlyings, "compare: {old: "+saved+"}", "compare: {calm: {type: black-scholes, vol: 0.05}}"), "--methods", "mc")
+	withCalm := jobOf(t, twoUnderlyings, "compare: {old: "+saved+"}", "compare: {calm: {type: black-scholes, vol: 0.05}}")
+	_, names, _ = compared(t, 0, withCalm, "--methods", "mc")
 	assert.Equal(t, []string{"black-scholes (given) mc, old mc", "black-scholes mc, calm mc"}, names)
 
 	for want, args := range map[string][]string{

@@ -13,7 +13,8 @@ import (
 )
 
 const (
-	pairJob = "underlyings: {EURUSD: {base: EUR, currency: USD, market: {spot: 1.25, domestic: 0}, model: {type: black-scholes, vol: 0}}}\ntrades: book.csv"
+	pairJob = "underlyings: {EURUSD: {base: EUR, currency: USD, market: {spot: 1.25, domestic: 0}, " +
+		"model: {type: black-scholes, vol: 0}}}\ntrades: book.csv"
 	// With no vol, each call is worth a quarter of its notional.
 	callHeader, callRow = "id,type,option,strike,expiry,notional,", "a,vanilla,call,1,1,"
 )
@@ -24,16 +25,21 @@ func TestAColumnThatChangesADealIsPricedOrFailsIt(t *testing.T) {
 		heading, cells string
 		price          float64
 	}{
-		{"Buy/Sell", "8,Sell", -2}, {"B/S", "8,S", -2}, {"side", "-8,short", -2}, {"Side", "8,BUY", 2}, {"Long/Short", "8,Short", -2}, {"Direction", "8,sold", -2},
-		{"side", "-8,buy", -2}, {"side", "8,client", 2}, {"Buy/Sell", "8,Sel", fails}, {"side,B/S", "8,client,S", -2}, {"side,B/S", "8,buy,S", fails},
+		{"Buy/Sell", "8,Sell", -2}, {"B/S", "8,S", -2}, {"side", "-8,short", -2},
+		{"Side", "8,BUY", 2}, {"Long/Short", "8,Short", -2}, {"Direction", "8,sold", -2},
+		{"side", "-8,buy", -2}, {"side", "8,client", 2}, {"Buy/Sell", "8,Sel", fails},
+		{"side,B/S", "8,client,S", -2}, {"side,B/S", "8,buy,S", fails},
 		{"exercise", "8,american", fails}, {"Exercise Style", "8,European", 2}, {"Style", "8,Bermudan", fails}, {"Style", "8,flow", 2},
-		{"pivot", "8,1.1", fails}, {"EKI", "8,1.1", fails}, {"KI barrier", "8,1.1", fails}, {"KO level (%)", "8,110", fails}, {"Barrier 2", "8,1.4", fails}, {"cap", "8,1.1", fails},
+		{"pivot", "8,1.1", fails}, {"EKI", "8,1.1", fails}, {"KI barrier", "8,1.1", fails},
+		{"KO level (%)", "8,110", fails}, {"Barrier 2", "8,1.4", fails}, {"cap", "8,1.1", fails},
 		{"EKI", "8,", 2}, {"KI barrier", "8,0", 2}, {"pivot", "8,n/a", 2},
 		{"Leverage", "8,2", fails}, {"Leverage", "8,1", 2}, {"gearing", "8,2", fails},
 		{"notional ccy", "8,EUR", 2}, {"notional ccy", "8,GBP", fails}, {"settle ccy", "8,usd", 2}, {"settle ccy", "8,EUR", fails},
-		{"Buy/Sell", "8,n/a", 2}, {"BS", "8,0.0748", 2}, {"B/S", "8,-1", fails}, {"Short/Long", "8,S", -2}, {"Buy/Sell Ind", "8,S", -2}, {"Position", "8,Short", -2},
+		{"Buy/Sell", "8,n/a", 2}, {"BS", "8,0.0748", 2}, {"B/S", "8,-1", fails},
+		{"Short/Long", "8,S", -2}, {"Buy/Sell Ind", "8,S", -2}, {"Position", "8,Short", -2},
 		{"Style", "8,A", fails}, {"Ex Style", "8,American Style", fails}, {"Exercise Date", "8,1", 2}, {"Exercise Date", "8,0.5", fails},
-		{"Multiplier", `8,"1,000"`, fails}, {"Multiplier", `8,1.00`, 2}, {"RKO", "8,1.4", fails}, {"KO Rate", "8,1.4", fails}, {"Notl Ccy", "8,GBP", fails},
+		{"Multiplier", `8,"1,000"`, fails}, {"Multiplier", `8,1.00`, 2},
+		{"RKO", "8,1.4", fails}, {"KO Rate", "8,1.4", fails}, {"Notl Ccy", "8,GBP", fails},
 		{"Option Type", "8,American", fails}, {"Option Type", "8,Vanilla", 2}, {"American", "8,Y", fails}, {"American", "8,N", 2},
 		{"Knocked Out", "8,Y", fails}, {"Knocked Out", "8,0", 2}, {"Our Side", "8,Sell", -2}, {"Action", "8,Sell", -2}, {"Action", "8,amend", 2},
 		{"Up Barrier", "8,1.4", fails}, {"KO Trigger", "8,1.4", fails}, {"Cap Rate", "8,1.1", fails}, {"Cash Settle Ccy", "8,EUR", fails},
@@ -50,13 +56,16 @@ func TestAColumnThatChangesADealIsPricedOrFailsIt(t *testing.T) {
 
 func TestAWordForHowTheSpotIsWatchedMustAgreeWithTheTrade(t *testing.T) {
 	const barrier, lookback = "a,barrier,call,1,1,up-out,2,", "a,lookback,call,1,1,,,"
+	const header = "id,type,option,strike,expiry,barrier_type,barrier,monitoring,Barrier Style\n"
 	for row, agrees := range map[string]bool{
-		barrier + ",American": true, barrier + "252,American": true, barrier + "expiry,European": true, barrier + "12,monthly": true, barrier + "0.5 1,discrete": true,
-		barrier + ",European": false, barrier + "continuous,European": false, barrier + "expiry,American": false, barrier + "252,monthly": false, barrier + "12,continuous": false,
+		barrier + ",American": true, barrier + "252,American": true, barrier + "expiry,European": true,
+		barrier + "12,monthly": true, barrier + "0.5 1,discrete": true,
+		barrier + ",European": false, barrier + "continuous,European": false, barrier + "expiry,American": false,
+		barrier + "252,monthly": false, barrier + "12,continuous": false,
 		barrier + "252,Parisian": false, barrier + "252,Window": false, barrier + "0.5 1,weekly": true,
 		lookback + ",continuous": true, lookback + ",monthly": false,
 	} {
-		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": "id,type,option,strike,expiry,barrier_type,barrier,monitoring,Barrier Style\n" + row})
+		job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": header + row})
 		if agrees {
 			assert.InDelta(t, 0.25, priceJSON(t, 0, job, "--paths", "2").Results[0].Price, 1e-12, row)
 		} else {
@@ -66,12 +75,14 @@ func TestAWordForHowTheSpotIsWatchedMustAgreeWithTheTrade(t *testing.T) {
 }
 
 func TestASignOnANotionalNamesItsCurrency(t *testing.T) {
-	book := "id,type,option,strike,expiry,notional\na,vanilla,call,0.5,1,€4\nb,vanilla,call,0.5,1,$4\nc,vanilla,call,0.5,1,£4\nd,digital,call,1,1,$4"
+	book := "id,type,option,strike,expiry,notional\na,vanilla,call,0.5,1,€4\n" +
+		"b,vanilla,call,0.5,1,$4\nc,vanilla,call,0.5,1,£4\nd,digital,call,1,1,$4"
 	results := priceJSON(t, 1, folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": book}), "--paths", "2").Results
 	assert.InDeltaSlice(t, []float64{4 * 0.75, 8 * 0.75, 4}, []float64{results[0].Price, results[1].Price, results[3].Price}, 1e-12)
 	assert.Contains(t, results[2].Error, "the notional of a vanilla is in EUR")
 	for _, job := range []string{flatJob, strings.Replace(pairJob, "base: EUR", "base: AUD", 1)} {
-		w, _ := warningsOf(t, 0, "price", folderWith(t, map[string]string{"job.yaml": job, "book.csv": callHeader + "pivot\n" + callRow + "$4,"}), "--method", "formula")
+		files := map[string]string{"job.yaml": job, "book.csv": callHeader + "pivot\n" + callRow + "$4,"}
+		w, _ := warningsOf(t, 0, "price", folderWith(t, files), "--method", "formula")
 		assert.Equal(t, []string{warning.DoubtfulUnit}, w.codes())
 	}
 }
@@ -83,7 +94,8 @@ func TestANoteUnderSideIsWarnedOfThoughTheTotalsAreByIt(t *testing.T) {
 }
 
 func TestAHeavyTailInAScenarioIsWarnedOfAtTheMerge(t *testing.T) {
-	job := jobOf(t, "%s", `{market: {spot: 10, domestic: 0}, model: {type: sabr, beta: 1, alpha: 0.05, nu: 0.3, rho: 0.3}, scenarios: {vol: [40%]},
+	job := jobOf(t, "%s", `{market: {spot: 10, domestic: 0}, model: {type: sabr, beta: 1, alpha: 0.05, nu: 0.3, rho: 0.3}, `+
+		`scenarios: {vol: [40%]},
   simulation: {paths: 16384}, trades: [{id: c, type: vanilla, option: call, strike: 10, expiry: 10}]}`)
 	whole, _ := warningsOf(t, 0, "price", job)
 	require.Equal(t, []string{warning.HeavyTail}, whole.codes())
@@ -93,7 +105,8 @@ func TestAHeavyTailInAScenarioIsWarnedOfAtTheMerge(t *testing.T) {
 }
 
 func TestTheSideCountsThoughTheTotalsAreByIt(t *testing.T) {
-	job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + "Buy/Sell\n" + callRow + "8,Sell\nb,vanilla,call,1,1,-4,Buy"})
+	book := callHeader + "Buy/Sell\n" + callRow + "8,Sell\nb,vanilla,call,1,1,-4,Buy"
+	job := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": book})
 	_, totals := risks(t, 0, job, "--paths", "1024", "--totals=Buy/Sell")
 	require.Len(t, totals, 3)
 	assert.Equal(t, "Sell", totals[1].Of)
@@ -109,19 +122,23 @@ func TestANotionalInTheDomesticCurrencyIsTurnedAtTheStrike(t *testing.T) {
 	assert.InDelta(t, 8*0.75, results[0].Price, 1e-12)
 	assert.InDelta(t, 4, results[1].Price, 1e-12)
 	assert.Contains(t, results[2].Error, "the notional of a digital is in USD")
-	assert.Contains(t, priceJSON(t, 1, folderWith(t, map[string]string{"job.yaml": flatJob, "book.csv": book}), "--paths", "2").Results[0].Error, "cannot be checked")
+	unchecked := folderWith(t, map[string]string{"job.yaml": flatJob, "book.csv": book})
+	assert.Contains(t, priceJSON(t, 1, unchecked, "--paths", "2").Results[0].Error, "cannot be checked")
 }
 
 func TestLeverageIsGearingAndAnEmptyColumnIsNoWarning(t *testing.T) {
 	tarf := func(columns, cells string) string {
-		return folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": "id,type,option,strike,target,fixings," + columns + "\na,tarf,put,1,1,0.5 1," + cells})
+		book := "id,type,option,strike,target,fixings," + columns + "\na,tarf,put,1,1,0.5 1," + cells
+		return folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": book})
 	}
-	inline := jobOf(t, "%s", strings.Replace(pairJob, "book.csv", "[{id: a, type: tarf, option: put, strike: 1, target: 1, fixings: [0.5, 1], Leverage: 3}]", 1))
+	const trades = "[{id: a, type: tarf, option: put, strike: 1, target: 1, fixings: [0.5, 1], Leverage: 3}]"
+	inline := jobOf(t, "%s", strings.Replace(pairJob, "book.csv", trades, 1))
 	for _, job := range []string{tarf("Leverage", "3"), tarf("gearing,Leverage", ",3"), tarf("gearing,Leverage", "3,3"), inline} {
 		assert.InDelta(t, -2*3*0.25, priceJSON(t, 0, job, "--paths", "2").Results[0].Price, 1e-12)
 	}
 	assert.Contains(t, priceJSON(t, 1, tarf("gearing,Leverage", "2,3"), "--paths", "2").Results[0].Error, "contradicts the gearing of 2")
-	template := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": callHeader + "fixings,target,gearing,Coupon Level\n" + callRow + "1,,,,"})
+	book := callHeader + "fixings,target,gearing,Coupon Level\n" + callRow + "1,,,,"
+	template := folderWith(t, map[string]string{"job.yaml": pairJob, "book.csv": book})
 	w, _ := warningsOf(t, 0, "price", template, "--method", "formula", "--strict")
 	assert.Empty(t, w.Warnings)
 }

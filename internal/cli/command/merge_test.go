@@ -36,6 +36,7 @@ func TestMergedShardsPrintWhatOneMachineDoes(t *testing.T) {
 market: {spot: 1.1, domestic: 1%%, vols: [{expiry: 0.05, atm: 10%%, rr25: -2%%, bf25: 0.4%%}]}
 model: {type: slv, particles: 1000, base: {type: heston, v0: 0.01, kappa: 1, theta: 0.01, xi: 2, rho: -0.5}}
 trades: [{id: a, type: one-touch, barrier_type: up, barrier: 1.13, expiry: 0.05, pay: hit}]`)
+	noTrades := jobOf(t, "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: [], totals: true}")
 	for name, c := range map[string]struct {
 		shards, status int
 		args           []string
@@ -43,11 +44,13 @@ trades: [{id: a, type: one-touch, barrier_type: up, barrier: 1.13, expiry: 0.05,
 		"prices":                  {3, 0, []string{example, "--paths", "3001"}},
 		"one shard":               {1, 0, []string{example, "--paths", "2"}},
 		"more shards than chunks": {9, 0, []string{example, "--paths", "1025", "--antithetic", "--totals=type"}},
-		"no trades":               {2, 0, []string{jobOf(t, "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: [], totals: true}")}},
-		"everything":              {3, 1, []string{awkward, "--greeks", "--vega-by-quote", "--quote-styles", "--control-variates", "--ladder", "vol=-15%,1%"}},
-		"sobol":                   {4, 1, []string{awkward, "--sampler", "sobol", "--ladder", "domestic=10bp", "--paths", "2048"}},
-		"refits by particles":     {2, 0, []string{particles, "--paths", "1024", "--ladder", "vol=2%"}},
-		"short rates":             {2, 0, []string{"../../../examples/rates/hull-white.yaml", "--paths", "1024", "--greeks=rho"}},
+		"no trades":               {2, 0, []string{noTrades}},
+		"everything": {3, 1, []string{
+			awkward, "--greeks", "--vega-by-quote", "--quote-styles", "--control-variates", "--ladder", "vol=-15%,1%",
+		}},
+		"sobol":               {4, 1, []string{awkward, "--sampler", "sobol", "--ladder", "domestic=10bp", "--paths", "2048"}},
+		"refits by particles": {2, 0, []string{particles, "--paths", "1024", "--ladder", "vol=2%"}},
+		"short rates":         {2, 0, []string{"../../../examples/rates/hull-white.yaml", "--paths", "1024", "--greeks=rho"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if c.args[0] == particles {

@@ -30,7 +30,8 @@ func TestTheLocalVolPDEAgreesWithTheSimulationOnTheSixBarriers(t *testing.T) {
 		solved := priceJSON(t, 0, job, "--method", "pde")
 		for i, s := range priceJSON(t, 0, job, "--paths", *pdePaths).Results {
 			got := solved.Results[i].Price
-			t.Logf("%s, %s: %.1f by PDE, %.1f ± %.1f simulated: %+.2f%%, %+.1f standard errors", s.ID, monitoring, got, s.Price, s.StdErr, 100*(got/s.Price-1), (got-s.Price)/s.StdErr)
+			t.Logf("%s, %s: %.1f by PDE, %.1f ± %.1f simulated: %+.2f%%, %+.1f standard errors",
+				s.ID, monitoring, got, s.Price, s.StdErr, 100*(got/s.Price-1), (got-s.Price)/s.StdErr)
 			assert.InDelta(t, s.Price, got, 4*s.StdErr+0.002*s.Price)
 		}
 	}
@@ -80,7 +81,8 @@ func TestCompareGivesFrankenasTable8(t *testing.T) {
 }
 
 const mixedBook = `
-market: {spot: 100, domestic: 2%%, vols: [{expiry: 0.25, atm: 10%%, rr25: -1%%, bf25: 0.3%%}, {expiry: 0.5, atm: 11%%, rr25: -1%%, bf25: 0.3%%}]}
+market: {spot: 100, domestic: 2%%, vols: [{expiry: 0.25, atm: 10%%, rr25: -1%%, bf25: 0.3%%}, ` +
+	`{expiry: 0.5, atm: 11%%, rr25: -1%%, bf25: 0.3%%}]}
 model: %s
 trades:
   - {id: "=put", type: vanilla, option: put, strike: 98, expiry: 0.25, notional: -2}
@@ -98,7 +100,9 @@ func TestCompareShowsWhatAppliesAndHasTheBitsOfPrice(t *testing.T) {
 		"sabr (job's) mc, flat mc, sabr mc",
 	}, names)
 	own, flat, exact := prices[0][0], prices[0][3], prices[0][4]
-	assert.Equal(t, []float64{own.Price, flat.Price}, []float64{priceJSON(t, 0, job).Results[0].Price, priceJSON(t, 0, jobOf(t, mixedBook, "black-scholes", "")).Results[0].Price})
+	ownAlone := priceJSON(t, 0, job).Results[0]
+	flatAlone := priceJSON(t, 0, jobOf(t, mixedBook, "black-scholes", "")).Results[0]
+	assert.Equal(t, []float64{own.Price, flat.Price}, []float64{ownAlone.Price, flatAlone.Price})
 	assert.InEpsilon(t, -2*reference.BlackScholes{Spot: 100, Rate: 0.02, Vol: 0.1}.Vanilla(-1, 98, 0.25), exact.Price, 1e-12)
 	assert.InEpsilon(t, (exact.Price-flat.Price)/flat.StdErr, exact.FromOwn.StdErrs, 1e-12)
 	assert.InEpsilon(t, (flat.Price-own.Price)/math.Hypot(flat.StdErr, own.StdErr), flat.FromJob.StdErrs, 1e-12)
@@ -160,9 +164,12 @@ func TestEachMethodSaysWhatItLeavesOut(t *testing.T) {
 }
 
 func TestFormulaGreeksAreThoseOfTheSimulation(t *testing.T) {
-	const one = "market: {spot: 100, domestic: 10%%, foreign: 2%%}\nmodel: %s\ntrades: [{id: a, type: vanilla, option: put, strike: 105, expiry: 1, notional: -2}]"
+	const one = "market: {spot: 100, domestic: 10%%, foreign: 2%%}\nmodel: %s\n" +
+		"trades: [{id: a, type: vanilla, option: put, strike: 105, expiry: 1, notional: -2}]"
 	for model, greeks := range map[string][]string{
-		"{type: black-scholes, vol: 0.2}":                                   {"delta", "gamma", "vega", "vanna", "rho_domestic", "rho_foreign", "theta"},
+		"{type: black-scholes, vol: 0.2}": {
+			"delta", "gamma", "vega", "vanna", "rho_domestic", "rho_foreign", "theta",
+		},
 		"{type: sabr, alpha: 2, beta: 0.5, rho: -0.3, nu: 0.3, horizon: 2}": {"delta"},
 	} {
 		job, asked := jobOf(t, one, model), "--greeks="+strings.Join(greeks, ",")
@@ -197,7 +204,12 @@ func smilesOf(t *testing.T, args ...string) (curves map[string]smileCurve, warni
 
 // The one-year quote at the money is 10.3825%, at a strike of 1.1136.
 func TestEverySmileFormulaIsNearTheQuoteAtTheMoney(t *testing.T) {
-	for model, own := range map[string][]string{"sabr": {"hagan", "series"}, "heston": {"heston"}, "local-vol": {"zero-sigma", "lamperti"}, "black-scholes": {"black-scholes"}} {
+	for model, own := range map[string][]string{
+		"sabr":          {"hagan", "series"},
+		"heston":        {"heston"},
+		"local-vol":     {"zero-sigma", "lamperti"},
+		"black-scholes": {"black-scholes"},
+	} {
 		curves, _ := smilesOf(t, variant(t, model), "--expiries", "1Y", "--strikes", "1.1136")
 		for _, name := range []string{"market", "vanna-volga", "vv-first", "vv-second"} {
 			assert.InDelta(t, 0.103825, *curves[name].Vols[0], 1e-5, name)
@@ -278,7 +290,8 @@ trades:
 
 func TestSecondOpinionsMarkAnExpiredTradeAndOpenNoBackend(t *testing.T) {
 	const book = "market: {spot: 100, domestic: 0, vols: 0.2}\nmodel: %s\nvaluation_date: 2026-01-09\ntrades:\n" +
-		"- {id: old, type: vanilla, option: put, strike: 110, expiry: 2025-01-01}\n- {id: live, type: vanilla, option: put, strike: 110, expiry: 1}"
+		"- {id: old, type: vanilla, option: put, strike: 110, expiry: 2025-01-01}\n" +
+		"- {id: live, type: vanilla, option: put, strike: 110, expiry: 1}"
 	job := jobOf(t, book, "black-scholes")
 	for _, method := range []string{"formula", "pde", "vanna-volga"} {
 		stdout, warnings := lockstep(t, 0, "price", job, "--method", method)

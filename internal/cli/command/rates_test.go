@@ -46,7 +46,10 @@ func TestJGBTables4And6(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "jgb.json")
 	fit := fitBond(t, jgb, "--out", saved)
 	quotes := slices.Concat(fit.Expiries[0].Quotes, fit.Expiries[1].Quotes)
-	for i, want := range []float64{6.54, 6.17, 5.82, 5.48, 5.16, 4.85, 4.56, 4.28, 4.02, 3.77, 3.53, 3.31, 5.27, 5.06, 4.85, 4.65, 4.45, 4.25, 4.06, 3.88} {
+	for i, want := range []float64{
+		6.54, 6.17, 5.82, 5.48, 5.16, 4.85, 4.56, 4.28, 4.02, 3.77, 3.53, 3.31,
+		5.27, 5.06, 4.85, 4.65, 4.45, 4.25, 4.06, 3.88,
+	} {
 		assert.InDelta(t, want, 100*quotes[i]["model_vol"], 0.25)
 	}
 	results := priceJSON(t, 0, jgb, "--model", saved).Results
@@ -81,7 +84,8 @@ func TestSavedRateModelsPriceWithTheSameBits(t *testing.T) {
 	hybrid := filepath.Join(t.TempDir(), "job.yaml")
 	require.NoError(t, os.WriteFile(hybrid, []byte(`
 market: {spot: 100, domestic: 1%, vols: 12%}
-model: {type: hw-dupire, base: markov-chain, particles: 1000, domestic: {mean_reversion: 0, sigma: 1%}, foreign: {mean_reversion: 0.1, sigma: [{end: 1, sigma: 0}, {end: 2, sigma: 1%}]}}
+model: {type: hw-dupire, base: markov-chain, particles: 1000, domestic: {mean_reversion: 0, sigma: 1%}, `+
+		`foreign: {mean_reversion: 0.1, sigma: [{end: 1, sigma: 0}, {end: 2, sigma: 1%}]}}
 trades: [{id: a, type: prdc, maturity: 3, frequency: 2, foreign_coupon: 10%, domestic_coupon: 8%, reference: 100}]`), 0o600))
 	for _, job := range []string{hullWhite, "../../../examples/rates/sabr.yaml", hybrid} {
 		saved := filepath.Join(t.TempDir(), "model.json")

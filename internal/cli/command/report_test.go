@@ -88,25 +88,40 @@ func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
 	}
 	slv, saved := fx("{type: slv, particles: 4096}", "2M"), filepath.Join(t.TempDir(), "slv.json")
 	lockstep(t, 0, "calibrate", slv, "--no-reprice", "--out", saved)
-	two := jobOf(t, "valuation_date: 2020-01-06\nunderlyings: {A: {market: {spot: 100, domestic: 0, %s}, model: sabr}, B: {market: {spot: 9, domestic: 0}, model: {type: black-scholes, vol: 0.2}}, "+
-		"C: {market: {spot: 100, domestic: 0, %[1]s}, model: slv}}\ntrades: [{underlying: A, id: a, %[2]s}, {underlying: B, id: b, %[2]s}]",
+	two := jobOf(t, "valuation_date: 2020-01-06\n"+
+		"underlyings: {A: {market: {spot: 100, domestic: 0, %s}, model: sabr}, "+
+		"B: {market: {spot: 9, domestic: 0}, model: {type: black-scholes, vol: 0.2}}, "+
+		"C: {market: {spot: 100, domestic: 0, %[1]s}, model: slv}}\n"+
+		"trades: [{underlying: A, id: a, %[2]s}, {underlying: B, id: b, %[2]s}]",
 		quotes, "type: lookback, option: put, expiry: 1M")
 	history := ""
 	for i := range 12 {
 		history += fmt.Sprintf("{date: -%d, rate: 0.0%d}, ", 12-i, i%3)
 	}
+	expired := jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: -1}]")
+	huge := jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: 1e-8, notional: 1e300}]")
+	fromHistory := jobOf(t, "market: {domestic: 0}\nmodel: {type: hull-white, mean_reversion: 0.1, history: [%s]}", history)
 
 	for _, c := range []struct {
 		args          []string
 		outline, note string
 	}{
 		{[]string{"price", slv}, "results smiles:4 maps:3 paths:1 convergence:1 risk:3", ""},
-		{[]string{"price", fx("{type: slv, particles: 4096}", "1M")}, "results smiles:2 maps:3 paths:1 convergence:1 risk:3", "no smile after that"},
+		{
+			[]string{"price", fx("{type: slv, particles: 4096}", "1M")},
+			"results smiles:2 maps:3 paths:1 convergence:1 risk:3", "no smile after that",
+		},
 		{[]string{"price", slv, "--model", saved}, "results smiles:4 maps:1 paths:1 convergence:1 risk:2", "is a saved one"},
 		{[]string{"price", slv, "--method", "vanna-volga"}, "results smiles:3 paths convergence risk", "has no model to simulate"},
 		{[]string{"price", fx("local-vol", "2M"), "--method", "pde"}, "results smiles:4 maps:1 paths:1 convergence:1 risk:3", ""},
-		{[]string{"price", fx("black-scholes", "2M"), "--method", "formula", "--format", "csv"}, "results smiles:4 paths:1 convergence:1 risk:3", ""},
-		{[]string{"price", fx("td-sabr", "2M"), "--ladder", "spot=-1%,1%", "--ladder", "foreign=1%", "--vega-by-quote"}, "results smiles:4 paths:1 convergence:1 risk:5 figures", ""},
+		{
+			[]string{"price", fx("black-scholes", "2M"), "--method", "formula", "--format", "csv"},
+			"results smiles:4 paths:1 convergence:1 risk:3", "",
+		},
+		{
+			[]string{"price", fx("td-sabr", "2M"), "--ladder", "spot=-1%,1%", "--ladder", "foreign=1%", "--vega-by-quote"},
+			"results smiles:4 paths:1 convergence:1 risk:5 figures", "",
+		},
 		{[]string{"price", fx(hybrid+"}", "2M")}, "results smiles:4 maps:1 paths:1 convergence:1 risk:3", ""},
 		{[]string{"price", fx(hybrid+", base: mixed}", "2M")}, "results smiles:4 maps:3 paths:1 convergence:1 risk:3", ""},
 		{[]string{"price", two, "--format", "json"}, "results smiles:4 paths:2 convergence:2 risk:6", ""},
@@ -114,15 +129,18 @@ func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
 		{[]string{"price", "../../../examples/rates/hull-white.yaml"}, "results smiles:8 paths:5 convergence:5 risk:2", ""},
 		{[]string{"price", "../../../examples/rates/sabr.yaml"}, "results smiles:4 paths:2 convergence:2 risk:2", ""},
 		{[]string{"price", jobOf(t, plainJob, oneCall), "--sampler", "sobol"}, "results paths:1 convergence risk:3", "the run has 2048 paths"},
-		{[]string{"price", jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: -1}]")}, "results paths convergence risk:3", "no trade has a price that depends"},
-		{[]string{"price", jobOf(t, plainJob, "[{id: a, type: vanilla, option: call, strike: 1, expiry: 1e-8, notional: 1e300}]")}, "results paths convergence risk", "too near"},
+		{[]string{"price", expired}, "results paths convergence risk:3", "no trade has a price that depends"},
+		{[]string{"price", huge}, "results paths convergence risk", "too near"},
 		{[]string{"price", jobOf(t, plainJob, "[]")}, "paths convergence risk", "no trade has a price"},
 		{[]string{"calibrate", slv}, "smiles:4 maps:3 paths:1 results", ""},
 		{[]string{"calibrate", slv, "--model", saved, "--no-reprice"}, "smiles:4 maps:1 paths:1 results", "keeps its leverage"},
 		{[]string{"calibrate", two, "--underlying", "a"}, "smiles:4 paths:1 results", ""},
 		{[]string{"calibrate", "../../../examples/rates/sabr.yaml"}, "smiles:4 paths:1 results", ""},
-		{[]string{"calibrate", jobOf(t, "market: {domestic: 0}\nmodel: {type: hull-white, mean_reversion: 0.1, history: [%s]}", history)}, "paths:1 results", ""},
-		{[]string{"compare", fx("sabr", "2M"), "--models", "local-vol," + saved, "--methods", "vanna-volga"}, "opinions:1 results smiles:4 maps:2 paths:1 convergence:1 risk:3", ""},
+		{[]string{"calibrate", fromHistory}, "paths:1 results", ""},
+		{
+			[]string{"compare", fx("sabr", "2M"), "--models", "local-vol," + saved, "--methods", "vanna-volga"},
+			"opinions:1 results smiles:4 maps:2 paths:1 convergence:1 risk:3", "",
+		},
 	} {
 		args := slices.Concat(c.args, []string{"--paths", "2048"})
 		wantOut, wantErr := lockstep(t, 0, args...)
@@ -178,7 +196,8 @@ func TestReportChartsSomeOfManyUnderlyings(t *testing.T) {
 		underlyings = append(underlyings, fmt.Sprintf("U%d: {market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.2}}", i))
 		trades = append(trades, fmt.Sprintf("{id: t%d, underlying: U%[1]d, type: digital, option: put, strike: 1, expiry: 0.02}", i))
 	}
-	p, _, _ := reportOf(t, 0, "price", jobOf(t, "underlyings: {%s}\ntrades: [%s]", strings.Join(underlyings, ", "), strings.Join(trades, ", ")), "--paths", "2048")
+	job := jobOf(t, "underlyings: {%s}\ntrades: [%s]", strings.Join(underlyings, ", "), strings.Join(trades, ", "))
+	p, _, _ := reportOf(t, 0, "price", job, "--paths", "2048")
 	assert.Equal(t, "results paths:8 convergence:8 risk:24 repeat", p.outline())
 	assert.Contains(t, p.notes(), "out of 10")
 	assert.Len(t, p.rows(t, "Prices"), 10)
@@ -204,9 +223,12 @@ func TestReportsCommandRepeatsTheRun(t *testing.T) {
 	text := check.Must(os.ReadFile(jobOf(t, "market: {spot: 100, domestic: 2%%, vols: 20%%}\nmodel: black-scholes\ntrades: %s", oneCall)))
 	t.Chdir(t.TempDir())
 	for name, args := range map[string][]string{
-		"it's $HOME's <job> & *.yaml": {"price", "--greeks", "--totals=type", "--ladder", "spot=-5%, 5%", "--ladder", "vol=1%", "--antithetic", "--quote-styles=false", "--format=json"},
-		"-two\nlines\u202e\\.yaml":    {"compare", "--models", "none", "--seed", "010"},
-		"~":                           {"calibrate", "--format", "json"},
+		"it's $HOME's <job> & *.yaml": {
+			"price", "--greeks", "--totals=type", "--ladder", "spot=-5%, 5%", "--ladder", "vol=1%",
+			"--antithetic", "--quote-styles=false", "--format=json",
+		},
+		"-two\nlines\u202e\\.yaml": {"compare", "--models", "none", "--seed", "010"},
+		"~":                        {"calibrate", "--format", "json"},
 	} {
 		require.NoError(t, os.WriteFile(name, text, 0o600))
 		p, stdout, _ := reportOf(t, 0, append(args, "--paths", "2e3", "--", name)...)
@@ -214,7 +236,8 @@ func TestReportsCommandRepeatsTheRun(t *testing.T) {
 		assert.Equal(t, stdout, inShell(t, command), command)
 
 		inShell(t, strings.Replace(command, args[0], args[0]+" --report again.html", 1))
-		assert.True(t, string(p) == string(check.Must(os.ReadFile("again.html"))), "it gives the same page") //nolint:testifylint // which is too long to show
+		again := string(check.Must(os.ReadFile("again.html")))
+		assert.True(t, string(p) == again, "it gives the same page") //nolint:testifylint // which is too long to show
 		if fingerprint := p.find(`Fingerprint</dt><dd>(\w{16})<`)[0]; args[0] == "price" {
 			assert.Contains(t, stdout, `"fingerprint": "`+fingerprint)
 		} else {
@@ -281,7 +304,8 @@ func TestALateProblemLeavesTheTargetAsItIs(t *testing.T) {
 	assert.Contains(t, problems.String(), "interrupted")
 	assert.NoFileExists(t, path)
 
-	assert.Equal(t, 1, Execute(t.Context(), args, onWrite(func() { require.NoError(t, os.WriteFile(path, []byte("mine"), 0o600)) }), &problems))
+	takeTarget := onWrite(func() { require.NoError(t, os.WriteFile(path, []byte("mine"), 0o600)) })
+	assert.Equal(t, 1, Execute(t.Context(), args, takeTarget, &problems))
 	assert.Contains(t, problems.String(), "is not a report")
 	assert.Equal(t, "mine", string(check.Must(os.ReadFile(path))))
 }

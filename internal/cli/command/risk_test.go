@@ -120,13 +120,20 @@ func TestAFigureThatFailsLeavesThePrice(t *testing.T) {
 }
 
 func TestQuoteStyles(t *testing.T) {
-	results, _ := risks(t, 0, jobOf(t, `{market: {spot: 1.3465, domestic: 2.94%%, foreign: 3.46%%}, model: {type: black-scholes, vol: 18.25%%}, trades: [
-		{id: a, type: vanilla, option: call, strike: 1.4, expiry: 1, notional: -2e6}, {id: b, type: digital, option: call, strike: 1.4, expiry: 1}]}`),
-		"--quote-styles", "--sampler", "sobol", "--target-stderr", "0.05%")
+	job := jobOf(t, `{market: {spot: 1.3465, domestic: 2.94%%, foreign: 3.46%%}, `+
+		`model: {type: black-scholes, vol: 18.25%%}, trades: [
+		{id: a, type: vanilla, option: call, strike: 1.4, expiry: 1, notional: -2e6}, `+
+		`{id: b, type: digital, option: call, strike: 1.4, expiry: 1}]}`)
+	results, _ := risks(t, 0, job, "--quote-styles", "--sampler", "sobol", "--target-stderr", "0.05%")
 	black := reference.BlackScholes{Spot: 1.3465, Rate: 0.0294, Yield: 0.0346, Vol: 0.1825}
 	pips, cash := black.Vanilla(1, 1.4, 1), black.Digital(1, 1.4, 1)
 	for i, styles := range []map[string]float64{
-		{"domestic_per_foreign": pips, "percent_foreign": pips / 1.3465, "percent_domestic": pips / 1.4, "foreign_per_domestic": pips / 1.3465 / 1.4},
+		{
+			"domestic_per_foreign": pips,
+			"percent_foreign":      pips / 1.3465,
+			"percent_domestic":     pips / 1.4,
+			"foreign_per_domestic": pips / 1.3465 / 1.4,
+		},
 		{"percent_domestic": cash, "foreign_per_domestic": cash / 1.3465},
 	} {
 		require.Len(t, results[i].QuoteStyles, len(styles))
@@ -140,10 +147,13 @@ func TestQuoteStyles(t *testing.T) {
 
 func TestLabelsStayTextInCSV(t *testing.T) {
 	job := jobOf(t, `{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, simulation: {paths: 8192}, totals: {by: desk},
-		scenarios: {shocks: [{scenario: "=A1", spot: 1%%}]}, trades: [{id: a, desk: "@desk", type: vanilla, option: call, strike: 1, expiry: 0.1}]}`)
+		scenarios: {shocks: [{scenario: "=A1", spot: 1%%}]}, `+
+		`trades: [{id: a, desk: "@desk", type: vanilla, option: call, strike: 1, expiry: 0.1}]}`)
 	stdout, _ := lockstep(t, 0, "price", job, "--format", "csv", "--greeks=rho")
 	rows := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll())
-	assert.Equal(t, "id,price,stderr,error,engine,total_by,total_of,rho_domestic,rho_domestic_stderr,rho_foreign,rho_foreign_stderr,pnl =A1,pnl_stderr =A1", strings.Join(rows[0], ","))
+	const header = "id,price,stderr,error,engine,total_by,total_of," +
+		"rho_domestic,rho_domestic_stderr,rho_foreign,rho_foreign_stderr,pnl =A1,pnl_stderr =A1"
+	assert.Equal(t, header, strings.Join(rows[0], ","))
 	assert.Equal(t, []string{"", rows[1][1], "desk", "'@desk"}, []string{rows[3][0], rows[3][1], rows[3][5], rows[3][6]})
 }
 

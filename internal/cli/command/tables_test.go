@@ -45,7 +45,8 @@ func TestWorkbooksGiveTheBitsOfTheCleanFiles(t *testing.T) {
 	want := quickFingerprint(t, example)
 	sheets := strings.NewReplacer("usd.csv", "w.xlsx#USD", "eur.csv", "w.xlsx#eur", "quotes.csv", "w.xlsx", "book.csv", "w.xlsx")
 	for _, name := range []string{"libreoffice.xlsx", "xlsxwriter-1904.xlsx"} {
-		assert.Equal(t, want, quickFingerprint(t, folderWith(t, map[string]string{"job.yaml": sheets.Replace(contentOf(example)), "w.xlsx": contentOf(workbooks + name)})), name)
+		files := map[string]string{"job.yaml": sheets.Replace(contentOf(example)), "w.xlsx": contentOf(workbooks + name)}
+		assert.Equal(t, want, quickFingerprint(t, folderWith(t, files)), name)
 	}
 	assert.Equal(t, want, quickFingerprint(t, example, "--trades", workbooks+"openpyxl-book.xlsx"))
 }
@@ -56,7 +57,8 @@ func TestAWorkbooksProblemsNameTheSheetAndTheCause(t *testing.T) {
 	assert.Contains(t, stdout, "openpyxl-unsaved.xlsx:4: strike: holds the error #N/A")
 
 	stdout, _ = lockstep(t, 2, "check", folderWith(t, map[string]string{
-		"job.yaml": "market: {spot: 1, domestic: w.xlsx, foreign: 'w.xlsx#JPY', vols: w.xlsx}\nmodel: sabr", "w.xlsx": contentOf(workbooks + "libreoffice.xlsx"),
+		"job.yaml": "market: {spot: 1, domestic: w.xlsx, foreign: 'w.xlsx#JPY', vols: w.xlsx}\nmodel: sabr",
+		"w.xlsx":   contentOf(workbooks + "libreoffice.xlsx"),
 	}))
 	assert.Contains(t, stdout, "w.xlsx: more than one sheet could hold the table, so name it")
 	assert.Contains(t, stdout, "w.xlsx#JPY: there is no such sheet; the sheets are Vols, USD, EUR, Trades, Old trades")
@@ -69,8 +71,18 @@ func saveAsADeskWould(t *rapid.T, clean string) string {
 	separator, decimal, minus := pick("separator", ",", ";", "\t"), pick("decimal", ".", ","), pick("minus", "-", "−", "–")
 	million := strings.ReplaceAll("1_000_000", "_", pick("thousands", "", " ", "'", map[string]string{".": ",", ",": "."}[decimal]))
 	layout := pick("dates", time.DateOnly, "02/01/2006", "1/2/2006", "02.01.2006", "2-Jan-06", "January 2, 2006", "20060102")
-	names := strings.NewReplacer("rr25", pick("rr", "25D RR", "RR25"), "bf25", pick("bf", "25d BF", "STR25"), "barrier_type", "Barrier Type", "expiry", pick("expiry", "EXPIRY", "Expiry date"))
-	words := map[string]string{"call": pick("call", "C", "CALL"), "put": pick("put", "p", "Put"), "up-out": pick("up-out", "UO", "up-and-out"), "1000000": million}
+	names := strings.NewReplacer(
+		"rr25", pick("rr", "25D RR", "RR25"),
+		"bf25", pick("bf", "25d BF", "STR25"),
+		"barrier_type", "Barrier Type",
+		"expiry", pick("expiry", "EXPIRY", "Expiry date"),
+	)
+	words := map[string]string{
+		"call":    pick("call", "C", "CALL"),
+		"put":     pick("put", "p", "Put"),
+		"up-out":  pick("up-out", "UO", "up-and-out"),
+		"1000000": million,
+	}
 	percentAbove, padding := rapid.Bool().Draw(t, "percent in the header"), pick("padding", "", " ", "\u00a0")
 
 	rows := check.Must(csv.NewReader(strings.NewReader(clean)).ReadAll())
@@ -107,7 +119,11 @@ func saveAsADeskWould(t *rapid.T, clean string) string {
 
 func inAnyEncoding(t *rapid.T, text string) string {
 	text = strings.ReplaceAll(text, "\n", rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line end"))
-	encodings := []encoding.Encoding{unicode.UTF8, unicode.UTF8BOM, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)}
+	encodings := []encoding.Encoding{
+		unicode.UTF8, unicode.UTF8BOM,
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	}
 	if !strings.Contains(text, "−") {
 		encodings = append(encodings, charmap.Windows1252)
 	}
@@ -129,15 +145,21 @@ const flatJob = "valuation_date: 2015-01-27\nmarket: {spot: 100, domestic: 1%}\n
 
 func TestTheSettingThatARefusalNamesSettlesIt(t *testing.T) {
 	job := func(settings, book, shocks string) string {
-		return folderWith(t, map[string]string{"job.yaml": flatJob + settings + "\nscenarios: {shocks: shocks.csv}", "book.csv": book, "shocks.csv": shocks})
+		return folderWith(t, map[string]string{
+			"job.yaml":   flatJob + settings + "\nscenarios: {shocks: shocks.csv}",
+			"book.csv":   book,
+			"shocks.csv": shocks,
+		})
 	}
 	const book, shocks = "id;type;option;strike;expiry;notional\na;vanilla;C;100;03/08/15;1,250", "Name\tSpot %\tDomestic (bp)\nx\t−5\t25"
-	want := quickFingerprint(t, job("", "id,type,option,strike,expiry,notional\na,vanilla,call,100,2015-08-03,1250", "scenario,spot,domestic\nx,-5%,25bp"))
+	const cleanBook = "id,type,option,strike,expiry,notional\na,vanilla,call,100,2015-08-03,1250"
+	want := quickFingerprint(t, job("", cleanBook, "scenario,spot,domestic\nx,-5%,25bp"))
 	stdout, _ := lockstep(t, 1, "check", job("", book, shocks))
 	assert.Contains(t, stdout, "formats: {date_order: dmy or mdy or ymd}")
 	assert.Contains(t, stdout, "formats: {decimal: point} or {decimal: comma}")
 	assert.Equal(t, want, quickFingerprint(t, job("formats: {date_order: dmy, decimal: point}", book, shocks)))
-	assert.Equal(t, want, quickFingerprint(t, job("formats: {date_order: mdy, files: {book.csv: {date_order: dmy, decimal: point}}}", book, shocks)))
+	const byFile = "formats: {date_order: mdy, files: {book.csv: {date_order: dmy, decimal: point}}}"
+	assert.Equal(t, want, quickFingerprint(t, job(byFile, book, shocks)))
 	stdout, _ = lockstep(t, 1, "check", job("formats: {files: {books.csv: {decimal: point}}}", book, shocks))
 	assert.Contains(t, stdout, "books.csv: the job has no table of this name")
 }
@@ -166,9 +188,11 @@ func TestCheckWritesJSON(t *testing.T) {
 	job := folderWith(t, map[string]string{"job.yaml": flatJob, "book.csv": "id,type,option,strike,expiry,desk\na,vanilla,C,NaN,1,x"})
 	stdout, _ := lockstep(t, 1, "check", job, "--format", "json")
 	book := check.Must(json.Marshal(filepath.Join(filepath.Dir(job), "book.csv")))
-	assert.JSONEq(t, strings.ReplaceAll(`{"usable": true, "trades": 1, "bad_trades": 1, "problems": [
+	const want = `{"usable": true, "trades": 1, "bad_trades": 1, "problems": [
 		{"severity": "error", "file": BOOK, "row": 2, "column": "strike", "message": "\"NaN\" is not a number"},
-		{"severity": "warning", "file": BOOK, "row": 1, "column": "desk", "message": "unknown column, ignored", "code": "unknown-column"}]}`, "BOOK", string(book)), stdout)
+		{"severity": "warning", "file": BOOK, "row": 1, "column": "desk",
+			"message": "unknown column, ignored", "code": "unknown-column"}]}`
+	assert.JSONEq(t, strings.ReplaceAll(want, "BOOK", string(book)), stdout)
 }
 
 func TestNoOutputLetsAnIDSteerATerminalOrASpreadsheet(t *testing.T) {

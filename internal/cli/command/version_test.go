@@ -19,7 +19,12 @@ func TestVersionAsTextJSONAndFlag(t *testing.T) {
 	stdout, _ := lockstep(t, 0, "version", "--format", "json")
 	var got map[string]any
 	require.NoError(t, json.Unmarshal([]byte(stdout), &got))
-	assert.Subset(t, got, map[string]any{"engine": pricing.EngineVersion(), "go": runtime.Version(), "platform": runtime.GOOS + "/" + runtime.GOARCH, "cuda": false})
+	assert.Subset(t, got, map[string]any{
+		"engine":   pricing.EngineVersion(),
+		"go":       runtime.Version(),
+		"platform": runtime.GOOS + "/" + runtime.GOARCH,
+		"cuda":     false,
+	})
 	assert.Subset(t, got["formats"], map[string]any{"lockstep-model": 2.0, "lockstep-shard": 2.0})
 
 	stdout, _ = lockstep(t, 0, "version")

@@ -59,7 +59,8 @@ trades:
 		assert.Contains(t, stderr, "--strict: there are warnings: doubtful-unit", command)
 	}
 	lockstep(t, 1, "check", job, "--strict")
-	clean, _ := warningsOf(t, 0, "price", jobOf(t, "%s", "market: {spot: 100, domestic: 0}\nmodel: {type: black-scholes, vol: 20%}\n"+aCall), "--strict")
+	cleanJob := jobOf(t, "%s", "market: {spot: 100, domestic: 0}\nmodel: {type: black-scholes, vol: 20%}\n"+aCall)
+	clean, _ := warningsOf(t, 0, "price", cleanJob, "--strict")
 	assert.Empty(t, clean.Warnings)
 }
 
@@ -88,12 +89,15 @@ func TestEveryCodeIsInTheManual(t *testing.T) {
 		}
 		return codes
 	}
-	assert.ElementsMatch(t, found(`= "([a-z-]+)"`, "../../../internal/base/warning/codes.go"), found("(?m)^\\| `([a-z-]+)` \\|", "../../../docs/warnings.md"))
+	inCode := found(`= "([a-z-]+)"`, "../../../internal/base/warning/codes.go")
+	inManual := found("(?m)^\\| `([a-z-]+)` \\|", "../../../docs/warnings.md")
+	assert.ElementsMatch(t, inCode, inManual)
 }
 
 func TestWhatAModelCannotKnowIsWarnedOf(t *testing.T) {
 	const (
-		steep   = "market: {spot: 100, domestic: 0, conventions: {strangle: smile}, vols: [{expiry: 0.1, atm: 10%, rr25: 0, bf25: 0}, {expiry: 1, atm: 25%, rr25: 0, bf25: 0}]}\n"
+		steep = "market: {spot: 100, domestic: 0, conventions: {strangle: smile}, " +
+			"vols: [{expiry: 0.1, atm: 10%, rr25: 0, bf25: 0}, {expiry: 1, atm: 25%, rr25: 0, bf25: 0}]}\n"
 		atmOnly = "market: {spot: 100, domestic: 0, vols: [{expiry: 0.5, atm: 9%}, {expiry: 1, atm: 10%}]}\n"
 		noTouch = "\ntrades: [{id: a, type: no-touch, barrier_type: up, barrier: 104, expiry: 1"
 	)

@@ -113,14 +113,24 @@ func TestTicksAreRoundAndInTheirUnit(t *testing.T) {
 }
 
 func TestAnyNumbersGiveASoundDrawingOrAnError(t *testing.T) {
-	number := rapid.OneOf(rapid.Float64(), rapid.Float64Range(1, 1+1e-8), rapid.Float64Range(0, 1e-305), rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1)}))
+	number := rapid.OneOf(
+		rapid.Float64(),
+		rapid.Float64Range(1, 1+1e-8),
+		rapid.Float64Range(0, 1e-305),
+		rapid.SampledFrom([]float64{0, 1, math.NaN(), math.Inf(1)}),
+	)
 	check.Property(t, func(t *rapid.T) {
 		s, tame := Series{Mark: Mark(rapid.IntRange(0, int(Rings)).Draw(t, "mark")), Colour: green}, true
 		for range rapid.IntRange(1, 3).Draw(t, "points") {
 			p := Point{number.Draw(t, "x"), number.Draw(t, "y"), rapid.Float64Range(0, 1).Draw(t, "error")}
 			s.Points, tame = append(s.Points, p), tame && math.Abs(p.X) < 1e299 && math.Abs(p.Y) < 1e299
 		}
-		c := Chart{X: Axis{Log: rapid.Bool().Draw(t, "log")}, Y: Axis{Unit: BasisPoints}, Series: []Series{s}, Sideways: rapid.Bool().Draw(t, "sideways")}
+		c := Chart{
+			X:        Axis{Log: rapid.Bool().Draw(t, "log")},
+			Y:        Axis{Unit: BasisPoints},
+			Series:   []Series{s},
+			Sideways: rapid.Bool().Draw(t, "sideways"),
+		}
 		svg, err := c.SVG()
 		if err != nil {
 			assert.False(t, tame && !c.X.Log, err)
@@ -135,10 +145,18 @@ func TestAnyNumbersGiveASoundDrawingOrAnError(t *testing.T) {
 }
 
 func TestLabelsStayText(t *testing.T) {
-	pieces := rapid.SampledFrom([]string{"</text>", "<script>", `"`, "'", "&lt;", ` style="x:y"`, "<image ", "<g ", `xlink:href="data:image/jpg`, "$x^2$", "%s", "שלום", "円", "😀"})
+	pieces := rapid.SampledFrom([]string{
+		"</text>", "<script>", `"`, "'", "&lt;", ` style="x:y"`, "<image ", "<g ", `xlink:href="data:image/jpg`,
+		"$x^2$", "%s", "שלום", "円", "😀",
+	})
 	check.Property(t, func(t *rapid.T) {
 		label := strings.Join(rapid.SliceOfN(pieces, 1, 3).Draw(t, "label"), "")
-		c := Chart{X: Axis{Label: label}, Y: Axis{Ticks: []Tick{{0, label}}}, Series: []Series{{Mark: Dots, Points: []Point{{}}}}, Size: Size{1000, 200}}
+		c := Chart{
+			X:      Axis{Label: label},
+			Y:      Axis{Ticks: []Tick{{0, label}}},
+			Series: []Series{{Mark: Dots, Points: []Point{{}}}},
+			Size:   Size{1000, 200},
+		}
 		all := parse(t, check.Must(c.SVG()))
 		assert.Equal(t, 2, strings.Count("\n"+strings.Join(texts(all), "\n\n")+"\n", "\n"+label+"\n"))
 		for _, e := range all {

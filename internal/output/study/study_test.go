@@ -29,11 +29,17 @@ const (
 var lab = Lab{check.Must(cpu.New(cpu.Options{})), valuation.Options{Paths: 1 << 14, Seed: 7}}
 
 func lognormal(trades ...Trade) Underlying {
-	return Underlying{Market: check.Market(spot, rate, yield), HasSpot: true, Model: Model{Model: models.BlackScholes{Vol: vol}}, Trades: trades}
+	return Underlying{
+		Market:  check.Market(spot, rate, yield),
+		HasSpot: true,
+		Model:   Model{Model: models.BlackScholes{Vol: vol}},
+		Trades:  trades,
+	}
 }
 
 func yearCall(row int, notional float64) Trade {
-	return Trade{Trade: valuation.Trade{Notional: notional, Product: trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}}, Row: row, Expiry: 1}
+	call := trade.Vanilla{Option: market.Call, Strike: 100, Expiry: 1}
+	return Trade{Trade: valuation.Trade{Notional: notional, Product: call}, Row: row, Expiry: 1}
 }
 
 // blackScholes is the price of that call.
@@ -65,14 +71,18 @@ func TestCurvesAreTheModelsAndNotTheQuotes(t *testing.T) {
 func tabulated(f func(late bool, x float64) float64) *leverage.Function {
 	var function leverage.Function
 	for _, end := range []float64{0.5, 1} {
-		function.Slices = append(function.Slices, leverage.Tabulate(end, leverage.Range{Low: -2, High: 2}, func(x float64) float64 { return f(end == 1, x) }))
+		ofSpot := func(x float64) float64 { return f(end == 1, x) }
+		function.Slices = append(function.Slices, leverage.Tabulate(end, leverage.Range{Low: -2, High: 2}, ofSpot))
 	}
 	return &function
 }
 
 func TestMapsPutEachValueAtItsTimeAndSpot(t *testing.T) {
 	skewed := func(late bool, x float64) float64 { return map[bool]float64{false: 0.2, true: 0.3}[late] - 0.05*x }
-	model := Model{Model: &calibrate.SLVFit{SLV: models.SLV{Base: models.ExpOU{}, Leverage: tabulated(skewed)}}, LocalVol: tabulated(func(bool, float64) float64 { return 0.25 })}
+	model := Model{
+		Model:    &calibrate.SLVFit{SLV: models.SLV{Base: models.ExpOU{}, Leverage: tabulated(skewed)}},
+		LocalVol: tabulated(func(bool, float64) float64 { return 0.25 }),
+	}
 	maps := lognormal().Maps(model)
 	require.Len(t, maps, 3)
 	local, own, ratio := maps[0], maps[1], maps[2]
@@ -97,7 +107,8 @@ func TestSmilesStopWhereTheLeverageDoes(t *testing.T) {
 	u := lognormal()
 	for i := range 40 {
 		expiry := float64(i+1) / 20
-		u.Quotes = append(u.Quotes, Quoted{Smile: check.Must(u.Market.SmileFromStrikes(expiry, market.VolType{}, []market.Quote{{Strike: 100, Vol: vol}}))})
+		smile := check.Must(u.Market.SmileFromStrikes(expiry, market.VolType{}, []market.Quote{{Strike: 100, Vol: vol}}))
+		u.Quotes = append(u.Quotes, Quoted{Smile: smile})
 	}
 	assert.Len(t, u.Drawn(), MostSmiles)
 	assert.InDelta(t, 2, u.Drawn()[MostSmiles-1].Expiry(), 0)
@@ -155,6 +166,7 @@ func TestFansOfRatesAreOfWhatTheTradeIsWrittenOn(t *testing.T) {
 	hullWhite := models.ConstantHullWhite(0, sigma)
 	sabr := &models.RateSABR{Boundary: models.Free, Nodes: []models.RateSABRNode{{Alpha: sigma}}}
 	bond := 100 * math.Exp(-rate*6)
+	cashflows := []market.Cashflow{{Date: 0, Amount: 5}, {Date: 6, Amount: 100}}
 	for _, c := range []struct {
 		model            models.Model
 		product          trade.Product
@@ -163,7 +175,10 @@ func TestFansOfRatesAreOfWhatTheTradeIsWrittenOn(t *testing.T) {
 		{hullWhite, nil, rate, sigma},
 		{hullWhite, trade.Swaption{Side: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
 		{hullWhite, trade.Cap{Option: market.Call, Leg: leg}, annual, sigma * (1 + annual)},
-		{hullWhite, trade.BondOption{Option: market.Call, Expiry: expiry, Cashflows: []market.Cashflow{{Date: 0, Amount: 5}, {Date: 6, Amount: 100}}}, bond, 4 * sigma * bond * math.Exp(rate*expiry)},
+		{
+			hullWhite, trade.BondOption{Option: market.Call, Expiry: expiry, Cashflows: cashflows},
+			bond, 4 * sigma * bond * math.Exp(rate*expiry),
+		},
 		{sabr, trade.Swaption{Side: market.Call, Leg: leg}, annual, sigma},
 		{sabr, trade.Cap{Option: market.Call, Leg: leg}, annual, sigma},
 	} {
@@ -236,12 +251,15 @@ func TestOnlyMovesOfOneFactorOnAllUnderlyingsMakeALadder(t *testing.T) {
 	var scenarios []valuation.Scenario
 	var total valuation.Total
 	for i, shocks := range []map[string]valuation.Shock{
-		{"": {Spot: 0.1}}, {"": {Vol: 0.01}}, {"": {Spot: -0.1}}, {"": {Spot: 0.2, Vol: 0.01}}, {"a": {Spot: 0.3}}, {"": {Spot: 0.4}, "a": {}}, {"": {}},
+		{"": {Spot: 0.1}}, {"": {Vol: 0.01}}, {"": {Spot: -0.1}}, {"": {Spot: 0.2, Vol: 0.01}},
+		{"a": {Spot: 0.3}}, {"": {Spot: 0.4}, "a": {}}, {"": {}},
 	} {
-		scenarios, total.ProfitAndLoss = append(scenarios, valuation.Scenario{Shocks: shocks}), append(total.ProfitAndLoss, valuation.Estimate{Value: float64(10 + i)})
+		scenarios = append(scenarios, valuation.Scenario{Shocks: shocks})
+		total.ProfitAndLoss = append(total.ProfitAndLoss, valuation.Estimate{Value: float64(10 + i)})
 	}
 	ladders, others := AskedLadders(scenarios, total)
-	assert.Equal(t, []Ladder{{Factor: Spot, Steps: []Step{{-0.1, valuation.Estimate{Value: 12}}, {}, {0.1, valuation.Estimate{Value: 10}}}}}, ladders)
+	steps := []Step{{-0.1, valuation.Estimate{Value: 12}}, {}, {0.1, valuation.Estimate{Value: 10}}}
+	assert.Equal(t, []Ladder{{Factor: Spot, Steps: steps}}, ladders)
 	assert.Equal(t, []int{1, 3, 4, 5, 6}, others)
 }
 
@@ -250,13 +268,18 @@ func TestFeaturedTradesAreTheLargestOfEachTypeInTurn(t *testing.T) {
 		var u Underlying
 		largest := map[string]Trade{}
 		for row, value := range rapid.Permutation([]float64{1, -2, 3, 4, -5, 6, 7, -8, 9, 10}).Draw(t, "values") {
-			trade := Trade{Row: row, Type: rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "type"), Expiry: 1, Paths: 2, Price: valuation.Estimate{Value: value}}
+			kind := rapid.SampledFrom([]string{"a", "b", "c"}).Draw(t, "type")
+			trade := Trade{Row: row, Type: kind, Expiry: 1, Paths: 2, Price: valuation.Estimate{Value: value}}
 			if u.Trades = append(u.Trades, trade); math.Abs(value) > math.Abs(largest[trade.Type].Price.Value) {
 				largest[trade.Type] = trade
 			}
 		}
 		big := valuation.Estimate{Value: 99}
-		u.Trades = append(u.Trades, Trade{Row: 10, Expiry: 1, Price: big}, Trade{Row: 11, Paths: 2, Price: big}, Trade{Row: 12, Expiry: 1, Paths: 2, Price: valuation.Estimate{Err: errors.New("failed")}})
+		u.Trades = append(u.Trades,
+			Trade{Row: 10, Expiry: 1, Price: big},
+			Trade{Row: 11, Paths: 2, Price: big},
+			Trade{Row: 12, Expiry: 1, Paths: 2, Price: valuation.Estimate{Err: errors.New("failed")}},
+		)
 		var rows []int
 		for _, trade := range u.Featured(4) {
 			rows = append(rows, trade.Row)

@@ -33,18 +33,34 @@ func TestTermsAreTheLevelsAndDatesOfTheProduct(t *testing.T) {
 		{Product: knockIn(trade.Down(80).HitAt(-0.3)), Strike: strike, Barrier: between(80, none), WasHit: true},
 		{Product: knockIn(trade.Between(80, 120).ObservedAt(0.5, 0.2)), Strike: strike, Barrier: between(80, 120, 0.2, 0.5)},
 		{Product: trade.NoTouch{Expiry: 1, Barrier: trade.Up(120).ObservedAt(1)}, Barrier: between(-none, 120, 1)},
-		{Product: trade.NoTouch{Expiry: 1, Barrier: trade.Down(80).Window(0.2, 0.6)}, Barrier: claim.Barrier{Lower: 80, Upper: none, Start: 0.2, End: 0.6}},
+		{
+			Product: trade.NoTouch{Expiry: 1, Barrier: trade.Down(80).Window(0.2, 0.6)},
+			Barrier: claim.Barrier{Lower: 80, Upper: none, Start: 0.2, End: 0.6},
+		},
 		{Product: note(trade.Down(47.5)), Strike: strike, Barrier: between(47.5, none)},
-		{Product: trade.RangeAccrual{Lower: 90, Upper: none, Expiry: 1, Fixings: []float64{1}}, Barrier: claim.NoBarrier(), Range: []float64{90, none}},
+		{
+			Product: trade.RangeAccrual{Lower: 90, Upper: none, Expiry: 1, Fixings: []float64{1}},
+			Barrier: claim.NoBarrier(),
+			Range:   []float64{90, none},
+		},
 		{Product: trade.ForwardStart{Option: market.Call, Strike: 1.05, Start: 0.5, Expiry: 1}, Barrier: claim.NoBarrier()},
 		{Product: trade.Swaption{Side: market.Call, Rate: 0.01, Leg: leg}, Strike: new(0.01), Barrier: claim.NoBarrier()},
-		{Product: trade.Cap{Option: market.Call, Strike: 0.01, Leg: leg, Knock: trade.Knock{Barrier: trade.Up(0.025)}}, Strike: new(0.01), Barrier: between(-none, 0.025, 0.5, 1)},
-		{Product: trade.BondOption{Option: market.Put, Strike: 95, Expiry: 1, Cashflows: bond, Knock: trade.Knock{Barrier: trade.Up(99)}}, Strike: strike, Barrier: between(-none, 99)},
+		{
+			Product: trade.Cap{Option: market.Call, Strike: 0.01, Leg: leg, Knock: trade.Knock{Barrier: trade.Up(0.025)}},
+			Strike:  new(0.01),
+			Barrier: between(-none, 0.025, 0.5, 1),
+		},
+		{
+			Product: trade.BondOption{Option: market.Put, Strike: 95, Expiry: 1, Cashflows: bond, Knock: trade.Knock{Barrier: trade.Up(99)}},
+			Strike:  strike,
+			Barrier: between(-none, 99),
+		},
 	} {
 		assert.Equal(t, want, check.Must(termsOf(want.Product, lognormal().Market)), "%+v", want.Product)
 	}
 	later := trade.Paid{Product: knockIn(trade.Up(120)), Dates: []float64{2}}
-	assert.Equal(t, Terms{Product: later.Product, Strike: strike, Barrier: between(-none, 120)}, check.Must(termsOf(later, lognormal().Market)))
+	want := Terms{Product: later.Product, Strike: strike, Barrier: between(-none, 120)}
+	assert.Equal(t, want, check.Must(termsOf(later, lognormal().Market)))
 }
 
 func TestAHitInTheHistoryOrTodayColoursEveryPath(t *testing.T) {

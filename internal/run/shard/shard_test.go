@@ -80,9 +80,11 @@ func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
 		var out strings.Builder
 		require.NoError(t, report.Prices(*results).JSON(&out))
 		var then, now map[string]any
-		require.NoError(t, errors.Join(json.Unmarshal(check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json"))), &then), json.Unmarshal([]byte(out.String()), &now)))
+		recorded := check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json")))
+		require.NoError(t, errors.Join(json.Unmarshal(recorded, &then), json.Unmarshal([]byte(out.String()), &now)))
 		assert.Subset(t, now, then, name) // a later release may add keys
-		assert.Equal(t, string(check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))), strings.Join(warning.Messages(results.Warnings), "\n")+"\n", name)
+		warnings := check.Must(os.ReadFile(filepath.Join("testdata", name, "warnings.txt")))
+		assert.Equal(t, string(warnings), strings.Join(warning.Messages(results.Warnings), "\n")+"\n", name)
 	}
 	assert.Contains(t, engines, program.Engine, "a new engine needs samples, and must keep the arithmetic of the old")
 }
@@ -102,7 +104,9 @@ func TestAnySharesOnAnyBackendsMergeToTheResultsOfOneMachine(t *testing.T) {
 
 		shards := make([][]byte, rapid.IntRange(1, 6).Draw(t, "shards"))
 		for i := range shards {
-			s := check.Must(cpu.New(cpu.Options{Backend: rapid.SampledFrom(cpu.Backends()).Draw(t, "backend"), Threads: rapid.IntRange(1, 9).Draw(t, "threads")}))
+			backend := rapid.SampledFrom(cpu.Backends()).Draw(t, "backend")
+			threads := rapid.IntRange(1, 9).Draw(t, "threads")
+			s := check.Must(cpu.New(cpu.Options{Backend: backend, Threads: threads}))
 			shards[i] = shardOf(s, Share{i, len(shards)}, change)
 		}
 		got, err := mergeBytes(rapid.Permutation(shards).Draw(t, "order")...)
@@ -129,7 +133,10 @@ func TestSharesHaveEachChunkOnceAndDifferByOneAtMost(t *testing.T) {
 
 func TestTheResultsNameEveryBackend(t *testing.T) {
 	plain := check.Must(cpu.New(cpu.Options{Backend: "go"}))
-	results := check.Must(mergeBytes(shardOf(renamed{host}, Share{0, 3}, unchanged), shardOf(plain, Share{1, 3}, unchanged), shardOf(plain, Share{2, 3}, unchanged)))
+	first := shardOf(renamed{host}, Share{0, 3}, unchanged)
+	second := shardOf(plain, Share{1, 3}, unchanged)
+	third := shardOf(plain, Share{2, 3}, unchanged)
+	results := check.Must(mergeBytes(first, second, third))
 	assert.Equal(t, "go+gpu", results.Backend)
 }
 
@@ -164,6 +171,7 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 	}
 	own, data := records(b)
 	later := func(h *header) { h.Engine = "99" }
+	longLine := append([]byte("\n"), make([]byte, longestLine)...)
 	for want, shards := range map[string][][]byte{
 		"there are no shards":                           {},
 		"shard 1/3 is missing":                          {c, a},
@@ -181,7 +189,7 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 		"c: is damaged: its paths do not adjoin":        {a, b, relabelled(b, func(h *header) { h.Index++ })},
 		"b: is damaged: it has more records":            {a, sealed(own, append(data, 0)), c},
 		"b: is damaged: the checksum fails at line 2":   {a, bytes.Replace(b, []byte(`"shard":1`), []byte(`"shard":2`), 1), c},
-		"b: is damaged: line 2 is too long":             {a, bytes.Replace(b, []byte("\n"), append([]byte("\n"), make([]byte, longestLine)...), 1), c},
+		"b: is damaged: line 2 is too long":             {a, bytes.Replace(b, []byte("\n"), longLine, 1), c},
 		"b: goes on after its end":                      {a, slices.Concat(b, c), c},
 		"b: is empty":                                   {a, nil, c},
 		"b: is not a shard":                             {a, []byte("id,price\n"), c},

@@ -36,7 +36,8 @@ func TestTimes(t *testing.T) {
 	calendar := calendarOn(2015, time.August, 31)
 	for text, days := range map[string]float64{
 		"ON": 1, "3d": 3, "2W": 14, "1M": 30, "6M": 182, "1Y": 366, "18m": 547, "2016-01-27": 149, "2015-08-30T00:00:00Z": -1, "2": 730,
-		"O/N": 1, "t/n": 2, "SW": 7, "2 weeks": 14, "3 Days": 3, "6 Months": 182, "1 yr": 366, "1Y6M": 547, "1.5Y": 547, "27 Jan 2016": 149, "20160127": 149,
+		"O/N": 1, "t/n": 2, "SW": 7, "2 weeks": 14, "3 Days": 3, "6 Months": 182, "1 yr": 366, "1Y6M": 547, "1.5Y": 547,
+		"27 Jan 2016": 149, "20160127": 149,
 	} {
 		assert.InDelta(t, days/365, check.Must(calendar.Years(text)), 1e-15, text)
 	}

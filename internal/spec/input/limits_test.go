@@ -26,11 +26,13 @@ func nested(levels int) []byte {
 }
 
 func TestJobsBeyondTheLimitsAreRefused(t *testing.T) {
+	deepByAlias := []byte("a: &a " + string(nested(20)[3:]) +
+		"\nb: " + strings.Repeat("[", 20) + "*a" + strings.Repeat("]", 20))
 	for want, text := range map[string][]byte{
 		"job.yaml:8: with its aliases written out, the job is over the limit of 256 MiB": aliasBomb(),
 		"job.yaml:1: the nesting is over the limit of 32 levels":                         nested(33),
 		"the nesting is over the limit of 32 levels":                                     nested(100_000),
-		"job.yaml:2: the nesting is over":                                                []byte("a: &a " + string(nested(20)[3:]) + "\nb: " + strings.Repeat("[", 20) + "*a" + strings.Repeat("]", 20)),
+		"job.yaml:2: the nesting is over":                                                deepByAlias,
 		"job.yaml:1: an alias refers to the value that it is in":                         []byte("a: &a [*a]"),
 		"job.yaml: the job is over the limit of 8000000 keys and items":                  []byte("a: [" + strings.Repeat("1,", 8_000_000) + "]"),
 	} {

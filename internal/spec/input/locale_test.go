@@ -116,7 +116,8 @@ func TestAnyLocalesNumberIsReadRightOrRefused(t *testing.T) {
 func TestDateSpellings(t *testing.T) {
 	for _, text := range []string{
 		"2016/01/27", "2016.1.27", "20160127", "27/01/2016", "1/27/2016", "27.01.2016", "27-01-2016", "27-Jan-16", "27JAN2016", "27 January 2016",
-		"Jan 27, 2016", "Wednesday, January 27th, 2016", "2016-Jan-27", "27. Januar 2016", "27 janv. 2016", "27 de enero de 2016", "2016年1月27日",
+		"Jan 27, 2016", "Wednesday, January 27th, 2016", "2016-Jan-27",
+		"27. Januar 2016", "27 janv. 2016", "27 de enero de 2016", "2016年1月27日",
 		"1/27/2016 12:00:00 AM", "27/01/2016 0:00", "2016-01-27 00:00:00+00:00", "42396", "42396.00",
 	} {
 		checkSpellings(t, []spelling{{"expiry;id\n" + text + ";", "", "expiry=2016-01-27"}})
@@ -140,7 +141,11 @@ func TestDateSpellings(t *testing.T) {
 
 func TestAmbiguousDatesAreRefusedUntilTheFileOrASettingSettlesThem(t *testing.T) {
 	checkSpellings(t, []spelling{
-		{"expiry\n03/08/15", "", `t.csv:2: expiry: "03/08/15" could be 3 August 2015 or 8 March 2015 or 15 August 2003; say which with formats: {date_order: dmy or mdy or ymd}`},
+		{
+			"expiry\n03/08/15", "",
+			`t.csv:2: expiry: "03/08/15" could be 3 August 2015 or 8 March 2015 or 15 August 2003; ` +
+				`say which with formats: {date_order: dmy or mdy or ymd}`,
+		},
 		{"expiry\n03/08/2015\n2015-08-27\n27 Aug 2015", "", "could be 3 August 2015 or 8 March 2015; say which"},
 		{"expiry\n03/08/2015\n27/08/2015", "", "expiry=2015-08-03"},
 		{"expiry\n03/08/2015\n08/27/2015", "", "expiry=2015-03-08"},
@@ -163,7 +168,10 @@ func TestAmbiguousDatesAreRefusedUntilTheFileOrASettingSettlesThem(t *testing.T)
 }
 
 func TestAnyLayoutsDateIsReadRightOrRefused(t *testing.T) {
-	layouts := []string{"02/01/2006", "1/2/2006", "01-02-2006", "2.1.2006", "02/01/06", "1/2/06", "2006/01/02", "02-Jan-06", "Jan 2, 2006", "Mon 2 January 2006", "20060102"}
+	layouts := []string{
+		"02/01/2006", "1/2/2006", "01-02-2006", "2.1.2006", "02/01/06", "1/2/06", "2006/01/02",
+		"02-Jan-06", "Jan 2, 2006", "Mon 2 January 2006", "20060102",
+	}
 	check.Property(t, func(t *rapid.T) {
 		layout, text, want := rapid.SampledFrom(layouts).Draw(t, "layout"), "expiry;id\n", []string{}
 		for range rapid.IntRange(1, 5).Draw(t, "rows") {

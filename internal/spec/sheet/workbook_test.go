@@ -23,8 +23,11 @@ import (
 const (
 	sharedStrings = `<sst><si><t>a</t></si><si><r><t>b </t></r><r><t>c_x000D_</t></r><rPh><t>no</t></rPh></si></sst>`
 	// The styles are: general, a date, a percentage, a date of the user's own, 6M, millions, a red number, and $5 mio.
-	styles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]d\-mmm\-yy;@"/><numFmt numFmtId="165" formatCode="0&quot;M&quot;"/>` +
-		`<numFmt numFmtId="166" formatCode="0.0,,&quot;m&quot;"/><numFmt numFmtId="167" formatCode="[Red]0.00&quot; USD&quot;"/><numFmt numFmtId="168" formatCode="&quot;$&quot;General&quot; mio&quot;"/></numFmts>` +
+	styles = `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[$-409]d\-mmm\-yy;@"/>` +
+		`<numFmt numFmtId="165" formatCode="0&quot;M&quot;"/>` +
+		`<numFmt numFmtId="166" formatCode="0.0,,&quot;m&quot;"/>` +
+		`<numFmt numFmtId="167" formatCode="[Red]0.00&quot; USD&quot;"/>` +
+		`<numFmt numFmtId="168" formatCode="&quot;$&quot;General&quot; mio&quot;"/></numFmts>` +
 		`<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="10"/>` +
 		`<xf numFmtId="164"/><xf numFmtId="165"/><xf numFmtId="166"/><xf numFmtId="167"/><xf numFmtId="168"/></cellXfs></styleSheet>`
 )
@@ -37,7 +40,8 @@ func workbook(method uint16, worksheet, shared, styles string) []byte {
 		"_rels/.rels":     `<Relationships><Relationship Id="1" Type="x/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
 		"xl/workbook.xml": `<workbook><sheets><sheet name="One" r:id="1"/></sheets><calcPr fullCalcOnLoad="1"/></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="1" Type="x/worksheet" Target="/xl/one.xml"/>` +
-			`<Relationship Id="2" Type="x/sharedStrings" Target="strings.xml"/><Relationship Id="3" Type="x/styles" Target="styles.xml"/></Relationships>`,
+			`<Relationship Id="2" Type="x/sharedStrings" Target="strings.xml"/>` +
+			`<Relationship Id="3" Type="x/styles" Target="styles.xml"/></Relationships>`,
 		"xl/one.xml": "<worksheet>" + worksheet + "</worksheet>", "xl/strings.xml": shared, "xl/styles.xml": styles,
 	} {
 		check.Must(io.WriteString(check.Must(archive.CreateHeader(&zip.FileHeader{Name: name, Method: method})), text))
@@ -59,6 +63,7 @@ func rowsOf(worksheet string) ([]sheet.Row, error) {
 }
 
 func TestACellIsReadByItsTypeAndFormat(t *testing.T) {
+	const unsaved = "is a formula with no saved value; open the workbook in a spreadsheet program and save it"
 	for cell, want := range map[string]sheet.Cell{
 		`<c t="s"><v>1</v></c>`:                              {Text: "b c"},
 		`<c t="inlineStr"><is><t> 1,5 </t></is></c>`:         {Text: "1,5"},
@@ -77,7 +82,7 @@ func TestACellIsReadByItsTypeAndFormat(t *testing.T) {
 		`<c s="5"><v>2500000</v></c>`:                        {Text: "2500000", Kind: sheet.Typed},
 		`<c s="6"><v>36526</v></c>`:                          {Text: "36526", Kind: sheet.Typed},
 		`<c s="7"><v>5</v></c>`:                              {Text: "5mio", Kind: sheet.Typed},
-		`<c><f>2*500</f><v>0</v></c>`:                        {Text: "is a formula with no saved value; open the workbook in a spreadsheet program and save it", Kind: sheet.Broken},
+		`<c><f>2*500</f><v>0</v></c>`:                        {Text: unsaved, Kind: sheet.Broken},
 		`<c t="e"><v>#REF!</v></c>`:                          {Text: "holds the error #REF!", Kind: sheet.Broken},
 		`<c><v>NaN</v></c>`:                                  {Text: `"NaN" is not a finite number`, Kind: sheet.Broken},
 		`<c t="str"><f>""</f><v/></c><c><v>1</v></c>`:        {Text: "1", Column: 1, Kind: sheet.Typed},
@@ -90,14 +95,18 @@ func TestACellIsReadByItsTypeAndFormat(t *testing.T) {
 }
 
 func TestACellMergedDownIsInEachRow(t *testing.T) {
-	rows := check.Must(rowsOf(`<row r="2"><c><v>1</v></c><c><v>2</v></c></row><row hidden="1"><c r="B3"><v>3</v></c></row><row><c r="B4"><v>4</v></c></row>` +
+	rows := check.Must(rowsOf(`<row r="2"><c><v>1</v></c><c><v>2</v></c></row>` +
+		`<row hidden="1"><c r="B3"><v>3</v></c></row>` +
+		`<row><c r="B4"><v>4</v></c></row>` +
 		`<mergeCell ref="A2:A3"/>`))
-	assert.Equal(t, sheet.Row{Line: 3, Hidden: true, Cells: []sheet.Cell{{Text: "1", Kind: sheet.Typed}, {Text: "3", Column: 1, Kind: sheet.Typed}}}, rows[1])
+	cells := []sheet.Cell{{Text: "1", Kind: sheet.Typed}, {Text: "3", Column: 1, Kind: sheet.Typed}}
+	assert.Equal(t, sheet.Row{Line: 3, Hidden: true, Cells: cells}, rows[1])
 	assert.Len(t, rows[2].Cells, 1)
 }
 
 func TestTheAnchorOfAButtonIsNoRow(t *testing.T) {
-	rows := check.Must(rowsOf(`<sheetData><row><c><v>1</v></c></row></sheetData><controls><anchor><from><xdr:row>7</xdr:row></from></anchor></controls>`))
+	rows := check.Must(rowsOf(`<sheetData><row><c><v>1</v></c></row></sheetData>` +
+		`<controls><anchor><from><xdr:row>7</xdr:row></from></anchor></controls>`))
 	assert.Equal(t, []sheet.Row{{Line: 1, Cells: []sheet.Cell{{Text: "1", Kind: sheet.Typed}}}}, rows)
 }
 
@@ -105,7 +114,8 @@ func TestNumbersKeepTheirBits(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		x, hundredths := rapid.Float64().Draw(t, "x"), rapid.IntRange(-1e6, 1e6).Draw(t, "hundredths")
 		typed := check.Must(strconv.ParseFloat(fmt.Sprint(hundredths, "e-2"), 64))
-		cells := check.Must(rowsOf(fmt.Sprintf(`<row><c><v>%.17g</v></c><c s="2"><v>%.17g</v></c><c s="2"><v>%.17g</v></c></row>`, x, typed/100, x)))[0].Cells
+		row := fmt.Sprintf(`<row><c><v>%.17g</v></c><c s="2"><v>%.17g</v></c><c s="2"><v>%.17g</v></c></row>`, x, typed/100, x)
+		cells := check.Must(rowsOf(row))[0].Cells
 		require.Equal(t, math.Float64bits(x), math.Float64bits(check.Must(input.ParseNumber(cells[0].Text))))
 		require.Equal(t, strconv.FormatFloat(typed, 'f', -1, 64)+"%", cells[1].Text)
 		percent := check.Must(input.ParseNumber(cells[2].Text))
@@ -148,7 +158,9 @@ func TestDamagedAndOversizedWorkbooksAreRefused(t *testing.T) {
 }
 
 func FuzzWorkbook(f *testing.F) {
-	f.Add(`<row r="1"><c r="A1" t="s"><v>1</v></c><c s="3"><v>42000</v></c></row><row><c r="B2" s="2"><f>1</f><v>0.1</v></c></row><mergeCell ref="A1:A2"/>`, sharedStrings, styles)
+	const rows = `<row r="1"><c r="A1" t="s"><v>1</v></c><c s="3"><v>42000</v></c></row>` +
+		`<row><c r="B2" s="2"><f>1</f><v>0.1</v></c></row><mergeCell ref="A1:A2"/>`
+	f.Add(rows, sharedStrings, styles)
 	f.Fuzz(func(t *testing.T, worksheet, sharedStrings, styles string) {
 		rows, _ := rowsIn(workbook(zip.Store, worksheet, sharedStrings, styles))
 		for _, row := range rows {

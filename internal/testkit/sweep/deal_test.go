@@ -54,8 +54,10 @@ func deals(number int) *rapid.Generator[deal] {
 			Model: oneOf(modelNames...), Product: oneOf(slices.Concat(claimNames, claimNames, pathNames)...),
 			Spot: spread(1e-5, 1e5), Vol: spread(0.001, 1.5), Expiry: spread(2.0/(24*365), 30), Rate: between(-0.02, 0.1),
 			KinkAt: between(0.1, 0.9), EventAt: between(0, 1), DividendAt: between(0.05, 1), Skew: between(-0.8, 0.8), VolOfVol: between(0, 1),
-			Option: market.OptionType(2*random.IntN(2) - 1), Strike: between(-2, 2), Lower: -spread(0.05, 6), Upper: spread(0.05, 6), Up: random.IntN(2) == 0,
-			Watch: oneOf("always", "always", "always", "window", "dates"), WindowStart: sometimes(between(0, 0.5)), WindowEnd: 1 - sometimes(between(0, 0.4)),
+			Option: market.OptionType(2*random.IntN(2) - 1), Strike: between(-2, 2),
+			Lower: -spread(0.05, 6), Upper: spread(0.05, 6), Up: random.IntN(2) == 0,
+			Watch:       oneOf("always", "always", "always", "window", "dates"),
+			WindowStart: sometimes(between(0, 0.5)), WindowEnd: 1 - sometimes(between(0, 0.4)),
 		}
 		if random.IntN(2) == 0 { // where most barriers are, and where the steps matter most
 			d.Lower, d.Upper = -between(0.3, 1.5), between(0.3, 1.5)
@@ -96,7 +98,8 @@ func (d deal) level(deviations float64) float64 {
 func (d deal) market() market.Market {
 	kink := d.KinkAt * d.Expiry
 	curve := func(before, after float64) *market.Curve {
-		return check.Must(market.CurveFromRates([]market.Pillar{{Maturity: kink, Value: before}, {Maturity: 2 * kink, Value: (before + after) / 2}}))
+		pillars := []market.Pillar{{Maturity: kink, Value: before}, {Maturity: 2 * kink, Value: (before + after) / 2}}
+		return check.Must(market.CurveFromRates(pillars))
 	}
 	m := market.Market{Spot: d.Spot, Domestic: curve(d.Rate, d.Rate), Foreign: curve(d.Rate-d.Carry, d.Rate-d.Carry-d.Kink)}
 	if d.Dividend > 0 {
@@ -174,7 +177,13 @@ func (d deal) underlying(t *testing.T) (u pricing.Underlying, twin models.Model)
 		o := calibrate.SLVOptions{Mixing: new(0.0), Particles: 1 << 12, Horizon: d.Expiry}
 		u.Model, twin = check.Must(calibrate.SLV(t.Context(), simulator, local, o)), local
 	case "heston":
-		u.Model = models.Heston{V0: d.Vol * d.Vol, Kappa: 1.5, Theta: 0.8 * d.Vol * d.Vol, Xi: 2 * d.Vol * min(2*d.VolOfVol, 3*nu), Rho: min(d.Skew, 0.4)}
+		u.Model = models.Heston{
+			V0:    d.Vol * d.Vol,
+			Kappa: 1.5,
+			Theta: 0.8 * d.Vol * d.Vol,
+			Xi:    2 * d.Vol * min(2*d.VolOfVol, 3*nu),
+			Rho:   min(d.Skew, 0.4),
+		}
 	case "sabr":
 		beta := []float64{0.5, 1, 0.8}[d.choice(3)]
 		u.Model = models.SABR{Alpha: d.Vol * math.Pow(d.Spot, 1-beta), Beta: beta, Rho: min(d.Skew, 0), Nu: 0.8 * nu}
@@ -182,7 +191,8 @@ func (d deal) underlying(t *testing.T) (u pricing.Underlying, twin models.Model)
 		pieces, flat := &models.TimeDependentSABR{Beta: 1}, &leverage.Function{}
 		ends, vols := d.pieces()
 		for i, end := range ends {
-			pieces.Pieces, flat.Slices = append(pieces.Pieces, models.SABRPiece{End: end, Alpha: vols[i]}), append(flat.Slices, leverage.Flat(end, vols[i], 1))
+			pieces.Pieces = append(pieces.Pieces, models.SABRPiece{End: end, Alpha: vols[i]})
+			flat.Slices = append(flat.Slices, leverage.Flat(end, vols[i], 1))
 		}
 		u.Model, twin = pieces, models.LocalVol{Vol: flat}
 	}
@@ -241,7 +251,13 @@ func (d deal) product() pricing.Product {
 	case "tarf":
 		return pricing.TargetForward{Option: d.Option, Strike: strike, Target: 2 * move, Gearing: 2, Fixings: d.fixings()}
 	case "autocallable":
-		return pricing.Autocallable{Fixings: d.fixings(), Triggers: []float64{d.level(d.Upper)}, Coupon: 0.02, Strike: d.Spot, KnockIn: d.watched(pricing.Down(d.level(d.Lower)))}
+		return pricing.Autocallable{
+			Fixings:  d.fixings(),
+			Triggers: []float64{d.level(d.Upper)},
+			Coupon:   0.02,
+			Strike:   d.Spot,
+			KnockIn:  d.watched(pricing.Down(d.level(d.Lower))),
+		}
 	case "range-accrual":
 		return pricing.RangeAccrual{Lower: d.level(d.Lower), Upper: d.level(d.Upper), Coupon: 1, Expiry: d.Expiry, Fixings: d.fixings()}
 	}

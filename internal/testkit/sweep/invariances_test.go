@@ -36,12 +36,17 @@ func TestInvertingThePairChangesOnlyTheUnits(t *testing.T) {
 			d.Product = "double-knock-out"
 		}
 		other := d
-		other.Spot, other.Option, other.Strike, other.Lower, other.Upper, other.Up, other.Skew = 1/d.Spot, -d.Option, -d.Strike, -d.Upper, -d.Lower, !d.Up, -d.Skew
+		other.Spot, other.Option, other.Strike = 1/d.Spot, -d.Option, -d.Strike
+		other.Lower, other.Upper, other.Up = -d.Upper, -d.Lower, !d.Up
+		other.Skew = -d.Skew
 		if d.Model == "sabr" { // which has no such mirror image
 			d.Model, other.Model = "black-scholes", "black-scholes"
 		}
 		u, _ := d.underlying(t)
-		inverse := pricing.Underlying{Market: market.Market{Spot: other.Spot, Domestic: u.Market.Foreign, Foreign: u.Market.Domestic}, Model: u.Model}
+		inverse := pricing.Underlying{
+			Market: market.Market{Spot: other.Spot, Domestic: u.Market.Foreign, Foreign: u.Market.Domestic},
+			Model:  u.Model,
+		}
 		switch h, _ := u.Model.(models.Heston); d.Model {
 		case "heston": // del Baño Rollin (2008)
 			kappa := h.Kappa - h.Rho*h.Xi
@@ -70,7 +75,8 @@ func TestInPlusOutIsTheVanilla(t *testing.T) {
 	sweep(t, 20, func(t *testing.T, d deal) {
 		u, _ := d.underlying(t)
 		out, r := d.knockOut(), pricing.Request{Greeks: d.greeks()}
-		all := value(t, u, r, unit(out), unit(pricing.KnockIn(out)), unit(pricing.Vanilla{Option: out.Option, Strike: out.Strike, Expiry: out.Expiry}))
+		vanilla := pricing.Vanilla{Option: out.Option, Strike: out.Strike, Expiry: out.Expiry}
+		all := value(t, u, r, unit(out), unit(pricing.KnockIn(out)), unit(vanilla))
 		d.Product = "vanilla"
 		both := []float64{1, 1}
 		agree(t, "price", all[2].Price, sum(both, all[0].Price, all[1].Price), priceBias, d.typical())
@@ -104,7 +110,8 @@ func TestAScenarioIsTheMovedJob(t *testing.T) {
 		shock := pricing.Shock{Spot: d.level(d.Skew)/d.Spot - 1, Domestic: rate * d.VolOfVol, Foreign: -rate * d.KinkAt}
 		moved := u
 		moved.Market.Spot *= 1 + shock.Spot
-		moved.Market.Domestic, moved.Market.Foreign = check.Must(u.Market.Domestic.Shifted(shock.Domestic)), check.Must(u.Market.Foreign.Shifted(shock.Foreign))
+		moved.Market.Domestic = check.Must(u.Market.Domestic.Shifted(shock.Domestic))
+		moved.Market.Foreign = check.Must(u.Market.Foreign.Shifted(shock.Foreign))
 		if d.Model == "black-scholes" {
 			shock.Vol = d.Vol * d.Skew
 			moved.Model = models.BlackScholes{Vol: d.Vol + shock.Vol}

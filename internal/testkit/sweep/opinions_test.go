@@ -58,8 +58,10 @@ func TestStochasticVolOverAnEventAgreesWithFineSteps(t *testing.T) {
 		}
 		fine := options
 		fine.StepsPerYear = 96 * 365
-		want := check.Must(pricing.Price(t.Context(), simulator, pricing.Book{Market: u.Market, Model: u.Model, Trades: []pricing.Trade{unit(d.product())}}, fine))[0]
-		agree(t, "price", pricing.Estimate{Value: want.Price, StdErr: want.StdErr, Err: want.Err}, value(t, u, pricing.Request{}, unit(d.product()))[0].Price, priceBias, d.typical())
+		book := pricing.Book{Market: u.Market, Model: u.Model, Trades: []pricing.Trade{unit(d.product())}}
+		want := check.Must(pricing.Price(t.Context(), simulator, book, fine))[0]
+		got := value(t, u, pricing.Request{}, unit(d.product()))[0].Price
+		agree(t, "price", pricing.Estimate{Value: want.Price, StdErr: want.StdErr, Err: want.Err}, got, priceBias, d.typical())
 	})
 }
 
@@ -71,7 +73,9 @@ func TestTheHybridAgreesWithItsPDE(t *testing.T) {
 			Domestic: models.ConstantHullWhite(0.05, sigma), Foreign: models.ConstantHullWhite(0.1, sigma*d.VolOfVol), Vol: d.Vol,
 			Correlations: models.Correlations{SpotDomestic: d.Skew / 2, SpotForeign: -0.2, DomesticForeign: 0.3},
 		}}
-		agree(t, "price", opinion(t, u.Market, u.Model, d.product()), value(t, u, pricing.Request{}, unit(d.product()))[0].Price, priceBias, d.typical())
+		want := opinion(t, u.Market, u.Model, d.product())
+		got := value(t, u, pricing.Request{}, unit(d.product()))[0].Price
+		agree(t, "price", want, got, priceBias, d.typical())
 	})
 }
 
@@ -90,7 +94,8 @@ func TestSwaptionsAndTheirRhosAgreeWithTheClosedForms(t *testing.T) {
 			return opinion(t, market.Market{Domestic: check.Must(curve.Shifted(by))}, model, swaption)
 		}
 		step := deviation / 1000
-		got := value(t, pricing.Underlying{Market: market.Market{Domestic: curve}, Model: model}, pricing.Request{Greeks: []pricing.Greek{pricing.RhoDomestic}}, unit(swaption))[0]
+		u := pricing.Underlying{Market: market.Market{Domestic: curve}, Model: model}
+		got := value(t, u, pricing.Request{Greeks: []pricing.Greek{pricing.RhoDomestic}}, unit(swaption))[0]
 		agree(t, "price", moved(0), got.Price, priceBias, annuity*deviation)
 		agree(t, "rho", sum([]float64{-0.5 / step, 0.5 / step}, moved(-step), moved(step)), got.Greeks[pricing.RhoDomestic], greekBias, annuity)
 	})
@@ -122,6 +127,7 @@ func TestGreeksAgreeWithTheClosedForms(t *testing.T) {
 			want := times(0.5/(step*d.natural(g)), sum([]float64{-1, 1}, moved(g, -step), moved(g, step)))
 			agree(t, g, want, got[g], greekBias, d.typical()/d.natural(g))
 		}
-		agree(t, pricing.Gamma, times(0.01/(step*step*d.natural(pricing.Gamma)), curve), got[pricing.Gamma], greekBias, d.typical()/d.natural(pricing.Gamma))
+		gamma := times(0.01/(step*step*d.natural(pricing.Gamma)), curve)
+		agree(t, pricing.Gamma, gamma, got[pricing.Gamma], greekBias, d.typical()/d.natural(pricing.Gamma))
 	})
 }

@@ -65,7 +65,10 @@ func TestEveryModelGivesBackTheBrokersQuotesOrSaysSo(t *testing.T) {
 		for i, expiry := range []float64{d.Expiry / 2, d.Expiry} {
 			q := market.DeltaQuote{Expiry: expiry, ATM: d.Vol, Conventions: conventions}
 			if i == 0 || d.Watch != "dates" {
-				q.Wings = []market.Wing{{Delta: 0.25, RiskReversal: reversal, Strangle: fly}, {Delta: 0.1, RiskReversal: 1.9 * reversal, Strangle: 3.6 * fly}}
+				q.Wings = []market.Wing{
+					{Delta: 0.25, RiskReversal: reversal, Strangle: fly},
+					{Delta: 0.1, RiskReversal: 1.9 * reversal, Strangle: 3.6 * fly},
+				}
 			}
 			smiles = append(smiles, check.Must(m.SmileFromDeltas(q)))
 		}
@@ -79,15 +82,19 @@ func TestEveryModelGivesBackTheBrokersQuotesOrSaysSo(t *testing.T) {
 				straddles = append(straddles, [2]market.Quote{b.Put, b.Call})
 			}
 			for _, legs := range straddles {
-				put, call := pricing.Vanilla{Option: market.Put, Strike: legs[0].Strike, Expiry: s.Expiry()}, pricing.Vanilla{Option: market.Call, Strike: legs[1].Strike, Expiry: s.Expiry()}
+				put := pricing.Vanilla{Option: market.Put, Strike: legs[0].Strike, Expiry: s.Expiry()}
+				call := pricing.Vanilla{Option: market.Call, Strike: legs[1].Strike, Expiry: s.Expiry()}
 				quoted := func(share float64) (price float64) {
 					for _, v := range []pricing.Vanilla{put, call} {
-						price += m.Domestic.Discount(v.Expiry) * check.Must(market.VolType{}.Price(v.Option, s.Forward(), v.Strike, v.Expiry, share*legs[0].Vol))
+						undiscounted := check.Must(market.VolType{}.Price(v.Option, s.Forward(), v.Strike, v.Expiry, share*legs[0].Vol))
+						price += m.Domestic.Discount(v.Expiry) * undiscounted
 					}
 					return price
 				}
 				both := value(t, pricing.Underlying{Market: m, Model: model}, pricing.Request{}, unit(put), unit(call))
-				agree(t, legs, pricing.Estimate{Value: quoted(1)}, sum([]float64{1, 1}, both[0].Price, both[1].Price), allowance{typical: 1}, quoted(1.015)-quoted(1))
+				want := pricing.Estimate{Value: quoted(1)}
+				got := sum([]float64{1, 1}, both[0].Price, both[1].Price)
+				agree(t, legs, want, got, allowance{typical: 1}, quoted(1.015)-quoted(1))
 			}
 		}
 	})

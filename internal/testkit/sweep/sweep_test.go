@@ -68,7 +68,8 @@ func value(t *testing.T, u pricing.Underlying, r pricing.Request, trades ...pric
 	return report.Trades
 }
 
-var statedLimit = regexp.MustCompile(`out of this model's range|the value of the cash dividends to come|too heavy a tail|for the PDE|the PDE allows|the PDE would need`)
+var statedLimit = regexp.MustCompile(`out of this model's range|the value of the cash dividends to come|` +
+	`too heavy a tail|for the PDE|the PDE allows|the PDE would need`)
 
 func skipAtLimit(t *testing.T, err error) {
 	t.Helper()
@@ -82,7 +83,9 @@ func unit(p pricing.Product) pricing.Trade { return pricing.Trade{Notional: 1, P
 // sum adds multiples of estimates. Their errors add too, since they may share paths.
 func sum(weights []float64, parts ...pricing.Estimate) (total pricing.Estimate) {
 	for i, e := range parts {
-		total.Value, total.StdErr, total.Err = total.Value+weights[i]*e.Value, total.StdErr+math.Abs(weights[i])*e.StdErr, cmp.Or(total.Err, e.Err)
+		total.Value += weights[i] * e.Value
+		total.StdErr += math.Abs(weights[i]) * e.StdErr
+		total.Err = cmp.Or(total.Err, e.Err)
 	}
 	return total
 }
@@ -106,6 +109,7 @@ func agree(t *testing.T, what any, want, got pricing.Estimate, bias allowance, t
 	}
 	noise := 5 * math.Hypot(want.StdErr, got.StdErr)
 	if miss := math.Abs(got.Value - want.Value); !(miss <= noise+bias.own*math.Abs(want.Value)+bias.typical*typical) {
-		t.Errorf("%v: %.6g ± %.2g, and should be %.6g ± %.2g; such figures are about %.2g", what, got.Value, got.StdErr, want.Value, want.StdErr, typical)
+		t.Errorf("%v: %.6g ± %.2g, and should be %.6g ± %.2g; such figures are about %.2g",
+			what, got.Value, got.StdErr, want.Value, want.StdErr, typical)
 	}
 }

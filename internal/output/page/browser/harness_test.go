@@ -48,8 +48,14 @@ func runWithBrowser(m *testing.M) (status int, err error) {
 	if out, err := exec.Command("go", "-C", repository, "build", "-o", command, "./cmd/lockstep").CombinedOutput(); err != nil {
 		return 0, fmt.Errorf("%w: %s", err, out)
 	}
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(cmp.Or(os.Getenv("CHROMIUM"), "chromium")), chromedp.WSURLReadTimeout(2*time.Minute),
-		chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(cmp.Or(os.Getenv("CHROMIUM"), "chromium")),
+		chromedp.WSURLReadTimeout(2*time.Minute),
+		chromedp.DisableGPU,
+		chromedp.Flag("disable-quic", true),
+		chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+	)
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
 	defer release()
 	chromium, _ = chromedp.NewContext(allocator)
@@ -142,7 +148,8 @@ func (p *tab) do(actions ...chromedp.Action) {
 
 func value[T any](p *tab, script string, args ...any) (result T) {
 	p.Helper()
-	p.do(chromedp.Evaluate(fmt.Sprintf(script, args...), &result, func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }))
+	awaitPromise := func(e *runtime.EvaluateParams) *runtime.EvaluateParams { return e.WithAwaitPromise(true) }
+	p.do(chromedp.Evaluate(fmt.Sprintf(script, args...), &result, awaitPromise))
 	return result
 }
 

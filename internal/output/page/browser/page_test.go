@@ -24,14 +24,17 @@ const flaws = `(async () => {
 		const box = svg.getBoundingClientRect();
 		if (box.width < 280 || box.height < 90) flaw("is small");
 		if (![...svg.querySelectorAll("path")].some((p) => getComputedStyle(p).stroke !== "none")) flaw("has no line");
-		const labels = [...svg.querySelectorAll("text")].filter((e) => e.textContent.trim()).map((e) => [e.textContent, e.getBoundingClientRect()]);
+		const labels = [...svg.querySelectorAll("text")]
+			.filter((e) => e.textContent.trim())
+			.map((e) => [e.textContent, e.getBoundingClientRect()]);
 		if (labels.length < 4) flaw("has few labels");
 		labels.forEach(([text, at], i) => {
 			if (at.left < box.left - 1 || at.right > box.right + 1 || at.top < box.top - 1 || at.bottom > box.bottom + 1) flaw(text + " is cut off");
 			if (labels.slice(0, i).some(([, other]) => overlap(at, other))) flaw(text + " covers another label");
 		});
 		for (const image of svg.querySelectorAll("image")) {
-			await new Promise((onload, onerror) => Object.assign(new Image(), {onload, onerror, src: image.href.baseVal})).catch(() => flaw("has a broken image"));
+			await new Promise((onload, onerror) => Object.assign(new Image(), {onload, onerror, src: image.href.baseVal}))
+				.catch(() => flaw("has a broken image"));
 		}
 	}
 	if (document.documentElement.scrollWidth > innerWidth) flaws.push("the page scrolls sideways");
@@ -41,10 +44,18 @@ const flaws = `(async () => {
 
 func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 	for args, charts := range map[string]map[string]int{
-		"price examples/desk/job.yaml --paths 16384 --shocks examples/desk/shocks.csv":              {"smiles": 9, "maps": 3, "paths": 8, "convergence": 8, "risk": 7},
-		"price examples/rates/hull-white.yaml --paths 8192":                                         {"smiles": 8, "paths": 5, "convergence": 5, "risk": 2},
-		"calibrate examples/jgb/job.yaml --paths 8192":                                              {"smiles": 4, "maps": 1, "paths": 1},
-		"compare examples/eurusd/job.yaml --paths 8192 --models local-vol --methods vanna-volga,mc": {"opinions": 6, "smiles": 9, "maps": 1, "paths": 6},
+		"price examples/desk/job.yaml --paths 16384 --shocks examples/desk/shocks.csv": {
+			"smiles": 9, "maps": 3, "paths": 8, "convergence": 8, "risk": 7,
+		},
+		"price examples/rates/hull-white.yaml --paths 8192": {
+			"smiles": 8, "paths": 5, "convergence": 5, "risk": 2,
+		},
+		"calibrate examples/jgb/job.yaml --paths 8192": {
+			"smiles": 4, "maps": 1, "paths": 1,
+		},
+		"compare examples/eurusd/job.yaml --paths 8192 --models local-vol --methods vanna-volga,mc": {
+			"opinions": 6, "smiles": 9, "maps": 1, "paths": 6,
+		},
 	} {
 		t.Run(args, func(t *testing.T) {
 			p := open(t, write(t, 0, strings.Fields(args)...))
@@ -128,7 +139,9 @@ func TestWithoutScriptsThereIsTheFirstPage(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	shown := map[string]string{"a\u202ecba\x1b": `a\u202ecba\x1b`}
-	for _, name := range []string{"</script><script>x()", `"'><img onerror=x()>`, "</text></svg><b>&lt;", "<!--<script>{{.Job}}", "שלום 1"} {
+	for _, name := range []string{
+		"</script><script>x()", `"'><img onerror=x()>`, "</text></svg><b>&lt;", "<!--<script>{{.Job}}", "שלום 1",
+	} {
 		shown[name] = name
 	}
 	type object = map[string]any
@@ -172,7 +185,8 @@ func TestNamesStayText(t *testing.T) {
 func TestThePolicyRefusesWhatIsNotThePagesOwn(t *testing.T) {
 	text, err := os.ReadFile(bonds(t, 2))
 	require.NoError(t, err)
-	p := open(t, file(t, "edited.html", strings.Replace(string(text), "<main>", `<main><script>window.ran = true</script><img src="beside.png">`, 1)))
+	const intruders = `<main><script>window.ran = true</script><img src="beside.png">`
+	p := open(t, file(t, "edited.html", strings.Replace(string(text), "<main>", intruders, 1)))
 	assert.False(t, value[bool](p, `"ran" in window`))
 	problems := strings.Join(p.takeProblems(), "\n")
 	assert.Contains(t, problems, "script-src")

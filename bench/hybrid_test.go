@@ -23,7 +23,9 @@ func BenchmarkHybridStepAgainstSABR(b *testing.B) {
 		for _, backend := range cpu.Backends() {
 			b.Run(name+"/"+backend, func(b *testing.B) {
 				simulator, o := check.Must(cpu.New(cpu.Options{Backend: backend, Threads: 1})), pricing.Options{Paths: paths, StepsPerYear: perYear}
-				seconds, _, ratio := race(b, func() { priceBarrier(b, simulator, m, hybrid, o) }, func() { priceBarrier(b, simulator, m, model(0.5), o) })
+				priceHybrid := func() { priceBarrier(b, simulator, m, hybrid, o) }
+				priceSABR := func() { priceBarrier(b, simulator, m, model(0.5), o) }
+				seconds, _, ratio := race(b, priceHybrid, priceSABR)
 				b.ReportMetric(1e9*seconds/(paths*perYear), "ns/step")
 				b.ReportMetric(ratio, "times-SABR")
 			})

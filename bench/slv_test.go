@@ -40,7 +40,8 @@ func calibrateSLV(b *testing.B, simulator sim.Simulator, m market.Market, smiles
 func priceBarrier(b *testing.B, simulator sim.Simulator, m market.Market, model models.Model, o pricing.Options) {
 	b.Helper()
 	option := pricing.KnockOut{Option: market.Call, Strike: strike, Expiry: expiry, Barrier: pricing.Up(barrier)}
-	results, err := pricing.Price(b.Context(), simulator, pricing.Book{Market: m, Model: model, Trades: []pricing.Trade{{Notional: 1, Product: option}}}, o)
+	book := pricing.Book{Market: m, Model: model, Trades: []pricing.Trade{{Notional: 1, Product: option}}}
+	results, err := pricing.Price(b.Context(), simulator, book, o)
 	require.NoError(b, err)
 	require.NoError(b, results[0].Err)
 }

@@ -45,7 +45,8 @@ func TestBeyondTheLastExpiryItsImpliedVolIsKept(t *testing.T) {
 
 // Beyond the whole smiles, one is the same in standard deviations: twice the time takes a strike √2 times as far out.
 func TestALoneQuoteKeepsTheSmileOfTheExpiryBefore(t *testing.T) {
-	s := check.Must(calibrate.Surface(hundred, []market.Smile{smileOf(0.5, 70, 0.31, 100, 0.22, 130, 0.18), smileOf(1, 100, 0.22)}, calibrate.SplineSmile))
+	smiles := []market.Smile{smileOf(0.5, 70, 0.31, 100, 0.22, 130, 0.18), smileOf(1, 100, 0.22)}
+	s := check.Must(calibrate.Surface(hundred, smiles, calibrate.SplineSmile))
 	assert.InDelta(t, 0.18, check.Must(s.Vol(100*math.Pow(1.3, math.Sqrt2), 1)), 1e-9)
 	assert.InDelta(t, 0.31, check.Must(s.Vol(100*math.Pow(0.7, math.Sqrt2), 1)), 1e-9)
 }
@@ -54,13 +55,15 @@ func TestLeverageUnderAWildHestonHoldsOnAFinerGrid(t *testing.T) {
 	check.Heavy(t)
 	base := models.Heston{V0: 0.04, Kappa: 1, Theta: 0.04, Xi: 1, Rho: -0.8}
 	fit := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), calibrate.SLVOptions{Base: base, Horizon: 0.25})
-	r := priceOf(hundred, fit, 1<<18, pricing.KnockOut{Option: market.Call, Strike: 100, Expiry: 0.25, Barrier: pricing.Down(0.1).Observed(2920)})
+	option := pricing.KnockOut{Option: market.Call, Strike: 100, Expiry: 0.25, Barrier: pricing.Down(0.1).Observed(2920)}
+	r := priceOf(hundred, fit, 1<<18, option)
 	assert.InDelta(t, reference.BlackScholes{Spot: 100, Vol: 0.2}.Vanilla(1, 100, 0.25), r.Price, 3*r.StdErr)
 }
 
 func TestMixedHoldsOvernight(t *testing.T) {
 	check.Heavy(t)
-	fit := slv(localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)}), calibrate.SLVOptions{Base: models.Mixed{Spread: 0.5, States: 5}, Horizon: 0.01})
+	local := localVol(hundred, []market.Smile{smileOf(1, 100, 0.2)})
+	fit := slv(local, calibrate.SLVOptions{Base: models.Mixed{Spread: 0.5, States: 5}, Horizon: 0.01})
 	assertReprices(t, hundred, fit, []market.Smile{smileOf(1.0/365, 98.5, 0.2, 100, 0.2)}, 0.01)
 }
 
@@ -79,7 +82,8 @@ func TestHestonFitWithHeavyTails(t *testing.T) {
 	for _, expiry := range []float64{1, 3} {
 		var numbers []float64
 		for strike := 90.0; strike <= 110; strike += 5 {
-			numbers = append(numbers, strike, check.Must(market.VolType{}.ImpliedVol(market.Call, 100, strike, expiry, exact.Vanilla(1, strike, expiry))))
+			vol := check.Must(market.VolType{}.ImpliedVol(market.Call, 100, strike, expiry, exact.Vanilla(1, strike, expiry)))
+			numbers = append(numbers, strike, vol)
 		}
 		smiles = append(smiles, smileOf(expiry, numbers...))
 	}

@@ -15,7 +15,10 @@ import (
 )
 
 func fxSmile(m market.Market, expiry, atm float64) market.Smile {
-	wings := []market.Wing{{Delta: 0.25, RiskReversal: -0.13 * atm, Strangle: 0.03 * atm}, {Delta: 0.1, RiskReversal: -0.22 * atm, Strangle: 0.1 * atm}}
+	wings := []market.Wing{
+		{Delta: 0.25, RiskReversal: -0.13 * atm, Strangle: 0.03 * atm},
+		{Delta: 0.1, RiskReversal: -0.22 * atm, Strangle: 0.1 * atm},
+	}
 	return check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: expiry, ATM: atm, Wings: wings}))
 }
 
@@ -80,13 +83,16 @@ func TestBetweenExpiriesTotalVarianceIsLinear(t *testing.T) {
 		assert.InDelta(t, want, atm(expiry), 1e-4)
 	}
 	quoted, next := check.Must(sabr.At(0.5)), check.Must(sabr.At(0.5+1e-8))
-	assert.InDeltaSlice(t, []float64{quoted.Alpha, quoted.Rho, quoted.Nu}, []float64{next.Alpha, next.Rho, next.Nu}, 1e-6, "no jump at a quoted expiry")
+	atExpiry := []float64{quoted.Alpha, quoted.Rho, quoted.Nu}
+	justAfter := []float64{next.Alpha, next.Rho, next.Nu}
+	assert.InDeltaSlice(t, atExpiry, justAfter, 1e-6, "no jump at a quoted expiry")
 }
 
 func TestFitsThatCannotBeMadeAreRefused(t *testing.T) {
 	m := market.Market{Spot: 0.01}
 	lone := check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 2, ATM: 0.2}))
-	negative := check.Must(m.SmileFromStrikes(1, market.VolType{Normal: true}, []market.Quote{{Strike: -0.01, Vol: 0.005}, {Strike: 0, Vol: 0.005}, {Strike: 0.02, Vol: 0.005}}))
+	fromBelowZero := []market.Quote{{Strike: -0.01, Vol: 0.005}, {Strike: 0, Vol: 0.005}, {Strike: 0.02, Vol: 0.005}}
+	negative := check.Must(m.SmileFromStrikes(1, market.VolType{Normal: true}, fromBelowZero))
 	for want, c := range map[string]struct {
 		smiles  []market.Smile
 		options calibrate.SABROptions

@@ -32,7 +32,8 @@ func ExampleSLV() {
 	fmt.Println("notices:", len(surface.Notices)+len(local.Notices)+len(model.Notices))
 
 	trade := pricing.Trade{Notional: 100, Product: pricing.NoTouch{Expiry: 0.5, Barrier: pricing.Between(1.02, 1.18)}}
-	results := must(pricing.Price(ctx, simulator, pricing.Book{Market: today, Model: model, Trades: []pricing.Trade{trade}}, pricing.Options{}))
+	book := pricing.Book{Market: today, Model: model, Trades: []pricing.Trade{trade}}
+	results := must(pricing.Price(ctx, simulator, book, pricing.Options{}))
 	fmt.Printf("%.1f ± %.1f\n", results[0].Price, results[0].StdErr)
 	// Output:
 	// notices: 0

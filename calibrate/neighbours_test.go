@@ -45,18 +45,26 @@ func TestASwaptionWithOnlyTheMoneyDoesToo(t *testing.T) {
 		}
 		return check.Must(curve.RateSmile(leg, normal, quotes))
 	}
-	fit := check.Must(calibrate.RateSABR(t.Context(), nil, curve, []market.RateSmile{quoted(2, 0), quoted(1.5, -0.01, 0, 0.01), quoted(2.5, -0.01, 0, 0.01)}, calibrate.RateSABROptions{}))
-	assert.InDeltaSlice(t, []float64{truth.Alpha, truth.Rho, truth.Nu}, []float64{fit.Nodes[0].Alpha, fit.Nodes[0].Rho, fit.Nodes[0].Nu}, 0.005)
+	smiles := []market.RateSmile{quoted(2, 0), quoted(1.5, -0.01, 0, 0.01), quoted(2.5, -0.01, 0, 0.01)}
+	fit := check.Must(calibrate.RateSABR(t.Context(), nil, curve, smiles, calibrate.RateSABROptions{}))
+	node := fit.Nodes[0]
+	assert.InDeltaSlice(t, []float64{truth.Alpha, truth.Rho, truth.Nu}, []float64{node.Alpha, node.Rho, node.Nu}, 0.005)
 }
 
 func TestNearlyEqualExpiriesSuitEveryModel(t *testing.T) {
 	for _, gap := range []float64{0.00068, 1e-8} {
-		smiles := []market.Smile{smileOf(1, 70, 0.2, 100, 0.2, 130, 0.2), smileOf(5-gap, 70, 0.2001, 100, 0.2001, 130, 0.2001), smileOf(5, 70, 0.2, 100, 0.2, 130, 0.2)}
+		smiles := []market.Smile{
+			smileOf(1, 70, 0.2, 100, 0.2, 130, 0.2),
+			smileOf(5-gap, 70, 0.2001, 100, 0.2001, 130, 0.2001),
+			smileOf(5, 70, 0.2, 100, 0.2, 130, 0.2),
+		}
 		s := check.Must(calibrate.Surface(hundred, smiles, calibrate.SplineSmile))
 		require.Len(t, s.Notices, 1)
 		assert.Contains(t, s.Notices[0].Text, "by -1 bp")
 		for _, model := range []models.Model{
-			check.Must(calibrate.LocalVol(s, calibrate.Bootstrap)), check.Must(calibrate.LocalVol(s, calibrate.DupireFormula)), check.Must(calibrate.Heston(s, calibrate.HestonOptions{})),
+			check.Must(calibrate.LocalVol(s, calibrate.Bootstrap)),
+			check.Must(calibrate.LocalVol(s, calibrate.DupireFormula)),
+			check.Must(calibrate.Heston(s, calibrate.HestonOptions{})),
 			check.Must(calibrate.BlackScholes(smiles)).TermStructure(), check.Must(calibrate.SABR(hundred, smiles, calibrate.SABROptions{Beta: 1})),
 			check.Must(calibrate.TimeDependentSABR(hundred, smiles, calibrate.TimeDependentSABROptions{Beta: 1})),
 		} {

@@ -107,10 +107,12 @@ func TestMixingMovesBarriersAndNotVanillas(t *testing.T) {
 func TestQuotesComeBackAcrossDividends(t *testing.T) {
 	check.Heavy(t)
 	m := check.Market(100, 0.03, 0.005)
-	m.Dividends = check.Must(market.NewDividends([]market.Dividend{{ExDate: 0.3, Cash: 5}, {ExDate: 0.5, Proportion: 0.03}, {ExDate: 1.4, Cash: 6}}))
+	dividends := []market.Dividend{{ExDate: 0.3, Cash: 5}, {ExDate: 0.5, Proportion: 0.03}, {ExDate: 1.4, Cash: 6}}
+	m.Dividends = check.Must(market.NewDividends(dividends))
 	var smiles []market.Smile
 	for _, expiry := range []float64{0.25, 0.5, 1} {
-		smiles = append(smiles, check.Must(m.SmileFromStrikes(expiry, market.VolType{}, []market.Quote{{Strike: 80, Vol: 0.28}, {Strike: 95, Vol: 0.24}, {Strike: 112, Vol: 0.215}})))
+		quotes := []market.Quote{{Strike: 80, Vol: 0.28}, {Strike: 95, Vol: 0.24}, {Strike: 112, Vol: 0.215}}
+		smiles = append(smiles, check.Must(m.SmileFromStrikes(expiry, market.VolType{}, quotes)))
 	}
 	surface := check.Must(calibrate.Surface(m, smiles, calibrate.SplineSmile))
 	assert.InDelta(t, 0.28, check.Must(surface.Vol(80, 0.5)), 1e-10)
@@ -135,7 +137,10 @@ func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
 		{check.Market(1.2, 0.05, 0.01), market.VolType{}, 0.5, 0.13, 0.14},
 		{market.Market{Spot: -0.002}, market.VolType{Normal: true}, 0, 0.006, 0.006},
 	} {
-		truth := &models.TimeDependentSABR{Beta: c.beta, Pieces: []models.SABRPiece{{End: 0.5, Alpha: c.alpha, Rho: -0.1, Nu: 0.5}, {End: 1.5, Alpha: 1.3 * c.alpha, Rho: -0.6, Nu: 0.3}}}
+		truth := &models.TimeDependentSABR{Beta: c.beta, Pieces: []models.SABRPiece{
+			{End: 0.5, Alpha: c.alpha, Rho: -0.1, Nu: 0.5},
+			{End: 1.5, Alpha: 1.3 * c.alpha, Rho: -0.6, Nu: 0.3},
+		}}
 		var smiles []market.Smile
 		for _, piece := range truth.Pieces {
 			var quotes []market.Quote
@@ -143,7 +148,9 @@ func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
 				quotes = append(quotes, market.Quote{Strike: c.market.Forward(piece.End) + z*c.z*math.Sqrt(piece.End), Vol: 1})
 			}
 			blank := check.Must(c.market.SmileFromStrikes(piece.End, c.volType, quotes))
-			for i, vol := range check.Must(reprice.Quotes(t.Context(), simulator, c.market, truth, []market.Smile{blank}, valuation.Options{Paths: 1 << 20}))[0] {
+			o := valuation.Options{Paths: 1 << 20}
+			repriced := check.Must(reprice.Quotes(t.Context(), simulator, c.market, truth, []market.Smile{blank}, o))[0]
+			for i, vol := range repriced {
 				quotes[i].Vol = vol.Value
 			}
 			smiles = append(smiles, check.Must(c.market.SmileFromStrikes(piece.End, c.volType, quotes)))
@@ -160,7 +167,8 @@ func TestTimeDependentSABRGivesBackItsOwnSmiles(t *testing.T) {
 func TestParticlesNoticeABaseThatNoLeverageFits(t *testing.T) {
 	check.Heavy(t)
 	m, smiles := check.EURUSD()
-	fit := slv(localVol(m, smiles[6:]), calibrate.SLVOptions{Base: models.Heston{V0: 0.001, Theta: 0.001, Kappa: 0.1, Xi: 0.5}, Particles: 20_000})
+	base := models.Heston{V0: 0.001, Theta: 0.001, Kappa: 0.1, Xi: 0.5}
+	fit := slv(localVol(m, smiles[6:]), calibrate.SLVOptions{Base: base, Particles: 20_000})
 	require.NotEmpty(t, fit.Notices)
 	assert.Contains(t, fit.Notices[0].Text, "lower the mixing")
 }

@@ -47,39 +47,41 @@ func (c *comparison) add(t *testing.T, s searcher) {
 	}
 }
 
-type dice struct{ *rand.Rand }
+// generator draws random fitting problems.
+type generator struct{ *rand.Rand }
 
-func (d dice) between(low, high float64) float64 { return numeric.Lerp(low, high, d.Float64()) }
+func (g generator) between(low, high float64) float64 { return numeric.Lerp(low, high, g.Float64()) }
 
-func oneOf[T any](d dice, values ...T) T { return values[d.IntN(len(values))] }
+func oneOf[T any](g generator, values ...T) T { return values[g.IntN(len(values))] }
 
 // smileFit draws noisy quotes of any kind, sometimes all on one side, to be fitted with options that may not suit them.
-func (d dice) smileFit() (*smileFit, error) {
+func (g generator) smileFit() (*smileFit, error) {
 	const forward = 0.03
-	root := math.Exp(d.between(-2, 1.5))
-	vol := min(d.between(0.05, 0.6), 0.8/root)
-	s := models.SABR{Beta: oneOf(d, 0, 0.3, 0.5, 1), Shift: oneOf(d, 0, 0.02), Rho: d.between(-0.95, 0.95), Nu: d.between(0.02, 1.5) / root}
+	root := math.Exp(g.between(-2, 1.5))
+	vol := min(g.between(0.05, 0.6), 0.8/root)
+	s := models.SABR{Beta: oneOf(g, 0, 0.3, 0.5, 1), Shift: oneOf(g, 0, 0.02), Rho: g.between(-0.95, 0.95), Nu: g.between(0.02, 1.5) / root}
 	s.Alpha = vol * math.Pow(forward+s.Shift, 1-s.Beta)
-	volType, noise := oneOf(d, market.VolType{Shift: s.Shift}, market.VolType{Normal: true}, market.VolType{Shift: 0.03}), oneOf(d, 0, 0.002, 0.01, 0.05)
-	low, high, quotes := d.between(-3, 0.1), d.between(0.3, 3), make([]market.Quote, 3+d.IntN(7))
+	volType := oneOf(g, market.VolType{Shift: s.Shift}, market.VolType{Normal: true}, market.VolType{Shift: 0.03})
+	noise := oneOf(g, 0, 0.002, 0.01, 0.05)
+	low, high, quotes := g.between(-3, 0.1), g.between(0.3, 3), make([]market.Quote, 3+g.IntN(7))
 	for i := range quotes {
 		strike := (forward+s.Shift)*math.Exp(vol*root*numeric.Lerp(low, high, float64(i)/float64(len(quotes)-1))) - s.Shift
 		quoted, err := s.ImpliedVol(volType, forward, strike, root*root)
 		if err != nil {
 			return nil, err
 		}
-		quotes[i] = market.Quote{Strike: strike, Vol: quoted * (1 + noise*d.NormFloat64())}
+		quotes[i] = market.Quote{Strike: strike, Vol: quoted * (1 + noise*g.NormFloat64())}
 	}
 	smile, err := market.Market{Spot: forward}.SmileFromStrikes(root*root, volType, quotes)
 	if err != nil {
 		return nil, err
 	}
-	o := SABROptions{Beta: oneOf(d, s.Beta, s.Beta, 0.5), Shift: s.Shift}
-	switch d.IntN(12) {
+	o := SABROptions{Beta: oneOf(g, s.Beta, s.Beta, 0.5), Shift: s.Shift}
+	switch g.IntN(12) {
 	case 0:
-		o.Rho = new(oneOf(d, s.Rho, -s.Rho))
+		o.Rho = new(oneOf(g, s.Rho, -s.Rho))
 	case 1:
-		o.Nu = new(oneOf(d, s.Nu, 0))
+		o.Nu = new(oneOf(g, s.Nu, 0))
 	case 2:
 		o.Alpha, o.Beta = &s.Alpha, s.Beta
 	case 3:
@@ -98,8 +100,8 @@ func TestTheEstimateSavesSABRWorkAndLosesNothing(t *testing.T) {
 		require.NoError(t, f.prepare())
 		eurusd.add(t, f)
 	}
-	for d := (dice{rand.New(rand.NewPCG(7, 7))}); random.Fits < *moreMarkets*30; {
-		if f, err := d.smileFit(); err == nil {
+	for g := (generator{rand.New(rand.NewPCG(7, 7))}); random.Fits < *moreMarkets*30; {
+		if f, err := g.smileFit(); err == nil {
 			random.add(t, f)
 		}
 	}
@@ -108,36 +110,37 @@ func TestTheEstimateSavesSABRWorkAndLosesNothing(t *testing.T) {
 	assert.Less(t, random.After, random.Before)
 }
 
-func (d dice) hestonProblem() (*hestonProblem, error) {
-	vol := d.between(0.08, 0.4)
+func (g generator) hestonProblem() (*hestonProblem, error) {
+	vol := g.between(0.08, 0.4)
 	h := reference.Heston{
-		Spot: 1, V0: vol * vol, Kappa: math.Exp(d.between(-1.2, 1.8)), Theta: vol * vol * math.Exp(d.between(-0.7, 1)),
-		Xi: vol * d.between(0.5, 4), Rho: d.between(-0.9, 0.5),
+		Spot: 1, V0: vol * vol, Kappa: math.Exp(g.between(-1.2, 1.8)), Theta: vol * vol * math.Exp(g.between(-0.7, 1)),
+		Xi: vol * g.between(0.5, 4), Rho: g.between(-0.9, 0.5),
 	}
-	m, expiry, noise := market.Market{Spot: 1}, math.Exp(d.between(-4, -1.4)), oneOf(d, 0, 0.002, 0.01)
+	m, expiry, noise := market.Market{Spot: 1}, math.Exp(g.between(-4, -1.4)), oneOf(g, 0, 0.002, 0.01)
 	var smiles []market.Smile
-	for range 1 + d.IntN(4) {
+	for range 1 + g.IntN(4) {
 		var quotes []market.Quote
 		for _, z := range standardMoneyness {
 			strike := math.Exp(z * vol * math.Sqrt(expiry))
 			quoted := check.Must(market.VolType{}.ImpliedVol(market.Call, 1, strike, expiry, h.Vanilla(1, strike, expiry)))
-			quotes = append(quotes, market.Quote{Strike: strike, Vol: quoted * (1 + noise*d.NormFloat64())})
+			quotes = append(quotes, market.Quote{Strike: strike, Vol: quoted * (1 + noise*g.NormFloat64())})
 		}
 		smiles = append(smiles, check.Must(m.SmileFromStrikes(expiry, market.VolType{}, quotes)))
-		expiry *= d.between(1.5, 3)
+		expiry *= g.between(1.5, 3)
 	}
 	s, err := Surface(m, smiles, SplineSmile)
 	if err != nil {
 		return nil, err
 	}
-	return newHestonProblem(s.surface.Smiles, oneOf(d, HestonOptions{}, HestonOptions{}, HestonOptions{Kappa: new(1.0)}, HestonOptions{Rho: &h.Rho})), nil
+	options := oneOf(g, HestonOptions{}, HestonOptions{}, HestonOptions{Kappa: new(1.0)}, HestonOptions{Rho: &h.Rho})
+	return newHestonProblem(s.surface.Smiles, options), nil
 }
 
 func TestTheEstimateRescuesSomeHestonFitsAndLosesNothing(t *testing.T) {
 	check.Heavy(t)
 	var random comparison
-	for d := (dice{rand.New(rand.NewPCG(7, 7))}); random.Fits < *moreMarkets*100; {
-		if p, err := d.hestonProblem(); err == nil {
+	for g := (generator{rand.New(rand.NewPCG(7, 7))}); random.Fits < *moreMarkets*100; {
+		if p, err := g.hestonProblem(); err == nil {
 			random.add(t, p)
 		}
 	}

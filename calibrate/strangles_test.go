@@ -18,9 +18,11 @@ func usdjpy() (market.Market, []market.Smile) {
 	wings := func(rr25, bf25, rr10, bf10 float64) []market.Wing {
 		return []market.Wing{{Delta: 0.25, RiskReversal: rr25, Strangle: bf25}, {Delta: 0.1, RiskReversal: rr10, Strangle: bf10}}
 	}
+	month := market.DeltaQuote{Expiry: 0.08219, ATM: 0.215, Wings: wings(-0.0835, 0.0035, -0.15855, 0.03704), Conventions: brokers}
+	year := market.DeltaQuote{Expiry: 1, ATM: 0.1595, Wings: wings(-0.0955, 0.00175, -0.18855, 0.05726), Conventions: brokers}
 	return m, []market.Smile{
-		check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 0.08219, ATM: 0.215, Wings: wings(-0.0835, 0.0035, -0.15855, 0.03704), Conventions: brokers})),
-		check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 1, ATM: 0.1595, Wings: wings(-0.0955, 0.00175, -0.18855, 0.05726), Conventions: brokers})),
+		check.Must(m.SmileFromDeltas(month)),
+		check.Must(m.SmileFromDeltas(year)),
 	}
 }
 
@@ -54,7 +56,9 @@ func TestLocalVolGivesBackBothStrangles(t *testing.T) {
 				{Notional: 1, Product: pricing.Vanilla{Option: market.Call, Strike: b.Call.Strike, Expiry: s.Expiry()}},
 			}}, pricing.PDEOptions{}))
 			want := strangleAt(s, b, b.Put.Vol, b.Call.Vol)
-			assert.InDelta(t, want, (legs[0].Price+legs[1].Price)/m.Domestic.Discount(s.Expiry()), strangleAt(s, b, b.Put.Vol+5e-4, b.Call.Vol+5e-4)-want)
+			got := (legs[0].Price + legs[1].Price) / m.Domestic.Discount(s.Expiry())
+			tolerance := strangleAt(s, b, b.Put.Vol+5e-4, b.Call.Vol+5e-4) - want
+			assert.InDelta(t, want, got, tolerance)
 		}
 	}
 }
@@ -62,7 +66,8 @@ func TestLocalVolGivesBackBothStrangles(t *testing.T) {
 func TestSABRGivesBackOneStrangleAndSaysHowFarItMissesTwo(t *testing.T) {
 	m, _ := usdjpy()
 	quoted := func(wings ...market.Wing) market.Smile {
-		return check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 0.08219, ATM: 0.215, Wings: wings, Conventions: market.Conventions{Strangle: market.MarketStrangle}}))
+		brokers := market.Conventions{Strangle: market.MarketStrangle}
+		return check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: 0.08219, ATM: 0.215, Wings: wings, Conventions: brokers}))
 	}
 	inner := market.Wing{Delta: 0.25, RiskReversal: -0.0835, Strangle: 0.0035}
 	both := quoted(inner, market.Wing{Delta: 0.1, RiskReversal: -0.15855, Strangle: 0.05})
@@ -86,7 +91,8 @@ func TestAStranglesLegsLeaveTheWingsAsTheyWere(t *testing.T) {
 		Conventions: market.Conventions{Delta: market.ForwardPremiumAdjusted, Strangle: market.MarketStrangle},
 	}))
 	held := check.Must(calibrate.Surface(m, []market.Smile{quoted}, calibrate.SplineSmile))
-	listed := check.Must(calibrate.Surface(m, []market.Smile{check.Must(m.SmileFromStrikes(7, market.VolType{}, quoted.Quotes()))}, calibrate.SplineSmile))
+	byStrike := check.Must(m.SmileFromStrikes(7, market.VolType{}, quoted.Quotes()))
+	listed := check.Must(calibrate.Surface(m, []market.Smile{byStrike}, calibrate.SplineSmile))
 	for _, strike := range []float64{80, 100, 105, 110, 170, 180, 220} {
 		assert.InDelta(t, check.Must(listed.Vol(strike, 7)), check.Must(held.Vol(strike, 7)), 1e-4, strike)
 	}

@@ -17,7 +17,9 @@ import (
 // The least error is found again from the default fit, on vols from another integral.
 func TestEvenWeightsGiveHestonItsLeastErrorInVol(t *testing.T) {
 	smiles := []market.Smile{
-		smileOf(0.05, 85, 0.42, 92, 0.31, 100, 0.2, 105, 0.16), smileOf(0.5, 70, 0.34, 85, 0.27, 100, 0.21, 115, 0.17), smileOf(2, 60, 0.3, 80, 0.26, 100, 0.225, 130, 0.19),
+		smileOf(0.05, 85, 0.42, 92, 0.31, 100, 0.2, 105, 0.16),
+		smileOf(0.5, 70, 0.34, 85, 0.27, 100, 0.21, 115, 0.17),
+		smileOf(2, 60, 0.3, 80, 0.26, 100, 0.225, 130, 0.19),
 	}
 	misses := func(p []float64) (all []float64) {
 		for _, s := range smiles {
@@ -35,7 +37,8 @@ func TestEvenWeightsGiveHestonItsLeastErrorInVol(t *testing.T) {
 	}
 	squares := func(p []float64) float64 { return floats.Dot(misses(p), misses(p)) }
 	fitted := func(even bool) []float64 {
-		h := check.Must(calibrate.Heston(check.Must(calibrate.Surface(hundred, smiles, calibrate.SplineSmile)), calibrate.HestonOptions{EvenWeights: even}))
+		spline := check.Must(calibrate.Surface(hundred, smiles, calibrate.SplineSmile))
+		h := check.Must(calibrate.Heston(spline, calibrate.HestonOptions{EvenWeights: even}))
 		return []float64{h.V0, h.Kappa, h.Theta, h.Xi, h.Rho}
 	}
 	_, least := numeric.RoughLeastSquares(misses, fitted(false))

@@ -88,7 +88,8 @@ func TestBlocksHoldTheirOwnChunksOnAnyNumberOfThreads(t *testing.T) {
 		}
 		assert.InEpsilonSlice(t, want[:], sums.Blocks[0][:], 1e-13)
 		assert.Equal(t, first.Blocks, sums.Blocks)
-		assert.True(t, sums.Moments[0].Equal(check.Must(s.Sum(t.Context(), oneStep(), program.Batch{First: batch.First, Count: batch.Count})).Moments[0]))
+		again := check.Must(s.Sum(t.Context(), oneStep(), program.Batch{First: batch.First, Count: batch.Count}))
+		assert.True(t, sums.Moments[0].Equal(again.Moments[0]))
 	}
 }
 
@@ -121,8 +122,20 @@ func TestAShortcutHasTheBitsOfItsPayoff(t *testing.T) {
 		p.LogLevel, p.Steps[0].Watch, p.Steps[0].Payoffs = false, program.Observe, nil
 		onAPath := check.Must(s.Sample(t.Context(), &program.Program{Dynamics: p.Dynamics, Steps: oneRecord().Steps, Outputs: 1}, batch))[7]
 		for i := range 32 {
-			terms := param.Payoff{Sign: float64(1 - i&1*2), Strike: math.Log(spots[i]), OptionIfHit: float64(i >> 1 & 1), OptionIfMissed: float64(1 - i>>1&1), Slope: 9}
-			terms.Corridor = []param.Corridor{{Lower: -inf, Upper: onAPath}, {Lower: onAPath, Upper: inf}, {Lower: -inf, Upper: inf}, {Lower: -1, Upper: 1}}[i>>2&3]
+			terms := param.Payoff{
+				Sign:           float64(1 - i&1*2),
+				Strike:         math.Log(spots[i]),
+				OptionIfHit:    float64(i >> 1 & 1),
+				OptionIfMissed: float64(1 - i>>1&1),
+				Slope:          9,
+			}
+			corridors := []param.Corridor{
+				{Lower: -inf, Upper: onAPath},
+				{Lower: onAPath, Upper: inf},
+				{Lower: -inf, Upper: inf},
+				{Lower: -1, Upper: 1},
+			}
+			terms.Corridor = corridors[i>>2&3]
 			pay := []func(param.Payoff) program.Op{program.PayAtExpiry, program.PaySmoothly}[i>>4]
 			p.Steps[0].Payoffs = append(p.Steps[0].Payoffs, program.Payoff{Op: pay(terms), Output: i, NoSquares: i >= 16 || i%3 == 0})
 		}

@@ -31,7 +31,8 @@ func cevDensity(forward, alpha, beta float64) smileFunc {
 func TestCEVConvergesToItsDensity(t *testing.T) {
 	for _, beta := range []float64{0, 0.5} {
 		alpha := 0.4 * math.Pow(100, 1-beta)
-		assertConverges(t, fmt.Sprint("beta ", beta), check.Must(expansion.CEV(alpha, beta, 100)), 0.2/(1-beta)/(1-beta), cevDensity(100, alpha, beta))
+		series := check.Must(expansion.CEV(alpha, beta, 100))
+		assertConverges(t, fmt.Sprint("beta ", beta), series, 0.2/(1-beta)/(1-beta), cevDensity(100, alpha, beta))
 	}
 }
 
@@ -118,5 +119,6 @@ func TestPolynomialEstimatesInvertTheSeriesAtTheHighestDegree(t *testing.T) {
 	}
 	want := []float64{0.3, -0.2, 0.1, 0.05, -0.02, 0.004}
 	assert.InEpsilonSlice(t, want, check.Must(expansion.EstimateLocalVol(limit(check.Must(expansion.LocalVol([][]float64{want}))), 5)), 1e-7)
-	assert.InEpsilonSlice(t, want, check.Must(expansion.EstimateSpotPolynomial(limit(check.Must(expansion.SpotPolynomial(want, 2, 0))), 5)), 1e-7)
+	spotLimit := limit(check.Must(expansion.SpotPolynomial(want, 2, 0)))
+	assert.InEpsilonSlice(t, want, check.Must(expansion.EstimateSpotPolynomial(spotLimit, 5)), 1e-7)
 }

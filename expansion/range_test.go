@@ -16,7 +16,8 @@ import (
 // This is the manual's table of where the series stop being useful.
 func TestErrorsGrowWithTheExpiry(t *testing.T) {
 	check.Heavy(t)
-	heston, sabr := models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.06, Xi: 0.5, Rho: -0.6}, models.SABR{Alpha: 0.2, Beta: 0.5, Rho: -0.3, Nu: 0.6}
+	heston := models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.06, Xi: 0.5, Rho: -0.6}
+	sabr := models.SABR{Alpha: 0.2, Beta: 0.5, Rho: -0.3, Nu: 0.6}
 	local := []float64{0.2, -0.2, 0.4}
 	for _, c := range []struct {
 		name   string
@@ -25,10 +26,13 @@ func TestErrorsGrowWithTheExpiry(t *testing.T) {
 	}{
 		{"Heston", check.Must(expansion.Heston(heston)), fourier(heston)},
 		{"SABR", check.Must(expansion.SABR(sabr, market.VolType{}, 1)), volsOfCalls(market.VolType{}, func(strike, expiry float64) float64 {
-			return reference.SABR{Spot: 1, Alpha: sabr.Alpha, Beta: sabr.Beta, Rho: sabr.Rho, Nu: sabr.Nu}.KnockOut(1, strike, 0, math.Inf(1), expiry, 50)
+			solver := reference.SABR{Spot: 1, Alpha: sabr.Alpha, Beta: sabr.Beta, Rho: sabr.Rho, Nu: sabr.Nu}
+			return solver.KnockOut(1, strike, 0, math.Inf(1), expiry, 50)
 		})},
 		{"CEV", check.Must(expansion.CEV(0.2, 0.5, 1)), cevDensity(1, 0.2, 0.5)},
-		{"local vol", check.Must(expansion.LocalVol([][]float64{local})), localVolPDE(func(y, _ float64) float64 { return polynomial(local, y) })},
+		{"local vol", check.Must(expansion.LocalVol([][]float64{local})), localVolPDE(func(y, _ float64) float64 {
+			return polynomial(local, y)
+		})},
 		{"Asian", check.Must(expansion.Asian(0.5, 0.05)), func(x, expiry float64) float64 {
 			return blackVol(x, expiry, vecerCall(0.5, 0.05, math.Exp(x), expiry))
 		}},

@@ -105,7 +105,9 @@ func sabrDensity(s models.SABR, expiry float64, perDeviation int) []float64 {
 // At expiry zero Hagan's formula with Obloj's leading term is exact.
 func TestSABRConvergesToItsShortTimeLimit(t *testing.T) {
 	for _, s := range []models.SABR{
-		{Alpha: 0.3, Beta: 0.4, Rho: -0.4, Nu: 0.6, Shift: 0.7}, {Alpha: 0.3, Beta: 1, Rho: 0.7, Nu: 1, Shift: 0.7}, {Alpha: 0.3, Rho: 0.2, Nu: 0.6, Shift: 0.7, Boundary: models.Absorbing},
+		{Alpha: 0.3, Beta: 0.4, Rho: -0.4, Nu: 0.6, Shift: 0.7},
+		{Alpha: 0.3, Beta: 1, Rho: 0.7, Nu: 1, Shift: 0.7},
+		{Alpha: 0.3, Rho: 0.2, Nu: 0.6, Shift: 0.7, Boundary: models.Absorbing},
 	} {
 		for _, v := range []market.VolType{{Shift: s.Shift}, {Normal: true}} {
 			assertConverges(t, fmt.Sprintf("beta %v, %+v", s.Beta, v), check.Must(expansion.SABR(s, v, 1)), 1e-3, func(x, expiry float64) float64 {
@@ -127,8 +129,11 @@ func TestSABRWithoutVolOfVolConvergesToCEV(t *testing.T) {
 func TestSABRAtTheMoneyIsHagans(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		s := models.SABR{
-			Alpha: rapid.Float64Range(0.05, 0.5).Draw(t, "alpha"), Beta: rapid.Float64Range(0.01, 1).Draw(t, "beta"),
-			Rho: rapid.Float64Range(-1, 1).Draw(t, "rho"), Nu: rapid.Float64Range(0, 2).Draw(t, "nu"), Shift: rapid.Float64Range(0, 1).Draw(t, "shift"),
+			Alpha: rapid.Float64Range(0.05, 0.5).Draw(t, "alpha"),
+			Beta:  rapid.Float64Range(0.01, 1).Draw(t, "beta"),
+			Rho:   rapid.Float64Range(-1, 1).Draw(t, "rho"),
+			Nu:    rapid.Float64Range(0, 2).Draw(t, "nu"),
+			Shift: rapid.Float64Range(0, 1).Draw(t, "shift"),
 		}
 		v := rapid.SampledFrom([]market.VolType{{Shift: s.Shift}, {Normal: true}}).Draw(t, "type")
 		require.InEpsilon(t, check.Must(s.ImpliedVol(v, 2, 2, 0.5)), volsOf(check.Must(expansion.SABR(s, v, 2)))(0, 0.5), 1e-13)

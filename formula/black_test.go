@@ -28,11 +28,16 @@ func TestBlackGreeksMatchDifferences(t *testing.T) {
 	errs := worst.Of(t, "error over the size of the Greek, or of 1", 1e-7)
 	check.Property(t, func(t *rapid.T) {
 		volType := rapid.SampledFrom([]market.VolType{lognormal, {Shift: 0.5}, normal}).Draw(t, "type")
-		option, strike, expiry, vol := options.Draw(t, "option"), between(t, "strike", 0.8, 1.5), between(t, "expiry", 0.1, 5), between(t, "vol", 0.1, 0.5)
+		option := options.Draw(t, "option")
+		strike := between(t, "strike", 0.8, 1.5)
+		expiry := between(t, "expiry", 0.1, 5)
+		vol := between(t, "vol", 0.1, 0.5)
 		m := market.Market{
-			Spot:     1.1,
-			Domestic: check.Must(market.CurveFromRates([]market.Pillar{{Maturity: 0.05, Value: 0.01}, {Maturity: 9, Value: between(t, "rate", -0.02, 0.08)}})),
-			Foreign:  check.Must(market.FlatCurve(between(t, "yield", -0.02, 0.08))),
+			Spot: 1.1,
+			Domestic: check.Must(market.CurveFromRates([]market.Pillar{
+				{Maturity: 0.05, Value: 0.01}, {Maturity: 9, Value: between(t, "rate", -0.02, 0.08)},
+			})),
+			Foreign: check.Must(market.FlatCurve(between(t, "yield", -0.02, 0.08))),
 		}
 		price := func(m market.Market, expiry, vol float64) float64 {
 			return m.Domestic.Discount(expiry) * check.Must(volType.Price(option, m.Forward(expiry), strike, expiry, vol))
@@ -48,7 +53,8 @@ func TestBlackGreeksMatchDifferences(t *testing.T) {
 			compare("vega", vega(vol), got.Vega)
 			compare("vanna", derivative(func(v float64) float64 { return delta(level, v) }, vol, h), got.Vanna)
 			compare("volga", derivative(vega, vol, h), got.Volga)
-			compare("adjusted", level*derivative(func(x float64) float64 { return value(x, vol) / x }, level, h), check.Must(got.PremiumAdjustedDelta()))
+			adjusted := level * derivative(func(x float64) float64 { return value(x, vol) / x }, level, h)
+			compare("adjusted", adjusted, check.Must(got.PremiumAdjustedDelta()))
 		}
 		g := check.Must(formula.Black(m, volType, option, strike, expiry, vol))
 		both(g.Spot, m.Spot, func(spot, vol float64) float64 {
@@ -85,13 +91,16 @@ func TestBlackRhosAllowForTheSpotLag(t *testing.T) {
 		m.Settlement = settlement
 		return check.Must(formula.Black(m, lognormal, call, 1.1, 32.0/365, 0.1))
 	}
-	assert.InDelta(t, derivative(func(x float64) float64 { return greeks(x, 0.02).Spot.Value }, 0.05, 1e-3), greeks(0.05, 0.02).RhoDomestic, 1e-10)
-	assert.InDelta(t, derivative(func(x float64) float64 { return greeks(0.05, x).Spot.Value }, 0.02, 1e-3), greeks(0.05, 0.02).RhoForeign, 1e-10)
+	byDomestic := derivative(func(x float64) float64 { return greeks(x, 0.02).Spot.Value }, 0.05, 1e-3)
+	assert.InDelta(t, byDomestic, greeks(0.05, 0.02).RhoDomestic, 1e-10)
+	byForeign := derivative(func(x float64) float64 { return greeks(0.05, x).Spot.Value }, 0.02, 1e-3)
+	assert.InDelta(t, byForeign, greeks(0.05, 0.02).RhoForeign, 1e-10)
 }
 
 func TestBlackAtItsLimits(t *testing.T) {
 	m := check.Market(100, 0.05, 0)
-	assert.Equal(t, formula.Sensitivities{Underlying: 100, Value: 10, Delta: 1}, check.Must(formula.Black(m, lognormal, call, 90, 0, 0.2)).Spot)
+	atExpiry := check.Must(formula.Black(m, lognormal, call, 90, 0, 0.2))
+	assert.Equal(t, formula.Sensitivities{Underlying: 100, Value: 10, Delta: 1}, atExpiry.Spot)
 	assert.InDelta(t, 100-90*math.Exp(-0.05), check.Must(formula.Black(m, lognormal, call, 90, 1, 0)).Spot.Value, 1e-12)
 	assert.InEpsilon(t, normalPDF(0)/(100*0.2*1e-6), check.Must(formula.Black(m, lognormal, call, 100, 1e-12, 0.2)).Spot.Gamma, 1e-10)
 

@@ -59,7 +59,9 @@ func TestCEVPricesMatchQuadratureOverTheDensity(t *testing.T) {
 			masses.Add(t, mean(1, func(level float64) float64 { return level })-c.Forward, c)
 		}
 		for _, strike := range []float64{-0.5, 0, 0.3, 1, 2.5} {
-			for _, e := range []formula.European{vanilla(call, strike, expiry), vanilla(put, strike, expiry), digital(call, strike, expiry), digital(put, strike, expiry)} {
+			for _, e := range []formula.European{
+				vanilla(call, strike, expiry), vanilla(put, strike, expiry), digital(call, strike, expiry), digital(put, strike, expiry),
+			} {
 				prices.Add(t, check.Must(c.Price(e))-mean(strike, func(level float64) float64 {
 					payoff := max(0, float64(e.Option)*(level-strike))
 					if e.Digital && payoff > 0 {

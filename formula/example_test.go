@@ -72,7 +72,11 @@ func ExampleSABRGreeks() {
 }
 
 func ExampleVannaVolga() {
-	smile, err := formula.NewVannaVolga(1.1076, 1, [3]market.Quote{{Strike: 1.0323, Vol: 0.1137}, {Strike: 1.1136, Vol: 0.1038}, {Strike: 1.1913, Vol: 0.1002}})
+	smile, err := formula.NewVannaVolga(1.1076, 1, [3]market.Quote{
+		{Strike: 1.0323, Vol: 0.1137},
+		{Strike: 1.1136, Vol: 0.1038},
+		{Strike: 1.1913, Vol: 0.1002},
+	})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -57,7 +57,8 @@ func TestHestonAtItsLimits(t *testing.T) {
 	assert.Greater(t, check.Must(formula.Heston(bounded, 1, digital(call, math.Exp(0.2), 1))), 1e-3)
 
 	assert.InEpsilon(t, 0.2*1e-5*normalPDF(0), check.Must(formula.Heston(bounded, 1, vanilla(call, 1, 1e-10))), 1e-8)
-	assert.InEpsilon(t, math.Sqrt(0.02e-16)*normalPDF(0), check.Must(formula.Heston(heston(0, 1e-16, 0.04, 0, 0), 1, vanilla(call, 1, 1))), 1e-6)
+	tinyVariance := heston(0, 1e-16, 0.04, 0, 0)
+	assert.InEpsilon(t, math.Sqrt(0.02e-16)*normalPDF(0), check.Must(formula.Heston(tinyVariance, 1, vanilla(call, 1, 1))), 1e-6)
 	assert.InDelta(t, 0.25, check.Must(formula.Heston(bounded, 1, vanilla(call, 0.75, 0))), 0)
 	assert.InDelta(t, 1.5, check.Must(formula.Heston(bounded, 1, vanilla(call, -0.5, 1))), 1e-15)
 	assert.Zero(t, check.Must(formula.Heston(heston(0, 0, 0.04, 1, 0), 1, digital(call, 1, 1))))

@@ -63,7 +63,8 @@ func TestUncorrelatedSABRReplicatesItsVariance(t *testing.T) {
 func TestUncorrelatedSABRMatchesSimulation(t *testing.T) {
 	errs := worst.Of(t, "standard errors", 4)
 	trades := []formula.European{
-		vanilla(put, -0.005, 2), vanilla(put, 0, 2), vanilla(call, 0.015, 2), digital(call, 0.008, 2), digital(put, -0.005, 2), digital(call, -0.01, 2),
+		vanilla(put, -0.005, 2), vanilla(put, 0, 2), vanilla(call, 0.015, 2),
+		digital(call, 0.008, 2), digital(put, -0.005, 2), digital(call, -0.01, 2),
 	}
 	for _, s := range []models.SABR{
 		{Alpha: 0.02, Beta: 0.25, Nu: 0.5, Boundary: models.Free}, {Alpha: 0.007, Nu: 0.5}, {Alpha: 0.03, Beta: 0.3, Nu: 0.5, Shift: 0.01},
@@ -80,7 +81,11 @@ func TestUncorrelatedSABRMatchesSimulation(t *testing.T) {
 func TestSABRDigitalIsTheSlopeOfTheVanilla(t *testing.T) {
 	errs := worst.Of(t, "error", 1e-7)
 	check.Property(t, func(t *rapid.T) {
-		s := models.SABR{Alpha: between(t, "alpha", 0.1, 0.3), Beta: oneOf(t, "beta", 0.3, 0, 0.5, 0.9, 0.999, 1), Shift: oneOf(t, "shift", 0, 0.5)}
+		s := models.SABR{
+			Alpha: between(t, "alpha", 0.1, 0.3),
+			Beta:  oneOf(t, "beta", 0.3, 0, 0.5, 0.9, 0.999, 1),
+			Shift: oneOf(t, "shift", 0, 0.5),
+		}
 		s.Nu, s.Boundary = between(t, "nu", 0, 1.5), models.Boundary(rapid.IntRange(0, 2).Draw(t, "boundary"))
 		option, strike, expiry := options.Draw(t, "option"), oneOf(t, "strike", 1, 0.5, 1.0001, 1.7, -0.8), oneOf(t, "expiry", 1, 0.05, 5)
 		if rapid.Bool().Draw(t, "correlated") {
@@ -121,7 +126,8 @@ func TestSABRAtItsLimits(t *testing.T) {
 	assertField(t, "forward", sabrError(s, math.Inf(1), vanilla(call, 1, 1)))
 	assertField(t, "strike", sabrError(models.SABR{Alpha: 0.2, Beta: 0.5, Nu: 0.4}, 1, digital(call, 0, 1)))
 	assertField(t, "nu", sabrError(models.SABR{Alpha: 0.2, Beta: 0.5, Nu: 40}, 1, vanilla(call, 1, 1)))
-	require.ErrorContains(t, sabrError(models.SABR{Alpha: 0.2, Beta: 1, Rho: -0.95, Nu: 1.5}, 0.03, vanilla(call, 0.03, 20)), "out of its range")
+	extreme := models.SABR{Alpha: 0.2, Beta: 1, Rho: -0.95, Nu: 1.5}
+	require.ErrorContains(t, sabrError(extreme, 0.03, vanilla(call, 0.03, 20)), "out of its range")
 }
 
 func TestFreeBoundaryVol(t *testing.T) {
@@ -160,8 +166,12 @@ func TestSABRGreeksMatchMovesOfThePrice(t *testing.T) {
 	errs := worst.Of(t, "error", 1e-7)
 	check.Property(t, func(t *rapid.T) {
 		s := models.SABR{
-			Alpha: between(t, "alpha", 0.1, 0.3), Beta: oneOf(t, "beta", 0.5, 0, 0.25, 1), Rho: oneOf(t, "rho", -0.6, 0.3), Nu: between(t, "nu", 0.1, 0.8),
-			Shift: oneOf(t, "shift", 0, 0.5), Boundary: models.Boundary(rapid.IntRange(0, 2).Draw(t, "boundary")),
+			Alpha:    between(t, "alpha", 0.1, 0.3),
+			Beta:     oneOf(t, "beta", 0.5, 0, 0.25, 1),
+			Rho:      oneOf(t, "rho", -0.6, 0.3),
+			Nu:       between(t, "nu", 0.1, 0.8),
+			Shift:    oneOf(t, "shift", 0, 0.5),
+			Boundary: models.Boundary(rapid.IntRange(0, 2).Draw(t, "boundary")),
 		}
 		const forward = 1.2
 		e := vanilla(options.Draw(t, "option"), oneOf(t, "strike", forward, 0.9, 1.5), oneOf(t, "expiry", 1, 0.05, 3))

@@ -19,7 +19,11 @@ import (
 func pivotsOf(expiry, low, middle, high float64) [3]market.Quote {
 	deviation := middle * math.Sqrt(expiry)
 	atm := math.Exp(deviation * deviation / 2)
-	return [3]market.Quote{{Strike: atm * math.Exp(-0.7*deviation), Vol: low}, {Strike: atm, Vol: middle}, {Strike: atm * math.Exp(0.65*deviation), Vol: high}}
+	return [3]market.Quote{
+		{Strike: atm * math.Exp(-0.7*deviation), Vol: low},
+		{Strike: atm, Vol: middle},
+		{Strike: atm * math.Exp(0.65*deviation), Vol: high},
+	}
 }
 
 func TestVannaVolgaSmileIsTheCostOfTheHedge(t *testing.T) {

@@ -127,7 +127,8 @@ func TestWithNoDriverOrAnAncientOne(t *testing.T) {
 
 	for directory, reason := range map[string]string{empty: "no NVIDIA driver was found", ancient: "too old: it lacks"} {
 		t.Run(reason, func(t *testing.T) {
-			if directory == empty && exec.CommandContext(t.Context(), "sh", "-c", "PATH=$PATH:/sbin; ldconfig -p | grep -q libcuda.so.1").Run() == nil {
+			const findDriver = "PATH=$PATH:/sbin; ldconfig -p | grep -q libcuda.so.1"
+			if directory == empty && exec.CommandContext(t.Context(), "sh", "-c", findDriver).Run() == nil {
 				t.Skip("this machine has a real driver")
 			}
 			command := exec.CommandContext(t.Context(), filepath.Join(built, "lockstep"), strings.Fields(price)...)

@@ -104,7 +104,8 @@ func TestLaunchesAreShortAndOnlyTotalsComeBack(t *testing.T) {
 
 func TestALargeCardIsFilled(t *testing.T) {
 	onDriver(t, func() {
-		book := pricing.Book{Market: today, Model: heston, Trades: []pricing.Trade{{Notional: 1, Product: pricing.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}}}}
+		option := pricing.Vanilla{Option: market.Put, Strike: 100, Expiry: 1}
+		book := pricing.Book{Market: today, Model: heston, Trades: []pricing.Trade{{Notional: 1, Product: option}}}
 		assertHostsBits(t, open(t), book, pricing.Options{Paths: 1 << 20, StepsPerYear: 1})
 	}, func(log calls) {
 		assert.Equal(t, 108*32, afterOpening(log)[0].number(1))
@@ -128,7 +129,8 @@ func TestOverflowIsTheSameErrorAsOnTheHost(t *testing.T) {
 			book.Trades = append(book.Trades, pricing.Trade{Notional: 1, Product: pricing.Vanilla{Option: market.Put, Strike: strike, Expiry: 1}})
 		}
 		for _, rebate := range []float64{-3, 1e-35, 1e-70, 1e-300} { // down through the last limb
-			book.Trades = append(book.Trades, pricing.Trade{Notional: 1, Product: pricing.KnockOut{Option: market.Call, Strike: 200, Expiry: 1, Barrier: pricing.Up(110), Rebate: rebate}})
+			option := pricing.KnockOut{Option: market.Call, Strike: 200, Expiry: 1, Barrier: pricing.Up(110), Rebate: rebate}
+			book.Trades = append(book.Trades, pricing.Trade{Notional: 1, Product: option})
 		}
 		assertHostsBits(t, open(t), book, pricing.Options{Paths: 300, StepsPerYear: 16})
 	}, nil)
@@ -137,7 +139,8 @@ func TestOverflowIsTheSameErrorAsOnTheHost(t *testing.T) {
 func TestPathsAreTheHosts(t *testing.T) {
 	onDriver(t, func() {
 		paths := func(s sim.Simulator) (all []float64) {
-			require.NoError(t, pricing.EachPath(t.Context(), s, today, heston, []float64{0.1, 0.5, 1}, pricing.Options{Paths: 20_001, StepsPerYear: 4},
+			o := pricing.Options{Paths: 20_001, StepsPerYear: 4}
+			require.NoError(t, pricing.EachPath(t.Context(), s, today, heston, []float64{0.1, 0.5, 1}, o,
 				func(spots []float64) { all = append(all, spots...) }))
 			return all
 		}

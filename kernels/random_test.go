@@ -35,7 +35,13 @@ func TestDrawsAreUniformAndIndependent(t *testing.T) {
 		spot, vol, extreme, _ := draw(&base, lane)
 		streams[0], streams[1], streams[2] = append(streams[0], spot), append(streams[1], vol), append(streams[2], extreme)
 	}
-	for _, neighbour := range []param.Draw{{Seed: param.Seed{Low: 2}}, {Seed: param.Seed{Low: 1, High: 1}}, {Seed: param.Seed{Low: 1}, PathLow: 1}, {Seed: param.Seed{Low: 1}, PathHigh: 1}, {Seed: param.Seed{Low: 1}, Step: 1}} {
+	for _, neighbour := range []param.Draw{
+		{Seed: param.Seed{Low: 2}},
+		{Seed: param.Seed{Low: 1, High: 1}},
+		{Seed: param.Seed{Low: 1}, PathLow: 1},
+		{Seed: param.Seed{Low: 1}, PathHigh: 1},
+		{Seed: param.Seed{Low: 1}, Step: 1},
+	} {
 		stream := make([]float64, n)
 		for lane := range stream {
 			stream[lane], _, _, _ = draw(&neighbour, uint64(lane))

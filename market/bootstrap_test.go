@@ -17,7 +17,14 @@ func TestBootstrapGivesEveryQuoteBack(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		rate := rapid.Float64Range(-0.01, 0.06).Draw(t, "level")
 		var quotes []market.ParQuote
-		for _, q := range []market.ParQuote{{Maturity: 0.02}, {Maturity: 0.5}, {Maturity: 2, Frequency: 2}, {Maturity: 5, Frequency: 1}, {Maturity: 12, Frequency: 4}, {Maturity: 30, Frequency: 1}} {
+		for _, q := range []market.ParQuote{
+			{Maturity: 0.02},
+			{Maturity: 0.5},
+			{Maturity: 2, Frequency: 2},
+			{Maturity: 5, Frequency: 1},
+			{Maturity: 12, Frequency: 4},
+			{Maturity: 30, Frequency: 1},
+		} {
 			rate += rapid.Float64Range(-0.001, 0.002).Draw(t, "change") * min(q.Maturity, 1)
 			q.Rate = rate
 			quotes = append(quotes, q)

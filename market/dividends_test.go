@@ -19,7 +19,9 @@ func TestForwardAndFloorFollowASpotThatPaysEachDividend(t *testing.T) {
 		var payments []market.Dividend
 		for i := range rapid.IntRange(1, 8).Draw(t, "count") {
 			payments = append(payments, market.Dividend{
-				ExDate: 0.5 * float64(i+1), Cash: rapid.Float64Range(0, 4).Draw(t, "cash"), Proportion: rapid.Float64Range(0, 0.1).Draw(t, "proportion"),
+				ExDate:     0.5 * float64(i+1),
+				Cash:       rapid.Float64Range(0, 4).Draw(t, "cash"),
+				Proportion: rapid.Float64Range(0, 0.1).Draw(t, "proportion"),
 			})
 		}
 		m.Dividends = check.Must(market.NewDividends(rapid.Permutation(payments).Draw(t, "order")))

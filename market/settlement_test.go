@@ -17,7 +17,9 @@ func day(text string) time.Time { return check.Must(time.Parse(time.DateOnly, te
 
 func eurusdOn(today time.Time) *market.Settlement {
 	return check.Must(market.NewSettlement(today, market.SettlementRules{
-		SpotLag: 2, Holidays: []time.Time{day("2015-12-25"), day("2016-01-01")}, DeliveryHolidays: []time.Time{day("2015-11-11"), day("2015-11-26")},
+		SpotLag:          2,
+		Holidays:         []time.Time{day("2015-12-25"), day("2016-01-01")},
+		DeliveryHolidays: []time.Time{day("2015-11-11"), day("2015-11-26")},
 	}))
 }
 
@@ -63,14 +65,19 @@ func TestDeliveryRisesWithTimeAndKeepsItsDatesAsTimePasses(t *testing.T) {
 }
 
 func TestAShiftAddsToEveryZeroRate(t *testing.T) {
-	pillars := check.Must(market.CurveFromRates([]market.Pillar{{Maturity: 1, Value: 0.01}, {Maturity: 2, Value: 0.02}, {Maturity: 5, Value: 0.025}}))
+	rates := []market.Pillar{{Maturity: 1, Value: 0.01}, {Maturity: 2, Value: 0.02}, {Maturity: 5, Value: 0.025}}
+	pillars := check.Must(market.CurveFromRates(rates))
 	for _, curve := range []*market.Curve{nil, pillars, check.Must(pillars.Interpolated(market.SplineYields))} {
 		assert.InEpsilon(t, curve.Discount(3)*math.Exp(-0.03), check.Must(curve.Shifted(0.01)).Discount(3), 1e-15)
 	}
 }
 
 func TestABadHistoryNamesItsRow(t *testing.T) {
-	for want, fixing := range map[string]market.Fixing{"given twice": {Time: -1, Spot: 2}, "after the valuation": {Time: 1, Spot: 2}, "finite": {Spot: math.NaN()}} {
+	for want, fixing := range map[string]market.Fixing{
+		"given twice":         {Time: -1, Spot: 2},
+		"after the valuation": {Time: 1, Spot: 2},
+		"finite":              {Spot: math.NaN()},
+	} {
 		_, err := market.NewHistory([]market.Fixing{{Time: -1, Spot: 1}, fixing})
 		require.ErrorContains(t, err, "row 2")
 		require.ErrorContains(t, err, want)

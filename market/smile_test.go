@@ -88,8 +88,10 @@ func TestSteepSmileGivesBackBothMarketStrangles(t *testing.T) {
 	s := check.Must(m.SmileFromDeltas(q))
 	for _, w := range q.Wings {
 		vol := q.ATM + w.Strangle
-		put, call := check.Must(m.StrikeAtDelta(q.Conventions.Delta, -w.Delta, 1, vol)), check.Must(m.StrikeAtDelta(q.Conventions.Delta, w.Delta, 1, vol))
-		assert.InEpsilon(t, strangleValue(r, put, vol, call, vol), strangleValue(r, put, volOnSmile(t, s, put), call, volOnSmile(t, s, call)), 1e-9)
+		put := check.Must(m.StrikeAtDelta(q.Conventions.Delta, -w.Delta, 1, vol))
+		call := check.Must(m.StrikeAtDelta(q.Conventions.Delta, w.Delta, 1, vol))
+		onSmile := strangleValue(r, put, volOnSmile(t, s, put), call, volOnSmile(t, s, call))
+		assert.InEpsilon(t, strangleValue(r, put, vol, call, vol), onSmile, 1e-9)
 	}
 	assert.Greater(t, (s.Quotes()[1].Vol+s.Quotes()[3].Vol)/2-q.ATM, 2*q.Wings[0].Strangle, "the two kinds of strangle differ on a steep skew")
 }
@@ -115,7 +117,8 @@ func TestCalendarComparesTotalVarianceAtTheForward(t *testing.T) {
 	}
 	// At equal strikes the later variance is the lower, but not at equal moneyness.
 	require.NoError(t, market.CheckCalendar([]market.Smile{skewed(2, 0.22), skewed(1, 0.3)}))
-	require.ErrorContains(t, market.CheckCalendar([]market.Smile{skewed(2, 0.2), skewed(1, 0.3)}), "from expiry 1 (vol 0.3) to expiry 2 (vol 0.2)")
+	falling := []market.Smile{skewed(2, 0.2), skewed(1, 0.3)}
+	require.ErrorContains(t, market.CheckCalendar(falling), "from expiry 1 (vol 0.3) to expiry 2 (vol 0.2)")
 	require.ErrorContains(t, market.CheckCalendar([]market.Smile{skewed(1, 0.2), skewed(1, 0.3)}), "row 2: expiry: is quoted twice")
 	require.Error(t, market.CheckCalendar([]market.Smile{{}}))
 }
@@ -124,5 +127,6 @@ func TestCalendarArbitrageInOneWingIsFound(t *testing.T) {
 	m := market.Market{Spot: 100}
 	first := check.Must(m.SmileFromStrikes(1, black, []market.Quote{{80, 0.25}, {100, 0.2}, {120, 0.177}}))
 	second := check.Must(m.SmileFromStrikes(1.1, black, []market.Quote{{80, 0.21}, {100, 0.2}, {120, 0.198}}))
-	require.ErrorContains(t, market.CheckCalendar([]market.Smile{first, second}), "from expiry 1 to expiry 1.1, at the moneyness of the first one's strike 80")
+	err := market.CheckCalendar([]market.Smile{first, second})
+	require.ErrorContains(t, err, "from expiry 1 to expiry 1.1, at the moneyness of the first one's strike 80")
 }

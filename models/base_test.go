@@ -27,7 +27,9 @@ func TestLogVolHasTheMomentsOfAnOrnsteinUhlenbeckProcess(t *testing.T) {
 	const kappa, xi, steps = 1.5, 0.6, 32
 	variance := func(t float64) float64 { return xi * xi * -math.Expm1(-2*kappa*t) / (2 * kappa) }
 	for _, base := range []models.Base{
-		models.ExpOU{Kappa: kappa, Xi: 2 * xi, Rho: -0.4}, models.MarkovChain{Kappa: kappa, Xi: 2 * xi, States: 2}, models.MarkovChain{Kappa: kappa, Xi: 2 * xi, States: 7},
+		models.ExpOU{Kappa: kappa, Xi: 2 * xi, Rho: -0.4},
+		models.MarkovChain{Kappa: kappa, Xi: 2 * xi, States: 2},
+		models.MarkovChain{Kappa: kappa, Xi: 2 * xi, States: 7},
 	} {
 		var halfway, last []float64
 		walk(onBase(base), 1, 1.0/steps, steps, func(time float64, state [][]float64) {

@@ -59,7 +59,9 @@ func TestNormalSABRIsSymmetricAndIgnoresTheLevel(t *testing.T) {
 		mirror := model
 		mirror.Rho = -model.Rho
 		distance := rapid.Float64Range(-0.05, 0.05).Draw(t, "distance")
-		require.InEpsilon(t, check.Must(model.ImpliedVol(bachelier, 0.02, 0.02+distance, 1)), check.Must(mirror.ImpliedVol(bachelier, -0.01, -0.01-distance, 1)), 1e-10)
+		vol := check.Must(model.ImpliedVol(bachelier, 0.02, 0.02+distance, 1))
+		mirrored := check.Must(mirror.ImpliedVol(bachelier, -0.01, -0.01-distance, 1))
+		require.InEpsilon(t, vol, mirrored, 1e-10)
 	})
 }
 

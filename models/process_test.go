@@ -32,7 +32,8 @@ func walk(model models.Model, spot, dt float64, steps int, look func(t float64, 
 		rest = append(rest, make([]float64, paths))
 	}
 	shocks, span := rest[:6], rest[6:]
-	call := kernels.For(abi.Go)[dynamics.Kernel].Bind(dynamics.TableFor(check.Must(process.Move(0, dt))), slices.Concat(state, shocks, state, span)...)
+	table := dynamics.TableFor(check.Must(process.Move(0, dt)))
+	call := kernels.For(abi.Go)[dynamics.Kernel].Bind(table, slices.Concat(state, shocks, state, span)...)
 	random := rand.New(rand.NewPCG(1, 2))
 	for step := range steps {
 		for i := range paths {

@@ -39,7 +39,8 @@ func anyTime(t *rapid.T) float64 {
 func anyKnockOut(t *rapid.T) pricing.KnockOut {
 	times := []float64{anyTime(t), anyTime(t), anyTime(t)}
 	slices.Sort(times)
-	barrier := rapid.SampledFrom([]pricing.Barrier{pricing.Up(103), pricing.Down(92), pricing.Between(90, 112), pricing.Up(99)}).Draw(t, "barrier")
+	choices := []pricing.Barrier{pricing.Up(103), pricing.Down(92), pricing.Between(90, 112), pricing.Up(99)}
+	barrier := rapid.SampledFrom(choices).Draw(t, "barrier")
 	switch rapid.IntRange(0, 5).Draw(t, "monitoring") {
 	case 1:
 		barrier = barrier.Observed(12)
@@ -51,7 +52,9 @@ func anyKnockOut(t *rapid.T) pricing.KnockOut {
 		barrier = barrier.Observed(12).Window(times[0], times[2])
 	}
 	option := rapid.SampledFrom([]market.OptionType{call, put}).Draw(t, "option")
-	return knockOut(option, rapid.Float64Range(90, 110).Draw(t, "strike"), times[2], barrier, rapid.SampledFrom([]float64{0, 2}).Draw(t, "rebate"))
+	strike := rapid.Float64Range(90, 110).Draw(t, "strike")
+	rebate := rapid.SampledFrom([]float64{0, 2}).Draw(t, "rebate")
+	return knockOut(option, strike, times[2], barrier, rebate)
 }
 
 func anyProduct(t *rapid.T) pricing.Product {

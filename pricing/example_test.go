@@ -92,7 +92,8 @@ func ExamplePricer() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	if err := pricer.SetUnderlying(pricing.Underlying{Name: "EURUSD", Market: market.Market{Spot: 1.10}, Model: models.BlackScholes{Vol: 0.1}}); err != nil {
+	eurusd := pricing.Underlying{Name: "EURUSD", Market: market.Market{Spot: 1.10}, Model: models.BlackScholes{Vol: 0.1}}
+	if err := pricer.SetUnderlying(eurusd); err != nil {
 		log.Fatal(err)
 	}
 	show := func() {

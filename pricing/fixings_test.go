@@ -44,16 +44,20 @@ func TestTradesOnFixingsHaveTheirClosedForms(t *testing.T) {
 	monthly, weekly := every(1.0/12, 1, 12), every(7.0/365, 1, 26)
 	for _, o := range []pricing.Options{sobol, {Paths: 1 << 17, Seed: 2}} {
 		assertPrices(t, flatMarket, flatModel, o, 0, 0.05,
-			known{pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: monthly, Geometric: true}, flat.GeometricAsian(1, 100, 1, monthly, nil)},
-			known{pricing.Asian{Option: put, Strike: 104, Expiry: 0.6, Fixings: weekly, Geometric: true}, flat.GeometricAsian(-1, 104, 0.6, weekly, nil)},
+			known{pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: monthly, Geometric: true},
+				flat.GeometricAsian(1, 100, 1, monthly, nil)},
+			known{pricing.Asian{Option: put, Strike: 104, Expiry: 0.6, Fixings: weekly, Geometric: true},
+				flat.GeometricAsian(-1, 104, 0.6, weekly, nil)},
 			known{pricing.Lookback{Option: call, Expiry: 1, Strike: new(110.0)}, flat.FixedLookback(1, 110, 100, 1)},
 			known{pricing.Lookback{Option: put, Expiry: 0.7, Strike: new(105.0), Extreme: new(93.0)}, flat.FixedLookback(-1, 105, 93, 0.7)},
 			known{pricing.Lookback{Option: call, Expiry: 1}, flat.FloatingLookback(1, 100, 1)},
 			known{pricing.Lookback{Option: put, Expiry: 0.5, Extreme: new(108.0)}, flat.FloatingLookback(-1, 108, 0.5)},
 			known{pricing.ForwardStart{Option: call, Strike: 1.05, Start: 0.4, Expiry: 1}, flat.ForwardStart(1, 1.05, 0.4, 1)},
 			known{pricing.ForwardStart{Option: put, Strike: 1, Start: 0.123, Expiry: 0.3}, flat.ForwardStart(-1, 1, 0.123, 0.3)},
-			known{pricing.RangeAccrual{Lower: 92, Upper: 110, Coupon: 20, Expiry: 0.5, Fixings: weekly}, 20 * flat.RangeAccrual(92, 110, 0.5, weekly)},
-			known{pricing.RangeAccrual{Lower: -inf, Upper: 101, Coupon: 20, Expiry: 1, Fixings: monthly}, 20 * flat.RangeAccrual(0, 101, 1, monthly)})
+			known{pricing.RangeAccrual{Lower: 92, Upper: 110, Coupon: 20, Expiry: 0.5, Fixings: weekly},
+				20 * flat.RangeAccrual(92, 110, 0.5, weekly)},
+			known{pricing.RangeAccrual{Lower: -inf, Upper: 101, Coupon: 20, Expiry: 1, Fixings: monthly},
+				20 * flat.RangeAccrual(0, 101, 1, monthly)})
 	}
 }
 
@@ -89,19 +93,25 @@ func TestRunningTradesAgreeWithAPlainSimulation(t *testing.T) {
 	}
 	for rule, name := range map[pricing.LastGain]string{pricing.CappedGain: "capped", pricing.FullGain: "full", pricing.NoGain: "none"} {
 		for _, option := range []market.OptionType{call, put} {
+			forward := pricing.TargetForward{Option: option, Strike: 100, Target: 20, Gearing: 2, Fixings: fixings, Last: rule}
 			twins = append(twins, twin{
-				pricing.Paid{Product: pricing.TargetForward{Option: option, Strike: 100, Target: 20, Gearing: 2, Fixings: fixings, Last: rule}, Dates: paid},
+				pricing.Paid{Product: forward, Dates: paid},
 				reference.TargetForward{Sign: float64(option), Strike: 100, Target: 20, Gearing: 2, Last: name, Paid: paid}.Payments,
 			})
 		}
 	}
 	triggers := []float64{110, 110, 110, 110, 109, 108, 107, 106, 105, 104, 103}
 	for _, memory := range []bool{false, true} {
-		sheet := reference.Autocallable{Triggers: triggers, CouponLevels: slices.Repeat([]float64{103.5}, 11), Paid: paid, Coupon: 0.02, Strike: 102, Memory: memory}
-		note := pricing.Autocallable{
-			Fixings: fixings, Triggers: triggers, Coupon: 0.02, CouponLevel: new(103.5), Memory: memory, Strike: 102, KnockIn: pricing.Down(85).ObservedAt(fixings...),
+		sheet := reference.Autocallable{
+			Triggers: triggers, CouponLevels: slices.Repeat([]float64{103.5}, 11),
+			Paid: paid, Coupon: 0.02, Strike: 102, Memory: memory,
 		}
-		twins = append(twins, twin{pricing.Paid{Product: note, Dates: paid}, func(spots []float64) []reference.Payment { return sheet.Payments(spots, slices.Min(spots) <= 85) }})
+		note := pricing.Autocallable{
+			Fixings: fixings, Triggers: triggers, Coupon: 0.02, CouponLevel: new(103.5), Memory: memory,
+			Strike: 102, KnockIn: pricing.Down(85).ObservedAt(fixings...),
+		}
+		notePays := func(spots []float64) []reference.Payment { return sheet.Payments(spots, slices.Min(spots) <= 85) }
+		twins = append(twins, twin{pricing.Paid{Product: note, Dates: paid}, notePays})
 	}
 
 	var products []pricing.Product
@@ -110,7 +120,9 @@ func TestRunningTradesAgreeWithAPlainSimulation(t *testing.T) {
 	}
 	for i, r := range price(m, flatModel, sobol, products...) {
 		require.NoError(t, r.Err)
-		want, wantErr := flat.Simulate(coming, 200_000, func(spots []float64) []reference.Payment { return twins[i].pays(slices.Concat(past, spots)) })
+		want, wantErr := flat.Simulate(coming, 200_000, func(spots []float64) []reference.Payment {
+			return twins[i].pays(slices.Concat(past, spots))
+		})
 		noise := math.Hypot(r.StdErr, wantErr)
 		assert.InDelta(t, want, r.Price, 4*noise, "%+v", products[i])
 		assert.Less(t, noise, 0.02*math.Abs(want))
@@ -157,7 +169,8 @@ func TestASpotLagMovesTheForwardAndThePayment(t *testing.T) {
 	m.Settlement = check.Must(market.NewSettlement(time.Date(2015, 7, 27, 0, 0, 0, 0, time.UTC), market.SettlementRules{SpotLag: 2}))
 	// From a Monday, the spot date is in 2 days. The expiry is a Thursday, 31 days on, and delivers on the Monday after.
 	forward := reference.BlackScholes{Spot: 100 * math.Exp(0.28*33/365), Vol: 0.2}
-	assertPrices(t, m, flatModel, sobol, 0, 2e-3, known{vanilla(call, 100, 31.0/365), math.Exp(-0.3*35/365) * forward.Vanilla(1, 100, 31.0/365)})
+	want := math.Exp(-0.3*35/365) * forward.Vanilla(1, 100, 31.0/365)
+	assertPrices(t, m, flatModel, sobol, 0, 2e-3, known{vanilla(call, 100, 31.0/365), want})
 }
 
 func TestABadRowOfFixingsIsNamed(t *testing.T) {
@@ -183,7 +196,8 @@ func TestABadRowOfFixingsIsNamed(t *testing.T) {
 		require.ErrorContains(t, price(flatMarket, flatModel, pricing.Options{Paths: 2}, bad)[0].Err, want)
 	}
 	weekly := knockOut(call, 100, 1, pricing.Up(120).Observed(52).Window(-1, 1), 0)
-	require.ErrorContains(t, price(withHistory(flatMarket, []float64{-0.1}, 125), flatModel, pricing.Options{Paths: 2}, weekly)[0].Err, "barrier_hit: is needed")
+	pastTheBarrier := withHistory(flatMarket, []float64{-0.1}, 125)
+	require.ErrorContains(t, price(pastTheBarrier, flatModel, pricing.Options{Paths: 2}, weekly)[0].Err, "barrier_hit: is needed")
 	geometric := pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: dates, Geometric: true}
 	assert.ErrorContains(t, price(flatMarket, models.SABR{Alpha: 20}, pricing.Options{Paths: 2}, geometric)[0].Err, "cannot fall below 0")
 }

@@ -71,21 +71,32 @@ var (
 		product pricing.Product
 		exactly
 	}{
-		"call":              {vanilla(call, 110, 1), func(m bs, e float64) float64 { return m.Vanilla(1, 110, 1-e) }},
-		"digital":           {pricing.Digital{Option: put, Strike: 93, Expiry: 0.5}, func(m bs, e float64) float64 { return m.Digital(-1, 93, 0.5-e) }},
-		"reverse knock-out": {knockOut(call, 100, 1, pricing.Up(130), 0), func(m bs, e float64) float64 { return m.KnockOut(1, 100, 0, 130, 1-e) }},
+		"call": {vanilla(call, 110, 1), func(m bs, e float64) float64 { return m.Vanilla(1, 110, 1-e) }},
+		"digital": {pricing.Digital{Option: put, Strike: 93, Expiry: 0.5}, func(m bs, e float64) float64 {
+			return m.Digital(-1, 93, 0.5-e)
+		}},
+		"reverse knock-out": {knockOut(call, 100, 1, pricing.Up(130), 0), func(m bs, e float64) float64 {
+			return m.KnockOut(1, 100, 0, 130, 1-e)
+		}},
 		"knock-in": {pricing.KnockIn(knockOut(put, 100, 1, pricing.Down(75), 0)), func(m bs, e float64) float64 {
 			return m.Vanilla(-1, 100, 1-e) - m.KnockOut(-1, 100, 75, inf, 1-e)
 		}},
-		"touch at the hit": {pricing.Touch{Expiry: 1, Barrier: pricing.Up(125), PayAtHit: true}, func(m bs, e float64) float64 { return m.TouchAtHit(0, 125, 1-e) }},
-		"double no-touch":  {pricing.NoTouch{Expiry: 0.5, Barrier: pricing.Between(90, 135)}, func(m bs, e float64) float64 { return m.NoTouch(90, 135, 0.5-e) }},
+		"touch at the hit": {pricing.Touch{Expiry: 1, Barrier: pricing.Up(125), PayAtHit: true}, func(m bs, e float64) float64 {
+			return m.TouchAtHit(0, 125, 1-e)
+		}},
+		"double no-touch": {pricing.NoTouch{Expiry: 0.5, Barrier: pricing.Between(90, 135)}, func(m bs, e float64) float64 {
+			return m.NoTouch(90, 135, 0.5-e)
+		}},
 		"quarterly barrier": {knockOut(call, 100, 1, pricing.Up(130).Observed(4), 0), func(m bs, e float64) float64 {
 			return m.DiscreteKnockOut(1, 100, 0, 130, 1-e, earlier(quarterly, e))
 		}},
 		"Asian": {pricing.Asian{Option: call, Strike: 108, Expiry: 1, Fixings: quarterly, Geometric: true}, func(m bs, e float64) float64 {
 			return m.GeometricAsian(1, 108, 1-e, earlier(quarterly, e), nil)
 		}},
-		"lookback": {pricing.Lookback{Option: call, Expiry: 1, Strike: new(110.0), Extreme: new(120.0)}, func(m bs, e float64) float64 { return m.FixedLookback(1, 110, 120, 1-e) }},
+		"lookback": {
+			pricing.Lookback{Option: call, Expiry: 1, Strike: new(110.0), Extreme: new(120.0)},
+			func(m bs, e float64) float64 { return m.FixedLookback(1, 110, 120, 1-e) },
+		},
 		"range accrual": {pricing.RangeAccrual{Lower: 80, Upper: 110, Coupon: 1, Expiry: 1, Fixings: quarterly}, func(m bs, e float64) float64 {
 			return m.RangeAccrual(80, 110, 1-e, earlier(quarterly, e))
 		}},
@@ -124,7 +135,9 @@ func TestEveryGreekIsThatOfTheClosedForm(t *testing.T) {
 }
 
 func TestTheGammaOfACallIsNotNoise(t *testing.T) {
-	gamma := value(check.Market(100, 0.05, 0), flatModel, pricing.Options{}, pricing.Request{Greeks: []pricing.Greek{pricing.Gamma}}, vanilla(call, 100, 1)).Trades[0].Greeks[pricing.Gamma]
+	m := check.Market(100, 0.05, 0)
+	r := pricing.Request{Greeks: []pricing.Greek{pricing.Gamma}}
+	gamma := value(m, flatModel, pricing.Options{}, r, vanilla(call, 100, 1)).Trades[0].Greeks[pricing.Gamma]
 	assert.InDelta(t, 0.018762, gamma.Value, 4*gamma.StdErr)
 	assert.Less(t, gamma.StdErr, 0.0002)
 }
@@ -183,7 +196,8 @@ func TestAScenarioIsTheChangeInThePrice(t *testing.T) {
 	}
 	for i, got := range value(flatMarket, flatModel, sobol, r, c.product).Trades[0].ProfitAndLoss {
 		s := shocks[i]
-		want := c.exactly(bs{Spot: 100 * (1 + s.Spot), Vol: 0.2 + s.Vol, Rate: 0.05 + s.Domestic, Yield: 0.02 + s.Foreign}, 0) - c.exactly(flat, 0)
+		shocked := bs{Spot: 100 * (1 + s.Spot), Vol: 0.2 + s.Vol, Rate: 0.05 + s.Domestic, Yield: 0.02 + s.Foreign}
+		want := c.exactly(shocked, 0) - c.exactly(flat, 0)
 		assert.InDelta(t, want, got.Value, 4*got.StdErr, "%+v", s)
 		assert.Less(t, got.StdErr, 0.03)
 	}
@@ -197,7 +211,8 @@ func TestDeltaAndGammaFollowTheSharpBendThatAStrongCarryMakes(t *testing.T) {
 	at := bs{Spot: 100, Rate: 0.4, Vol: 0.15}
 	exact := greeksOf(at, func(m bs, _ float64) float64 { return m.KnockOut(1, 100, 99.9, inf, 1) })
 	o := pricing.Options{Paths: 1 << 18, Sampler: pricing.Sobol, StepsPerYear: 4}
-	got := value(check.Market(100, 0.4, 0), models.BlackScholes{Vol: 0.15}, o, allGreeks, knockOut(call, 100, 1, pricing.Down(99.9), 0)).Trades[0].Greeks
+	option := knockOut(call, 100, 1, pricing.Down(99.9), 0)
+	got := value(check.Market(100, 0.4, 0), models.BlackScholes{Vol: 0.15}, o, allGreeks, option).Trades[0].Greeks
 	assert.InEpsilon(t, exact[pricing.Delta], got[pricing.Delta].Value, 0.025)
 	assert.InDelta(t, exact[pricing.Gamma], got[pricing.Gamma].Value, 4*got[pricing.Gamma].StdErr)
 }
@@ -214,7 +229,8 @@ func TestASurePaymentEarnsInterestOnEveryDayOfTheWeek(t *testing.T) {
 	m.Settlement = check.Must(market.NewSettlement(time.Date(2015, 7, 27, 0, 0, 0, 0, time.UTC), market.SettlementRules{SpotLag: 2}))
 	for _, expiry := range every(1.0/365, 28, 34) {
 		sure := pricing.RangeAccrual{Lower: 0, Upper: inf, Coupon: 1, Expiry: expiry, Fixings: []float64{expiry}}
-		for _, v := range value(m, flatModel, pricing.Options{Paths: 1024}, allGreeks, sure, pricing.Touch{Expiry: expiry, Barrier: pricing.Up(90)}).Trades {
+		touched := pricing.Touch{Expiry: expiry, Barrier: pricing.Up(90)}
+		for _, v := range value(m, flatModel, pricing.Options{Paths: 1024}, allGreeks, sure, touched).Trades {
 			assert.InEpsilon(t, 0.05*v.Price.Value, v.Greeks[pricing.Theta].Value, 1e-3)
 		}
 	}
@@ -223,6 +239,8 @@ func TestASurePaymentEarnsInterestOnEveryDayOfTheWeek(t *testing.T) {
 func TestRhoDoesNotTakeTodaysRateAcrossItsBarrier(t *testing.T) {
 	leg := market.Leg{Maturity: 0.5, Frequency: 2}
 	knocked := pricing.Cap{Option: call, Strike: 0.03, Leg: leg, Knock: pricing.Knock{Barrier: pricing.Up(0.0406)}}
-	rho := value(check.Market(0, 0.04, 0), models.ConstantHullWhite(0.1, 0.01), pricing.Options{Paths: 1024}, allGreeks, knocked).Trades[0].Greeks[pricing.RhoDomestic]
+	m := check.Market(0, 0.04, 0)
+	model := models.ConstantHullWhite(0.1, 0.01)
+	rho := value(m, model, pricing.Options{Paths: 1024}, allGreeks, knocked).Trades[0].Greeks[pricing.RhoDomestic]
 	assert.InEpsilon(t, 0.5*1.015*math.Exp(-0.02), rho.Value, 1e-6)
 }

@@ -33,7 +33,10 @@ func lognormalForward(expiry float64) reference.BlackScholes {
 }
 
 func TestHybridWithAConstantVolHasALognormalForward(t *testing.T) {
-	note := pricing.PowerReverse{Leg: market.Leg{Maturity: 10, Frequency: 1}, ForeignCoupon: 0.12, DomesticCoupon: 0.08, Reference: 100, Floor: 0.01, Cap: new(0.07)}
+	note := pricing.PowerReverse{
+		Leg:           market.Leg{Maturity: 10, Frequency: 1},
+		ForeignCoupon: 0.12, DomesticCoupon: 0.08, Reference: 100, Floor: 0.01, Cap: new(0.07),
+	}
 	coupons := 0.0
 	for year := 1.0; year <= 10; year++ {
 		exact := lognormalForward(year)
@@ -53,7 +56,9 @@ func TestHybridForwardsAndDiscountFactorsAreMartingalesForThirtyYears(t *testing
 		model.Mixing = 1
 		var cases []known
 		for _, expiry := range []float64{1, 10, 30} {
-			cases = append(cases, known{pricing.ZeroBond{Expiry: expiry}, math.Exp(-0.02 * expiry)}, known{vanilla(call, 0, expiry), 100 * math.Exp(-0.04*expiry)})
+			cases = append(cases,
+				known{pricing.ZeroBond{Expiry: expiry}, math.Exp(-0.02 * expiry)},
+				known{vanilla(call, 0, expiry), 100 * math.Exp(-0.04*expiry)})
 		}
 		assertPrices(t, yen, model, pricing.Options{Paths: 1 << 16}, 0, 0.2, cases...)
 	}
@@ -64,7 +69,8 @@ func TestHybridWithStillRatesIsLocalVolPathByPath(t *testing.T) {
 	products := []pricing.Product{knockOut(call, 95, 3, pricing.Up(125), 1), pricing.Touch{Expiry: 2, Barrier: pricing.Down(80).Observed(12)}}
 	o := pricing.Options{Paths: 5000}
 	want := price(yen, models.LocalVol{Vol: vol}, o, products...)
-	for i, got := range price(yen, models.Hybrid{Domestic: still, Foreign: still, Correlations: hybrid.Correlations, Leverage: vol}, o, products...) {
+	stillRates := models.Hybrid{Domestic: still, Foreign: still, Correlations: hybrid.Correlations, Leverage: vol}
+	for i, got := range price(yen, stillRates, o, products...) {
 		assert.InEpsilon(t, want[i].Price, got.Price, 1e-12)
 	}
 }
@@ -73,7 +79,10 @@ func TestHybridWithStillRatesIsLocalVolPathByPath(t *testing.T) {
 // barrier, it is worth the barrier at the hit, or the spot at expiry.
 func TestPaymentAtTheHitIsDiscountedOnItsOwnPath(t *testing.T) {
 	model := models.Hybrid{
-		Domestic: models.ConstantHullWhite(0, 0.02), Foreign: models.ConstantHullWhite(0, 0), Vol: 0.1, Correlations: models.Correlations{SpotDomestic: 0.5},
+		Domestic:     models.ConstantHullWhite(0, 0.02),
+		Foreign:      models.ConstantHullWhite(0, 0),
+		Vol:          0.1,
+		Correlations: models.Correlations{SpotDomestic: 0.5},
 	}
 	assertPrices(t, check.Market(100, 0.02, 0), model, pricing.Options{}, 0.02, 0.05, known{knockOut(call, 0, 8, pricing.Up(130), 130), 100})
 }
@@ -81,17 +90,22 @@ func TestPaymentAtTheHitIsDiscountedOnItsOwnPath(t *testing.T) {
 func TestBadHybridsAreRefused(t *testing.T) {
 	impossible, correlated := hybrid, hybrid
 	impossible.Correlations, correlated.Base = models.Correlations{SpotDomestic: 0.8, SpotForeign: 0.8}, models.ExpOU{}
-	require.ErrorContains(t, impossible.Check(yen), "domestic_foreign: 0 does not make a correlation matrix with the other two, which allow 0.28 to 1")
+	require.ErrorContains(t, impossible.Check(yen),
+		"domestic_foreign: 0 does not make a correlation matrix with the other two, which allow 0.28 to 1")
 	require.ErrorContains(t, correlated.Check(yen), "must be mixed or markov-chain")
 	require.ErrorContains(t, models.Hybrid{}.Check(yen), "domestic: a Hull-White model needs a sigma")
-	require.ErrorContains(t, pricing.EachPath(t.Context(), simulator, yen, hybrid, []float64{1}, pricing.Options{}, func([]float64) {}), "stochastic rates")
+	err := pricing.EachPath(t.Context(), simulator, yen, hybrid, []float64{1}, pricing.Options{}, func([]float64) {})
+	require.ErrorContains(t, err, "stochastic rates")
 }
 
 // One zero bond under a flat local vol is lognormal, with Hull-White's variance. Two or more are Hull-White itself.
 func TestBondDupireWithNoSmileIsHullWhite(t *testing.T) {
 	check.Heavy(t)
 	m := check.Market(100, 0, 0)
-	model := &models.BondDupire{Cashflows: []market.Cashflow{{Date: 8, Amount: 1}}, Alphas: []float64{1}, Sigma: 0.01, Level: 0.05, Vol: constant(0.05)}
+	model := &models.BondDupire{
+		Cashflows: []market.Cashflow{{Date: 8, Amount: 1}}, Alphas: []float64{1},
+		Sigma: 0.01, Level: 0.05, Vol: constant(0.05),
+	}
 	assertPrices(t, m, model, pricing.Options{Paths: 1 << 17}, 0, 0.01,
 		known{knockOut(put, 102, 1, pricing.Down(92), 0), reference.BlackScholes{Spot: 100, Vol: 0.07}.KnockOut(-1, 102, 92, inf, 1)})
 
@@ -99,6 +113,7 @@ func TestBondDupireWithNoSmileIsHullWhite(t *testing.T) {
 	for year := 1.0; year <= 22; year++ {
 		model.Cashflows, model.Alphas = append(model.Cashflows, market.Cashflow{Date: year, Amount: 5}), append(model.Alphas, 1)
 	}
-	want := formula(m, models.ConstantHullWhite(0.1, 0.02), pricing.BondOption{Option: call, Strike: 108, Expiry: 2, Cashflows: model.Cashflows})
+	option := pricing.BondOption{Option: call, Strike: 108, Expiry: 2, Cashflows: model.Cashflows}
+	want := formula(m, models.ConstantHullWhite(0.1, 0.02), option)
 	assertPrices(t, m, model, pricing.Options{Paths: 1 << 17}, 0.002*want, 0.03, known{vanilla(call, 108, 2), want})
 }

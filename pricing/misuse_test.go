@@ -34,7 +34,8 @@ func TestAWrappedModelIsTheModelItself(t *testing.T) {
 		assert.Equal(t, want, value(flatMarket, wrapped, sobol, r, v))
 		assert.InEpsilon(t, flat.Vanilla(1, 100, 1), formula(flatMarket, wrapped, v), 1e-12)
 	}
-	swaption, rates := pricing.Swaption{Side: call, Rate: 0.05, Leg: market.Leg{Start: 1, Maturity: 3, Frequency: 1}}, models.ConstantHullWhite(0.1, 0.01)
+	swaption := pricing.Swaption{Side: call, Rate: 0.05, Leg: market.Leg{Start: 1, Maturity: 3, Frequency: 1}}
+	rates := models.ConstantHullWhite(0.1, 0.01)
 	assert.Equal(t, value(flatMarket, rates, sobol, r, swaption), value(flatMarket, &byValue{*rates}, sobol, r, swaption))
 	for _, empty := range []models.Model{named{}, nested{}} {
 		_, err := pricing.Price(t.Context(), simulator, bookOf(flatMarket, empty, v), sobol)
@@ -44,7 +45,8 @@ func TestAWrappedModelIsTheModelItself(t *testing.T) {
 
 func TestVegaOfAFitWithNoVolsIsAnError(t *testing.T) {
 	fit := check.Must(calibrate.BlackScholes(atmSmiles(flatMarket, 100, 0.2, 200, 0.25)))
-	report := value(flatMarket, fit, sobol, pricing.Request{Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}, VegaByQuote: true, Totals: true}, vanilla(call, 100, 1))
+	r := pricing.Request{Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}, VegaByQuote: true, Totals: true}
+	report := value(flatMarket, fit, sobol, r, vanilla(call, 100, 1))
 	require.NoError(t, report.Trades[0].Greeks[pricing.Delta].Err)
 	require.ErrorContains(t, report.Trades[0].Greeks[pricing.Vega].Err, "cannot be moved")
 	require.ErrorContains(t, report.Totals[0].Greeks[pricing.Vega].Err, "cannot be moved")
@@ -62,7 +64,8 @@ func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 		second(pricing.FormulaContext(none, book, 1)), second(pricing.PDE(none, book, pricing.PDEOptions{})),
 		second(pricing.VannaVolga(none, flatMarket, book.Trades, pricing.VannaVolgaOptions{Vol: slopingSmile})),
 		second(pricing.Mean(none, simulator, flatMarket, flatModel, []float64{1}, sobol, func([]float64) float64 { return 0 })),
-		second(calibrate.SLV(none, simulator, local, calibrate.SLVOptions{})), second(calibrate.BondDupire(none, simulator, m, smiles, calibrate.BondDupireOptions{})),
+		second(calibrate.SLV(none, simulator, local, calibrate.SLVOptions{})),
+		second(calibrate.BondDupire(none, simulator, m, smiles, calibrate.BondDupireOptions{})),
 		second(calibrate.RateSABR(none, simulator, nil, nil, calibrate.RateSABROptions{})),
 	} {
 		require.ErrorContains(t, err, "a context is needed")
@@ -70,7 +73,11 @@ func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 	for _, zero := range []*pricing.Pricer{nil, {}} {
 		zero.Put(positionsOf(vanilla(call, 100, 1))...)
 		zero.Remove("0")
-		for _, err := range []error{zero.SetUnderlying(pricing.Underlying{}), zero.SetMarket("", flatMarket), second(zero.Value(t.Context(), pricing.Request{}))} {
+		for _, err := range []error{
+			zero.SetUnderlying(pricing.Underlying{}),
+			zero.SetMarket("", flatMarket),
+			second(zero.Value(t.Context(), pricing.Request{})),
+		} {
 			require.ErrorContains(t, err, "NewPricer")
 		}
 	}
@@ -83,7 +90,8 @@ func TestMisuseIsAnErrorAndNoPanic(t *testing.T) {
 
 func TestAPanicInAWorkerIsAnError(t *testing.T) {
 	broken := func(float64, float64) (float64, error) { panic("no smile today") }
-	results := check.Must(pricing.VannaVolga(t.Context(), flatMarket, bookOf(flatMarket, nil, vanilla(call, 100, 1)).Trades, pricing.VannaVolgaOptions{Vol: broken}))
+	trades := bookOf(flatMarket, nil, vanilla(call, 100, 1)).Trades
+	results := check.Must(pricing.VannaVolga(t.Context(), flatMarket, trades, pricing.VannaVolgaOptions{Vol: broken}))
 	assert.Regexp(t, `^a worker panicked at misuse_test.go:\d+: no smile today$`, results[0].Err.Error())
 
 	unknown := &program.Program{Dynamics: program.Dynamics{Kernel: "none", Start: []float64{0}}, Outputs: 1}
@@ -108,8 +116,16 @@ func TestABarrierSurvivesJSON(t *testing.T) {
 		require.NoError(t, json.Unmarshal(check.Must(json.Marshal(out)), &back))
 		require.Equal(t, out, back)
 	})
-	assert.JSONEq(t, `{"lower": 0, "upper": 2, "observed": 12, "window": [0, 1]}`, string(check.Must(json.Marshal(pricing.Between(0, 2).Observed(12).Window(0, 1)))))
-	for _, bad := range []string{`{"level": 1}`, `{"window": [1, 2, 3]}`, `{"window": [1, 2], "until": 2}`, `{"hit_at": 0, "not_hit": true}`, `{"observed": 1, "observed_at": []}`, `1`} {
+	encoded := check.Must(json.Marshal(pricing.Between(0, 2).Observed(12).Window(0, 1)))
+	assert.JSONEq(t, `{"lower": 0, "upper": 2, "observed": 12, "window": [0, 1]}`, string(encoded))
+	for _, bad := range []string{
+		`{"level": 1}`,
+		`{"window": [1, 2, 3]}`,
+		`{"window": [1, 2], "until": 2}`,
+		`{"hit_at": 0, "not_hit": true}`,
+		`{"observed": 1, "observed_at": []}`,
+		`1`,
+	} {
 		assert.ErrorContains(t, json.Unmarshal([]byte(bad), new(pricing.Barrier)), "barrier: ", bad)
 	}
 }
@@ -128,7 +144,11 @@ func FuzzBarrierJSON(f *testing.F) {
 func TestAPanicInARefitIsTheErrorOfItsFigure(t *testing.T) {
 	pricer := check.Must(pricing.NewPricer(simulator, pricing.Options{Paths: 1024}))
 	refit := func(context.Context, sim.Simulator, int, float64) (models.Model, error) { panic("no quotes") }
-	u := pricing.Underlying{Market: market.Market{Spot: 100}, Model: models.BlackScholes{Vol: 0.2}, Vols: &pricing.Vols{Typical: 0.2, Refit: refit}}
+	u := pricing.Underlying{
+		Market: market.Market{Spot: 100},
+		Model:  models.BlackScholes{Vol: 0.2},
+		Vols:   &pricing.Vols{Typical: 0.2, Refit: refit},
+	}
 	require.NoError(t, pricer.SetUnderlying(u))
 	pricer.Put(pricing.Position{Trade: pricing.Trade{Notional: 1, Product: vanilla(call, 100, 1)}})
 	got := check.Must(pricer.Value(t.Context(), pricing.Request{Greeks: []pricing.Greek{pricing.Vega}})).Trades[0]

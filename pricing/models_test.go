@@ -41,7 +41,10 @@ func TestHestonMatchesFourierAndFiniteDifferences(t *testing.T) {
 
 func TestLimitsOfTheModelsAreBlackScholesAndBachelier(t *testing.T) {
 	r := reference.BlackScholes{Spot: 100, Rate: 0.05, Yield: 0.01, Vol: 0.2}
-	for _, model := range []models.Model{models.Heston{V0: 0.04, Kappa: 2, Theta: 0.04, Rho: -0.7}, models.SABR{Alpha: 0.2, Beta: 1, Rho: 0.5}} {
+	for _, model := range []models.Model{
+		models.Heston{V0: 0.04, Kappa: 2, Theta: 0.04, Rho: -0.7},
+		models.SABR{Alpha: 0.2, Beta: 1, Rho: 0.5},
+	} {
 		assertPrices(t, check.Market(r.Spot, r.Rate, r.Yield), model, defaults, 0, 0.03,
 			known{vanilla(call, 110, 1), r.Vanilla(1, 110, 1)}, known{knockOut(call, 100, 1, pricing.Up(125), 0), r.KnockOut(1, 100, 0, 125, 1)})
 	}
@@ -111,7 +114,8 @@ func TestSABRMatchesPublishedCalls(t *testing.T) {
 func TestDefaultStepsSuitATradeOfHours(t *testing.T) {
 	const expiry = 4.0 / 24 / 365
 	r := reference.SABR{Spot: 1.0988, Alpha: 0.12, Beta: 0.5, Rho: 0.05, Nu: 20}
-	assertPrices(t, market.Market{Spot: r.Spot}, models.SABR{Alpha: r.Alpha, Beta: r.Beta, Rho: r.Rho, Nu: r.Nu}, pricing.Options{Paths: 1 << 20}, 0, 1e-5,
+	model := models.SABR{Alpha: r.Alpha, Beta: r.Beta, Rho: r.Rho, Nu: r.Nu}
+	assertPrices(t, market.Market{Spot: r.Spot}, model, pricing.Options{Paths: 1 << 20}, 0, 1e-5,
 		known{knockOut(put, 1.11, expiry, pricing.Up(1.101), 0), r.KnockOut(-1, 1.11, 0, 1.101, expiry, 50)})
 }
 
@@ -142,7 +146,8 @@ func TestWildParametersGiveFinitePrices(t *testing.T) {
 			models.Heston{Kappa: 1, Theta: 0.04, Xi: 2, Rho: rho},
 			models.Heston{V0: 0.04, Xi: 0.5, Rho: rho},
 		} {
-			for _, r := range price(market.Market{Spot: 0.03}, model, pricing.Options{Paths: 1024}, vanilla(put, 0.03, 20), knockOut(call, 0.03, 20, pricing.Up(0.06), 0)) {
+			plain, out := vanilla(put, 0.03, 20), knockOut(call, 0.03, 20, pricing.Up(0.06), 0)
+			for _, r := range price(market.Market{Spot: 0.03}, model, pricing.Options{Paths: 1024}, plain, out) {
 				require.NoError(t, r.Err, "%+v", model)
 				assert.True(t, r.Price >= 0 && r.Price < 1, "%+v gives %v", model, r.Price)
 			}
@@ -162,8 +167,14 @@ func TestStandardErrorsCoverTheExactPriceNineteenTimesInTwenty(t *testing.T) {
 		known
 	}{
 		{models.BlackScholes{Vol: 0.2}, known{barrier, lognormalReference.KnockOut(1, 100, 0, 115, 0.25)}},
-		{models.BlackScholes{Vol: 0.2}, known{pricing.Touch{Expiry: 0.25, Barrier: pricing.Down(90), PayAtHit: true}, lognormalReference.TouchAtHit(90, inf, 0.25)}},
-		{models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6}, known{vanilla(put, 100, 0.25), hestonReference.Vanilla(-1, 100, 0.25)}},
+		{
+			models.BlackScholes{Vol: 0.2},
+			known{pricing.Touch{Expiry: 0.25, Barrier: pricing.Down(90), PayAtHit: true}, lognormalReference.TouchAtHit(90, inf, 0.25)},
+		},
+		{
+			models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6},
+			known{vanilla(put, 100, 0.25), hestonReference.Vanilla(-1, 100, 0.25)},
+		},
 		{models.SABR{Alpha: 2, Beta: 0.5, Rho: -0.3, Nu: 0.6, Horizon: 0.25}, known{barrier, sabrReference.KnockOut(1, 100, 0, 115, 0.25, 50)}},
 	} {
 		covered := 0.0

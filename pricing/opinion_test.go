@@ -50,11 +50,19 @@ func everyKindOfClaim() []pricing.Product {
 		vanilla(put, 95, 0.7), pricing.Digital{Option: call, Strike: 105, Expiry: 0.7}, vanilla(call, 90, 0),
 		pricing.Paid{Product: vanilla(call, 100, 0.5), Dates: []float64{3}},
 		knockOut(call, 100, 1, up, 2), pricing.KnockIn(knockOut(call, 100, 1, up, 2)), knockOut(put, 105, 1, corridor, 0),
-		pricing.Touch{Expiry: 1, Barrier: up, PayAtHit: true}, pricing.Touch{Expiry: 1, Barrier: corridor}, pricing.NoTouch{Expiry: 1, Barrier: corridor},
-		knockOut(call, 100, 0.9, up.Observed(4), 1), knockOut(call, 100, 366.0/365, up.Observed(12), 0), knockOut(call, 100, 1, up.ObservedAt(0.3, 0.6), 1),
-		knockOut(call, 100, 1, up.Window(0.3, 0.6), 1), knockOut(call, 100, 1, up.Observed(12).Window(0.3, 0.6), 0), knockOut(call, 100, 1, up.Window(0.5, 0.5), 0),
+		pricing.Touch{Expiry: 1, Barrier: up, PayAtHit: true},
+		pricing.Touch{Expiry: 1, Barrier: corridor},
+		pricing.NoTouch{Expiry: 1, Barrier: corridor},
+		knockOut(call, 100, 0.9, up.Observed(4), 1),
+		knockOut(call, 100, 366.0/365, up.Observed(12), 0),
+		knockOut(call, 100, 1, up.ObservedAt(0.3, 0.6), 1),
+		knockOut(call, 100, 1, up.Window(0.3, 0.6), 1),
+		knockOut(call, 100, 1, up.Observed(12).Window(0.3, 0.6), 0),
+		knockOut(call, 100, 1, up.Window(0.5, 0.5), 0),
 		knockOut(call, 100, 1, up.Window(0, 0), 0), knockOut(call, 100, 1, up.ObservedAt(0), 0), knockOut(call, 100, 1, up.Window(-1, -0.5), 0),
-		knockOut(call, 90, 1, pricing.Up(99), 3), knockOut(call, 80, 1, pricing.Up(99).Window(0.5, 1), 1), knockOut(call, 80, 1, pricing.Up(99).Observed(2), 1),
+		knockOut(call, 90, 1, pricing.Up(99), 3),
+		knockOut(call, 80, 1, pricing.Up(99).Window(0.5, 1), 1),
+		knockOut(call, 80, 1, pricing.Up(99).Observed(2), 1),
 		pricing.KnockIn(knockOut(put, 100, 1, up.HitAt(-0.1), 0)), knockOut(call, 100, 1, up.HitAt(-0.1), 1), vanilla(call, 90, -1),
 	}
 }
@@ -62,7 +70,8 @@ func everyKindOfClaim() []pricing.Product {
 func TestEachMethodReadsATradeAsTheSimulationDoes(t *testing.T) {
 	check.Heavy(t)
 	vannaVolga := func(b pricing.Book) ([]pricing.Result, error) {
-		return pricing.VannaVolga(t.Context(), b.Market, b.Trades, pricing.VannaVolgaOptions{Vol: func(_, _ float64) (float64, error) { return flatModel.Vol, nil }})
+		flatSmile := func(_, _ float64) (float64, error) { return flatModel.Vol, nil }
+		return pricing.VannaVolga(t.Context(), b.Market, b.Trades, pricing.VannaVolgaOptions{Vol: flatSmile})
 	}
 	for _, m := range []market.Market{flatMarket, lagged(flatMarket)} {
 		book := bookOf(m, flatModel, everyKindOfClaim()...)
@@ -88,7 +97,8 @@ func TestFormulasAndPDEsAgreeWithTheSimulationUnderStochasticVol(t *testing.T) {
 	} {
 		assertSimulationAgrees(t, bookOf(check.Market(100, 0.1, 0.01), model, plain...), pricing.Formula, byPDE)
 	}
-	normal := bookOf(check.Market(0, 0.1, 0.01), models.SABR{Alpha: 0.01, Nu: 0.5, Horizon: 1}, vanilla(call, 0.005, 2), vanilla(put, -0.005, 2))
+	normalSABR := models.SABR{Alpha: 0.01, Nu: 0.5, Horizon: 1}
+	normal := bookOf(check.Market(0, 0.1, 0.01), normalSABR, vanilla(call, 0.005, 2), vanilla(put, -0.005, 2))
 	assertSimulationAgrees(t, normal, pricing.Formula)
 }
 
@@ -96,8 +106,10 @@ func TestFormulasOfTradesOnFixingsAgreeWithTheSimulation(t *testing.T) {
 	m, running := withHistory(lagged(flatMarket), []float64{-0.25, -0.125}, 90, 96), every(0.125, -2, 6)
 	assertSimulationAgrees(t, bookOf(m, flatModel,
 		pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: running, Geometric: true},
-		pricing.Asian{Option: call, Strike: 20, Expiry: 1, Fixings: running}, pricing.Asian{Option: put, Strike: 100, Expiry: 1, Fixings: []float64{-0.25, 0.5}},
-		pricing.ForwardStart{Option: put, Strike: 1.05, Start: 0.4, Expiry: 1}, pricing.ForwardStart{Option: call, Strike: 1.05, Start: -0.25, Expiry: 1},
+		pricing.Asian{Option: call, Strike: 20, Expiry: 1, Fixings: running},
+		pricing.Asian{Option: put, Strike: 100, Expiry: 1, Fixings: []float64{-0.25, 0.5}},
+		pricing.ForwardStart{Option: put, Strike: 1.05, Start: 0.4, Expiry: 1},
+		pricing.ForwardStart{Option: call, Strike: 1.05, Start: -0.25, Expiry: 1},
 		pricing.Paid{Product: pricing.Lookback{Option: put, Expiry: 1, Extreme: new(110.0)}, Dates: []float64{2}},
 		pricing.Asian{Option: call, Strike: 80, Expiry: 0, Fixings: running[:3]},
 	), pricing.Formula)
@@ -108,9 +120,11 @@ func TestTheAsianSeriesIsNearTheSimulation(t *testing.T) {
 		miss := worst.Of(t, "share of the price, less 3 standard errors", limit)
 		book := bookOf(flatMarket, flatModel)
 		for _, o := range []pricing.Vanilla{vanilla(put, 85, 1), vanilla(call, 100, 1), vanilla(call, 120, 1)} {
-			book.Trades = append(book.Trades, pricing.Trade{Notional: 1, Product: pricing.Asian{Option: o.Option, Strike: o.Strike, Expiry: 1, Fixings: every(1/float64(fixings), 1, fixings)}})
+			asian := pricing.Asian{Option: o.Option, Strike: o.Strike, Expiry: 1, Fixings: every(1/float64(fixings), 1, fixings)}
+			book.Trades = append(book.Trades, pricing.Trade{Notional: 1, Product: asian})
 		}
-		simulated := check.Must(pricing.Price(t.Context(), simulator, book, pricing.Options{Paths: 1 << 17, Seed: 1, Sampler: pricing.Sobol, Controls: true}))
+		options := pricing.Options{Paths: 1 << 17, Seed: 1, Sampler: pricing.Sobol, Controls: true}
+		simulated := check.Must(pricing.Price(t.Context(), simulator, book, options))
 		for i, r := range check.Must(pricing.Formula(book)) {
 			assert.Contains(t, r.Note, "not exact")
 			miss.Add(t, max(0, math.Abs(r.Price-simulated[i].Price)-3*simulated[i].StdErr)/r.Price, fixings, i)
@@ -129,12 +143,21 @@ func TestCapsAndSwaptionsHaveSABRsFormula(t *testing.T) {
 func TestVannaVolgaGivesBackItsThreeQuotesUnderEveryConvention(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		m, expiry := check.Market(1.1, 0.03, 0.01), rapid.Float64Range(0.01, 3).Draw(t, "expiry")
-		c := market.Conventions{Delta: market.DeltaConvention(rapid.IntRange(0, 3).Draw(t, "delta")), ATM: market.ATMConvention(rapid.IntRange(0, 1).Draw(t, "atm"))}
-		wing := market.Wing{Delta: 0.25, RiskReversal: rapid.Float64Range(-0.015, 0.015).Draw(t, "rr"), Strangle: rapid.Float64Range(0, 0.004).Draw(t, "bf")}
+		c := market.Conventions{
+			Delta: market.DeltaConvention(rapid.IntRange(0, 3).Draw(t, "delta")),
+			ATM:   market.ATMConvention(rapid.IntRange(0, 1).Draw(t, "atm")),
+		}
+		wing := market.Wing{
+			Delta:        0.25,
+			RiskReversal: rapid.Float64Range(-0.015, 0.015).Draw(t, "rr"),
+			Strangle:     rapid.Float64Range(0, 0.004).Draw(t, "bf"),
+		}
 		smile := check.Must(m.SmileFromDeltas(market.DeltaQuote{Expiry: expiry, ATM: 0.12, Wings: []market.Wing{wing}, Conventions: c}))
 		surface := check.Must(calibrate.Surface(m, []market.Smile{smile}, calibrate.SplineSmile))
 		for _, q := range smile.Quotes() {
-			got := check.Must(pricing.VannaVolga(t.Context(), m, bookOf(m, nil, vanilla(call, q.Strike, expiry)).Trades, pricing.VannaVolgaOptions{Vol: surface.Vol, Conventions: func(float64) market.Conventions { return c }}))[0]
+			trades := bookOf(m, nil, vanilla(call, q.Strike, expiry)).Trades
+			o := pricing.VannaVolgaOptions{Vol: surface.Vol, Conventions: func(float64) market.Conventions { return c }}
+			got := check.Must(pricing.VannaVolga(t.Context(), m, trades, o))[0]
 			require.NoError(t, got.Err)
 			assert.InEpsilon(t, bs{Spot: 1.1, Rate: 0.03, Yield: 0.01, Vol: q.Vol}.Vanilla(1, q.Strike, expiry), got.Price, 1e-9)
 		}
@@ -198,7 +221,8 @@ func TestVannaVolgaReadsTheSmileAtTheEndOfTheWatch(t *testing.T) {
 	down := pricing.Down(96)
 	r := check.Must(pricing.VannaVolga(t.Context(), flatMarket, bookOf(flatMarket, nil,
 		pricing.Touch{Expiry: 1, Barrier: down.Window(0, 0.1), PayAtHit: true}, pricing.Touch{Expiry: 0.1, Barrier: down, PayAtHit: true},
-		pricing.NoTouch{Expiry: 1, Barrier: down.ObservedAt(0.1)}, pricing.Paid{Product: pricing.Digital{Option: call, Strike: 96, Expiry: 0.1}, Dates: []float64{1}},
+		pricing.NoTouch{Expiry: 1, Barrier: down.ObservedAt(0.1)},
+		pricing.Paid{Product: pricing.Digital{Option: call, Strike: 96, Expiry: 0.1}, Dates: []float64{1}},
 		knockOut(call, 100, 1, down.Window(0, 0.1), 0), knockOut(call, 100, 1, down.ObservedAt(0.1), 0),
 	).Trades, pricing.VannaVolgaOptions{Vol: slopingSmile}))
 	assert.InEpsilon(t, r[1].Price, r[0].Price, 1e-12)
@@ -221,7 +245,8 @@ func TestAFormulaSaysWhatItTakesToBeFlat(t *testing.T) {
 	assert.Empty(t, noteOf(t, pricing.Formula, noCarry, flatModel, pricing.Touch{Expiry: 10, Barrier: up}))
 	assert.Empty(t, noteOf(t, pricing.Formula, flatMarket, flatModel, pricing.Touch{Expiry: 10, Barrier: up, PayAtHit: true}))
 	for weeks := 1.0; weeks <= 64; weeks++ {
-		assert.Contains(t, noteOf(t, pricing.Formula, lagged(flatMarket), flatModel, pricing.NoTouch{Expiry: 7 * weeks / 365, Barrier: up}), "carry", weeks)
+		option := pricing.NoTouch{Expiry: 7 * weeks / 365, Barrier: up}
+		assert.Contains(t, noteOf(t, pricing.Formula, lagged(flatMarket), flatModel, option), "carry", weeks)
 	}
 }
 
@@ -237,7 +262,8 @@ func TestSABRsDoubtfulPricesHaveNotes(t *testing.T) {
 
 func TestTheFormulaRefusesACapBelowTheShiftAsTheSimulationDoes(t *testing.T) {
 	model := &models.RateSABR{Beta: 0.5, Shift: 0.02, Nodes: []models.RateSABRNode{{Expiry: 1, Tenor: 1, Alpha: 0.04, Nu: 0.4}}}
-	book := bookOf(check.Market(0, 0.02, 0), model, pricing.Cap{Option: call, Strike: -0.025, Leg: market.Leg{Start: 1, Maturity: 2, Frequency: 2}})
+	belowShift := pricing.Cap{Option: call, Strike: -0.025, Leg: market.Leg{Start: 1, Maturity: 2, Frequency: 2}}
+	book := bookOf(check.Market(0, 0.02, 0), model, belowShift)
 	simulated := check.Must(pricing.Price(t.Context(), simulator, book, pricing.Options{Paths: 2}))[0]
 	require.Error(t, simulated.Err)
 	require.EqualError(t, check.Must(pricing.Formula(book))[0].Err, simulated.Err.Error())

@@ -19,7 +19,8 @@ import (
 )
 
 func anyTradeOnFixings(t *rapid.T) pricing.Product {
-	fixings := every(rapid.SampledFrom([]float64{7.0 / 365, 1.0 / 24}).Draw(t, "step"), rapid.IntRange(0, 2).Draw(t, "first"), rapid.IntRange(3, 5).Draw(t, "last"))
+	step := rapid.SampledFrom([]float64{7.0 / 365, 1.0 / 24}).Draw(t, "step")
+	fixings := every(step, rapid.IntRange(0, 2).Draw(t, "first"), rapid.IntRange(3, 5).Draw(t, "last"))
 	strike, expiry := rapid.Float64Range(95, 105).Draw(t, "strike"), fixings[len(fixings)-1]
 	return rapid.SampledFrom([]pricing.Product{
 		pricing.Asian{Option: call, Strike: strike, Expiry: expiry + 0.01, Fixings: fixings},
@@ -51,7 +52,11 @@ func TestEveryFigureHasTheSameBitsAloneAndInAnyBook(t *testing.T) {
 }
 
 func position(id, underlying, desk string, notional float64, p pricing.Product) pricing.Position {
-	return pricing.Position{Trade: pricing.Trade{ID: id, Notional: notional, Product: p}, Underlying: underlying, Labels: map[string]string{"desk": desk}}
+	return pricing.Position{
+		Trade:      pricing.Trade{ID: id, Notional: notional, Product: p},
+		Underlying: underlying,
+		Labels:     map[string]string{"desk": desk},
+	}
 }
 
 func twoUnderlyings(t *testing.T, s sim.Simulator, o pricing.Options) *pricing.Pricer {
@@ -67,7 +72,8 @@ func TestATotalsErrorAllowsForSharedPaths(t *testing.T) {
 	pricer.Put(position("out", "A", "hedged", 1, out), position("in", "A", "hedged", 1, pricing.KnockIn(out)),
 		position("hedge", "B", "hedged", -2, vanilla(call, 100, 0.5)),
 		position("one", "A", "doubled", 1, out), position("two", "A", "doubled", 1, out), position("bad", "C", "doubled", 1, out))
-	report := check.Must(pricer.Value(t.Context(), pricing.Request{TotalsBy: []string{"desk"}, Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}}))
+	byDesk := pricing.Request{TotalsBy: []string{"desk"}, Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}}
+	report := check.Must(pricer.Value(t.Context(), byDesk))
 	require.ErrorContains(t, report.Trades[5].Price.Err, `underlying: there is none named "C"`)
 	totals := map[string]pricing.Total{}
 	for _, total := range report.Totals {
@@ -84,19 +90,19 @@ func TestATotalsErrorAllowsForSharedPaths(t *testing.T) {
 	assert.InDelta(t, report.Trades[2].Price.Value/2, totals["B"].Price.Value, 1e-12)
 }
 
-// counting counts the payoffs that are simulated.
-type counting struct {
+// payoffCounter counts the payoffs that are simulated.
+type payoffCounter struct {
 	sim.Simulator
 	payoffs atomic.Int64
 }
 
-func (c *counting) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+func (c *payoffCounter) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
 	c.payoffs.Add(int64(p.Outputs))
 	return c.Simulator.Sum(ctx, p, b)
 }
 
 func TestAPricerRedoesOnlyWhatHasChanged(t *testing.T) {
-	counter, o, refits := &counting{Simulator: simulator}, pricing.Options{Paths: 1024}, 0
+	counter, o, refits := &payoffCounter{Simulator: simulator}, pricing.Options{Paths: 1024}, 0
 	pricer := twoUnderlyings(t, counter, o)
 	require.NoError(t, pricer.SetUnderlying(pricing.Underlying{Name: "A", Market: flatMarket, Model: flatModel, Vols: &pricing.Vols{
 		Typical: 0.2, Refit: func(_ context.Context, _ sim.Simulator, _ int, shift float64) (models.Model, error) {
@@ -122,7 +128,8 @@ func TestAPricerRedoesOnlyWhatHasChanged(t *testing.T) {
 	require.NoError(t, pricer.SetMarket("A", moved))
 	assert.Equal(t, 3, simulated(vega))
 	assert.Equal(t, 2, refits)
-	assert.Equal(t, value(moved, flatModel, o, vega, vanilla(call, 90, 0.1)).Trades[0].Figures, check.Must(pricer.Value(t.Context(), vega)).Trades[1].Figures)
+	afresh := value(moved, flatModel, o, vega, vanilla(call, 90, 0.1)).Trades[0].Figures
+	assert.Equal(t, afresh, check.Must(pricer.Value(t.Context(), vega)).Trades[1].Figures)
 	pricer.Remove("b", "unknown")
 	pricer.Put(position("c", "A", "", 2, vanilla(call, 90, 0.1)))
 	require.Len(t, check.Must(pricer.Value(t.Context(), vega)).Trades, 1)

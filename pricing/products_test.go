@@ -32,7 +32,9 @@ func TestEveryProductMatchesItsClosedFormAtAnyStep(t *testing.T) {
 			known{pricing.Touch{Expiry: 1, Barrier: b.Barrier, PayAtHit: true}, atHit})
 		for _, option := range []market.OptionType{call, put} {
 			plain, out := r.Vanilla(float64(option), 100, 1), r.KnockOut(float64(option), 100, b.lower, b.upper, 1)
-			cases = append(cases, known{vanilla(option, 100, 1), plain}, known{pricing.Digital(vanilla(option, 100, 1)), r.Digital(float64(option), 100, 1)})
+			cases = append(cases,
+				known{vanilla(option, 100, 1), plain},
+				known{pricing.Digital(vanilla(option, 100, 1)), r.Digital(float64(option), 100, 1)})
 			for _, rebate := range []float64{0, 3} {
 				product := knockOut(option, 100, 1, b.Barrier, rebate)
 				cases = append(cases, known{product, out + rebate*atHit}, known{pricing.KnockIn(product), plain - out + rebate*missed})
@@ -87,7 +89,9 @@ func TestMonitoringIsTheTradesOwnAndNotTheSteps(t *testing.T) {
 func TestSpotAtOrPastTheBarrier(t *testing.T) {
 	m, model := lognormal(reference.BlackScholes{Spot: 90, Rate: 0.05, Vol: 0.2})
 	o := pricing.Options{Seed: 1}
-	for _, b := range []pricing.Barrier{pricing.Down(95), pricing.Down(90), pricing.Up(90), pricing.Between(70, 85), pricing.Down(95).ObservedAt(0)} {
+	for _, b := range []pricing.Barrier{
+		pricing.Down(95), pricing.Down(90), pricing.Up(90), pricing.Between(70, 85), pricing.Down(95).ObservedAt(0),
+	} {
 		assertPrices(t, m, model, o, 0, 0.02, known{pricing.KnockIn(knockOut(call, 100, 1, b, 3)), 5.091222})
 		assertPrices(t, m, model, o, 0, 0,
 			known{knockOut(call, 100, 1, b, 3), 3}, known{knockOut(call, 100, 1, b, 0), 0}, known{pricing.NoTouch{Expiry: 1, Barrier: b}, 0},

@@ -18,7 +18,9 @@ import (
 )
 
 var (
-	sloping = market.Market{Domestic: check.Must(market.CurveFromRates([]market.Pillar{{Maturity: 1, Value: -0.004}, {Maturity: 10, Value: 0.015}}))}
+	sloping = market.Market{
+		Domestic: check.Must(market.CurveFromRates([]market.Pillar{{Maturity: 1, Value: -0.004}, {Maturity: 10, Value: 0.015}})),
+	}
 	stepped = &models.HullWhite{MeanReversion: 0.06, Sigma: []models.SigmaPiece{{End: 1.3, Sigma: 0.012}, {End: 4, Sigma: 0.007}}}
 	bond    = []market.Cashflow{{Date: 0.7, Amount: 3}, {Date: 1.7, Amount: 3}, {Date: 2.7, Amount: 3}, {Date: 6, Amount: 103}}
 )
@@ -50,7 +52,8 @@ func TestRaadsTables2And3(t *testing.T) {
 // The price is homogeneous in the two bonds' prices, so its derivatives in them are the hedge (Raad 2024, section 1.b).
 func TestTwoBondHedgeIsThePricesDerivatives(t *testing.T) {
 	at := func(short, long float64) market.Market {
-		return market.Market{Domestic: check.Must(market.CurveFromDiscounts([]market.Pillar{{Maturity: 2, Value: short}, {Maturity: 7, Value: long}}))}
+		discounts := []market.Pillar{{Maturity: 2, Value: short}, {Maturity: 7, Value: long}}
+		return market.Market{Domestic: check.Must(market.CurveFromDiscounts(discounts))}
 	}
 	option := pricing.BondOption{Option: put, Strike: 0.88, Expiry: 2, Cashflows: []market.Cashflow{{Date: 7, Amount: 1}}}
 	holdings := check.Must(pricing.Hedge(at(0.97, 0.85), stepped, option))
@@ -69,7 +72,10 @@ func TestSimulationAgreesWithTheFormulas(t *testing.T) {
 			pricing.Swap{Side: pricing.Receiver, Rate: 0.01, Leg: leg}, pricing.Swaption{Side: pricing.Payer, Rate: 0.017, Leg: leg},
 			pricing.Swaption{Side: pricing.Receiver, Rate: -0.002, Leg: leg}, pricing.Cap{Option: call, Strike: 0.015, Leg: leg},
 			pricing.Cap{Option: put, Strike: 0.001, Leg: market.Leg{Maturity: 3, Frequency: 4}},
-			pricing.BondOption{Option: put, Strike: 0.97, Expiry: 2, Cashflows: []market.Cashflow{{Date: 1, Amount: 9}, {Date: 3, Amount: 0.02}, {Date: 5, Amount: 1.02}}},
+			pricing.BondOption{
+				Option: put, Strike: 0.97, Expiry: 2,
+				Cashflows: []market.Cashflow{{Date: 1, Amount: 9}, {Date: 3, Amount: 0.02}, {Date: 5, Amount: 1.02}},
+			},
 		} {
 			cases = append(cases, known{product, formula(sloping, model, product)})
 		}
@@ -80,14 +86,22 @@ func TestSimulationAgreesWithTheFormulas(t *testing.T) {
 func TestCapLessFloorIsASwap(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		start, strike := rapid.Float64Range(0, 10).Draw(t, "start"), rapid.Float64Range(-0.02, 0.06).Draw(t, "strike")
-		leg := market.Leg{Start: start, Maturity: start + float64(rapid.IntRange(1, 5).Draw(t, "years")), Frequency: rapid.SampledFrom([]int{1, 2, 4}).Draw(t, "frequency")}
+		leg := market.Leg{
+			Start:     start,
+			Maturity:  start + float64(rapid.IntRange(1, 5).Draw(t, "years")),
+			Frequency: rapid.SampledFrom([]int{1, 2, 4}).Draw(t, "frequency"),
+		}
 		swap := sloping.Domestic.Discount(leg.Start) - sloping.Domestic.Discount(leg.Maturity)
 		for k, n := 1.0, float64(leg.Frequency); k < (leg.Maturity-start)*n+0.5; k++ {
 			swap -= strike / n * sloping.Domestic.Discount(start+k/n)
 		}
 		value := func(p pricing.Product) float64 { return formula(sloping, stepped, p) }
-		assert.InDelta(t, swap, value(pricing.Cap{Option: call, Strike: strike, Leg: leg})-value(pricing.Cap{Option: put, Strike: strike, Leg: leg}), 1e-12)
-		assert.InDelta(t, swap, value(pricing.Swaption{Side: pricing.Payer, Rate: strike, Leg: leg})-value(pricing.Swaption{Side: pricing.Receiver, Rate: strike, Leg: leg}), 1e-12)
+		capValue := value(pricing.Cap{Option: call, Strike: strike, Leg: leg})
+		floorValue := value(pricing.Cap{Option: put, Strike: strike, Leg: leg})
+		assert.InDelta(t, swap, capValue-floorValue, 1e-12)
+		payer := value(pricing.Swaption{Side: pricing.Payer, Rate: strike, Leg: leg})
+		receiver := value(pricing.Swaption{Side: pricing.Receiver, Rate: strike, Leg: leg})
+		assert.InDelta(t, swap, payer-receiver, 1e-12)
 	})
 }
 
@@ -105,7 +119,9 @@ func TestDiscountFactorsAreMartingalesForThirtyYears(t *testing.T) {
 
 // plainVasicek steps the short rate by Euler's scheme, and averages what a trade makes of each path.
 // The trade is shown the time, the discount factor so far, and the price of any zero bond.
-func plainVasicek(steps int, until float64, newTrade func() func(t, discount float64, zero func(maturity float64) float64) float64) (mean, stdErr float64) {
+func plainVasicek(
+	steps int, until float64, newTrade func() func(t, discount float64, zero func(maturity float64) float64) float64,
+) (mean, stdErr float64) {
 	const paths, a, level, sigma = 40_000, 0.1, 0.05, 0.015
 	random, dt, values := rand.New(rand.NewPCG(1, 2)), until/float64(steps), make([]float64, paths)
 	for path := range values {
@@ -171,7 +187,8 @@ func TestBarrierBondOptionAgainstAPlainSimulation(t *testing.T) {
 			return discount * max(0, price-91)
 		}
 	})
-	option := pricing.BondOption{Option: call, Strike: 91, Expiry: 2, Cashflows: bond, Knock: pricing.Knock{Barrier: pricing.Down(90).Observed(12)}}
+	knock := pricing.Knock{Barrier: pricing.Down(90).Observed(12)}
+	option := pricing.BondOption{Option: call, Strike: 91, Expiry: 2, Cashflows: bond, Knock: knock}
 	assertPrices(t, vasicekCurve, vasicek, pricing.Options{}, 3*stdErr, 0.02, known{option, mean})
 }
 
@@ -192,7 +209,9 @@ func TestRateTradesHaveTheSameBitsInAnyBook(t *testing.T) {
 	leg := market.Leg{Start: 0.6, Maturity: 3.6, Frequency: 2}
 	products := []pricing.Product{
 		pricing.Cap{Option: call, Strike: 0.01, Leg: leg}, pricing.Cap{Option: put, Strike: 0.01, Leg: market.Leg{Maturity: 2, Frequency: 1}},
-		pricing.Swaption{Side: pricing.Payer, Rate: 0.01, Leg: leg}, pricing.Swaption{Side: pricing.Payer, Rate: 1e306, Leg: leg}, pricing.ZeroBond{Expiry: 1},
+		pricing.Swaption{Side: pricing.Payer, Rate: 0.01, Leg: leg},
+		pricing.Swaption{Side: pricing.Payer, Rate: 1e306, Leg: leg},
+		pricing.ZeroBond{Expiry: 1},
 		pricing.Cap{Option: call, Strike: 0.01, Leg: leg, Knock: pricing.Knock{Barrier: pricing.Up(0.02)}}, vanilla(call, 1, 1),
 		pricing.BondOption{Option: call, Strike: 100, Expiry: 0.6, Cashflows: bond, Knock: pricing.Knock{Barrier: pricing.Up(108), In: true}},
 	}
@@ -229,8 +248,9 @@ func TestFloorletUnderAFreeBoundary(t *testing.T) {
 	m := market.Market{Domestic: check.Must(market.FlatCurve(0.002))}
 	forward := math.Expm1(0.002)
 	caplet := reference.CEV{Forward: forward, Alpha: 0.02, Beta: 0.25, Free: true}.Call(-0.003, 2)
+	floorlet := pricing.Cap{Option: put, Strike: -0.003, Leg: market.Leg{Start: 2, Maturity: 3, Frequency: 1}}
 	assertPrices(t, m, model, pricing.Options{}, 3e-6, 1e-5,
-		known{pricing.Cap{Option: put, Strike: -0.003, Leg: market.Leg{Start: 2, Maturity: 3, Frequency: 1}}, math.Exp(-0.006) * (caplet - forward - 0.003)})
+		known{floorlet, math.Exp(-0.006) * (caplet - forward - 0.003)})
 }
 
 func TestTradesThatAModelCannotPriceAreNamed(t *testing.T) {
@@ -258,8 +278,12 @@ func TestTradesThatAModelCannotPriceAreNamed(t *testing.T) {
 // The price is from finite differences in the short rate, on two meshes that agree.
 func TestBondBarrierThatBendsNearTheBondsEnd(t *testing.T) {
 	check.Heavy(t)
-	option := pricing.BondOption{Option: call, Strike: 99, Expiry: 0.95, Cashflows: []market.Cashflow{{Date: 1, Amount: 100}}, Knock: pricing.Knock{Barrier: pricing.Up(99.85)}}
-	assertPrices(t, check.Market(0, 0.03, 0), models.ConstantHullWhite(0.05, 0.01), pricing.Options{Paths: 1 << 20}, 0, 5e-4, known{option, 0.39109})
+	option := pricing.BondOption{
+		Option: call, Strike: 99, Expiry: 0.95, Cashflows: []market.Cashflow{{Date: 1, Amount: 100}},
+		Knock: pricing.Knock{Barrier: pricing.Up(99.85)},
+	}
+	model := models.ConstantHullWhite(0.05, 0.01)
+	assertPrices(t, check.Market(0, 0.03, 0), model, pricing.Options{Paths: 1 << 20}, 0, 5e-4, known{option, 0.39109})
 }
 
 func TestARateSetTodayOnTheBarrierHasHitIt(t *testing.T) {
@@ -273,7 +297,8 @@ func TestARateSetTodayOnTheBarrierHasHitIt(t *testing.T) {
 }
 
 func TestTailsTooHeavyToSimulateOrToIntegrateAreRefused(t *testing.T) {
-	require.ErrorContains(t, price(sloping, models.ConstantHullWhite(-0.1, 0.01), pricing.Options{}, pricing.ZeroBond{Expiry: 30})[0].Err, "too heavy a tail")
+	err := price(sloping, models.ConstantHullWhite(-0.1, 0.01), pricing.Options{}, pricing.ZeroBond{Expiry: 30})[0].Err
+	require.ErrorContains(t, err, "too heavy a tail")
 	swaption := pricing.Swaption{Side: pricing.Receiver, Rate: 0.03, Leg: market.Leg{Start: 10, Maturity: 30, Frequency: 1}}
 	require.ErrorContains(t, check.Must(pricing.Formula(bookOf(sloping, models.ConstantHullWhite(-0.4, 0.01), swaption)))[0].Err, "overflowed")
 }

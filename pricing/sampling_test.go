@@ -34,7 +34,9 @@ func TestNoSamplerChangesAMean(t *testing.T) {
 				known{vanilla(put, 90, 0.6), heston.Vanilla(-1, 90, 0.6)}, known{vanilla(call, 105, 0.3), heston.Vanilla(1, 105, 0.3)})
 			assertPrices(t, check.Market(100, 0.05, 0), models.SABR{Alpha: 2, Beta: 0.5, Rho: -0.3, Nu: 0.9, Horizon: 0.25}, o, 0.004, 0.012,
 				known{knockOut(call, 100, 0.25, pricing.Up(115), 0), sabrPrice})
-			assertPrices(t, flatMarket, hybrid, o, 0, 0.06, known{pricing.ZeroBond{Expiry: 2}, math.Exp(-0.1)}, known{vanilla(call, 1, 2), 100*math.Exp(-0.04) - math.Exp(-0.1)})
+			assertPrices(t, flatMarket, hybrid, o, 0, 0.06,
+				known{pricing.ZeroBond{Expiry: 2}, math.Exp(-0.1)},
+				known{vanilla(call, 1, 2), 100*math.Exp(-0.04) - math.Exp(-0.1)})
 		})
 	}
 }

@@ -20,7 +20,8 @@ import (
 
 func atmSmiles(m market.Market, daysAndVols ...float64) (smiles []market.Smile) {
 	for pair := range slices.Chunk(daysAndVols, 2) {
-		smiles = append(smiles, check.Must(m.SmileFromStrikes(pair[0]/365, market.VolType{}, []market.Quote{{Strike: m.Forward(pair[0] / 365), Vol: pair[1]}})))
+		atm := []market.Quote{{Strike: m.Forward(pair[0] / 365), Vol: pair[1]}}
+		smiles = append(smiles, check.Must(m.SmileFromStrikes(pair[0]/365, market.VolType{}, atm)))
 	}
 	return smiles
 }
@@ -38,9 +39,10 @@ func everyModelWithDates(t *testing.T, m market.Market, smiles []market.Smile) m
 		pieces.Pieces = append(pieces.Pieces, models.SABRPiece{End: s.Expiry(), Alpha: math.Sqrt((variance - before) / (s.Expiry() - start))})
 		start, before = s.Expiry(), variance
 	}
+	stillRates := calibrate.HybridOptions{Domestic: still, Foreign: still, SLVOptions: o}
 	return map[string]models.Model{
 		"black-scholes": term, "local-vol": local, "td-sabr": pieces, "slv": check.Must(calibrate.SLV(t.Context(), simulator, local, o)),
-		"hw-dupire": check.Must(calibrate.Hybrid(t.Context(), simulator, local, calibrate.HybridOptions{Domestic: still, Foreign: still, SLVOptions: o})),
+		"hw-dupire": check.Must(calibrate.Hybrid(t.Context(), simulator, local, stillRates)),
 	}
 }
 
@@ -58,12 +60,14 @@ func TestACorridorThatIsNarrowBesideTheFirstStep(t *testing.T) {
 	wild := reference.BlackScholes{Spot: 100, Vol: 1.5}
 	m, model := lognormal(wild)
 	window := pricing.Between(99, 101).Window(0, 0.02/365)
-	assertPrices(t, m, model, pricing.Options{Paths: 1 << 16}, 0, 0.002, known{pricing.NoTouch{Expiry: 1, Barrier: window}, wild.NoTouch(99, 101, 0.02/365)})
+	assertPrices(t, m, model, pricing.Options{Paths: 1 << 16}, 0, 0.002,
+		known{pricing.NoTouch{Expiry: 1, Barrier: window}, wild.NoTouch(99, 101, 0.02/365)})
 }
 
 // The forward of a peg turns at a pillar by more than a step's deviation.
 func TestAPegsBarrierSeesTheForwardBend(t *testing.T) {
-	m := market.Market{Spot: 7.8, Domestic: check.Must(market.CurveFromRates([]market.Pillar{{Maturity: 4.1, Value: 0.004}, {Maturity: 8.2, Value: -0.008}}))}
+	rates := []market.Pillar{{Maturity: 4.1, Value: 0.004}, {Maturity: 8.2, Value: -0.008}}
+	m := market.Market{Spot: 7.8, Domestic: check.Must(market.CurveFromRates(rates))}
 	book := bookOf(m, models.BlackScholes{Vol: 0.001}, pricing.NoTouch{Expiry: 8, Barrier: pricing.Up(7.93)})
 	assertPrices(t, m, book.Model, sobol, 1e-3, 0.002, known{book.Trades[0].Product, check.Must(byPDE(book))[0].Price})
 }
@@ -72,7 +76,8 @@ func TestRhoOfAPeggedPair(t *testing.T) {
 	peg := reference.BlackScholes{Spot: 7.46, Rate: 0.02, Yield: 0.0215, Vol: 0.002}
 	m, model := lognormal(peg)
 	want := check.Must(formulas.Black(m, market.VolType{}, call, 7.44, 10, peg.Vol))
-	r, o := pricing.Request{Greeks: []pricing.Greek{pricing.RhoDomestic, pricing.RhoForeign}}, pricing.Options{Paths: 1 << 21, Sampler: pricing.Sobol}
+	r := pricing.Request{Greeks: []pricing.Greek{pricing.RhoDomestic, pricing.RhoForeign}}
+	o := pricing.Options{Paths: 1 << 21, Sampler: pricing.Sobol}
 	got := value(m, model, o, r, vanilla(call, 7.44, 10)).Trades[0].Greeks
 	assert.InEpsilon(t, want.RhoDomestic, got[pricing.RhoDomestic].Value, 0.005)
 	assert.InEpsilon(t, want.RhoForeign, got[pricing.RhoForeign].Value, 0.005)
@@ -84,7 +89,8 @@ func TestGreeksOnATinySpot(t *testing.T) {
 		return math.Exp(-0.04*week) - reference.BlackScholes{Spot: 1 + move, Rate: 0.04, Yield: 0.05, Vol: 0.06}.NoTouch(0, 1.003, week)
 	}
 	r, o := pricing.Request{Greeks: []pricing.Greek{pricing.Delta, pricing.Gamma}}, pricing.Options{Paths: 1 << 21, Sampler: pricing.Sobol}
-	got := value(check.Market(spot, 0.04, 0.05), models.BlackScholes{Vol: 0.06}, o, r, pricing.Touch{Expiry: week, Barrier: pricing.Up(1.003 * spot)}).Trades[0].Greeks
+	option := pricing.Touch{Expiry: week, Barrier: pricing.Up(1.003 * spot)}
+	got := value(check.Market(spot, 0.04, 0.05), models.BlackScholes{Vol: 0.06}, o, r, option).Trades[0].Greeks
 	assert.InEpsilon(t, (touch(step)-touch(-step))/(2*step*spot), got[pricing.Delta].Value, 0.01)
 	assert.InEpsilon(t, (touch(step)-2*touch(0)+touch(-step))/(step*step*spot*spot), got[pricing.Gamma].Value, 0.15)
 }
@@ -99,7 +105,8 @@ func TestThetaByDateHasTheDecayOfAnEventTonight(t *testing.T) {
 	all := everyModelWithDates(t, m, smiles)
 	all["sabr"] = check.Must(calibrate.SABR(m, smiles, calibrate.SABROptions{Beta: 1, Rho: new(0.0), Nu: new(0.0)}))
 	for name, model := range all {
-		got := value(m, model, sobol, pricing.Request{Greeks: []pricing.Greek{pricing.Theta, pricing.ThetaByDate}}, vanilla(call, 100, month)).Trades[0].Greeks
+		thetas := pricing.Request{Greeks: []pricing.Greek{pricing.Theta, pricing.ThetaByDate}}
+		got := value(m, model, sobol, thetas, vanilla(call, 100, month)).Trades[0].Greeks
 		byTenor, byDate := got[pricing.Theta], got[pricing.ThetaByDate]
 		assert.InDelta(t, 365*(black(0.125*0.125*29/365)-black(today)), byTenor.Value, 4*byTenor.StdErr+0.05, name)
 		assert.InDelta(t, 365*(black(today-0.4*0.4/365)-black(today)), byDate.Value, 4*byDate.StdErr+0.2, name)
@@ -113,7 +120,8 @@ func TestThetaByDateOfASwaption(t *testing.T) {
 	swaption := pricing.Swaption{Side: pricing.Payer, Rate: 0.051, Leg: leg}
 	later := swaption
 	later.Leg.Start, later.Leg.Maturity = leg.Start-oneDay, leg.Maturity-oneDay
-	got := value(m, model, sobol, pricing.Request{Greeks: []pricing.Greek{pricing.ThetaByDate}}, swaption).Trades[0].Greeks[pricing.ThetaByDate]
+	r := pricing.Request{Greeks: []pricing.Greek{pricing.ThetaByDate}}
+	got := value(m, model, sobol, r, swaption).Trades[0].Greeks[pricing.ThetaByDate]
 	assert.InEpsilon(t, 365*(formula(m, models.ConstantHullWhite(0.05, 0.01), later)-formula(m, model, swaption)), got.Value, 0.01)
 }
 
@@ -123,7 +131,10 @@ func TestFittedBlackScholesHasTheForwardVols(t *testing.T) {
 	forward := reference.BlackScholes{Spot: 100, Vol: math.Sqrt((0.04 - 0.0625/2) / 0.5)}
 	cases := []known{
 		{pricing.ForwardStart{Option: call, Strike: 1, Start: 0.5, Expiry: 1}, forward.Vanilla(1, 100, 0.5)},
-		{pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: []float64{0.5, 1}, Geometric: true}, reference.BlackScholes{Spot: 100, Vol: 1}.GeometricAsian(1, 100, 1, []float64{0.03125, 0.04}, nil)},
+		{
+			pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: []float64{0.5, 1}, Geometric: true},
+			reference.BlackScholes{Spot: 100, Vol: 1}.GeometricAsian(1, 100, 1, []float64{0.03125, 0.04}, nil),
+		},
 		{pricing.NoTouch{Expiry: 1, Barrier: pricing.Up(120).Window(0, 0.5)}, reference.BlackScholes{Spot: 100, Vol: 0.2}.NoTouch(0, 120, 0.5)},
 	}
 	assertPrices(t, m, fit, sobol, 0, 0.01, cases...)
@@ -136,7 +147,8 @@ func TestFittedBlackScholesHasTheForwardVols(t *testing.T) {
 
 // The second dividend is still to come at the expiry, so the spot less it is lognormal.
 func TestEveryModelHasTheSameDividends(t *testing.T) {
-	m := withDividends(check.Market(100, 0.03, 0), market.Dividend{ExDate: 0.4, Cash: 4}, market.Dividend{ExDate: 1.5, Cash: 10, Proportion: 0.02})
+	m := withDividends(check.Market(100, 0.03, 0),
+		market.Dividend{ExDate: 0.4, Cash: 4}, market.Dividend{ExDate: 1.5, Cash: 10, Proportion: 0.02})
 	toCome := 10 / 0.98 * math.Exp(-0.03*0.5)
 	want := reference.BlackScholes{Spot: 100 - 4*math.Exp(-0.03*0.4) - toCome*math.Exp(-0.03), Rate: 0.03, Vol: 0.2}.Vanilla(-1, 100-toCome, 1)
 	out := knockOut(put, 100, 1, pricing.Down(80), 0)
@@ -174,7 +186,8 @@ func TestNoControlBringsAHeavyTailIntoAPut(t *testing.T) {
 
 func TestAHeavyTailInAScenarioIsWarnedOfWhileThatIsAsked(t *testing.T) {
 	pricer := check.Must(pricing.NewPricer(simulator, pricing.Options{Paths: 1 << 14}))
-	require.NoError(t, pricer.SetUnderlying(pricing.Underlying{Market: market.Market{Spot: 10}, Model: models.SABR{Alpha: 0.05, Beta: 1, Nu: 0.3, Rho: 0.3, Horizon: 10}}))
+	model := models.SABR{Alpha: 0.05, Beta: 1, Nu: 0.3, Rho: 0.3, Horizon: 10}
+	require.NoError(t, pricer.SetUnderlying(pricing.Underlying{Market: market.Market{Spot: 10}, Model: model}))
 	pricer.Put(positionsOf(vanilla(call, 10, 10))...)
 	shocked := pricing.Request{Scenarios: []pricing.Scenario{{Shocks: map[string]pricing.Shock{"": {Vol: 0.4}}}}}
 	for range 2 { // and again from memory

@@ -69,7 +69,10 @@ func TestLeverageOnALognormalVolIsSABR(t *testing.T) {
 		{knockOut(call, 100, 1, pricing.Up(130), 0), exact.KnockOut(1, 100, 0, 130, 1, 64)},
 		{knockOut(put, 100, 1, pricing.Down(75), 0), exact.KnockOut(-1, 100, 75, inf, 1, 64)},
 	}
-	pieces := &models.TimeDependentSABR{Beta: 0.5, Pieces: []models.SABRPiece{{End: 0.3, Alpha: 2.5, Rho: rho, Nu: nu}, {End: 0.5, Alpha: 2.5, Rho: rho, Nu: nu}}}
+	pieces := &models.TimeDependentSABR{Beta: 0.5, Pieces: []models.SABRPiece{
+		{End: 0.3, Alpha: 2.5, Rho: rho, Nu: nu},
+		{End: 0.5, Alpha: 2.5, Rho: rho, Nu: nu},
+	}}
 	for _, model := range []models.Model{
 		pieces, models.SLV{Base: pieces, Mixing: 1, Leverage: f}, models.SLV{Base: models.ExpOU{Xi: 2 * nu, Rho: rho}, Mixing: 0.5, Leverage: f},
 	} {
@@ -126,7 +129,8 @@ func TestDividendsAgainstAPlainSimulation(t *testing.T) {
 		}
 	}
 	mean, deviation := stat.MeanStdDev(payoffs, nil)
-	m := withDividends(check.Market(100, rate, 0), market.Dividend{ExDate: 0.25, Cash: 4}, market.Dividend{ExDate: 0.75, Cash: 3, Proportion: 0.05})
+	m := withDividends(check.Market(100, rate, 0),
+		market.Dividend{ExDate: 0.25, Cash: 4}, market.Dividend{ExDate: 0.75, Cash: 3, Proportion: 0.05})
 	assertPrices(t, m, models.LocalVol{Vol: constant(vol)}, pricing.Options{Paths: 1 << 20}, 3*deviation/math.Sqrt(paths), 0.02,
 		known{knockOut(call, 90, 1, pricing.Down(85).Observed(months), 0), mean})
 }
@@ -151,7 +155,9 @@ func TestForwardIsKeptUnderASteepLeverage(t *testing.T) {
 	check.Heavy(t)
 	steep := tabulated(func(x float64) float64 { return 0.2 * math.Sqrt(1+4*(x-0.2)*(x-0.2)/(1+x*x)) })
 	for _, base := range []models.Base{
-		models.Heston{V0: 0.02, Kappa: 1, Theta: 0.05, Xi: 0.8, Rho: -0.7}, models.ExpOU{Kappa: 2, Xi: 1.2, Rho: -0.7}, models.MarkovChain{Kappa: 2, Xi: 1.2, States: 9},
+		models.Heston{V0: 0.02, Kappa: 1, Theta: 0.05, Xi: 0.8, Rho: -0.7},
+		models.ExpOU{Kappa: 2, Xi: 1.2, Rho: -0.7},
+		models.MarkovChain{Kappa: 2, Xi: 1.2, States: 9},
 	} {
 		r := price(check.Market(100, 0.03, 0.01), models.SLV{Base: base, Mixing: 1, Leverage: steep}, manyPaths, vanilla(call, 0, 2))[0]
 		assert.InDelta(t, 100*math.Exp(-0.02), r.Price, 4*r.StdErr, "%+v", base)

@@ -58,9 +58,11 @@ func TestTheHistoryDecidesWhereItIsConclusiveAndAlwaysWarns(t *testing.T) {
 
 func TestTodaysFixingDecidesAnObservedBarrierThatExpiresToday(t *testing.T) {
 	for _, perYear := range []int{252, 12} {
-		spotPast := price(withHistory(flatMarket, []float64{0}, 98), flatModel, sobol, knockOut(call, 90, 0, pricing.Up(99).Observed(perYear), 0))[0]
+		upAt99 := knockOut(call, 90, 0, pricing.Up(99).Observed(perYear), 0)
+		spotPast := price(withHistory(flatMarket, []float64{0}, 98), flatModel, sobol, upAt99)[0]
 		assert.InDelta(t, 8, spotPast.Price, 1e-12, perYear)
-		fixingPast := price(withHistory(flatMarket, []float64{0}, 102), flatModel, sobol, knockOut(call, 90, 0, pricing.Up(101).Observed(perYear), 0))[0]
+		upAt101 := knockOut(call, 90, 0, pricing.Up(101).Observed(perYear), 0)
+		fixingPast := price(withHistory(flatMarket, []float64{0}, 102), flatModel, sobol, upAt101)[0]
 		assert.Zero(t, fixingPast.Price, perYear)
 	}
 }
@@ -98,12 +100,17 @@ func TestWhatTodaysSpotHasDoneStaysDoneInAScenario(t *testing.T) {
 	r := pricing.Request{Scenarios: []pricing.Scenario{{Shocks: map[string]pricing.Shock{"": {Spot: -0.1}}}}}
 	lower, out := flat, knockOut(call, 80, 1, pricing.Up(99), 0)
 	lower.Spot = 90
-	trades := value(flatMarket, flatModel, sobol, r, out, pricing.KnockIn(out), pricing.Lookback{Option: call, Strike: new(80.0), Expiry: 1, Extreme: new(95.0)}).Trades
+	lookback := pricing.Lookback{Option: call, Strike: new(80.0), Expiry: 1, Extreme: new(95.0)}
+	trades := value(flatMarket, flatModel, sobol, r, out, pricing.KnockIn(out), lookback).Trades
 	for i, want := range []float64{0, lower.Vanilla(1, 80, 1), lower.FixedLookback(1, 80, 100, 1)} {
-		assert.InDelta(t, want, trades[i].Price.Value+trades[i].ProfitAndLoss[0].Value, 4*(trades[i].Price.StdErr+trades[i].ProfitAndLoss[0].StdErr), i)
+		base, change := trades[i].Price, trades[i].ProfitAndLoss[0]
+		assert.InDelta(t, want, base.Value+change.Value, 4*(base.StdErr+change.StdErr), i)
 	}
 
-	bond := pricing.BondOption{Option: call, Strike: 0.7, Expiry: 1, Cashflows: []market.Cashflow{{Date: 5, Amount: 1}}, Knock: pricing.Knock{Barrier: pricing.Up(0.77)}}
+	bond := pricing.BondOption{
+		Option: call, Strike: 0.7, Expiry: 1, Cashflows: []market.Cashflow{{Date: 5, Amount: 1}},
+		Knock: pricing.Knock{Barrier: pricing.Up(0.77)},
+	}
 	r.Scenarios[0].Shocks[""] = pricing.Shock{Domestic: 0.02}
 	dead := value(market.Market{Domestic: flatMarket.Domestic}, models.ConstantHullWhite(0.1, 0.01), sobol, r, bond).Trades[0]
 	assert.Equal(t, []pricing.Estimate{{}, {}}, []pricing.Estimate{dead.Price, dead.ProfitAndLoss[0]})

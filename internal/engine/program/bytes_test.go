@@ -29,7 +29,8 @@ func TestAnyProgramSurvivesItsBytes(t *testing.T) {
 
 func TestStepsThatHaveOneTableShareIt(t *testing.T) {
 	table := slices.Repeat([]float64{math.Copysign(0, -1), math.Inf(1)}, 128)
-	p := program.Program{Outputs: 3, Steps: slices.Repeat([]program.Step{{Move: program.Move{Table: table}, Side: true, Draw: math.MaxUint64}}, 100)}
+	steps := slices.Repeat([]program.Step{{Move: program.Move{Table: table}, Side: true, Draw: math.MaxUint64}}, 100)
+	p := program.Program{Outputs: 3, Steps: steps}
 	data := p.AppendTo(nil)
 	assert.Less(t, len(data), 100*8*len(table)/20)
 	parsed := check.Must(program.Parse(data))

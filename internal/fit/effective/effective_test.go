@@ -13,7 +13,11 @@ import (
 	"github.com/lockstep-mc/lockstep/models"
 )
 
-var uneven = Pieces{{End: 0.25, Alpha: 0.3, Rho: 0.2, Nu: 0.9}, {End: 1, Alpha: 0.2, Rho: -0.7, Nu: 0.1}, {End: 2, Alpha: 0.25, Rho: -0.4, Nu: 0.35}}
+var uneven = Pieces{
+	{End: 0.25, Alpha: 0.3, Rho: 0.2, Nu: 0.9},
+	{End: 1, Alpha: 0.2, Rho: -0.7, Nu: 0.1},
+	{End: 2, Alpha: 0.25, Rho: -0.4, Nu: 0.35},
+}
 
 func (p Pieces) at(t float64) models.SABRPiece {
 	for _, piece := range p {
@@ -26,7 +30,11 @@ func (p Pieces) at(t float64) models.SABRPiece {
 
 func TestConstantPiecesMapToThemselves(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
-		piece := models.SABRPiece{Alpha: rapid.Float64Range(0.01, 1).Draw(t, "alpha"), Rho: rapid.Float64Range(-1, 1).Draw(t, "rho"), Nu: rapid.Float64Range(0.01, 1).Draw(t, "nu")}
+		piece := models.SABRPiece{
+			Alpha: rapid.Float64Range(0.01, 1).Draw(t, "alpha"),
+			Rho:   rapid.Float64Range(-1, 1).Draw(t, "rho"),
+			Nu:    rapid.Float64Range(0.01, 1).Draw(t, "nu"),
+		}
 		var p Pieces
 		for range rapid.IntRange(1, 4).Draw(t, "pieces") {
 			piece.End += rapid.Float64Range(0.01, 0.6).Draw(t, "length")

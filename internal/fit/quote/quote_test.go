@@ -28,7 +28,8 @@ func TestErrorsNameTheRowOfTheTable(t *testing.T) {
 		return quote.AtStrike{Expiry: expiry, Quote: market.Quote{Strike: strike, Vol: vol}}
 	}
 	m := market.Market{Spot: 100}
-	table := quote.Table{Column: "vol", ByStrike: []quote.AtStrike{at(1, 90, 0.3), at(1, 110, 0.3), at(2, 90, 0.25), at(1, 100, 0.3), at(2, 110, 0.25)}}
+	rows := []quote.AtStrike{at(1, 90, 0.3), at(1, 110, 0.3), at(2, 90, 0.25), at(1, 100, 0.3), at(2, 110, 0.25)}
+	table := quote.Table{Column: "vol", ByStrike: rows}
 	smiles := check.Must(table.Smiles(m))
 	assert.Equal(t, [][]int{{0, 1, 3}, {2, 4}}, smiles.Rows)
 	require.NoError(t, smiles.CheckCalendar())

@@ -145,5 +145,11 @@ func TestQuoteUnderTheEarlierSmileIsNamed(t *testing.T) {
 	later := smile(1.05, []market.Quote{{Strike: 0.85, Vol: 0.21}, {Strike: 1, Vol: 0.2}})
 	s := check.Must(surface.New(unit, []market.Smile{smile(1, quotesAt(1, -2, 0, 2)), later}, surface.Spline))
 	require.Len(t, s.Notices, 1)
-	assert.Equal(t, surface.Notice{Smile: 1, Strike: 0.85, Text: "calendar arbitrage: its total variance is below that of expiry 1 at the same moneyness", Code: "arbitrage"}, s.Notices[0])
+	want := surface.Notice{
+		Smile:  1,
+		Strike: 0.85,
+		Text:   "calendar arbitrage: its total variance is below that of expiry 1 at the same moneyness",
+		Code:   "arbitrage",
+	}
+	assert.Equal(t, want, s.Notices[0])
 }

@@ -34,12 +34,18 @@ func observe(lower, upper float64, times ...float64) claim.Barrier {
 }
 
 func knockOut(option market.OptionType, strike, expiry float64, b claim.Barrier, rebate float64) claim.Option {
-	return claim.Option{Expiry: expiry, Paid: expiry, Type: option, Strike: strike, Barrier: b, IfMissed: claim.Amounts{Options: 1}, CashAtHit: rebate}
+	return claim.Option{
+		Expiry: expiry, Paid: expiry, Type: option, Strike: strike, Barrier: b,
+		IfMissed: claim.Amounts{Options: 1}, CashAtHit: rebate,
+	}
 }
 
 // knockIn is struck at 100, for a year.
 func knockIn(option market.OptionType, b claim.Barrier, rebate float64) claim.Option {
-	return claim.Option{Expiry: 1, Paid: 1, Type: option, Strike: 100, Barrier: b, IfHit: claim.Amounts{Options: 1}, IfMissed: claim.Amounts{Cash: rebate}}
+	return claim.Option{
+		Expiry: 1, Paid: 1, Type: option, Strike: 100, Barrier: b,
+		IfHit: claim.Amounts{Options: 1}, IfMissed: claim.Amounts{Cash: rebate},
+	}
 }
 
 func touchAtHit(expiry float64, b claim.Barrier) claim.Option {
@@ -89,7 +95,8 @@ func TestTouchAtHitMatchesTheHittingTimesDensity(t *testing.T) {
 		if distance < 0 {
 			b = watch(math.Exp(distance), inf, 0, expiry)
 		}
-		errs.Add(t, check.Must(barrier.Price(t.Context(), check.Market(1, rate, rate-carry), vol, touchAtHit(expiry, b)))-want, rate, carry, vol, expiry, distance)
+		got := check.Must(barrier.Price(t.Context(), check.Market(1, rate, rate-carry), vol, touchAtHit(expiry, b)))
+		errs.Add(t, got-want, rate, carry, vol, expiry, distance)
 	})
 }
 
@@ -121,8 +128,10 @@ func TestTinyVolFollowsTheForward(t *testing.T) {
 func TestLegsStayWithinTheirBounds(t *testing.T) {
 	check.Property(t, func(t *rapid.T) {
 		pick := func(name string, values ...float64) float64 { return rapid.SampledFrom(values).Draw(t, name) }
-		m, vol, expiry := check.Market(1, pick("rate", 0.05, -0.03, 0), pick("yield", 0.02, -0.03, 0.3)), pick("vol", 0.2, 1e-7, 3), pick("expiry", 1, 1e-10, 50)
-		b := watch(pick("lower", -inf, 0.9, 1-1e-9, -1), pick("upper", 1.1, inf, 1+1e-9, 1e9), expiry*pick("start", 0, 0, 0, 0.3), expiry*pick("end", 1, 0.6))
+		m := check.Market(1, pick("rate", 0.05, -0.03, 0), pick("yield", 0.02, -0.03, 0.3))
+		vol, expiry := pick("vol", 0.2, 1e-7, 3), pick("expiry", 1, 1e-10, 50)
+		lower, upper := pick("lower", -inf, 0.9, 1-1e-9, -1), pick("upper", 1.1, inf, 1+1e-9, 1e9)
+		b := watch(lower, upper, expiry*pick("start", 0, 0, 0, 0.3), expiry*pick("end", 1, 0.6))
 		if rapid.Bool().Draw(t, "observed") {
 			b.Observations = []float64{expiry / 7, expiry / 2, b.End}
 		}
@@ -149,7 +158,13 @@ func TestQuadraturesGiveBackTheClosedForms(t *testing.T) {
 			o.Digital = digital
 			return check.Must(barrier.Price(t.Context(), m, 0.25, o))
 		}
-		for i, b := range []claim.Barrier{watch(1, 1e4, 0.3, 0.6), watch(1, inf, 0, 1-1e-7), watch(1, inf, 1-1e-7, 1), observe(1, inf, daily...), observe(1, 1e4, 0.1, 0.11, 0.999)} {
+		for i, b := range []claim.Barrier{
+			watch(1, 1e4, 0.3, 0.6),
+			watch(1, inf, 0, 1-1e-7),
+			watch(1, inf, 1-1e-7, 1),
+			observe(1, inf, daily...),
+			observe(1, 1e4, 0.1, 0.11, 0.999),
+		} {
 			errs.Add(t, price(b)-price(claim.NoBarrier()), digital, i)
 		}
 		errs.Add(t, price(watch(80, 130, 1e-13, 1))-price(watch(80, 130, 0, 1)), digital, "early start")
@@ -167,7 +182,8 @@ func TestClaimsMatchSimulation(t *testing.T) {
 				pricing.Trade{Notional: 1, Product: pricing.KnockIn{Option: put, Strike: 100, Expiry: 1, Barrier: same, Rebate: 3}},
 				pricing.Trade{Notional: 1, Product: pricing.Touch{Expiry: 1, Barrier: same, PayAtHit: true}})
 		}
-		for i, r := range check.Must(pricing.Price(context.Background(), check.Must(cpu.New(cpu.Options{})), book, pricing.Options{Paths: 1 << 17})) {
+		simulator := check.Must(cpu.New(cpu.Options{}))
+		for i, r := range check.Must(pricing.Price(context.Background(), simulator, book, pricing.Options{Paths: 1 << 17})) {
 			require.NoError(t, r.Err)
 			claims[i].Paid = m.Settlement.Delivery(1)
 			errs.Add(t, (check.Must(barrier.Price(t.Context(), m, 0.25, claims[i]))-r.Price)/r.StdErr, claims[i])
@@ -204,7 +220,8 @@ func TestWhatFlatCarryCosts(t *testing.T) {
 		Foreign:  curve(-0.16, -0.19, -0.22, -0.22, -0.21, -0.24, -0.24, -0.24, -0.25, -0.25, -0.25, -0.26),
 	}
 	const expiry = 366.0 / 365
-	flat, times := check.Market(m.Spot, -math.Log(m.Domestic.Discount(expiry))/expiry, -math.Log(m.Foreign.Discount(expiry))/expiry), make([]float64, 4*366)
+	flat := check.Market(m.Spot, -math.Log(m.Domestic.Discount(expiry))/expiry, -math.Log(m.Foreign.Discount(expiry))/expiry)
+	times := make([]float64, 4*366)
 	for i := range times {
 		times[i] = float64(i+1) / 1460
 	}

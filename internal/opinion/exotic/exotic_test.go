@@ -84,7 +84,11 @@ func TestExoticsMatchSimulation(t *testing.T) {
 			steep, exotic.GeometricAsian{Option: call, Strike: 100, Paid: 1, Fixings: []float64{0.2, 0.4, 0.8}, Past: []float64{90}},
 			pricing.Asian{Option: call, Strike: 100, Expiry: 1, Fixings: []float64{-0.2, 0.2, 0.4, 0.8}, Geometric: true},
 		},
-		{steep, exotic.ForwardStart{Option: put, Strike: 0.95, Start: 0.4, Expiry: 1, Paid: 1}, pricing.ForwardStart{Option: put, Strike: 0.95, Start: 0.4, Expiry: 1}},
+		{
+			steep,
+			exotic.ForwardStart{Option: put, Strike: 0.95, Start: 0.4, Expiry: 1, Paid: 1},
+			pricing.ForwardStart{Option: put, Strike: 0.95, Start: 0.4, Expiry: 1},
+		},
 		{check.Market(100, 0.03, 0.03), lookback(put, nil, nil), pricing.Lookback{Option: put, Expiry: 1}},
 		{check.Market(100, 0.03, 0.03), lookback(call, nil, new(110.0)), pricing.Lookback{Option: call, Expiry: 1, Extreme: new(110.0)}},
 	} {

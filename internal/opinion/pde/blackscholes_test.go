@@ -31,9 +31,12 @@ func TestEveryKindOfClaimMatchesItsClosedForm(t *testing.T) {
 		known{"middle window", window(out(vanilla(put, 100, 1), 85, 115), 0.4, 0.7), r.WindowKnockOut(-1, 100, 85, 115, 0.4, 0.7, 1)},
 		known{"late window, from beyond", window(out(vanilla(put, 100, 1), 0, 97), 0.5, 1), r.WindowKnockOut(-1, 100, 0, 97, 0.5, 1, 1)},
 		known{"observed at expiry", observed(out(vanilla(call, 100, 1), 0, 120), 1), r.DiscreteKnockOut(1, 100, 0, 120, 1, []float64{1})},
-		known{"monthly", observed(out(vanilla(call, 100, 1), 0, 120), evenly(12, 1)...), r.DiscreteKnockOut(1, 100, 0, 120, 1, evenly(12, 1))},
-		known{"weekly, double", observed(out(vanilla(put, 100, 1), 80, 115), evenly(40, 0.8)...), r.DiscreteKnockOut(-1, 100, 80, 115, 1, evenly(40, 0.8))},
-		known{"daily", observed(out(vanilla(call, 100, 0.5), 0, 115), evenly(126, 0.5)...), r.DiscreteKnockOut(1, 100, 0, 115, 0.5, evenly(126, 0.5))},
+		known{"monthly", observed(out(vanilla(call, 100, 1), 0, 120), evenly(12, 1)...),
+			r.DiscreteKnockOut(1, 100, 0, 120, 1, evenly(12, 1))},
+		known{"weekly, double", observed(out(vanilla(put, 100, 1), 80, 115), evenly(40, 0.8)...),
+			r.DiscreteKnockOut(-1, 100, 80, 115, 1, evenly(40, 0.8))},
+		known{"daily", observed(out(vanilla(call, 100, 0.5), 0, 115), evenly(126, 0.5)...),
+			r.DiscreteKnockOut(1, 100, 0, 115, 0.5, evenly(126, 0.5))},
 	)
 }
 
@@ -51,7 +54,8 @@ func TestAwkwardTradesMatchTheirClosedForms(t *testing.T) {
 		known{"one day", out(vanilla(call, 1.1, day), 0, 1.11), r.KnockOut(1, 1.1, 0, 1.11, day)},
 		known{"one minute", digital(call, 1.1001, day/1440), r.Digital(1, 1.1001, day/1440)},
 		known{"thirty years", out(vanilla(call, 1.2, 30), 0.7, 3), r.KnockOut(1, 1.2, 0.7, 3, 30)},
-		known{"a day's window in thirty years", window(out(vanilla(call, 1.2, 30), 1.095, inf), 0, day), r.WindowKnockOut(1, 1.2, 1.095, inf, 0, day, 30)},
+		known{"a day's window in thirty years", window(out(vanilla(call, 1.2, 30), 1.095, inf), 0, day),
+			r.WindowKnockOut(1, 1.2, 1.095, inf, 0, day, 30)},
 		known{"a day's window, later", window(out(vanilla(call, 1.1, 2), 0, 1.2), 1, 1+day), r.WindowKnockOut(1, 1.1, 0, 1.2, 1, 1+day, 2)},
 		known{"far barriers", out(vanilla(call, 1.1, 1), 1e-6, 1e6), r.Vanilla(1, 1.1, 1)},
 		known{"a rare touch", touchAtHit(0, 1.55, 1), r.TouchAtHit(0, 1.55, 1)},

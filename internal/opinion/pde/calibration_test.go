@@ -71,12 +71,14 @@ func TestDensityUnderAConstantVolIsLognormal(t *testing.T) {
 	}
 }
 
-// audit evolves the density under a hybrid's local vol. It returns the worst misses, in bp of vol, of the market's
+// worstMisses evolves the density under a hybrid's local vol. It returns the worst misses, in bp of vol, of the market's
 // quotes and of the general Dupire local vol that the density gives.
-func audit(t *testing.T, model models.Hybrid) (quoteMiss, localMiss float64) {
+func worstMisses(t *testing.T, model models.Hybrid) (quoteMiss, localMiss float64) {
 	t.Helper()
 	d := newDensity(model, 0.13)
-	curves, quotes, locals := newWorst(t, "relative miss of a discount factor"), newWorst(t, "miss of a quote in bp"), newWorst(t, "miss of the local vol in bp")
+	curves := newWorst(t, "relative miss of a discount factor")
+	quotes := newWorst(t, "miss of a quote in bp")
+	locals := newWorst(t, "miss of the local vol in bp")
 	last := 0.0
 	for _, smile := range yenSmiles {
 		expiry := smile.Expiry()
@@ -116,7 +118,7 @@ const quoteBound, localVolBound = 3, 15
 func TestParticleFitAgreesWithTheForwardPDE(t *testing.T) {
 	check.Heavy(t)
 	t.Parallel()
-	quoteMiss, localMiss := audit(t, yenHybrid())
+	quoteMiss, localMiss := worstMisses(t, yenHybrid())
 	assert.Less(t, quoteMiss, float64(quoteBound))
 	assert.Less(t, localMiss, float64(localVolBound))
 }
@@ -126,7 +128,7 @@ func TestUnadjustedLocalVolFailsTheForwardPDE(t *testing.T) {
 	t.Parallel()
 	model := hybrid
 	model.Leverage = yenLocal().Vol
-	quoteMiss, localMiss := audit(t, model)
+	quoteMiss, localMiss := worstMisses(t, model)
 	assert.Greater(t, quoteMiss, float64(20*quoteBound))
 	assert.Greater(t, localMiss, float64(20*localVolBound))
 }
@@ -163,5 +165,6 @@ func TestBackwardAndForwardPDEsAgreeUnderTheFittedHybrid(t *testing.T) {
 	d := newDensity(yenHybrid(), 0.13)
 	d.advance(expiry)
 	forward := d.margin().outOfTheMoney(k) * yen.Forward(expiry) * yen.Domestic.Discount(expiry)
-	assertKnown(t, newWorst(t, "relative gap"), yen, yenHybrid(), 2e-4, 1e-4, known{"put", vanilla(put, yen.Forward(expiry)*math.Exp(k), expiry), forward})
+	want := known{"put", vanilla(put, yen.Forward(expiry)*math.Exp(k), expiry), forward}
+	assertKnown(t, newWorst(t, "relative gap"), yen, yenHybrid(), 2e-4, 1e-4, want)
 }

@@ -61,7 +61,12 @@ func randomTrade(t *rapid.T) (reference.BlackScholes, known) {
 		return low + (high-low)*float64((rapid.Uint64().Draw(t, name)*0x9e3779b97f4a7c15)>>11)/(1<<53)
 	}
 	expiry := math.Exp(even("expiry", math.Log(day), math.Log(30)))
-	r := reference.BlackScholes{Spot: 1, Rate: even("rate", -0.01, 0.1), Yield: even("yield", -0.01, 0.1), Vol: math.Exp(even("vol", math.Log(0.03), math.Log(0.5)))}
+	r := reference.BlackScholes{
+		Spot:  1,
+		Rate:  even("rate", -0.01, 0.1),
+		Yield: even("yield", -0.01, 0.1),
+		Vol:   math.Exp(even("vol", math.Log(0.03), math.Log(0.5))),
+	}
 	level := func(name string, low, high float64) float64 {
 		return math.Exp(even(name, low, high) * r.Vol * math.Sqrt(expiry))
 	}

@@ -48,7 +48,8 @@ func newDensity(model models.Hybrid, vol float64) *density {
 			for _, foreign := range d.nodes[2] {
 				first := x*vol/start + start*math.Sqrt(d.now)/2
 				second := (domestic - c.SpotDomestic*first) / domesticOwn
-				third := (foreign + c.SpotForeign*start*math.Sqrt(d.now) - c.SpotForeign*first - shared*second) / math.Sqrt(1-c.SpotForeign*c.SpotForeign-shared*shared)
+				foreignOwn := math.Sqrt(1 - c.SpotForeign*c.SpotForeign - shared*shared)
+				third := (foreign + c.SpotForeign*start*math.Sqrt(d.now) - c.SpotForeign*first - shared*second) / foreignOwn
 				d.mass = append(d.mass, math.Exp(-(first*first+second*second+third*third)/2))
 				total += d.mass[len(d.mass)-1]
 			}
@@ -147,11 +148,16 @@ func (d *density) margin() (m margin) {
 		var mass, domestic, foreign float64
 		for _, y := range d.nodes[1] {
 			for _, z := range d.nodes[2] {
-				mass, domestic, foreign = mass+d.mass[p], domestic+d.mass[p]*(y*domesticUnit+domesticConvexity), foreign+d.mass[p]*(z*foreignUnit+foreignConvexity)
+				mass += d.mass[p]
+				domestic += d.mass[p] * (y*domesticUnit + domesticConvexity)
+				foreign += d.mass[p] * (z*foreignUnit + foreignConvexity)
 				p++
 			}
 		}
-		m.x, m.mass, m.domestic, m.foreign = append(m.x, x*d.vol*math.Sqrt(d.now)), append(m.mass, mass), append(m.domestic, domestic), append(m.foreign, foreign)
+		m.x = append(m.x, x*d.vol*math.Sqrt(d.now))
+		m.mass = append(m.mass, mass)
+		m.domestic = append(m.domestic, domestic)
+		m.foreign = append(m.foreign, foreign)
 	}
 	return m
 }

@@ -9,7 +9,9 @@ import (
 )
 
 // OnEachLevel gives a vanilla's or a knock-out's prices on the three grids, before they are extrapolated.
-func OnEachLevel(ctx context.Context, m market.Market, model models.Model, o claim.Option, refinement int) (prices [len(levels)]float64, err error) {
+func OnEachLevel(
+	ctx context.Context, m market.Market, model models.Model, o claim.Option, refinement int,
+) (prices [len(levels)]float64, err error) {
 	parts, err := plan(ctx, m, model, o, refinement)
 	if err != nil {
 		return prices, err

@@ -26,7 +26,10 @@ const (
 var inf = math.Inf(1)
 
 func vanilla(option market.OptionType, strike, expiry float64) claim.Option {
-	return claim.Option{Expiry: expiry, Paid: expiry, Type: option, Strike: strike, IfMissed: claim.Amounts{Options: 1}, Barrier: claim.NoBarrier()}
+	return claim.Option{
+		Expiry: expiry, Paid: expiry, Type: option, Strike: strike,
+		IfMissed: claim.Amounts{Options: 1}, Barrier: claim.NoBarrier(),
+	}
 }
 
 func digital(option market.OptionType, strike, expiry float64) claim.Option {
@@ -124,7 +127,8 @@ func assertKnown(t *testing.T, w *worst, m market.Market, model models.Model, to
 		start := time.Now()
 		got, estimate, err := pde.Price(t.Context(), m, model, c.option, 1)
 		require.NoError(t, err, c.name)
-		t.Logf("%-32s %12.8g  error %8.1e  estimate %.1e  %v", c.name, c.price, got/c.price-1, estimate/c.price, time.Since(start).Round(time.Millisecond))
+		elapsed := time.Since(start).Round(time.Millisecond)
+		t.Logf("%-32s %12.8g  error %8.1e  estimate %.1e  %v", c.name, c.price, got/c.price-1, estimate/c.price, elapsed)
 		assert.LessOrEqual(t, w.see(got/c.price-1, "%s", c.name), tolerance, c.name)
 		assert.InDelta(t, c.price, got, estimate+ofReference*c.price, "%s: the estimate", c.name)
 	}

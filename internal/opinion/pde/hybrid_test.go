@@ -69,11 +69,16 @@ func TestHybridWithAConstantVolHasALognormalForward(t *testing.T) {
 		known{"paid 3 years late", late, lognormalForward(hybrid, 5, 8).Vanilla(1, 90, 5) * math.Exp(-0.06)},
 	)
 	wild := models.Hybrid{
-		Domestic: &models.HullWhite{MeanReversion: -0.05, Sigma: []models.SigmaPiece{{End: 2, Sigma: 0}, {End: 7, Sigma: 0.01}, {End: 9, Sigma: 0.005}}},
-		Foreign:  models.ConstantHullWhite(0, 0.01), Vol: 0.12,
+		Domestic: &models.HullWhite{
+			MeanReversion: -0.05,
+			Sigma:         []models.SigmaPiece{{End: 2, Sigma: 0}, {End: 7, Sigma: 0.01}, {End: 9, Sigma: 0.005}},
+		},
+		Foreign:      models.ConstantHullWhite(0, 0.01),
+		Vol:          0.12,
 		Correlations: models.Correlations{SpotDomestic: 0.6, SpotForeign: 0.5, DomesticForeign: 0.8},
 	}
-	assertKnown(t, w, yen, wild, 1e-4, 0, known{"no or negative reversion", digital(put, 70, 20), lognormalForward(wild, 20, 20).Digital(-1, 70, 20)})
+	assertKnown(t, w, yen, wild, 1e-4, 0,
+		known{"no or negative reversion", digital(put, 70, 20), lognormalForward(wild, 20, 20).Digital(-1, 70, 20)})
 	wild.Domestic, wild.Foreign = models.ConstantHullWhite(10, 0.05), models.ConstantHullWhite(0, 0)
 	assertKnown(t, w, yen, wild, 1e-4, 0, known{"fast reversion", vanilla(put, 80, 10), lognormalForward(wild, 10, 10).Vanilla(-1, 80, 10)})
 	wild.Domestic, wild.Foreign, wild.Vol = wild.Foreign, hybrid.Foreign, 0
@@ -88,7 +93,8 @@ func TestHybridBarriersWithKnownPrices(t *testing.T) {
 	model := models.Hybrid{Domestic: still, Foreign: still, Correlations: hybrid.Correlations, Vol: 0.1}
 	assertKnown(t, w, yen, model, 1e-4, 0,
 		known{"still rates", withRebate(out(vanilla(call, 90, 5), 70, 125), 1), r.KnockOut(1, 90, 70, 125, 5) + r.TouchAtHit(70, 125, 5)},
-		known{"still rates, monthly", observed(out(vanilla(call, 90, 5), 0, 125), evenly(60, 5)...), r.DiscreteKnockOut(1, 90, 0, 125, 5, evenly(60, 5))},
+		known{"still rates, monthly", observed(out(vanilla(call, 90, 5), 0, 125), evenly(60, 5)...),
+			r.DiscreteKnockOut(1, 90, 0, 125, 5, evenly(60, 5))},
 	)
 	// With no foreign rate the discounted spot is a martingale, so it is worth the same when it is stopped at a barrier.
 	model.Domestic, model.Correlations = models.ConstantHullWhite(0, 0.015), models.Correlations{SpotDomestic: 0.5}

@@ -43,10 +43,13 @@ func TestBarrierSeesTheFallOnAnExDate(t *testing.T) {
 	assertKnown(t, w, m, model, 2e-5, 0,
 		known{"down", out(vanilla(call, 90, 1), 88, inf), survivors(r, 0.4, 88, 88/0.95, 300, after(88, inf))},
 		known{"up", out(vanilla(call, 90, 1), 0, 115), survivors(r, 0.4, 115, 30, 115, after(0, 115))},
-		known{"down, expiring on it", noTouch(88, inf, 0.4), survivors(r, 0.4, 88, 88/0.95, 300, func(reference.BlackScholes) float64 { return 1 })},
+		known{"down, expiring on it", noTouch(88, inf, 0.4),
+			survivors(r, 0.4, 88, 88/0.95, 300, func(reference.BlackScholes) float64 { return 1 })},
 		known{"up, expiring on it", out(vanilla(call, 90, 0.4), 0, 115), 0.95 * r.KnockOut(1, 90/0.95, 0, 115, 0.4)},
-		known{"a window that opens on it", window(out(vanilla(call, 90, 1), 0, 115), 0.4, 1), lowered.WindowKnockOut(1, 90, 0, 115, 0.4, 1, 1)},
-		known{"observed on it", observed(out(vanilla(call, 90, 1), 88, 115), 0.4, 0.7), lowered.DiscreteKnockOut(1, 90, 88, 115, 1, []float64{0.4, 0.7})},
+		known{"a window that opens on it", window(out(vanilla(call, 90, 1), 0, 115), 0.4, 1),
+			lowered.WindowKnockOut(1, 90, 0, 115, 0.4, 1, 1)},
+		known{"observed on it", observed(out(vanilla(call, 90, 1), 88, 115), 0.4, 0.7),
+			lowered.DiscreteKnockOut(1, 90, 88, 115, 1, []float64{0.4, 0.7})},
 	)
 
 	// With no rates, the spot less the cash to come is lognormal.
@@ -54,7 +57,8 @@ func TestBarrierSeesTheFallOnAnExDate(t *testing.T) {
 	r = reference.BlackScholes{Spot: 85, Vol: 0.2}
 	assertKnown(t, w, m, model, 2e-5, 0,
 		known{"cash, vanilla", vanilla(put, 90, 0.4), r.Vanilla(-1, 80, 0.4)},
-		known{"cash, down", out(vanilla(call, 90, 1), 88, inf), survivors(r, 0.4, 73, 78, 300, func(l reference.BlackScholes) float64 { return l.KnockOut(1, 80, 78, inf, 0.6) })},
+		known{"cash, down", out(vanilla(call, 90, 1), 88, inf),
+			survivors(r, 0.4, 73, 78, 300, func(l reference.BlackScholes) float64 { return l.KnockOut(1, 80, 78, inf, 0.6) })},
 		known{"cash, a barrier under the floor", out(vanilla(call, 90, 1), 12, inf), r.Vanilla(1, 80, 1)},
 	)
 	assert.InDelta(t, 0, price(t, m, model, window(noTouch(0, 12, 1), 0.1, 1)), 1e-7, "an upper barrier under the floor is sure to be hit")
@@ -63,11 +67,15 @@ func TestBarrierSeesTheFallOnAnExDate(t *testing.T) {
 func TestBarrierFollowsCurvesAndVolsThatChange(t *testing.T) {
 	const change = 0.37
 	m := check.Market(100, 0, 0.01)
-	m.Domestic = check.Must(market.CurveFromDiscounts([]market.Pillar{{Maturity: change, Value: math.Exp(-0.08 * change)}, {Maturity: 1, Value: math.Exp(-0.08*change + 0.01*(1-change))}}))
+	m.Domestic = check.Must(market.CurveFromDiscounts([]market.Pillar{
+		{Maturity: change, Value: math.Exp(-0.08 * change)},
+		{Maturity: 1, Value: math.Exp(-0.08*change + 0.01*(1-change))},
+	}))
 	early := tabulated(flat(0.1)).Slices[0]
 	early.End = change
 	model := models.LocalVol{Vol: &leverage.Function{Slices: []leverage.Slice{early, tabulated(flat(0.3)).Slices[0]}}}
-	want := survivors(reference.BlackScholes{Spot: 100, Rate: 0.08, Yield: 0.01, Vol: 0.1}, change, 112, 50, 112, func(later reference.BlackScholes) float64 {
+	before := reference.BlackScholes{Spot: 100, Rate: 0.08, Yield: 0.01, Vol: 0.1}
+	want := survivors(before, change, 112, 50, 112, func(later reference.BlackScholes) float64 {
 		later.Rate, later.Vol = -0.01, 0.3
 		return later.KnockOut(-1, 105, 0, 112, 1-change)
 	})

@@ -69,7 +69,9 @@ func assertSimulation(t *testing.T, m market.Market, model models.Model, o prici
 		start := time.Now()
 		value, estimate, err := pde.Price(t.Context(), m, model, c.option, 1)
 		require.NoError(t, err, c.name)
-		t.Logf("%-32s PDE %10.7g ± %.1e in %v, simulation %+.3f%% ± %.3f%%", c.name, value, estimate, time.Since(start).Round(time.Millisecond), 100*(r.Price/value-1), 100*r.StdErr/value)
+		elapsed := time.Since(start).Round(time.Millisecond)
+		t.Logf("%-32s PDE %10.7g ± %.1e in %v, simulation %+.3f%% ± %.3f%%",
+			c.name, value, estimate, elapsed, 100*(r.Price/value-1), 100*r.StdErr/value)
 		gaps.see(r.Price/value-1, "%s", c.name)
 		scores.see((r.Price-value)/r.StdErr, "%s", c.name)
 		assert.InDelta(t, r.Price, value, 4*r.StdErr+estimate, c.name)
@@ -88,8 +90,10 @@ func TestSimulationAgreesAcrossDividends(t *testing.T) {
 		twin{"down and out, to an ex-date", out(vanilla(put, 105, 1), 75, inf), knockOut(put, 105, 1, pricing.Down(75), 0)},
 		twin{"down and in", in(vanilla(put, 100, 2), 70, inf), pricing.KnockIn{Option: put, Strike: 100, Expiry: 2, Barrier: pricing.Down(70)}},
 		twin{"no touch", noTouch(80, 120, 0.8), pricing.NoTouch{Expiry: 0.8, Barrier: pricing.Between(80, 120)}},
-		twin{"window between ex-dates", window(noTouch(88, 110, 1), 0.25, 0.6), pricing.NoTouch{Expiry: 1, Barrier: pricing.Between(88, 110).Window(0.25, 0.6)}},
-		twin{"observed on ex-dates", observed(touchAtHit(85, 115, 1), dates...), pricing.Touch{PayAtHit: true, Expiry: 1, Barrier: pricing.Between(85, 115).ObservedAt(dates...)}},
+		twin{"window between ex-dates", window(noTouch(88, 110, 1), 0.25, 0.6),
+			pricing.NoTouch{Expiry: 1, Barrier: pricing.Between(88, 110).Window(0.25, 0.6)}},
+		twin{"observed on ex-dates", observed(touchAtHit(85, 115, 1), dates...),
+			pricing.Touch{PayAtHit: true, Expiry: 1, Barrier: pricing.Between(85, 115).ObservedAt(dates...)}},
 	)
 }
 
@@ -97,7 +101,8 @@ func TestSimulationAgreesAcrossDividends(t *testing.T) {
 func TestSimulationAgreesWithASpotLag(t *testing.T) {
 	t.Parallel()
 	const expiry = 100 * day
-	assertSimulation(t, withSpotLag(check.Market(100, 0.35, 0.05)), models.BlackScholes{Vol: 0.12}, pricing.Options{Paths: 1 << 19, StepsPerYear: 365},
+	o := pricing.Options{Paths: 1 << 19, StepsPerYear: 365}
+	assertSimulation(t, withSpotLag(check.Market(100, 0.35, 0.05)), models.BlackScholes{Vol: 0.12}, o,
 		twin{"up and out", out(vanilla(call, 100, expiry), 0, 112), knockOut(call, 100, expiry, pricing.Up(112), 0)},
 		twin{"touch, near", touchAtHit(99, inf, expiry), pricing.Touch{PayAtHit: true, Expiry: expiry, Barrier: pricing.Down(99)}},
 	)
@@ -109,7 +114,8 @@ func TestSimulationAgreesUnderTheFittedHybrid(t *testing.T) {
 	assertSimulation(t, yen, yenHybrid(), pricing.Options{Paths: 1 << 18},
 		twin{"up and out", out(vanilla(call, 70, 10), 0, 125), knockOut(call, 70, 10, pricing.Up(125), 0)},
 		twin{"touch at the hit", touchAtHit(60, 130, 10), pricing.Touch{PayAtHit: true, Expiry: 10, Barrier: pricing.Between(60, 130)}},
-		twin{"observed yearly", observed(withRebate(out(vanilla(put, 100, 5), 70, inf), 5), evenly(5, 5)...), knockOut(put, 100, 5, pricing.Down(70).Observed(1), 5)},
+		twin{"observed yearly", observed(withRebate(out(vanilla(put, 100, 5), 70, inf), 5), evenly(5, 5)...),
+			knockOut(put, 100, 5, pricing.Down(70).Observed(1), 5)},
 	)
 }
 
@@ -119,7 +125,8 @@ func TestSimulationAgreesUnderStochasticVol(t *testing.T) {
 	m, o := check.Market(100, 0.03, 0.01), pricing.Options{Paths: 1 << 18}
 	twins := []twin{
 		{"monthly", observed(out(vanilla(call, 95, 1), 0, 120), evenly(12, 1)...), knockOut(call, 95, 1, pricing.Up(120).Observed(12), 0)},
-		{"touch in a window", window(touchAtHit(85, inf, 1), 0.3, 0.8), pricing.Touch{PayAtHit: true, Expiry: 1, Barrier: pricing.Down(85).Window(0.3, 0.8)}},
+		{"touch in a window", window(touchAtHit(85, inf, 1), 0.3, 0.8),
+			pricing.Touch{PayAtHit: true, Expiry: 1, Barrier: pricing.Down(85).Window(0.3, 0.8)}},
 	}
 	for name, model := range map[string]models.Model{
 		"Heston":       models.Heston{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.6},

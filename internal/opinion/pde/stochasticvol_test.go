@@ -27,7 +27,8 @@ func TestHestonMatchesItsFourierPrices(t *testing.T) {
 	} {
 		h := c.model
 		r := reference.Heston{Spot: 100, Rate: 0.03, Yield: 0.01, V0: h.V0, Kappa: h.Kappa, Theta: h.Theta, Xi: h.Xi, Rho: h.Rho}
-		assertKnown(t, w, check.Market(100, 0.03, 0.01), h, 1e-4, 0, known{c.name, vanilla(call, c.strike, c.expiry), r.Vanilla(1, c.strike, c.expiry)})
+		assertKnown(t, w, check.Market(100, 0.03, 0.01), h, 1e-4, 0,
+			known{c.name, vanilla(call, c.strike, c.expiry), r.Vanilla(1, c.strike, c.expiry)})
 	}
 }
 
@@ -55,11 +56,17 @@ func TestBarriersUnderStochasticVolMatchTheReferencePDE(t *testing.T) {
 
 func TestSABRWithNoVolOfVolIsCEV(t *testing.T) {
 	w := newWorst(t, "relative error")
-	for _, c := range []reference.CEV{{Forward: 0.03, Alpha: 0.01, Beta: 0}, {Forward: 0.03, Alpha: 0.05, Beta: 0.3}, {Forward: 0.03, Alpha: 0.3, Beta: 0.9}} {
+	for _, c := range []reference.CEV{
+		{Forward: 0.03, Alpha: 0.01, Beta: 0},
+		{Forward: 0.03, Alpha: 0.05, Beta: 0.3},
+		{Forward: 0.03, Alpha: 0.3, Beta: 0.9},
+	} {
 		model := models.SABR{Alpha: c.Alpha, Beta: c.Beta, Shift: 0.02, Boundary: models.Absorbing}
 		assertKnown(t, w, market.Market{Spot: 0.01}, model, 1e-4, 0,
-			known{"absorbed, low strike", vanilla(call, -0.015, 10), c.Call(0.005, 10)}, known{"absorbed", vanilla(call, 0.02, 10), c.Call(0.04, 10)})
+			known{"absorbed, low strike", vanilla(call, -0.015, 10), c.Call(0.005, 10)},
+			known{"absorbed", vanilla(call, 0.02, 10), c.Call(0.04, 10)})
 	}
 	normal := reference.CEV{Forward: -0.002, Alpha: 0.007, Free: true}
-	assertKnown(t, w, market.Market{Spot: -0.002}, models.SABR{Alpha: 0.007}, 1e-4, 0, known{"normal", vanilla(call, 0.005, 5), normal.Call(0.005, 5)})
+	assertKnown(t, w, market.Market{Spot: -0.002}, models.SABR{Alpha: 0.007}, 1e-4, 0,
+		known{"normal", vanilla(call, 0.005, 5), normal.Call(0.005, 5)})
 }

@@ -22,13 +22,20 @@ var (
 	inf = math.Inf(1)
 	// The one-year quotes of Frankena (2016), table 5, with QuantLib's strikes.
 	eurusd = check.Market(1.0988, 0.0054, -0.0026)
-	pivots = [3]market.Quote{{Strike: 1.0322848841452303, Vol: 0.113675}, {Strike: 1.1136116705373302, Vol: 0.103825}, {Strike: 1.1912557234768895, Vol: 0.100175}}
+	pivots = [3]market.Quote{
+		{Strike: 1.0322848841452303, Vol: 0.113675},
+		{Strike: 1.1136116705373302, Vol: 0.103825},
+		{Strike: 1.1912557234768895, Vol: 0.100175},
+	}
 
 	option, cash, nothing = claim.Amounts{Options: 1}, claim.Amounts{Cash: 1}, claim.Amounts{}
 )
 
 func oneYear(kind market.OptionType, strike, lower, upper float64, ifHit, ifMissed claim.Amounts) claim.Option {
-	return claim.Option{Expiry: 1, Paid: 1, Type: kind, Strike: strike, IfHit: ifHit, IfMissed: ifMissed, Barrier: claim.Barrier{Lower: lower, Upper: upper, End: 1}}
+	return claim.Option{
+		Expiry: 1, Paid: 1, Type: kind, Strike: strike, IfHit: ifHit, IfMissed: ifMissed,
+		Barrier: claim.Barrier{Lower: lower, Upper: upper, End: 1},
+	}
 }
 
 func price(o claim.Option) vannavolga.Result {
@@ -85,7 +92,9 @@ func TestParityHolds(t *testing.T) {
 	errs := worst.Of(t, "error", 1e-11)
 	check.Property(t, func(t *rapid.T) {
 		pick := func(name string, values ...float64) float64 { return rapid.SampledFrom(values).Draw(t, name) }
-		o := oneYear(market.OptionType(pick("type", 1, -1)), pick("strike", 1.1, 0.9, 1.3), pick("lower", -inf, 1, 1.0987), pick("upper", 1.2, inf, 1.0989, 2), nothing, option)
+		kind, strike := market.OptionType(pick("type", 1, -1)), pick("strike", 1.1, 0.9, 1.3)
+		lower, upper := pick("lower", -inf, 1, 1.0987), pick("upper", 1.2, inf, 1.0989, 2)
+		o := oneYear(kind, strike, lower, upper, nothing, option)
 		o.Digital, o.Barrier.End = rapid.Bool().Draw(t, "digital"), pick("end", 1, 0.5)
 		if rapid.Bool().Draw(t, "observed") {
 			o.Barrier.Observations = []float64{0.25, o.Barrier.End}
@@ -106,9 +115,12 @@ func TestPricesAtTheirLimits(t *testing.T) {
 	o.CashAtHit = 0.5
 	flat := pivots
 	flat[0].Vol, flat[2].Vol = flat[1].Vol, flat[1].Vol
-	assert.InDelta(t, check.Must(barrier.Price(t.Context(), eurusd, flat[1].Vol, o)), check.Must(vannavolga.Price(t.Context(), eurusd, flat, o)).Price, 1e-15)
+	blackScholes := check.Must(barrier.Price(t.Context(), eurusd, flat[1].Vol, o))
+	assert.InDelta(t, blackScholes, check.Must(vannavolga.Price(t.Context(), eurusd, flat, o)).Price, 1e-15)
 
-	assert.InDelta(t, price(oneYear(call, 1.1, -inf, inf, nothing, option)).Price, price(oneYear(call, 1.1, 0.2, 5, nothing, option)).Price, 1e-12)
+	noBarriers := price(oneYear(call, 1.1, -inf, inf, nothing, option))
+	farBarriers := price(oneYear(call, 1.1, 0.2, 5, nothing, option))
+	assert.InDelta(t, noBarriers.Price, farBarriers.Price, 1e-12)
 	for _, gap := range []float64{1e-8, 1e-12, 1e-15} {
 		r := price(oneYear(put, 1.1, -inf, 1.0988+gap, nothing, option))
 		assert.InDelta(t, 0, r.Price, gap+1e-12)
@@ -118,7 +130,9 @@ func TestPricesAtTheirLimits(t *testing.T) {
 	// With no interest it makes no difference when a touch is paid.
 	m, touch := check.Market(1.0988, 0, -0.008), oneYear(0, 0, 1, 1.25, cash, nothing)
 	atHit := claim.Option{Expiry: 1, Paid: 1, Barrier: touch.Barrier, CashAtHit: 1}
-	assert.InDelta(t, check.Must(vannavolga.Price(t.Context(), m, pivots, touch)).Price, check.Must(vannavolga.Price(t.Context(), m, pivots, atHit)).Price, 1e-10)
+	paidAtExpiry := check.Must(vannavolga.Price(t.Context(), m, pivots, touch))
+	paidAtHit := check.Must(vannavolga.Price(t.Context(), m, pivots, atHit))
+	assert.InDelta(t, paidAtExpiry.Price, paidAtHit.Price, 1e-10)
 }
 
 func TestArbitrageIsReportedAndNotClamped(t *testing.T) {

@@ -53,35 +53,35 @@ func TestEveryWayToRunGivesTheKnownAnswers(t *testing.T) {
 	}
 }
 
-// witness notes what programs use.
-type witness struct {
+// kernelRecorder notes the kernels that programs use.
+type kernelRecorder struct {
 	sim.Simulator
 	used map[any]bool
 }
 
-func (w witness) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
-	w.used[p.Kernel] = true
+func (r kernelRecorder) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+	r.used[p.Kernel] = true
 	for _, watcher := range p.Watchers {
-		w.used[watcher.Kernel] = true
+		r.used[watcher.Kernel] = true
 	}
 	for _, step := range p.Steps {
 		for _, op := range step.Ops {
-			w.used[op.Kernel] = true
+			r.used[op.Kernel] = true
 		}
 		for _, payoff := range step.Payoffs {
-			w.used[payoff.Kernel] = true
+			r.used[payoff.Kernel] = true
 		}
 	}
-	return w.Simulator.Sum(ctx, p, b)
+	return r.Simulator.Sum(ctx, p, b)
 }
 
 func TestScenariosLeaveOutNoModelAndNoPayoff(t *testing.T) {
-	w := witness{must(cpu.New(cpu.Options{})), map[any]bool{}}
-	must(Answers(t.Context(), w, 6))
+	r := kernelRecorder{must(cpu.New(cpu.Options{})), map[any]bool{}}
+	must(Answers(t.Context(), r, 6))
 	for name, k := range kernels.For(abi.Go) {
-		assert.True(t, k.State == 0 || w.used[name], "add a scenario for %s", name)
+		assert.True(t, k.State == 0 || r.used[name], "add a scenario for %s", name)
 	}
 	for k := range program.OpKernels {
-		assert.True(t, w.used[k], "add a trade for %s", k.Layout().Name)
+		assert.True(t, r.used[k], "add a trade for %s", k.Layout().Name)
 	}
 }

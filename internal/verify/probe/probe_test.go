@@ -31,15 +31,15 @@ func TestOneWrongBitInAnyKernelIsFound(t *testing.T) {
 	}
 }
 
-// careless changes each program before it sums it.
-type careless struct {
+// alteringSimulator changes each program before it sums it.
+type alteringSimulator struct {
 	sim.Simulator
 	change func(*program.Program)
 }
 
-func (c careless) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
-	c.change(p)
-	return c.Simulator.Sum(ctx, p, b)
+func (a alteringSimulator) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+	a.change(p)
+	return a.Simulator.Sum(ctx, p, b)
 }
 
 func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {
@@ -51,6 +51,6 @@ func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {
 		"bridge":      func(p *program.Program) { p.Steps[3].Watch = program.Observe },
 		"watcher":     func(p *program.Program) { p.Watchers[len(p.Watchers)-1].EndStep = 0 },
 	} {
-		require.ErrorIs(t, Walks(t.Context(), careless{sound, change}), ErrDisagrees, part)
+		require.ErrorIs(t, Walks(t.Context(), alteringSimulator{sound, change}), ErrDisagrees, part)
 	}
 }

@@ -43,8 +43,8 @@ func TestVegaMovesTheVolsByVegaShift(t *testing.T) {
 	assert.Contains(t, ms.fitted, shiftedModel{LocalVol, -VegaShift})
 }
 
-// counting gives other bits on every run.
-func counting() Workload {
+// unrepeatable gives other bits on every run.
+func unrepeatable() Workload {
 	runs := 0.0
 	return Workload{"counting", func(context.Context, *Models, int64) (Job, error) {
 		return Job{Run: func(context.Context, sim.Simulator) ([]float64, error) {
@@ -55,10 +55,10 @@ func counting() Workload {
 }
 
 func TestBitsThatChangeAreFound(t *testing.T) {
-	measured := check.Must(counting().Measure(t.Context(), nil, []sim.Simulator{host, host}, 1, 1))
+	measured := check.Must(unrepeatable().Measure(t.Context(), nil, []sim.Simulator{host, host}, 1, 1))
 	require.NoError(t, SameBits(measured[:1]))
 	require.ErrorContains(t, SameBits(measured), "counting: the fingerprint is")
-	_, err := counting().Measure(t.Context(), nil, []sim.Simulator{host}, 1, 2)
+	_, err := unrepeatable().Measure(t.Context(), nil, []sim.Simulator{host}, 1, 2)
 	require.ErrorContains(t, err, "and then")
 }
 

@@ -81,7 +81,7 @@ func (c Comparison) Disagreements() (warnings []warning.Warning) {
 			if g == nil || g.StdErrs == nil || o.Note != "" {
 				continue
 			}
-			allowed := 4*math.Abs(g.Difference / *g.StdErrs) + 0.002*math.Abs(o.Value)
+			allowed := float64(4*math.Abs(g.Difference / *g.StdErrs)) + float64(0.002*math.Abs(o.Value))
 			if o.GridError != nil {
 				allowed += *o.GridError
 			}

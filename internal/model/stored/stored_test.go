@@ -38,7 +38,8 @@ var today = check.Market(100, 0.03, 0)
 
 func TestEverySampleOpensWholeAndGivesItsQuoteBack(t *testing.T) {
 	smile := check.Must(today.SmileFromStrikes(0.001, market.VolType{}, []market.Quote{{Strike: 100, Vol: 0.2}}))
-	caplet := check.Must(today.Domestic.RateSmile(market.Leg{Start: 1, Maturity: 2, Frequency: 1}, market.VolType{}, []market.Quote{{Strike: 0.03, Vol: 0.2}}))
+	period := market.Leg{Start: 1, Maturity: 2, Frequency: 1}
+	caplet := check.Must(today.Domestic.RateSmile(period, market.VolType{}, []market.Quote{{Strike: 0.03, Vol: 0.2}}))
 	for name, data := range samples(t) {
 		file := check.Must(stored.Decode(name, data))
 		model := check.Must(calibrate.Restore(file.Model, today))
@@ -111,7 +112,8 @@ func FuzzModelFile(f *testing.F) {
 			return
 		}
 		if model, err := calibrate.Restore(again.Model, today); err == nil {
-			book := pricing.Book{Market: today, Model: model, Trades: []pricing.Trade{{Notional: 1, Product: pricing.Vanilla{Option: market.Put, Strike: 99, Expiry: 0.02}}}}
+			put := pricing.Vanilla{Option: market.Put, Strike: 99, Expiry: 0.02}
+			book := pricing.Book{Market: today, Model: model, Trades: []pricing.Trade{{Notional: 1, Product: put}}}
 			results, _ := pricing.Price(t.Context(), simulator, book, pricing.Options{Paths: 2})
 			for _, r := range results {
 				require.GreaterOrEqual(t, r.Price, 0.0)

@@ -208,7 +208,11 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		}
 		digests = append(digests, fmt.Sprintf("%.4x", hash.Sum(nil)))
 	}
-	known := map[string][]string{"engine-2.1": {"0a994ed6", "561ec2f0", "dac7f185"}, "engine-3.2": {"83109e4c", "561ec2f0", "dac7f185"}}
+	known := map[string][]string{
+		"engine-2.1": {"0a994ed6", "561ec2f0", "dac7f185"},
+		"engine-3.2": {"83109e4c", "561ec2f0", "dac7f185"},
+		"engine-4.3": {"7d5f8c8a", "964b771b", "827ced55"},
+	}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }
 

@@ -21,7 +21,7 @@ type (
 		record, table               uint64
 		floor, discount             float64
 		point                       uint64
-		firstSlot                   uint64
+		_                           uint64 // firstSlot, which is always zero
 		fill                        param.Fill
 	}
 	deviceOp struct {

@@ -32,7 +32,8 @@ func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Mar
 	if simulated && reach.IgnoresEarlierDates() {
 		d.poorFit = reach.AtDates(earlierDates(c), c.Expiry)
 	}
-	d.noVariance = simulated && price.stdErr == 0 && notional != 0
+	isOwnControl := o.Controls && c.Path != nil && c.Path.Mean != nil
+	d.noVariance = simulated && price.stdErr == 0 && notional != 0 && !isOwnControl
 	d.missesTarget = o.HasTarget() && price.stdErr > max(o.TargetError, o.TargetShare*math.Abs(price.value))
 	return d
 }

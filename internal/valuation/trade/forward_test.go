@@ -85,3 +85,11 @@ trades: [{id: a, type: forward, strike: 90, expiry: 5, payment_date: 10}]`
 	got := check.Must(open(t, job, spec.Overrides{}).PriceBy(t.Context(), host, run.Formula, opinion.PDEOptions{}))
 	assert.ErrorContains(t, got.Trades[0].Price.Err, "payment_date: with stochastic rates")
 }
+
+func TestAControlMakesAForwardExactWithNoWarning(t *testing.T) {
+	controls := spec.Overrides{Settings: []spec.Setting{{Key: "control_variates", Value: "true"}}}
+	r := open(t, curves+"}\nmodel: black-scholes"+oneForward, controls)
+	got := check.Must(r.Price(t.Context(), host)).Trades[0].Price
+	assert.InEpsilon(t, 100*math.Exp(-0.005)-90*math.Exp(-0.025), got.Value, 1e-12)
+	assert.Empty(t, r.TakeWarnings())
+}

@@ -72,7 +72,7 @@ func appraise(today *world, t Trade, method Method) (Result, error) {
 	}
 	doubts := Doubts{history: history, expired: c.LastPayment(today.market) < -tolerance}
 	if now.Barrier.Exists() {
-		doubts.poorFit = today.about.Reach.AtDates(earlierDates(now), now.Expiry)
+		doubts.poorFit = missAtEarlierDates(today.about.Reach, now)
 	}
 	price := estimate{value: o.Value, stdErr: o.GridError}.times(t.Notional)
 	return Result{ID: t.ID, Price: price.value, GridError: price.stdErr, Note: o.Note, Err: price.err, Doubts: doubts}, nil

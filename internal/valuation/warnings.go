@@ -29,8 +29,8 @@ func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Mar
 	}
 	simulated := price.pathsRun > 0
 	d.expired, d.beyondFit = c.LastPayment(m) < -tolerance, simulated && c.Expiry > reach.Last+tolerance
-	if simulated && reach.IgnoresEarlierDates() {
-		d.poorFit = reach.AtDates(earlierDates(c), c.Expiry)
+	if simulated {
+		d.poorFit = missAtEarlierDates(reach, c)
 	}
 	isOwnControl := o.Controls && c.Path != nil && c.Path.Mean != nil
 	d.noVariance = simulated && price.stdErr == 0 && notional != 0 && !isOwnControl
@@ -63,6 +63,14 @@ func (r Result) Warnings() []Warning {
 		all = append(all, Warning{warning.Approximate, r.Note})
 	}
 	return all
+}
+
+// missAtEarlierDates lists a trade's dates only under a model that could miss the quotes there.
+func missAtEarlierDates(reach descriptor.Reach, c *contract) string {
+	if !reach.IgnoresEarlierDates() {
+		return ""
+	}
+	return reach.AtDates(earlierDates(c), c.Expiry)
 }
 
 // earlierDates are those before its expiry at which the law of the spot sets a trade's value.

@@ -52,14 +52,18 @@ func CheckWritable(path string) error {
 	return cmp.Or(file.Close(), os.Remove(file.Name()))
 }
 
+// DraftBeside returns a new hidden name in the folder of a path.
+func DraftBeside(path string) string {
+	return filepath.Join(filepath.Dir(path), ".lockstep-"+rand.Text())
+}
+
 // createBeside makes an empty file in the folder of the target, which is the path or the file that it links to.
 func createBeside(path string) (file *os.File, target string, err error) {
 	target, err = filepath.EvalSymlinks(path)
 	if err != nil {
 		target = path
 	}
-	name := filepath.Join(filepath.Dir(target), ".lockstep-"+rand.Text())
-	file, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) // unlike CreateTemp, it obeys the umask
+	file, err = os.OpenFile(DraftBeside(target), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666) // unlike CreateTemp, it obeys the umask
 	if err != nil {
 		return nil, "", fmt.Errorf("%s: %w", target, errors.Unwrap(err))
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -46,7 +45,7 @@ func create(path string, data []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
-	draft := filepath.Join(filepath.Dir(path), fmt.Sprintf(".lockstep-%016x", rand.Uint64()))
+	draft := safefile.DraftBeside(path)
 	if err := safefile.WriteAtomically(draft, data); err != nil {
 		for errors.Unwrap(err) != nil { // the draft's name would mean nothing to the user
 			err = errors.Unwrap(err)

@@ -46,6 +46,13 @@ type Vols struct {
 	Refit func(ctx context.Context, simulator sim.Simulator, quote int, shift float64) (models.Model, error)
 }
 
+func (v *Vols) inner() *valuation.Vols {
+	if v == nil {
+		return nil
+	}
+	return &valuation.Vols{Typical: v.Typical, Quotes: v.Quotes, Refit: v.Refit}
+}
+
 // Pricer keeps a book and what it has worked out about it. Make one with [NewPricer]. A figure is simulated once, and again only after its
 // position or its underlying has been replaced; the bits are the same either way.
 // It is safe for concurrent use, and [Pricer.Value] sees the book as it stood when it was called.
@@ -70,7 +77,7 @@ func (p *Pricer) inner() *valuation.Pricer {
 // SetUnderlying adds one, or replaces the one of that name. The figures of the others are kept.
 func (p *Pricer) SetUnderlying(u Underlying) error {
 	return p.inner().SetUnderlying(valuation.Underlying{
-		Name: u.Name, Market: u.Market, Model: u.Model, Vols: (*valuation.Vols)(u.Vols),
+		Name: u.Name, Market: u.Market, Model: u.Model, Vols: u.Vols.inner(),
 		Conversion: u.Conversion, Base: u.Base, Currency: u.Currency,
 	})
 }

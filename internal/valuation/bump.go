@@ -18,6 +18,13 @@ type move struct {
 	vol                     volShift
 	roll                    float64
 	byDate                  bool // the roll keeps the vol of each date, and not that of each tenor
+	sticky                  Sticky
+	tenor                   tenorShift
+}
+
+type tenorShift struct {
+	place int
+	size  float64
 }
 
 // bumper makes an underlying's moved worlds. It serves one call, whose context it has.
@@ -55,6 +62,13 @@ func (b *bumper) world(m move) *world {
 		if by != 0 && w.err == nil {
 			*curve, w.err = (*curve).Shifted(by)
 		}
+	}
+	if m.tenor.size != 0 {
+		tenor, curve := b.underlying.Tenors[m.tenor.place], &w.market.Domestic
+		if tenor.Foreign {
+			curve = &w.market.Foreign
+		}
+		*curve, w.err = tenor.Moved(m.tenor.size)
 	}
 	shift(&w.market.Domestic, m.domestic)
 	shift(&w.market.Foreign, m.foreign)

@@ -25,8 +25,10 @@ type task struct {
 	base       *task
 	sameGrid   bool
 	controlled bool
-	delicate   bool         // it needs double precision
-	ramps      payoff.Ramps // of a script, for the tasks that have this one as their base
+	delicate   bool // it needs double precision
+	// pool, if not zero, is shared by the prices whose risks are wanted only as a sum. Then the risks of one may be given to another.
+	pool  int
+	ramps payoff.Ramps // of a script, for the tasks that have this one as their base
 
 	estimate
 	timeline *timeline

@@ -2,7 +2,6 @@ package valuation
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
@@ -51,69 +50,6 @@ func (g Greek) movesSpot() bool { return g == Delta || g == Gamma || g == Vanna 
 // MovesVols reports whether the Greek needs the model at other vols.
 func (g Greek) MovesVols() bool { return g == Vega || g == Vanna || g == Volga }
 
-// measure names one of a trade's figures.
-type measure struct {
-	kind  measureKind
-	index int // the Greek, or the quote
-	shock Shock
-}
-
-type measureKind int
-
-const (
-	priceMeasure measureKind = iota
-	greekMeasure
-	quoteMeasure
-	scenarioMeasure
-)
-
-// worksheet is the tasks behind one trade's figures.
-type worksheet struct {
-	*bumper
-	price        *task
-	tasks        []*task // the price first
-	proportional bool
-	sized        bool // no Greek has needed the stencil until then
-	stencil      stencil
-	stencilErr   error
-	delicate     bool // the measure in hand needs double precision
-}
-
-func (b *bumper) newWorksheet(price *task) *worksheet {
-	return &worksheet{bumper: b, price: price, tasks: []*task{price}, proportional: b.today.about.HasSpot() && b.isProportional(price)}
-}
-
-type purpose int
-
-const (
-	scenario purpose = iota
-	// A stencil is so wide that it spreads the payoff's jumps by itself. Ramps would add to its cost and bias, for little.
-	wideBump
-	smallBump
-)
-
-// at returns a task that has the price's random numbers.
-func (w *worksheet) at(m move, how purpose) *task {
-	v, forGreek := view{scale: 1, roll: m.roll, byDate: m.byDate}, how != scenario
-	if how == smallBump {
-		v.ramp = w.stencil.ramp
-	}
-	if spot := w.today.market.Spot; w.proportional {
-		v.scale, m.spot = (spot+m.spot)/spot, 0
-	}
-	moved := w.world(m)
-	if i := slices.IndexFunc(w.tasks, func(t *task) bool {
-		return t.world == moved && t.view == v && !t.controlled && t.delicate == w.delicate && (t.sameGrid == forGreek || t == w.price)
-	}); i >= 0 {
-		return w.tasks[i]
-	}
-	w.tasks = append(w.tasks, &task{
-		contract: w.price.contract, notional: w.price.notional, world: moved, view: v,
-		paths: w.price.paths, seed: w.price.seed, coarse: w.price.coarse, base: w.price, sameGrid: forGreek, delicate: w.delicate,
-	})
-	return w.tasks[len(w.tasks)-1]
-}
-
 // formula returns the terms of a measure other than the price.
 func (w *worksheet) formula(m measure) ([]term, error) {
 	if m.kind != scenarioMeasure {
@@ -123,15 +59,11 @@ func (w *worksheet) formula(m measure) ([]term, error) {
 	}
 	w.delicate = w.isDelicate(m)
 	if m.kind == scenarioMeasure {
-		shocked := move{domestic: m.shock.Domestic, foreign: m.shock.Foreign, spot: float64(m.shock.Spot * w.today.market.Spot)}
-		if m.shock.Vol != 0 {
-			shocked.vol = volShift{AllVols, m.shock.Vol}
-		}
-		return []term{{-1, w.at(move{}, scenario)}, {1, w.at(shocked, scenario)}}, nil
+		return w.profitAndLoss(m)
 	}
 	if m.kind == quoteMeasure {
 		step := w.underlying.refits.Typical / 100
-		return w.central(step, move{vol: volShift{m.index, -step}}, move{vol: volShift{m.index, step}}), nil
+		return w.central(step, move{vol: volShift{quote: m.index, size: -step}}, move{vol: volShift{quote: m.index, size: step}}), nil
 	}
 	g := Greek(m.index)
 	if g.MovesVols() && w.underlying.refits == nil {
@@ -160,7 +92,7 @@ func (w *worksheet) greek(g Greek) []term {
 	if g == Volga { // whose noise grows much faster as the step shrinks
 		volStep = w.underlying.refits.Typical / 8
 	}
-	lower, higher := move{vol: volShift{AllVols, -volStep}}, move{vol: volShift{AllVols, volStep}}
+	lower, higher := move{vol: volShift{quote: AllVols, size: -volStep}}, move{vol: volShift{quote: AllVols, size: volStep}}
 	switch step := w.stencil.step; g {
 	case Delta:
 		return w.acrossSpots(move{}, wideBump, w.stencil.shape.slope, 1/step)

@@ -29,6 +29,17 @@ type Underlying struct {
 	// Currency is the domestic one, and the spot is the price in it of one unit of any Base. Where such pairs link it
 	// to the Currency of a [Request], their spots take the place of Conversion, and move in Greeks and scenarios.
 	Base, Currency string
+	Tenors         []Tenor
+}
+
+// Tenor is a quote of a curve that can be moved alone.
+type Tenor struct {
+	Foreign  bool
+	Maturity string // as it was written
+	// PerRate is roughly how far the quote moves for a unit of the zero rate: 1, unless it is a discount factor.
+	PerRate float64
+	// Moved returns the curve with a shift added to the quote. It must be safe for concurrent use.
+	Moved func(shift float64) (*market.Curve, error)
 }
 
 // Position is a trade in a [Pricer], which knows it by its ID.

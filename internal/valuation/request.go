@@ -1,7 +1,6 @@
 package valuation
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -20,35 +19,13 @@ type Request struct {
 	// Currency is that of the totals, if the underlyings name theirs. Where the rate moves with an underlying's spot,
 	// its gamma comes with delta and its vanna with vega, since the total needs those.
 	Currency string
-}
 
-// Scenario is an instant change to the markets.
-type Scenario struct {
-	Name   string
-	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
-}
-
-// Shock moves one underlying.
-type Shock struct {
-	Spot              float64 // as a share of itself
-	Vol               float64 // added to every vol, after which the model is calibrated again
-	Domestic, Foreign float64 // added to every zero rate
-}
-
-// Check reports what makes the shock unusable on any market.
-func (s Shock) Check() error {
-	if s.Spot <= -1 {
-		return fault.In("spot", "a fall of %.6g%% leaves nothing", -100*s.Spot)
-	}
-	return cmp.Or(fault.Within("spot", s.Spot, -1, 1000), fault.Finite("vol", s.Vol),
-		fault.Within("domestic", s.Domestic, -0.5, 0.5), fault.Within("foreign", s.Foreign, -0.5, 0.5))
-}
-
-func (s Scenario) on(underlying string) Shock {
-	if shock, own := s.Shocks[underlying]; own {
-		return shock
-	}
-	return s.Shocks[""]
+	RhoByTenor  bool // for each of an underlying's Tenors
+	ByParameter bool // for each of the Parameters of its [Vols]
+	Sticky      Sticky
+	Method      RiskMethod
+	// TotalsAlone gives the risks and scenarios of the totals and not of each trade, which is cheaper.
+	TotalsAlone bool
 }
 
 func (r Request) wantsTotals() bool { return r.Totals || len(r.TotalsBy) > 0 }

@@ -27,11 +27,34 @@ type Vols struct {
 	// Refit calibrates the model again, with the shift added to the quote at that place, or to every vol for [AllVols].
 	// It must be safe for concurrent use.
 	Refit func(ctx context.Context, simulator sim.Simulator, quote int, shift float64) (models.Model, error)
+
+	// The rest may be left out.
+
+	// Parameters are those of the model that can be moved alone, and Vary is Refit for one of them.
+	Parameters []Parameter
+	Vary       func(ctx context.Context, simulator sim.Simulator, parameter int, shift float64) (models.Model, error)
+	// Nudge returns the model's derivative in a quote, in [AllVols] or in a parameter, or none if it has no such form.
+	Nudge func(ctx context.Context, simulator sim.Simulator, place int, isParameter bool) ([]Nudge, error)
+}
+
+// Parameter names one of a model's numbers.
+type Parameter struct {
+	Name string
+	Step float64 // of a bump
+}
+
+// Nudge is a model that differs from today's by about a millionth, and has its grid: the same kernel, dates and axes.
+// A price's derivative is the sum, over some nudges, of Weight times the change that Model makes to it.
+// Derivatives that have a nudge in common have the same Model, by pointer.
+type Nudge struct {
+	Model  *models.Model
+	Weight float64
 }
 
 type volShift struct {
-	quote int
-	size  float64
+	quote       int
+	size        float64
+	isParameter bool // and quote is its place
 }
 
 // refits keeps the models that Vols has made.
@@ -71,6 +94,14 @@ func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volSh
 	defer r.mutex.Unlock()
 	r.models[shift] = model
 	return model, nil
+}
+
+// nudges returns none if the derivative has to come from bumps.
+func (r *refits) nudges(ctx context.Context, simulator sim.Simulator, place int, isParameter bool) ([]Nudge, error) {
+	if r.Nudge == nil {
+		return nil, nil
+	}
+	return r.Nudge(ctx, simulator, place, isParameter)
 }
 
 // parameterVols moves the level of volatility of a model whose parameters are given.

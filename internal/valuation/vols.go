@@ -3,9 +3,7 @@ package valuation
 import (
 	"cmp"
 	"context"
-	"sync"
 
-	"github.com/lockstep-mc/lockstep/internal/base/crew"
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
@@ -35,6 +33,8 @@ type Vols struct {
 	Vary       func(ctx context.Context, simulator sim.Simulator, parameter int, shift float64) (models.Model, error)
 	// Nudge returns the model's derivative in a quote, in [AllVols] or in a parameter, or none if it has no such form.
 	Nudge func(ctx context.Context, simulator sim.Simulator, place int, isParameter bool) ([]Nudge, error)
+	// Shock calibrates the model to changed quotes, on a market whose spot has moved while each strike kept its vol.
+	Shock func(ctx context.Context, simulator sim.Simulator, change quote.Change, spotMove float64) (models.Model, error)
 }
 
 // Parameter names one of a model's numbers.
@@ -60,14 +60,14 @@ type volShift struct {
 // refits keeps the models that Vols has made.
 type refits struct {
 	*Vols
-	mutex  sync.Mutex
-	models map[volShift]models.Model
+	bumped  modelCache[volShift]
+	shocked modelCache[shockKey]
 }
 
 // newRefits returns nil if the vols cannot be moved.
 func newRefits(u Underlying) *refits {
 	if vols := cmp.Or(u.Vols, parameterVols(u.Market, u.Model)); vols != nil {
-		return &refits{Vols: new(*vols), models: map[volShift]models.Model{}}
+		return &refits{Vols: new(*vols), shocked: modelCache[shockKey]{limit: mostShockedModels}}
 	}
 	return nil
 }
@@ -76,24 +76,11 @@ func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volSh
 	if r == nil {
 		return nil, recipe.ErrFixedVols
 	}
-	r.mutex.Lock()
-	model := r.models[shift]
-	r.mutex.Unlock()
-	if model != nil {
-		return model, nil
+	refit := r.Refit
+	if shift.isParameter {
+		refit = r.Vary
 	}
-	err := crew.Guard(func() (err error) {
-		model, err = r.Refit(ctx, simulator, shift.quote, shift.size)
-		return err
-	})
-	if err != nil || fault.IsNil(model) {
-		return nil, cmp.Or(err, fault.In("vol", "the refit gave no model"))
-	}
-	model = descriptor.Unwrap(model)
-	r.mutex.Lock()
-	defer r.mutex.Unlock()
-	r.models[shift] = model
-	return model, nil
+	return r.bumped.get(ctx, shift, func() (models.Model, error) { return refit(ctx, simulator, shift.quote, shift.size) })
 }
 
 // nudges returns none if the derivative has to come from bumps.

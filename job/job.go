@@ -29,6 +29,9 @@ type Options struct {
 	VegaByQuote bool
 	Totals      bool
 	TotalsBy    []string // columns of the book
+
+	RhoByTenor, ByParameter, TotalsAlone bool
+	Sticky, RiskMethod                   string // as the flags take them
 }
 
 // Job is a file and its tables, read and checked. It never changes, and is safe for concurrent use.
@@ -40,6 +43,7 @@ func Load(path string, o Options) (*Job, error) {
 	with := spec.Overrides{
 		Model: o.Model, Trades: o.Trades, Shocks: o.Shocks,
 		Greeks: face.Greeks(o.Greeks), VegaByQuote: o.VegaByQuote, Totals: o.Totals, TotalsBy: o.TotalsBy,
+		RhoByTenor: o.RhoByTenor, ByParameter: o.ByParameter, TotalsAlone: o.TotalsAlone, Sticky: o.Sticky, RiskMethod: o.RiskMethod,
 	}
 	for _, key := range slices.Sorted(maps.Keys(o.Simulation)) {
 		with.Settings = append(with.Settings, spec.Setting{Key: key, Value: o.Simulation[key]})
@@ -57,6 +61,7 @@ type Results struct {
 	pricing.Report
 	Scenarios []string            // the names, in the order of each ProfitAndLoss
 	Quotes    map[string][]string // by underlying, the names in the order of each VegaByQuote
+	Tenors    map[string][]string // the same for each RhoByTenor, as in "domestic 2Y"
 	Currency  string              // of the totals, if the job names it
 	Warnings  []Warning           // of the whole run
 	// Fingerprint is a hash of the bits of every figure: the one that the command prints.
@@ -90,12 +95,19 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 	}
 	results := &Results{
 		Report:    pricing.Report{Trades: face.Each(prices.Trades, valuationOf), Totals: face.Each(prices.Totals, totalOf)},
-		Scenarios: prices.Scenarios, Quotes: map[string][]string{}, Currency: prices.Currency,
+		Scenarios: prices.Scenarios, Quotes: map[string][]string{}, Tenors: map[string][]string{}, Currency: prices.Currency,
 		Fingerprint: report.Prices(prices).Fingerprint(),
 	}
+	results.Parameters = map[string][]string{}
 	for _, u := range j.spec.Underlyings {
 		if u.Quotes != nil {
 			results.Quotes[u.Name] = face.Each(u.Quotes.Names, quote.Name.String)
+		}
+		results.Tenors[u.Name] = face.Each(u.Tenors(), func(t valuation.Tenor) string { return t.Curve() + " " + t.Maturity })
+	}
+	for _, t := range prices.Trades {
+		if t.Parameters != nil {
+			results.Parameters[t.Underlying] = t.Parameters
 		}
 	}
 	for _, w := range append(warnings, r.TakeWarnings()...) {

@@ -49,7 +49,7 @@ func (c *Curve) checkSwing() error {
 
 func (c *Curve) interpolated(how Interpolation) *Curve {
 	if how == LogLinear {
-		return &Curve{pillars: c.pillars, shift: c.shift}
+		return &Curve{pillars: c.pillars, shift: c.shift, quotes: c.quotes}
 	}
 	var times, yields []float64
 	for _, p := range c.pillars[1:] {
@@ -57,7 +57,7 @@ func (c *Curve) interpolated(how Interpolation) *Curve {
 	}
 	spline, last := numeric.NewSpline(times, yields), c.pillars[len(c.pillars)-1]
 	lastForward := spline.At(last.time) + float64(last.time*(spline.At(last.time+1)-spline.At(last.time)))
-	return &Curve{pillars: c.pillars, shift: c.shift, logDiscount: func(t float64) float64 {
+	return &Curve{pillars: c.pillars, shift: c.shift, how: how, quotes: c.quotes, logDiscount: func(t float64) float64 {
 		if t > last.time {
 			return last.logDiscount - float64(lastForward*(t-last.time))
 		}
@@ -91,6 +91,15 @@ const mostParQuotes = 200
 
 // CurveFromParQuotes returns the curve that gives back quotes, given in any order.
 func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
+	curve, err := bootstrap(quotes, how)
+	if err != nil {
+		return nil, err
+	}
+	return curve.Interpolated(how)
+}
+
+// bootstrap finds the pillars, and leaves straight lines between them.
+func bootstrap(quotes []ParQuote, how Interpolation) (*Curve, error) {
 	if len(quotes) > mostParQuotes {
 		return nil, fault.InRow(mostParQuotes, fault.In("maturity", "a curve is bootstrapped from at most %d quotes", mostParQuotes))
 	}
@@ -107,7 +116,7 @@ func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
 		return nil, err
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(quotes[i].Maturity, quotes[j].Maturity) })
-	curve, err := CurveFromRates(pillars)
+	curve, err := newCurve(pillars, &curveQuotes{par: slices.Clone(quotes), how: how}, logOfRate)
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +127,7 @@ func CurveFromParQuotes(quotes []ParQuote, how Interpolation) (*Curve, error) {
 			return nil, err
 		}
 		if how == LogLinear || sweep > 0 && moved < 1e-14 {
-			return curve.Interpolated(how)
+			return curve, nil
 		}
 	}
 	return nil, fault.In("interpolation", "no spline gives these quotes back; use log-linear")

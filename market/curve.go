@@ -16,6 +16,8 @@ type Curve struct {
 	pillars     []logPillar             // the first is today
 	logDiscount func(t float64) float64 // in place of straight lines between them, if set
 	shift       float64                 // of every zero rate
+	how         Interpolation
+	quotes      *curveQuotes // nil if only its level can be moved
 }
 
 type logPillar struct{ time, logDiscount float64 }
@@ -33,19 +35,21 @@ func FlatCurve(rate float64) (*Curve, error) {
 	if err := fault.Within("rate", rate, -steepestRate, steepestRate); err != nil {
 		return nil, err
 	}
-	return CurveFromRates([]Pillar{{1, rate}})
+	return newCurve([]Pillar{{1, rate}}, nil, logOfRate)
 }
 
 // CurveFromRates returns the curve through zero rates, given in any order.
 func CurveFromRates(pillars []Pillar) (*Curve, error) {
-	return newCurve(pillars, func(p Pillar) (float64, error) {
-		return -p.Value * p.Maturity, fault.Within("rate", p.Value, -steepestRate, steepestRate)
-	})
+	return newCurve(pillars, &curveQuotes{pillars: slices.Clone(pillars)}, logOfRate)
+}
+
+func logOfRate(p Pillar) (float64, error) {
+	return -p.Value * p.Maturity, fault.Within("rate", p.Value, -steepestRate, steepestRate)
 }
 
 // CurveFromDiscounts returns the curve through discount factors, given in any order.
 func CurveFromDiscounts(pillars []Pillar) (*Curve, error) {
-	return newCurve(pillars, func(p Pillar) (float64, error) {
+	return newCurve(pillars, &curveQuotes{pillars: slices.Clone(pillars), areDiscount: true}, func(p Pillar) (float64, error) {
 		logDiscount := kernels.Log(p.Value)
 		if bound := steepestRate * p.Maturity; !(-bound <= logDiscount && logDiscount <= bound) {
 			return 0, fault.In("discount", "%v is not a plausible discount factor for %.6g years", p.Value, p.Maturity)
@@ -54,8 +58,8 @@ func CurveFromDiscounts(pillars []Pillar) (*Curve, error) {
 	})
 }
 
-func newCurve(pillars []Pillar, logDiscount func(Pillar) (float64, error)) (*Curve, error) {
-	c := &Curve{pillars: []logPillar{{}}}
+func newCurve(pillars []Pillar, quotes *curveQuotes, logDiscount func(Pillar) (float64, error)) (*Curve, error) {
+	c := &Curve{pillars: []logPillar{{}}, quotes: quotes}
 	given := map[float64]bool{}
 	err := fault.InEachRow(pillars, func(_ int, p Pillar) error {
 		value, err := logDiscount(p)

@@ -102,5 +102,5 @@ func (p *Pricer) Value(ctx context.Context, r Request) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Report{face.Each(report.Trades, valuationOf), face.Each(report.Totals, totalOf)}, nil
+	return &Report{face.Each(report.Trades, valuationOf), face.Each(report.Totals, totalOf), report.Parameters}, nil
 }

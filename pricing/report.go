@@ -9,6 +9,8 @@ import (
 type Report struct {
 	Trades []Valuation // in the order in which they were first put
 	Totals []Total
+	// Parameters has, by underlying, the names in the order of each ByParameter.
+	Parameters map[string][]string
 }
 
 // Figures are those of a trade, or of a total.
@@ -18,6 +20,9 @@ type Figures struct {
 	Greeks        map[Greek]Estimate
 	VegaByQuote   []Estimate // none in a total of several underlyings
 	ProfitAndLoss []Estimate // by scenario
+	// RhoByTenor follows the [market.Curve.Tenors] of the domestic curve and then of the foreign one, per unit of each quote.
+	// Like ByParameter, it is left out of a total of several underlyings.
+	RhoByTenor, ByParameter []Estimate
 }
 
 // Valuation is one position's figures, in its underlying's domestic currency.

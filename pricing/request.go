@@ -17,7 +17,33 @@ type Request struct {
 	// Currency is that of the totals, if the underlyings name theirs. Where the rate moves with an underlying's spot,
 	// its gamma comes with delta and its vanna with vega, since the total needs those.
 	Currency string
+
+	RhoByTenor  bool // for each quote of an underlying's curves
+	ByParameter bool // for each parameter of its model that can be moved alone
+	Sticky      Sticky
+	RiskMethod  RiskMethod
+	// TotalsAlone gives the totals, with their risks and scenarios, and of each trade only its price. That is cheaper.
+	TotalsAlone bool
 }
+
+// Sticky is what stays as it is when the spot moves, in Greeks and in scenarios.
+type Sticky int
+
+// The rules.
+const (
+	StickyDelta    Sticky = iota // the vol at each moneyness
+	StickyStrike                 // the vol at each strike
+	StickyLocalVol               // the local vol, or the leverage, at each level of the spot
+)
+
+// RiskMethod is how a first-order risk is found.
+type RiskMethod int
+
+// The methods.
+const (
+	ByDerivative RiskMethod = iota // of the paths, with bumps only for what has none
+	ByBump
+)
 
 // Check reports what makes the request unusable with some options.
 func (r Request) Check(o Options) error { return r.inner().Check(o.inner()) }
@@ -26,6 +52,8 @@ func (r Request) inner() valuation.Request {
 	return valuation.Request{
 		Greeks: face.Greeks(r.Greeks), VegaByQuote: r.VegaByQuote, Scenarios: face.Each(r.Scenarios, Scenario.inner),
 		Totals: r.Totals, TotalsBy: r.TotalsBy, Progress: r.Progress, Currency: r.Currency,
+		RhoByTenor: r.RhoByTenor, ByParameter: r.ByParameter, TotalsAlone: r.TotalsAlone,
+		Sticky: valuation.Sticky(r.Sticky), Method: valuation.RiskMethod(r.RiskMethod),
 	}
 }
 

@@ -15,9 +15,10 @@ import (
 
 // Asks are the flags that ask for more than prices.
 type Asks struct {
-	greeks, totals, shocks   string
-	ladders                  []string
-	vegaByQuote, quoteStyles bool
+	greeks, totals, shocks                                         string
+	ladders                                                        []string
+	sticky, riskMethod                                             string
+	vegaByQuote, rhoByTenor, byParameter, totalsAlone, quoteStyles bool
 }
 
 // Everything is what --greeks and --totals hold if they are given no list.
@@ -29,7 +30,12 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.StringVar(&f.greeks, "greeks", "", "give the Greeks: all, or a `LIST` as in --greeks=delta,gamma,vega")
 	flags.StringVar(&f.totals, "totals", "", "add up the book, and by a `LIST` of columns as in --totals=desk,type")
 	flags.Lookup("greeks").NoOptDefVal, flags.Lookup("totals").NoOptDefVal = Everything, Everything
-	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote, at two calibrations for each")
+	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote")
+	flags.BoolVar(&f.rhoByTenor, "rho-by-tenor", false, "give the rho to each row of the curves")
+	flags.BoolVar(&f.byParameter, "by-parameter", false, "give the sensitivity to each of the model's parameters")
+	flags.BoolVar(&f.totalsAlone, "totals-alone", false, "give risks and scenarios only for the totals, which is cheaper; implies --totals")
+	flags.StringVar(&f.sticky, "sticky", "", "what stays when the spot moves: delta, strike or local-vol (default: the job's, or delta)")
+	flags.StringVar(&f.riskMethod, "risk-method", "derivative", "find first-order risks by derivative or by bump")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil,
 		"a `LADDER` of scenarios in spot, vol, domestic or foreign, as in spot=-5%,5%; may be repeated")
@@ -38,10 +44,11 @@ func (f *Asks) Register(c *cobra.Command) {
 
 // AddTo lays them over a job.
 func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
-	if err := RefuseEmpty(c, "greeks", "totals", "shocks"); err != nil {
+	if err := RefuseEmpty(c, "greeks", "totals", "shocks", "sticky", "risk-method"); err != nil {
 		return err
 	}
 	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
+	o.RhoByTenor, o.ByParameter, o.TotalsAlone, o.Sticky, o.RiskMethod = f.rhoByTenor, f.byParameter, f.totalsAlone, f.sticky, f.riskMethod
 	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
 	for _, ladder := range f.ladders {
 		shock, sizes, _ := strings.Cut(ladder, "=")

@@ -20,7 +20,7 @@ func (r *Run) Recipe() (*recipe.Book, error) {
 	return &recipe.Book{
 		Paths: o.Paths, Seed: o.Seed, Sobol: o.Sampler == valuation.Sobol, Antithetic: o.Antithetic, Controls: o.Controls,
 		Single: o.Precision == valuation.Single, Underlyings: len(r.Underlyings), Scenarios: scenarioNames(s.Request),
-		Totals: s.Request.Totals, TotalsBy: s.Request.TotalsBy, Currency: s.Currency,
+		Totals: s.Request.Totals, TotalsAlone: s.Request.TotalsAlone, TotalsBy: s.Request.TotalsBy, Currency: s.Currency,
 		Warnings: slices.Clone(r.taken), LastWarnings: pathWarnings(o, s.Request),
 	}, nil
 }
@@ -37,12 +37,19 @@ func (r *Run) WriteRecipe(ctx context.Context, simulator sim.Simulator, place in
 	if u.Stated.Saved != nil {
 		request.Greeks = slices.DeleteFunc(slices.Clone(request.Greeks), valuation.Greek.MovesVols)
 	}
-	valued, conversion, err := valuation.WriteRecipe(ctx, sink, simulator, o, u.forPricer(), r.Spec.Pairs(), b.plainTrades(rows), request)
+	positions := make([]valuation.Position, len(rows))
+	for k, i := range rows {
+		positions[k] = valuation.Position{Trade: b.trades[i].Trade, Labels: b.trades[i].Labels}
+	}
+	report, conversion, err := valuation.WriteRecipe(ctx, sink, simulator, o, u.forPricer(), r.Spec.Pairs(), positions, request)
 	if err != nil {
 		return nil, err
 	}
-	written := &recipe.Underlying{Name: u.Name, Conversion: conversion, Warnings: u.takeWarnings()}
-	for _, name := range u.quoteNames() {
+	valued, buckets := report.Trades, u.buckets(request, report)
+	written := &recipe.Underlying{
+		Name: u.Name, Conversion: conversion, Tenors: buckets.Tenors, Parameters: buckets.Parameters, Warnings: u.takeWarnings(),
+	}
+	for _, name := range buckets.Quotes {
 		written.Quotes = append(written.Quotes, recipe.Quote{Expiry: name.Expiry, Name: name.Quote})
 	}
 	for k, i := range rows {

@@ -145,6 +145,6 @@ func (u *Underlying) quoteNames() []quote.Name {
 func (u *Underlying) forPricer() valuation.Underlying {
 	return valuation.Underlying{
 		Name: u.Name, Market: u.Market, Model: u.Fit.Model, Vols: u.movableVols(),
-		Conversion: u.Conversion, Base: u.Base, Currency: u.Currency,
+		Conversion: u.Conversion, Base: u.Base, Currency: u.Currency, Tenors: u.Tenors(),
 	}
 }

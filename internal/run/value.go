@@ -11,7 +11,6 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
@@ -57,9 +56,16 @@ func (b book) simulate(
 	}
 	prices := b.pricesOf(valued.Trades)
 	prices.Backend, prices.Options, prices.Scenarios = simulator.Name(), o, scenarioNames(request)
+	buckets := map[string]result.Buckets{}
+	for _, u := range b.underlyings {
+		buckets[u.Name] = u.buckets(request, valued)
+	}
+	for i := range prices.Trades {
+		prices.Trades[i].Buckets = buckets[b.on(i).Name]
+	}
 	for _, total := range valued.Totals {
 		dropFixedVols(total.Figures)
-		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: b.quoteNames(total.Underlying)})
+		prices.Totals = append(prices.Totals, result.Total{Total: total, Buckets: buckets[total.Underlying]})
 	}
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
 	return prices, append(c.ofTheResults(o).warnings(), pathWarnings(o, request)...), nil
@@ -78,15 +84,6 @@ func (b book) addTo(pricer *valuation.Pricer) {
 	}
 }
 
-func (b book) quoteNames(underlying string) []quote.Name {
-	for _, u := range b.underlyings {
-		if u.Name == underlying {
-			return u.quoteNames()
-		}
-	}
-	return nil
-}
-
 func scenarioNames(r valuation.Request) (names []string) {
 	for _, s := range r.Scenarios {
 		names = append(names, s.Name)
@@ -97,7 +94,7 @@ func scenarioNames(r valuation.Request) (names []string) {
 func (b book) pricesOf(valued []valuation.Valuation) result.Prices {
 	trades := make([]result.Trade, len(valued))
 	for i, v := range valued {
-		trades[i] = result.Trade{Valuation: b.located(i, v), Quotes: b.on(i).quoteNames()}
+		trades[i] = result.Trade{Valuation: b.located(i, v)}
 	}
 	return result.Prices{Trades: trades}
 }

@@ -104,7 +104,7 @@ func (c *warningFinder) warnings() []warning.Warning {
 
 func pathWarnings(o valuation.Options, r valuation.Request) []warning.Warning {
 	const allBlocks = program.Blocks * program.Chunk
-	byBlocks := o.Sampler == valuation.Sobol || o.Antithetic || r.Totals || r.VegaByQuote || len(r.Greeks)+len(r.Scenarios) > 0
+	byBlocks := o.Sampler == valuation.Sobol || o.Antithetic || r.NeedsBlocks()
 	if !byBlocks || o.Paths >= allBlocks {
 		return nil
 	}

@@ -1,20 +1,44 @@
 package spec
 
 import (
+	"cmp"
+	"maps"
 	"slices"
+	"strings"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
+
+var (
+	stickyRules = map[string]valuation.Sticky{
+		"delta": valuation.StickyDelta, "strike": valuation.StickyStrike, "local-vol": valuation.StickyLocalVol,
+	}
+	riskMethods = map[string]valuation.RiskMethod{"derivative": valuation.ByDerivative, "bump": valuation.ByBump}
+)
+
+// overrideChoice leaves the choice as it is if the flag has no word.
+func overrideChoice[T any](choice *T, flag, word string, meanings map[string]T) error {
+	meaning, known := meanings[strings.ToLower(word)]
+	if known {
+		*choice = meaning
+	} else if word != "" {
+		return fault.BadInput("--%s: %q is not one of %s", flag, fault.Excerpt(word), strings.Join(slices.Sorted(maps.Keys(meanings)), ", "))
+	}
+	return nil
+}
 
 // overrideAsks comes before the book is read, since totals name columns of it.
 func (j *jobReader) overrideAsks() error {
 	o := j.with
 	j.Request.Greeks, j.Request.VegaByQuote, j.QuoteStyles = slices.Clone(o.Greeks), o.VegaByQuote, o.QuoteStyles
-	if o.Totals || len(o.TotalsBy) > 0 {
+	j.Request.RhoByTenor, j.Request.ByParameter, j.Request.TotalsAlone = o.RhoByTenor, o.ByParameter, o.TotalsAlone
+	if o.Totals || o.TotalsAlone || len(o.TotalsBy) > 0 {
 		j.totalBy(o.TotalsBy...)
 	}
-	return j.overrideScenarios()
+	return cmp.Or(overrideChoice(&j.Request.Sticky, "sticky", o.Sticky, stickyRules),
+		overrideChoice(&j.Request.Method, "risk-method", o.RiskMethod, riskMethods), j.overrideScenarios())
 }
 
 // settleAsks follows the overrides. Scenarios come with totals, and so do several underlyings.
@@ -46,6 +70,9 @@ func (j *jobReader) dropAsks() {
 	}
 	if j.Request.Totals {
 		j.warn(warning.UnusedInput, j.top, "totals", "are left out, since only --method mc gives them")
+	}
+	if j.Request.Sticky != valuation.StickyDelta && len(j.Request.Greeks) > 0 {
+		j.warn(warning.UnusedInput, j.top, "sticky", "is passed over, since only --method mc follows it")
 	}
 	j.Request.Scenarios, j.Request.Totals = nil, false
 }

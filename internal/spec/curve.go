@@ -54,6 +54,14 @@ func (j *underlyingReader) readPillars(r *input.Record, name string, how market.
 		return parColumns
 	}
 	table := j.rowsIn(r, name, layout{columns: []string{"maturity", "rate", "discount"}, more: parColumns, needed: needed})
+	curve, err := j.curveOf(table, how)
+	for i := 0; err == nil && i < len(table.rows); i++ {
+		j.maturities[curve] = append(j.maturities[curve], table.rows[i].Text("maturity"))
+	}
+	return curve, err
+}
+
+func (j *underlyingReader) curveOf(table rowSet, how market.Interpolation) (*market.Curve, error) {
 	if slices.ContainsFunc(table.rows, func(row *input.Record) bool { return row.Has("deposit") || row.Has("swap") }) {
 		bootstrap := func(quotes []market.ParQuote) (*market.Curve, error) { return market.CurveFromParQuotes(quotes, how) }
 		return fromRows(table, j.readParQuote, bootstrap)

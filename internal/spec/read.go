@@ -31,10 +31,12 @@ type Overrides struct {
 	Ladders  []Ladder
 	Settings []Setting
 
-	Greeks                           []valuation.Greek
-	VegaByQuote, QuoteStyles, Totals bool
-	TotalsBy                         []string
-	Rivals                           []string // that a comparison is to take, if not the job's or the usual ones
+	Greeks                               []valuation.Greek
+	VegaByQuote, QuoteStyles, Totals     bool
+	RhoByTenor, ByParameter, TotalsAlone bool
+	Sticky, RiskMethod                   string // as they were typed, or empty
+	TotalsBy                             []string
+	Rivals                               []string // that a comparison is to take, if not the job's or the usual ones
 
 	// Files, if set, are another spec's. Nothing is then read from the disk.
 	Files map[string][]byte
@@ -97,7 +99,7 @@ type jobReader struct {
 func (j *jobReader) readJob() error {
 	top := j.top
 	top.Allow("valuation_date", "market", "model", "underlyings", "trades", "scripts",
-		"simulation", "scenarios", "totals", "compare", "formats")
+		"simulation", "scenarios", "sticky", "totals", "compare", "formats")
 	errs := []error{j.readFormats()}
 	if top.Has("valuation_date") {
 		j.calendar.Today = j.calendar.DateIn(top, "valuation_date")
@@ -110,6 +112,7 @@ func (j *jobReader) readJob() error {
 	} else {
 		errs = append(errs, j.withNegativeStrike(j.addUnderlying("", top).read(j.with.Model)))
 	}
+	j.Request.Sticky = input.ChoiceOr(top, "sticky", stickyRules, valuation.StickyDelta)
 	errs = append(errs, j.readScripts(), j.readTotals(), j.readScenarios(top.Section("scenarios")))
 	return input.Join(top.Err(), input.Join(errs...))
 }

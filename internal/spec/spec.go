@@ -64,6 +64,19 @@ type Underlying struct {
 	Broken bool
 
 	at, marketAt *input.Record
+	maturities   map[*market.Curve][]string // of each row of its table, as they were written
+}
+
+// Tenors lists the quotes of the curves, domestic first.
+func (u *Underlying) Tenors() []valuation.Tenor {
+	tenors, domestic := valuation.TenorsOf(u.Market), len(u.Market.Domestic.Tenors())
+	for i, written := range u.maturities[u.Market.Domestic] {
+		tenors[i].Maturity = written
+	}
+	for i, written := range u.maturities[u.Market.Foreign] {
+		tenors[domestic+i].Maturity = written
+	}
+	return tenors
 }
 
 // Locate puts before an error the place of the key that it names, among the underlying's own.
@@ -159,5 +172,6 @@ func (s *Spec) Digest() string {
 	o, r := s.Options, s.Request
 	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendln(nil, slices.Compact(contents),
 		o.Paths, o.Seed, o.StepsPerYear, int(o.Sampler), o.Antithetic, o.Controls, o.TargetError, o.TargetShare, o.Precision, o.CoarseSteps,
-		slices.Compact(slices.Sorted(slices.Values(r.Greeks))), r.VegaByQuote, r.Scenarios, r.Totals, r.TotalsBy, s.QuoteStyles)))
+		slices.Compact(slices.Sorted(slices.Values(r.Greeks))), r.VegaByQuote, r.Scenarios, r.Totals, r.TotalsBy, s.QuoteStyles,
+		r.RhoByTenor, r.ByParameter, int(r.Sticky), int(r.Method), r.TotalsAlone)))
 }

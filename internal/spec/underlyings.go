@@ -16,7 +16,7 @@ type underlyingReader struct {
 }
 
 func (j *jobReader) addUnderlying(name string, at *input.Record) *underlyingReader {
-	u := &Underlying{Name: name, Calendar: j.calendar, at: at, marketAt: at.Section("market")}
+	u := &Underlying{Name: name, Calendar: j.calendar, at: at, marketAt: at.Section("market"), maturities: map[*market.Curve][]string{}}
 	j.Underlyings, j.parts = append(j.Underlyings, u), append(j.parts, &underlyingReader{j, u})
 	return j.parts[len(j.parts)-1]
 }

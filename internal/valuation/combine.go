@@ -25,7 +25,7 @@ func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report,
 	slices.SortFunc(c.all, func(a, b *valued) int { return cmp.Compare(a.place, b.place) })
 	report := &Report{Trades: make([]Valuation, len(c.all))}
 	for i, v := range c.all {
-		report.Trades[i] = v.valuation()
+		report.Trades[i] = v.valuation(book.TotalsAlone)
 	}
 	if book.Totals {
 		report.Totals = totalsOf(c.all, book.TotalsBy)
@@ -107,6 +107,12 @@ func measuresOf(sheet *recipe.Sheet) []measure {
 	}
 	for i := range sheet.Quotes {
 		all = append(all, measure{kind: quoteMeasure, index: i})
+	}
+	for i := range sheet.Tenors {
+		all = append(all, measure{kind: tenorMeasure, index: i})
+	}
+	for i := range sheet.Parameters {
+		all = append(all, measure{kind: parameterMeasure, index: i})
 	}
 	return append(all, slices.Repeat([]measure{{kind: scenarioMeasure}}, sheet.Scenarios)...)
 }

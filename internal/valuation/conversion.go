@@ -60,7 +60,7 @@ func (v *valued) converted(place, scenario int) []share {
 	c, m, price := v.conversion, v.measures[place], v.estimates[0]
 	rate := cmp.Or(c.Rate, 1)
 	greek := func(g Greek) estimate {
-		if i := slices.Index(v.measures, measure{kind: greekMeasure, index: int(g)}); i >= 0 {
+		if i := slices.IndexFunc(v.measures, func(m measure) bool { return m.kind == greekMeasure && m.index == int(g) }); i >= 0 {
 			return v.estimates[i]
 		}
 		return estimate{err: fault.In("greeks", "the total needs %v too", g)}

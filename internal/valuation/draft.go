@@ -16,8 +16,8 @@ import (
 // What it returns has the errors, and zero for all that is simulated. The pairs are those of the whole book.
 func WriteRecipe(
 	ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair,
-	trades []Trade, r Request,
-) (_ []Valuation, c currency.Conversion, err error) {
+	book []Position, r Request,
+) (_ *Report, c currency.Conversion, err error) {
 	if o.HasTarget() {
 		return nil, c, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}
@@ -33,9 +33,9 @@ func WriteRecipe(
 	}
 	r = r.convertedBy(c)
 	r.Currency = "" // since the merge converts
-	for i, trade := range trades {
-		trade.ID = strconv.Itoa(i)
-		p.Put(Position{Trade: trade, Underlying: u.Name})
+	for i, held := range book {
+		held.ID, held.Underlying = strconv.Itoa(i), u.Name
+		p.Put(held)
 	}
 	own := make([]Scenario, len(r.Scenarios))
 	for i, s := range r.Scenarios {
@@ -43,10 +43,7 @@ func WriteRecipe(
 	}
 	r.Scenarios = own
 	report, err := p.value(ctx, r, engine{draft: newDraft(sink)})
-	if err != nil {
-		return nil, c, err
-	}
-	return report.Trades, c, nil
+	return report, c, err
 }
 
 // draft is a sheet under way. It knows an estimate by its address.
@@ -104,6 +101,10 @@ func (d *draft) endSheet(positions []*valued, prices []*task) error {
 			sheet.Greeks = append(sheet.Greeks, m.index)
 		case quoteMeasure:
 			sheet.Quotes++
+		case tenorMeasure:
+			sheet.Tenors++
+		case parameterMeasure:
+			sheet.Parameters++
 		default:
 			sheet.Scenarios++
 		}
@@ -126,7 +127,11 @@ func (d *draft) endSheet(positions []*valued, prices []*task) error {
 
 func (d *draft) figureOf(e *estimate) (f recipe.Figure) {
 	for _, t := range d.terms[e] {
-		f.Terms = append(f.Terms, recipe.Weighted{Cell: d.cells[t.task], Number: t.weight})
+		cell, known := d.cells[t.task]
+		if !known { // it was never run, and has its estimate from the start
+			cell = d.addTask(t.task)
+		}
+		f.Terms = append(f.Terms, recipe.Weighted{Cell: cell, Number: t.weight})
 	}
 	if f.Terms == nil {
 		f.Error = e.err.Error()

@@ -20,3 +20,8 @@ const (
 	tenorMeasure
 	parameterMeasure
 )
+
+// addsAcrossUnderlyings is false of a risk to what only one of them has.
+func (m measure) addsAcrossUnderlyings() bool {
+	return m.kind == priceMeasure || m.kind == scenarioMeasure || m.kind == greekMeasure && !Greek(m.index).movesSpot()
+}

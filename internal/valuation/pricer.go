@@ -29,17 +29,7 @@ type Underlying struct {
 	// Currency is the domestic one, and the spot is the price in it of one unit of any Base. Where such pairs link it
 	// to the Currency of a [Request], their spots take the place of Conversion, and move in Greeks and scenarios.
 	Base, Currency string
-	Tenors         []Tenor
-}
-
-// Tenor is a quote of a curve that can be moved alone.
-type Tenor struct {
-	Foreign  bool
-	Maturity string // as it was written
-	// PerRate is roughly how far the quote moves for a unit of the zero rate: 1, unless it is a discount factor.
-	PerRate float64
-	// Moved returns the curve with a shift added to the quote. It must be safe for concurrent use.
-	Moved func(shift float64) (*market.Curve, error)
+	Tenors         []Tenor // if nil, the TenorsOf the market
 }
 
 // Position is a trade in a [Pricer], which knows it by its ID.
@@ -119,6 +109,9 @@ func (p *Pricer) SetUnderlying(u Underlying) error {
 	if err != nil {
 		return err
 	}
+	if u.Tenors == nil {
+		u.Tenors = TenorsOf(u.Market)
+	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.underlyings[u.Name] = &underlying{u, newRefits(u), descriptor.Of(u.Model)}
@@ -141,7 +134,7 @@ func (p *Pricer) SetMarket(name string, m market.Market) error {
 		return err
 	}
 	moved := *old
-	moved.Market = m
+	moved.Market, moved.Tenors = m, TenorsOf(m)
 	if moved.Vols == nil {
 		moved.refits = newRefits(moved.Underlying)
 	}
@@ -209,7 +202,7 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	if err != nil {
 		return nil, err
 	}
-	e.simulator, e.Options, e.byBlock = p.simulator, p.options, p.options.needsBlocks() || r.needsBlocks()
+	e.simulator, e.Options, e.byBlock = p.simulator, p.options, p.options.needsBlocks() || r.NeedsBlocks()
 	shown := r.Progress
 	if shown == nil {
 		shown = p.options.Progress
@@ -220,11 +213,14 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	}
 	report := &Report{Trades: make([]Valuation, len(book))}
 	for i, v := range book {
+		if r.ByParameter && v.on != nil {
+			report.nameParameters(v.on)
+		}
 		if v.estimates[0].err == nil {
 			v.doubts = e.doubtsOf(v.doubts, v.contract, v.notional, v.on.Market, v.on.about.Reach, v.estimates[0])
 			v.doubts.noQuotes = r.VegaByQuote && (v.on.Vols == nil || len(v.on.Vols.Quotes) == 0)
 		}
-		report.Trades[i] = v.valuation()
+		report.Trades[i] = v.valuation(r.TotalsAlone)
 	}
 	if withTotals {
 		report.Totals = totalsOf(book, r.TotalsBy)
@@ -278,6 +274,9 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 			v.measures, v.estimates = []measure{{}}, []estimate{{err: err}}
 		}
 		book = append(book, v)
+	}
+	if r.TotalsAlone {
+		formPools(book, r.TotalsBy)
 	}
 	return book, nil
 }

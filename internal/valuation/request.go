@@ -28,16 +28,23 @@ type Request struct {
 	TotalsAlone bool
 }
 
-func (r Request) wantsTotals() bool { return r.Totals || len(r.TotalsBy) > 0 }
+func (r Request) wantsTotals() bool { return r.Totals || r.TotalsAlone || len(r.TotalsBy) > 0 }
 
-func (r Request) needsBlocks() bool {
-	return r.wantsTotals() || len(r.Greeks) > 0 || r.VegaByQuote || len(r.Scenarios) > 0
+// NeedsBlocks reports whether some errors come from blocks of paths.
+func (r Request) NeedsBlocks() bool {
+	return r.wantsTotals() || len(r.Greeks) > 0 || r.VegaByQuote || r.RhoByTenor || r.ByParameter || len(r.Scenarios) > 0
 }
 
 // Check reports what makes the request unusable with some options.
 func (r Request) Check(o Options) error {
 	if i := slices.IndexFunc(r.Greeks, func(g Greek) bool { return !g.exists() }); i >= 0 {
 		return fault.In("greeks", "there is no %v", r.Greeks[i])
+	}
+	if r.Sticky < StickyDelta || r.Sticky > StickyLocalVol {
+		return fault.In("sticky", "there is no rule %d", int(r.Sticky))
+	}
+	if r.Method != ByDerivative && r.Method != ByBump {
+		return fault.In("risk_method", "there is no method %d", int(r.Method))
 	}
 	for _, s := range r.Scenarios {
 		for _, shock := range s.Shocks {
@@ -46,7 +53,7 @@ func (r Request) Check(o Options) error {
 			}
 		}
 	}
-	if r.needsBlocks() {
+	if r.NeedsBlocks() {
 		return o.checkBlocks("Greeks, scenarios or totals")
 	}
 	return nil
@@ -57,16 +64,33 @@ func (r Request) measures(u *underlying) []measure {
 	all := []measure{{kind: priceMeasure}}
 	for _, g := range r.Greeks {
 		if u.about.HasSpot() || !g.movesSpot() {
-			all = append(all, measure{kind: greekMeasure, index: int(g)})
+			all = append(all, r.greek(g))
 		}
 	}
 	for i := 0; r.VegaByQuote && u.refits != nil && i < len(u.refits.Quotes); i++ {
-		all = append(all, measure{kind: quoteMeasure, index: i})
+		all = append(all, measure{kind: quoteMeasure, index: i, method: r.Method})
+	}
+	for i := 0; r.RhoByTenor && i < len(u.Tenors); i++ {
+		all = append(all, measure{kind: tenorMeasure, index: i, method: r.Method})
+	}
+	for i := 0; r.ByParameter && u.refits != nil && i < len(u.refits.Parameters); i++ {
+		all = append(all, measure{kind: parameterMeasure, index: i, method: r.Method})
 	}
 	for _, s := range r.Scenarios {
-		all = append(all, measure{kind: scenarioMeasure, shock: s.on(u.Name)})
+		all = append(all, measure{kind: scenarioMeasure, shock: s.on(u.Name), sticky: r.Sticky})
 	}
 	return all
+}
+
+func (r Request) greek(g Greek) measure {
+	m := measure{kind: greekMeasure, index: int(g)}
+	if g.movesSpot() {
+		m.sticky = r.Sticky
+	}
+	if g == Delta || g == Vega || g == RhoDomestic || g == RhoForeign {
+		m.method = r.Method
+	}
+	return m
 }
 
 // Figures are those of a trade, or of a total.
@@ -76,6 +100,8 @@ type Figures struct {
 	Greeks        map[Greek]Estimate
 	VegaByQuote   []Estimate // none in a total of several underlyings
 	ProfitAndLoss []Estimate // by scenario
+	// These too are left out of a total of several underlyings.
+	RhoByTenor, ByParameter []Estimate
 }
 
 func figuresOf(measures []measure, estimates []estimate) Figures {
@@ -89,6 +115,10 @@ func figuresOf(measures []measure, estimates []estimate) Figures {
 			f.Greeks[Greek(measures[i].index)] = e
 		case quoteMeasure:
 			f.VegaByQuote = append(f.VegaByQuote, e)
+		case tenorMeasure:
+			f.RhoByTenor = append(f.RhoByTenor, e)
+		case parameterMeasure:
+			f.ByParameter = append(f.ByParameter, e)
 		default:
 			f.ProfitAndLoss = append(f.ProfitAndLoss, e)
 		}
@@ -109,4 +139,18 @@ type Valuation struct {
 type Report struct {
 	Trades []Valuation // in the order in which they were first put
 	Totals []Total
+	// Parameters has, by underlying, the names in the order of each ByParameter.
+	Parameters map[string][]string
+}
+
+func (r *Report) nameParameters(u *underlying) {
+	if u.refits == nil || r.Parameters[u.Name] != nil {
+		return
+	}
+	if r.Parameters == nil {
+		r.Parameters = map[string][]string{}
+	}
+	for _, p := range u.refits.Parameters {
+		r.Parameters[u.Name] = append(r.Parameters[u.Name], p.Name)
+	}
 }

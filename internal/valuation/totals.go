@@ -61,7 +61,7 @@ func (t *tally) finish() Total {
 		t.Underlying = ""
 	}
 	for _, m := range t.order {
-		sum, ofOne := *t.sums[m], m.kind == quoteMeasure || m.kind == greekMeasure && Greek(m.index).movesSpot()
+		sum, ofOne := *t.sums[m], !m.addsAcrossUnderlyings()
 		sum.stdErr = sum.spread.length()
 		if sum.err != nil {
 			sum = estimate{err: sum.err}

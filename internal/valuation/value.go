@@ -18,6 +18,7 @@ type valued struct {
 	conversion *currency.Conversion
 	doubts     Doubts
 	place      int // in the report
+	pool       int // as in a task
 	measures   []measure
 	estimates  []estimate     // by measure, or the price alone if that failed
 	missing    []int          // the places of the measures that are not remembered
@@ -46,8 +47,12 @@ func (v *valued) settle(withSpread bool) {
 	}
 }
 
-func (v *valued) valuation() Valuation {
-	valuation := Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, v.estimates), Paths: v.estimates[0].pathsRun}
+func (v *valued) valuation(priceAlone bool) Valuation {
+	shown := v.estimates
+	if priceAlone {
+		shown = shown[:1]
+	}
+	valuation := Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, shown), Paths: v.estimates[0].pathsRun}
 	if v.estimates[0].err == nil {
 		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.Warnings()
 	}
@@ -77,7 +82,7 @@ func (v *valued) recall(withSpread bool) {
 	v.estimates = make([]estimate, len(v.measures))
 	for i, m := range v.measures {
 		k := slices.IndexFunc(v.memo.kept, func(r remembered) bool { return r.measure == m && (r.withSpread || !withSpread) })
-		if k < 0 || v.memo.on != v.on {
+		if k < 0 || v.memo.on != v.on || v.pool > 0 && i > 0 {
 			v.missing = append(v.missing, i)
 		} else {
 			v.estimates[i] = v.memo.kept[k].estimate
@@ -95,7 +100,7 @@ func (v *valued) remember(withSpread bool) {
 	}
 
 	for _, i := range v.missing {
-		if i < len(v.estimates) && v.estimates[i].err == nil {
+		if i < len(v.estimates) && v.estimates[i].err == nil && (v.pool == 0 || i == 0) {
 			v.memo.kept = append(v.memo.kept, remembered{v.measures[i], v.estimates[i], withSpread, v.heavyTails[i]})
 		}
 	}
@@ -138,6 +143,7 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 	prices := make([]*task, len(positions))
 	for i, v := range positions {
 		prices[i] = b.newTask(v.standing, v.notional, b.today)
+		prices[i].pool = v.pool
 	}
 	if b.survey != nil {
 		b.survey.meet(positions, prices)

@@ -13,7 +13,9 @@ func refuseAsks(c *cobra.Command, method string) error {
 	if method == run.Simulation {
 		return nil
 	}
-	for _, name := range []string{"greeks", "vega-by-quote", "totals", "ladder", "shocks"} {
+	for _, name := range []string{
+		"greeks", "vega-by-quote", "rho-by-tenor", "by-parameter", "sticky", "risk-method", "totals", "totals-alone", "ladder", "shocks",
+	} {
 		if flag := c.Flags().Lookup(name); flag.Changed && flag.Value.String() != "false" && (name != "greeks" || method != run.Formula) {
 			return fmt.Errorf("--%s: needs --method mc, and not %s", name, method)
 		}

@@ -47,6 +47,10 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 		return oneOf(namedIn(choices, append([]string{"auto", cli.Everything, "gpu", "cpu"}, cli.CPUBackends...)...))
 	case "sampler":
 		return oneOf([]string{"philox", "sobol"})
+	case "sticky":
+		return oneOf([]string{"delta", "strike", "local-vol"})
+	case "risk-method":
+		return oneOf([]string{"derivative", "bump"})
 	case "method":
 		return oneOf(run.Methods())
 	case "methods":

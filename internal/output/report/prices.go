@@ -9,7 +9,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
@@ -19,6 +18,8 @@ const (
 	styleSection = iota
 	greekSection
 	quoteSection
+	tenorSection
+	parameterSection
 	scenarioSection
 	sections
 )
@@ -29,21 +30,21 @@ type line struct {
 	trade   *result.Trade
 	total   *result.Total
 	price   valuation.Estimate
-	quotes  []quote.Name
+	buckets result.Buckets
 	figures [sections][]result.Figure
 }
 
 func (p Prices) lines() (lines []line) {
 	for i := range p.Trades {
 		t := &p.Trades[i]
-		l := p.lineOf(t.Figures, t.Quotes)
+		l := p.lineOf(t.Figures, t.Buckets)
 		l.name, l.trade, l.figures[styleSection] = t.ID, t, t.Styles
 		l.figures[greekSection] = append(l.figures[greekSection], t.NamedGreeks...)
 		lines = append(lines, l)
 	}
 	for i := range p.Totals {
 		t := &p.Totals[i]
-		l := p.lineOf(t.Figures, t.Quotes)
+		l := p.lineOf(t.Figures, t.Buckets)
 		l.name, l.total = "total", t
 		if t.Label != "" {
 			l.name = fmt.Sprintf("total, %s %s", t.Label, t.Value)
@@ -56,15 +57,21 @@ func (p Prices) lines() (lines []line) {
 	return lines
 }
 
-func (p Prices) lineOf(f valuation.Figures, quotes []quote.Name) line {
-	l := line{price: f.Price, quotes: quotes}
+func (p Prices) lineOf(f valuation.Figures, b result.Buckets) line {
+	l := line{price: f.Price, buckets: b}
 	for _, g := range valuation.EveryGreek() {
 		if e, has := f.Greeks[g]; has {
 			l.figures[greekSection] = append(l.figures[greekSection], result.Figure{Name: g.String(), Estimate: e})
 		}
 	}
 	for i, e := range f.VegaByQuote {
-		l.figures[quoteSection] = append(l.figures[quoteSection], result.Figure{Name: quotes[i].String(), Estimate: e})
+		l.figures[quoteSection] = append(l.figures[quoteSection], result.Figure{Name: b.Quotes[i].String(), Estimate: e})
+	}
+	for i, e := range f.RhoByTenor {
+		l.figures[tenorSection] = append(l.figures[tenorSection], result.Figure{Name: b.Tenors[i].Curve + " " + b.Tenors[i].Maturity, Estimate: e})
+	}
+	for i, e := range f.ByParameter {
+		l.figures[parameterSection] = append(l.figures[parameterSection], result.Figure{Name: b.Parameters[i], Estimate: e})
 	}
 	for i, e := range f.ProfitAndLoss {
 		l.figures[scenarioSection] = append(l.figures[scenarioSection], result.Figure{Name: p.Scenarios[i], Estimate: e})
@@ -122,7 +129,8 @@ func placesOf(names []string) map[string]int {
 func (p Prices) Failure() error {
 	var problems []error
 	what := "lack a figure"
-	for _, l := range p.lines()[:len(p.Trades)] {
+	lines := p.lines()
+	for _, l := range lines[:len(p.Trades)] {
 		if err := l.problem(); err != nil {
 			problems = append(problems, err)
 		}
@@ -131,6 +139,11 @@ func (p Prices) Failure() error {
 		}
 	}
 	if len(problems) == 0 {
+		for _, l := range lines[len(p.Trades):] {
+			if err := l.problem(); err != nil {
+				return fmt.Errorf("a total lacks a figure: %w", err)
+			}
+		}
 		return nil
 	}
 	return fmt.Errorf("%d of %d trades %s; the first: %w", len(problems), len(p.Trades), what, problems[0])

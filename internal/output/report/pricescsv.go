@@ -52,7 +52,7 @@ func (p Prices) CSV(w io.Writer) error {
 		addColumn("total_by", nil, func(t *result.Total) string { return cmp.Or(t.Label, "all") })
 		addColumn("total_of", nil, func(t *result.Total) string { return t.Value })
 	}
-	for section, prefix := range [sections]string{quoteSection: "vega", scenarioSection: "pnl"} {
+	for section, prefix := range [sections]string{quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", scenarioSection: "pnl"} {
 		names := namesIn(lines, section)
 		places := placesOf(names)
 		for _, name := range names {

@@ -9,12 +9,15 @@ import (
 )
 
 type jsonFigure struct {
-	Scenario string   `json:"scenario,omitempty"`
-	Expiry   string   `json:"expiry,omitempty"`
-	Quote    string   `json:"quote,omitempty"`
-	Value    *float64 `json:"value,omitempty"`
-	StdErr   *float64 `json:"stderr,omitempty"`
-	Error    string   `json:"error,omitempty"`
+	Scenario  string   `json:"scenario,omitempty"`
+	Expiry    string   `json:"expiry,omitempty"`
+	Quote     string   `json:"quote,omitempty"`
+	Curve     string   `json:"curve,omitempty"`
+	Maturity  string   `json:"maturity,omitempty"`
+	Parameter string   `json:"parameter,omitempty"`
+	Value     *float64 `json:"value,omitempty"`
+	StdErr    *float64 `json:"stderr,omitempty"`
+	Error     string   `json:"error,omitempty"`
 }
 
 type jsonFigures struct {
@@ -23,6 +26,8 @@ type jsonFigures struct {
 	QuoteStyles map[string]jsonFigure `json:"quote_styles,omitempty"`
 	Greeks      map[string]jsonFigure `json:"greeks,omitempty"`
 	VegaByQuote []jsonFigure          `json:"vega_by_quote,omitempty"`
+	RhoByTenor  []jsonFigure          `json:"rho_by_tenor,omitempty"`
+	ByParameter []jsonFigure          `json:"by_parameter,omitempty"`
 	PnL         []jsonFigure          `json:"pnl,omitempty"`
 	Error       string                `json:"error,omitempty"`
 }
@@ -110,7 +115,15 @@ func (l line) toJSON() jsonFigures {
 	}
 	for i, f := range l.figures[quoteSection] {
 		all.VegaByQuote = append(all.VegaByQuote, toJSON(f.Estimate))
-		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.quotes[i].Expiry, l.quotes[i].Quote
+		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.buckets.Quotes[i].Expiry, l.buckets.Quotes[i].Quote
+	}
+	for i, f := range l.figures[tenorSection] {
+		all.RhoByTenor = append(all.RhoByTenor, toJSON(f.Estimate))
+		all.RhoByTenor[i].Curve, all.RhoByTenor[i].Maturity = l.buckets.Tenors[i].Curve, l.buckets.Tenors[i].Maturity
+	}
+	for i, f := range l.figures[parameterSection] {
+		all.ByParameter = append(all.ByParameter, toJSON(f.Estimate))
+		all.ByParameter[i].Parameter = f.Name
 	}
 	for i, f := range l.figures[scenarioSection] {
 		all.PnL = append(all.PnL, toJSON(f.Estimate))

@@ -15,10 +15,10 @@ import (
 func (p Prices) Table(w io.Writer) error {
 	lines := p.lines()
 	tables := []string{p.priceTable(lines)}
-	for section, title := range [sections]string{"quote styles", "greeks", "vega by quote", "profit and loss"} {
+	for section, title := range [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"} {
 		switch names := namesIn(lines, section); {
 		case len(names) == 0:
-		case section == quoteSection || len(names) > 8:
+		case section == quoteSection || section == tenorSection || len(names) > 8:
 			tables = append(tables, longTable(title, lines, section))
 		default:
 			tables = append(tables, wideTable(title, lines, section, names))

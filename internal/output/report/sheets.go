@@ -59,7 +59,7 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 		price, stdErr := rounded(l.price)
 		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
-	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Profit and loss"} {
+	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "Profit and loss"} {
 		others = append(others, figureSheet(title, lines, section))
 	}
 	isEmpty := func(s Sheet) bool { return len(s.Rows) == 0 }
@@ -87,7 +87,7 @@ const widest = 24
 func figureSheet(title string, lines []line, section int) Sheet {
 	names := namesIn(lines, section)
 	sheet, places := Sheet{Title: title, Columns: append([]string{"id"}, names...)}, placesOf(names)
-	long := section == quoteSection || len(names) > widest
+	long := section == quoteSection || section == tenorSection || len(names) > widest
 	if long {
 		sheet.Columns = []string{"id", "of", "value", "stderr"}
 	}

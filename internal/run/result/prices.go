@@ -27,7 +27,7 @@ type Prices struct {
 // Trade is one trade's results.
 type Trade struct {
 	valuation.Valuation
-	Quotes []quote.Name // of its vega by quote
+	Buckets
 	Styles []Figure
 	Hedge  []opinion.Holding
 
@@ -40,7 +40,14 @@ type Trade struct {
 // Total is a sum of trades.
 type Total struct {
 	valuation.Total
-	Quotes []quote.Name
+	Buckets
+}
+
+// Buckets names an underlying's figures by quote, by tenor and by parameter.
+type Buckets struct {
+	Quotes     []quote.Name
+	Tenors     []recipe.Tenor
+	Parameters []string
 }
 
 // Styles names the four ways to quote an FX option.

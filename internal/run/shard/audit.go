@@ -15,11 +15,11 @@ const mostLabels = 256
 type audit struct {
 	book    *recipe.Book
 	outputs int // since the last sheet
-	// The sheets since the last underlying need this many of its rows and quotes.
-	rows, quotes int
-	names        map[string]bool
-	indexes      []int // of all the rows
-	lastCaution  int   // one past the latest row that has one
+	// The sheets since the last underlying need this many of its rows and names.
+	rows, quotes, tenors, parameters int
+	names                            map[string]bool
+	indexes                          []int // of all the rows
+	lastCaution                      int   // one past the latest row that has one
 }
 
 func unsound(what string) error { return damaged("its recipe has %s", what) }
@@ -48,13 +48,13 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 		}
 	}
 	for _, t := range s.Trades {
-		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Scenarios || reaches(t.Forwards, len(s.Cells)) ||
-			slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
+		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Tenors+s.Parameters+s.Scenarios ||
+			reaches(t.Forwards, len(s.Cells)) || slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
 			return unsound("a figure that comes from nowhere")
 		}
 		a.rows = max(a.rows, t.Row+1)
 	}
-	a.outputs, a.quotes = 0, max(a.quotes, s.Quotes)
+	a.outputs, a.quotes, a.tenors, a.parameters = 0, max(a.quotes, s.Quotes), max(a.tenors, s.Tenors), max(a.parameters, s.Parameters)
 	return nil
 }
 
@@ -65,7 +65,8 @@ func reaches(terms []recipe.Weighted, limit int) bool {
 func (a *audit) underlying(u *recipe.Underlying) error {
 	moved := len(u.Conversion.InScenarios)
 	wrongScenarios := moved > 0 && moved != len(a.book.Scenarios)
-	if wrongScenarios || a.names[u.Name] || a.rows > len(u.Rows) || a.quotes > len(u.Quotes) {
+	if wrongScenarios || a.names[u.Name] || a.rows > len(u.Rows) ||
+		a.quotes > len(u.Quotes) || a.tenors > len(u.Tenors) || a.parameters > len(u.Parameters) {
 		return unsound("an underlying that does not fit its sheets")
 	}
 	for _, row := range u.Rows {
@@ -83,7 +84,7 @@ func (a *audit) underlying(u *recipe.Underlying) error {
 			a.lastCaution = max(a.lastCaution, row+1)
 		}
 	}
-	a.names[u.Name], a.rows, a.quotes = true, 0, 0
+	a.names[u.Name], a.rows, a.quotes, a.tenors, a.parameters = true, 0, 0, 0, 0
 	return nil
 }
 

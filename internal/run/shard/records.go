@@ -52,6 +52,9 @@ func (c *codec) book(b *recipe.Book) {
 	c.integer(&b.Underlyings)
 	list(c, &b.Scenarios, c.text)
 	c.flag(&b.Totals)
+	if c.version >= 4 {
+		c.flag(&b.TotalsAlone)
+	}
 	list(c, &b.TotalsBy, c.text)
 	c.text(&b.Currency)
 	list(c, &b.Warnings, c.warning)
@@ -75,6 +78,10 @@ func (c *codec) code(code *string) {
 func (c *codec) sheet(s *recipe.Sheet) {
 	list(c, &s.Greeks, c.integer)
 	c.integer(&s.Quotes)
+	if c.version >= 4 {
+		c.integer(&s.Tenors)
+		c.integer(&s.Parameters)
+	}
 	c.integer(&s.Scenarios)
 	list(c, &s.Cells, c.cell)
 	list(c, &s.Trades, func(t *recipe.Trade) {
@@ -116,6 +123,13 @@ func (c *codec) underlying(u *recipe.Underlying) {
 		c.text(&q.Expiry)
 		c.text(&q.Name)
 	})
+	if c.version >= 4 {
+		list(c, &u.Tenors, func(t *recipe.Tenor) {
+			c.text(&t.Curve)
+			c.text(&t.Maturity)
+		})
+		list(c, &u.Parameters, c.text)
+	}
 	list(c, &u.Warnings, c.warning)
 	list(c, &u.Rows, c.row)
 	list(c, &u.Cautions, func(caution *recipe.Caution) {

@@ -25,18 +25,20 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valu
 	if book.Single {
 		prices.Options.Precision = valuation.Single
 	}
-	warnings, places, quotes := book.Warnings, make([]string, len(valued.Trades)), map[string][]quote.Name{}
+	warnings, places, buckets := book.Warnings, make([]string, len(valued.Trades)), map[string]result.Buckets{}
 	for _, u := range underlyings {
+		own := result.Buckets{Tenors: u.Tenors, Parameters: u.Parameters}
 		for _, q := range u.Quotes {
-			quotes[u.Name] = append(quotes[u.Name], quote.Name{Expiry: q.Expiry, Quote: q.Name})
+			own.Quotes = append(own.Quotes, quote.Name{Expiry: q.Expiry, Quote: q.Name})
 		}
+		buckets[u.Name] = own
 		for _, row := range u.Rows {
-			prices.Trades[row.Index], places[row.Index] = tradeOf(row, valued.Trades[row.Index], quotes[u.Name]), row.Place
+			prices.Trades[row.Index], places[row.Index] = tradeOf(row, valued.Trades[row.Index], own), row.Place
 		}
 		warnings = append(warnings, u.Warnings...)
 	}
 	for _, total := range valued.Totals {
-		prices.Totals = append(prices.Totals, result.Total{Total: total, Quotes: quotes[total.Underlying]})
+		prices.Totals = append(prices.Totals, result.Total{Total: total, Buckets: buckets[total.Underlying]})
 	}
 	placeAndID := func(row int) (string, string) { return places[row], prices.Trades[row].ID }
 	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), placeAndID)
@@ -44,8 +46,8 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valu
 	return &prices
 }
 
-func tradeOf(row recipe.Row, v valuation.Valuation, quotes []quote.Name) result.Trade {
-	t := result.Trade{Valuation: v, Quotes: quotes}
+func tradeOf(row recipe.Row, v valuation.Valuation, buckets result.Buckets) result.Trade {
+	t := result.Trade{Valuation: v, Buckets: buckets}
 	switch t.Underlying = row.Underlying; {
 	case v.Price.Err == nil:
 		t.Expired, t.Styles = row.Expired, result.InStyles(v.Price, row.Styles)

@@ -37,6 +37,7 @@ func job() shape.Node {
 			About("Types of trade of your own: a file, a list of files, or the text itself if it has a line break."),
 		"simulation": simulation(),
 		"scenarios":  scenarios(),
+		"sticky":     shape.Word("What stays when the spot moves, in Greeks and scenarios. Default delta.", "delta", "strike", "local-vol"),
 		"totals":     totals(),
 		"formats":    formats(),
 	}))

@@ -37,10 +37,11 @@ type estimate interface {
 
 // FiguresOf has the fields of the exported figures.
 type FiguresOf[G ~int, E estimate] struct {
-	Price         E
-	Greeks        map[G]E
-	VegaByQuote   []E
-	ProfitAndLoss []E
+	Price                   E
+	Greeks                  map[G]E
+	VegaByQuote             []E
+	ProfitAndLoss           []E
+	RhoByTenor, ByParameter []E
 }
 
 // Figures returns them with the exported Greeks and estimates.
@@ -48,6 +49,7 @@ func Figures[G ~int, E estimate](f valuation.Figures) FiguresOf[G, E] {
 	convert := func(e valuation.Estimate) E { return E(e) }
 	figures := FiguresOf[G, E]{
 		Price: E(f.Price), VegaByQuote: Each(f.VegaByQuote, convert), ProfitAndLoss: Each(f.ProfitAndLoss, convert),
+		RhoByTenor: Each(f.RhoByTenor, convert), ByParameter: Each(f.ByParameter, convert),
 	}
 	if f.Greeks != nil {
 		figures.Greeks = make(map[G]E, len(f.Greeks))

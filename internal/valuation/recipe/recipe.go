@@ -40,7 +40,7 @@ type Book struct {
 	Single                      bool
 	Underlyings                 int // their number
 	Scenarios                   []string
-	Totals                      bool
+	Totals, TotalsAlone         bool
 	TotalsBy                    []string
 	Currency                    string
 	Warnings                    []warning.Warning // from reading the job
@@ -50,8 +50,8 @@ type Book struct {
 // Sheet gives the figures of some of an underlying's trades.
 type Sheet struct {
 	// These say which figures follow each price, in this order.
-	Greeks            []int // as package pricing numbers them
-	Quotes, Scenarios int
+	Greeks                                []int // as package pricing numbers them
+	Quotes, Tenors, Parameters, Scenarios int
 
 	Cells  []Cell
 	Trades []Trade
@@ -102,6 +102,8 @@ type Underlying struct {
 	Name       string
 	Conversion currency.Conversion // into the currency of the totals; a rate of zero is 1
 	Quotes     []Quote
+	Tenors     []Tenor
+	Parameters []string
 	Warnings   []warning.Warning // from its calibrations
 	Rows       []Row
 	Cautions   []Caution
@@ -109,6 +111,9 @@ type Underlying struct {
 
 // Quote names a vol quote.
 type Quote struct{ Expiry, Name string }
+
+// Tenor names a quote of a curve.
+type Tenor struct{ Curve, Maturity string }
 
 // Row is a trade as the results show it.
 type Row struct {

@@ -10,6 +10,7 @@ market:
   delivery_holidays: [{date: 2026-07-03}]
   history: [{date: 2026-01-02, spot: 99}]
 model: {type: black-scholes, barriers: term-structure}
+sticky: delta
 simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no, precision: single, steps_per_year: 9, coarse_steps: false}
 formats: {date_order: dmy, decimal: point, files: {book.csv: {date_order: mdy, decimal: comma}}}
 scenarios: {spot: [-5%, 0.05], vol: 1%, shocks: [{scenario: up, domestic: 25bp}]}

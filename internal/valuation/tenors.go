@@ -1,0 +1,41 @@
+package valuation
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Tenor is a quote of a curve that can be moved alone.
+type Tenor struct {
+	Foreign  bool
+	Maturity string // as it was written
+	// PerRate is roughly how far the quote moves for a unit of the zero rate: 1, unless it is a discount factor.
+	PerRate float64
+	// Moved returns the curve with a shift added to the quote. It must be safe for concurrent use.
+	Moved func(shift float64) (*market.Curve, error)
+}
+
+// Curve names the one that the tenor is of.
+func (t Tenor) Curve() string {
+	if t.Foreign {
+		return "foreign"
+	}
+	return "domestic"
+}
+
+// TenorsOf lists those of a market's curves, domestic first, with their maturities in years.
+func TenorsOf(m market.Market) (tenors []Tenor) {
+	for i, curve := range []*market.Curve{m.Domestic, m.Foreign} {
+		for place, quoted := range curve.Tenors() {
+			t := Tenor{Foreign: i == 1, Maturity: "all", PerRate: quoted.PerRate}
+			if !math.IsInf(quoted.Maturity, 1) {
+				t.Maturity = strconv.FormatFloat(quoted.Maturity, 'g', -1, 64)
+			}
+			t.Moved = func(shift float64) (*market.Curve, error) { return curve.Moved(place, shift) }
+			tenors = append(tenors, t)
+		}
+	}
+	return tenors
+}

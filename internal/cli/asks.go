@@ -16,7 +16,7 @@ import (
 // Asks are the flags that ask for more than prices.
 type Asks struct {
 	greeks, totals, shocks                                         string
-	ladders                                                        []string
+	ladders, grid                                                  []string
 	sticky, riskMethod                                             string
 	vegaByQuote, rhoByTenor, byParameter, totalsAlone, quoteStyles bool
 }
@@ -38,8 +38,10 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.StringVar(&f.riskMethod, "risk-method", "derivative", "find first-order risks by derivative or by bump")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil,
-		"a `LADDER` of scenarios in spot, vol, domestic or foreign, as in spot=-5%,5%; may be repeated")
-	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this and --ladder replace the job's")
+		"a `LADDER` of scenarios in spot, vol, rr, fly, domestic, foreign or days, as in spot=-5%,5%; may be repeated")
+	flags.StringArrayVar(&f.grid, "grid", nil,
+		"a `LADDER` to cross with the other --grid ladders, as in --grid spot=-5%,0,5% --grid vol=-1%,0,1%")
+	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this, --ladder and --grid replace the job's")
 }
 
 // AddTo lays them over a job.
@@ -50,12 +52,17 @@ func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
 	o.RhoByTenor, o.ByParameter, o.TotalsAlone, o.Sticky, o.RiskMethod = f.rhoByTenor, f.byParameter, f.totalsAlone, f.sticky, f.riskMethod
 	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
-	for _, ladder := range f.ladders {
-		shock, sizes, _ := strings.Cut(ladder, "=")
-		o.Ladders = append(o.Ladders, spec.Ladder{Shock: strings.ToLower(shock), Sizes: SplitList(strings.ReplaceAll(sizes, " ", ""))})
-	}
+	o.Ladders, o.Grid = parseLadders(f.ladders), parseLadders(f.grid)
 	o.Greeks, err = ParseGreeks(f.greeks)
 	return err
+}
+
+func parseLadders(typed []string) (ladders []spec.Ladder) {
+	for _, ladder := range typed {
+		shock, sizes, _ := strings.Cut(ladder, "=")
+		ladders = append(ladders, spec.Ladder{Shock: strings.ToLower(shock), Sizes: SplitList(strings.ReplaceAll(sizes, " ", ""))})
+	}
+	return ladders
 }
 
 // ParseGreeks reads the list of --greeks.

@@ -27,8 +27,9 @@ type Overrides struct {
 	Purpose Purpose
 	// These name files that take the place of the job's own.
 	Model, Trades, Shocks string
-	// Ladders, such as spot=-5%,5%, take the place of the job's scenarios, together with Shocks.
+	// Ladders, such as spot=-5%,5%, take the place of the job's scenarios, together with Shocks and Grid.
 	Ladders  []Ladder
+	Grid     []Ladder // which are crossed
 	Settings []Setting
 
 	Greeks                               []valuation.Greek

@@ -3,7 +3,10 @@
 // Times are in years from today, rates are continuously compounded, and volatilities are decimals.
 package market
 
-import "github.com/lockstep-mc/lockstep/internal/base/fault"
+import (
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+)
 
 // Market is one underlying today.
 type Market struct {
@@ -39,7 +42,7 @@ func (m Market) discountFromSpot(c *Curve, t float64) float64 {
 	return c.Discount(m.Settlement.Delivery(t)) / c.Discount(m.Settlement.Delivery(0))
 }
 
-// Later returns the market after a short time in which no quote changes: ex-dates and holidays are that much nearer,
+// Later returns the market after a time in which no quote changes: ex-dates and holidays are that much nearer,
 // and a dividend that is passed is dropped. The history keeps its times.
 func (m Market) Later(years float64) Market {
 	if m.Settlement != nil {
@@ -50,7 +53,7 @@ func (m Market) Later(years float64) Market {
 	var payments []Dividend
 	for _, d := range m.Dividends.Payments() {
 		d.ExDate -= years
-		if d.ExDate > 0 {
+		if d.ExDate > timegrid.Tolerance {
 			payments = append(payments, d)
 		}
 	}

@@ -8,11 +8,13 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
+	"github.com/lockstep-mc/lockstep/models"
 )
 
-// move is a change to an underlying. Only one of the vols calibrates the model again.
+// move is a change to an underlying.
 type move struct {
 	spot, domestic, foreign float64 // are added
 	vol                     volShift
@@ -20,6 +22,12 @@ type move struct {
 	byDate                  bool // the roll keeps the vol of each date, and not that of each tenor
 	sticky                  Sticky
 	tenor                   tenorShift
+	scaled                  bool // a view moves the spot, so only the model is to follow it
+
+	// Only a scenario has these. Its vol is that of every quote.
+	riskReversal, fly float64
+	byTenor           ByTenor
+	days              int
 }
 
 type tenorShift struct {
@@ -54,30 +62,29 @@ func newBumper(ctx context.Context, e engine, u *underlying) *bumper {
 }
 
 func (b *bumper) world(m move) *world {
+	if m.spot == 0 || b.keepsModel(m.sticky) {
+		m.sticky = StickyDelta
+	}
+	if m.scaled && m.sticky == StickyDelta {
+		m.spot, m.scaled = 0, false
+	}
 	if w := b.worlds[m]; w != nil {
 		return w
 	}
 	w := newWorld(b.today.market, b.today.model)
-	shift := func(curve **market.Curve, by float64) {
-		if by != 0 && w.err == nil {
-			*curve, w.err = (*curve).Shifted(by)
-		}
+	w.market, w.err = b.movedCurves(m)
+	if !m.scaled {
+		w.market.Spot += m.spot
 	}
-	if m.tenor.size != 0 {
-		tenor, curve := b.underlying.Tenors[m.tenor.place], &w.market.Domestic
-		if tenor.Foreign {
-			curve = &w.market.Foreign
-		}
-		*curve, w.err = tenor.Moved(m.tenor.size)
+	if m.days != 0 && w.err == nil {
+		w.err = w.market.Check()
+		w.market = afterDays(w.market, m.days)
 	}
-	shift(&w.market.Domestic, m.domestic)
-	shift(&w.market.Foreign, m.foreign)
-	w.market.Spot += m.spot
 	if m.roll != 0 {
 		w.market = w.market.Later(m.roll)
 	}
-	if m.vol.size != 0 && w.err == nil {
-		w.setModel(b.underlying.refits.model(b.ctx, b.simulator, m.vol))
+	if m.changesModel() && w.err == nil {
+		w.setModel(b.movedModel(m))
 	}
 	if m.byDate && w.err == nil {
 		w.setModel(w.about.Later(m.roll))
@@ -87,6 +94,68 @@ func (b *bumper) world(m move) *world {
 	}
 	b.worlds[m] = w
 	return w
+}
+
+// keepsModel reports whether a rule leaves the model as it is when the spot moves.
+func (b *bumper) keepsModel(sticky Sticky) bool {
+	return sticky == StickyDelta || b.today.about.Name == "black-scholes"
+}
+
+func (b *bumper) movedCurves(m move) (moved market.Market, err error) {
+	moved = b.today.market
+	if m.tenor.size != 0 {
+		tenor, curve := b.underlying.Tenors[m.tenor.place], &moved.Domestic
+		if tenor.Foreign {
+			curve = &moved.Foreign
+		}
+		*curve, err = tenor.Moved(m.tenor.size)
+	}
+	shift := func(curve **market.Curve, f Factor, by float64) {
+		if by != 0 && err == nil {
+			*curve, err = (*curve).Shifted(by)
+		}
+		if points := m.byTenor.of(f); points != nil && err == nil {
+			*curve, err = (*curve).ShiftedByTenor(points)
+		}
+	}
+	shift(&moved.Domestic, DomesticFactor, m.domestic)
+	shift(&moved.Foreign, ForeignFactor, m.foreign)
+	return moved, err
+}
+
+func (m move) changesModel() bool { return m.vol.size != 0 || !m.movesOneVol() }
+
+// movesOneVol reports whether a volShift is all that the model feels.
+func (m move) movesOneVol() bool {
+	return m.sticky == StickyDelta && m.riskReversal == 0 && m.fly == 0 && m.byTenor == ByTenor{}
+}
+
+func (b *bumper) movedModel(m move) (models.Model, error) {
+	if m.movesOneVol() {
+		return b.underlying.refits.model(b.ctx, b.simulator, m.vol)
+	}
+	change := quote.Change{
+		Level:        m.byTenor.plus(VolFactor, m.vol.size),
+		RiskReversal: m.byTenor.plus(RiskReversalFactor, m.riskReversal),
+		Strangle:     m.byTenor.plus(FlyFactor, m.fly),
+	}
+	return b.underlying.modelAfter(b.ctx, b.simulator, change, b.today.market.Spot+m.spot, m.sticky)
+}
+
+// afterDays returns the market in which no quote has changed, but for the spot on an ex-date.
+func afterDays(m market.Market, days int) market.Market {
+	years := float64(days) / 365
+	m.Spot = lessDividends(m.Spot, m.Dividends.Payments(), years)
+	return m.Later(years)
+}
+
+func lessDividends(spot float64, dividends []market.Dividend, until float64) float64 {
+	for _, d := range dividends {
+		if d.ExDate-until <= tolerance {
+			spot = float64(spot*(1-d.Proportion)) - d.Cash
+		}
+	}
+	return spot
 }
 
 // isProportional reports whether a trade's paths from today's spot serve for any other.
@@ -172,7 +241,7 @@ func (b *bumper) growth(time float64) float64 {
 }
 
 // stencil restates the trade's kinks for today's spot.
-func (b *bumper) stencil(price *task, proportional bool) (s stencil, err error) {
+func (b *bumper) stencil(price *task, sharesPaths bool) (s stencil, err error) {
 	shape, spot, expiry := price.payoffShape(&b.desk), b.today.market.Spot, price.contract.Expiry
 	deviation := func(time float64) float64 {
 		size, bad := b.deviation(price.contract, time)
@@ -199,7 +268,7 @@ func (b *bumper) stencil(price *task, proportional bool) (s stencil, err error) 
 	if !(widest > 1e-9*math.Abs(spot)) { // the spot is all but certain
 		widest = 1e-4 * cmp.Or(math.Abs(spot), 0.01)
 	}
-	return shape.stencilFor(spot, min(widest, b.headroom/7), !proportional), err
+	return shape.stencilFor(spot, min(widest, b.headroom/7), !sharesPaths), err
 }
 
 // rateStep is that of rho: 5 bp, halved until it moves the trade's underlying by little beside that one's deviation.

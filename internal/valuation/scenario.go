@@ -1,40 +1,11 @@
 package valuation
 
-import (
-	"cmp"
+import "math"
 
-	"github.com/lockstep-mc/lockstep/internal/base/fault"
-)
-
-// profitAndLoss returns the terms of a scenario.
-func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
-	shocked := move{domestic: m.shock.Domestic, foreign: m.shock.Foreign, spot: float64(m.shock.Spot * w.today.market.Spot)}
-	if m.shock.Vol != 0 {
-		shocked.vol = volShift{quote: AllVols, size: m.shock.Vol}
-	}
-	return []term{{-1, w.at(move{}, scenario)}, {1, w.at(shocked, scenario)}}, nil
-}
-
-// Scenario is an instant change to the markets.
+// Scenario is a change to the markets.
 type Scenario struct {
 	Name   string
 	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
-}
-
-// Shock moves one underlying.
-type Shock struct {
-	Spot              float64 // as a share of itself
-	Vol               float64 // added to every vol, after which the model is calibrated again
-	Domestic, Foreign float64 // added to every zero rate
-}
-
-// Check reports what makes the shock unusable on any market.
-func (s Shock) Check() error {
-	if s.Spot <= -1 {
-		return fault.In("spot", "a fall of %.6g%% leaves nothing", -100*s.Spot)
-	}
-	return cmp.Or(fault.Within("spot", s.Spot, -1, 1000), fault.Finite("vol", s.Vol),
-		fault.Within("domestic", s.Domestic, -0.5, 0.5), fault.Within("foreign", s.Foreign, -0.5, 0.5))
 }
 
 func (s Scenario) on(underlying string) Shock {
@@ -42,4 +13,33 @@ func (s Scenario) on(underlying string) Shock {
 		return shock
 	}
 	return s.Shocks[""]
+}
+
+// profitAndLoss returns the terms of a scenario.
+func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
+	s := m.shock
+	shocked := move{
+		spot: float64(s.Spot * w.today.market.Spot), domestic: s.Domestic, foreign: s.Foreign, sticky: m.sticky,
+		riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
+	}
+	if s.Vol != 0 {
+		shocked.vol = volShift{quote: AllVols, size: s.Vol}
+	}
+	w.delicate = w.delicate || w.Precision == Single && w.barelyMovesForward(s)
+	today := term{-1, w.at(move{}, scenario)}
+	return []term{today, {1, w.at(shocked, scenario)}}, nil
+}
+
+// barelyMovesForward is isDelicate for the rates' shocks by tenor.
+func (w *worksheet) barelyMovesForward(s Shock) bool {
+	if s.ByTenor == (ByTenor{}) || !w.today.about.HasSpot() {
+		return false
+	}
+	rates, expiry := move{domestic: s.Domestic, foreign: s.Foreign, byTenor: s.ByTenor}, max(0, w.price.contract.Expiry)
+	moved, err := w.movedCurves(rates)
+	if err != nil {
+		return false
+	}
+	share := math.Abs(moved.Forward(expiry)/w.today.market.Forward(expiry) - 1)
+	return share > 0 && share < leastSingleMove
 }

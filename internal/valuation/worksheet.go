@@ -1,7 +1,5 @@
 package valuation
 
-import "slices"
-
 // worksheet is the tasks behind one trade's figures.
 type worksheet struct {
 	*bumper
@@ -12,10 +10,39 @@ type worksheet struct {
 	stencil      stencil
 	stencilErr   error
 	delicate     bool // the measure in hand needs double precision
+
+	known      map[taskKey]*task
+	ownStencil *sizedStencil // for a rule under which each spot needs a fit
+}
+
+type taskKey struct {
+	world              *world
+	view               view
+	delicate, sameGrid bool
+}
+
+type sizedStencil struct {
+	stencil
+	err error
 }
 
 func (b *bumper) newWorksheet(price *task) *worksheet {
 	return &worksheet{bumper: b, price: price, tasks: []*task{price}, proportional: b.today.about.HasSpot() && b.isProportional(price)}
+}
+
+// sharesPaths reports whether today's paths serve every spot under a rule.
+func (w *worksheet) sharesPaths(sticky Sticky) bool { return w.proportional && w.keepsModel(sticky) }
+
+// stencilUnder returns that of the Greeks which move the spot under a rule. It is called once the plain one is sized.
+func (w *worksheet) stencilUnder(sticky Sticky) (stencil, error) {
+	if w.sharesPaths(sticky) == w.proportional {
+		return w.stencil, w.stencilErr
+	}
+	if w.ownStencil == nil {
+		s, err := w.bumper.stencil(w.price, false)
+		w.ownStencil = &sizedStencil{s, err}
+	}
+	return w.ownStencil.stencil, w.ownStencil.err
 }
 
 type purpose int
@@ -29,22 +56,38 @@ const (
 
 // at returns a task that has the price's random numbers.
 func (w *worksheet) at(m move, how purpose) *task {
-	v, forGreek := view{scale: 1, roll: m.roll, byDate: m.byDate}, how != scenario
+	key := taskKey{delicate: w.delicate, sameGrid: how != scenario}
+	key.world, key.view = w.seenAfter(m)
 	if how == smallBump {
-		v.ramp = w.stencil.ramp
+		s, _ := w.stencilUnder(m.sticky) // whose error the measure has
+		key.view.ramp = s.ramp
 	}
+	if p := w.price; key.world == p.world && key.view == p.view && key.delicate == p.delicate && !p.controlled {
+		return p
+	}
+	if w.known[key] == nil {
+		if w.known == nil {
+			w.known = map[taskKey]*task{}
+		}
+		w.known[key] = w.add(w.price.contract, key)
+	}
+	return w.known[key]
+}
+
+// seenAfter leaves the move of the spot to the view where it can, so that all spots have one world.
+func (w *worksheet) seenAfter(m move) (*world, view) {
+	v := view{scale: 1, roll: m.roll, byDate: m.byDate}
 	if spot := w.today.market.Spot; w.proportional {
-		v.scale, m.spot = (spot+m.spot)/spot, 0
+		v.scale, m.scaled = (spot+m.spot)/spot, true
 	}
-	moved := w.world(m)
-	if i := slices.IndexFunc(w.tasks, func(t *task) bool {
-		return t.world == moved && t.view == v && !t.controlled && t.delicate == w.delicate && (t.sameGrid == forGreek || t == w.price)
-	}); i >= 0 {
-		return w.tasks[i]
+	return w.world(m), v
+}
+
+func (w *worksheet) add(c *contract, key taskKey) *task {
+	t := &task{
+		contract: c, notional: w.price.notional, world: key.world, view: key.view,
+		paths: w.price.paths, seed: w.price.seed, coarse: w.price.coarse, base: w.price, sameGrid: key.sameGrid, delicate: key.delicate,
 	}
-	w.tasks = append(w.tasks, &task{
-		contract: w.price.contract, notional: w.price.notional, world: moved, view: v,
-		paths: w.price.paths, seed: w.price.seed, coarse: w.price.coarse, base: w.price, sameGrid: forGreek, delicate: w.delicate,
-	})
-	return w.tasks[len(w.tasks)-1]
+	w.tasks = append(w.tasks, t)
+	return t
 }

@@ -41,13 +41,13 @@ func (r *Run) WriteRecipe(ctx context.Context, simulator sim.Simulator, place in
 	for k, i := range rows {
 		positions[k] = valuation.Position{Trade: b.trades[i].Trade, Labels: b.trades[i].Labels}
 	}
-	report, conversion, err := valuation.WriteRecipe(ctx, sink, simulator, o, u.forPricer(), r.Spec.Pairs(), positions, request)
+	report, err := valuation.WriteRecipe(ctx, sink, simulator, o, u.forPricer(), r.Spec.Pairs(), positions, request)
 	if err != nil {
 		return nil, err
 	}
 	valued, buckets := report.Trades, u.buckets(request, report)
 	written := &recipe.Underlying{
-		Name: u.Name, Conversion: conversion, Tenors: buckets.Tenors, Parameters: buckets.Parameters, Warnings: u.takeWarnings(),
+		Name: u.Name, Tenors: buckets.Tenors, Parameters: buckets.Parameters, Warnings: u.takeWarnings(),
 	}
 	for _, name := range buckets.Quotes {
 		written.Quotes = append(written.Quotes, recipe.Quote{Expiry: name.Expiry, Name: name.Quote})
@@ -66,9 +66,6 @@ func (r *Run) WriteRecipe(ctx context.Context, simulator sim.Simulator, place in
 func (r *Run) recipeRow(i int, v valuation.Valuation) recipe.Row {
 	t := &r.Spec.Trades[i]
 	row := recipe.Row{Index: i, ID: v.ID, Place: t.Place().String(), Underlying: v.Underlying, Expired: v.Expired}
-	for _, column := range r.Spec.Request.TotalsBy {
-		row.Labels = append(row.Labels, t.Labels[column])
-	}
 	if v.Price.Err != nil {
 		row.Error = v.Price.Err.Error()
 	} else {

@@ -46,6 +46,7 @@ func (b book) simulate(
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
+	pricer.Forgetful = true
 	b.addTo(pricer)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {

@@ -15,7 +15,10 @@ import (
 // Shards of every past engine must keep their results. So an engine that changes the arithmetic which this reaches
 // (estimates, controls, differences and totals) has to keep the old for them.
 func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
-	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}}
+	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}, had: map[int]int{}}
+	if book.Totals {
+		c.ledger = newLedger(book.TotalsBy)
+	}
 	if book.Sobol {
 		c.options.Sampler = Sobol
 	}
@@ -25,10 +28,10 @@ func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report,
 	slices.SortFunc(c.all, func(a, b *valued) int { return cmp.Compare(a.place, b.place) })
 	report := &Report{Trades: make([]Valuation, len(c.all))}
 	for i, v := range c.all {
-		report.Trades[i] = v.valuation(book.TotalsAlone)
+		report.Trades[i] = v.valuation()
 	}
 	if book.Totals {
-		report.Totals = totalsOf(c.all, book.TotalsBy)
+		report.Totals = c.ledger.totals(c.all)
 	}
 	return report, nil
 }
@@ -41,6 +44,9 @@ type combiner struct {
 	outputs []estimate      // since the last sheet
 	figured map[int]*valued // by row, since the last underlying
 	all     []*valued
+	roster  *recipe.Roster // of the underlying in hand, if it has one
+	had     map[int]int    // the number of each row's scenarios so far
+	ledger  *ledger
 }
 
 func (c *combiner) Output(paths int64, moments *exactsum.Moments, blocks *[program.Blocks]float64) {
@@ -50,31 +56,73 @@ func (c *combiner) Output(paths int64, moments *exactsum.Moments, blocks *[progr
 	c.outputs = append(c.outputs, c.options.estimateOf(moments, blocks, c.sizes, paths))
 }
 
+func (c *combiner) Roster(r *recipe.Roster) { c.roster = r }
+
 func (c *combiner) Sheet(sheet *recipe.Sheet) {
 	cells, measures := c.evaluate(sheet.Cells), measuresOf(sheet)
-	var terms []term
+	inOrder := make([]int, sheet.Scenarios)
+	for i := range inOrder {
+		inOrder[i] = i
+	}
 	for _, trade := range sheet.Trades {
-		v := &valued{measures: measures, estimates: append(make([]estimate, 0, len(measures)), cells[trade.Price].estimate)}
-		var forwards []*control
-		for _, f := range trade.Forwards {
-			forwards = append(forwards, &control{cells[f.Cell].estimate, f.Number})
+		v := c.figured[trade.Row]
+		if v == nil || c.roster == nil {
+			v = c.open(trade.Row, inOrder)
+			v.estimates = []estimate{cells[trade.Price].estimate}
 		}
-		v.doubts.heavyTail = heavyTail(forwards)
-		for _, f := range trade.Figures {
-			terms = terms[:0]
-			for _, t := range f.Terms {
-				terms = append(terms, term{t.Number, &cells[t.Cell]})
-			}
-			if len(terms) == 0 {
-				v.estimates = append(v.estimates, estimate{err: errors.New(f.Error)})
-			} else {
-				v.estimates = append(v.estimates, difference(terms...))
-			}
+		v.pass = pass{measures, v.asked.scenarios[c.had[trade.Row]:][:sheet.Scenarios]}
+		v.follow(trade, cells)
+		if v.settle(c.book.Totals); !c.book.TotalsAlone {
+			v.keepFigures()
 		}
-		v.settle(c.book.Totals)
-		c.figured[trade.Row] = v
+		if c.roster != nil {
+			c.had[trade.Row] += sheet.Scenarios
+			c.ledger.add(v)
+			v.endBatch()
+		}
 	}
 	c.outputs = c.outputs[:0]
+}
+
+func (c *combiner) open(row int, inOrder []int) *valued {
+	v := &valued{position: new(position), asked: pass{scenarios: inOrder}}
+	if r := c.roster; r != nil {
+		v.underlying, v.conversion, v.labels, v.asked.scenarios = r.Name, &r.Conversion, c.labelled(r.Labels[row]), r.Order
+	}
+	c.figured[row] = v
+	return v
+}
+
+func (c *combiner) labelled(values []string) (labels map[string]string) {
+	if len(values) > 0 {
+		labels = map[string]string{}
+	}
+	for k, value := range values {
+		labels[c.book.TotalsBy[k]] = value
+	}
+	return labels
+}
+
+// follow puts a sheet's figures after the price.
+func (v *valued) follow(trade recipe.Trade, cells []task) {
+	var forwards []*control
+	for _, f := range trade.Forwards {
+		forwards = append(forwards, &control{cells[f.Cell].estimate, f.Number})
+	}
+	v.doubts.heavyTail = cmp.Or(v.doubts.heavyTail, heavyTail(forwards))
+	v.estimates = slices.Grow(v.estimates, len(trade.Figures))
+	var terms []term
+	for _, f := range trade.Figures {
+		terms = terms[:0]
+		for _, t := range f.Terms {
+			terms = append(terms, term{t.Number, &cells[t.Cell]})
+		}
+		if len(terms) == 0 {
+			v.estimates = append(v.estimates, estimate{err: errors.New(f.Error)})
+		} else {
+			v.estimates = append(v.estimates, difference(terms...))
+		}
+	}
 }
 
 func (c *combiner) evaluate(cells []recipe.Cell) []task {
@@ -118,21 +166,17 @@ func measuresOf(sheet *recipe.Sheet) []measure {
 }
 
 func (c *combiner) Underlying(u *recipe.Underlying) {
-	on := &underlying{Underlying: Underlying{Name: u.Name}}
 	for i, row := range u.Rows {
 		v := c.figured[i]
 		if v == nil {
-			v = &valued{measures: []measure{{}}, estimates: []estimate{{err: errors.New(row.Error)}}}
+			v = c.open(i, nil)
+			v.fail(errors.New(row.Error))
 		}
-		v.position, v.on, v.place = &position{id: row.ID, underlying: u.Name}, on, row.Index
-		v.conversion = &u.Conversion
-		if len(row.Labels) > 0 {
-			v.labels = map[string]string{}
-		}
-		for k, value := range row.Labels {
-			v.labels[c.book.TotalsBy[k]] = value
+		if v.id, v.place = row.ID, row.Index; c.roster == nil {
+			v.underlying, v.conversion, v.labels = u.Name, &u.Conversion, c.labelled(row.Labels)
 		}
 		c.all = append(c.all, v)
 	}
 	clear(c.figured)
+	clear(c.had)
 }

@@ -55,8 +55,8 @@ type share struct {
 	estimate
 }
 
-// converted returns the parts of one of a trade's figures in the currency of the totals, by the product rule.
-func (v *valued) converted(place, scenario int) []share {
+// converted appends the parts of one of a trade's figures in the currency of the totals, by the product rule.
+func (v *valued) converted(parts []share, place int, of figure) []share {
 	c, m, price := v.conversion, v.measures[place], v.estimates[0]
 	rate := cmp.Or(c.Rate, 1)
 	greek := func(g Greek) estimate {
@@ -68,13 +68,13 @@ func (v *valued) converted(place, scenario int) []share {
 	own, moves := share{rate, v.estimates[place]}, m.kind == greekMeasure && c.Slope != 0
 	switch g := Greek(m.index); {
 	case m.kind == scenarioMeasure && c.InScenarios != nil:
-		return []share{{c.InScenarios[scenario], own.estimate}, {c.InScenarios[scenario] - rate, price}}
+		return append(parts, share{c.InScenarios[of.index], own.estimate}, share{c.InScenarios[of.index] - rate, price})
 	case moves && g == Delta:
-		return []share{own, {rate * c.Slope, price}}
+		return append(parts, own, share{rate * c.Slope, price})
 	case moves && g == Gamma:
-		return []share{own, {2 * rate * c.Slope, greek(Delta)}, {rate * c.Curve, price}}
+		return append(parts, own, share{2 * rate * c.Slope, greek(Delta)}, share{rate * c.Curve, price})
 	case moves && g == Vanna:
-		return []share{own, {rate * c.Slope, greek(Vega)}}
+		return append(parts, own, share{rate * c.Slope, greek(Vega)})
 	}
-	return []share{own}
+	return append(parts, own)
 }

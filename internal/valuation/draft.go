@@ -17,10 +17,11 @@ import (
 func WriteRecipe(
 	ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair,
 	book []Position, r Request,
-) (_ *Report, c currency.Conversion, err error) {
+) (*Report, error) {
 	if o.HasTarget() {
-		return nil, c, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
+		return nil, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}
+	var c currency.Conversion
 	p, err := NewPricer(simulator, o)
 	if err == nil {
 		err = p.SetUnderlying(u)
@@ -29,21 +30,27 @@ func WriteRecipe(
 		c, err = conversionOf(u, pairs, r)
 	}
 	if err != nil {
-		return nil, c, err
+		return nil, err
 	}
 	r = r.convertedBy(c)
 	r.Currency = "" // since the merge converts
+	roster := &recipe.Roster{Name: u.Name, Conversion: c, Order: r.scenarioOrder(u.Name), Labels: make([][]string, len(book))}
 	for i, held := range book {
 		held.ID, held.Underlying = strconv.Itoa(i), u.Name
 		p.Put(held)
+		for _, label := range r.TotalsBy {
+			roster.Labels[i] = append(roster.Labels[i], held.Labels[label])
+		}
+	}
+	if err := sink.Roster(roster); err != nil {
+		return nil, err
 	}
 	own := make([]Scenario, len(r.Scenarios))
 	for i, s := range r.Scenarios {
 		own[i] = Scenario{Name: s.Name, Shocks: map[string]Shock{u.Name: s.on(u.Name)}}
 	}
 	r.Scenarios = own
-	report, err := p.value(ctx, r, engine{draft: newDraft(sink)})
-	return report, c, err
+	return p.value(ctx, r, engine{draft: newDraft(sink)})
 }
 
 // draft is a sheet under way. It knows an estimate by its address.

@@ -21,7 +21,15 @@ const (
 	parameterMeasure
 )
 
+// figure names one in a report, where a scenario is known by its place.
+type figure struct {
+	kind  measureKind
+	index int
+}
+
+func (m measure) figure() figure { return figure{m.kind, m.index} }
+
 // addsAcrossUnderlyings is false of a risk to what only one of them has.
-func (m measure) addsAcrossUnderlyings() bool {
-	return m.kind == priceMeasure || m.kind == scenarioMeasure || m.kind == greekMeasure && !Greek(m.index).movesSpot()
+func (f figure) addsAcrossUnderlyings() bool {
+	return f.kind == priceMeasure || f.kind == scenarioMeasure || f.kind == greekMeasure && !Greek(f.index).movesSpot()
 }

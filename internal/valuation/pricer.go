@@ -45,6 +45,8 @@ type Position struct {
 type Pricer struct {
 	simulator sim.Simulator
 	options   Options
+	// Forgetful, if set before the first call of Value, keeps no figure for a later one.
+	Forgetful bool
 
 	mutex       sync.Mutex
 	underlyings map[string]*underlying
@@ -207,8 +209,11 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	if shown == nil {
 		shown = p.options.Progress
 	}
-	withTotals := r.wantsTotals() && e.draft == nil
-	if err := e.value(ctx, book, withTotals, shown); err != nil {
+	batches := valuer{engine: e, byTrade: !r.TotalsAlone && e.draft == nil, remembers: !p.Forgetful && e.draft == nil, shown: shown}
+	if r.wantsTotals() && e.draft == nil {
+		batches.ledger = newLedger(r.TotalsBy)
+	}
+	if err := batches.value(ctx, book); err != nil {
 		return nil, err
 	}
 	report := &Report{Trades: make([]Valuation, len(book))}
@@ -220,10 +225,10 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 			v.doubts = e.doubtsOf(v.doubts, v.contract, v.notional, v.on.Market, v.on.about.Reach, v.estimates[0])
 			v.doubts.noQuotes = r.VegaByQuote && (v.on.Vols == nil || len(v.on.Vols.Quotes) == 0)
 		}
-		report.Trades[i] = v.valuation(r.TotalsAlone)
+		report.Trades[i] = v.valuation()
 	}
-	if withTotals {
-		report.Totals = totalsOf(book, r.TotalsBy)
+	if batches.ledger != nil {
+		report.Totals = batches.ledger.totals(book)
 	}
 	return report, nil
 }
@@ -245,7 +250,7 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 	for _, u := range p.underlyings {
 		pairs = append(pairs, u.pair())
 	}
-	measures, conversions := map[*underlying][]measure{}, map[*underlying]*currency.Conversion{}
+	measures, conversions := map[*underlying]pass{}, map[*underlying]*currency.Conversion{}
 	for _, name := range slices.Sorted(maps.Keys(p.underlyings)) {
 		u, conversion, err := p.underlyings[name], currency.Conversion{}, error(nil)
 		if r.wantsTotals() {
@@ -264,14 +269,14 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 		v := &all[i]
 		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
 		err := held.err
-		v.measures, v.conversion = measures[v.on], conversions[v.on]
+		v.asked, v.conversion = measures[v.on], conversions[v.on]
 		if v.on == nil {
 			err = cmp.Or(err, errNoUnderlying(held.underlying))
 		} else if err == nil {
 			v.standing, v.doubts.history, err = standing(held.contract, v.on.Market)
 		}
 		if err != nil {
-			v.measures, v.estimates = []measure{{}}, []estimate{{err: err}}
+			v.fail(err)
 		}
 		book = append(book, v)
 	}

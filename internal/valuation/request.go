@@ -59,8 +59,8 @@ func (r Request) Check(o Options) error {
 	return nil
 }
 
-// measures lists the figures that apply to an underlying, the price first.
-func (r Request) measures(u *underlying) []measure {
+// measures lists the figures that apply to an underlying.
+func (r Request) measures(u *underlying) pass {
 	all := []measure{{kind: priceMeasure}}
 	for _, g := range r.Greeks {
 		if u.about.HasSpot() || !g.movesSpot() {
@@ -76,10 +76,11 @@ func (r Request) measures(u *underlying) []measure {
 	for i := 0; r.ByParameter && u.refits != nil && i < len(u.refits.Parameters); i++ {
 		all = append(all, measure{kind: parameterMeasure, index: i, method: r.Method})
 	}
-	for _, s := range r.Scenarios {
-		all = append(all, measure{kind: scenarioMeasure, shock: s.on(u.Name), sticky: r.Sticky})
+	order := r.scenarioOrder(u.Name)
+	for _, i := range order {
+		all = append(all, measure{kind: scenarioMeasure, shock: r.Scenarios[i].on(u.Name), sticky: r.Sticky})
 	}
-	return all
+	return pass{all, order}
 }
 
 func (r Request) greek(g Greek) measure {
@@ -104,26 +105,25 @@ type Figures struct {
 	RhoByTenor, ByParameter []Estimate
 }
 
-func figuresOf(measures []measure, estimates []estimate) Figures {
-	f := Figures{Price: estimates[0].public()}
-	for i := 1; i < len(estimates); i++ {
-		switch e := estimates[i].public(); measures[i].kind {
-		case greekMeasure:
-			if f.Greeks == nil {
-				f.Greeks = map[Greek]Estimate{}
-			}
-			f.Greeks[Greek(measures[i].index)] = e
-		case quoteMeasure:
-			f.VegaByQuote = append(f.VegaByQuote, e)
-		case tenorMeasure:
-			f.RhoByTenor = append(f.RhoByTenor, e)
-		case parameterMeasure:
-			f.ByParameter = append(f.ByParameter, e)
-		default:
-			f.ProfitAndLoss = append(f.ProfitAndLoss, e)
+// add takes those of a list in order.
+func (f *Figures) add(of figure, e Estimate) {
+	switch of.kind {
+	case priceMeasure:
+		f.Price = e
+	case greekMeasure:
+		if f.Greeks == nil {
+			f.Greeks = map[Greek]Estimate{}
 		}
+		f.Greeks[Greek(of.index)] = e
+	case quoteMeasure:
+		f.VegaByQuote = append(f.VegaByQuote, e)
+	case tenorMeasure:
+		f.RhoByTenor = append(f.RhoByTenor, e)
+	case parameterMeasure:
+		f.ByParameter = append(f.ByParameter, e)
+	case scenarioMeasure:
+		f.ProfitAndLoss = append(f.ProfitAndLoss, e)
 	}
-	return f
 }
 
 // Valuation is one position's figures, in its underlying's domestic currency.

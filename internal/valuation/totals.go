@@ -1,8 +1,9 @@
 package valuation
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -19,68 +20,146 @@ type Total struct {
 	Figures
 }
 
+// Lack is the error of a total's figure that one of its trades does not have.
+type Lack struct {
+	trade *valued
+	err   error
+}
+
+func (l Lack) Error() string { return "a trade has none: " + l.err.Error() }
+func (l Lack) Unwrap() error { return l.err }
+
+// Trade returns its place in the report.
+func (l Lack) Trade() int { return l.trade.place }
+
+// sums are the figures of some trades, added up in the currency of the totals.
+type sums map[figure]*sum
+
+type sum struct {
+	estimate
+	trades int
+}
+
+func (s sums) of(f figure) *sum {
+	if s[f] == nil {
+		s[f] = new(sum)
+	}
+	return s[f]
+}
+
+func (s *sum) add(weight float64, e estimate) {
+	s.value, s.spread = s.value+float64(weight*e.value), s.spread.plus(weight, e.spread)
+}
+
+// add takes a trade's estimates from a place on.
+func (s sums) add(v *valued, from int) {
+	var parts [3]share
+	for i := from; i < len(v.estimates); i++ {
+		f := v.measures[i].figure()
+		if f.kind == scenarioMeasure {
+			f.index = v.scenarios[i-v.firstScenario()]
+		}
+		total := s.of(f)
+		total.trades++
+		for _, part := range v.converted(parts[:0], i, f) {
+			if part.err != nil && total.err == nil {
+				total.err = Lack{v, part.err}
+			}
+			total.add(part.weight, part.estimate)
+		}
+	}
+}
+
+func (s sums) merge(other sums) {
+	for f, part := range other { // each into a sum of its own, so their order cannot matter
+		total := s.of(f)
+		total.trades, total.err = total.trades+part.trades, cmp.Or(total.err, part.err)
+		total.add(1, part.estimate)
+	}
+}
+
+// ledger adds up risks and scenarios as their batches end, so that no trade need keep their spreads.
+// It keeps the underlyings apart until the end, so the order in which those are valued changes no bit.
+type ledger struct {
+	by       []string // as they were asked for
+	labels   []string // those by which an underlying's trades differ, each once
+	accounts map[account]sums
+}
+
+type account struct{ underlying, label, value string }
+
+func newLedger(by []string) *ledger {
+	l := &ledger{by: by, labels: []string{""}, accounts: map[account]sums{}}
+	for _, label := range by {
+		if label != ByUnderlying && !slices.Contains(l.labels, label) {
+			l.labels = append(l.labels, label)
+		}
+	}
+	return l
+}
+
+func (v *valued) accountBy(label string) account {
+	if label == "" || label == ByUnderlying {
+		return account{underlying: v.underlying}
+	}
+	return account{v.underlying, label, v.labels[label]}
+}
+
+// add takes all but the price. A nil ledger takes nothing.
+func (l *ledger) add(v *valued) {
+	for i := 0; l != nil && len(v.estimates) > 1 && i < len(l.labels); i++ {
+		key := v.accountBy(l.labels[i])
+		if l.accounts[key] == nil {
+			l.accounts[key] = sums{}
+		}
+		l.accounts[key].add(v, 1)
+	}
+}
+
 // tally is a total under way.
 type tally struct {
 	Total
-	sums        map[measure]*estimate
-	counts      map[measure]int
-	order       []measure
+	sums        sums
 	underlyings map[string]bool
 }
 
-func (t *tally) add(v *valued) {
+// add takes the estimates that a trade still has, and with the first of an underlying, what the ledger has of them all.
+func (t *tally) add(v *valued, l *ledger) {
 	if v.estimates[0].err != nil {
 		t.Failed++
 		return
 	}
-	t.Trades, t.Underlying, t.underlyings[v.on.Name] = t.Trades+1, v.on.Name, true
-	scenario := 0
-	for i := range v.estimates {
-		m, parts := v.measures[i], v.converted(i, scenario)
-		if m.kind == scenarioMeasure { // whose shock differs by underlying
-			m, scenario = measure{kind: scenarioMeasure, index: scenario}, scenario+1
-		}
-		sum := t.sums[m]
-		if sum == nil {
-			sum = &estimate{}
-			t.sums[m], t.order = sum, append(t.order, m)
-		}
-		t.counts[m]++
-		for _, e := range parts {
-			if e.err != nil && sum.err == nil {
-				sum.err = fmt.Errorf("a trade has none: %w", e.err)
-			}
-			sum.value, sum.spread = sum.value+float64(e.weight*e.value), sum.spread.plus(e.weight, e.spread)
-		}
+	if !t.underlyings[v.underlying] {
+		t.sums.merge(l.accounts[v.accountBy(t.Label)])
 	}
+	t.Trades, t.Underlying, t.underlyings[v.underlying] = t.Trades+1, v.underlying, true
+	t.sums.add(v, 0)
 }
 
 func (t *tally) finish() Total {
-	measures, estimates := []measure{{kind: priceMeasure}}, []estimate{{}}
 	if len(t.underlyings) > 1 {
 		t.Underlying = ""
 	}
-	for _, m := range t.order {
-		sum, ofOne := *t.sums[m], !m.addsAcrossUnderlyings()
-		sum.stdErr = sum.spread.length()
-		if sum.err != nil {
-			sum = estimate{err: sum.err}
+	inOrder := func(a, b figure) int { return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.index, b.index)) }
+	for _, f := range slices.SortedFunc(maps.Keys(t.sums), inOrder) {
+		total := t.sums[f].estimate
+		total.stdErr = total.spread.length()
+		if total.err != nil {
+			total = estimate{err: total.err}
 		}
-		if m.kind == priceMeasure {
-			estimates[0] = sum.checked()
-		} else if t.counts[m] >= t.Trades && (!ofOne || len(t.underlyings) == 1) {
-			measures, estimates = append(measures, m), append(estimates, sum.checked())
+		if t.sums[f].trades >= t.Trades && (len(t.underlyings) == 1 || f.addsAcrossUnderlyings()) {
+			t.Figures.add(f, total.checked().public())
 		}
 	}
 	if t.Trades == 0 && t.Failed > 0 {
-		estimates[0].err = errors.New("none of its trades has a price")
+		t.Price.Err = errors.New("none of its trades has a price")
 	}
-	t.Figures = figuresOf(measures, estimates)
 	return t.Total
 }
 
-// totalsOf gives each label's values in the order in which the book first has them.
-func totalsOf(book []*valued, labels []string) (totals []Total) {
+// totals gives each label's values in the order in which the book first has them. Prices are added in the book's order.
+func (l *ledger) totals(book []*valued) (totals []Total) {
+	labels := l.by
 	several := slices.ContainsFunc(book, func(v *valued) bool { return v.underlying != book[0].underlying })
 	if several && !slices.Contains(labels, ByUnderlying) {
 		labels = append([]string{ByUnderlying}, labels...)
@@ -90,9 +169,7 @@ func totalsOf(book []*valued, labels []string) (totals []Total) {
 		byValue := map[string]*tally{}
 		open := func(value string) *tally {
 			if byValue[value] == nil {
-				byValue[value] = &tally{
-					Total: Total{Label: label, Value: value}, sums: map[measure]*estimate{}, counts: map[measure]int{}, underlyings: map[string]bool{},
-				}
+				byValue[value] = &tally{Total: Total{Label: label, Value: value}, sums: sums{}, underlyings: map[string]bool{}}
 				tallies = append(tallies, byValue[value])
 			}
 			return byValue[value]
@@ -101,13 +178,10 @@ func totalsOf(book []*valued, labels []string) (totals []Total) {
 			open("")
 		}
 		for _, v := range book {
-			switch label {
-			case "":
-				open("").add(v)
-			case ByUnderlying:
-				open(v.underlying).add(v)
-			default:
-				open(v.labels[label]).add(v)
+			if label == ByUnderlying {
+				open(v.underlying).add(v, l)
+			} else {
+				open(v.accountBy(label).value).add(v, l)
 			}
 		}
 		for _, t := range tallies {

@@ -3,156 +3,124 @@ package valuation
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
-	"sync"
-
-	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 )
 
-// valued is a position in one call of Value.
-type valued struct {
-	*position
-	on         *underlying
-	standing   *contract // as its past has left it
-	conversion *currency.Conversion
-	doubts     Doubts
-	place      int // in the report
-	pool       int // as in a task
-	measures   []measure
-	estimates  []estimate     // by measure, or the price alone if that failed
-	missing    []int          // the places of the measures that are not remembered
-	heavyTails map[int]string // by the place of the measure
+// valuer takes a book through the engine a batch at a time, so that its memory is that of one batch and of the results.
+type valuer struct {
+	engine
+	ledger    *ledger // nil unless there are totals to add up
+	byTrade   bool    // each trade's own figures are wanted
+	remembers bool
+
+	shown      progress
+	work, done float64 // in figures
 }
 
-// noteTail keeps the warning of a measure, and gives the trade that of the first.
-func (v *valued) noteTail(place int, message string) {
-	if message == "" {
-		return
-	}
-	if v.heavyTails == nil {
-		v.heavyTails = map[int]string{}
-	}
-	v.heavyTails[place] = message
-	v.doubts.heavyTail = v.heavyTails[slices.Min(slices.Collect(maps.Keys(v.heavyTails)))]
-}
-
-// settle drops the other figures if the price has failed, and the spreads unless totals need them.
-func (v *valued) settle(withSpread bool) {
-	if v.estimates[0].err != nil {
-		v.estimates = v.estimates[:1]
-	}
-	for k := 0; !withSpread && k < len(v.estimates); k++ {
-		v.estimates[k].spread = nil
-	}
-}
-
-func (v *valued) valuation(priceAlone bool) Valuation {
-	shown := v.estimates
-	if priceAlone {
-		shown = shown[:1]
-	}
-	valuation := Valuation{ID: v.id, Underlying: v.underlying, Figures: figuresOf(v.measures, shown), Paths: v.estimates[0].pathsRun}
-	if v.estimates[0].err == nil {
-		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.Warnings()
-	}
-	return valuation
-}
-
-// memo is a position's figures on one state of its underlying.
-type memo struct {
-	mutex sync.Mutex
-	on    *underlying
-	kept  []remembered
-}
-
-type remembered struct {
-	measure
-	estimate
-	withSpread bool
-	heavyTail  string
-}
-
-// mostRemembered bounds a memo, should every call bring new scenarios.
-const mostRemembered = 256
-
-func (v *valued) recall(withSpread bool) {
-	v.memo.mutex.Lock()
-	defer v.memo.mutex.Unlock()
-	v.estimates = make([]estimate, len(v.measures))
-	for i, m := range v.measures {
-		k := slices.IndexFunc(v.memo.kept, func(r remembered) bool { return r.measure == m && (r.withSpread || !withSpread) })
-		if k < 0 || v.memo.on != v.on || v.pool > 0 && i > 0 {
-			v.missing = append(v.missing, i)
-		} else {
-			v.estimates[i] = v.memo.kept[k].estimate
-			v.noteTail(i, v.memo.kept[k].heavyTail)
-		}
-	}
-}
-
-// remember keeps no errors, since they may be the simulator's.
-func (v *valued) remember(withSpread bool) {
-	v.memo.mutex.Lock()
-	defer v.memo.mutex.Unlock()
-	if v.memo.on != v.on || len(v.memo.kept) > max(mostRemembered, 2*len(v.measures)) {
-		v.memo.on, v.memo.kept = v.on, nil
-	}
-
-	for _, i := range v.missing {
-		if i < len(v.estimates) && v.estimates[i].err == nil && (v.pool == 0 || i == 0) {
-			v.memo.kept = append(v.memo.kept, remembered{v.measures[i], v.estimates[i], withSpread, v.heavyTails[i]})
-		}
-	}
-}
-
-// mostTasks bounds the memory of one run. The cut changes no result.
-const mostTasks = 1 << 17
-
-// value fills in the estimates. Their spreads are kept only if totals need them.
-func (e engine) value(ctx context.Context, book []*valued, withSpread bool, shown progress) error {
+// value fills in the figures, and leaves each trade with the estimate of its price.
+func (e *valuer) value(ctx context.Context, book []*valued) error {
 	var order []*underlying
-	byUnderlying, work := map[*underlying][]*valued{}, 0
+	byUnderlying := map[*underlying][]*valued{}
 	for _, v := range book {
-		if v.estimates == nil {
-			v.recall(withSpread)
-		}
-		if len(v.missing) == 0 {
+		if v.estimates != nil || e.recallsWhole(v) {
 			continue
 		}
 		if byUnderlying[v.on] == nil {
 			order = append(order, v.on)
 		}
-		byUnderlying[v.on], work = append(byUnderlying[v.on], v), work+1
+		byUnderlying[v.on], e.work = append(byUnderlying[v.on], v), e.work+float64(max(1, len(v.asked.measures)-1))
 	}
-	done := 0
 	for _, u := range order {
-		b, positions := newBumper(ctx, e, u), byUnderlying[u]
-		slices.SortFunc(positions, func(a, b *valued) int { return cmp.Compare(a.contract.Expiry, b.contract.Expiry) })
-		for part := range slices.Chunk(positions, max(1, mostTasks/(2*len(positions[0].measures)-1))) {
-			if err := b.value(part, withSpread, shown.part(float64(done)/float64(work), float64(done+len(part))/float64(work))); err != nil {
+		positions := byUnderlying[u]
+		// This is the order of the totals' sums too, however the book is cut.
+		slices.SortFunc(positions, func(a, b *valued) int {
+			return cmp.Or(cmp.Compare(a.contract.Expiry, b.contract.Expiry), cmp.Compare(a.place, b.place))
+		})
+		b, asked := newBumper(ctx, e.engine, u), positions[0].asked
+		for _, p := range asked.cut(len(positions), b.spotsShare(positions[0])) {
+			if err := e.valuePass(b, positions, p); err != nil {
 				return err
 			}
-			done += len(part)
+			b = newBumper(ctx, e.engine, u) // which frees the moved worlds
 		}
 	}
 	return ctx.Err()
 }
 
-func (b *bumper) value(positions []*valued, withSpread bool, shown progress) error {
+// recallsWhole ends a trade that has nothing to be simulated, unless it must wait for its turn in the totals.
+func (e *valuer) recallsWhole(v *valued) bool {
+	if !e.remembers || e.ledger != nil && len(v.asked.measures) > 1 {
+		return false
+	}
+	if !v.recall(v.asked, e.ledger != nil) {
+		v.estimates, v.missing = nil, nil
+		return false
+	}
+	e.endBatch(v)
+	return true
+}
+
+// spotsShare goes by one trade, since a wrong guess costs only time.
+func (b *bumper) spotsShare(v *valued) bool {
+	last := v.asked.measures[len(v.asked.measures)-1]
+	return last.kind == scenarioMeasure && last.sticky == StickyDelta && b.newWorksheet(b.newTask(v.standing, v.notional, b.today)).proportional
+}
+
+func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
+	batches := (len(positions) + p.mostTrades() - 1) / p.mostTrades()
+	most := (len(positions) + batches - 1) / batches
+	for len(positions) > 0 {
+		var unknown []*valued
+		size := 0
+		for ; size < len(positions) && len(unknown) < most; size++ {
+			if v := positions[size]; !v.recall(p, e.ledger != nil) {
+				unknown = append(unknown, v)
+			}
+		}
+		from := e.done / e.work
+		e.done += float64(size * max(1, len(p.measures)-1))
+		if len(unknown) > 0 {
+			if err := b.value(unknown, e.shown.part(from, e.done/e.work)); err != nil {
+				return err
+			}
+		}
+		for _, v := range positions[:size] {
+			e.endBatch(v)
+		}
+		positions = positions[size:]
+	}
+	return nil
+}
+
+func (e *valuer) endBatch(v *valued) {
+	if v.settle(e.ledger != nil); e.remembers && len(v.missing) > 0 {
+		v.remember(e.ledger != nil)
+	}
+	if e.byTrade {
+		v.keepFigures()
+	}
+	e.ledger.add(v)
+	v.endBatch()
+}
+
+func (b *bumper) value(positions []*valued, shown progress) error {
 	prices := make([]*task, len(positions))
+	var unsettled []*task
 	for i, v := range positions {
 		prices[i] = b.newTask(v.standing, v.notional, b.today)
-		prices[i].pool = v.pool
+		prices[i].pool, prices[i].paths = v.pool, cmp.Or(v.paths, prices[i].paths)
+		if v.paths == 0 {
+			unsettled = append(unsettled, prices[i])
+		}
 	}
 	if b.survey != nil {
 		b.survey.meet(positions, prices)
 	}
 	// A target settles each trade's paths first. Without one, the other figures join the price's own run.
 	alone := len(positions[0].measures) == 1
-	if alone || b.HasTarget() {
+	if alone || b.HasTarget() && len(unsettled) > 0 {
 		share := 1 / float64(len(positions[0].measures))
-		if err := b.runToTarget(b.ctx, prices, shown.part(0, share)); err != nil {
+		if err := b.runToTarget(b.ctx, unsettled, shown.part(0, share)); err != nil {
 			return err
 		}
 		shown = shown.part(share, 1)
@@ -168,12 +136,10 @@ func (b *bumper) value(positions []*valued, withSpread bool, shown progress) err
 		}
 	}
 	for i, v := range positions {
-		v.estimates[0] = prices[i].estimate
+		v.estimates[0], v.paths = prices[i].estimate, prices[i].paths
 		if b.draft == nil {
 			v.noteTail(0, heavyTail(prices[i].forwards))
 		}
-		v.settle(withSpread)
-		v.remember(withSpread)
 	}
 	return nil
 }

@@ -64,6 +64,11 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 				figures = append(figures, result.Figure{Name: total.Quotes[i].String(), Estimate: vega})
 			}
 			g.addRanking(strings.TrimSpace("Vega by quote "+total.Value), priceLabel("per unit of vol", p.Currency), figures)
+			figures = nil
+			for i, rho := range total.RhoByTenor {
+				figures = append(figures, result.Figure{Name: total.Tenors[i].String(), Estimate: rho})
+			}
+			g.addRanking(strings.TrimSpace("Rho by tenor "+total.Value), priceLabel("per unit of the quote", p.Currency), figures)
 		}
 	}
 	return ladders, g

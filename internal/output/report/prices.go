@@ -5,10 +5,13 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
@@ -24,67 +27,99 @@ const (
 	sections
 )
 
-// line is a trade or a total, as all the formats see it.
+// line is a trade or a total, as all the formats see it. They make one at a time, since a book's figures may fill the memory.
 type line struct {
-	name    string
-	trade   *result.Trade
-	total   *result.Total
-	price   valuation.Estimate
-	buckets result.Buckets
-	figures [sections][]result.Figure
+	name  string
+	trade *result.Trade
+	total *result.Total
+	valuation.Figures
+	buckets   result.Buckets
+	scenarios []string
 }
 
-func (p Prices) lines() (lines []line) {
+// lines gives the trades and then the totals.
+func (p Prices) lines(yield func(line) bool) {
 	for i := range p.Trades {
-		t := &p.Trades[i]
-		l := p.lineOf(t.Figures, t.Buckets)
-		l.name, l.trade, l.figures[styleSection] = t.ID, t, t.Styles
-		l.figures[greekSection] = append(l.figures[greekSection], t.NamedGreeks...)
-		lines = append(lines, l)
+		if !yield(p.tradeLine(i)) {
+			return
+		}
 	}
+	p.totalLines(yield)
+}
+
+func (p Prices) tradeLine(i int) line {
+	t := &p.Trades[i]
+	return line{name: t.ID, trade: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}
+}
+
+func (p Prices) totalLines(yield func(line) bool) {
 	for i := range p.Totals {
 		t := &p.Totals[i]
-		l := p.lineOf(t.Figures, t.Buckets)
-		l.name, l.total = "total", t
+		l := line{name: "total", total: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}
 		if t.Label != "" {
 			l.name = fmt.Sprintf("total, %s %s", t.Label, t.Value)
 			if t.Value == "" {
 				l.name = "total, no " + t.Label
 			}
 		}
-		lines = append(lines, l)
-	}
-	return lines
-}
-
-func (p Prices) lineOf(f valuation.Figures, b result.Buckets) line {
-	l := line{price: f.Price, buckets: b}
-	for _, g := range valuation.EveryGreek() {
-		if e, has := f.Greeks[g]; has {
-			l.figures[greekSection] = append(l.figures[greekSection], result.Figure{Name: g.String(), Estimate: e})
+		if !yield(l) {
+			return
 		}
 	}
-	for i, e := range f.VegaByQuote {
-		l.figures[quoteSection] = append(l.figures[quoteSection], result.Figure{Name: b.Quotes[i].String(), Estimate: e})
+}
+
+// figures returns those of a section.
+func (l line) figures(section int) (figures []result.Figure) {
+	switch section {
+	case styleSection:
+		if l.trade != nil {
+			return l.trade.Styles
+		}
+		return nil
+	case greekSection:
+		for _, g := range valuation.EveryGreek() {
+			if e, has := l.Greeks[g]; has {
+				figures = append(figures, result.Figure{Name: g.String(), Estimate: e})
+			}
+		}
+		if l.trade != nil {
+			figures = append(figures, l.trade.NamedGreeks...)
+		}
+		return figures
+	case quoteSection:
+		return named(l.VegaByQuote, func(i int) string { return l.buckets.Quotes[i].String() })
+	case tenorSection:
+		return named(l.RhoByTenor, func(i int) string { return l.buckets.Tenors[i].String() })
+	case parameterSection:
+		return named(l.ByParameter, func(i int) string { return l.buckets.Parameters[i] })
 	}
-	for i, e := range f.RhoByTenor {
-		l.figures[tenorSection] = append(l.figures[tenorSection], result.Figure{Name: b.Tenors[i].Curve + " " + b.Tenors[i].Maturity, Estimate: e})
+	return named(l.ProfitAndLoss, func(i int) string { return l.scenarios[i] })
+}
+
+func named(estimates []valuation.Estimate, name func(int) string) []result.Figure {
+	figures := make([]result.Figure, len(estimates))
+	for i, e := range estimates {
+		figures[i] = result.Figure{Name: name(i), Estimate: e}
 	}
-	for i, e := range f.ByParameter {
-		l.figures[parameterSection] = append(l.figures[parameterSection], result.Figure{Name: b.Parameters[i], Estimate: e})
+	return figures
+}
+
+func (l line) everyFigure(yield func(result.Figure) bool) {
+	for section := range sections {
+		for _, f := range l.figures(section) {
+			if !yield(f) {
+				return
+			}
+		}
 	}
-	for i, e := range f.ProfitAndLoss {
-		l.figures[scenarioSection] = append(l.figures[scenarioSection], result.Figure{Name: p.Scenarios[i], Estimate: e})
-	}
-	return l
 }
 
 // problem returns the price's error, or else that of the first figure that has one.
 func (l line) problem() error {
-	if l.price.Err != nil {
-		return l.price.Err
+	if l.Price.Err != nil {
+		return l.Price.Err
 	}
-	for _, f := range slices.Concat(l.figures[:]...) {
+	for f := range l.everyFigure {
 		if f.Err != nil {
 			return fmt.Errorf("%s: %w", f.Name, f.Err)
 		}
@@ -93,10 +128,10 @@ func (l line) problem() error {
 }
 
 // namesIn lists the figures that any line has in a section.
-func namesIn(lines []line, section int) (names []string) {
+func (p Prices) namesIn(section int) (names []string) {
 	seen := map[string]bool{}
-	for _, l := range lines {
-		for _, f := range l.figures[section] {
+	for l := range p.lines {
+		for _, f := range l.figures(section) {
 			if !seen[f.Name] {
 				names, seen[f.Name] = append(names, f.Name), true
 			}
@@ -111,8 +146,9 @@ func namesIn(lines []line, section int) (names []string) {
 // inOrder returns a line's figure for each name, or nil where it has none.
 func (l line) inOrder(section int, places map[string]int) []*result.Figure {
 	figures := make([]*result.Figure, len(places))
-	for i, f := range l.figures[section] {
-		figures[places[f.Name]] = &l.figures[section][i]
+	own := l.figures(section)
+	for i, f := range own {
+		figures[places[f.Name]] = &own[i]
 	}
 	return figures
 }
@@ -125,44 +161,47 @@ func placesOf(names []string) map[string]int {
 	return places
 }
 
-// Failure counts the trades that lack a price or a figure, and is nil if none does.
+// Failure counts the trades that lack a price or a figure. It is nil if none does, and no total does.
 func (p Prices) Failure() error {
-	var problems []error
-	what := "lack a figure"
-	lines := p.lines()
-	for _, l := range lines[:len(p.Trades)] {
-		if err := l.problem(); err != nil {
-			problems = append(problems, err)
+	var first error
+	count, what := 0, "lack a figure"
+	for i := range p.Trades {
+		if err := p.tradeLine(i).problem(); err != nil {
+			first, count = cmp.Or(first, err), count+1
 		}
-		if l.price.Err != nil {
+		if p.Trades[i].Price.Err != nil {
 			what = "failed"
 		}
 	}
-	if len(problems) == 0 {
-		for _, l := range lines[len(p.Trades):] {
-			if err := l.problem(); err != nil {
-				return fmt.Errorf("a total lacks a figure: %w", err)
-			}
-		}
-		return nil
+	if count > 0 {
+		return fmt.Errorf("%d of %d trades %s; the first: %w", count, len(p.Trades), what, first)
 	}
-	return fmt.Errorf("%d of %d trades %s; the first: %w", len(problems), len(p.Trades), what, problems[0])
+	for l := range p.totalLines {
+		err := l.problem()
+		if lack, is := errors.AsType[valuation.Lack](err); is { // which the trade's own line does not show
+			return fmt.Errorf("a total lacks a figure, as does the trade %s: %w", fault.Excerpt(p.Trades[lack.Trade()].ID), err)
+		} else if err != nil {
+			return fmt.Errorf("a total lacks a figure: %w", err)
+		}
+	}
+	return nil
 }
 
 // fingerprint hashes the bits of each figure and standard error, in order. A failed one counts as two words of ones,
 // since its message holds a path that differs between machines.
-func fingerprint(lines []line) string {
+func fingerprint(lines iter.Seq[line]) string {
 	hash := sha256.New()
+	var words [16]byte
 	add := func(e valuation.Estimate) {
 		value, stdErr := math.Float64bits(e.Value), math.Float64bits(e.StdErr)
 		if e.Err != nil {
 			value, stdErr = math.MaxUint64, math.MaxUint64
 		}
-		hash.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, value), stdErr))
+		hash.Write(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(words[:0], value), stdErr))
 	}
-	for _, l := range lines {
-		add(l.price)
-		for _, f := range slices.Concat(l.figures[:]...) {
+	for l := range lines {
+		add(l.Price)
+		for f := range l.everyFigure {
 			add(f.Estimate)
 		}
 	}

@@ -15,64 +15,90 @@ import (
 // CSV writes a row for each trade, and then one with no id for each total. Columns after the first five come only
 // with what they hold.
 func (p Prices) CSV(w io.Writer) error {
-	lines := p.lines()
-	header, rows := []string{"id", "price", "stderr", "error", "engine"}, make([][]string, len(lines))
-	for i, l := range lines {
-		price, stdErr := csvCells(l.price)
-		rows[i] = []string{"", price, stdErr, inert(l.remark()), p.engine()}
-		if l.trade != nil {
-			rows[i][0] = inert(l.name)
-		}
+	extras, row := p.extraColumns(), []string{"id", "price", "stderr", "error", "engine"}
+	for _, column := range extras {
+		row = append(row, column.name)
 	}
-	addColumn := func(name string, ofTrade func(*result.Trade) string, ofTotal func(*result.Total) string) {
-		header = append(header, name)
-		for i, l := range lines {
-			cell := ""
-			if l.trade != nil && ofTrade != nil {
-				cell = ofTrade(l.trade)
-			} else if l.total != nil && ofTotal != nil {
-				cell = ofTotal(l.total)
-			}
-			rows[i] = append(rows[i], inert(cell))
-		}
-	}
-	if p.hasUnderlyings() {
-		addColumn("underlying", func(t *result.Trade) string { return t.Underlying }, nil)
-	}
-	if p.Options.HasTarget() {
-		addColumn("paths", func(t *result.Trade) string { return strconv.FormatInt(t.Paths, 10) }, nil)
-	}
-	if p.hasGrids() {
-		addColumn("grid_error", func(t *result.Trade) string { return exactOrEmpty(t.GridError) }, nil)
-	}
-	if slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Note != "" }) {
-		addColumn("note", func(t *result.Trade) string { return t.Note }, nil)
-	}
-	if len(p.Totals) > 0 {
-		addColumn("total_by", nil, func(t *result.Total) string { return cmp.Or(t.Label, "all") })
-		addColumn("total_of", nil, func(t *result.Total) string { return t.Value })
-	}
+	var places [sections]map[string]int
 	for section, prefix := range [sections]string{quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", scenarioSection: "pnl"} {
-		names := namesIn(lines, section)
-		places := placesOf(names)
+		names := p.namesIn(section)
+		places[section] = placesOf(names)
 		for _, name := range names {
 			if prefix == "" {
-				header = append(header, name, name+"_stderr")
+				row = append(row, name, name+"_stderr")
 			} else {
-				header = append(header, inert(prefix+" "+name), inert(prefix+"_stderr "+name))
-			}
-		}
-		for i, l := range lines {
-			for _, f := range l.inOrder(section, places) {
-				var value, stdErr string
-				if f != nil {
-					value, stdErr = csvCells(f.Estimate)
-				}
-				rows[i] = append(rows[i], value, stdErr)
+				row = append(row, inert(prefix+" "+name), inert(prefix+"_stderr "+name))
 			}
 		}
 	}
-	return csv.NewWriter(w).WriteAll(append([][]string{header}, rows...))
+	out := csv.NewWriter(w)
+	if err := out.Write(row); err != nil {
+		return err
+	}
+	for l := range p.lines {
+		price, stdErr := csvCells(l.Price)
+		row = append(row[:0], "", price, stdErr, inert(l.remark()), p.engine())
+		if l.trade != nil {
+			row[0] = inert(l.name)
+		}
+		for _, column := range extras {
+			row = append(row, inert(column.cellOf(l)))
+		}
+		if err := out.Write(l.appendFigures(row, places)); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (l line) appendFigures(row []string, places [sections]map[string]int) []string {
+	for section := range sections {
+		for _, f := range l.inOrder(section, places[section]) {
+			var value, stdErr string
+			if f != nil {
+				value, stdErr = csvCells(f.Estimate)
+			}
+			row = append(row, value, stdErr)
+		}
+	}
+	return row
+}
+
+// extraColumn is one of the trades or of the totals.
+type extraColumn struct {
+	name    string
+	ofTrade func(*result.Trade) string
+	ofTotal func(*result.Total) string
+}
+
+func (c extraColumn) cellOf(l line) string {
+	switch {
+	case l.trade != nil && c.ofTrade != nil:
+		return c.ofTrade(l.trade)
+	case l.total != nil && c.ofTotal != nil:
+		return c.ofTotal(l.total)
+	}
+	return ""
+}
+
+func (p Prices) extraColumns() (extras []extraColumn) {
+	ofTrades := func(applies bool, name string, cell func(*result.Trade) string) {
+		if applies {
+			extras = append(extras, extraColumn{name: name, ofTrade: cell})
+		}
+	}
+	ofTrades(p.hasUnderlyings(), "underlying", func(t *result.Trade) string { return t.Underlying })
+	ofTrades(p.Options.HasTarget(), "paths", func(t *result.Trade) string { return strconv.FormatInt(t.Paths, 10) })
+	ofTrades(p.hasGrids(), "grid_error", func(t *result.Trade) string { return exactOrEmpty(t.GridError) })
+	hasNotes := slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Note != "" })
+	ofTrades(hasNotes, "note", func(t *result.Trade) string { return t.Note })
+	if len(p.Totals) > 0 {
+		extras = append(extras,
+			extraColumn{name: "total_by", ofTotal: func(t *result.Total) string { return cmp.Or(t.Label, "all") }},
+			extraColumn{name: "total_of", ofTotal: func(t *result.Total) string { return t.Value }})
+	}
+	return extras
 }
 
 func csvCells(e valuation.Estimate) (value, stdErr string) {

@@ -105,66 +105,73 @@ func (l line) toJSON() jsonFigures {
 		}
 		return named
 	}
-	price := toJSON(l.price)
+	price := toJSON(l.Price)
 	all := jsonFigures{
 		Price:       price.Value,
 		StdErr:      price.StdErr,
 		Error:       price.Error,
-		QuoteStyles: byName(l.figures[styleSection]),
-		Greeks:      byName(l.figures[greekSection]),
+		QuoteStyles: byName(l.figures(styleSection)),
+		Greeks:      byName(l.figures(greekSection)),
 	}
-	for i, f := range l.figures[quoteSection] {
+	for i, f := range l.figures(quoteSection) {
 		all.VegaByQuote = append(all.VegaByQuote, toJSON(f.Estimate))
 		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.buckets.Quotes[i].Expiry, l.buckets.Quotes[i].Quote
 	}
-	for i, f := range l.figures[tenorSection] {
+	for i, f := range l.figures(tenorSection) {
 		all.RhoByTenor = append(all.RhoByTenor, toJSON(f.Estimate))
 		all.RhoByTenor[i].Curve, all.RhoByTenor[i].Maturity = l.buckets.Tenors[i].Curve, l.buckets.Tenors[i].Maturity
 	}
-	for i, f := range l.figures[parameterSection] {
+	for i, f := range l.figures(parameterSection) {
 		all.ByParameter = append(all.ByParameter, toJSON(f.Estimate))
 		all.ByParameter[i].Parameter = f.Name
 	}
-	for i, f := range l.figures[scenarioSection] {
+	for i, f := range l.figures(scenarioSection) {
 		all.PnL = append(all.PnL, toJSON(f.Estimate))
 		all.PnL[i].Scenario = f.Name
 	}
 	return all
 }
 
+func (p Prices) tradeToJSON(l line) jsonTrade {
+	trade := jsonTrade{
+		ID:          l.name,
+		Underlying:  l.trade.Underlying,
+		jsonFigures: l.toJSON(),
+		Expired:     l.trade.Expired,
+		GridError:   l.trade.GridError,
+		Note:        l.trade.Note,
+	}
+	if p.Options.HasTarget() && l.Price.Err == nil {
+		trade.Paths = &l.trade.Paths
+	}
+	for _, h := range l.trade.Hedge {
+		trade.Hedge = append(trade.Hedge, jsonHolding(h))
+	}
+	return trade
+}
+
 // JSON writes the form that scripts rely on.
 func (p Prices) JSON(w io.Writer) error {
-	lines := p.lines()
-	trades, totals := []jsonTrade{}, []jsonTotal(nil)
-	for _, l := range lines {
-		if t := l.total; t != nil {
-			totals = append(totals, jsonTotal{t.Label, t.Value, p.Currency, t.Trades, t.Failed, l.toJSON()})
-			continue
+	out := newJSONObject(w)
+	out.list("results", func(yield func(any) bool) {
+		for i := range p.Trades {
+			if !yield(p.tradeToJSON(p.tradeLine(i))) {
+				return
+			}
 		}
-		trade := jsonTrade{
-			ID:          l.name,
-			Underlying:  l.trade.Underlying,
-			jsonFigures: l.toJSON(),
-			Expired:     l.trade.Expired,
-			GridError:   l.trade.GridError,
-			Note:        l.trade.Note,
-		}
-		if p.Options.HasTarget() && l.price.Err == nil {
-			trade.Paths = &l.trade.Paths
-		}
-		for _, h := range l.trade.Hedge {
-			trade.Hedge = append(trade.Hedge, jsonHolding(h))
-		}
-		trades = append(trades, trade)
+	})
+	if len(p.Totals) > 0 {
+		out.list("totals", func(yield func(any) bool) {
+			p.totalLines(func(l line) bool {
+				return yield(jsonTotal{l.total.Label, l.total.Value, p.Currency, l.total.Trades, l.total.Failed, l.toJSON()})
+			})
+		})
 	}
 	run := runOf(p.Backend, p.paths(), p.Options)
-	run.Engine, run.Fingerprint = p.engine(), fingerprint(lines)
-	return writeJSON(w, struct {
-		Results  []jsonTrade       `json:"results"`
-		Totals   []jsonTotal       `json:"totals,omitempty"`
-		Warnings []warning.Warning `json:"warnings"`
-		Run      jsonRun           `json:"run"`
-	}{trades, totals, listed(p.Warnings), run})
+	run.Engine, run.Fingerprint = p.engine(), p.Fingerprint()
+	out.field("warnings", listed(p.Warnings))
+	out.field("run", run)
+	return out.end()
 }
 
 // listed is an empty list for none, and not null.

@@ -1,8 +1,11 @@
 package report
 
 import (
+	"bufio"
+	"cmp"
 	"fmt"
 	"io"
+	"iter"
 	"math"
 	"strconv"
 	"strings"
@@ -13,23 +16,39 @@ import (
 
 // Table writes the form for people: the prices, and then a table for each kind of figure.
 func (p Prices) Table(w io.Writer) error {
-	lines := p.lines()
-	tables := []string{p.priceTable(lines)}
+	tables := []iter.Seq[[]string]{p.priceRows}
 	for section, title := range [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"} {
-		switch names := namesIn(lines, section); {
+		switch names := p.namesIn(section); {
 		case len(names) == 0:
-		case section == quoteSection || section == tenorSection || len(names) > 8:
-			tables = append(tables, longTable(title, lines, section))
+		case isLong(section) || len(names) > 8:
+			tables = append(tables, under([]string{title, "", "value", "stderr"}, p.longRows(section)))
 		default:
-			tables = append(tables, wideTable(title, lines, section, names))
+			tables = append(tables, under(append([]string{title}, names...), p.wideRows(section, names)))
+		}
+	}
+	out := bufio.NewWriter(w)
+	for _, rows := range tables {
+		if err := cmp.Or(writeColumns(out, rows), out.WriteByte('\n')); err != nil {
+			return err
 		}
 	}
 	run := fmt.Sprintf("backend %s, %s, seed %d", p.Backend, sampling(p.paths(), p.Options), p.Options.Seed)
 	if p.Method != "" {
 		run = "method " + p.Method
 	}
-	_, err := fmt.Fprintf(w, "%s\n%s, engine %s, fingerprint %s\n", strings.Join(tables, "\n"), run, p.engine(), fingerprint(lines))
-	return err
+	_, err := fmt.Fprintf(out, "%s, engine %s, fingerprint %s\n", run, p.engine(), p.Fingerprint())
+	return cmp.Or(err, out.Flush())
+}
+
+// isLong reports whether a section's figures get a row each, however few they are.
+func isLong(section int) bool { return section == quoteSection || section == tenorSection }
+
+func under(header []string, rows iter.Seq[[]string]) iter.Seq[[]string] {
+	return func(yield func([]string) bool) {
+		if yield(header) {
+			rows(yield)
+		}
+	}
 }
 
 func sampling(paths int64, o valuation.Options) string {
@@ -45,7 +64,7 @@ func sampling(paths int64, o valuation.Options) string {
 	return text
 }
 
-func (p Prices) priceTable(lines []line) string {
+func (p Prices) priceRows(yield func([]string) bool) {
 	withUnderlyings := p.hasUnderlyings()
 	row := func(id, underlying, price, stdErr, paths string) []string {
 		cells := []string{id}
@@ -62,9 +81,11 @@ func (p Prices) priceTable(lines []line) string {
 	if p.hasGrids() {
 		errorName = "grid error"
 	}
-	rows := [][]string{row("id", "underlying", "price", errorName, "paths")}
-	for _, l := range lines {
-		shown := l.price
+	if !yield(row("id", "underlying", "price", errorName, "paths")) {
+		return
+	}
+	for l := range p.lines {
+		shown := l.Price
 		if l.trade != nil && l.trade.GridError != nil {
 			shown.StdErr = *l.trade.GridError
 		}
@@ -81,34 +102,37 @@ func (p Prices) priceTable(lines []line) string {
 		if remark != "" {
 			cells = append(cells, remark)
 		}
-		rows = append(rows, cells)
+		if !yield(cells) {
+			return
+		}
 	}
-	return columns(rows)
 }
 
-func wideTable(title string, lines []line, section int, names []string) string {
-	rows, places := [][]string{append([]string{title}, names...)}, placesOf(names)
-	for _, l := range lines {
-		row := []string{l.name}
-		for _, f := range l.inOrder(section, places) {
-			row = append(row, withError(f))
-		}
-		if len(l.figures[section]) > 0 {
-			rows = append(rows, row)
+func (p Prices) wideRows(section int, names []string) iter.Seq[[]string] {
+	places := placesOf(names)
+	return func(yield func([]string) bool) {
+		for l := range p.lines {
+			row := []string{l.name}
+			for _, f := range l.inOrder(section, places) {
+				row = append(row, withError(f))
+			}
+			if len(l.figures(section)) > 0 && !yield(row) {
+				return
+			}
 		}
 	}
-	return columns(rows)
 }
 
-func longTable(title string, lines []line, section int) string {
-	rows := [][]string{{title, "", "value", "stderr"}}
-	for _, l := range lines {
-		for _, f := range l.figures[section] {
-			value, stdErr := rounded(f.Estimate)
-			rows = append(rows, []string{l.name, f.Name, value, stdErr})
+func (p Prices) longRows(section int) iter.Seq[[]string] {
+	return func(yield func([]string) bool) {
+		for l := range p.lines {
+			for _, f := range l.figures(section) {
+				if value, stdErr := rounded(f.Estimate); !yield([]string{l.name, f.Name, value, stdErr}) {
+					return
+				}
+			}
 		}
 	}
-	return columns(rows)
 }
 
 // withError keeps two digits of the error.

@@ -39,11 +39,11 @@ func Rounded(e valuation.Estimate) string { return withError(&result.Figure{Esti
 func (p Prices) Sampling() string { return sampling(p.paths(), p.Options) }
 
 // Fingerprint is the one that every format gives.
-func (p Prices) Fingerprint() string { return fingerprint(p.lines()) }
+func (p Prices) Fingerprint() string { return fingerprint(p.lines) }
 
 // Sheets returns the prices beside some terms of each trade and the totals, and then each other kind of figure.
 func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
-	lines, errorName := p.lines(), "stderr"
+	errorName := "stderr"
 	if p.hasGrids() {
 		errorName = "grid error"
 	}
@@ -51,23 +51,23 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 		Title:   "Prices",
 		Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying"}, terms.Columns, []string{"remark"}),
 	}
-	for i, l := range lines[:len(p.Trades)] {
-		prices.Rows = append(prices.Rows, p.priceRow(l, terms.Rows[i]))
+	for i := range p.Trades {
+		prices.Rows = append(prices.Rows, p.priceRow(p.tradeLine(i), terms.Rows[i]))
 	}
 	totals := Sheet{Title: "Totals", Columns: []string{"total", "price", "stderr", "currency", "trades", "remark"}}
-	for _, l := range lines[len(p.Trades):] {
-		price, stdErr := rounded(l.price)
+	for l := range p.totalLines {
+		price, stdErr := rounded(l.Price)
 		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
 	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "Profit and loss"} {
-		others = append(others, figureSheet(title, lines, section))
+		others = append(others, p.figureSheet(title, section))
 	}
 	isEmpty := func(s Sheet) bool { return len(s.Rows) == 0 }
 	return slices.DeleteFunc([]Sheet{prices.trimmed(), totals.trimmed()}, isEmpty), slices.DeleteFunc(others, isEmpty)
 }
 
 func (p Prices) priceRow(l line, terms []string) []string {
-	shown, paths, remark := l.price, "", cmp.Or(l.remark(), l.trade.Note)
+	shown, paths, remark := l.Price, "", cmp.Or(l.remark(), l.trade.Note)
 	if l.trade.GridError != nil {
 		shown.StdErr = *l.trade.GridError
 	}
@@ -84,28 +84,12 @@ func (p Prices) priceRow(l line, terms []string) []string {
 // widest is the most figures that stand side by side. More get a row each.
 const widest = 24
 
-func figureSheet(title string, lines []line, section int) Sheet {
-	names := namesIn(lines, section)
-	sheet, places := Sheet{Title: title, Columns: append([]string{"id"}, names...)}, placesOf(names)
-	long := section == quoteSection || section == tenorSection || len(names) > widest
-	if long {
-		sheet.Columns = []string{"id", "of", "value", "stderr"}
+func (p Prices) figureSheet(title string, section int) Sheet {
+	names := p.namesIn(section)
+	if isLong(section) || len(names) > widest {
+		return Sheet{title, []string{"id", "of", "value", "stderr"}, slices.Collect(p.longRows(section))}
 	}
-	for _, l := range lines {
-		if !long && len(l.figures[section]) > 0 {
-			row := []string{l.name}
-			for _, f := range l.inOrder(section, places) {
-				row = append(row, withError(f))
-			}
-			sheet.Rows = append(sheet.Rows, row)
-			continue
-		}
-		for _, f := range l.figures[section] {
-			value, stdErr := rounded(f.Estimate)
-			sheet.Rows = append(sheet.Rows, []string{l.name, f.Name, value, stdErr})
-		}
-	}
-	return sheet
+	return Sheet{title, append([]string{"id"}, names...), slices.Collect(p.wideRows(section, names))}
 }
 
 // Sheet has a row for each price.
@@ -127,17 +111,19 @@ func (c Comparison) Sheet() Sheet {
 	return sheet.trimmed()
 }
 
+func priceLine(e valuation.Estimate) line { return line{Figures: valuation.Figures{Price: e}} }
+
 // Fingerprint is that of the prices by one method, which should be one whose bits are the same on every machine.
 func (c Comparison) Fingerprint(method string) string {
 	var lines []line
 	for _, t := range c.Trades {
 		for _, o := range t.Opinions {
 			if o.Method == method {
-				lines = append(lines, line{price: o.Estimate})
+				lines = append(lines, priceLine(o.Estimate))
 			}
 		}
 	}
-	return fingerprint(lines)
+	return fingerprint(slices.Values(lines))
 }
 
 // Sheets returns the parameters that hold for all expiries, those of each expiry, and the repriced quotes.
@@ -163,7 +149,7 @@ func (c Calibration) Fingerprint() string {
 	var lines []line
 	add := func(parameters descriptor.Parameters) {
 		for _, p := range parameters {
-			lines = append(lines, line{price: valuation.Estimate{Value: p.Value}})
+			lines = append(lines, priceLine(valuation.Estimate{Value: p.Value}))
 		}
 	}
 	add(c.Parameters)
@@ -171,11 +157,11 @@ func (c Calibration) Fingerprint() string {
 		add(e.Parameters)
 		for _, q := range e.Quotes {
 			if q.RepricedVol != nil {
-				lines = append(lines, line{price: valuation.Estimate{Value: *q.RepricedVol, StdErr: *q.StdErr}})
+				lines = append(lines, priceLine(valuation.Estimate{Value: *q.RepricedVol, StdErr: *q.StdErr}))
 			}
 		}
 	}
-	return fingerprint(lines)
+	return fingerprint(slices.Values(lines))
 }
 
 // Terms returns a few of each trade's, by which to filter and sort the results.

@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"iter"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -16,6 +18,9 @@ import (
 
 // Printable escapes the characters with which a user's text could move the cursor or break a line.
 func Printable(text string) string {
+	if isPlain(text) {
+		return text
+	}
 	var out strings.Builder
 	for _, c := range text {
 		if strconv.IsGraphic(c) {
@@ -82,25 +87,53 @@ func writeJSON(w io.Writer, document any) error {
 // columns lays out a table with its first column to the left and the rest to the right.
 // Cells beyond the header's are remarks, which are left as they are.
 func columns(rows [][]string) string {
-	widths := make([]int, len(rows[0]))
-	for _, row := range rows {
+	var out strings.Builder
+	_ = writeColumns(&out, slices.Values(rows)) // a builder takes anything
+	return out.String()
+}
+
+// writeColumns is columns for more rows than can be held. It reads them twice.
+func writeColumns(w io.Writer, rows iter.Seq[[]string]) error {
+	var widths []int
+	for row := range rows {
+		if widths == nil {
+			widths = make([]int, len(row))
+		}
 		for i := range widths {
-			row[i] = Printable(row[i])
-			widths[i] = max(widths[i], uniseg.StringWidth(row[i]))
+			widths[i] = max(widths[i], widthOf(Printable(row[i])))
 		}
 	}
-	var out strings.Builder
-	for _, row := range rows {
-		for i, width := range widths {
-			if padding := strings.Repeat(" ", width-uniseg.StringWidth(row[i])); i == 0 {
-				row[i] += padding
+	var text []byte
+	for row := range rows {
+		text = text[:0]
+		for i, cell := range row {
+			cell, padding := Printable(cell), ""
+			if i < len(widths) {
+				padding = strings.Repeat(" ", widths[i]-widthOf(cell))
+			}
+			if i == 0 {
+				text = append(append(text, cell...), padding...)
 			} else {
-				row[i] = padding + row[i]
+				text = append(append(append(text, "  "...), padding...), cell...)
 			}
 		}
-		out.WriteString(Printable(strings.Join(row, "  ")) + "\n")
+		text = append(text, '\n')
+		if _, err := w.Write(text); err != nil {
+			return err
+		}
 	}
-	return out.String()
+	return nil
+}
+
+func isPlain(text string) bool {
+	return !strings.ContainsFunc(text, func(c rune) bool { return c < ' ' || c > '~' })
+}
+
+func widthOf(text string) int {
+	if isPlain(text) {
+		return len(text)
+	}
+	return uniseg.StringWidth(text)
 }
 
 // These give the results their formats.

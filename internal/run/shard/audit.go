@@ -5,6 +5,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
@@ -13,8 +14,11 @@ const mostLabels = 256
 
 // audit checks that a recipe refers only to what it has. A checksum does not vouch for that, since anyone can make one.
 type audit struct {
-	book    *recipe.Book
-	outputs int // since the last sheet
+	book       *recipe.Book
+	outputs    int // since the last sheet
+	hasRosters bool
+	roster     *recipe.Roster // of the underlying in hand
+	had        map[int]int    // the number of scenarios of each of its rows that a sheet has had
 	// The sheets since the last underlying need this many of its rows and names.
 	rows, quotes, tenors, parameters int
 	names                            map[string]bool
@@ -24,12 +28,65 @@ type audit struct {
 
 func unsound(what string) error { return damaged("its recipe has %s", what) }
 
-func (a *audit) start(b *recipe.Book) error {
-	a.book, a.names = b, map[string]bool{}
+func (a *audit) start(b *recipe.Book, version int) error {
+	a.book, a.names, a.hasRosters = b, map[string]bool{}, version >= 4
 	if len(b.TotalsBy) > mostLabels {
 		return unsound("totals by too many columns")
 	}
 	return nil
+}
+
+func (a *audit) converts(c currency.Conversion) bool {
+	return len(c.InScenarios) == 0 || len(c.InScenarios) == len(a.book.Scenarios)
+}
+
+func (a *audit) open(r *recipe.Roster) error {
+	if !a.hasRosters || a.roster != nil {
+		return unsound("a roster out of place")
+	}
+	if len(r.Order) != len(a.book.Scenarios) || !isPermutation(r.Order) || !a.converts(r.Conversion) ||
+		slices.ContainsFunc(r.Labels, func(labels []string) bool { return len(labels) != len(a.book.TotalsBy) }) {
+		return unsound("a roster that does not fit the book")
+	}
+	a.roster, a.had = r, map[int]int{}
+	return nil
+}
+
+func isPermutation(places []int) bool {
+	for i, place := range slices.Sorted(slices.Values(places)) {
+		if place != i {
+			return false
+		}
+	}
+	return true
+}
+
+// continues reports whether a sheet has the next figures of each of its trades.
+func (a *audit) continues(s *recipe.Sheet) bool {
+	if a.roster == nil {
+		return !a.hasRosters && s.Scenarios == len(a.book.Scenarios)
+	}
+	for _, t := range s.Trades {
+		had, again := a.had[t.Row]
+		if t.Row >= len(a.roster.Labels) || had+s.Scenarios > len(a.book.Scenarios) || again && len(t.Figures) != s.Scenarios {
+			return false
+		}
+		a.had[t.Row] = had + s.Scenarios
+	}
+	return true
+}
+
+// ends reports whether an underlying is that of its roster, and its sheets have left no scenario out.
+func (a *audit) ends(u *recipe.Underlying) bool {
+	if a.roster == nil {
+		return !a.hasRosters
+	}
+	for _, had := range a.had {
+		if had != len(a.book.Scenarios) {
+			return false
+		}
+	}
+	return u.Name == a.roster.Name && len(u.Rows) == len(a.roster.Labels)
 }
 
 func (a *audit) sheet(s *recipe.Sheet) error {
@@ -38,7 +95,7 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 			return unsound("an unknown Greek")
 		}
 	}
-	if len(s.Trades) == 0 || s.Scenarios != len(a.book.Scenarios) {
+	if len(s.Trades) == 0 || !a.continues(s) {
 		return unsound("a sheet that does not fit the book")
 	}
 	for i, cell := range s.Cells {
@@ -63,14 +120,12 @@ func reaches(terms []recipe.Weighted, limit int) bool {
 }
 
 func (a *audit) underlying(u *recipe.Underlying) error {
-	moved := len(u.Conversion.InScenarios)
-	wrongScenarios := moved > 0 && moved != len(a.book.Scenarios)
-	if wrongScenarios || a.names[u.Name] || a.rows > len(u.Rows) ||
+	if !a.ends(u) || !a.converts(u.Conversion) || a.names[u.Name] || a.rows > len(u.Rows) ||
 		a.quotes > len(u.Quotes) || a.tenors > len(u.Tenors) || a.parameters > len(u.Parameters) {
 		return unsound("an underlying that does not fit its sheets")
 	}
 	for _, row := range u.Rows {
-		if len(row.Labels) != len(a.book.TotalsBy) ||
+		if !a.hasRosters && len(row.Labels) != len(a.book.TotalsBy) ||
 			slices.ContainsFunc(row.Styles, func(s recipe.Style) bool { return !slices.Contains(result.Styles, s.Name) }) {
 			return unsound("a trade that does not fit the book")
 		}
@@ -84,16 +139,14 @@ func (a *audit) underlying(u *recipe.Underlying) error {
 			a.lastCaution = max(a.lastCaution, row+1)
 		}
 	}
+	a.roster = nil
 	a.names[u.Name], a.rows, a.quotes, a.tenors, a.parameters = true, 0, 0, 0, 0
 	return nil
 }
 
 func (a *audit) end() error {
-	slices.Sort(a.indexes)
-	for i, index := range a.indexes {
-		if index != i {
-			return unsound("a trade missing or repeated")
-		}
+	if !isPermutation(a.indexes) {
+		return unsound("a trade missing or repeated")
 	}
 	if a.lastCaution > len(a.indexes) {
 		return unsound("a warning about no trade")

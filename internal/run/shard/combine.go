@@ -16,7 +16,7 @@ func Combine(lead *Stream, others func() ([]*Stream, error)) (*result.Prices, er
 	r := &reading{lead: lead, others: others}
 	lead.book(&r.book)
 	if lead.err == nil {
-		lead.fail(r.audit.start(&r.book))
+		lead.fail(r.audit.start(&r.book, lead.version))
 	}
 	if lead.err != nil {
 		return nil, lead.problem()
@@ -43,6 +43,13 @@ func (r *reading) feed(to recipe.Combiner) error {
 		case runTag:
 			if err := r.feedRun(to); err != nil {
 				return err
+			}
+		case rosterTag:
+			roster := new(recipe.Roster)
+			lead.roster(roster)
+			lead.fail(r.audit.open(roster))
+			if lead.err == nil {
+				to.Roster(roster)
 			}
 		case sheetTag:
 			sheet := new(recipe.Sheet)

@@ -2,6 +2,7 @@ package shard
 
 import (
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
@@ -12,6 +13,7 @@ const (
 	sheetTag
 	underlyingTag
 	endTag // before the name of the backend
+	rosterTag
 )
 
 // run is what the shares of one call of Sum have in common.
@@ -75,6 +77,22 @@ func (c *codec) code(code *string) {
 	}
 }
 
+func (c *codec) roster(r *recipe.Roster) {
+	c.text(&r.Name)
+	c.conversion(&r.Conversion)
+	list(c, &r.Order, c.integer)
+	list(c, &r.Labels, func(labels *[]string) { list(c, labels, c.text) })
+}
+
+func (c *codec) conversion(v *currency.Conversion) {
+	c.number(&v.Rate)
+	if c.version >= 2 {
+		list(c, &v.InScenarios, c.number)
+		c.number(&v.Slope)
+		c.number(&v.Curve)
+	}
+}
+
 func (c *codec) sheet(s *recipe.Sheet) {
 	list(c, &s.Greeks, c.integer)
 	c.integer(&s.Quotes)
@@ -113,11 +131,8 @@ func (c *codec) weighted(w *recipe.Weighted) {
 
 func (c *codec) underlying(u *recipe.Underlying) {
 	c.text(&u.Name)
-	c.number(&u.Conversion.Rate)
-	if c.version >= 2 {
-		list(c, &u.Conversion.InScenarios, c.number)
-		c.number(&u.Conversion.Slope)
-		c.number(&u.Conversion.Curve)
+	if c.version < 4 {
+		c.conversion(&u.Conversion)
 	}
 	list(c, &u.Quotes, func(q *recipe.Quote) {
 		c.text(&q.Expiry)
@@ -148,7 +163,9 @@ func (c *codec) row(r *recipe.Row) {
 	c.text(&r.ID)
 	c.text(&r.Place)
 	c.text(&r.Underlying)
-	list(c, &r.Labels, c.text)
+	if c.version < 4 {
+		list(c, &r.Labels, c.text)
+	}
 	c.text(&r.Error)
 	c.flag(&r.Expired)
 	list(c, &r.Styles, func(s *recipe.Style) {

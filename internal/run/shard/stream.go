@@ -49,6 +49,13 @@ func (w *Writer) Book(b *recipe.Book) error {
 	return w.c.err
 }
 
+// Roster comes before an underlying's sheets.
+func (w *Writer) Roster(r *recipe.Roster) error {
+	w.c.tag(rosterTag)
+	w.c.roster(r)
+	return w.c.err
+}
+
 // Sheet follows its runs.
 func (w *Writer) Sheet(s *recipe.Sheet) error {
 	w.c.tag(sheetTag)

@@ -59,6 +59,13 @@ func (s shareWriter) Run(ctx context.Context, p *program.Program, b program.Batc
 	return s.Simulate(ctx, s.simulator, r, s.share)
 }
 
+func (s shareWriter) Roster(r *recipe.Roster) error {
+	if !s.hasRecipe() {
+		return nil
+	}
+	return s.Writer.Roster(r)
+}
+
 func (s shareWriter) Sheet(sheet *recipe.Sheet) error {
 	if !s.hasRecipe() {
 		return nil

@@ -1,7 +1,7 @@
 // Package recipe is the plain data that says how a job's results follow from the sums of its programs. With it the paths
 // can be run elsewhere, in any shares, and the results worked out with no job, model or planner at hand.
 //
-// A job is a [Book] and then, for each underlying, any number of sheets and an [Underlying].
+// A job is a [Book] and then, for each underlying, a [Roster], any number of sheets and an [Underlying].
 // A [Sheet] follows the runs whose outputs it reads.
 package recipe
 
@@ -21,6 +21,7 @@ var ErrFixedVols = fault.In("vol", "cannot be moved under a model that was calib
 // Sink takes a job's programs as they are planned, and what is to be made of their sums.
 type Sink interface {
 	Run(ctx context.Context, p *program.Program, b program.Batch) error
+	Roster(*Roster) error
 	Sheet(*Sheet) error
 }
 
@@ -28,6 +29,7 @@ type Sink interface {
 type Combiner interface {
 	// Output takes the next output of a run. Its blocks are nil unless the batch was by block.
 	Output(paths int64, moments *exactsum.Moments, blocks *[program.Blocks]float64)
+	Roster(*Roster)
 	Sheet(*Sheet)
 	Underlying(*Underlying)
 }
@@ -47,7 +49,16 @@ type Book struct {
 	LastWarnings                []warning.Warning // which follow all the others
 }
 
-// Sheet gives the figures of some of an underlying's trades.
+// Roster is what the totals need to know of an underlying before its sheets, so that each can be added up and dropped.
+// A recipe from before engine 6 has none. It has one sheet for each trade, and its totals are added in the book's order.
+type Roster struct {
+	Name       string
+	Conversion currency.Conversion // into the currency of the totals; a rate of zero is 1
+	Order      []int               // of the book's scenarios in the sheets
+	Labels     [][]string          // of each row, one for each of the book's TotalsBy
+}
+
+// Sheet gives some figures of some of an underlying's trades. A trade's later sheets have only its next scenarios.
 type Sheet struct {
 	// These say which figures follow each price, in this order.
 	Greeks                                []int // as package pricing numbers them
@@ -100,7 +111,7 @@ type Figure struct {
 // Underlying is all about one underlying and its trades that needs no paths.
 type Underlying struct {
 	Name       string
-	Conversion currency.Conversion // into the currency of the totals; a rate of zero is 1
+	Conversion currency.Conversion // if there is no roster
 	Quotes     []Quote
 	Tenors     []Tenor
 	Parameters []string
@@ -115,12 +126,14 @@ type Quote struct{ Expiry, Name string }
 // Tenor names a quote of a curve.
 type Tenor struct{ Curve, Maturity string }
 
+func (t Tenor) String() string { return t.Curve + " " + t.Maturity }
+
 // Row is a trade as the results show it.
 type Row struct {
 	Index      int // in the whole book
 	ID, Place  string
 	Underlying string   // as shown, which for a bad row may be one that does not exist
-	Labels     []string // one for each of the book's TotalsBy
+	Labels     []string // if there is no roster
 	Error      string   // of its price, with the place
 	Expired    bool
 	Styles     []Style

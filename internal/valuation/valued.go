@@ -1,0 +1,93 @@
+package valuation
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+)
+
+// valued is a position in one call of Value.
+type valued struct {
+	*position
+	on         *underlying
+	standing   *contract // as its past has left it
+	conversion *currency.Conversion
+	doubts     Doubts
+	place      int   // in the report
+	pool       int   // as in a task
+	paths      int64 // that a target has settled on
+	asked      pass
+	figures    Figures // so far, but for the price, and with the scenarios in the order of the passes
+
+	// These are of the batch in hand. Between batches only the price is left.
+	pass
+	estimates  []estimate // by measure, or the price alone if that failed
+	missing    []int      // the places of the measures that are not remembered
+	heavyTails []string   // by measure, if there are any
+}
+
+func (v *valued) fail(err error) { v.pass, v.estimates = priceAlone, []estimate{{err: err}} }
+
+func (v *valued) noteTail(place int, message string) {
+	if message == "" {
+		return
+	}
+	if v.heavyTails == nil {
+		v.heavyTails = make([]string, len(v.measures))
+	}
+	v.heavyTails[place] = message
+}
+
+func (v *valued) tailOf(place int) string {
+	if v.heavyTails == nil {
+		return ""
+	}
+	return v.heavyTails[place]
+}
+
+// settle drops the other figures if the price has failed, and the spreads unless totals need them.
+func (v *valued) settle(withSpread bool) {
+	if v.estimates[0].err != nil {
+		v.estimates = v.estimates[:1]
+	}
+	for k := 0; !withSpread && k < len(v.estimates); k++ {
+		v.estimates[k].spread = nil
+	}
+}
+
+// keepFigures takes those of the batch for the report.
+func (v *valued) keepFigures() {
+	pnl := v.figures.ProfitAndLoss
+	if needed := len(pnl) + len(v.scenarios); needed > cap(pnl) && len(v.estimates) > 1 { // append would overshoot
+		v.figures.ProfitAndLoss = append(make([]Estimate, 0, min(2*needed, len(v.asked.scenarios))), pnl...)
+	}
+	for i := 1; i < len(v.estimates); i++ {
+		v.figures.add(v.measures[i].figure(), v.estimates[i].public())
+	}
+}
+
+// endBatch frees all but the price. The trade has the warning of its first figure that has one.
+func (v *valued) endBatch() {
+	v.doubts.heavyTail = cmp.Or(v.doubts.heavyTail, cmp.Or(v.heavyTails...))
+	if cap(v.estimates) > 1 {
+		v.estimates = []estimate{v.estimates[0]}
+	}
+	v.pass, v.missing, v.heavyTails = priceAlone, nil, nil
+}
+
+// valuation serves once.
+func (v *valued) valuation() Valuation {
+	price := v.estimates[0]
+	if price.err != nil {
+		return Valuation{ID: v.id, Underlying: v.underlying, Figures: Figures{Price: price.public()}, Paths: price.pathsRun}
+	}
+	if v.figures.Price = price.public(); !slices.IsSorted(v.asked.scenarios) {
+		for i, e := range slices.Clone(v.figures.ProfitAndLoss) {
+			v.figures.ProfitAndLoss[v.asked.scenarios[i]] = e
+		}
+	}
+	return Valuation{
+		ID: v.id, Underlying: v.underlying, Figures: v.figures, Paths: price.pathsRun, Expired: v.doubts.expired, Warnings: v.doubts.Warnings(),
+	}
+}

@@ -9,10 +9,12 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/fit/dupire"
 	"github.com/lockstep-mc/lockstep/internal/fit/misfit"
 	"github.com/lockstep-mc/lockstep/internal/fit/surface"
 	"github.com/lockstep-mc/lockstep/internal/fit/vanillas"
 	"github.com/lockstep-mc/lockstep/internal/model/hullwhite"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
@@ -90,14 +92,20 @@ func BondDupire(
 	if fault.IsNil(simulator) {
 		return nil, fault.BadInput("a simulator is needed")
 	}
-	fit, smoothed, err := o.start(m, smiles)
+	fit, smoothed, err := o.start(m, smiles, func(s *surface.Surface) (*localVol, error) {
+		function, notices := dupire.Bootstrap(s)
+		return &localVol{function, notices}, nil
+	})
 	if err := cmp.Or(fault.Context(ctx), err); err != nil {
 		return nil, err
 	}
 	f := &alphaFit{BondDupireFit: fit, market: m, smiles: smoothed, run: vanillas.Run{Simulator: simulator, Paths: 1 << 16, Seed: o.Seed}}
-	f.level = f.firstAlpha()
-	best, _ := numeric.SimulatedLeastSquares(func(u []float64) []float64 { return f.misses(ctx, u) }, make([]float64, 3))
-	f.misses(ctx, best)
+	f.level, f.shape = f.firstAlpha(), slices.Repeat([]float64{1}, len(fit.Alphas))
+	misses := func(u []float64) []float64 {
+		return f.misses(ctx, u[0]/simulatedUnit, u[1]/simulatedUnit, u[2]/simulatedUnit)
+	}
+	best, _ := numeric.SimulatedLeastSquares(misses, make([]float64, 3))
+	misses(best)
 	if f.err != nil {
 		return nil, f.err
 	}
@@ -105,8 +113,15 @@ func BondDupire(
 	return fit, nil
 }
 
+type localVol struct {
+	function *leverage.Function
+	notices  []surface.Notice
+}
+
 // start does all that needs no paths. It also returns the smiles with each quote moved onto the fitted one.
-func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondDupireFit, []market.Smile, error) {
+func (o BondDupireOptions) start(
+	m market.Market, smiles []market.Smile, fitLocal func(*surface.Surface) (*localVol, error),
+) (*BondDupireFit, []market.Smile, error) {
 	if err := cmp.Or(m.Check(), market.CheckCalendar(smiles)); err != nil {
 		return nil, nil, err
 	}
@@ -136,11 +151,14 @@ func (o BondDupireOptions) start(m market.Market, smiles []market.Smile) (*BondD
 	if err != nil {
 		return nil, nil, err
 	}
-	local, _ := LocalVol(&SurfaceFit{market: m, surface: s}, Bootstrap) // which cannot fail
-	fit.Notices = slices.Concat(worst.notices("the bond's smile"), noticesOf(s.Notices), local.Notices)
+	local, err := fitLocal(s)
+	if err != nil {
+		return nil, nil, err
+	}
+	fit.Notices = slices.Concat(worst.notices("the bond's smile"), noticesOf(s.Notices), noticesOf(local.notices))
 	fit.BondDupire = &models.BondDupire{
 		Cashflows: slices.Clone(o.Cashflows), Alphas: make([]float64, len(o.Cashflows)),
-		MeanReversion: o.MeanReversion, Sigma: o.Sigma, Level: fit.Smiles[0].Level, Vol: local.Vol,
+		MeanReversion: o.MeanReversion, Sigma: o.Sigma, Level: fit.Smiles[0].Level, Vol: local.function,
 	}
 	if err := fit.Check(m); err != nil {
 		if _, inRow := errors.AsType[*fault.Row](err); inRow {
@@ -162,6 +180,7 @@ type alphaFit struct {
 	smiles []market.Smile
 	run    vanillas.Run
 	level  float64
+	shape  []float64 // multiplies the parabola
 	worst  worstMiss
 	err    error
 }
@@ -178,13 +197,16 @@ func (f *alphaFit) firstAlpha() float64 {
 	return f.Level * value / vol
 }
 
-func (f *alphaFit) misses(ctx context.Context, u []float64) []float64 {
-	const prior = 0.2
-	level, slope, bend := u[0]/simulatedUnit, u[1]/simulatedUnit, u[2]/simulatedUnit
+func (f *alphaFit) set(level, slope, bend float64) {
 	for i, flow := range f.Cashflows {
 		early := 1 - flow.Date/f.Cashflows[len(f.Cashflows)-1].Date
-		f.Alphas[i] = f.level * kernels.Exp(level+float64(early*(slope+float64(early*bend))))
+		f.Alphas[i] = f.level * f.shape[i] * kernels.Exp(level+float64(early*(slope+float64(early*bend))))
 	}
+}
+
+func (f *alphaFit) misses(ctx context.Context, level, slope, bend float64) []float64 {
+	const prior = 0.2
+	f.set(level, slope, bend)
 	misses := []float64{float64(prior * slope), float64(prior * bend)}
 	f.worst = worstMiss{}
 	for row, s := range f.smiles {

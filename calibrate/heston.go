@@ -42,13 +42,17 @@ func Heston(s *SurfaceFit, o HestonOptions) (*HestonFit, error) {
 	if o.EvenWeights {
 		best, _ = numeric.LeastSquares(p.missesInVol, best)
 	}
+	return p.fit(best), nil
+}
+
+func (p *hestonProblem) fit(best []float64) *HestonFit {
 	fit := &HestonFit{Heston: p.model(best)}
 	var worst worstMiss
 	for _, q := range p.quotes {
 		worst.See(q.smile.Row, q.missesInVol(fit.Heston)...)
 	}
 	fit.Notices = append(worst.notices("Heston"), p.undetermined(fit.Heston)...)
-	return fit, nil
+	return fit
 }
 
 // hestonProblem is the least-squares problem of a surface. Its unknowns are of order one and unbounded.

@@ -56,10 +56,9 @@ func SLV(ctx context.Context, simulator sim.Simulator, local *LocalVolFit, o SLV
 	}
 	err := cmp.Or(local.surface.check(), local.Vol.Check(), o.Check())
 	if err == nil && o.Base == nil {
-		// A base that explains all of a steep smile leaves the leverage no room on its low side.
 		var base models.ExpOU
 		base, err = ExpOU(local.surface, ExpOUOptions{})
-		base.Xi *= 0.75
+		base.Xi *= particle.DefaultShare
 		o.Base = base
 	}
 	if err != nil {

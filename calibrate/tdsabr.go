@@ -30,6 +30,17 @@ type TimeDependentSABRFit struct {
 
 // TimeDependentSABR fits smiles, given in any order, by effective parameters (Frankena 2016, section 4.4).
 func TimeDependentSABR(m market.Market, smiles []market.Smile, o TimeDependentSABROptions) (*TimeDependentSABRFit, error) {
+	return o.fit(m, smiles, searchShapes)
+}
+
+func searchShapes(_ int, misses numeric.Residuals, start []float64) []float64 {
+	best, _ := numeric.RoughLeastSquares(misses, start)
+	return best
+}
+
+func (o TimeDependentSABROptions) fit(
+	m market.Market, smiles []market.Smile, search func(round int, misses numeric.Residuals, start []float64) []float64,
+) (*TimeDependentSABRFit, error) {
 	constant := SABROptions{Beta: o.Beta, Shift: o.Shift}
 	_, err := newTermStructure(smiles)
 	if err := cmp.Or(m.Check(), constant.check(), err, models.SABR{Beta: o.Beta, Shift: o.Shift}.Check(m)); err != nil {
@@ -45,8 +56,8 @@ func TimeDependentSABR(m market.Market, smiles []market.Smile, o TimeDependentSA
 		}
 	}
 	// Curvature and skew alternate with the level, since each mapping needs the other's pieces.
-	for range 4 {
-		f.unknowns, _ = numeric.RoughLeastSquares(f.shapeMisses, f.unknowns)
+	for round := range 4 {
+		f.unknowns = search(round, f.shapeMisses, f.unknowns)
 		f.setShapes(f.unknowns)
 		if err := f.fitLevels(); err != nil {
 			return nil, err

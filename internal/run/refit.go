@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/nudge"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/models"
@@ -18,6 +19,10 @@ func (u *Underlying) movableVols() *valuation.Vols {
 		return nil
 	}
 	vols := &valuation.Vols{Typical: u.Smiles.Lowest, Refit: u.refit}
+	if u.IsFinished() {
+		jacobian := nudge.New(u.Market, u.Fit, vols.Typical, u.near)
+		vols.Parameters, vols.Vary, vols.Nudge = jacobian.Parameters(), jacobian.Vary, jacobian.Nudges
+	}
 	for _, name := range u.Quotes.Names {
 		vols.Quotes = append(vols.Quotes, name.String())
 	}
@@ -46,6 +51,19 @@ func (u *Underlying) refit(ctx context.Context, simulator sim.Simulator, place i
 			"with %s moved by %.3g, the fit has more warnings, such as: %s", what, shift, last.Message))
 	}
 	return moved.Fit.Model, nil
+}
+
+// near is refit for a derivative, which has nothing to warn of.
+func (u *Underlying) near(ctx context.Context, simulator sim.Simulator, place int, shift float64) (models.Model, error) {
+	smiles, err := u.Quotes.Moved(place, shift)
+	if err != nil {
+		return nil, err
+	}
+	if smiles = u.Stated.Choose(smiles); u.Fit.Near != nil {
+		return u.Fit.Near(ctx, simulator, smiles)
+	}
+	fit, err := u.Stated.Fit(smiles)
+	return fit.Model, err
 }
 
 func (u *Underlying) withQuoteMoved(ctx context.Context, simulator sim.Simulator, place int, shift float64) (*Underlying, error) {

@@ -1,11 +1,11 @@
 package valuation
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/fit/nudge"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/market"
@@ -37,19 +37,11 @@ type Vols struct {
 	Shock func(ctx context.Context, simulator sim.Simulator, change quote.Change, spotMove float64) (models.Model, error)
 }
 
-// Parameter names one of a model's numbers.
-type Parameter struct {
-	Name string
-	Step float64 // of a bump
-}
+// Parameter is the Name of one of a model's numbers, and the Step of a bump.
+type Parameter = nudge.Parameter
 
-// Nudge is a model that differs from today's by about a millionth, and has its grid: the same kernel, dates and axes.
-// A price's derivative is the sum, over some nudges, of Weight times the change that Model makes to it.
-// Derivatives that have a nudge in common have the same Model, by pointer.
-type Nudge struct {
-	Model  *models.Model
-	Weight float64
-}
+// Nudge is a Model that differs from today's by about a millionth, and its Weight in a derivative.
+type Nudge = nudge.Nudge
 
 type volShift struct {
 	quote       int
@@ -64,12 +56,19 @@ type refits struct {
 	shocked modelCache[shockKey]
 }
 
-// newRefits returns nil if the vols cannot be moved.
+// newRefits returns nil if neither the vols nor any parameter can be moved.
 func newRefits(u Underlying) *refits {
-	if vols := cmp.Or(u.Vols, parameterVols(u.Market, u.Model)); vols != nil {
-		return &refits{Vols: new(*vols), shocked: modelCache[shockKey]{limit: mostShockedModels}}
+	vols := parameterVols(u.Market, u.Model)
+	if u.Vols != nil {
+		own := vols
+		if vols = new(*u.Vols); vols.Vary == nil && own != nil {
+			vols.Parameters, vols.Vary = own.Parameters, own.Vary
+		}
 	}
-	return nil
+	if vols == nil {
+		return nil
+	}
+	return &refits{Vols: vols, shocked: modelCache[shockKey]{limit: mostShockedModels}}
 }
 
 func (r *refits) model(ctx context.Context, simulator sim.Simulator, shift volShift) (models.Model, error) {
@@ -91,21 +90,29 @@ func (r *refits) nudges(ctx context.Context, simulator sim.Simulator, place int,
 	return r.Nudge(ctx, simulator, place, isParameter)
 }
 
-// parameterVols moves the level of volatility of a model whose parameters are given.
+// parameterVols moves the parameters of a model that has no quotes, and its level of volatility if they were given.
 func parameterVols(m market.Market, model models.Model) *Vols {
+	vols := &Vols{Typical: 1, Refit: func(context.Context, sim.Simulator, int, float64) (models.Model, error) {
+		return nil, recipe.ErrFixedVols
+	}}
 	levelOn := descriptor.Of(model).VolLevel
-	if levelOn == nil {
+	if levelOn != nil {
+		level := levelOn(m)
+		vols.Typical = max(level.Lowest, 1e-8)
+		vols.Refit = func(_ context.Context, _ sim.Simulator, _ int, shift float64) (models.Model, error) {
+			if level.Lowest == 0 && shift < 0 {
+				return nil, fault.In("vol", "is 0, so it cannot be lowered")
+			}
+			if level.Lowest+shift < 0 {
+				return nil, fault.In("vol", "%.6g cannot be lowered by %.6g", level.Lowest, -shift)
+			}
+			return level.Shifted(shift), nil
+		}
+	}
+	jacobian := nudge.New(m, descriptor.Fit{Model: model}, vols.Typical, vols.Refit)
+	vols.Parameters, vols.Vary, vols.Nudge = jacobian.Parameters(), jacobian.Vary, jacobian.Nudges
+	if levelOn == nil && vols.Parameters == nil {
 		return nil
 	}
-	level := levelOn(m)
-	refit := func(_ context.Context, _ sim.Simulator, _ int, shift float64) (models.Model, error) {
-		if level.Lowest == 0 && shift < 0 {
-			return nil, fault.In("vol", "is 0, so it cannot be lowered")
-		}
-		if level.Lowest+shift < 0 {
-			return nil, fault.In("vol", "%.6g cannot be lowered by %.6g", level.Lowest, -shift)
-		}
-		return level.Shifted(shift), nil
-	}
-	return &Vols{Typical: max(level.Lowest, 1e-8), Refit: refit}
+	return vols
 }

@@ -37,7 +37,7 @@ func (e effort) minimise(f Residuals, start []float64) (x []float64, cost float6
 	residuals, damping := f(x), e.firstDamping
 	cost = sumOfSquares(residuals)
 	for iteration := 0; iteration < e.iterations && cost > 0 && !math.IsInf(cost, 1); iteration++ {
-		columns, before := jacobian(f, x, residuals, e.sides), cost
+		columns, before := jacobian(f, x, residuals, e.sides, 1e-6), cost
 		for ; cost == before && damping < e.mostDamping; damping *= 8 {
 			trial := dampedStep(columns, residuals, damping)
 			for i := range trial {
@@ -69,8 +69,7 @@ func dot(a, b []float64) (sum float64) {
 }
 
 // jacobian takes differences to one side or to both, as far as the points are allowed.
-func jacobian(f Residuals, x, here []float64, mostSides float64) [][]float64 {
-	const bump = 1e-6
+func jacobian(f Residuals, x, here []float64, mostSides, bump float64) [][]float64 {
 	columns := make([][]float64, len(x))
 	for j := range x {
 		columns[j] = make([]float64, len(here))
@@ -106,6 +105,12 @@ func dampedStep(columns [][]float64, residuals []float64, damping float64) []flo
 		rows[i][i] += float64(damping * trace)
 		rows[i] = append(rows[i], dot(columns[i], residuals))
 	}
+	step, _ := eliminate(rows)
+	return step
+}
+
+// eliminate solves a symmetric system whose rows end in the right side, and reports whether it is positive definite.
+func eliminate(rows [][]float64) (solution []float64, definite bool) {
 	for i, pivot := range rows {
 		for k, row := range rows {
 			if k == i {
@@ -117,9 +122,9 @@ func dampedStep(columns [][]float64, residuals []float64, damping float64) []flo
 			}
 		}
 	}
-	step := make([]float64, n)
+	solution, definite = make([]float64, len(rows)), true
 	for i, row := range rows {
-		step[i] = row[n] / row[i]
+		solution[i], definite = row[len(rows)]/row[i], definite && row[i] > 0
 	}
-	return step
+	return solution, definite
 }

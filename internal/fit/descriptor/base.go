@@ -26,6 +26,7 @@ type baseFit func(quote.Smiles, *calibrate.SurfaceFit) (fittedBase, error)
 type fittedBase struct {
 	models.Base
 	notices []calibrate.Notice
+	again   baseFit // starts from this fit; nil if a fresh one is smooth in the quotes
 }
 
 type baseDescriptor struct {
@@ -33,6 +34,7 @@ type baseDescriptor struct {
 	parameters Parameters
 	atSmile    func(market.Market, market.RateSmile) (Parameters, func(strike float64) float64)
 	later      func(years float64) models.Base // nil if it has no dates
+	open       func() ([]Dial, func() models.Base)
 }
 
 var (

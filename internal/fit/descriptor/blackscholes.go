@@ -41,15 +41,23 @@ func readBlackScholes(r Section) Settings {
 }
 
 func describeBlackScholes(b models.BlackScholes) Descriptor {
-	return Descriptor{Name: "black-scholes", VolLevel: func(market.Market) VolLevel {
-		return VolLevel{b.Vol, func(shift float64) models.Model { return models.BlackScholes{Vol: b.Vol + shift} }}
-	}}
+	return Descriptor{
+		Name: "black-scholes", NoSmile: true,
+		VolLevel: func(market.Market) VolLevel {
+			return VolLevel{b.Vol, func(shift float64) models.Model { return models.BlackScholes{Vol: b.Vol + shift} }}
+		},
+		Open: func(market.Market) Draft {
+			moved := b
+			return draftOf(&moved, sizeDial("vol", &moved.Vol, leastVol))
+		},
+	}
 }
 
 func describeBlackScholesFit(fit *calibrate.BlackScholesFit) Descriptor {
 	d := Descriptor{
-		Name: "black-scholes", ForFixings: fit.TermStructure(), Reach: Reach{FlatVols: AnyFlatVol},
-		At: func(expiry float64) (models.Model, error) { return fit.At(expiry) },
+		Name: "black-scholes", ForFixings: fit.TermStructure(), Reach: Reach{FlatVols: AnyFlatVol}, NoSmile: true,
+		Open: func(market.Market) Draft { return openBlackScholesFit(fit) },
+		At:   func(expiry float64) (models.Model, error) { return fit.At(expiry) },
 		AtSmile: func(m market.Market, s market.RateSmile) (Parameters, func(float64) float64) {
 			flat, _ := fit.At(s.Expiry()) // a fit has a model at each of its own expiries
 			return Parameters{{"vol", flat.Vol}}, func(strike float64) float64 { return asQuoted(m, s.Smile, flat.Vol, strike) }
@@ -64,6 +72,16 @@ func describeBlackScholesFit(fit *calibrate.BlackScholesFit) Descriptor {
 			return fitForwardVols(laterFunction(term.Vol, years), fit.BarriersOnTermStructure)
 		}
 	}
+	return d
+}
+
+func openBlackScholesFit(fit *calibrate.BlackScholesFit) (d Draft) {
+	saved, _ := calibrate.Store(fit) // which is a fit
+	vols := saved.BlackScholes.AtTheMoney
+	for i := range vols {
+		d.Dials = append(d.Dials, sizeDial(numbered("vol", i, len(vols)), &vols[i].Vol, leastVol))
+	}
+	d.Model = func() (models.Model, error) { return calibrate.Restore(saved, market.Market{Spot: 1}) } // it reads no forward
 	return d
 }
 

@@ -41,19 +41,41 @@ func readBondDupire(r Section) Settings {
 	}
 	o.Cashflows = r.Cashflows()
 	return Settings{Fit: func(s quote.Smiles) (Fit, error) {
-		flat, err := calibrate.BlackScholes(s.List)
-		if err != nil {
-			return Fit{}, err
-		}
-		finish := func(ctx context.Context, simulator sim.Simulator, _ Effort) (Fit, error) {
+		return startBond(s, o, func(ctx context.Context, simulator sim.Simulator, _ Effort) (Fit, error) {
 			fit, err := calibrate.BondDupire(ctx, simulator, s.Market, s.List, o)
 			if err != nil {
 				return Fit{}, err
 			}
-			return Fit{Model: fit, Notices: fit.Notices}, nil
-		}
-		return Fit{Model: flat, StandIn: flatBond(o), Finish: finish}, nil
+			return followedBond(fit, s, o), nil
+		})
 	}}
+}
+
+func startBond(s quote.Smiles, o calibrate.BondDupireOptions, finish func(context.Context, sim.Simulator, Effort) (Fit, error)) (Fit, error) {
+	flat, err := calibrate.BlackScholes(s.List)
+	if err != nil {
+		return Fit{}, err
+	}
+	return Fit{Model: flat, StandIn: flatBond(o), Finish: finish}, nil
+}
+
+func followedBond(first *calibrate.BondDupireFit, s quote.Smiles, o calibrate.BondDupireOptions) Fit {
+	follow := first.Follower(s.Market, s.List, o)
+	return Fit{
+		Model: first, Notices: first.Notices,
+		Near: func(ctx context.Context, simulator sim.Simulator, s quote.Smiles) (models.Model, error) {
+			return follow(ctx, simulator, s.Market, s.List, true)
+		},
+		Again: func(s Shocked) (Fit, error) {
+			return startBond(s.Smiles, o, func(ctx context.Context, simulator sim.Simulator, _ Effort) (Fit, error) {
+				fit, err := follow(ctx, simulator, s.Market, s.List, false)
+				if err != nil {
+					return Fit{}, err
+				}
+				return Fit{Model: fit, Notices: fit.Notices}, nil
+			})
+		},
+	}
 }
 
 // flatBond has the payments of a model that is yet to be fitted, which are all that decides what it can price.
@@ -67,11 +89,26 @@ func flatBond(o calibrate.BondDupireOptions) models.Model {
 }
 
 func describeBondDupire(b *models.BondDupire) Descriptor {
-	return Descriptor{Name: "bond-dupire", Function: b.Vol, Later: func(years float64) (models.Model, error) {
-		later := *b
-		later.Vol = laterFunction(b.Vol, years)
-		return &later, nil
-	}}
+	with := func(f *leverage.Function) models.Model {
+		moved := *b
+		moved.Vol = f
+		return &moved
+	}
+	return Descriptor{
+		Name: "bond-dupire", Function: b.Vol, WithFunction: with, NotBySpot: true,
+		Later: func(years float64) (models.Model, error) { return with(laterFunction(b.Vol, years)), nil },
+		Open: func(market.Market) Draft {
+			m := new(*b)
+			m.Alphas = slices.Clone(b.Alphas)
+			dials := []Dial{
+				sizeDial("mean_reversion", &m.MeanReversion, leastSpeed), sizeDial("sigma", &m.Sigma, leastVol), sizeDial("level", &m.Level, leastVol),
+			}
+			for i := range m.Alphas {
+				dials = append(dials, sizeDial(fmt.Sprint("alpha_", i+1), &m.Alphas[i], leastVol))
+			}
+			return draftOf(&m, dials...)
+		},
+	}
 }
 
 func describeBondDupireFit(fit *calibrate.BondDupireFit) Descriptor {

@@ -36,6 +36,14 @@ type Descriptor struct {
 	Later func(years float64) (models.Model, error)
 	// VolLevel moves a model whose parameters are given.
 	VolLevel func(m market.Market) VolLevel
+	// Open returns a new draft of the parameters that have risks of their own. A leverage stays as it is.
+	Open func(m market.Market) Draft
+	// Toward is for a model that searches anew for each expiry, and whose noise would swamp a tiny move of a dial.
+	// It returns this model, moved a tiny share of the way to one of its drafts.
+	Toward func(moved models.Model, share float64) models.Model
+	// NoSmile marks a model that is the same whatever stays when the spot moves, and NotBySpot one whose Function is read at
+	// something other than the spot.
+	NoSmile, NotBySpot bool
 
 	Reach Reach
 	// Hagan returns the SABR that Hagan's formula was fitted with at an expiry.
@@ -48,7 +56,10 @@ type Descriptor struct {
 	// AtSmile returns the parameters at one that the model is fitted to, and any formula for its vols.
 	AtSmile func(m market.Market, smile market.RateSmile) (Parameters, func(strike float64) float64)
 	// Function is the local vol, or with a Base the leverage.
-	Function *leverage.Function
+	Function     *leverage.Function
+	WithFunction func(*leverage.Function) models.Model
+	// Factor is all that a leverage multiplies. It is nil unless Function is fitted by particles.
+	Factor func() (leverage.Factor, error)
 }
 
 // HasSpot is false of a model of rates.

@@ -22,17 +22,33 @@ func init() {
 		"exp-ou", shape.Mapping(shape.Fields{"kappa": kappa, "xi": xi, "rho": correlation("the spot and its vol")}), readExpOU,
 	})
 	describesBase(func(b models.ExpOU) baseDescriptor {
-		return baseDescriptor{name: "exp-ou", parameters: Parameters{{"kappa", b.Kappa}, {"xi", b.Xi}, {"rho", b.Rho}}}
+		open := func() ([]Dial, func() models.Base) {
+			m := b
+			dials := []Dial{sizeDial("kappa", &m.Kappa, leastSpeed), sizeDial("xi", &m.Xi, leastSpeed), correlationDial("rho", &m.Rho)}
+			return dials, func() models.Base { return m }
+		}
+		return baseDescriptor{name: "exp-ou", parameters: Parameters{{"kappa", b.Kappa}, {"xi", b.Xi}, {"rho", b.Rho}}, open: open}
 	})
 
 	registerBase(BaseFamily{"markov-chain", shape.Mapping(shape.Fields{"kappa": kappa, "xi": xi, "states": states}), readMarkovChain})
 	describesBase(func(b models.MarkovChain) baseDescriptor {
-		return baseDescriptor{name: "markov-chain", parameters: Parameters{{"kappa", b.Kappa}, {"xi", b.Xi}, {"states", float64(b.States)}}}
+		open := func() ([]Dial, func() models.Base) {
+			m := b
+			rate := sizeDial("kappa", &m.Kappa, leastSpeed)
+			rate.ByBump = true
+			return []Dial{rate, sizeDial("xi", &m.Xi, leastSpeed)}, func() models.Base { return m }
+		}
+		parameters := Parameters{{"kappa", b.Kappa}, {"xi", b.Xi}, {"states", float64(b.States)}}
+		return baseDescriptor{name: "markov-chain", parameters: parameters, open: open}
 	})
 
 	registerBase(BaseFamily{"mixed", shape.Mapping(shape.Fields{"spread": spread, "states": states}), readMixed})
 	describesBase(func(b models.Mixed) baseDescriptor {
-		return baseDescriptor{name: "mixed", parameters: Parameters{{"spread", b.Spread}, {"states", float64(b.States)}}}
+		open := func() ([]Dial, func() models.Base) {
+			m := b
+			return []Dial{sizeDial("spread", &m.Spread, leastSpeed)}, func() models.Base { return m }
+		}
+		return baseDescriptor{name: "mixed", parameters: Parameters{{"spread", b.Spread}, {"states", float64(b.States)}}, open: open}
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/field"
 	"github.com/lockstep-mc/lockstep/internal/base/shape"
+	"github.com/lockstep-mc/lockstep/internal/fit/particle"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/market"
@@ -64,6 +65,15 @@ type Fit struct {
 	Finish func(context.Context, sim.Simulator, Effort) (Fit, error)
 	// StandIn, if set, can price what the finished model can, so that trades may be checked before then.
 	StandIn models.Model
+
+	// These fit a finished model to other smiles of the same table, starting from this fit. Each is a pure function, and is
+	// left out if a fresh fit is cheap and smooth in the quotes.
+
+	// Near is for a derivative: it keeps this fit's grid. Under a Leverage, its model has the local vol in place of that.
+	Near func(context.Context, sim.Simulator, quote.Smiles) (models.Model, error)
+	// Again is for a move of any size.
+	Again    func(Shocked) (Fit, error)
+	Leverage *particle.Follower
 }
 
 // Effort is what a fit by paths takes from its run. Neither changes a price.

@@ -27,12 +27,15 @@ func init() {
 	register(Family{Name: "heston", Keys: hestonKeys, Read: readHeston})
 	describes(describeHeston)
 	describes(func(fit *calibrate.HestonFit) Descriptor {
-		return Descriptor{Name: "heston", At: always(fit.Heston), Parameters: hestonParameters(fit.Heston)}
+		return Descriptor{Name: "heston", At: always(fit.Heston), Parameters: hestonParameters(fit.Heston), Open: describeHeston(fit.Heston).Open}
 	})
 
 	registerBase(BaseFamily{Name: "heston", Keys: hestonKeys, read: readHestonBase})
 	describesBase(func(h models.Heston) baseDescriptor {
-		return baseDescriptor{name: "heston", parameters: hestonParameters(h)}
+		return baseDescriptor{name: "heston", parameters: hestonParameters(h), open: func() ([]Dial, func() models.Base) {
+			moved := h
+			return hestonDials(&moved), func() models.Base { return moved }
+		}}
 	})
 }
 
@@ -57,16 +60,28 @@ func readHeston(r Section) Settings {
 	}
 	needVols(r, missing)
 	return Settings{Fit: func(s quote.Smiles) (Fit, error) {
-		vols, err := calibrate.Surface(s.Market, s.List, calibrate.SplineSmile)
-		if err != nil {
-			return Fit{}, err
-		}
-		fit, err := calibrate.Heston(vols, o)
-		if err != nil {
-			return Fit{}, err
-		}
-		return Fit{Model: fit, Notices: slices.Concat(vols.Notices, fit.Notices)}, nil
+		var follow hestonSearch
+		fit, err := fitHeston(s, func(vols *calibrate.SurfaceFit) (*calibrate.HestonFit, error) {
+			first, err := calibrate.Heston(vols, o)
+			follow = first.Follower(vols, o)
+			return first, err
+		})
+		return fit.followedBy(func(s quote.Smiles) (Fit, error) { return fitHeston(s, follow) }), err
 	}}
+}
+
+type hestonSearch func(*calibrate.SurfaceFit) (*calibrate.HestonFit, error)
+
+func fitHeston(s quote.Smiles, search hestonSearch) (Fit, error) {
+	vols, err := calibrate.Surface(s.Market, s.List, calibrate.SplineSmile)
+	if err != nil {
+		return Fit{}, err
+	}
+	fit, err := search(vols)
+	if err != nil {
+		return Fit{}, err
+	}
+	return Fit{Model: fit, Notices: slices.Concat(vols.Notices, fit.Notices)}, nil
 }
 
 func readHestonBase(r Section) baseFit {
@@ -76,11 +91,25 @@ func readHestonBase(r Section) baseFit {
 			return fittedBase{Base: whole}, nil
 		}
 		fit, err := calibrate.Heston(vols, o)
-		if err != nil {
-			return fittedBase{}, err
-		}
-		isMiss := func(n calibrate.Notice) bool { return n.Code == warning.PoorFit }
-		return fittedBase{fit.Heston, slices.DeleteFunc(fit.Notices, isMiss)}, nil
+		base, err := hestonBase(fit, err)
+		follow := fit.Follower(vols, o)
+		base.again = func(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) { return hestonBase(follow(vols)) }
+		return base, err
+	}
+}
+
+func hestonBase(fit *calibrate.HestonFit, err error) (fittedBase, error) {
+	if err != nil {
+		return fittedBase{}, err
+	}
+	isMiss := func(n calibrate.Notice) bool { return n.Code == warning.PoorFit }
+	return fittedBase{Base: fit.Heston, notices: slices.DeleteFunc(fit.Notices, isMiss)}, nil
+}
+
+func hestonDials(h *models.Heston) []Dial {
+	return []Dial{
+		sizeDial("v0", &h.V0, leastVol*leastVol), sizeDial("kappa", &h.Kappa, leastSpeed), sizeDial("theta", &h.Theta, leastVol*leastVol),
+		sizeDial("xi", &h.Xi, max(leastSpeed*math.Sqrt(max(h.V0, h.Theta)), leastVol)), correlationDial("rho", &h.Rho),
 	}
 }
 
@@ -94,7 +123,12 @@ func describeHeston(h models.Heston) Descriptor {
 		moved.V0, moved.Theta = numeric.Square(math.Sqrt(h.V0)+shift), numeric.Square(math.Sqrt(h.Theta)+shift)
 		return moved
 	}
-	return Descriptor{Name: "heston", VolLevel: func(market.Market) VolLevel {
-		return VolLevel{math.Sqrt(min(h.V0, h.Theta)), shifted}
-	}}
+	return Descriptor{
+		Name:     "heston",
+		VolLevel: func(market.Market) VolLevel { return VolLevel{math.Sqrt(min(h.V0, h.Theta)), shifted} },
+		Open: func(market.Market) Draft {
+			moved := h
+			return draftOf(&moved, hestonDials(&moved)...)
+		},
+	}
 }

@@ -61,12 +61,26 @@ func laterShortRate(h *models.HullWhite, years float64) *models.HullWhite {
 	return &models.HullWhite{MeanReversion: h.MeanReversion, Sigma: sigma}
 }
 
+// openShortRate returns a copy, and its dials.
+func openShortRate(h *models.HullWhite, prefix string) (*models.HullWhite, []Dial) {
+	moved := &models.HullWhite{MeanReversion: h.MeanReversion, Sigma: slices.Clone(h.Sigma)}
+	dials := []Dial{sizeDial(prefix+"mean_reversion", &moved.MeanReversion, leastSpeed)}
+	for i := range moved.Sigma {
+		dials = append(dials, sizeDial(numbered(prefix+"sigma", i, len(h.Sigma)), &moved.Sigma[i].Sigma, leastVol))
+	}
+	return moved, dials
+}
+
 func describeHullWhite(h *models.HullWhite) Descriptor {
 	withSigma := func(pieces []models.SigmaPiece) models.Model {
 		return &models.HullWhite{MeanReversion: h.MeanReversion, Sigma: pieces}
 	}
 	return Descriptor{
 		Name: "hull-white", ShortRate: h,
+		Open: func(market.Market) Draft {
+			moved, dials := openShortRate(h, "")
+			return draftOf(&moved, dials...)
+		},
 		Later: func(years float64) (models.Model, error) { return laterShortRate(h, years), nil },
 		VolLevel: func(market.Market) VolLevel {
 			return shiftEach(h.Sigma, func(p *models.SigmaPiece) *float64 { return &p.Sigma }, withSigma)

@@ -2,11 +2,13 @@ package descriptor
 
 import (
 	"context"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/shape"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -50,15 +52,20 @@ func readHybrid(r Section) Settings {
 		return calibrate.HybridOptions{Domestic: plain.Domestic, Foreign: plain.Foreign, Correlations: plain.Correlations, SLVOptions: o}
 	}
 	method.check = func(o calibrate.SLVOptions) error { return options(o).Check() }
-	steer := func(ctx context.Context, simulator sim.Simulator, local *calibrate.LocalVolFit, o calibrate.SLVOptions) (Fit, error) {
+	method.steer = func(ctx context.Context, simulator sim.Simulator, local *calibrate.LocalVolFit, o calibrate.SLVOptions) (Fit, error) {
 		fit, err := calibrate.Hybrid(ctx, simulator, local, options(o))
 		if err != nil {
 			return Fit{}, err
 		}
 		return Fit{Model: fit, Notices: fit.Notices}, nil
 	}
+	method.assemble = func(base models.Base, mixing float64, f *leverage.Function) models.Model {
+		whole := plain
+		whole.Base, whole.Mixing, whole.Leverage = base, mixing, f
+		return whole
+	}
 	return Settings{Fit: func(s quote.Smiles) (Fit, error) {
-		fit, err := method.fit(s, steer)
+		fit, err := method.fit(s)
 		standIn := plain
 		standIn.Vol = s.Lowest
 		fit.StandIn = standIn
@@ -100,14 +107,42 @@ func describeHybrid(h models.Hybrid) Descriptor {
 		later.Leverage = laterFunction(h.Leverage, years)
 		return later, nil
 	}
-	if h.Leverage == nil {
-		d.VolLevel = func(market.Market) VolLevel {
-			return VolLevel{h.Vol, func(shift float64) models.Model {
-				moved := h
-				moved.Vol += shift
-				return moved
-			}}
+	d.Open = func(market.Market) Draft { return openHybrid(h) }
+	if h.Leverage != nil {
+		d.Factor = h.Factor
+		d.WithFunction = func(f *leverage.Function) models.Model {
+			moved := h
+			moved.Leverage = f
+			return moved
 		}
+		return d
+	}
+	d.NoSmile = fault.IsNil(h.Base)
+	d.VolLevel = func(market.Market) VolLevel {
+		return VolLevel{h.Vol, func(shift float64) models.Model {
+			moved := h
+			moved.Vol += shift
+			return moved
+		}}
 	}
 	return d
+}
+
+func openHybrid(h models.Hybrid) Draft {
+	var domestic, foreign []Dial
+	h.Domestic, domestic = openShortRate(h.Domestic, "domestic_")
+	h.Foreign, foreign = openShortRate(h.Foreign, "foreign_")
+	dials, base := openBase(h.Base, &h.Mixing)
+	if h.Leverage == nil {
+		dials = append(dials, sizeDial("local_vol", &h.Vol, leastVol))
+	}
+	c := &h.Correlations
+	dials = slices.Concat(dials, domestic, foreign, []Dial{
+		correlationDial("spot_domestic", &c.SpotDomestic), correlationDial("spot_foreign", &c.SpotForeign),
+		correlationDial("domestic_foreign", &c.DomesticForeign),
+	})
+	return Draft{dials, func() (models.Model, error) {
+		h.Base = base()
+		return h, nil
+	}}
 }

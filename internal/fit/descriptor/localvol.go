@@ -1,13 +1,16 @@
 package descriptor
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/base/field"
 	"github.com/lockstep-mc/lockstep/internal/base/shape"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/models"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
 var localVolKeys = shape.Fields{
@@ -23,7 +26,18 @@ func init() {
 			if err != nil {
 				return Fit{}, err
 			}
-			return Fit{Model: local, Notices: slices.Concat(vols.Notices, local.Notices)}, nil
+			follower := method.follower(vols, local)
+			return Fit{
+				Model: local, Notices: slices.Concat(vols.Notices, local.Notices),
+				Near: func(_ context.Context, _ sim.Simulator, s quote.Smiles) (models.Model, error) {
+					_, function, err := follower.near(s)
+					return models.LocalVol{Vol: function}, err
+				},
+				Again: func(s Shocked) (Fit, error) {
+					_, fit, _, err := follower.again(s.Smiles)
+					return fit, err
+				},
+			}, nil
 		}}
 	}})
 	describes(describeLocalVol)
@@ -61,7 +75,11 @@ func (l localVolMethod) fit(s quote.Smiles) (*calibrate.SurfaceFit, *calibrate.L
 }
 
 func describeLocalVol(l models.LocalVol) Descriptor {
-	return Descriptor{Name: "local-vol", Function: l.Vol, Later: func(years float64) (models.Model, error) {
-		return models.LocalVol{Vol: laterFunction(l.Vol, years)}, nil
-	}}
+	return Descriptor{
+		Name: "local-vol", Function: l.Vol,
+		WithFunction: func(f *leverage.Function) models.Model { return models.LocalVol{Vol: f} },
+		Later: func(years float64) (models.Model, error) {
+			return models.LocalVol{Vol: laterFunction(l.Vol, years)}, nil
+		},
+	}
 }

@@ -51,10 +51,40 @@ func readRateSABR(r Section, o calibrate.SABROptions, missing string) Settings {
 				if err != nil {
 					return Fit{}, err
 				}
-				return Fit{Model: fit, Notices: fit.Notices}, nil
+				near := func(ctx context.Context, simulator sim.Simulator, moved quote.Smiles) (models.Model, error) {
+					return refitMovedRates(ctx, simulator, fit, s, moved, options)
+				}
+				return Fit{Model: fit, Notices: fit.Notices, Near: near}, nil
 			},
 		}, nil
 	}}
+}
+
+// refitMovedRates fits only the smiles that have moved, unless some borrow from others.
+func refitMovedRates(
+	ctx context.Context, simulator sim.Simulator, fit *calibrate.RateSABRFit, first, moved quote.Smiles, o calibrate.RateSABROptions,
+) (models.Model, error) {
+	borrows := slices.ContainsFunc(first.List, func(s market.Smile) bool { return len(s.Quotes()) < 3 })
+	var places []int
+	var smiles []market.RateSmile
+	for i, smile := range moved.OfRates() {
+		if borrows || !slices.Equal(smile.Quotes(), first.List[i].Quotes()) {
+			places, smiles = append(places, i), append(smiles, smile)
+		}
+	}
+	if smiles == nil {
+		return fit, nil
+	}
+	part, err := calibrate.RateSABR(ctx, simulator, moved.Market.Domestic, smiles, o)
+	if err != nil {
+		return nil, err
+	}
+	nodes := slices.Clone(fit.Nodes)
+	for k, i := range places {
+		nodes[i] = part.Nodes[k]
+	}
+	part.Nodes = nodes
+	return part, nil
 }
 
 func describeRateSABR(s *models.RateSABR) Descriptor {
@@ -65,6 +95,16 @@ func describeRateSABR(s *models.RateSABR) Descriptor {
 	}
 	return Descriptor{
 		Name: "sabr", ForwardRates: s,
+		Open: func(market.Market) Draft {
+			moved := new(*s)
+			moved.Nodes = slices.Clone(s.Nodes)
+			var dials []Dial
+			for i := range moved.Nodes {
+				n := &moved.Nodes[i]
+				dials = append(dials, smileDials(&n.Alpha, &n.Rho, &n.Nu, i, len(s.Nodes))...)
+			}
+			return draftOf(&moved, append(dials, betaDial(&moved.Beta, s.Boundary)...)...)
+		},
 		VolLevel: func(market.Market) VolLevel {
 			return shiftEach(s.Nodes, func(n *models.RateSABRNode) *float64 { return &n.Alpha }, withNodes)
 		},

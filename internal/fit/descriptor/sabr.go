@@ -80,7 +80,11 @@ func plausibleAlpha(m market.Market, o calibrate.SABROptions) field.Plausible {
 }
 
 func describeSABR(s models.SABR) Descriptor {
-	return Descriptor{Name: "sabr", VolLevel: func(m market.Market) VolLevel {
+	open := func(market.Market) Draft {
+		moved := s
+		return draftOf(&moved, append(smileDials(&moved.Alpha, &moved.Rho, &moved.Nu, 0, 1), betaDial(&moved.Beta, s.Boundary)...)...)
+	}
+	return Descriptor{Name: "sabr", Open: open, VolLevel: func(m market.Market) VolLevel {
 		perVol := alphaPerVol(m, s)
 		return VolLevel{s.Alpha / perVol, func(shift float64) models.Model {
 			moved := s
@@ -88,6 +92,22 @@ func describeSABR(s models.SABR) Descriptor {
 			return moved
 		}}
 	}}
+}
+
+// smileDials are those of one of several pieces.
+func smileDials(alpha, rho, nu *float64, place, count int) []Dial {
+	return []Dial{
+		sizeDial(numbered("alpha", place, count), alpha, cmp.Or(*alpha, leastVol)), // whose size goes with a power of the spot
+		correlationDial(numbered("rho", place, count), rho), sizeDial(numbered("nu", place, count), nu, leastSpeed),
+	}
+}
+
+// betaDial is none at 0, where any move would put a boundary at zero. The root and the free boundary have kernels of their own.
+func betaDial(beta *float64, boundary models.Boundary) []Dial {
+	if *beta == 0 {
+		return nil
+	}
+	return []Dial{{Name: "beta", Value: beta, Step: min(0.002, float64(*beta/2)), ByBump: *beta == 0.5 || boundary == models.Free}}
 }
 
 // alphaPerVol is 1 for beta 0, whose alpha is a normal vol. Any other goes with the lognormal vol at the money.
@@ -101,6 +121,7 @@ func alphaPerVol(m market.Market, s models.SABR) float64 {
 func describeSABRFit(fit *calibrate.SABRFit) Descriptor {
 	d := Descriptor{
 		Name: "sabr", Hagan: fit.At, Reach: Reach{FlatVols: AnyFlatVol},
+		Open: func(m market.Market) Draft { return openSABRFit(m, fit) }, Toward: towardSABR(fit),
 		At:    func(expiry float64) (models.Model, error) { return fit.At(expiry) },
 		Later: func(years float64) (models.Model, error) { return laterSABR{fit, years}, nil },
 		AtSmile: func(m market.Market, smile market.RateSmile) (Parameters, func(float64) float64) {

@@ -9,7 +9,10 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/field"
 	"github.com/lockstep-mc/lockstep/internal/base/shape"
+	"github.com/lockstep-mc/lockstep/internal/fit/particle"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
+	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -25,7 +28,11 @@ var particleKeys = localVolKeys.And(shape.Fields{
 func init() {
 	register(Family{Name: "slv", Keys: shape.Mapping(particleKeys), Read: func(r Section) Settings {
 		method := readParticleMethod(r)
-		return Settings{Fit: func(s quote.Smiles) (Fit, error) { return method.fit(s, fitSLV) }}
+		method.steer, method.defaultBase = fitSLV, fitDefaultBase
+		method.assemble = func(base models.Base, mixing float64, f *leverage.Function) models.Model {
+			return models.SLV{Base: base, Mixing: mixing, Leverage: f}
+		}
+		return Settings{Fit: method.fit}
 	}})
 	describes(describeSLV)
 	describes(func(fit *calibrate.SLVFit) Descriptor {
@@ -39,6 +46,10 @@ type particleMethod struct {
 	base     baseFit // nil if the job names none
 	options  calibrate.SLVOptions
 	check    func(calibrate.SLVOptions) error // if set, it sees the options with their base
+
+	steer       leverageFit
+	defaultBase baseFit // the one that steer takes if there is none; nil if it takes none
+	assemble    func(base models.Base, mixing float64, f *leverage.Function) models.Model
 }
 
 func readParticleMethod(r Section) (p particleMethod) {
@@ -59,7 +70,7 @@ func readParticleMethod(r Section) (p particleMethod) {
 type leverageFit func(context.Context, sim.Simulator, *calibrate.LocalVolFit, calibrate.SLVOptions) (Fit, error)
 
 // fit leaves the local vol as the model until the particles have run.
-func (p particleMethod) fit(s quote.Smiles, steer leverageFit) (Fit, error) {
+func (p particleMethod) fit(s quote.Smiles) (Fit, error) {
 	vols, local, err := p.localVol.fit(s)
 	var base fittedBase
 	if err == nil && p.base != nil {
@@ -75,9 +86,17 @@ func (p particleMethod) fit(s quote.Smiles, steer leverageFit) (Fit, error) {
 	finish := func(ctx context.Context, simulator sim.Simulator, e Effort) (Fit, error) {
 		o := p.options
 		o.Progress, o.Horizon = e.Progress, cmp.Or(o.Horizon, e.Horizon)
-		fit, err := steer(ctx, simulator, local, o)
-		fit.LocalVol = local.Vol
-		return fit, err
+		fit, err := p.steer(ctx, simulator, local, o)
+		if err != nil {
+			return fit, err
+		}
+		follower := leverageFollower{particleMethod: p, local: p.localVol.follower(vols, local)}
+		for _, candidate := range []baseFit{p.defaultBase, p.base, base.again} {
+			if candidate != nil {
+				follower.base = candidate
+			}
+		}
+		return follower.follow(fit), nil
 	}
 	return Fit{Model: local, Notices: slices.Concat(vols.Notices, local.Notices, base.notices), Finish: finish}, nil
 }
@@ -90,15 +109,33 @@ func fitSLV(ctx context.Context, simulator sim.Simulator, local *calibrate.Local
 	return Fit{Model: fit, Notices: fit.Notices}, nil
 }
 
+func fitDefaultBase(_ quote.Smiles, vols *calibrate.SurfaceFit) (fittedBase, error) {
+	base, err := calibrate.ExpOU(vols, calibrate.ExpOUOptions{})
+	base.Xi *= particle.DefaultShare
+	return fittedBase{Base: base}, err
+}
+
 func describeSLV(s models.SLV) Descriptor {
-	return Descriptor{Name: "slv", Function: s.Leverage, Later: func(years float64) (models.Model, error) {
+	d := Descriptor{Name: "slv", Function: s.Leverage, Factor: func() (leverage.Factor, error) { return s.Base.Factor(s.Mixing) }}
+	d.WithFunction = func(f *leverage.Function) models.Model {
+		return models.SLV{Base: s.Base, Mixing: s.Mixing, Leverage: f}
+	}
+	d.Open = func(market.Market) Draft {
+		mixing := s.Mixing
+		dials, base := openBase(s.Base, &mixing)
+		return Draft{dials, func() (models.Model, error) {
+			return models.SLV{Base: base(), Mixing: mixing, Leverage: s.Leverage}, nil
+		}}
+	}
+	d.Later = func(years float64) (models.Model, error) {
 		later := s
 		if base := describeBase(s.Base); base.later != nil {
 			later.Base = base.later(years)
 		}
 		later.Leverage = laterFunction(s.Leverage, years)
 		return later, nil
-	}}
+	}
+	return d
 }
 
 // byParticles turns a model's descriptor into that of its fit.

@@ -3,6 +3,7 @@ package descriptor
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -22,11 +23,9 @@ func init() {
 	register(Family{Name: "td-sabr", Keys: keys, Read: func(r Section) Settings {
 		fitPieces := readPieces(r)
 		return Settings{Fit: func(s quote.Smiles) (Fit, error) {
-			fit, err := fitPieces(s)
-			if err != nil {
-				return Fit{}, err
-			}
-			return Fit{Model: fit, Notices: fit.Notices}, nil
+			first, again, err := fitPieces(s)
+			fit, err := piecesModel(first, err)
+			return fit.followedBy(func(s quote.Smiles) (Fit, error) { return piecesModel(again(s)) }), err
 		}}
 	}})
 	describes(describePieces)
@@ -35,23 +34,54 @@ func init() {
 	registerBase(BaseFamily{Name: "td-sabr", Keys: keys, read: func(r Section) baseFit {
 		fitPieces := readPieces(r)
 		return func(s quote.Smiles, _ *calibrate.SurfaceFit) (fittedBase, error) {
-			fit, err := fitPieces(s)
-			if err != nil {
-				return fittedBase{}, err
-			}
-			return fittedBase{Base: fit.TimeDependentSABR}, nil
+			first, again, err := fitPieces(s)
+			base, err := piecesBase(first, err)
+			base.again = func(s quote.Smiles, _ *calibrate.SurfaceFit) (fittedBase, error) { return piecesBase(again(s)) }
+			return base, err
 		}
 	}})
 	describesBase(func(s *models.TimeDependentSABR) baseDescriptor {
 		return baseDescriptor{
 			name: "td-sabr", parameters: Parameters{{"beta", s.Beta}, {"shift", s.Shift}}, atSmile: pieceAt(s),
 			later: func(years float64) models.Base { return laterPieces(s, years) },
+			open: func() ([]Dial, func() models.Base) {
+				moved, dials := openPieces(s)
+				isAbsorbed := func(d Dial) bool { return strings.HasPrefix(d.Name, "alpha") } // by the leverage
+				return slices.DeleteFunc(dials, isAbsorbed), func() models.Base { return moved }
+			},
 		}
 	})
 }
 
+type piecesFit func(quote.Smiles) (*calibrate.TimeDependentSABRFit, error)
+
+func piecesModel(fit *calibrate.TimeDependentSABRFit, err error) (Fit, error) {
+	if err != nil {
+		return Fit{}, err
+	}
+	return Fit{Model: fit, Notices: fit.Notices}, nil
+}
+
+func piecesBase(fit *calibrate.TimeDependentSABRFit, err error) (fittedBase, error) {
+	if err != nil {
+		return fittedBase{}, err
+	}
+	return fittedBase{Base: fit.TimeDependentSABR}, nil
+}
+
+// openPieces returns a copy, and the dials of its pieces.
+func openPieces(s *models.TimeDependentSABR) (moved *models.TimeDependentSABR, dials []Dial) {
+	moved = &models.TimeDependentSABR{Beta: s.Beta, Shift: s.Shift, Pieces: slices.Clone(s.Pieces)}
+	for i := range moved.Pieces {
+		p := &moved.Pieces[i]
+		dials = append(dials, smileDials(&p.Alpha, &p.Rho, &p.Nu, i, len(s.Pieces))...)
+	}
+	return moved, dials
+}
+
 // readPieces returns a fit to the expiries that are chosen, whose errors and notices refer to all the smiles.
-func readPieces(r Section) func(quote.Smiles) (*calibrate.TimeDependentSABRFit, error) {
+// That also returns a fit which starts from its own.
+func readPieces(r Section) func(quote.Smiles) (*calibrate.TimeDependentSABRFit, piecesFit, error) {
 	if !needQuotes(r) {
 		return nil
 	}
@@ -60,12 +90,14 @@ func readPieces(r Section) func(quote.Smiles) (*calibrate.TimeDependentSABRFit, 
 		AverageSkew: field.ChoiceOr(r, "skew", map[string]bool{"moment": false, "average": true}, false),
 	}
 	chosen := chosenSmiles(r)
-	return func(s quote.Smiles) (*calibrate.TimeDependentSABRFit, error) {
+	choose := func(s quote.Smiles) []market.Smile {
 		smiles := make([]market.Smile, len(chosen))
 		for i, place := range chosen {
 			smiles[i] = s.List[place]
 		}
-		fit, err := calibrate.TimeDependentSABR(s.Market, smiles, o)
+		return smiles
+	}
+	place := func(fit *calibrate.TimeDependentSABRFit, err error) (*calibrate.TimeDependentSABRFit, error) {
 		if row, inRow := errors.AsType[*fault.Row](err); inRow {
 			row.Index = chosen[row.Index]
 		}
@@ -76,6 +108,13 @@ func readPieces(r Section) func(quote.Smiles) (*calibrate.TimeDependentSABRFit, 
 			fit.Notices[i].Smile = chosen[fit.Notices[i].Smile]
 		}
 		return fit, nil
+	}
+	return func(s quote.Smiles) (*calibrate.TimeDependentSABRFit, piecesFit, error) {
+		fit, err := place(calibrate.TimeDependentSABR(s.Market, choose(s), o))
+		follow := fit.Follower(s.Market, choose(s), o)
+		return fit, func(s quote.Smiles) (*calibrate.TimeDependentSABRFit, error) {
+			return place(follow(s.Market, choose(s)))
+		}, err
 	}
 }
 
@@ -116,7 +155,11 @@ func pieceAt(s *models.TimeDependentSABR) func(market.Market, market.RateSmile) 
 
 func describePieces(s *models.TimeDependentSABR) Descriptor {
 	return Descriptor{
-		Name:  "td-sabr",
+		Name: "td-sabr",
+		Open: func(market.Market) Draft {
+			moved, dials := openPieces(s)
+			return draftOf(&moved, append(dials, betaDial(&moved.Beta, models.DefaultBoundary)...)...)
+		},
 		Later: func(years float64) (models.Model, error) { return laterPieces(s, years), nil },
 		VolLevel: func(m market.Market) VolLevel {
 			perVol := alphaPerVol(m, models.SABR{Beta: s.Beta, Shift: s.Shift})

@@ -25,12 +25,17 @@ const poorFit = 0.005
 // Bootstrap fits one local volatility smile to each expiry in turn, through the forward equation.
 // The result has no arbitrage, whatever the surface has.
 func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
-	m, f := newMesh(s, s.Expiries()), &leverage.Function{}
-	values := make([]float64, len(m.x))
+	f, notices := bootstrap(s, newMesh(s, s.Expiries()), func(_ int, p *problem) []float64 { return p.fit(s) })
+	return f, append(notices, finish(f, s)...)
+}
+
+// bootstrap leaves it to a function to pose each expiry's problem, and to find its unknowns.
+func bootstrap(s *surface.Surface, m *mesh, fit func(smile int, p *problem) []float64) (*leverage.Function, []surface.Notice) {
+	f, values := &leverage.Function{}, make([]float64, len(m.x))
 	var notices []surface.Notice
-	for _, smile := range s.Smiles {
-		p := newProblem(m, values, smile, s.Range(smile.Expiry))
-		logVols, _ := numeric.RoughLeastSquares(p.residuals, p.typical)
+	for i, smile := range s.Smiles {
+		p := &problem{mesh: m, start: values, smile: smile}
+		logVols := fit(i, p)
 		vol := p.localVol(numeric.NewSpline(p.knots, logVols))
 		values = p.solve(vol)
 		notices = append(notices, p.worstMiss(values)...)
@@ -43,7 +48,7 @@ func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
 			}
 		}
 	}
-	return f, append(notices, finish(f, s)...)
+	return f, notices
 }
 
 // problem is the fit to one expiry. Its unknowns are the logarithms of the local vol at the knots of a spline.
@@ -56,19 +61,36 @@ type problem struct {
 	knots   []float64
 	typical []float64 // the logarithm of the forward vol at each knot
 	targets []target
+	// choices are those that gave the knots and the targets. A problem that is posed like another repeats them.
+	choices, like []bool
+}
+
+func (p *problem) choose(own bool) bool {
+	if len(p.choices) < len(p.like) {
+		own = p.like[len(p.choices)]
+	}
+	p.choices = append(p.choices, own)
+	return own
+}
+
+func (p *problem) fit(s *surface.Surface) []float64 {
+	p.pose(s.Range(p.smile.Expiry), timeSteps(p.smile), nil)
+	logVols, _ := numeric.RoughLeastSquares(p.residuals, p.typical)
+	return logVols
 }
 
 // target is a price to match. Its scale turns an error in the logarithm into a weighted relative error in vol.
 type target struct{ x, logPrice, scale float64 }
 
-func newProblem(m *mesh, start []float64, smile *surface.Smile, span leverage.Range) *problem {
-	p := &problem{mesh: m, start: start, smile: smile, span: span, steps: timeSteps(smile)}
+func (p *problem) pose(span leverage.Range, steps []float64, like []bool) {
+	smile := p.smile
+	*p = problem{mesh: p.mesh, start: p.start, smile: smile, span: span, steps: steps, like: like}
 	deviation, low, high := smile.Deviation(), span.Hold(smile.Points[0].X), span.Hold(smile.Points[len(smile.Points)-1].X)
 	gap := max(deviation/12, (high-low)/24)
 	p.knots = []float64{low}
 	for _, q := range smile.Points {
 		p.aimAt(q.X, 1)
-		if last := p.knots[len(p.knots)-1]; q.X >= last+gap && q.X <= high {
+		if last := p.knots[len(p.knots)-1]; p.choose(q.X >= last+gap && q.X <= high) {
 			p.aimAt((last+q.X)/2, betweenWeight*trust(smile, last, q.X))
 			p.knots = append(p.knots, q.X)
 		}
@@ -83,7 +105,6 @@ func newProblem(m *mesh, start []float64, smile *surface.Smile, span leverage.Ra
 		}
 	}
 	p.typical = p.forwardVols()
-	return p
 }
 
 // trust falls from 1 to 0 as the smile's density between two points nears zero. Only a spike in the local vol could
@@ -115,9 +136,9 @@ func timeSteps(smile *surface.Smile) (steps []float64) {
 // aimAt fades out a target beyond four standard deviations, which hardly a path reaches.
 func (p *problem) aimAt(x, weight float64) {
 	variance := p.smile.Variance(x)
-	if distance := math.Abs(x) / math.Sqrt(variance); x == p.span.Hold(x) && distance < 6 {
-		price := surface.Price(x, variance)
-		p.targets = append(p.targets, target{x, kernels.Log(price), weight * min(1, 3-float64(distance/2)) * price / surface.Vega(x, variance)})
+	if distance := math.Abs(x) / math.Sqrt(variance); p.choose(x == p.span.Hold(x) && distance < 6) {
+		price, fade := surface.Price(x, variance), min(1, max(0, 3-float64(distance/2)))
+		p.targets = append(p.targets, target{x, kernels.Log(price), weight * fade * price / surface.Vega(x, variance)})
 	}
 }
 

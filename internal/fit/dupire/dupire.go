@@ -17,11 +17,7 @@ const lowestVol, highestVol = 1e-6, 20
 // finish adds the slice that holds beyond the last expiry, and sets each slice's longest step.
 // It returns a notice for each expiry whose local vol is too rough for any reasonable step.
 func finish(f *leverage.Function, s *surface.Surface) (notices []surface.Notice) {
-	// Taking the last implied vols for local vols keeps about their level, which the last forward vols need not.
-	last := s.Smiles[len(s.Smiles)-1]
-	f.Slices = append(f.Slices, leverage.Tabulate(2*last.Expiry, s.Range(4*last.Expiry), func(x float64) float64 {
-		return min(math.Sqrt(last.Variance(x)/last.Expiry), highestVol)
-	}))
+	f.Slices = append(f.Slices, beyond(s, s.Range(4*s.Smiles[len(s.Smiles)-1].Expiry)))
 
 	var noticed *surface.Smile
 	for i := range f.Slices {
@@ -35,6 +31,12 @@ func finish(f *leverage.Function, s *surface.Surface) (notices []surface.Notice)
 		slice.LongestStep = min(max(step, shortest), 1)
 	}
 	return notices
+}
+
+// beyond takes the last implied vols for local vols. That keeps about their level, which the last forward vols need not.
+func beyond(s *surface.Surface, span leverage.Range) leverage.Slice {
+	last := s.Smiles[len(s.Smiles)-1]
+	return leverage.Tabulate(2*last.Expiry, span, func(x float64) float64 { return min(math.Sqrt(last.Variance(x)/last.Expiry), highestVol) })
 }
 
 // longestStep keeps a step's deviation small beside the distances over which the local volatility changes, and beside 1,

@@ -53,7 +53,9 @@ func TestForwardEquationGivesBlacksPrices(t *testing.T) {
 	m := newMesh(s, s.Expiries())
 	values := make([]float64, len(m.x))
 	for _, smile := range s.Smiles {
-		values = newProblem(m, values, smile, s.Range(smile.Expiry)).solve(func(float64) float64 { return 0.3 })
+		p := &problem{mesh: m, start: values, smile: smile}
+		p.pose(s.Range(smile.Expiry), timeSteps(smile), nil)
+		values = p.solve(func(float64) float64 { return 0.3 })
 		for z := -3.0; z <= 3; z += 0.5 {
 			x := z * smile.Deviation()
 			variance, _ := surface.ImpliedVariance(x, math.Exp(m.logPrice(values, x)))

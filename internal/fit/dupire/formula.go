@@ -15,11 +15,21 @@ import (
 // Formula applies Dupire's formula in total variance, at the middle of each step of the default grid.
 // It fails where the surface has arbitrage among the quotes. Where a wing has, the last sound value is kept.
 func Formula(s *surface.Surface) (*leverage.Function, []surface.Notice, error) {
+	f, notices, err := formula(s, func(smile *surface.Smile) *interval {
+		return newInterval(smile, s.Range(smile.Expiry), smile.Deviation())
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return f, append(notices, finish(f, s)...), nil
+}
+
+func formula(s *surface.Surface, intervalTo func(*surface.Smile) *interval) (*leverage.Function, []surface.Notice, error) {
 	f := &leverage.Function{}
 	var notices []surface.Notice
 	nodes, from := timegrid.Grid{LongestStep: math.Inf(1)}.Nodes(s.Dates()), 0.0
 	for _, smile := range s.Smiles {
-		between := newInterval(smile, s.Range(smile.Expiry))
+		between := intervalTo(smile)
 		for ; len(nodes) > 0 && from < smile.Expiry; from, nodes = nodes[0], nodes[1:] {
 			slice, err := between.slice(from, nodes[0])
 			if err != nil {
@@ -32,7 +42,7 @@ func Formula(s *surface.Surface) (*leverage.Function, []surface.Notice, error) {
 				"the wing beyond it admits arbitrage, so the local vol is kept flat from %.1f deviations out", math.Abs(x)/smile.Deviation()))
 		}
 	}
-	return f, append(notices, finish(f, s)...), nil
+	return f, notices, nil
 }
 
 // interval is the time from one expiry to the next.
@@ -43,11 +53,12 @@ type interval struct {
 	nearestFault float64
 }
 
-func newInterval(smile *surface.Smile, span leverage.Range) *interval {
+// newInterval takes differences that are small beside a scale.
+func newInterval(smile *surface.Smile, span leverage.Range, scale float64) *interval {
 	v := &interval{smile: smile, span: span, nearestFault: math.Inf(1)}
 	for i := range param.Nodes {
-		v.early[i] = surface.Differentiate(smile.Earlier, span.Node(i), smile.Deviation())
-		v.late[i] = surface.Differentiate(smile.Variance, span.Node(i), smile.Deviation())
+		v.early[i] = surface.Differentiate(smile.Earlier, span.Node(i), scale)
+		v.late[i] = surface.Differentiate(smile.Variance, span.Node(i), scale)
 	}
 	return v
 }

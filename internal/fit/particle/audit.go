@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/fit/dupire"
 	"github.com/lockstep-mc/lockstep/internal/fit/surface"
+	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -35,12 +36,12 @@ func newAuditor(p Problem) auditor {
 }
 
 // notices reports the worst option at t, if that is an audited time and the option is far off.
-func (a auditor) notices(t float64, c *cloud) (notices []surface.Notice) {
+func (a auditor) notices(t float64, c *cloud, span leverage.Range) (notices []surface.Notice) {
 	i := slices.IndexFunc(a.times, func(time float64) bool { return math.Abs(time-t) <= timegrid.Tolerance })
 	if i < 0 {
 		return nil
 	}
-	smile, span, worst := a.surface.Until(a.times[i]), a.surface.Range(t), poorFit
+	smile, worst := a.surface.Until(a.times[i]), poorFit
 	spots := make([]float64, len(c.mass))
 	for j := range spots {
 		spots[j] = kernels.Exp(span.Node(j))

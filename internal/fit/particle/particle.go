@@ -49,28 +49,39 @@ func (p Problem) remedy() string {
 // Calibrate returns a slice for each step up to the horizon, and notices about the times at which the particles
 // themselves are far from the local volatility's vanillas.
 func Calibrate(ctx context.Context, simulator sim.Simulator, p Problem) (*leverage.Function, []surface.Notice, error) {
-	factorStep, factorDates := p.Factor.Grid()
-	localStep, localDates := p.LocalVol.Grid()
-	dates := slices.Sorted(slices.Values(slices.Concat(factorDates, localDates)))
+	nodes := p.defaultNodes()
 	// The horizon moves up to a node, so that a longer one changes none of the slices before.
-	r := &run{Problem: p, grid: timegrid.Grid{LongestStep: min(factorStep, localStep)}, worth: 1}
-	nodes := defaultNodes{grid: r.grid, dates: dates, times: []float64{0}}
+	r := &run{Problem: p, grid: nodes.grid}
 	r.planned = nodes.upTo(p.Horizon - timegrid.Tolerance)
 	r.Horizon = r.planned[len(r.planned)-1]
 	r.auditor = newAuditor(r.Problem)
-
-	kernel, start := p.Factor.Kernel()
-	tally, _ := p.Factor.Tally(param.Axis{}, 0)
-	swarm := &program.Swarm{Tally: tally, Dynamics: program.Dynamics{Kernel: kernel, Start: append([]float64{1, 0}, start...)}, Next: r.next}
-	batch := program.Batch{Seed: p.Seed, First: firstParticle, Count: p.Particles}
-	if takesSobol(p.Factor, p.Particles) {
-		r.bridge = sobol.NewBridge(nodes.nearest, r.Horizon, false)
-		swarm.Knots, batch.Seed, r.worth = r.bridge.Knots, p.Seed^ownScramble, sobolWorth
-	}
-	if err := simulator.Steer(ctx, swarm, batch); err != nil {
+	if err := r.steer(ctx, simulator, nodes.nearest, r.next); err != nil {
 		return nil, nil, err
 	}
 	return &leverage.Function{Slices: r.slices}, r.notices, r.err
+}
+
+func (p Problem) defaultNodes() *defaultNodes {
+	factorStep, factorDates := p.Factor.Grid()
+	localStep, localDates := p.LocalVol.Grid()
+	dates := slices.Sorted(slices.Values(slices.Concat(factorDates, localDates)))
+	return &defaultNodes{grid: timegrid.Grid{LongestStep: min(factorStep, localStep)}, dates: dates, times: []float64{0}}
+}
+
+func (r *run) steer(
+	ctx context.Context, simulator sim.Simulator, nearestNode func(float64) float64, next func(int, []program.Bin) *program.SwarmStep,
+) error {
+	p := r.Problem
+	kernel, start := p.Factor.Kernel()
+	tally, _ := p.Factor.Tally(param.Axis{}, 0)
+	swarm := &program.Swarm{Tally: tally, Dynamics: program.Dynamics{Kernel: kernel, Start: append([]float64{1, 0}, start...)}, Next: next}
+	batch := program.Batch{Seed: p.Seed, First: firstParticle, Count: p.Particles}
+	r.worth = 1
+	if takesSobol(p.Factor, p.Particles) {
+		r.bridge = sobol.NewBridge(nearestNode, r.Horizon, false)
+		swarm.Knots, batch.Seed, r.worth = r.bridge.Knots, p.Seed^ownScramble, sobolWorth
+	}
+	return simulator.Steer(ctx, swarm, batch)
 }
 
 type run struct {
@@ -86,13 +97,15 @@ type run struct {
 	logMeans    [][]float64
 	corrections [][]float64 // to the local variance, likewise, with stochastic rates
 	cloud       *cloud
+	tallied     leverage.Range // by the last step
 	err         error
 	slices      []leverage.Slice
 	notices     []surface.Notice
 	tooRough    bool // has been noticed
 }
 
-func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
+// read takes in the tally of the step before.
+func (r *run) read(step int, bins []program.Bin) {
 	r.cloud = newCloud(bins, r.withRates(), r.worth)
 	if step == 0 {
 		zero := make([]float64, param.Nodes)
@@ -100,11 +113,15 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 		r.slices, r.notices, r.tooRough, r.err = nil, nil, false, nil
 	} else {
 		r.logMeans = append(r.logMeans, r.cloud.regress(r.logMeans[step-1]))
-		r.notices = append(r.notices, r.auditor.notices(r.nodes[step], r.cloud)...)
+		r.notices = append(r.notices, r.auditor.notices(r.nodes[step], r.cloud, r.tallied)...)
 		if r.withRates() {
-			r.corrections = append(r.corrections, r.cloud.rateCorrection(r.Surface.Range(r.nodes[step])))
+			r.corrections = append(r.corrections, r.cloud.rateCorrection(r.tallied))
 		}
 	}
+}
+
+func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
+	r.read(step, bins)
 	from := r.nodes[step]
 	ahead := sort.Search(len(r.planned), func(i int) bool { return r.planned[i] > from })
 	if r.Progress != nil {
@@ -129,9 +146,15 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 		to = numeric.Lerp(from, to, 1/math.Ceil((to-from)/limit-1e-9))
 		slice = r.slice(step, to)
 	}
-	r.nodes, r.slices = append(r.nodes, to), append(r.slices, slice)
+	return r.take(slice, r.Surface.Range(to))
+}
 
-	_, tally := r.Factor.Tally(r.Surface.Range(to).Axis(), to)
+// take returns the step under a slice, whose tally is over a range.
+func (r *run) take(slice leverage.Slice, tallied leverage.Range) *program.SwarmStep {
+	from, to := r.nodes[len(r.nodes)-1], slice.End
+	r.nodes, r.slices, r.tallied = append(r.nodes, to), append(r.slices, slice), tallied
+
+	_, tally := r.Factor.Tally(tallied.Axis(), to)
 	params := r.Factor.Params(param.Leverage{Axis: slice.Axis(), Scale: 1}, from, to)
 	next := &program.SwarmStep{Move: program.Move{Params: params, Table: slice.Values}, Tally: tally}
 	if r.bridge != nil {
@@ -142,19 +165,31 @@ func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
 
 // slice returns the leverage for a step.
 func (r *run) slice(step int, to float64) leverage.Slice {
-	local := r.LocalVol.Until(to)
-	slice := leverage.Tabulate(to, r.Surface.Range((r.nodes[step]+to)/2), local.At)
+	slice, excess := r.estimate(to, r.Surface.Range((r.nodes[step]+to)/2))
 	slice.LongestStep = r.grid.LongestStep
-	if r.withRates() && r.cloud.correct(slice.Values, r.midStep(r.corrections, to)) > mostExcess {
-		r.err = fault.InRow(r.Surface.Until(to).Row, fault.In("vol",
-			"the rate vols are too large for the quoted FX vols: "+
-				"from %.3g years the rates alone give the forward more variance than the quotes leave; "+
-				"lower their sigmas, or raise their mean reversions or their correlation with each other", r.nodes[step]))
+	if excess > mostExcess {
+		r.refuseRates(to)
+	}
+	return slice
+}
+
+// estimate returns the leverage that the particles ask for, and the excess of [cloud.correct].
+func (r *run) estimate(to float64, span leverage.Range) (slice leverage.Slice, excess float64) {
+	slice = leverage.Tabulate(to, span, r.LocalVol.Until(to).At)
+	if r.withRates() {
+		excess = r.cloud.correct(slice.Values, r.midStep(r.corrections, to))
 	}
 	for i, logMean := range r.midStep(r.logMeans, to) {
 		slice.Values[i] = min(slice.Values[i]*kernels.Exp(-logMean/2), leverage.Highest)
 	}
-	return slice
+	return slice, excess
+}
+
+func (r *run) refuseRates(to float64) {
+	r.err = fault.InRow(r.Surface.Until(to).Row, fault.In("vol",
+		"the rate vols are too large for the quoted FX vols: "+
+			"from %.3g years the rates alone give the forward more variance than the quotes leave; "+
+			"lower their sigmas, or raise their mean reversions or their correlation with each other", r.nodes[len(r.nodes)-1]))
 }
 
 // mostExcess is the share of the variance by which the rates may exceed the market in places, before the fit is refused.

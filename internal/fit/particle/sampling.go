@@ -31,3 +31,7 @@ func AsGoodAs(factor leverage.Factor, random int64) int64 {
 	}
 	return random
 }
+
+// DefaultShare is that of the fitted vol of vol which the default base keeps.
+// A base that explains all of a steep smile leaves the leverage no room on its low side.
+const DefaultShare = 0.75

@@ -180,9 +180,12 @@ func nearest(points []Point, x float64) Point {
 // Jet is a total variance with its first two derivatives in log moneyness.
 type Jet struct{ Value, Slope, Curvature float64 }
 
+// Fineness is how many of the steps of [Differentiate] make a deviation.
+const Fineness = 512
+
 // Differentiate takes differences that are small beside a deviation.
 func Differentiate(variance func(x float64) float64, x, deviation float64) Jet {
-	h := float64(deviation / 512)
+	h := float64(deviation / Fineness)
 	left, middle, right := variance(x-h), variance(x), variance(x+h)
 	return Jet{middle, (right - left) / (2 * h), ((right - middle) - (middle - left)) / (h * h)}
 }

@@ -17,6 +17,9 @@ type code struct {
 	watchers []call
 	ladders  []ladder // in their place
 	payoffs  []call   // by output
+	before   [][]call // each of those, if the program has an inside
+	tables   [][]float64
+	widest   int // of the calls, in slots
 	params   []float64
 	places   []int32
 	opening  []float64 // the program's Slots, but for those that a call sets
@@ -37,15 +40,22 @@ func (s *stepCode) readsSpan() bool {
 type call struct {
 	kernel                         abi.Func
 	params, paramsEnd, places, end int32
+	table int32
 }
 
-func newCode(set abi.Set, p *program.Program) *code {
+func (s *simulator) newCode(p *program.Program) *code {
 	c := &code{steps: make([]stepCode, len(p.Steps)), payoffs: make([]call, p.Outputs), opening: slices.Clone(p.Slots), ladders: laddersOf(p)}
 	c.program, c.origin = p.ForKernels()
 	var watchersRead slotSet
-	var kernels [program.OpKernels]*abi.Kernel
+	var kernels [program.AllKernels]*abi.Kernel
 	for k := range program.OpKernels {
-		kernels[k] = set[k.Layout().Name]
+		kernels[k] = s.kernels[k.Name()]
+	}
+	if c.tables = [][]float64{nil}; p.Inside != 0 {
+		c.before = make([][]call, p.Outputs)
+		for k := program.OpKernels; k < program.AllKernels; k++ {
+			kernels[k] = s.derived()[k.Name()]
+		}
 	}
 	pack := func(op *program.Op) call { return c.pack(kernels[op.Kernel], op) }
 	met := make([]bool, int(program.Own)+len(p.Slots))
@@ -59,14 +69,21 @@ func newCode(set abi.Set, p *program.Program) *code {
 		meet(&p.Watchers[i].Op)
 		watchersRead.addInputs(&p.Watchers[i].Op)
 	}
+	packEach := func(ops []program.Op, reads *slotSet) []call {
+		calls := make([]call, 0, len(ops))
+		for k := range ops {
+			calls = append(c.open(calls, &ops[k], met), pack(&ops[k]))
+			reads.addInputs(&ops[k])
+		}
+		return calls
+	}
 	for i, fused := range fuse.Payoffs(p) {
 		step, packed := &p.Steps[i], &c.steps[i]
-		packed.fused, packed.ops = fused, make([]call, 0, len(step.Ops))
-		for k := range step.Ops {
-			packed.ops = append(c.open(packed.ops, &step.Ops[k], met), pack(&step.Ops[k]))
-			packed.reads.addInputs(&step.Ops[k])
-		}
+		packed.fused, packed.ops = fused, packEach(step.Ops, &packed.reads)
 		for k := range step.Payoffs {
+			if before := step.Payoffs[k].Before; len(before) > 0 {
+				c.before[step.Payoffs[k].Output] = packEach(before, &packed.reads)
+			}
 			c.payoffs[step.Payoffs[k].Output] = pack(&step.Payoffs[k].Op)
 			meet(&step.Payoffs[k].Op)
 			packed.reads.addInputs(&step.Payoffs[k].Op)
@@ -89,7 +106,7 @@ func (c *code) open(calls []call, op *program.Op, met []bool) []call {
 		}
 		if i < len(op.In) && !math.IsNaN(c.opening[own]) {
 			params, places := int32(len(c.params)), int32(len(c.places))
-			calls = append(calls, call{fillColumn, params, params + 1, places, places + 1})
+			calls = append(calls, call{fillColumn, params, params + 1, places, places + 1, 0})
 			c.params, c.places = append(c.params, c.opening[own]), append(c.places, int32(place))
 		}
 		met[place], c.opening[own] = true, math.NaN()
@@ -100,8 +117,12 @@ func (c *code) open(calls []call, op *program.Op, met []bool) []call {
 func fillColumn(params, _ []float64, columns [][]float64, _ int) { fill(columns[0], params[0]) }
 
 func (c *code) pack(k *abi.Kernel, op *program.Op) call {
-	k.Check(len(op.Params), len(op.In)+len(op.Out))
+	k.Check(len(op.Params), len(op.Table), len(op.In)+len(op.Out))
+	c.widest = max(c.widest, len(op.In)+len(op.Out))
 	packed := call{kernel: k.Func, params: int32(len(c.params)), places: int32(len(c.places))}
+	if op.Table != nil {
+		packed.table, c.tables = int32(len(c.tables)), append(c.tables, op.Table)
+	}
 	c.params = append(c.params, op.Params...)
 	for _, slot := range slices.Concat(op.In, op.Out) {
 		c.places = append(c.places, int32(op.Place(slot)))

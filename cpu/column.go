@@ -24,6 +24,17 @@ func aligned(words int) column {
 	return c[:words]
 }
 
+// staggered leaves a line between its columns. Otherwise the same path of every column would fall in one of two sets
+// of the cache, and a kernel with dozens of columns would lose each line before it had used it all.
+func staggered(count int) []column {
+	const stride = program.Chunk + 8
+	all, columns := aligned(count*stride), make([]column, count)
+	for i := range columns {
+		columns[i] = all[i*stride:][:program.Chunk:program.Chunk]
+	}
+	return columns
+}
+
 func alignedEach(count, words int) []column {
 	columns := make([]column, count)
 	for i := range columns {

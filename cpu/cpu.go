@@ -51,13 +51,15 @@ func New(o Options) (sim.Simulator, error) {
 	}
 	maps.Copy(set, kernels.Strides(abi.Target(name)))
 	narrow := sync.OnceValue(func() abi.Set { return single.For(abi.Target(name)) })
-	return &simulator{name, set, narrow, cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}, nil
+	derived := sync.OnceValue(func() abi.Set { return kernels.Derived(abi.Target(name)) })
+	return &simulator{name, set, narrow, derived, cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}, nil
 }
 
 type simulator struct {
 	name    string
 	kernels abi.Set
 	single  func() abi.Set
+	derived func() abi.Set
 	threads int
 }
 
@@ -90,7 +92,7 @@ func (s *simulator) run(
 ) error {
 	var claimed, done atomic.Int64
 	var workers crew.Crew
-	packed := sync.OnceValue(func() *code { return newCode(s.kernels, p) })
+	packed := sync.OnceValue(func() *code { return s.newCode(p) })
 	for range min(int64(s.threads), tasks) {
 		workers.Go(func() {
 			do := prepare(s.newTile(packed(), b, &done))

@@ -38,6 +38,9 @@ func (t *tile) pay(step int) {
 	payments := columns[program.Payment]
 	for i := range payoffs {
 		p := &payoffs[i]
+		if len(p.Before) > 0 {
+			t.slots.runEach(t.slots.before[p.Output])
+		}
 		t.slots.run(&t.slots.payoffs[p.Output])
 		clear(payments[t.paths:])
 		t.fold.Run(nil)

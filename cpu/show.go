@@ -67,12 +67,22 @@ func (t *tile) show(read slotSet, seen []column) {
 	show(program.Variance, t.span[0], program.NoShift)
 	show(program.ExtremeShock, t.shocks.columns[abi.ExtremeShock], program.NoShift)
 	show(program.RateFactor, state[t.program.RateFactor()], program.NoShift)
+	if t.program.Inside != 0 {
+		t.showInside()
+	}
 	if read.has(program.Spot) {
 		columns[program.Spot] = t.spots()
 	}
 	if read.has(program.Deflator) && t.program.Deflated {
 		t.exponentiate(t.widened(program.Deflator, state[len(state)-1], program.NoShift), columns[program.Deflator])
 	}
+}
+
+func (t *tile) showInside() {
+	inside, state := t.slots.columns[t.program.Inside:], t.move.to
+	inside[program.InsideLean], inside[program.InsideLogDeflator] = t.span[1], state[len(state)-1]
+	copy(inside[program.InsideShocks:], t.shocks.columns)
+	copy(inside[program.InsideState:], t.move.from)
 }
 
 // spots returns those at the end of the step just taken.

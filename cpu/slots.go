@@ -10,11 +10,11 @@ import (
 type slots struct {
 	*code
 	columns   []column // those that describe a step are borrowed from the tile
-	arguments [16]column
+	arguments []column
 }
 
 func newSlots(c *code, p *program.Program) slots {
-	s := slots{code: c, columns: newColumns(int(program.Own) + len(p.Slots))}
+	s := slots{code: c, columns: staggered(int(program.Own) + len(p.Slots)), arguments: make([]column, c.widest)}
 	fill(s.columns[program.Deflator], 1)
 	return s
 }
@@ -35,5 +35,11 @@ func (s *slots) run(op *call) {
 	for i, place := range places {
 		arguments[i] = s.columns[place]
 	}
-	op.kernel(s.params[op.params:op.paramsEnd], nil, arguments, program.Chunk)
+	op.kernel(s.params[op.params:op.paramsEnd], s.tables[op.table], arguments, program.Chunk)
+}
+
+func (s *slots) runEach(ops []call) {
+	for i := range ops {
+		s.run(&ops[i])
+	}
 }

@@ -19,10 +19,10 @@ type strider struct {
 	guardWords int // that the bridge takes
 }
 
-// newStrider returns nil if the model has no stride, or the paths are not from Philox alone.
+// newStrider returns nil if the model has no stride, if the paths are not from Philox alone, or if ops look inside the moves.
 func newStrider(set abi.Set, t *tile) *strider {
 	p := t.program
-	if len(p.Knots) > 0 || set[abi.Stride(p.Kernel, abi.NoBridge)] == nil {
+	if len(p.Knots) > 0 || p.Inside != 0 || set[abi.Stride(p.Kernel, abi.NoBridge)] == nil {
 		return nil
 	}
 	s, bridge := &strider{lookahead: newLookahead(set, t.shocks.twins), moves: [2]*move{t.move, t.reverse}}, abi.PlainBridge

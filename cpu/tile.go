@@ -168,9 +168,7 @@ func (t *tile) followStep(index int, seen []column) {
 	if isWatched(t.program, step) {
 		t.runWatchers(index)
 	}
-	for i := range code.ops {
-		t.slots.run(&code.ops[i])
-	}
+	t.slots.runEach(code.ops)
 	t.pay(index)
 }
 

@@ -8,159 +8,441 @@ import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func avx2Code() map[string]abi.Func {
 	return map[string]abi.Func{
-		"bridge":                     bridgeAVX2,
-		"guardedBridge":              guardedBridgeAVX2,
-		"observe":                    observeAVX2,
-		"noteHit":                    noteHitAVX2,
-		"noteHitAt":                  noteHitAtAVX2,
-		"drawBetween":                drawBetweenAVX2,
-		"between":                    betweenAVX2,
-		"widen":                      widenAVX2,
-		"blackScholes":               blackScholesAVX2,
-		"bondDupire":                 bondDupireAVX2,
-		"noteSpot":                   noteSpotAVX2,
-		"noteLogSpot":                noteLogSpotAVX2,
-		"noteHighest":                noteHighestAVX2,
-		"noteInRange":                noteInRangeAVX2,
-		"noteExtreme":                noteExtremeAVX2,
-		"settle":                     settleAVX2,
-		"accrueToTarget":             accrueToTargetAVX2,
-		"autocall":                   autocallAVX2,
-		"redeem":                     redeemAVX2,
-		"heston":                     hestonAVX2,
-		"addBond":                    addBondAVX2,
-		"cross":                      crossAVX2,
-		"accrue":                     accrueAVX2,
-		"payTotal":                   payTotalAVX2,
-		"leverageAt":                 leverageAtAVX2,
-		"localVol":                   localVolAVX2,
-		"localVolLevered":            localVolLeveredAVX2,
-		"tally":                      tallyAVX2,
-		"normal":                     normalAVX2,
-		"drawPairs":                  drawPairsAVX2,
-		"drawSparePairs":             drawSparePairsAVX2,
-		"drawFillPairs":              drawFillPairsAVX2,
-		"payAtExpiry":                payAtExpiryAVX2,
-		"payAtHit":                   payAtHitAVX2,
-		"payDigital":                 payDigitalAVX2,
-		"payExotic":                  payExoticAVX2,
-		"foldPlain":                  foldPlainAVX2,
-		"foldPlainPair":              foldPlainPairAVX2,
-		"sumPlain":                   sumPlainAVX2,
-		"sumSmoothPlain":             sumSmoothPlainAVX2,
-		"signColumns":                signColumnsAVX2,
-		"uniform":                    uniformAVX2,
-		"draw":                       drawAVX2,
-		"twinOf":                     twinOfAVX2,
-		"drawAsTwin":                 drawAsTwinAVX2,
-		"drawSpare":                  drawSpareAVX2,
-		"drawWords":                  drawWordsAVX2,
-		"exponential":                exponentialAVX2,
-		"hullWhite":                  hullWhiteAVX2,
-		"hybrid":                     hybridAVX2,
-		"hybridChain":                hybridChainAVX2,
-		"hybridTally":                hybridTallyAVX2,
-		"hybridChainTally":           hybridChainTallyAVX2,
-		"sabrNormal":                 sabrNormalAVX2,
-		"sabrLognormal":              sabrLognormalAVX2,
-		"sabrAbsorbing":              sabrAbsorbingAVX2,
-		"sabrRoot":                   sabrRootAVX2,
-		"sabrFree":                   sabrFreeAVX2,
-		"combine":                    combineAVX2,
-		"multiply":                   multiplyAVX2,
-		"divide":                     divideAVX2,
-		"larger":                     largerAVX2,
-		"exponentiate":               exponentiateAVX2,
-		"logarithm":                  logarithmAVX2,
-		"root":                       rootAVX2,
-		"branch":                     branchAVX2,
-		"blend":                      blendAVX2,
-		"addPayment":                 addPaymentAVX2,
-		"gate":                       gateAVX2,
-		"payBranch":                  payBranchAVX2,
-		"addLarger":                  addLargerAVX2,
-		"slvLognormal":               slvLognormalAVX2,
-		"slvLognormalLevered":        slvLognormalLeveredAVX2,
-		"slvHeston":                  slvHestonAVX2,
-		"slvHestonLevered":           slvHestonLeveredAVX2,
-		"slvChain":                   slvChainAVX2,
-		"slvChainLevered":            slvChainLeveredAVX2,
-		"paySmoothly":                paySmoothlyAVX2,
-		"paySmoothlyAtHit":           paySmoothlyAtHitAVX2,
-		"paySmoothDigital":           paySmoothDigitalAVX2,
-		"sobol":                      sobolAVX2,
-		"sobolEighths":               sobolEighthsAVX2,
-		"scrambleKeys":               scrambleKeysAVX2,
-		"placeKnot":                  placeKnotAVX2,
-		"advanceClock":               advanceClockAVX2,
-		"placeOnClock":               placeOnClockAVX2,
-		"placeLastOnClock":           placeLastOnClockAVX2,
-		"offClock":                   offClockAVX2,
-		"fillStep":                   fillStepAVX2,
-		"drawFill":                   drawFillAVX2,
-		"fillEighths":                fillEighthsAVX2,
-		"mirroredExponential":        mirroredExponentialAVX2,
-		"normalShare":                normalShareAVX2,
-		"spotFromLog":                spotFromLogAVX2,
-		"fold":                       foldAVX2,
-		"gather":                     gatherAVX2,
-		"blackScholesBare":           blackScholesBareAVX2,
-		"blackScholesStride":         blackScholesStrideAVX2,
-		"blackScholesBridgedStride":  blackScholesBridgedStrideAVX2,
-		"blackScholesGuardedStride":  blackScholesGuardedStrideAVX2,
-		"bondDupireBare":             bondDupireBareAVX2,
-		"bondDupireStride":           bondDupireStrideAVX2,
-		"bondDupireBridgedStride":    bondDupireBridgedStrideAVX2,
-		"bondDupireGuardedStride":    bondDupireGuardedStrideAVX2,
-		"hestonBare":                 hestonBareAVX2,
-		"hestonStride":               hestonStrideAVX2,
-		"hestonBridgedStride":        hestonBridgedStrideAVX2,
-		"hestonGuardedStride":        hestonGuardedStrideAVX2,
-		"localVolBare":               localVolBareAVX2,
-		"localVolStride":             localVolStrideAVX2,
-		"localVolBridgedStride":      localVolBridgedStrideAVX2,
-		"localVolGuardedStride":      localVolGuardedStrideAVX2,
-		"hullWhiteBare":              hullWhiteBareAVX2,
-		"hullWhiteStride":            hullWhiteStrideAVX2,
-		"hullWhiteBridgedStride":     hullWhiteBridgedStrideAVX2,
-		"hullWhiteGuardedStride":     hullWhiteGuardedStrideAVX2,
-		"hybridBare":                 hybridBareAVX2,
-		"hybridStride":               hybridStrideAVX2,
-		"hybridBridgedStride":        hybridBridgedStrideAVX2,
-		"hybridGuardedStride":        hybridGuardedStrideAVX2,
-		"hybridChainBare":            hybridChainBareAVX2,
-		"sabrNormalBare":             sabrNormalBareAVX2,
-		"sabrNormalStride":           sabrNormalStrideAVX2,
-		"sabrNormalBridgedStride":    sabrNormalBridgedStrideAVX2,
-		"sabrNormalGuardedStride":    sabrNormalGuardedStrideAVX2,
-		"sabrLognormalBare":          sabrLognormalBareAVX2,
-		"sabrLognormalStride":        sabrLognormalStrideAVX2,
-		"sabrLognormalBridgedStride": sabrLognormalBridgedStrideAVX2,
-		"sabrLognormalGuardedStride": sabrLognormalGuardedStrideAVX2,
-		"sabrAbsorbingBare":          sabrAbsorbingBareAVX2,
-		"sabrAbsorbingStride":        sabrAbsorbingStrideAVX2,
-		"sabrAbsorbingBridgedStride": sabrAbsorbingBridgedStrideAVX2,
-		"sabrAbsorbingGuardedStride": sabrAbsorbingGuardedStrideAVX2,
-		"sabrRootBare":               sabrRootBareAVX2,
-		"sabrRootStride":             sabrRootStrideAVX2,
-		"sabrRootBridgedStride":      sabrRootBridgedStrideAVX2,
-		"sabrRootGuardedStride":      sabrRootGuardedStrideAVX2,
-		"sabrFreeBare":               sabrFreeBareAVX2,
-		"sabrFreeStride":             sabrFreeStrideAVX2,
-		"sabrFreeBridgedStride":      sabrFreeBridgedStrideAVX2,
-		"sabrFreeGuardedStride":      sabrFreeGuardedStrideAVX2,
-		"slvLognormalBare":           slvLognormalBareAVX2,
-		"slvLognormalStride":         slvLognormalStrideAVX2,
-		"slvLognormalBridgedStride":  slvLognormalBridgedStrideAVX2,
-		"slvLognormalGuardedStride":  slvLognormalGuardedStrideAVX2,
-		"slvHestonBare":              slvHestonBareAVX2,
-		"slvHestonStride":            slvHestonStrideAVX2,
-		"slvHestonBridgedStride":     slvHestonBridgedStrideAVX2,
-		"slvHestonGuardedStride":     slvHestonGuardedStrideAVX2,
-		"slvChainBare":               slvChainBareAVX2,
-		"slvChainStride":             slvChainStrideAVX2,
-		"slvChainBridgedStride":      slvChainBridgedStrideAVX2,
-		"slvChainGuardedStride":      slvChainGuardedStrideAVX2,
+		"bridge":                        bridgeAVX2,
+		"guardedBridge":                 guardedBridgeAVX2,
+		"observe":                       observeAVX2,
+		"noteHit":                       noteHitAVX2,
+		"noteHitAt":                     noteHitAtAVX2,
+		"drawBetween":                   drawBetweenAVX2,
+		"between":                       betweenAVX2,
+		"widen":                         widenAVX2,
+		"blackScholes":                  blackScholesAVX2,
+		"bondDupire":                    bondDupireAVX2,
+		"noteSpot":                      noteSpotAVX2,
+		"noteLogSpot":                   noteLogSpotAVX2,
+		"noteHighest":                   noteHighestAVX2,
+		"noteInRange":                   noteInRangeAVX2,
+		"noteExtreme":                   noteExtremeAVX2,
+		"settle":                        settleAVX2,
+		"accrueToTarget":                accrueToTargetAVX2,
+		"autocall":                      autocallAVX2,
+		"redeem":                        redeemAVX2,
+		"heston":                        hestonAVX2,
+		"addBond":                       addBondAVX2,
+		"cross":                         crossAVX2,
+		"accrue":                        accrueAVX2,
+		"payTotal":                      payTotalAVX2,
+		"leverageAt":                    leverageAtAVX2,
+		"localVol":                      localVolAVX2,
+		"localVolLevered":               localVolLeveredAVX2,
+		"tally":                         tallyAVX2,
+		"normal":                        normalAVX2,
+		"drawPairs":                     drawPairsAVX2,
+		"drawSparePairs":                drawSparePairsAVX2,
+		"drawFillPairs":                 drawFillPairsAVX2,
+		"payAtExpiry":                   payAtExpiryAVX2,
+		"payAtHit":                      payAtHitAVX2,
+		"payDigital":                    payDigitalAVX2,
+		"payExotic":                     payExoticAVX2,
+		"foldPlain":                     foldPlainAVX2,
+		"foldPlainPair":                 foldPlainPairAVX2,
+		"sumPlain":                      sumPlainAVX2,
+		"sumSmoothPlain":                sumSmoothPlainAVX2,
+		"signColumns":                   signColumnsAVX2,
+		"uniform":                       uniformAVX2,
+		"draw":                          drawAVX2,
+		"twinOf":                        twinOfAVX2,
+		"drawAsTwin":                    drawAsTwinAVX2,
+		"drawSpare":                     drawSpareAVX2,
+		"drawWords":                     drawWordsAVX2,
+		"exponential":                   exponentialAVX2,
+		"hullWhite":                     hullWhiteAVX2,
+		"hybrid":                        hybridAVX2,
+		"hybridChain":                   hybridChainAVX2,
+		"hybridTally":                   hybridTallyAVX2,
+		"hybridChainTally":              hybridChainTallyAVX2,
+		"sabrNormal":                    sabrNormalAVX2,
+		"sabrLognormal":                 sabrLognormalAVX2,
+		"sabrAbsorbing":                 sabrAbsorbingAVX2,
+		"sabrRoot":                      sabrRootAVX2,
+		"sabrFree":                      sabrFreeAVX2,
+		"combine":                       combineAVX2,
+		"multiply":                      multiplyAVX2,
+		"divide":                        divideAVX2,
+		"larger":                        largerAVX2,
+		"exponentiate":                  exponentiateAVX2,
+		"logarithm":                     logarithmAVX2,
+		"root":                          rootAVX2,
+		"branch":                        branchAVX2,
+		"blend":                         blendAVX2,
+		"addPayment":                    addPaymentAVX2,
+		"gate":                          gateAVX2,
+		"payBranch":                     payBranchAVX2,
+		"addLarger":                     addLargerAVX2,
+		"slvLognormal":                  slvLognormalAVX2,
+		"slvLognormalLevered":           slvLognormalLeveredAVX2,
+		"slvHeston":                     slvHestonAVX2,
+		"slvHestonLevered":              slvHestonLeveredAVX2,
+		"slvChain":                      slvChainAVX2,
+		"slvChainLevered":               slvChainLeveredAVX2,
+		"paySmoothly":                   paySmoothlyAVX2,
+		"noteHitSmoothly":               noteHitSmoothlyAVX2,
+		"payAfterHits":                  payAfterHitsAVX2,
+		"paySmoothDigital":              paySmoothDigitalAVX2,
+		"crossSmoothly":                 crossSmoothlyAVX2,
+		"sobol":                         sobolAVX2,
+		"sobolEighths":                  sobolEighthsAVX2,
+		"scrambleKeys":                  scrambleKeysAVX2,
+		"placeKnot":                     placeKnotAVX2,
+		"advanceClock":                  advanceClockAVX2,
+		"placeOnClock":                  placeOnClockAVX2,
+		"placeLastOnClock":              placeLastOnClockAVX2,
+		"offClock":                      offClockAVX2,
+		"fillStep":                      fillStepAVX2,
+		"drawFill":                      drawFillAVX2,
+		"fillEighths":                   fillEighthsAVX2,
+		"mirroredExponential":           mirroredExponentialAVX2,
+		"normalShare":                   normalShareAVX2,
+		"spotFromLog":                   spotFromLogAVX2,
+		"fold":                          foldAVX2,
+		"gather":                        gatherAVX2,
+		"blackScholesBare":              blackScholesBareAVX2,
+		"blackScholesStride":            blackScholesStrideAVX2,
+		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX2,
+		"blackScholesGuardedStride":     blackScholesGuardedStrideAVX2,
+		"bondDupireBare":                bondDupireBareAVX2,
+		"bondDupireStride":              bondDupireStrideAVX2,
+		"bondDupireBridgedStride":       bondDupireBridgedStrideAVX2,
+		"bondDupireGuardedStride":       bondDupireGuardedStrideAVX2,
+		"hestonBare":                    hestonBareAVX2,
+		"hestonStride":                  hestonStrideAVX2,
+		"hestonBridgedStride":           hestonBridgedStrideAVX2,
+		"hestonGuardedStride":           hestonGuardedStrideAVX2,
+		"localVolBare":                  localVolBareAVX2,
+		"localVolStride":                localVolStrideAVX2,
+		"localVolBridgedStride":         localVolBridgedStrideAVX2,
+		"localVolGuardedStride":         localVolGuardedStrideAVX2,
+		"hullWhiteBare":                 hullWhiteBareAVX2,
+		"hullWhiteStride":               hullWhiteStrideAVX2,
+		"hullWhiteBridgedStride":        hullWhiteBridgedStrideAVX2,
+		"hullWhiteGuardedStride":        hullWhiteGuardedStrideAVX2,
+		"hybridBare":                    hybridBareAVX2,
+		"hybridStride":                  hybridStrideAVX2,
+		"hybridBridgedStride":           hybridBridgedStrideAVX2,
+		"hybridGuardedStride":           hybridGuardedStrideAVX2,
+		"hybridChainBare":               hybridChainBareAVX2,
+		"sabrNormalBare":                sabrNormalBareAVX2,
+		"sabrNormalStride":              sabrNormalStrideAVX2,
+		"sabrNormalBridgedStride":       sabrNormalBridgedStrideAVX2,
+		"sabrNormalGuardedStride":       sabrNormalGuardedStrideAVX2,
+		"sabrLognormalBare":             sabrLognormalBareAVX2,
+		"sabrLognormalStride":           sabrLognormalStrideAVX2,
+		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideAVX2,
+		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideAVX2,
+		"sabrAbsorbingBare":             sabrAbsorbingBareAVX2,
+		"sabrAbsorbingStride":           sabrAbsorbingStrideAVX2,
+		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideAVX2,
+		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideAVX2,
+		"sabrRootBare":                  sabrRootBareAVX2,
+		"sabrRootStride":                sabrRootStrideAVX2,
+		"sabrRootBridgedStride":         sabrRootBridgedStrideAVX2,
+		"sabrRootGuardedStride":         sabrRootGuardedStrideAVX2,
+		"sabrFreeBare":                  sabrFreeBareAVX2,
+		"sabrFreeStride":                sabrFreeStrideAVX2,
+		"sabrFreeBridgedStride":         sabrFreeBridgedStrideAVX2,
+		"sabrFreeGuardedStride":         sabrFreeGuardedStrideAVX2,
+		"slvLognormalBare":              slvLognormalBareAVX2,
+		"slvLognormalStride":            slvLognormalStrideAVX2,
+		"slvLognormalBridgedStride":     slvLognormalBridgedStrideAVX2,
+		"slvLognormalGuardedStride":     slvLognormalGuardedStrideAVX2,
+		"slvHestonBare":                 slvHestonBareAVX2,
+		"slvHestonStride":               slvHestonStrideAVX2,
+		"slvHestonBridgedStride":        slvHestonBridgedStrideAVX2,
+		"slvHestonGuardedStride":        slvHestonGuardedStrideAVX2,
+		"slvChainBare":                  slvChainBareAVX2,
+		"slvChainStride":                slvChainStrideAVX2,
+		"slvChainBridgedStride":         slvChainBridgedStrideAVX2,
+		"slvChainGuardedStride":         slvChainGuardedStrideAVX2,
+		"bridgeIdleSlopes":              bridgeIdleSlopesAVX2,
+		"bridgeIdleForward":             bridgeIdleForwardAVX2,
+		"bridgeIdleBackward":            bridgeIdleBackwardAVX2,
+		"bridgeLightSlopes":             bridgeLightSlopesAVX2,
+		"bridgeLightForward":            bridgeLightForwardAVX2,
+		"bridgeLightBackward":           bridgeLightBackwardAVX2,
+		"bridgeSlopes":                  bridgeSlopesAVX2,
+		"bridgeForward":                 bridgeForwardAVX2,
+		"bridgeBackward":                bridgeBackwardAVX2,
+		"observeIdleSlopes":             observeIdleSlopesAVX2,
+		"observeIdleForward":            observeIdleForwardAVX2,
+		"observeIdleBackward":           observeIdleBackwardAVX2,
+		"observeSlopes":                 observeSlopesAVX2,
+		"observeForward":                observeForwardAVX2,
+		"observeBackward":               observeBackwardAVX2,
+		"drawBetweenSlopes":             drawBetweenSlopesAVX2,
+		"drawBetweenForward":            drawBetweenForwardAVX2,
+		"drawBetweenBackward":           drawBetweenBackwardAVX2,
+		"betweenLightSlopes":            betweenLightSlopesAVX2,
+		"betweenLightForward":           betweenLightForwardAVX2,
+		"betweenLightBackward":          betweenLightBackwardAVX2,
+		"betweenSlopes":                 betweenSlopesAVX2,
+		"betweenForward":                betweenForwardAVX2,
+		"betweenBackward":               betweenBackwardAVX2,
+		"widenSlopes":                   widenSlopesAVX2,
+		"widenForward":                  widenForwardAVX2,
+		"widenBackward":                 widenBackwardAVX2,
+		"blackScholesSlopes":            blackScholesSlopesAVX2,
+		"blackScholesForward":           blackScholesForwardAVX2,
+		"blackScholesBackward":          blackScholesBackwardAVX2,
+		"bondDupireLightSlopes":         bondDupireLightSlopesAVX2,
+		"bondDupireLightForward":        bondDupireLightForwardAVX2,
+		"bondDupireLightBackward":       bondDupireLightBackwardAVX2,
+		"bondDupireSlopes":              bondDupireSlopesAVX2,
+		"bondDupireForward":             bondDupireForwardAVX2,
+		"bondDupireBackward":            bondDupireBackwardAVX2,
+		"noteSpotLightSlopes":           noteSpotLightSlopesAVX2,
+		"noteSpotLightForward":          noteSpotLightForwardAVX2,
+		"noteSpotLightBackward":         noteSpotLightBackwardAVX2,
+		"noteSpotSlopes":                noteSpotSlopesAVX2,
+		"noteSpotForward":               noteSpotForwardAVX2,
+		"noteSpotBackward":              noteSpotBackwardAVX2,
+		"noteLogSpotLightSlopes":        noteLogSpotLightSlopesAVX2,
+		"noteLogSpotLightForward":       noteLogSpotLightForwardAVX2,
+		"noteLogSpotLightBackward":      noteLogSpotLightBackwardAVX2,
+		"noteLogSpotSlopes":             noteLogSpotSlopesAVX2,
+		"noteLogSpotForward":            noteLogSpotForwardAVX2,
+		"noteLogSpotBackward":           noteLogSpotBackwardAVX2,
+		"noteHighestLightSlopes":        noteHighestLightSlopesAVX2,
+		"noteHighestLightForward":       noteHighestLightForwardAVX2,
+		"noteHighestLightBackward":      noteHighestLightBackwardAVX2,
+		"noteHighestSlopes":             noteHighestSlopesAVX2,
+		"noteHighestForward":            noteHighestForwardAVX2,
+		"noteHighestBackward":           noteHighestBackwardAVX2,
+		"noteInRangeSlopes":             noteInRangeSlopesAVX2,
+		"noteInRangeForward":            noteInRangeForwardAVX2,
+		"noteInRangeBackward":           noteInRangeBackwardAVX2,
+		"noteExtremeLightSlopes":        noteExtremeLightSlopesAVX2,
+		"noteExtremeLightForward":       noteExtremeLightForwardAVX2,
+		"noteExtremeLightBackward":      noteExtremeLightBackwardAVX2,
+		"noteExtremeSlopes":             noteExtremeSlopesAVX2,
+		"noteExtremeForward":            noteExtremeForwardAVX2,
+		"noteExtremeBackward":           noteExtremeBackwardAVX2,
+		"settleLightSlopes":             settleLightSlopesAVX2,
+		"settleLightForward":            settleLightForwardAVX2,
+		"settleLightBackward":           settleLightBackwardAVX2,
+		"settleSlopes":                  settleSlopesAVX2,
+		"settleForward":                 settleForwardAVX2,
+		"settleBackward":                settleBackwardAVX2,
+		"accrueToTargetLightSlopes":     accrueToTargetLightSlopesAVX2,
+		"accrueToTargetLightForward":    accrueToTargetLightForwardAVX2,
+		"accrueToTargetLightBackward":   accrueToTargetLightBackwardAVX2,
+		"accrueToTargetSlopes":          accrueToTargetSlopesAVX2,
+		"accrueToTargetForward":         accrueToTargetForwardAVX2,
+		"accrueToTargetBackward":        accrueToTargetBackwardAVX2,
+		"autocallLightSlopes":           autocallLightSlopesAVX2,
+		"autocallLightForward":          autocallLightForwardAVX2,
+		"autocallLightBackward":         autocallLightBackwardAVX2,
+		"autocallSlopes":                autocallSlopesAVX2,
+		"autocallForward":               autocallForwardAVX2,
+		"autocallBackward":              autocallBackwardAVX2,
+		"redeemLightSlopes":             redeemLightSlopesAVX2,
+		"redeemLightForward":            redeemLightForwardAVX2,
+		"redeemLightBackward":           redeemLightBackwardAVX2,
+		"redeemSlopes":                  redeemSlopesAVX2,
+		"redeemForward":                 redeemForwardAVX2,
+		"redeemBackward":                redeemBackwardAVX2,
+		"hestonSlopes":                  hestonSlopesAVX2,
+		"hestonForward":                 hestonForwardAVX2,
+		"hestonBackward":                hestonBackwardAVX2,
+		"addBondLightSlopes":            addBondLightSlopesAVX2,
+		"addBondLightForward":           addBondLightForwardAVX2,
+		"addBondLightBackward":          addBondLightBackwardAVX2,
+		"addBondSlopes":                 addBondSlopesAVX2,
+		"addBondForward":                addBondForwardAVX2,
+		"addBondBackward":               addBondBackwardAVX2,
+		"accrueLightSlopes":             accrueLightSlopesAVX2,
+		"accrueLightForward":            accrueLightForwardAVX2,
+		"accrueLightBackward":           accrueLightBackwardAVX2,
+		"accrueSlopes":                  accrueSlopesAVX2,
+		"accrueForward":                 accrueForwardAVX2,
+		"accrueBackward":                accrueBackwardAVX2,
+		"payTotalSlopes":                payTotalSlopesAVX2,
+		"payTotalForward":               payTotalForwardAVX2,
+		"payTotalBackward":              payTotalBackwardAVX2,
+		"localVolLightSlopes":           localVolLightSlopesAVX2,
+		"localVolLightForward":          localVolLightForwardAVX2,
+		"localVolLightBackward":         localVolLightBackwardAVX2,
+		"localVolSlopes":                localVolSlopesAVX2,
+		"localVolForward":               localVolForwardAVX2,
+		"localVolBackward":              localVolBackwardAVX2,
+		"payAtExpiryLightSlopes":        payAtExpiryLightSlopesAVX2,
+		"payAtExpiryLightForward":       payAtExpiryLightForwardAVX2,
+		"payAtExpiryLightBackward":      payAtExpiryLightBackwardAVX2,
+		"payAtExpirySlopes":             payAtExpirySlopesAVX2,
+		"payAtExpiryForward":            payAtExpiryForwardAVX2,
+		"payAtExpiryBackward":           payAtExpiryBackwardAVX2,
+		"payExoticLightSlopes":          payExoticLightSlopesAVX2,
+		"payExoticLightForward":         payExoticLightForwardAVX2,
+		"payExoticLightBackward":        payExoticLightBackwardAVX2,
+		"payExoticSlopes":               payExoticSlopesAVX2,
+		"payExoticForward":              payExoticForwardAVX2,
+		"payExoticBackward":             payExoticBackwardAVX2,
+		"hullWhiteSlopes":               hullWhiteSlopesAVX2,
+		"hullWhiteForward":              hullWhiteForwardAVX2,
+		"hullWhiteBackward":             hullWhiteBackwardAVX2,
+		"hybridLightSlopes":             hybridLightSlopesAVX2,
+		"hybridLightForward":            hybridLightForwardAVX2,
+		"hybridLightBackward":           hybridLightBackwardAVX2,
+		"hybridSlopes":                  hybridSlopesAVX2,
+		"hybridForward":                 hybridForwardAVX2,
+		"hybridBackward":                hybridBackwardAVX2,
+		"hybridChainLightSlopes":        hybridChainLightSlopesAVX2,
+		"hybridChainLightForward":       hybridChainLightForwardAVX2,
+		"hybridChainLightBackward":      hybridChainLightBackwardAVX2,
+		"hybridChainSlopes":             hybridChainSlopesAVX2,
+		"hybridChainForward":            hybridChainForwardAVX2,
+		"hybridChainBackward":           hybridChainBackwardAVX2,
+		"sabrNormalSlopes":              sabrNormalSlopesAVX2,
+		"sabrNormalForward":             sabrNormalForwardAVX2,
+		"sabrNormalBackward":            sabrNormalBackwardAVX2,
+		"sabrLognormalSlopes":           sabrLognormalSlopesAVX2,
+		"sabrLognormalForward":          sabrLognormalForwardAVX2,
+		"sabrLognormalBackward":         sabrLognormalBackwardAVX2,
+		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesAVX2,
+		"sabrAbsorbingForward":          sabrAbsorbingForwardAVX2,
+		"sabrAbsorbingBackward":         sabrAbsorbingBackwardAVX2,
+		"sabrRootSlopes":                sabrRootSlopesAVX2,
+		"sabrRootForward":               sabrRootForwardAVX2,
+		"sabrRootBackward":              sabrRootBackwardAVX2,
+		"sabrFreeSlopes":                sabrFreeSlopesAVX2,
+		"sabrFreeForward":               sabrFreeForwardAVX2,
+		"sabrFreeBackward":              sabrFreeBackwardAVX2,
+		"combineLightSlopes":            combineLightSlopesAVX2,
+		"combineLightForward":           combineLightForwardAVX2,
+		"combineLightBackward":          combineLightBackwardAVX2,
+		"combineSlopes":                 combineSlopesAVX2,
+		"combineForward":                combineForwardAVX2,
+		"combineBackward":               combineBackwardAVX2,
+		"multiplyLightSlopes":           multiplyLightSlopesAVX2,
+		"multiplyLightForward":          multiplyLightForwardAVX2,
+		"multiplyLightBackward":         multiplyLightBackwardAVX2,
+		"multiplySlopes":                multiplySlopesAVX2,
+		"multiplyForward":               multiplyForwardAVX2,
+		"multiplyBackward":              multiplyBackwardAVX2,
+		"divideLightSlopes":             divideLightSlopesAVX2,
+		"divideLightForward":            divideLightForwardAVX2,
+		"divideLightBackward":           divideLightBackwardAVX2,
+		"divideSlopes":                  divideSlopesAVX2,
+		"divideForward":                 divideForwardAVX2,
+		"divideBackward":                divideBackwardAVX2,
+		"largerLightSlopes":             largerLightSlopesAVX2,
+		"largerLightForward":            largerLightForwardAVX2,
+		"largerLightBackward":           largerLightBackwardAVX2,
+		"largerSlopes":                  largerSlopesAVX2,
+		"largerForward":                 largerForwardAVX2,
+		"largerBackward":                largerBackwardAVX2,
+		"exponentiateLightSlopes":       exponentiateLightSlopesAVX2,
+		"exponentiateLightForward":      exponentiateLightForwardAVX2,
+		"exponentiateLightBackward":     exponentiateLightBackwardAVX2,
+		"exponentiateSlopes":            exponentiateSlopesAVX2,
+		"exponentiateForward":           exponentiateForwardAVX2,
+		"exponentiateBackward":          exponentiateBackwardAVX2,
+		"logarithmLightSlopes":          logarithmLightSlopesAVX2,
+		"logarithmLightForward":         logarithmLightForwardAVX2,
+		"logarithmLightBackward":        logarithmLightBackwardAVX2,
+		"logarithmSlopes":               logarithmSlopesAVX2,
+		"logarithmForward":              logarithmForwardAVX2,
+		"logarithmBackward":             logarithmBackwardAVX2,
+		"rootLightSlopes":               rootLightSlopesAVX2,
+		"rootLightForward":              rootLightForwardAVX2,
+		"rootLightBackward":             rootLightBackwardAVX2,
+		"rootSlopes":                    rootSlopesAVX2,
+		"rootForward":                   rootForwardAVX2,
+		"rootBackward":                  rootBackwardAVX2,
+		"branchLightSlopes":             branchLightSlopesAVX2,
+		"branchLightForward":            branchLightForwardAVX2,
+		"branchLightBackward":           branchLightBackwardAVX2,
+		"branchSlopes":                  branchSlopesAVX2,
+		"branchForward":                 branchForwardAVX2,
+		"branchBackward":                branchBackwardAVX2,
+		"blendLightSlopes":              blendLightSlopesAVX2,
+		"blendLightForward":             blendLightForwardAVX2,
+		"blendLightBackward":            blendLightBackwardAVX2,
+		"blendSlopes":                   blendSlopesAVX2,
+		"blendForward":                  blendForwardAVX2,
+		"blendBackward":                 blendBackwardAVX2,
+		"addPaymentLightSlopes":         addPaymentLightSlopesAVX2,
+		"addPaymentLightForward":        addPaymentLightForwardAVX2,
+		"addPaymentLightBackward":       addPaymentLightBackwardAVX2,
+		"addPaymentSlopes":              addPaymentSlopesAVX2,
+		"addPaymentForward":             addPaymentForwardAVX2,
+		"addPaymentBackward":            addPaymentBackwardAVX2,
+		"gateLightSlopes":               gateLightSlopesAVX2,
+		"gateLightForward":              gateLightForwardAVX2,
+		"gateLightBackward":             gateLightBackwardAVX2,
+		"gateSlopes":                    gateSlopesAVX2,
+		"gateForward":                   gateForwardAVX2,
+		"gateBackward":                  gateBackwardAVX2,
+		"payBranchLightSlopes":          payBranchLightSlopesAVX2,
+		"payBranchLightForward":         payBranchLightForwardAVX2,
+		"payBranchLightBackward":        payBranchLightBackwardAVX2,
+		"payBranchSlopes":               payBranchSlopesAVX2,
+		"payBranchForward":              payBranchForwardAVX2,
+		"payBranchBackward":             payBranchBackwardAVX2,
+		"addLargerLightSlopes":          addLargerLightSlopesAVX2,
+		"addLargerLightForward":         addLargerLightForwardAVX2,
+		"addLargerLightBackward":        addLargerLightBackwardAVX2,
+		"addLargerSlopes":               addLargerSlopesAVX2,
+		"addLargerForward":              addLargerForwardAVX2,
+		"addLargerBackward":             addLargerBackwardAVX2,
+		"slvLognormalLightSlopes":       slvLognormalLightSlopesAVX2,
+		"slvLognormalLightForward":      slvLognormalLightForwardAVX2,
+		"slvLognormalLightBackward":     slvLognormalLightBackwardAVX2,
+		"slvLognormalSlopes":            slvLognormalSlopesAVX2,
+		"slvLognormalForward":           slvLognormalForwardAVX2,
+		"slvLognormalBackward":          slvLognormalBackwardAVX2,
+		"slvHestonLightSlopes":          slvHestonLightSlopesAVX2,
+		"slvHestonLightForward":         slvHestonLightForwardAVX2,
+		"slvHestonLightBackward":        slvHestonLightBackwardAVX2,
+		"slvHestonSlopes":               slvHestonSlopesAVX2,
+		"slvHestonForward":              slvHestonForwardAVX2,
+		"slvHestonBackward":             slvHestonBackwardAVX2,
+		"slvChainLightSlopes":           slvChainLightSlopesAVX2,
+		"slvChainLightForward":          slvChainLightForwardAVX2,
+		"slvChainLightBackward":         slvChainLightBackwardAVX2,
+		"slvChainSlopes":                slvChainSlopesAVX2,
+		"slvChainForward":               slvChainForwardAVX2,
+		"slvChainBackward":              slvChainBackwardAVX2,
+		"paySmoothlyLightSlopes":        paySmoothlyLightSlopesAVX2,
+		"paySmoothlyLightForward":       paySmoothlyLightForwardAVX2,
+		"paySmoothlyLightBackward":      paySmoothlyLightBackwardAVX2,
+		"paySmoothlySlopes":             paySmoothlySlopesAVX2,
+		"paySmoothlyForward":            paySmoothlyForwardAVX2,
+		"paySmoothlyBackward":           paySmoothlyBackwardAVX2,
+		"noteHitSmoothlyLightSlopes":    noteHitSmoothlyLightSlopesAVX2,
+		"noteHitSmoothlyLightForward":   noteHitSmoothlyLightForwardAVX2,
+		"noteHitSmoothlyLightBackward":  noteHitSmoothlyLightBackwardAVX2,
+		"noteHitSmoothlySlopes":         noteHitSmoothlySlopesAVX2,
+		"noteHitSmoothlyForward":        noteHitSmoothlyForwardAVX2,
+		"noteHitSmoothlyBackward":       noteHitSmoothlyBackwardAVX2,
+		"payAfterHitsLightSlopes":       payAfterHitsLightSlopesAVX2,
+		"payAfterHitsLightForward":      payAfterHitsLightForwardAVX2,
+		"payAfterHitsLightBackward":     payAfterHitsLightBackwardAVX2,
+		"payAfterHitsSlopes":            payAfterHitsSlopesAVX2,
+		"payAfterHitsForward":           payAfterHitsForwardAVX2,
+		"payAfterHitsBackward":          payAfterHitsBackwardAVX2,
+		"paySmoothDigitalLightSlopes":   paySmoothDigitalLightSlopesAVX2,
+		"paySmoothDigitalLightForward":  paySmoothDigitalLightForwardAVX2,
+		"paySmoothDigitalLightBackward": paySmoothDigitalLightBackwardAVX2,
+		"paySmoothDigitalSlopes":        paySmoothDigitalSlopesAVX2,
+		"paySmoothDigitalForward":       paySmoothDigitalForwardAVX2,
+		"paySmoothDigitalBackward":      paySmoothDigitalBackwardAVX2,
+		"crossSmoothlyLightSlopes":      crossSmoothlyLightSlopesAVX2,
+		"crossSmoothlyLightForward":     crossSmoothlyLightForwardAVX2,
+		"crossSmoothlyLightBackward":    crossSmoothlyLightBackwardAVX2,
+		"crossSmoothlySlopes":           crossSmoothlySlopesAVX2,
+		"crossSmoothlyForward":          crossSmoothlyForwardAVX2,
+		"crossSmoothlyBackward":         crossSmoothlyBackwardAVX2,
+		"weighRows":                     weighRowsAVX2,
 	}
 }
 
@@ -399,10 +681,16 @@ func slvChainLeveredAVX2(params, table []float64, columns [][]float64, n int)
 func paySmoothlyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func paySmoothlyAtHitAVX2(params, table []float64, columns [][]float64, n int)
+func noteHitSmoothlyAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func paySmoothDigitalAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sobolAVX2(params, table []float64, columns [][]float64, n int)
@@ -622,3 +910,843 @@ func slvChainBridgedStrideAVX2(params, table []float64, columns [][]float64, n i
 
 //go:noescape
 func slvChainGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpirySlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplySlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlySlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlySlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlySlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func weighRowsAVX2(params, table []float64, columns [][]float64, n int)

@@ -8,159 +8,441 @@ import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func avx512Code() map[string]abi.Func {
 	return map[string]abi.Func{
-		"bridge":                     bridgeAVX512,
-		"guardedBridge":              guardedBridgeAVX512,
-		"observe":                    observeAVX512,
-		"noteHit":                    noteHitAVX512,
-		"noteHitAt":                  noteHitAtAVX512,
-		"drawBetween":                drawBetweenAVX512,
-		"between":                    betweenAVX512,
-		"widen":                      widenAVX512,
-		"blackScholes":               blackScholesAVX512,
-		"bondDupire":                 bondDupireAVX512,
-		"noteSpot":                   noteSpotAVX512,
-		"noteLogSpot":                noteLogSpotAVX512,
-		"noteHighest":                noteHighestAVX512,
-		"noteInRange":                noteInRangeAVX512,
-		"noteExtreme":                noteExtremeAVX512,
-		"settle":                     settleAVX512,
-		"accrueToTarget":             accrueToTargetAVX512,
-		"autocall":                   autocallAVX512,
-		"redeem":                     redeemAVX512,
-		"heston":                     hestonAVX512,
-		"addBond":                    addBondAVX512,
-		"cross":                      crossAVX512,
-		"accrue":                     accrueAVX512,
-		"payTotal":                   payTotalAVX512,
-		"leverageAt":                 leverageAtAVX512,
-		"localVol":                   localVolAVX512,
-		"localVolLevered":            localVolLeveredAVX512,
-		"tally":                      tallyAVX512,
-		"normal":                     normalAVX512,
-		"drawPairs":                  drawPairsAVX512,
-		"drawSparePairs":             drawSparePairsAVX512,
-		"drawFillPairs":              drawFillPairsAVX512,
-		"payAtExpiry":                payAtExpiryAVX512,
-		"payAtHit":                   payAtHitAVX512,
-		"payDigital":                 payDigitalAVX512,
-		"payExotic":                  payExoticAVX512,
-		"foldPlain":                  foldPlainAVX512,
-		"foldPlainPair":              foldPlainPairAVX512,
-		"sumPlain":                   sumPlainAVX512,
-		"sumSmoothPlain":             sumSmoothPlainAVX512,
-		"signColumns":                signColumnsAVX512,
-		"uniform":                    uniformAVX512,
-		"draw":                       drawAVX512,
-		"twinOf":                     twinOfAVX512,
-		"drawAsTwin":                 drawAsTwinAVX512,
-		"drawSpare":                  drawSpareAVX512,
-		"drawWords":                  drawWordsAVX512,
-		"exponential":                exponentialAVX512,
-		"hullWhite":                  hullWhiteAVX512,
-		"hybrid":                     hybridAVX512,
-		"hybridChain":                hybridChainAVX512,
-		"hybridTally":                hybridTallyAVX512,
-		"hybridChainTally":           hybridChainTallyAVX512,
-		"sabrNormal":                 sabrNormalAVX512,
-		"sabrLognormal":              sabrLognormalAVX512,
-		"sabrAbsorbing":              sabrAbsorbingAVX512,
-		"sabrRoot":                   sabrRootAVX512,
-		"sabrFree":                   sabrFreeAVX512,
-		"combine":                    combineAVX512,
-		"multiply":                   multiplyAVX512,
-		"divide":                     divideAVX512,
-		"larger":                     largerAVX512,
-		"exponentiate":               exponentiateAVX512,
-		"logarithm":                  logarithmAVX512,
-		"root":                       rootAVX512,
-		"branch":                     branchAVX512,
-		"blend":                      blendAVX512,
-		"addPayment":                 addPaymentAVX512,
-		"gate":                       gateAVX512,
-		"payBranch":                  payBranchAVX512,
-		"addLarger":                  addLargerAVX512,
-		"slvLognormal":               slvLognormalAVX512,
-		"slvLognormalLevered":        slvLognormalLeveredAVX512,
-		"slvHeston":                  slvHestonAVX512,
-		"slvHestonLevered":           slvHestonLeveredAVX512,
-		"slvChain":                   slvChainAVX512,
-		"slvChainLevered":            slvChainLeveredAVX512,
-		"paySmoothly":                paySmoothlyAVX512,
-		"paySmoothlyAtHit":           paySmoothlyAtHitAVX512,
-		"paySmoothDigital":           paySmoothDigitalAVX512,
-		"sobol":                      sobolAVX512,
-		"sobolEighths":               sobolEighthsAVX512,
-		"scrambleKeys":               scrambleKeysAVX512,
-		"placeKnot":                  placeKnotAVX512,
-		"advanceClock":               advanceClockAVX512,
-		"placeOnClock":               placeOnClockAVX512,
-		"placeLastOnClock":           placeLastOnClockAVX512,
-		"offClock":                   offClockAVX512,
-		"fillStep":                   fillStepAVX512,
-		"drawFill":                   drawFillAVX512,
-		"fillEighths":                fillEighthsAVX512,
-		"mirroredExponential":        mirroredExponentialAVX512,
-		"normalShare":                normalShareAVX512,
-		"spotFromLog":                spotFromLogAVX512,
-		"fold":                       foldAVX512,
-		"gather":                     gatherAVX512,
-		"blackScholesBare":           blackScholesBareAVX512,
-		"blackScholesStride":         blackScholesStrideAVX512,
-		"blackScholesBridgedStride":  blackScholesBridgedStrideAVX512,
-		"blackScholesGuardedStride":  blackScholesGuardedStrideAVX512,
-		"bondDupireBare":             bondDupireBareAVX512,
-		"bondDupireStride":           bondDupireStrideAVX512,
-		"bondDupireBridgedStride":    bondDupireBridgedStrideAVX512,
-		"bondDupireGuardedStride":    bondDupireGuardedStrideAVX512,
-		"hestonBare":                 hestonBareAVX512,
-		"hestonStride":               hestonStrideAVX512,
-		"hestonBridgedStride":        hestonBridgedStrideAVX512,
-		"hestonGuardedStride":        hestonGuardedStrideAVX512,
-		"localVolBare":               localVolBareAVX512,
-		"localVolStride":             localVolStrideAVX512,
-		"localVolBridgedStride":      localVolBridgedStrideAVX512,
-		"localVolGuardedStride":      localVolGuardedStrideAVX512,
-		"hullWhiteBare":              hullWhiteBareAVX512,
-		"hullWhiteStride":            hullWhiteStrideAVX512,
-		"hullWhiteBridgedStride":     hullWhiteBridgedStrideAVX512,
-		"hullWhiteGuardedStride":     hullWhiteGuardedStrideAVX512,
-		"hybridBare":                 hybridBareAVX512,
-		"hybridStride":               hybridStrideAVX512,
-		"hybridBridgedStride":        hybridBridgedStrideAVX512,
-		"hybridGuardedStride":        hybridGuardedStrideAVX512,
-		"hybridChainBare":            hybridChainBareAVX512,
-		"sabrNormalBare":             sabrNormalBareAVX512,
-		"sabrNormalStride":           sabrNormalStrideAVX512,
-		"sabrNormalBridgedStride":    sabrNormalBridgedStrideAVX512,
-		"sabrNormalGuardedStride":    sabrNormalGuardedStrideAVX512,
-		"sabrLognormalBare":          sabrLognormalBareAVX512,
-		"sabrLognormalStride":        sabrLognormalStrideAVX512,
-		"sabrLognormalBridgedStride": sabrLognormalBridgedStrideAVX512,
-		"sabrLognormalGuardedStride": sabrLognormalGuardedStrideAVX512,
-		"sabrAbsorbingBare":          sabrAbsorbingBareAVX512,
-		"sabrAbsorbingStride":        sabrAbsorbingStrideAVX512,
-		"sabrAbsorbingBridgedStride": sabrAbsorbingBridgedStrideAVX512,
-		"sabrAbsorbingGuardedStride": sabrAbsorbingGuardedStrideAVX512,
-		"sabrRootBare":               sabrRootBareAVX512,
-		"sabrRootStride":             sabrRootStrideAVX512,
-		"sabrRootBridgedStride":      sabrRootBridgedStrideAVX512,
-		"sabrRootGuardedStride":      sabrRootGuardedStrideAVX512,
-		"sabrFreeBare":               sabrFreeBareAVX512,
-		"sabrFreeStride":             sabrFreeStrideAVX512,
-		"sabrFreeBridgedStride":      sabrFreeBridgedStrideAVX512,
-		"sabrFreeGuardedStride":      sabrFreeGuardedStrideAVX512,
-		"slvLognormalBare":           slvLognormalBareAVX512,
-		"slvLognormalStride":         slvLognormalStrideAVX512,
-		"slvLognormalBridgedStride":  slvLognormalBridgedStrideAVX512,
-		"slvLognormalGuardedStride":  slvLognormalGuardedStrideAVX512,
-		"slvHestonBare":              slvHestonBareAVX512,
-		"slvHestonStride":            slvHestonStrideAVX512,
-		"slvHestonBridgedStride":     slvHestonBridgedStrideAVX512,
-		"slvHestonGuardedStride":     slvHestonGuardedStrideAVX512,
-		"slvChainBare":               slvChainBareAVX512,
-		"slvChainStride":             slvChainStrideAVX512,
-		"slvChainBridgedStride":      slvChainBridgedStrideAVX512,
-		"slvChainGuardedStride":      slvChainGuardedStrideAVX512,
+		"bridge":                        bridgeAVX512,
+		"guardedBridge":                 guardedBridgeAVX512,
+		"observe":                       observeAVX512,
+		"noteHit":                       noteHitAVX512,
+		"noteHitAt":                     noteHitAtAVX512,
+		"drawBetween":                   drawBetweenAVX512,
+		"between":                       betweenAVX512,
+		"widen":                         widenAVX512,
+		"blackScholes":                  blackScholesAVX512,
+		"bondDupire":                    bondDupireAVX512,
+		"noteSpot":                      noteSpotAVX512,
+		"noteLogSpot":                   noteLogSpotAVX512,
+		"noteHighest":                   noteHighestAVX512,
+		"noteInRange":                   noteInRangeAVX512,
+		"noteExtreme":                   noteExtremeAVX512,
+		"settle":                        settleAVX512,
+		"accrueToTarget":                accrueToTargetAVX512,
+		"autocall":                      autocallAVX512,
+		"redeem":                        redeemAVX512,
+		"heston":                        hestonAVX512,
+		"addBond":                       addBondAVX512,
+		"cross":                         crossAVX512,
+		"accrue":                        accrueAVX512,
+		"payTotal":                      payTotalAVX512,
+		"leverageAt":                    leverageAtAVX512,
+		"localVol":                      localVolAVX512,
+		"localVolLevered":               localVolLeveredAVX512,
+		"tally":                         tallyAVX512,
+		"normal":                        normalAVX512,
+		"drawPairs":                     drawPairsAVX512,
+		"drawSparePairs":                drawSparePairsAVX512,
+		"drawFillPairs":                 drawFillPairsAVX512,
+		"payAtExpiry":                   payAtExpiryAVX512,
+		"payAtHit":                      payAtHitAVX512,
+		"payDigital":                    payDigitalAVX512,
+		"payExotic":                     payExoticAVX512,
+		"foldPlain":                     foldPlainAVX512,
+		"foldPlainPair":                 foldPlainPairAVX512,
+		"sumPlain":                      sumPlainAVX512,
+		"sumSmoothPlain":                sumSmoothPlainAVX512,
+		"signColumns":                   signColumnsAVX512,
+		"uniform":                       uniformAVX512,
+		"draw":                          drawAVX512,
+		"twinOf":                        twinOfAVX512,
+		"drawAsTwin":                    drawAsTwinAVX512,
+		"drawSpare":                     drawSpareAVX512,
+		"drawWords":                     drawWordsAVX512,
+		"exponential":                   exponentialAVX512,
+		"hullWhite":                     hullWhiteAVX512,
+		"hybrid":                        hybridAVX512,
+		"hybridChain":                   hybridChainAVX512,
+		"hybridTally":                   hybridTallyAVX512,
+		"hybridChainTally":              hybridChainTallyAVX512,
+		"sabrNormal":                    sabrNormalAVX512,
+		"sabrLognormal":                 sabrLognormalAVX512,
+		"sabrAbsorbing":                 sabrAbsorbingAVX512,
+		"sabrRoot":                      sabrRootAVX512,
+		"sabrFree":                      sabrFreeAVX512,
+		"combine":                       combineAVX512,
+		"multiply":                      multiplyAVX512,
+		"divide":                        divideAVX512,
+		"larger":                        largerAVX512,
+		"exponentiate":                  exponentiateAVX512,
+		"logarithm":                     logarithmAVX512,
+		"root":                          rootAVX512,
+		"branch":                        branchAVX512,
+		"blend":                         blendAVX512,
+		"addPayment":                    addPaymentAVX512,
+		"gate":                          gateAVX512,
+		"payBranch":                     payBranchAVX512,
+		"addLarger":                     addLargerAVX512,
+		"slvLognormal":                  slvLognormalAVX512,
+		"slvLognormalLevered":           slvLognormalLeveredAVX512,
+		"slvHeston":                     slvHestonAVX512,
+		"slvHestonLevered":              slvHestonLeveredAVX512,
+		"slvChain":                      slvChainAVX512,
+		"slvChainLevered":               slvChainLeveredAVX512,
+		"paySmoothly":                   paySmoothlyAVX512,
+		"noteHitSmoothly":               noteHitSmoothlyAVX512,
+		"payAfterHits":                  payAfterHitsAVX512,
+		"paySmoothDigital":              paySmoothDigitalAVX512,
+		"crossSmoothly":                 crossSmoothlyAVX512,
+		"sobol":                         sobolAVX512,
+		"sobolEighths":                  sobolEighthsAVX512,
+		"scrambleKeys":                  scrambleKeysAVX512,
+		"placeKnot":                     placeKnotAVX512,
+		"advanceClock":                  advanceClockAVX512,
+		"placeOnClock":                  placeOnClockAVX512,
+		"placeLastOnClock":              placeLastOnClockAVX512,
+		"offClock":                      offClockAVX512,
+		"fillStep":                      fillStepAVX512,
+		"drawFill":                      drawFillAVX512,
+		"fillEighths":                   fillEighthsAVX512,
+		"mirroredExponential":           mirroredExponentialAVX512,
+		"normalShare":                   normalShareAVX512,
+		"spotFromLog":                   spotFromLogAVX512,
+		"fold":                          foldAVX512,
+		"gather":                        gatherAVX512,
+		"blackScholesBare":              blackScholesBareAVX512,
+		"blackScholesStride":            blackScholesStrideAVX512,
+		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX512,
+		"blackScholesGuardedStride":     blackScholesGuardedStrideAVX512,
+		"bondDupireBare":                bondDupireBareAVX512,
+		"bondDupireStride":              bondDupireStrideAVX512,
+		"bondDupireBridgedStride":       bondDupireBridgedStrideAVX512,
+		"bondDupireGuardedStride":       bondDupireGuardedStrideAVX512,
+		"hestonBare":                    hestonBareAVX512,
+		"hestonStride":                  hestonStrideAVX512,
+		"hestonBridgedStride":           hestonBridgedStrideAVX512,
+		"hestonGuardedStride":           hestonGuardedStrideAVX512,
+		"localVolBare":                  localVolBareAVX512,
+		"localVolStride":                localVolStrideAVX512,
+		"localVolBridgedStride":         localVolBridgedStrideAVX512,
+		"localVolGuardedStride":         localVolGuardedStrideAVX512,
+		"hullWhiteBare":                 hullWhiteBareAVX512,
+		"hullWhiteStride":               hullWhiteStrideAVX512,
+		"hullWhiteBridgedStride":        hullWhiteBridgedStrideAVX512,
+		"hullWhiteGuardedStride":        hullWhiteGuardedStrideAVX512,
+		"hybridBare":                    hybridBareAVX512,
+		"hybridStride":                  hybridStrideAVX512,
+		"hybridBridgedStride":           hybridBridgedStrideAVX512,
+		"hybridGuardedStride":           hybridGuardedStrideAVX512,
+		"hybridChainBare":               hybridChainBareAVX512,
+		"sabrNormalBare":                sabrNormalBareAVX512,
+		"sabrNormalStride":              sabrNormalStrideAVX512,
+		"sabrNormalBridgedStride":       sabrNormalBridgedStrideAVX512,
+		"sabrNormalGuardedStride":       sabrNormalGuardedStrideAVX512,
+		"sabrLognormalBare":             sabrLognormalBareAVX512,
+		"sabrLognormalStride":           sabrLognormalStrideAVX512,
+		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideAVX512,
+		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideAVX512,
+		"sabrAbsorbingBare":             sabrAbsorbingBareAVX512,
+		"sabrAbsorbingStride":           sabrAbsorbingStrideAVX512,
+		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideAVX512,
+		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideAVX512,
+		"sabrRootBare":                  sabrRootBareAVX512,
+		"sabrRootStride":                sabrRootStrideAVX512,
+		"sabrRootBridgedStride":         sabrRootBridgedStrideAVX512,
+		"sabrRootGuardedStride":         sabrRootGuardedStrideAVX512,
+		"sabrFreeBare":                  sabrFreeBareAVX512,
+		"sabrFreeStride":                sabrFreeStrideAVX512,
+		"sabrFreeBridgedStride":         sabrFreeBridgedStrideAVX512,
+		"sabrFreeGuardedStride":         sabrFreeGuardedStrideAVX512,
+		"slvLognormalBare":              slvLognormalBareAVX512,
+		"slvLognormalStride":            slvLognormalStrideAVX512,
+		"slvLognormalBridgedStride":     slvLognormalBridgedStrideAVX512,
+		"slvLognormalGuardedStride":     slvLognormalGuardedStrideAVX512,
+		"slvHestonBare":                 slvHestonBareAVX512,
+		"slvHestonStride":               slvHestonStrideAVX512,
+		"slvHestonBridgedStride":        slvHestonBridgedStrideAVX512,
+		"slvHestonGuardedStride":        slvHestonGuardedStrideAVX512,
+		"slvChainBare":                  slvChainBareAVX512,
+		"slvChainStride":                slvChainStrideAVX512,
+		"slvChainBridgedStride":         slvChainBridgedStrideAVX512,
+		"slvChainGuardedStride":         slvChainGuardedStrideAVX512,
+		"bridgeIdleSlopes":              bridgeIdleSlopesAVX512,
+		"bridgeIdleForward":             bridgeIdleForwardAVX512,
+		"bridgeIdleBackward":            bridgeIdleBackwardAVX512,
+		"bridgeLightSlopes":             bridgeLightSlopesAVX512,
+		"bridgeLightForward":            bridgeLightForwardAVX512,
+		"bridgeLightBackward":           bridgeLightBackwardAVX512,
+		"bridgeSlopes":                  bridgeSlopesAVX512,
+		"bridgeForward":                 bridgeForwardAVX512,
+		"bridgeBackward":                bridgeBackwardAVX512,
+		"observeIdleSlopes":             observeIdleSlopesAVX512,
+		"observeIdleForward":            observeIdleForwardAVX512,
+		"observeIdleBackward":           observeIdleBackwardAVX512,
+		"observeSlopes":                 observeSlopesAVX512,
+		"observeForward":                observeForwardAVX512,
+		"observeBackward":               observeBackwardAVX512,
+		"drawBetweenSlopes":             drawBetweenSlopesAVX512,
+		"drawBetweenForward":            drawBetweenForwardAVX512,
+		"drawBetweenBackward":           drawBetweenBackwardAVX512,
+		"betweenLightSlopes":            betweenLightSlopesAVX512,
+		"betweenLightForward":           betweenLightForwardAVX512,
+		"betweenLightBackward":          betweenLightBackwardAVX512,
+		"betweenSlopes":                 betweenSlopesAVX512,
+		"betweenForward":                betweenForwardAVX512,
+		"betweenBackward":               betweenBackwardAVX512,
+		"widenSlopes":                   widenSlopesAVX512,
+		"widenForward":                  widenForwardAVX512,
+		"widenBackward":                 widenBackwardAVX512,
+		"blackScholesSlopes":            blackScholesSlopesAVX512,
+		"blackScholesForward":           blackScholesForwardAVX512,
+		"blackScholesBackward":          blackScholesBackwardAVX512,
+		"bondDupireLightSlopes":         bondDupireLightSlopesAVX512,
+		"bondDupireLightForward":        bondDupireLightForwardAVX512,
+		"bondDupireLightBackward":       bondDupireLightBackwardAVX512,
+		"bondDupireSlopes":              bondDupireSlopesAVX512,
+		"bondDupireForward":             bondDupireForwardAVX512,
+		"bondDupireBackward":            bondDupireBackwardAVX512,
+		"noteSpotLightSlopes":           noteSpotLightSlopesAVX512,
+		"noteSpotLightForward":          noteSpotLightForwardAVX512,
+		"noteSpotLightBackward":         noteSpotLightBackwardAVX512,
+		"noteSpotSlopes":                noteSpotSlopesAVX512,
+		"noteSpotForward":               noteSpotForwardAVX512,
+		"noteSpotBackward":              noteSpotBackwardAVX512,
+		"noteLogSpotLightSlopes":        noteLogSpotLightSlopesAVX512,
+		"noteLogSpotLightForward":       noteLogSpotLightForwardAVX512,
+		"noteLogSpotLightBackward":      noteLogSpotLightBackwardAVX512,
+		"noteLogSpotSlopes":             noteLogSpotSlopesAVX512,
+		"noteLogSpotForward":            noteLogSpotForwardAVX512,
+		"noteLogSpotBackward":           noteLogSpotBackwardAVX512,
+		"noteHighestLightSlopes":        noteHighestLightSlopesAVX512,
+		"noteHighestLightForward":       noteHighestLightForwardAVX512,
+		"noteHighestLightBackward":      noteHighestLightBackwardAVX512,
+		"noteHighestSlopes":             noteHighestSlopesAVX512,
+		"noteHighestForward":            noteHighestForwardAVX512,
+		"noteHighestBackward":           noteHighestBackwardAVX512,
+		"noteInRangeSlopes":             noteInRangeSlopesAVX512,
+		"noteInRangeForward":            noteInRangeForwardAVX512,
+		"noteInRangeBackward":           noteInRangeBackwardAVX512,
+		"noteExtremeLightSlopes":        noteExtremeLightSlopesAVX512,
+		"noteExtremeLightForward":       noteExtremeLightForwardAVX512,
+		"noteExtremeLightBackward":      noteExtremeLightBackwardAVX512,
+		"noteExtremeSlopes":             noteExtremeSlopesAVX512,
+		"noteExtremeForward":            noteExtremeForwardAVX512,
+		"noteExtremeBackward":           noteExtremeBackwardAVX512,
+		"settleLightSlopes":             settleLightSlopesAVX512,
+		"settleLightForward":            settleLightForwardAVX512,
+		"settleLightBackward":           settleLightBackwardAVX512,
+		"settleSlopes":                  settleSlopesAVX512,
+		"settleForward":                 settleForwardAVX512,
+		"settleBackward":                settleBackwardAVX512,
+		"accrueToTargetLightSlopes":     accrueToTargetLightSlopesAVX512,
+		"accrueToTargetLightForward":    accrueToTargetLightForwardAVX512,
+		"accrueToTargetLightBackward":   accrueToTargetLightBackwardAVX512,
+		"accrueToTargetSlopes":          accrueToTargetSlopesAVX512,
+		"accrueToTargetForward":         accrueToTargetForwardAVX512,
+		"accrueToTargetBackward":        accrueToTargetBackwardAVX512,
+		"autocallLightSlopes":           autocallLightSlopesAVX512,
+		"autocallLightForward":          autocallLightForwardAVX512,
+		"autocallLightBackward":         autocallLightBackwardAVX512,
+		"autocallSlopes":                autocallSlopesAVX512,
+		"autocallForward":               autocallForwardAVX512,
+		"autocallBackward":              autocallBackwardAVX512,
+		"redeemLightSlopes":             redeemLightSlopesAVX512,
+		"redeemLightForward":            redeemLightForwardAVX512,
+		"redeemLightBackward":           redeemLightBackwardAVX512,
+		"redeemSlopes":                  redeemSlopesAVX512,
+		"redeemForward":                 redeemForwardAVX512,
+		"redeemBackward":                redeemBackwardAVX512,
+		"hestonSlopes":                  hestonSlopesAVX512,
+		"hestonForward":                 hestonForwardAVX512,
+		"hestonBackward":                hestonBackwardAVX512,
+		"addBondLightSlopes":            addBondLightSlopesAVX512,
+		"addBondLightForward":           addBondLightForwardAVX512,
+		"addBondLightBackward":          addBondLightBackwardAVX512,
+		"addBondSlopes":                 addBondSlopesAVX512,
+		"addBondForward":                addBondForwardAVX512,
+		"addBondBackward":               addBondBackwardAVX512,
+		"accrueLightSlopes":             accrueLightSlopesAVX512,
+		"accrueLightForward":            accrueLightForwardAVX512,
+		"accrueLightBackward":           accrueLightBackwardAVX512,
+		"accrueSlopes":                  accrueSlopesAVX512,
+		"accrueForward":                 accrueForwardAVX512,
+		"accrueBackward":                accrueBackwardAVX512,
+		"payTotalSlopes":                payTotalSlopesAVX512,
+		"payTotalForward":               payTotalForwardAVX512,
+		"payTotalBackward":              payTotalBackwardAVX512,
+		"localVolLightSlopes":           localVolLightSlopesAVX512,
+		"localVolLightForward":          localVolLightForwardAVX512,
+		"localVolLightBackward":         localVolLightBackwardAVX512,
+		"localVolSlopes":                localVolSlopesAVX512,
+		"localVolForward":               localVolForwardAVX512,
+		"localVolBackward":              localVolBackwardAVX512,
+		"payAtExpiryLightSlopes":        payAtExpiryLightSlopesAVX512,
+		"payAtExpiryLightForward":       payAtExpiryLightForwardAVX512,
+		"payAtExpiryLightBackward":      payAtExpiryLightBackwardAVX512,
+		"payAtExpirySlopes":             payAtExpirySlopesAVX512,
+		"payAtExpiryForward":            payAtExpiryForwardAVX512,
+		"payAtExpiryBackward":           payAtExpiryBackwardAVX512,
+		"payExoticLightSlopes":          payExoticLightSlopesAVX512,
+		"payExoticLightForward":         payExoticLightForwardAVX512,
+		"payExoticLightBackward":        payExoticLightBackwardAVX512,
+		"payExoticSlopes":               payExoticSlopesAVX512,
+		"payExoticForward":              payExoticForwardAVX512,
+		"payExoticBackward":             payExoticBackwardAVX512,
+		"hullWhiteSlopes":               hullWhiteSlopesAVX512,
+		"hullWhiteForward":              hullWhiteForwardAVX512,
+		"hullWhiteBackward":             hullWhiteBackwardAVX512,
+		"hybridLightSlopes":             hybridLightSlopesAVX512,
+		"hybridLightForward":            hybridLightForwardAVX512,
+		"hybridLightBackward":           hybridLightBackwardAVX512,
+		"hybridSlopes":                  hybridSlopesAVX512,
+		"hybridForward":                 hybridForwardAVX512,
+		"hybridBackward":                hybridBackwardAVX512,
+		"hybridChainLightSlopes":        hybridChainLightSlopesAVX512,
+		"hybridChainLightForward":       hybridChainLightForwardAVX512,
+		"hybridChainLightBackward":      hybridChainLightBackwardAVX512,
+		"hybridChainSlopes":             hybridChainSlopesAVX512,
+		"hybridChainForward":            hybridChainForwardAVX512,
+		"hybridChainBackward":           hybridChainBackwardAVX512,
+		"sabrNormalSlopes":              sabrNormalSlopesAVX512,
+		"sabrNormalForward":             sabrNormalForwardAVX512,
+		"sabrNormalBackward":            sabrNormalBackwardAVX512,
+		"sabrLognormalSlopes":           sabrLognormalSlopesAVX512,
+		"sabrLognormalForward":          sabrLognormalForwardAVX512,
+		"sabrLognormalBackward":         sabrLognormalBackwardAVX512,
+		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesAVX512,
+		"sabrAbsorbingForward":          sabrAbsorbingForwardAVX512,
+		"sabrAbsorbingBackward":         sabrAbsorbingBackwardAVX512,
+		"sabrRootSlopes":                sabrRootSlopesAVX512,
+		"sabrRootForward":               sabrRootForwardAVX512,
+		"sabrRootBackward":              sabrRootBackwardAVX512,
+		"sabrFreeSlopes":                sabrFreeSlopesAVX512,
+		"sabrFreeForward":               sabrFreeForwardAVX512,
+		"sabrFreeBackward":              sabrFreeBackwardAVX512,
+		"combineLightSlopes":            combineLightSlopesAVX512,
+		"combineLightForward":           combineLightForwardAVX512,
+		"combineLightBackward":          combineLightBackwardAVX512,
+		"combineSlopes":                 combineSlopesAVX512,
+		"combineForward":                combineForwardAVX512,
+		"combineBackward":               combineBackwardAVX512,
+		"multiplyLightSlopes":           multiplyLightSlopesAVX512,
+		"multiplyLightForward":          multiplyLightForwardAVX512,
+		"multiplyLightBackward":         multiplyLightBackwardAVX512,
+		"multiplySlopes":                multiplySlopesAVX512,
+		"multiplyForward":               multiplyForwardAVX512,
+		"multiplyBackward":              multiplyBackwardAVX512,
+		"divideLightSlopes":             divideLightSlopesAVX512,
+		"divideLightForward":            divideLightForwardAVX512,
+		"divideLightBackward":           divideLightBackwardAVX512,
+		"divideSlopes":                  divideSlopesAVX512,
+		"divideForward":                 divideForwardAVX512,
+		"divideBackward":                divideBackwardAVX512,
+		"largerLightSlopes":             largerLightSlopesAVX512,
+		"largerLightForward":            largerLightForwardAVX512,
+		"largerLightBackward":           largerLightBackwardAVX512,
+		"largerSlopes":                  largerSlopesAVX512,
+		"largerForward":                 largerForwardAVX512,
+		"largerBackward":                largerBackwardAVX512,
+		"exponentiateLightSlopes":       exponentiateLightSlopesAVX512,
+		"exponentiateLightForward":      exponentiateLightForwardAVX512,
+		"exponentiateLightBackward":     exponentiateLightBackwardAVX512,
+		"exponentiateSlopes":            exponentiateSlopesAVX512,
+		"exponentiateForward":           exponentiateForwardAVX512,
+		"exponentiateBackward":          exponentiateBackwardAVX512,
+		"logarithmLightSlopes":          logarithmLightSlopesAVX512,
+		"logarithmLightForward":         logarithmLightForwardAVX512,
+		"logarithmLightBackward":        logarithmLightBackwardAVX512,
+		"logarithmSlopes":               logarithmSlopesAVX512,
+		"logarithmForward":              logarithmForwardAVX512,
+		"logarithmBackward":             logarithmBackwardAVX512,
+		"rootLightSlopes":               rootLightSlopesAVX512,
+		"rootLightForward":              rootLightForwardAVX512,
+		"rootLightBackward":             rootLightBackwardAVX512,
+		"rootSlopes":                    rootSlopesAVX512,
+		"rootForward":                   rootForwardAVX512,
+		"rootBackward":                  rootBackwardAVX512,
+		"branchLightSlopes":             branchLightSlopesAVX512,
+		"branchLightForward":            branchLightForwardAVX512,
+		"branchLightBackward":           branchLightBackwardAVX512,
+		"branchSlopes":                  branchSlopesAVX512,
+		"branchForward":                 branchForwardAVX512,
+		"branchBackward":                branchBackwardAVX512,
+		"blendLightSlopes":              blendLightSlopesAVX512,
+		"blendLightForward":             blendLightForwardAVX512,
+		"blendLightBackward":            blendLightBackwardAVX512,
+		"blendSlopes":                   blendSlopesAVX512,
+		"blendForward":                  blendForwardAVX512,
+		"blendBackward":                 blendBackwardAVX512,
+		"addPaymentLightSlopes":         addPaymentLightSlopesAVX512,
+		"addPaymentLightForward":        addPaymentLightForwardAVX512,
+		"addPaymentLightBackward":       addPaymentLightBackwardAVX512,
+		"addPaymentSlopes":              addPaymentSlopesAVX512,
+		"addPaymentForward":             addPaymentForwardAVX512,
+		"addPaymentBackward":            addPaymentBackwardAVX512,
+		"gateLightSlopes":               gateLightSlopesAVX512,
+		"gateLightForward":              gateLightForwardAVX512,
+		"gateLightBackward":             gateLightBackwardAVX512,
+		"gateSlopes":                    gateSlopesAVX512,
+		"gateForward":                   gateForwardAVX512,
+		"gateBackward":                  gateBackwardAVX512,
+		"payBranchLightSlopes":          payBranchLightSlopesAVX512,
+		"payBranchLightForward":         payBranchLightForwardAVX512,
+		"payBranchLightBackward":        payBranchLightBackwardAVX512,
+		"payBranchSlopes":               payBranchSlopesAVX512,
+		"payBranchForward":              payBranchForwardAVX512,
+		"payBranchBackward":             payBranchBackwardAVX512,
+		"addLargerLightSlopes":          addLargerLightSlopesAVX512,
+		"addLargerLightForward":         addLargerLightForwardAVX512,
+		"addLargerLightBackward":        addLargerLightBackwardAVX512,
+		"addLargerSlopes":               addLargerSlopesAVX512,
+		"addLargerForward":              addLargerForwardAVX512,
+		"addLargerBackward":             addLargerBackwardAVX512,
+		"slvLognormalLightSlopes":       slvLognormalLightSlopesAVX512,
+		"slvLognormalLightForward":      slvLognormalLightForwardAVX512,
+		"slvLognormalLightBackward":     slvLognormalLightBackwardAVX512,
+		"slvLognormalSlopes":            slvLognormalSlopesAVX512,
+		"slvLognormalForward":           slvLognormalForwardAVX512,
+		"slvLognormalBackward":          slvLognormalBackwardAVX512,
+		"slvHestonLightSlopes":          slvHestonLightSlopesAVX512,
+		"slvHestonLightForward":         slvHestonLightForwardAVX512,
+		"slvHestonLightBackward":        slvHestonLightBackwardAVX512,
+		"slvHestonSlopes":               slvHestonSlopesAVX512,
+		"slvHestonForward":              slvHestonForwardAVX512,
+		"slvHestonBackward":             slvHestonBackwardAVX512,
+		"slvChainLightSlopes":           slvChainLightSlopesAVX512,
+		"slvChainLightForward":          slvChainLightForwardAVX512,
+		"slvChainLightBackward":         slvChainLightBackwardAVX512,
+		"slvChainSlopes":                slvChainSlopesAVX512,
+		"slvChainForward":               slvChainForwardAVX512,
+		"slvChainBackward":              slvChainBackwardAVX512,
+		"paySmoothlyLightSlopes":        paySmoothlyLightSlopesAVX512,
+		"paySmoothlyLightForward":       paySmoothlyLightForwardAVX512,
+		"paySmoothlyLightBackward":      paySmoothlyLightBackwardAVX512,
+		"paySmoothlySlopes":             paySmoothlySlopesAVX512,
+		"paySmoothlyForward":            paySmoothlyForwardAVX512,
+		"paySmoothlyBackward":           paySmoothlyBackwardAVX512,
+		"noteHitSmoothlyLightSlopes":    noteHitSmoothlyLightSlopesAVX512,
+		"noteHitSmoothlyLightForward":   noteHitSmoothlyLightForwardAVX512,
+		"noteHitSmoothlyLightBackward":  noteHitSmoothlyLightBackwardAVX512,
+		"noteHitSmoothlySlopes":         noteHitSmoothlySlopesAVX512,
+		"noteHitSmoothlyForward":        noteHitSmoothlyForwardAVX512,
+		"noteHitSmoothlyBackward":       noteHitSmoothlyBackwardAVX512,
+		"payAfterHitsLightSlopes":       payAfterHitsLightSlopesAVX512,
+		"payAfterHitsLightForward":      payAfterHitsLightForwardAVX512,
+		"payAfterHitsLightBackward":     payAfterHitsLightBackwardAVX512,
+		"payAfterHitsSlopes":            payAfterHitsSlopesAVX512,
+		"payAfterHitsForward":           payAfterHitsForwardAVX512,
+		"payAfterHitsBackward":          payAfterHitsBackwardAVX512,
+		"paySmoothDigitalLightSlopes":   paySmoothDigitalLightSlopesAVX512,
+		"paySmoothDigitalLightForward":  paySmoothDigitalLightForwardAVX512,
+		"paySmoothDigitalLightBackward": paySmoothDigitalLightBackwardAVX512,
+		"paySmoothDigitalSlopes":        paySmoothDigitalSlopesAVX512,
+		"paySmoothDigitalForward":       paySmoothDigitalForwardAVX512,
+		"paySmoothDigitalBackward":      paySmoothDigitalBackwardAVX512,
+		"crossSmoothlyLightSlopes":      crossSmoothlyLightSlopesAVX512,
+		"crossSmoothlyLightForward":     crossSmoothlyLightForwardAVX512,
+		"crossSmoothlyLightBackward":    crossSmoothlyLightBackwardAVX512,
+		"crossSmoothlySlopes":           crossSmoothlySlopesAVX512,
+		"crossSmoothlyForward":          crossSmoothlyForwardAVX512,
+		"crossSmoothlyBackward":         crossSmoothlyBackwardAVX512,
+		"weighRows":                     weighRowsAVX512,
 	}
 }
 
@@ -399,10 +681,16 @@ func slvChainLeveredAVX512(params, table []float64, columns [][]float64, n int)
 func paySmoothlyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func paySmoothlyAtHitAVX512(params, table []float64, columns [][]float64, n int)
+func noteHitSmoothlyAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func paySmoothDigitalAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sobolAVX512(params, table []float64, columns [][]float64, n int)
@@ -622,3 +910,843 @@ func slvChainBridgedStrideAVX512(params, table []float64, columns [][]float64, n
 
 //go:noescape
 func slvChainGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpirySlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplySlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlySlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlySlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlySlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func weighRowsAVX512(params, table []float64, columns [][]float64, n int)

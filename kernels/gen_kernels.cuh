@@ -94,7 +94,7 @@ struct noteHit {
 };
 
 struct noteHitAt {
-	enum { Params = 4, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	enum { Params = 5, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Corridor_Lower = params[0];
 		const double p_Corridor_Upper = params[1];
@@ -909,11 +909,11 @@ struct addBond {
 };
 
 struct cross {
-	enum { Params = 5, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	enum { Params = 6, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
-		const double p_Keep = params[0];
-		const double p_Before = params[1];
-		const double p_After = params[2];
+		const double p_Before = params[0];
+		const double p_After = params[1];
+		const double p_Keep = params[2];
 		const double p_Sign = params[3];
 		const double p_Bridge = params[4];
 		const double levelBefore = in[0];
@@ -944,7 +944,7 @@ struct accrue {
 		const double deflator = in[3];
 		const double total = in[4];
 		const double amount = fused(p_Sum, choose(0.0 < p_Sum, sum, 0.0), fused(p_Spot, spot, p_Offset));
-		out[0] = fused(deflator * choose(0.0 < flag, p_IfHit, p_IfMissed), minimum(p_Cap, maximum(p_Floor, amount)), total);
+		out[0] = fused(deflator * fused(flag, p_IfHit, (1.0 - flag) * p_IfMissed), minimum(p_Cap, maximum(p_Floor, amount)), total);
 	}
 };
 
@@ -3513,29 +3513,41 @@ struct paySmoothly {
 	}
 };
 
-struct paySmoothlyAtHit {
-	enum { Params = 10, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+struct noteHitSmoothly {
+	enum { Params = 5, Table = 0, Inputs = 6, Outputs = 2, State = 0, Reads = 0x3f };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
 		const double p_Corridor_Lower = params[0];
 		const double p_Corridor_Upper = params[1];
 		const double p_Discount = params[2];
-		const double p_Sign = params[3];
-		const double p_Strike = params[4];
-		const double p_OptionIfMissed = params[6];
-		const double p_CashIfHit = params[7];
-		const double p_Slope = params[9];
+		const double p_InKind = params[3];
+		const double p_Slope = params[4];
 		const double spot = in[0];
 		const double seen_high = in[1];
 		const double seen_low = in[2];
 		const double deflator = in[3];
-		const double memory = in[4];
-		const double upper = fused(p_Slope, p_Corridor_Upper, 0.5);
-		const double common = -p_Slope;
-		const double lower = fused(common, p_Corridor_Lower, 0.5);
-		const double unhit = maximum(0.0, minimum(1.0, fused(common, seen_high, upper))) * maximum(0.0, minimum(1.0, fused(p_Slope, seen_low, lower)));
-		const double atExpiry = p_Discount * deflator;
-		const double cash = fused(-unhit, atExpiry, choose(0.0 < memory, memory, atExpiry));
-		out[0] = fused((unhit * p_OptionIfMissed) * deflator, maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), cash * p_CashIfHit);
+		const double flag = in[4];
+		const double memory = in[5];
+		const double common = seen_high - p_Corridor_Upper;
+		const bool common_2 = 0.0 < p_Slope;
+		const double common_3 = p_Corridor_Lower - seen_low;
+		const double over = maximum(flag, 1.0 - ((1.0 - choose(common_2, maximum(0.0, minimum(1.0, fused(p_Slope, common, 0.5))), choose(common < 0.0, 0.0, 1.0))) * (1.0 - choose(common_2, maximum(0.0, minimum(1.0, fused(p_Slope, common_3, 0.5))), choose(common_3 < 0.0, 0.0, 1.0)))));
+		out[0] = over;
+		out[1] = fused((p_Discount * deflator) * choose(0.0 < p_InKind, spot, 1.0), over - flag, memory);
+	}
+};
+
+struct payAfterHits {
+	enum { Params = 10, Table = 0, Inputs = 4, Outputs = 1, State = 0, Reads = 0xf };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Sign = params[3];
+		const double p_Strike = params[4];
+		const double p_OptionIfMissed = params[6];
+		const double p_CashIfHit = params[7];
+		const double spot = in[0];
+		const double deflator = in[1];
+		const double flag = in[2];
+		const double memory = in[3];
+		out[0] = fused(((1.0 - flag) * p_OptionIfMissed) * deflator, maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), memory * p_CashIfHit);
 	}
 };
 
@@ -3563,6 +3575,29 @@ struct paySmoothDigital {
 		const double option = fused(hit, p_OptionIfHit, unhit * p_OptionIfMissed);
 		const double cash = fused(hit, p_CashIfHit, unhit * p_CashIfMissed);
 		out[0] = deflator * fused(option, maximum(0.0, fused(p_Sign, spot, (-p_Sign) * p_Strike)), cash);
+	}
+};
+
+struct crossSmoothly {
+	enum { Params = 6, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_Before = params[0];
+		const double p_After = params[1];
+		const double p_Keep = params[2];
+		const double p_Sign = params[3];
+		const double p_Bridge = params[4];
+		const double p_Slope = params[5];
+		const double levelBefore = in[0];
+		const double level = in[1];
+		const double variance = in[2];
+		const double extremeShock = in[3];
+		const double flag = in[4];
+		const double before = p_Sign * (maximum(-1000.0, minimum(1000.0, p_Before)) - levelBefore);
+		const double after = p_Sign * (maximum(-1000.0, minimum(1000.0, p_After)) - level);
+		const double common = before - after;
+		const double nearest = 0.5 * ((before + after) - squareRoot(fused(common, common, (2.0 * variance) * extremeShock)));
+		const double common_2 = -choose(0.0 < p_Bridge, nearest, after);
+		out[0] = maximum(p_Keep * flag, choose(0.0 < p_Slope, maximum(0.0, minimum(1.0, fused(p_Slope, common_2, 0.5))), choose(common_2 < 0.0, 0.0, 1.0)));
 	}
 };
 
@@ -4235,8 +4270,10 @@ struct gather {
 	X(slvChain) \
 	X(slvChainLevered) \
 	X(paySmoothly) \
-	X(paySmoothlyAtHit) \
+	X(noteHitSmoothly) \
+	X(payAfterHits) \
 	X(paySmoothDigital) \
+	X(crossSmoothly) \
 	X(sobol) \
 	X(sobolEighths) \
 	X(scrambleKeys) \

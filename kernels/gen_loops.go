@@ -13,7 +13,7 @@ func goKernels() abi.Set {
 		"guardedBridge":       {Params: 5, Table: 0, Inputs: 7, Outputs: 2, State: 0, Reads: 0b1111111, Func: guardedBridgeGo},
 		"observe":             {Params: 0, Table: 0, Inputs: 3, Outputs: 2, State: 0, Reads: 0b111, Func: observeGo},
 		"noteHit":             {Params: 2, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: noteHitGo},
-		"noteHitAt":           {Params: 4, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: noteHitAtGo},
+		"noteHitAt":           {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: noteHitAtGo},
 		"drawBetween":         {Params: 0, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: drawBetweenGo},
 		"between":             {Params: 4, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: betweenGo},
 		"widen":               {Params: 0, Table: 0, Inputs: 4, Outputs: 2, State: 0, Reads: 0b1111, Func: widenGo},
@@ -30,7 +30,7 @@ func goKernels() abi.Set {
 		"redeem":              {Params: 5, Table: 0, Inputs: 7, Outputs: 3, State: 0, Reads: 0b1111101, Func: redeemGo},
 		"heston":              {Params: 11, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b11111, Func: hestonGo},
 		"addBond":             {Params: 3, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: addBondGo},
-		"cross":               {Params: 5, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
+		"cross":               {Params: 6, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossGo},
 		"accrue":              {Params: 7, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: accrueGo},
 		"payTotal":            {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: payTotalGo},
 		"leverageAt":          {Params: 2, Table: 256, Inputs: 1, Outputs: 3, State: 0, Reads: 0b1, Func: leverageAtGo},
@@ -87,8 +87,10 @@ func goKernels() abi.Set {
 		"slvChain":            {Params: 19, Table: 256, Inputs: 10, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
 		"slvChainLevered":     {Params: 19, Table: 0, Inputs: 13, Outputs: 6, State: 0, Reads: 0b1110001011111, Func: slvChainLeveredGo},
 		"paySmoothly":         {Params: 10, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: paySmoothlyGo},
-		"paySmoothlyAtHit":    {Params: 10, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: paySmoothlyAtHitGo},
+		"noteHitSmoothly":     {Params: 5, Table: 0, Inputs: 6, Outputs: 2, State: 0, Reads: 0b111111, Func: noteHitSmoothlyGo},
+		"payAfterHits":        {Params: 10, Table: 0, Inputs: 4, Outputs: 1, State: 0, Reads: 0b1111, Func: payAfterHitsGo},
 		"paySmoothDigital":    {Params: 10, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: paySmoothDigitalGo},
+		"crossSmoothly":       {Params: 6, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossSmoothlyGo},
 		"sobol":               {Params: 5, Table: 128, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: sobolGo},
 		"sobolEighths":        {Params: 5, Table: 128, Inputs: 1, Outputs: 8, State: 0, Reads: 0b1, Func: sobolEighthsGo},
 		"scrambleKeys":        {Params: 3, Table: 0, Inputs: 1, Outputs: 4, State: 0, Reads: 0b1, Func: scrambleKeysGo},
@@ -1503,17 +1505,33 @@ func paySmoothlyGo(params, table []float64, columns [][]float64, n int) {
 	}
 }
 
-func paySmoothlyAtHitGo(params, table []float64, columns [][]float64, n int) {
+func noteHitSmoothlyGo(params, table []float64, columns [][]float64, n int) {
 	c0 := columns[0][:n]
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
 	c3 := columns[3][:n]
 	c4 := columns[4][:n]
 	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	p := param.View[param.Hit](params)
+	for i := range n {
+		r0, r1 := noteHitSmoothly(p, c0[i], extremes{c1[i], c2[i]}, c3[i], c4[i], c5[i])
+		c6[i] = r0
+		c7[i] = r1
+	}
+}
+
+func payAfterHitsGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
 	p := param.View[param.Payoff](params)
 	for i := range n {
-		r0 := paySmoothlyAtHit(p, c0[i], extremes{c1[i], c2[i]}, c3[i], c4[i])
-		c5[i] = r0
+		r0 := payAfterHits(p, c0[i], c1[i], c2[i], c3[i])
+		c4[i] = r0
 	}
 }
 
@@ -1525,6 +1543,20 @@ func paySmoothDigitalGo(params, table []float64, columns [][]float64, n int) {
 	for i := range n {
 		r0 := paySmoothDigital(p, c0[i], c1[i])
 		c2[i] = r0
+	}
+}
+
+func crossSmoothlyGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	p := param.View[param.Crossing](params)
+	for i := range n {
+		r0 := crossSmoothly(p, c0[i], c1[i], c2[i], c3[i], c4[i])
+		c5[i] = r0
 	}
 }
 

@@ -8,159 +8,441 @@ import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
 func neonCode() map[string]abi.Func {
 	return map[string]abi.Func{
-		"bridge":                     bridgeNEON,
-		"guardedBridge":              guardedBridgeNEON,
-		"observe":                    observeNEON,
-		"noteHit":                    noteHitNEON,
-		"noteHitAt":                  noteHitAtNEON,
-		"drawBetween":                drawBetweenNEON,
-		"between":                    betweenNEON,
-		"widen":                      widenNEON,
-		"blackScholes":               blackScholesNEON,
-		"bondDupire":                 bondDupireNEON,
-		"noteSpot":                   noteSpotNEON,
-		"noteLogSpot":                noteLogSpotNEON,
-		"noteHighest":                noteHighestNEON,
-		"noteInRange":                noteInRangeNEON,
-		"noteExtreme":                noteExtremeNEON,
-		"settle":                     settleNEON,
-		"accrueToTarget":             accrueToTargetNEON,
-		"autocall":                   autocallNEON,
-		"redeem":                     redeemNEON,
-		"heston":                     hestonNEON,
-		"addBond":                    addBondNEON,
-		"cross":                      crossNEON,
-		"accrue":                     accrueNEON,
-		"payTotal":                   payTotalNEON,
-		"leverageAt":                 leverageAtNEON,
-		"localVol":                   localVolNEON,
-		"localVolLevered":            localVolLeveredNEON,
-		"tally":                      tallyNEON,
-		"normal":                     normalNEON,
-		"drawPairs":                  drawPairsNEON,
-		"drawSparePairs":             drawSparePairsNEON,
-		"drawFillPairs":              drawFillPairsNEON,
-		"payAtExpiry":                payAtExpiryNEON,
-		"payAtHit":                   payAtHitNEON,
-		"payDigital":                 payDigitalNEON,
-		"payExotic":                  payExoticNEON,
-		"foldPlain":                  foldPlainNEON,
-		"foldPlainPair":              foldPlainPairNEON,
-		"sumPlain":                   sumPlainNEON,
-		"sumSmoothPlain":             sumSmoothPlainNEON,
-		"signColumns":                signColumnsNEON,
-		"uniform":                    uniformNEON,
-		"draw":                       drawNEON,
-		"twinOf":                     twinOfNEON,
-		"drawAsTwin":                 drawAsTwinNEON,
-		"drawSpare":                  drawSpareNEON,
-		"drawWords":                  drawWordsNEON,
-		"exponential":                exponentialNEON,
-		"hullWhite":                  hullWhiteNEON,
-		"hybrid":                     hybridNEON,
-		"hybridChain":                hybridChainNEON,
-		"hybridTally":                hybridTallyNEON,
-		"hybridChainTally":           hybridChainTallyNEON,
-		"sabrNormal":                 sabrNormalNEON,
-		"sabrLognormal":              sabrLognormalNEON,
-		"sabrAbsorbing":              sabrAbsorbingNEON,
-		"sabrRoot":                   sabrRootNEON,
-		"sabrFree":                   sabrFreeNEON,
-		"combine":                    combineNEON,
-		"multiply":                   multiplyNEON,
-		"divide":                     divideNEON,
-		"larger":                     largerNEON,
-		"exponentiate":               exponentiateNEON,
-		"logarithm":                  logarithmNEON,
-		"root":                       rootNEON,
-		"branch":                     branchNEON,
-		"blend":                      blendNEON,
-		"addPayment":                 addPaymentNEON,
-		"gate":                       gateNEON,
-		"payBranch":                  payBranchNEON,
-		"addLarger":                  addLargerNEON,
-		"slvLognormal":               slvLognormalNEON,
-		"slvLognormalLevered":        slvLognormalLeveredNEON,
-		"slvHeston":                  slvHestonNEON,
-		"slvHestonLevered":           slvHestonLeveredNEON,
-		"slvChain":                   slvChainNEON,
-		"slvChainLevered":            slvChainLeveredNEON,
-		"paySmoothly":                paySmoothlyNEON,
-		"paySmoothlyAtHit":           paySmoothlyAtHitNEON,
-		"paySmoothDigital":           paySmoothDigitalNEON,
-		"sobol":                      sobolNEON,
-		"sobolEighths":               sobolEighthsNEON,
-		"scrambleKeys":               scrambleKeysNEON,
-		"placeKnot":                  placeKnotNEON,
-		"advanceClock":               advanceClockNEON,
-		"placeOnClock":               placeOnClockNEON,
-		"placeLastOnClock":           placeLastOnClockNEON,
-		"offClock":                   offClockNEON,
-		"fillStep":                   fillStepNEON,
-		"drawFill":                   drawFillNEON,
-		"fillEighths":                fillEighthsNEON,
-		"mirroredExponential":        mirroredExponentialNEON,
-		"normalShare":                normalShareNEON,
-		"spotFromLog":                spotFromLogNEON,
-		"fold":                       foldNEON,
-		"gather":                     gatherNEON,
-		"blackScholesBare":           blackScholesBareNEON,
-		"blackScholesStride":         blackScholesStrideNEON,
-		"blackScholesBridgedStride":  blackScholesBridgedStrideNEON,
-		"blackScholesGuardedStride":  blackScholesGuardedStrideNEON,
-		"bondDupireBare":             bondDupireBareNEON,
-		"bondDupireStride":           bondDupireStrideNEON,
-		"bondDupireBridgedStride":    bondDupireBridgedStrideNEON,
-		"bondDupireGuardedStride":    bondDupireGuardedStrideNEON,
-		"hestonBare":                 hestonBareNEON,
-		"hestonStride":               hestonStrideNEON,
-		"hestonBridgedStride":        hestonBridgedStrideNEON,
-		"hestonGuardedStride":        hestonGuardedStrideNEON,
-		"localVolBare":               localVolBareNEON,
-		"localVolStride":             localVolStrideNEON,
-		"localVolBridgedStride":      localVolBridgedStrideNEON,
-		"localVolGuardedStride":      localVolGuardedStrideNEON,
-		"hullWhiteBare":              hullWhiteBareNEON,
-		"hullWhiteStride":            hullWhiteStrideNEON,
-		"hullWhiteBridgedStride":     hullWhiteBridgedStrideNEON,
-		"hullWhiteGuardedStride":     hullWhiteGuardedStrideNEON,
-		"hybridBare":                 hybridBareNEON,
-		"hybridStride":               hybridStrideNEON,
-		"hybridBridgedStride":        hybridBridgedStrideNEON,
-		"hybridGuardedStride":        hybridGuardedStrideNEON,
-		"hybridChainBare":            hybridChainBareNEON,
-		"sabrNormalBare":             sabrNormalBareNEON,
-		"sabrNormalStride":           sabrNormalStrideNEON,
-		"sabrNormalBridgedStride":    sabrNormalBridgedStrideNEON,
-		"sabrNormalGuardedStride":    sabrNormalGuardedStrideNEON,
-		"sabrLognormalBare":          sabrLognormalBareNEON,
-		"sabrLognormalStride":        sabrLognormalStrideNEON,
-		"sabrLognormalBridgedStride": sabrLognormalBridgedStrideNEON,
-		"sabrLognormalGuardedStride": sabrLognormalGuardedStrideNEON,
-		"sabrAbsorbingBare":          sabrAbsorbingBareNEON,
-		"sabrAbsorbingStride":        sabrAbsorbingStrideNEON,
-		"sabrAbsorbingBridgedStride": sabrAbsorbingBridgedStrideNEON,
-		"sabrAbsorbingGuardedStride": sabrAbsorbingGuardedStrideNEON,
-		"sabrRootBare":               sabrRootBareNEON,
-		"sabrRootStride":             sabrRootStrideNEON,
-		"sabrRootBridgedStride":      sabrRootBridgedStrideNEON,
-		"sabrRootGuardedStride":      sabrRootGuardedStrideNEON,
-		"sabrFreeBare":               sabrFreeBareNEON,
-		"sabrFreeStride":             sabrFreeStrideNEON,
-		"sabrFreeBridgedStride":      sabrFreeBridgedStrideNEON,
-		"sabrFreeGuardedStride":      sabrFreeGuardedStrideNEON,
-		"slvLognormalBare":           slvLognormalBareNEON,
-		"slvLognormalStride":         slvLognormalStrideNEON,
-		"slvLognormalBridgedStride":  slvLognormalBridgedStrideNEON,
-		"slvLognormalGuardedStride":  slvLognormalGuardedStrideNEON,
-		"slvHestonBare":              slvHestonBareNEON,
-		"slvHestonStride":            slvHestonStrideNEON,
-		"slvHestonBridgedStride":     slvHestonBridgedStrideNEON,
-		"slvHestonGuardedStride":     slvHestonGuardedStrideNEON,
-		"slvChainBare":               slvChainBareNEON,
-		"slvChainStride":             slvChainStrideNEON,
-		"slvChainBridgedStride":      slvChainBridgedStrideNEON,
-		"slvChainGuardedStride":      slvChainGuardedStrideNEON,
+		"bridge":                        bridgeNEON,
+		"guardedBridge":                 guardedBridgeNEON,
+		"observe":                       observeNEON,
+		"noteHit":                       noteHitNEON,
+		"noteHitAt":                     noteHitAtNEON,
+		"drawBetween":                   drawBetweenNEON,
+		"between":                       betweenNEON,
+		"widen":                         widenNEON,
+		"blackScholes":                  blackScholesNEON,
+		"bondDupire":                    bondDupireNEON,
+		"noteSpot":                      noteSpotNEON,
+		"noteLogSpot":                   noteLogSpotNEON,
+		"noteHighest":                   noteHighestNEON,
+		"noteInRange":                   noteInRangeNEON,
+		"noteExtreme":                   noteExtremeNEON,
+		"settle":                        settleNEON,
+		"accrueToTarget":                accrueToTargetNEON,
+		"autocall":                      autocallNEON,
+		"redeem":                        redeemNEON,
+		"heston":                        hestonNEON,
+		"addBond":                       addBondNEON,
+		"cross":                         crossNEON,
+		"accrue":                        accrueNEON,
+		"payTotal":                      payTotalNEON,
+		"leverageAt":                    leverageAtNEON,
+		"localVol":                      localVolNEON,
+		"localVolLevered":               localVolLeveredNEON,
+		"tally":                         tallyNEON,
+		"normal":                        normalNEON,
+		"drawPairs":                     drawPairsNEON,
+		"drawSparePairs":                drawSparePairsNEON,
+		"drawFillPairs":                 drawFillPairsNEON,
+		"payAtExpiry":                   payAtExpiryNEON,
+		"payAtHit":                      payAtHitNEON,
+		"payDigital":                    payDigitalNEON,
+		"payExotic":                     payExoticNEON,
+		"foldPlain":                     foldPlainNEON,
+		"foldPlainPair":                 foldPlainPairNEON,
+		"sumPlain":                      sumPlainNEON,
+		"sumSmoothPlain":                sumSmoothPlainNEON,
+		"signColumns":                   signColumnsNEON,
+		"uniform":                       uniformNEON,
+		"draw":                          drawNEON,
+		"twinOf":                        twinOfNEON,
+		"drawAsTwin":                    drawAsTwinNEON,
+		"drawSpare":                     drawSpareNEON,
+		"drawWords":                     drawWordsNEON,
+		"exponential":                   exponentialNEON,
+		"hullWhite":                     hullWhiteNEON,
+		"hybrid":                        hybridNEON,
+		"hybridChain":                   hybridChainNEON,
+		"hybridTally":                   hybridTallyNEON,
+		"hybridChainTally":              hybridChainTallyNEON,
+		"sabrNormal":                    sabrNormalNEON,
+		"sabrLognormal":                 sabrLognormalNEON,
+		"sabrAbsorbing":                 sabrAbsorbingNEON,
+		"sabrRoot":                      sabrRootNEON,
+		"sabrFree":                      sabrFreeNEON,
+		"combine":                       combineNEON,
+		"multiply":                      multiplyNEON,
+		"divide":                        divideNEON,
+		"larger":                        largerNEON,
+		"exponentiate":                  exponentiateNEON,
+		"logarithm":                     logarithmNEON,
+		"root":                          rootNEON,
+		"branch":                        branchNEON,
+		"blend":                         blendNEON,
+		"addPayment":                    addPaymentNEON,
+		"gate":                          gateNEON,
+		"payBranch":                     payBranchNEON,
+		"addLarger":                     addLargerNEON,
+		"slvLognormal":                  slvLognormalNEON,
+		"slvLognormalLevered":           slvLognormalLeveredNEON,
+		"slvHeston":                     slvHestonNEON,
+		"slvHestonLevered":              slvHestonLeveredNEON,
+		"slvChain":                      slvChainNEON,
+		"slvChainLevered":               slvChainLeveredNEON,
+		"paySmoothly":                   paySmoothlyNEON,
+		"noteHitSmoothly":               noteHitSmoothlyNEON,
+		"payAfterHits":                  payAfterHitsNEON,
+		"paySmoothDigital":              paySmoothDigitalNEON,
+		"crossSmoothly":                 crossSmoothlyNEON,
+		"sobol":                         sobolNEON,
+		"sobolEighths":                  sobolEighthsNEON,
+		"scrambleKeys":                  scrambleKeysNEON,
+		"placeKnot":                     placeKnotNEON,
+		"advanceClock":                  advanceClockNEON,
+		"placeOnClock":                  placeOnClockNEON,
+		"placeLastOnClock":              placeLastOnClockNEON,
+		"offClock":                      offClockNEON,
+		"fillStep":                      fillStepNEON,
+		"drawFill":                      drawFillNEON,
+		"fillEighths":                   fillEighthsNEON,
+		"mirroredExponential":           mirroredExponentialNEON,
+		"normalShare":                   normalShareNEON,
+		"spotFromLog":                   spotFromLogNEON,
+		"fold":                          foldNEON,
+		"gather":                        gatherNEON,
+		"blackScholesBare":              blackScholesBareNEON,
+		"blackScholesStride":            blackScholesStrideNEON,
+		"blackScholesBridgedStride":     blackScholesBridgedStrideNEON,
+		"blackScholesGuardedStride":     blackScholesGuardedStrideNEON,
+		"bondDupireBare":                bondDupireBareNEON,
+		"bondDupireStride":              bondDupireStrideNEON,
+		"bondDupireBridgedStride":       bondDupireBridgedStrideNEON,
+		"bondDupireGuardedStride":       bondDupireGuardedStrideNEON,
+		"hestonBare":                    hestonBareNEON,
+		"hestonStride":                  hestonStrideNEON,
+		"hestonBridgedStride":           hestonBridgedStrideNEON,
+		"hestonGuardedStride":           hestonGuardedStrideNEON,
+		"localVolBare":                  localVolBareNEON,
+		"localVolStride":                localVolStrideNEON,
+		"localVolBridgedStride":         localVolBridgedStrideNEON,
+		"localVolGuardedStride":         localVolGuardedStrideNEON,
+		"hullWhiteBare":                 hullWhiteBareNEON,
+		"hullWhiteStride":               hullWhiteStrideNEON,
+		"hullWhiteBridgedStride":        hullWhiteBridgedStrideNEON,
+		"hullWhiteGuardedStride":        hullWhiteGuardedStrideNEON,
+		"hybridBare":                    hybridBareNEON,
+		"hybridStride":                  hybridStrideNEON,
+		"hybridBridgedStride":           hybridBridgedStrideNEON,
+		"hybridGuardedStride":           hybridGuardedStrideNEON,
+		"hybridChainBare":               hybridChainBareNEON,
+		"sabrNormalBare":                sabrNormalBareNEON,
+		"sabrNormalStride":              sabrNormalStrideNEON,
+		"sabrNormalBridgedStride":       sabrNormalBridgedStrideNEON,
+		"sabrNormalGuardedStride":       sabrNormalGuardedStrideNEON,
+		"sabrLognormalBare":             sabrLognormalBareNEON,
+		"sabrLognormalStride":           sabrLognormalStrideNEON,
+		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideNEON,
+		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideNEON,
+		"sabrAbsorbingBare":             sabrAbsorbingBareNEON,
+		"sabrAbsorbingStride":           sabrAbsorbingStrideNEON,
+		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideNEON,
+		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideNEON,
+		"sabrRootBare":                  sabrRootBareNEON,
+		"sabrRootStride":                sabrRootStrideNEON,
+		"sabrRootBridgedStride":         sabrRootBridgedStrideNEON,
+		"sabrRootGuardedStride":         sabrRootGuardedStrideNEON,
+		"sabrFreeBare":                  sabrFreeBareNEON,
+		"sabrFreeStride":                sabrFreeStrideNEON,
+		"sabrFreeBridgedStride":         sabrFreeBridgedStrideNEON,
+		"sabrFreeGuardedStride":         sabrFreeGuardedStrideNEON,
+		"slvLognormalBare":              slvLognormalBareNEON,
+		"slvLognormalStride":            slvLognormalStrideNEON,
+		"slvLognormalBridgedStride":     slvLognormalBridgedStrideNEON,
+		"slvLognormalGuardedStride":     slvLognormalGuardedStrideNEON,
+		"slvHestonBare":                 slvHestonBareNEON,
+		"slvHestonStride":               slvHestonStrideNEON,
+		"slvHestonBridgedStride":        slvHestonBridgedStrideNEON,
+		"slvHestonGuardedStride":        slvHestonGuardedStrideNEON,
+		"slvChainBare":                  slvChainBareNEON,
+		"slvChainStride":                slvChainStrideNEON,
+		"slvChainBridgedStride":         slvChainBridgedStrideNEON,
+		"slvChainGuardedStride":         slvChainGuardedStrideNEON,
+		"bridgeIdleSlopes":              bridgeIdleSlopesNEON,
+		"bridgeIdleForward":             bridgeIdleForwardNEON,
+		"bridgeIdleBackward":            bridgeIdleBackwardNEON,
+		"bridgeLightSlopes":             bridgeLightSlopesNEON,
+		"bridgeLightForward":            bridgeLightForwardNEON,
+		"bridgeLightBackward":           bridgeLightBackwardNEON,
+		"bridgeSlopes":                  bridgeSlopesNEON,
+		"bridgeForward":                 bridgeForwardNEON,
+		"bridgeBackward":                bridgeBackwardNEON,
+		"observeIdleSlopes":             observeIdleSlopesNEON,
+		"observeIdleForward":            observeIdleForwardNEON,
+		"observeIdleBackward":           observeIdleBackwardNEON,
+		"observeSlopes":                 observeSlopesNEON,
+		"observeForward":                observeForwardNEON,
+		"observeBackward":               observeBackwardNEON,
+		"drawBetweenSlopes":             drawBetweenSlopesNEON,
+		"drawBetweenForward":            drawBetweenForwardNEON,
+		"drawBetweenBackward":           drawBetweenBackwardNEON,
+		"betweenLightSlopes":            betweenLightSlopesNEON,
+		"betweenLightForward":           betweenLightForwardNEON,
+		"betweenLightBackward":          betweenLightBackwardNEON,
+		"betweenSlopes":                 betweenSlopesNEON,
+		"betweenForward":                betweenForwardNEON,
+		"betweenBackward":               betweenBackwardNEON,
+		"widenSlopes":                   widenSlopesNEON,
+		"widenForward":                  widenForwardNEON,
+		"widenBackward":                 widenBackwardNEON,
+		"blackScholesSlopes":            blackScholesSlopesNEON,
+		"blackScholesForward":           blackScholesForwardNEON,
+		"blackScholesBackward":          blackScholesBackwardNEON,
+		"bondDupireLightSlopes":         bondDupireLightSlopesNEON,
+		"bondDupireLightForward":        bondDupireLightForwardNEON,
+		"bondDupireLightBackward":       bondDupireLightBackwardNEON,
+		"bondDupireSlopes":              bondDupireSlopesNEON,
+		"bondDupireForward":             bondDupireForwardNEON,
+		"bondDupireBackward":            bondDupireBackwardNEON,
+		"noteSpotLightSlopes":           noteSpotLightSlopesNEON,
+		"noteSpotLightForward":          noteSpotLightForwardNEON,
+		"noteSpotLightBackward":         noteSpotLightBackwardNEON,
+		"noteSpotSlopes":                noteSpotSlopesNEON,
+		"noteSpotForward":               noteSpotForwardNEON,
+		"noteSpotBackward":              noteSpotBackwardNEON,
+		"noteLogSpotLightSlopes":        noteLogSpotLightSlopesNEON,
+		"noteLogSpotLightForward":       noteLogSpotLightForwardNEON,
+		"noteLogSpotLightBackward":      noteLogSpotLightBackwardNEON,
+		"noteLogSpotSlopes":             noteLogSpotSlopesNEON,
+		"noteLogSpotForward":            noteLogSpotForwardNEON,
+		"noteLogSpotBackward":           noteLogSpotBackwardNEON,
+		"noteHighestLightSlopes":        noteHighestLightSlopesNEON,
+		"noteHighestLightForward":       noteHighestLightForwardNEON,
+		"noteHighestLightBackward":      noteHighestLightBackwardNEON,
+		"noteHighestSlopes":             noteHighestSlopesNEON,
+		"noteHighestForward":            noteHighestForwardNEON,
+		"noteHighestBackward":           noteHighestBackwardNEON,
+		"noteInRangeSlopes":             noteInRangeSlopesNEON,
+		"noteInRangeForward":            noteInRangeForwardNEON,
+		"noteInRangeBackward":           noteInRangeBackwardNEON,
+		"noteExtremeLightSlopes":        noteExtremeLightSlopesNEON,
+		"noteExtremeLightForward":       noteExtremeLightForwardNEON,
+		"noteExtremeLightBackward":      noteExtremeLightBackwardNEON,
+		"noteExtremeSlopes":             noteExtremeSlopesNEON,
+		"noteExtremeForward":            noteExtremeForwardNEON,
+		"noteExtremeBackward":           noteExtremeBackwardNEON,
+		"settleLightSlopes":             settleLightSlopesNEON,
+		"settleLightForward":            settleLightForwardNEON,
+		"settleLightBackward":           settleLightBackwardNEON,
+		"settleSlopes":                  settleSlopesNEON,
+		"settleForward":                 settleForwardNEON,
+		"settleBackward":                settleBackwardNEON,
+		"accrueToTargetLightSlopes":     accrueToTargetLightSlopesNEON,
+		"accrueToTargetLightForward":    accrueToTargetLightForwardNEON,
+		"accrueToTargetLightBackward":   accrueToTargetLightBackwardNEON,
+		"accrueToTargetSlopes":          accrueToTargetSlopesNEON,
+		"accrueToTargetForward":         accrueToTargetForwardNEON,
+		"accrueToTargetBackward":        accrueToTargetBackwardNEON,
+		"autocallLightSlopes":           autocallLightSlopesNEON,
+		"autocallLightForward":          autocallLightForwardNEON,
+		"autocallLightBackward":         autocallLightBackwardNEON,
+		"autocallSlopes":                autocallSlopesNEON,
+		"autocallForward":               autocallForwardNEON,
+		"autocallBackward":              autocallBackwardNEON,
+		"redeemLightSlopes":             redeemLightSlopesNEON,
+		"redeemLightForward":            redeemLightForwardNEON,
+		"redeemLightBackward":           redeemLightBackwardNEON,
+		"redeemSlopes":                  redeemSlopesNEON,
+		"redeemForward":                 redeemForwardNEON,
+		"redeemBackward":                redeemBackwardNEON,
+		"hestonSlopes":                  hestonSlopesNEON,
+		"hestonForward":                 hestonForwardNEON,
+		"hestonBackward":                hestonBackwardNEON,
+		"addBondLightSlopes":            addBondLightSlopesNEON,
+		"addBondLightForward":           addBondLightForwardNEON,
+		"addBondLightBackward":          addBondLightBackwardNEON,
+		"addBondSlopes":                 addBondSlopesNEON,
+		"addBondForward":                addBondForwardNEON,
+		"addBondBackward":               addBondBackwardNEON,
+		"accrueLightSlopes":             accrueLightSlopesNEON,
+		"accrueLightForward":            accrueLightForwardNEON,
+		"accrueLightBackward":           accrueLightBackwardNEON,
+		"accrueSlopes":                  accrueSlopesNEON,
+		"accrueForward":                 accrueForwardNEON,
+		"accrueBackward":                accrueBackwardNEON,
+		"payTotalSlopes":                payTotalSlopesNEON,
+		"payTotalForward":               payTotalForwardNEON,
+		"payTotalBackward":              payTotalBackwardNEON,
+		"localVolLightSlopes":           localVolLightSlopesNEON,
+		"localVolLightForward":          localVolLightForwardNEON,
+		"localVolLightBackward":         localVolLightBackwardNEON,
+		"localVolSlopes":                localVolSlopesNEON,
+		"localVolForward":               localVolForwardNEON,
+		"localVolBackward":              localVolBackwardNEON,
+		"payAtExpiryLightSlopes":        payAtExpiryLightSlopesNEON,
+		"payAtExpiryLightForward":       payAtExpiryLightForwardNEON,
+		"payAtExpiryLightBackward":      payAtExpiryLightBackwardNEON,
+		"payAtExpirySlopes":             payAtExpirySlopesNEON,
+		"payAtExpiryForward":            payAtExpiryForwardNEON,
+		"payAtExpiryBackward":           payAtExpiryBackwardNEON,
+		"payExoticLightSlopes":          payExoticLightSlopesNEON,
+		"payExoticLightForward":         payExoticLightForwardNEON,
+		"payExoticLightBackward":        payExoticLightBackwardNEON,
+		"payExoticSlopes":               payExoticSlopesNEON,
+		"payExoticForward":              payExoticForwardNEON,
+		"payExoticBackward":             payExoticBackwardNEON,
+		"hullWhiteSlopes":               hullWhiteSlopesNEON,
+		"hullWhiteForward":              hullWhiteForwardNEON,
+		"hullWhiteBackward":             hullWhiteBackwardNEON,
+		"hybridLightSlopes":             hybridLightSlopesNEON,
+		"hybridLightForward":            hybridLightForwardNEON,
+		"hybridLightBackward":           hybridLightBackwardNEON,
+		"hybridSlopes":                  hybridSlopesNEON,
+		"hybridForward":                 hybridForwardNEON,
+		"hybridBackward":                hybridBackwardNEON,
+		"hybridChainLightSlopes":        hybridChainLightSlopesNEON,
+		"hybridChainLightForward":       hybridChainLightForwardNEON,
+		"hybridChainLightBackward":      hybridChainLightBackwardNEON,
+		"hybridChainSlopes":             hybridChainSlopesNEON,
+		"hybridChainForward":            hybridChainForwardNEON,
+		"hybridChainBackward":           hybridChainBackwardNEON,
+		"sabrNormalSlopes":              sabrNormalSlopesNEON,
+		"sabrNormalForward":             sabrNormalForwardNEON,
+		"sabrNormalBackward":            sabrNormalBackwardNEON,
+		"sabrLognormalSlopes":           sabrLognormalSlopesNEON,
+		"sabrLognormalForward":          sabrLognormalForwardNEON,
+		"sabrLognormalBackward":         sabrLognormalBackwardNEON,
+		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesNEON,
+		"sabrAbsorbingForward":          sabrAbsorbingForwardNEON,
+		"sabrAbsorbingBackward":         sabrAbsorbingBackwardNEON,
+		"sabrRootSlopes":                sabrRootSlopesNEON,
+		"sabrRootForward":               sabrRootForwardNEON,
+		"sabrRootBackward":              sabrRootBackwardNEON,
+		"sabrFreeSlopes":                sabrFreeSlopesNEON,
+		"sabrFreeForward":               sabrFreeForwardNEON,
+		"sabrFreeBackward":              sabrFreeBackwardNEON,
+		"combineLightSlopes":            combineLightSlopesNEON,
+		"combineLightForward":           combineLightForwardNEON,
+		"combineLightBackward":          combineLightBackwardNEON,
+		"combineSlopes":                 combineSlopesNEON,
+		"combineForward":                combineForwardNEON,
+		"combineBackward":               combineBackwardNEON,
+		"multiplyLightSlopes":           multiplyLightSlopesNEON,
+		"multiplyLightForward":          multiplyLightForwardNEON,
+		"multiplyLightBackward":         multiplyLightBackwardNEON,
+		"multiplySlopes":                multiplySlopesNEON,
+		"multiplyForward":               multiplyForwardNEON,
+		"multiplyBackward":              multiplyBackwardNEON,
+		"divideLightSlopes":             divideLightSlopesNEON,
+		"divideLightForward":            divideLightForwardNEON,
+		"divideLightBackward":           divideLightBackwardNEON,
+		"divideSlopes":                  divideSlopesNEON,
+		"divideForward":                 divideForwardNEON,
+		"divideBackward":                divideBackwardNEON,
+		"largerLightSlopes":             largerLightSlopesNEON,
+		"largerLightForward":            largerLightForwardNEON,
+		"largerLightBackward":           largerLightBackwardNEON,
+		"largerSlopes":                  largerSlopesNEON,
+		"largerForward":                 largerForwardNEON,
+		"largerBackward":                largerBackwardNEON,
+		"exponentiateLightSlopes":       exponentiateLightSlopesNEON,
+		"exponentiateLightForward":      exponentiateLightForwardNEON,
+		"exponentiateLightBackward":     exponentiateLightBackwardNEON,
+		"exponentiateSlopes":            exponentiateSlopesNEON,
+		"exponentiateForward":           exponentiateForwardNEON,
+		"exponentiateBackward":          exponentiateBackwardNEON,
+		"logarithmLightSlopes":          logarithmLightSlopesNEON,
+		"logarithmLightForward":         logarithmLightForwardNEON,
+		"logarithmLightBackward":        logarithmLightBackwardNEON,
+		"logarithmSlopes":               logarithmSlopesNEON,
+		"logarithmForward":              logarithmForwardNEON,
+		"logarithmBackward":             logarithmBackwardNEON,
+		"rootLightSlopes":               rootLightSlopesNEON,
+		"rootLightForward":              rootLightForwardNEON,
+		"rootLightBackward":             rootLightBackwardNEON,
+		"rootSlopes":                    rootSlopesNEON,
+		"rootForward":                   rootForwardNEON,
+		"rootBackward":                  rootBackwardNEON,
+		"branchLightSlopes":             branchLightSlopesNEON,
+		"branchLightForward":            branchLightForwardNEON,
+		"branchLightBackward":           branchLightBackwardNEON,
+		"branchSlopes":                  branchSlopesNEON,
+		"branchForward":                 branchForwardNEON,
+		"branchBackward":                branchBackwardNEON,
+		"blendLightSlopes":              blendLightSlopesNEON,
+		"blendLightForward":             blendLightForwardNEON,
+		"blendLightBackward":            blendLightBackwardNEON,
+		"blendSlopes":                   blendSlopesNEON,
+		"blendForward":                  blendForwardNEON,
+		"blendBackward":                 blendBackwardNEON,
+		"addPaymentLightSlopes":         addPaymentLightSlopesNEON,
+		"addPaymentLightForward":        addPaymentLightForwardNEON,
+		"addPaymentLightBackward":       addPaymentLightBackwardNEON,
+		"addPaymentSlopes":              addPaymentSlopesNEON,
+		"addPaymentForward":             addPaymentForwardNEON,
+		"addPaymentBackward":            addPaymentBackwardNEON,
+		"gateLightSlopes":               gateLightSlopesNEON,
+		"gateLightForward":              gateLightForwardNEON,
+		"gateLightBackward":             gateLightBackwardNEON,
+		"gateSlopes":                    gateSlopesNEON,
+		"gateForward":                   gateForwardNEON,
+		"gateBackward":                  gateBackwardNEON,
+		"payBranchLightSlopes":          payBranchLightSlopesNEON,
+		"payBranchLightForward":         payBranchLightForwardNEON,
+		"payBranchLightBackward":        payBranchLightBackwardNEON,
+		"payBranchSlopes":               payBranchSlopesNEON,
+		"payBranchForward":              payBranchForwardNEON,
+		"payBranchBackward":             payBranchBackwardNEON,
+		"addLargerLightSlopes":          addLargerLightSlopesNEON,
+		"addLargerLightForward":         addLargerLightForwardNEON,
+		"addLargerLightBackward":        addLargerLightBackwardNEON,
+		"addLargerSlopes":               addLargerSlopesNEON,
+		"addLargerForward":              addLargerForwardNEON,
+		"addLargerBackward":             addLargerBackwardNEON,
+		"slvLognormalLightSlopes":       slvLognormalLightSlopesNEON,
+		"slvLognormalLightForward":      slvLognormalLightForwardNEON,
+		"slvLognormalLightBackward":     slvLognormalLightBackwardNEON,
+		"slvLognormalSlopes":            slvLognormalSlopesNEON,
+		"slvLognormalForward":           slvLognormalForwardNEON,
+		"slvLognormalBackward":          slvLognormalBackwardNEON,
+		"slvHestonLightSlopes":          slvHestonLightSlopesNEON,
+		"slvHestonLightForward":         slvHestonLightForwardNEON,
+		"slvHestonLightBackward":        slvHestonLightBackwardNEON,
+		"slvHestonSlopes":               slvHestonSlopesNEON,
+		"slvHestonForward":              slvHestonForwardNEON,
+		"slvHestonBackward":             slvHestonBackwardNEON,
+		"slvChainLightSlopes":           slvChainLightSlopesNEON,
+		"slvChainLightForward":          slvChainLightForwardNEON,
+		"slvChainLightBackward":         slvChainLightBackwardNEON,
+		"slvChainSlopes":                slvChainSlopesNEON,
+		"slvChainForward":               slvChainForwardNEON,
+		"slvChainBackward":              slvChainBackwardNEON,
+		"paySmoothlyLightSlopes":        paySmoothlyLightSlopesNEON,
+		"paySmoothlyLightForward":       paySmoothlyLightForwardNEON,
+		"paySmoothlyLightBackward":      paySmoothlyLightBackwardNEON,
+		"paySmoothlySlopes":             paySmoothlySlopesNEON,
+		"paySmoothlyForward":            paySmoothlyForwardNEON,
+		"paySmoothlyBackward":           paySmoothlyBackwardNEON,
+		"noteHitSmoothlyLightSlopes":    noteHitSmoothlyLightSlopesNEON,
+		"noteHitSmoothlyLightForward":   noteHitSmoothlyLightForwardNEON,
+		"noteHitSmoothlyLightBackward":  noteHitSmoothlyLightBackwardNEON,
+		"noteHitSmoothlySlopes":         noteHitSmoothlySlopesNEON,
+		"noteHitSmoothlyForward":        noteHitSmoothlyForwardNEON,
+		"noteHitSmoothlyBackward":       noteHitSmoothlyBackwardNEON,
+		"payAfterHitsLightSlopes":       payAfterHitsLightSlopesNEON,
+		"payAfterHitsLightForward":      payAfterHitsLightForwardNEON,
+		"payAfterHitsLightBackward":     payAfterHitsLightBackwardNEON,
+		"payAfterHitsSlopes":            payAfterHitsSlopesNEON,
+		"payAfterHitsForward":           payAfterHitsForwardNEON,
+		"payAfterHitsBackward":          payAfterHitsBackwardNEON,
+		"paySmoothDigitalLightSlopes":   paySmoothDigitalLightSlopesNEON,
+		"paySmoothDigitalLightForward":  paySmoothDigitalLightForwardNEON,
+		"paySmoothDigitalLightBackward": paySmoothDigitalLightBackwardNEON,
+		"paySmoothDigitalSlopes":        paySmoothDigitalSlopesNEON,
+		"paySmoothDigitalForward":       paySmoothDigitalForwardNEON,
+		"paySmoothDigitalBackward":      paySmoothDigitalBackwardNEON,
+		"crossSmoothlyLightSlopes":      crossSmoothlyLightSlopesNEON,
+		"crossSmoothlyLightForward":     crossSmoothlyLightForwardNEON,
+		"crossSmoothlyLightBackward":    crossSmoothlyLightBackwardNEON,
+		"crossSmoothlySlopes":           crossSmoothlySlopesNEON,
+		"crossSmoothlyForward":          crossSmoothlyForwardNEON,
+		"crossSmoothlyBackward":         crossSmoothlyBackwardNEON,
+		"weighRows":                     weighRowsNEON,
 	}
 }
 
@@ -399,10 +681,16 @@ func slvChainLeveredNEON(params, table []float64, columns [][]float64, n int)
 func paySmoothlyNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func paySmoothlyAtHitNEON(params, table []float64, columns [][]float64, n int)
+func noteHitSmoothlyNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func paySmoothDigitalNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sobolNEON(params, table []float64, columns [][]float64, n int)
@@ -622,3 +910,843 @@ func slvChainBridgedStrideNEON(params, table []float64, columns [][]float64, n i
 
 //go:noescape
 func slvChainGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeIdleBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bridgeBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeIdleBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func observeBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawBetweenBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func betweenBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func widenBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blackScholesBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteSpotBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteLogSpotBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHighestBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteInRangeBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteExtremeBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func settleBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueToTargetBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func autocallBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func redeemBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addBondBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func accrueBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payTotalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpirySlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAtExpiryBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payExoticBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func combineBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplySlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func multiplyBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func divideBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func largerBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func exponentiateBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func logarithmBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func rootBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func branchBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func blendBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addPaymentBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func gateBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payBranchBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addLargerBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlySlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothlyBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlySlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func noteHitSmoothlyBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func payAfterHitsBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func paySmoothDigitalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyLightBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlySlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func crossSmoothlyBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func weighRowsNEON(params, table []float64, columns [][]float64, n int)

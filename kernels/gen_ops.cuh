@@ -38,7 +38,9 @@ DEVICE void dispatch(u32 number, const double *operands, Parked slots) {
 	case 33: return runOp<kernel::payBranch>(operands, slots);
 	case 34: return runOp<kernel::addLarger>(operands, slots);
 	case 35: return runOp<kernel::paySmoothly>(operands, slots);
-	case 36: return runOp<kernel::paySmoothlyAtHit>(operands, slots);
-	case 37: return runOp<kernel::paySmoothDigital>(operands, slots);
+	case 36: return runOp<kernel::noteHitSmoothly>(operands, slots);
+	case 37: return runOp<kernel::payAfterHits>(operands, slots);
+	case 38: return runOp<kernel::paySmoothDigital>(operands, slots);
+	case 39: return runOp<kernel::crossSmoothly>(operands, slots);
 	}
 }

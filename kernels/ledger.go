@@ -14,6 +14,7 @@ func addBond(p *param.ZeroBond, level, sum float64) (newSum float64) {
 // cross is exact for a Brownian bridge and a barrier that moves in a straight line.
 //
 //lockstep:op
+//lockstep:jumps
 func cross(p *param.Crossing, levelBefore, level, variance, extremeShock, flag float64) (newFlag float64) {
 	before, after := p.Sign*(p.Before-levelBefore), p.Sign*(p.After-level)
 	during := p.Bridge > 0 && (before <= 0 || before*after <= 0.5*variance*extremeShock)
@@ -23,7 +24,7 @@ func cross(p *param.Crossing, levelBefore, level, variance, extremeShock, flag f
 //lockstep:op
 func accrue(p *param.Accrual, spot, sum, flag, deflator, total float64) (newTotal float64) {
 	amount := fma(p.Sum, choose(p.Sum > 0, sum, 0), fma(p.Spot, spot, p.Offset))
-	return fma(deflator*choose(flag > 0, p.IfHit, p.IfMissed), minimum(p.Cap, maximum(p.Floor, amount)), total)
+	return fma(deflator*fma(flag, p.IfHit, (1-flag)*p.IfMissed), minimum(p.Cap, maximum(p.Floor, amount)), total)
 }
 
 //lockstep:op

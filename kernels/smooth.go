@@ -29,13 +29,19 @@ func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64)
 	return deflator * fma(option, intrinsic(p, spot), cash)
 }
 
-// paySmoothlyAtHit is a smooth rebate at expiry, and the interest that an earlier one earns. That jump is small.
+// noteHitSmoothly adds to the memory what is earned by the share of the trade that has hit since the last note.
 //
 //lockstep:op
-func paySmoothlyAtHit(p *param.Payoff, spot float64, seen extremes, deflator, memory float64) (payment float64) {
-	unhit, atExpiry := float64(survival(p, seen)), float64(p.Discount*deflator)
-	cash := fma(-unhit, atExpiry, choose(memory > 0, memory, atExpiry))
-	return fma(unhit*p.OptionIfMissed*deflator, intrinsic(p, spot), cash*p.CashIfHit)
+func noteHitSmoothly(p *param.Hit, spot float64, seen extremes, deflator, flag, memory float64) (newFlag, newMemory float64) {
+	over := maximum(flag, 1-float64(unhitShare(&p.Corridor, seen, p.Slope)))
+	return over, fma(p.Discount*deflator*choose(p.InKind > 0, spot, 1), over-flag, memory)
+}
+
+// payAfterHits is payAtHit for a trade whose hits have been noted smoothly.
+//
+//lockstep:op
+func payAfterHits(p *param.Payoff, spot, deflator, flag, memory float64) (payment float64) {
+	return fma((1-flag)*p.OptionIfMissed*deflator, intrinsic(p, spot), memory*p.CashIfHit)
 }
 
 // paySmoothDigital pays cash if the spot itself is in the corridor.
@@ -43,4 +49,17 @@ func paySmoothlyAtHit(p *param.Payoff, spot float64, seen extremes, deflator, me
 //lockstep:op
 func paySmoothDigital(p *param.Payoff, spot, deflator float64) (payment float64) {
 	return paySmoothly(p, spot, extremes{spot, spot}, deflator)
+}
+
+// farLevel stands for the infinite barrier that no level of a rate's factor matches.
+const farLevel = 1e3
+
+// crossSmoothly is cross with a ramp.
+//
+//lockstep:op
+func crossSmoothly(p *param.Crossing, levelBefore, level, variance, extremeShock, flag float64) (newFlag float64) {
+	before := float64(p.Sign * (maximum(-farLevel, minimum(farLevel, p.Before)) - levelBefore))
+	after := float64(p.Sign * (maximum(-farLevel, minimum(farLevel, p.After)) - level))
+	nearest := 0.5 * (before + after - sqrt(fma(before-after, before-after, 2*variance*extremeShock)))
+	return maximum(p.Keep*flag, atLeast(-choose(p.Bridge > 0, nearest, after), p.Slope))
 }

@@ -9,6 +9,9 @@ func For(target abi.Target) abi.Set { return translated(goKernels(), target) }
 // Strides is [For] for the kernels that [abi.Stride] and [abi.Bare] name.
 func Strides(target abi.Target) abi.Set { return translated(goStrides(), target) }
 
+// Derived is [For] for the kernels that differentiate the others, as [abi.Form] describes.
+func Derived(target abi.Target) abi.Set { return translated(goDerived(), target) }
+
 func translated(set abi.Set, target abi.Target) abi.Set {
 	if target == abi.Go {
 		return set

@@ -152,6 +152,17 @@ func (p sabrProcess) scaledMove(from, to, multiple float64) (program.Move, error
 
 func (p sabrProcess) Pace() (reversion, volOfVol float64) { return 0, p.Nu }
 
+// IsRough measures the way to zero by x(z) of Hagan et al. (2002), equation 2.17c.
+func (p sabrProcess) IsRough(t float64) bool {
+	if p.Beta == 1 || p.Beta == 0 && p.crossesZero() {
+		return false
+	}
+	nu, rho := max(p.Nu, 1e-4), min(p.Rho, 0.999)
+	z := nu * numeric.Pow(max(math.Abs(p.shiftedForward()), 1e-300), 1-p.Beta) / ((1 - p.Beta) * p.Alpha)
+	distance := kernels.Log((math.Sqrt(1-float64(2*rho*z)+float64(z*z))+z-rho)/(1-rho)) / nu
+	return distance < 3*math.Sqrt(t)
+}
+
 func (p sabrProcess) IsProportional() bool {
 	return p.Beta == 1 && p.Shift == 0 && p.market.Floor(0) == 0
 }

@@ -131,6 +131,13 @@ func (p timeDependentProcess) Pace() (reversion, volOfVol float64) {
 	return 0, p.model.until(1).Nu
 }
 
+// IsRough gives the last piece the mean variance of them all.
+func (p timeDependentProcess) IsRough(t float64) bool {
+	piece := p.model.until(t)
+	piece.Alpha = math.Sqrt(p.model.clock().At(t) / t)
+	return p.constant(piece).IsRough(t)
+}
+
 func (p timeDependentProcess) Admits(field string, level, expiry float64) error {
 	return p.constant(SABRPiece{}).Admits(field, level, expiry)
 }

@@ -125,6 +125,9 @@ func (c compiler) function(k *ir.Kernel, t target) (*machine.Func, error) {
 	if k.Short {
 		f.Unroll /= 2
 	}
+	if k.Derived {
+		f.Unroll = min(f.Unroll, derivedUnroll(k))
+	}
 	for ; ; f.Unroll /= 2 {
 		if err := c.run(loopPasses, f, t); err != nil {
 			return nil, err
@@ -133,6 +136,14 @@ func (c compiler) function(k *ir.Kernel, t target) (*machine.Func, error) {
 			return f, nil
 		}
 	}
+}
+
+// derivedUnroll keeps the code small, since there are hundreds of such kernels, and they wait for memory more than for results.
+func derivedUnroll(k *ir.Kernel) int {
+	if len(k.Nodes) > 100 {
+		return 1
+	}
+	return 2
 }
 
 func (c compiler) run(passes []machinePass, f *machine.Func, t target) error {

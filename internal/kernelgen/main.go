@@ -87,6 +87,11 @@ func generate(c compiler, directory string) (map[string]string, error) {
 		}
 		files["../internal/engine/program/gen_ops.go"], files["gen_ops.cuh"] = header+layouts, header+ops.CUDA(p.Kernels)
 	}
+	if len(p.Derivatives) > 0 {
+		files["gen_derived.go"] = header + "package kernels\n\n" + goloop.PrintSpliced("goDerived", p.Derived())
+		files["gen_derived.cuh"] = header + cuda.PrintDerived(p.Derived()) + ops.DerivedCUDA(p)
+		files["../internal/engine/program/gen_derivatives.go"] = header + ops.DerivativesInGo(p)
+	}
 	if err := c.addHostCode(files, ".", p); err != nil {
 		return nil, err
 	}
@@ -109,7 +114,7 @@ func (c compiler) addHostCode(files map[string]string, directory string, p *ir.P
 		clause = "package " + lower.SinglePackage + "\n\n"
 	}
 	files[filepath.Join(directory, "gen_loops.go")] = header + clause + goloop.Print(p.Kernels)
-	files[filepath.Join(directory, "gen_strides.go")] = header + clause + goloop.PrintSpliced(p.Spliced)
+	files[filepath.Join(directory, "gen_strides.go")] = header + clause + goloop.PrintSpliced("goStrides", p.Spliced)
 	for _, set := range instructionSets {
 		isa := set.double
 		if isSingle {

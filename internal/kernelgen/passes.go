@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/lockstep-mc/lockstep/internal/kernelgen/derive"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/machine"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/regalloc"
@@ -15,6 +16,7 @@ const lowerPass = "lower"
 
 // irPasses serve every target. One that must see exp, log or an interpolation whole goes before inline.
 var irPasses = []irPass{
+	{"derive", derive.Program},
 	{"inline", onEachKernel(transform.Inline)},
 	{"check", transform.Check},
 	{"cse", onEachKernel(transform.NumberValues)},

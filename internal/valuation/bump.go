@@ -45,6 +45,7 @@ type bumper struct {
 	deviations map[deviationKey]float64
 	gauges     map[program.Process]program.Gauge
 	desk       scriptDesk
+	nudger     *nudger
 	headroom   float64 // how far the spot can fall; zero until it is known
 }
 

@@ -119,6 +119,9 @@ func (c *compiler) agenda() []due {
 		if m.notesOwnHit() {
 			c.program.Slots, hits = append(c.program.Slots, 0), c.hitEvents(m)
 		}
+		if m.notesSmoothly() {
+			c.program.Slots, hits = append(c.program.Slots, 0, 0), c.smoothHitEvents(m)
+		}
 		if m.events != nil {
 			own = m.events(c.program.Dynamics)
 		}

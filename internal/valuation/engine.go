@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
@@ -30,7 +31,10 @@ type task struct {
 	pool  int
 	ramps payoff.Ramps // of a script, for the tasks that have this one as their base
 
+	wants [][]want // for each member that it or its parts will have
+
 	estimate
+	finished bool
 	timeline *timeline
 	single   bool
 	class    Class
@@ -44,6 +48,7 @@ func (t *task) spot() float64 { return float64(t.scale * t.world.market.Spot) }
 
 // finish is called once the task's members have run.
 func (t *task) finish() {
+	t.finished = true
 	t.applyControls()
 	for _, part := range t.parts {
 		part.finish()
@@ -108,6 +113,11 @@ func (e engine) run(ctx context.Context, tasks []*task, shown progress) error {
 }
 
 func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
+	if slices.ContainsFunc(g.members, func(m *member) bool { return len(m.wants) > 0 }) {
+		for _, m := range g.members {
+			m.keepEvents()
+		}
+	}
 	p, priced := g.compile()
 	if len(priced) == 0 {
 		return nil
@@ -115,6 +125,10 @@ func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
 	if e.survey != nil {
 		e.survey.add(g, p, priced)
 		return nil
+	}
+	p, priced, err := g.differentiate(ctx, p, priced)
+	if err != nil {
+		return err
 	}
 	batch := program.Batch{
 		Seed: g.seed, Count: g.paths, Antithetic: e.Antithetic, ByBlock: e.byBlock,

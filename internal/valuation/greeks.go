@@ -1,6 +1,7 @@
 package valuation
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -58,78 +59,92 @@ func (w *worksheet) formula(m measure) ([]term, error) {
 		}
 	}
 	w.delicate = w.isDelicate(m)
-	if m.kind == scenarioMeasure {
+	switch refits := w.underlying.refits; m.kind {
+	case scenarioMeasure:
 		return w.profitAndLoss(m)
+	case quoteMeasure:
+		return w.inModel(m, volShift{quote: m.index, size: refits.Typical / 100})
+	case parameterMeasure:
+		return w.inModel(m, volShift{quote: m.index, size: refits.Parameters[m.index].Step, isParameter: true})
+	case tenorMeasure:
+		tenor := w.underlying.Tenors[m.index]
+		return w.inRate(m, cmp.Or(tenor.PerRate, 1), tenor.Foreign, func(size float64) move { return move{tenor: tenorShift{m.index, size}} })
+	default:
+		return w.greek(m)
 	}
-	if m.kind == quoteMeasure {
-		step := w.underlying.refits.Typical / 100
-		return w.central(step, move{vol: volShift{quote: m.index, size: -step}}, move{vol: volShift{quote: m.index, size: step}}), nil
-	}
-	g := Greek(m.index)
-	if g.MovesVols() && w.underlying.refits == nil {
-		return nil, recipe.ErrFixedVols
-	}
-	return w.greek(g), nil
 }
 
 func (w *worksheet) sizeBumps() {
 	if w.sized {
 		return
 	}
+	c := w.price.contract
 	if w.sized = true; w.today.about.HasSpot() {
 		w.stencil, w.stencilErr = w.bumper.stencil(w.price, w.proportional)
+	} else if c.Strip != nil && c.Strip.Knock.Barrier.Exists() {
+		w.stencil.ramp = rampShare
 	}
-	if w.stencilErr == nil && isScript(w.price.contract) {
+	if w.stencilErr == nil && isScript(c) {
 		w.smoothScript()
 	}
 }
 
-func (w *worksheet) greek(g Greek) []term {
-	var volStep float64
-	if g.MovesVols() {
-		volStep = w.underlying.refits.Typical / 20
+func (w *worksheet) greek(m measure) ([]term, error) {
+	g := Greek(m.index)
+	if g.MovesVols() && w.underlying.refits == nil {
+		return nil, recipe.ErrFixedVols
 	}
-	if g == Volga { // whose noise grows much faster as the step shrinks
-		volStep = w.underlying.refits.Typical / 8
-	}
-	lower, higher := move{vol: volShift{quote: AllVols, size: -volStep}}, move{vol: volShift{quote: AllVols, size: volStep}}
-	switch step := w.stencil.step; g {
+	switch g {
 	case Delta:
-		return w.acrossSpots(move{}, wideBump, w.stencil.shape.slope, 1/step)
-	case Gamma:
-		return w.acrossSpots(move{}, wideBump, w.stencil.shape.curve, 1/(step*step))
+		return w.delta(m)
+	case Gamma, Vanna:
+		return w.secondInSpot(m)
 	case Vega:
-		return w.central(volStep, lower, higher)
-	case Vanna:
-		return append(w.acrossSpots(lower, smallBump, w.stencil.shape.slope, -0.5/(step*volStep)),
-			w.acrossSpots(higher, smallBump, w.stencil.shape.slope, 0.5/(step*volStep))...)
+		return w.inModel(m, volShift{quote: AllVols, size: w.vegaStep()})
 	case Volga:
-		weight := 1 / (volStep * volStep)
-		return []term{{-2 * weight, w.at(move{}, smallBump)}, {weight, w.at(lower, smallBump)}, {weight, w.at(higher, smallBump)}}
+		step := w.underlying.refits.Typical / 8 // since its noise grows much faster than vega's as the step shrinks
+		weight := 1 / (step * step)
+		return []term{
+			{-2 * weight, w.at(move{}, smallBump)}, {weight, w.at(allVols(-step), smallBump)}, {weight, w.at(allVols(step), smallBump)},
+		}, nil
 	case RhoDomestic:
-		step = w.domesticStep(w.price.contract)
-		return w.central(step, move{domestic: -step}, move{domestic: step})
+		return w.inRate(m, 1, false, func(size float64) move { return move{domestic: size} })
 	case RhoForeign:
 		if !w.today.about.HasSpot() {
-			return []term{{0, w.price}}
+			return []term{{0, w.price}}, nil
 		}
-		step = w.rateStep(w.price.contract)
-		return w.central(step, move{foreign: -step}, move{foreign: step})
+		return w.inRate(m, 1, true, func(size float64) move { return move{foreign: size} })
 	case Theta, ThetaByDate:
 		later := move{roll: w.rollFor(w.price.contract), byDate: g == ThetaByDate}
 		later.byDate = later.byDate && w.today.about.Later != nil // or it has no dates, and theta's runs serve
-		return []term{{-1 / later.roll, w.at(move{}, smallBump)}, {1 / later.roll, w.at(later, smallBump)}}
+		return w.across(later.roll, move{}, later), nil
 	}
-	return []term{{0, &task{estimate: estimate{err: fault.In("greeks", "there is no %v", g)}}}}
+	return nil, fault.In("greeks", "there is no %v", g)
 }
 
-func (w *worksheet) central(step float64, lower, higher move) []term {
-	return []term{{-0.5 / step, w.at(lower, smallBump)}, {0.5 / step, w.at(higher, smallBump)}}
+func (w *worksheet) vegaStep() float64 { return w.underlying.refits.Typical / 20 }
+
+func allVols(size float64) move { return move{vol: volShift{quote: AllVols, size: size}} }
+
+func (w *worksheet) secondInSpot(m measure) (terms []term, err error) {
+	s, err := w.stencilUnder(m.sticky)
+	if err != nil {
+		return nil, err
+	}
+	if Greek(m.index) == Gamma {
+		return w.acrossSpots(s, move{sticky: m.sticky}, wideBump, s.shape.curve, 1/(s.step*s.step)), nil
+	}
+	for _, volStep := range []float64{-w.vegaStep(), w.vegaStep()} {
+		moved := allVols(volStep)
+		moved.sticky = m.sticky
+		terms = append(terms, w.acrossSpots(s, moved, smallBump, s.shape.slope, 0.5/(s.step*volStep))...)
+	}
+	return terms, nil
 }
 
-func (w *worksheet) acrossSpots(m move, how purpose, weights [5]float64, factor float64) (terms []term) {
+func (w *worksheet) acrossSpots(s stencil, m move, how purpose, weights [5]float64, factor float64) (terms []term) {
 	for point, weight := range weights {
-		m.spot = w.stencil.shift(point)
+		m.spot = s.shift(point)
 		if weight != 0 {
 			terms = append(terms, term{weight / 12 * factor, w.at(m, how)})
 		}

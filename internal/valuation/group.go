@@ -2,6 +2,7 @@ package valuation
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
@@ -36,6 +37,8 @@ type member struct {
 	events  func(program.Dynamics) []event
 	ops     int
 	starts  []float64 // of the windows that the events read by themselves
+
+	wants []want
 }
 
 // notesOwnHit reports whether a payment at the hit needs more than a watcher of the paths' own extremes.
@@ -50,12 +53,30 @@ func (m *member) size() (slots, ops int) {
 	if m.notesOwnHit() {
 		slots, ops = slots+1, ops+int(365*(m.end()-m.from))
 	}
-	return slots, ops
+	if m.notesSmoothly() {
+		slots, ops = slots+2, ops+usualNotes
+	}
+	return m.withSlopes(slots, ops)
 }
 
-func (m *member) paysAtHit() bool {
-	return m.kernel == program.OpPayAtHit || m.kernel == program.OpPaySmoothlyAtHit
+// usualNotes is about how often a smooth payment at the hit is noted.
+const usualNotes = 24
+
+// withSlopes adds what the member's slopes take. Their slots count for an eighth, since each is seldom touched.
+func (m *member) withSlopes(slots, ops int) (int, int) {
+	const columnsOfOp, cheaper = 12, 8
+	switch directions := len(m.wants); {
+	case directions == 0:
+		return slots, ops
+	case m.wants[0].slope.pool != 0:
+		return slots + max(slots*directions, columnsOfOp*ops)/cheaper, (ops + 1) * 8
+	default:
+		return slots + slots*directions/cheaper, (ops+1)*(2+directions/2) + directions
+	}
 }
+
+func (m *member) paysAtHit() bool     { return m.kernel == program.OpPayAtHit }
+func (m *member) notesSmoothly() bool { return m.kernel == program.OpPayAfterHits }
 
 // groupKey is what members that share paths have in common.
 type groupKey struct {
@@ -110,9 +131,10 @@ func (g *group) work() float64 {
 	if g.schedule.daily {
 		step = min(step, 1.0/365)
 	}
-	ops := len(g.members)
+	ops, directions := len(g.members), 0
 	for _, m := range g.members {
-		ops += m.ops + len(m.observations)
+		ops, directions = ops+m.ops+len(m.observations), max(directions, len(m.wants))
 	}
-	return float64((last/step + float64(len(g.schedule.dates)+len(g.schedule.nodes)+ops/opsPerStep+1)) * float64(g.paths))
+	steps := last/step + float64(len(g.schedule.dates)+len(g.schedule.nodes)+ops/opsPerStep+1)
+	return float64(steps * float64(g.paths) * (1 + float64(math.Sqrt(float64(directions)))))
 }

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
@@ -33,7 +32,7 @@ func (m *member) observesOnlyExpiry() bool {
 // lookOut returns the events that keep a member's extremes, and gives it the slots that its other ops are to read them from.
 func (c *compiler) lookOut(m *placed) (events []event) {
 	switch {
-	case !m.watches || m.isWhole() && len(c.windows.starts) == 0:
+	case !m.watches || m.notesSmoothly() || m.isWhole() && len(c.windows.starts) == 0:
 		return nil
 	case m.observesOnlyExpiry():
 		m.high, m.low = program.Level, program.Level
@@ -50,33 +49,6 @@ func (c *compiler) lookOut(m *placed) (events []event) {
 	observe := []program.Op{program.Widen().On(program.Level, program.Level, high, high+1, high, high+1)}
 	for _, t := range m.observations {
 		events = append(events, event{time: t, ops: func() []program.Op { return observe }})
-	}
-	return events
-}
-
-// hitEvents note the discount factor at the first hit, for a member that no watcher of the whole group can serve.
-func (c *compiler) hitEvents(m *placed) (events []event) {
-	corridor := c.corridorOf(m.member)
-	note := func(hit, end float64, high, low program.Slot) {
-		events = append(events, event{time: end, asItStands: true, ops: func() []program.Op {
-			terms := param.Hit{Corridor: corridor, Discount: c.hitDiscount(hit)}
-			if m.inKind {
-				curves := c.stepSizer.curves
-				terms.InKind, terms.Discount = 1, terms.Discount*curves.Forward(hit)/curves.Forward(end)
-			}
-			return []program.Op{program.NoteHitAt(terms).On(program.Spot, high, low, program.Deflator, program.Memory, program.Memory)}
-		}})
-	}
-	for _, t := range m.observations {
-		note(t, t, program.Level, program.Level)
-	}
-	for from := m.from; !m.listed && from < m.end()-tolerance; {
-		_, to, _ := c.stepAround(from + 2*tolerance)
-		to = min(to, m.end())
-		if how := c.schedule.watch(from, to, to >= m.expiry-tolerance); how != program.Ignore {
-			note(hitTime(from, to, how), to, program.High, program.Low)
-		}
-		from = max(to, from+2*tolerance)
 	}
 	return events
 }

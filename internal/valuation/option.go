@@ -154,7 +154,7 @@ func (m *member) smooth(slope float64) {
 		m.kernel = program.OpPaySmoothDigital
 		terms.OptionIfHit, terms.OptionIfMissed, terms.CashIfMissed = 0, 0, 1
 	case m.kernel == program.OpPayAtHit:
-		m.kernel = program.OpPaySmoothlyAtHit
+		m.kernel = program.OpPayAfterHits
 	case m.watches:
 		m.kernel = program.OpPaySmoothly
 	}

@@ -1,8 +1,6 @@
 package valuation
 
 import (
-	"math"
-
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -32,23 +30,12 @@ func (c *compiler) payOption(m *placed) (op program.Op, frame int) {
 		exotic := *m.exotic
 		exotic.Payoff, exotic.Void = *terms, c.onLevel(exotic.Void)
 		return program.PayExotic(exotic), m.frame
-	case m.notesOwnHit():
-		// The events have noted every hit, so this serves only the ramp of a Greek.
+	case m.notesOwnHit(), m.notesSmoothly():
 		terms.Discount, frame = c.hitDiscount(m.end()), m.frame
-		if m.inKind {
-			terms.Discount *= m.nearestLevel(c.market.Spot)
-		}
 	case m.paysAtHit():
 		terms.Discount, frame = c.lastStep().Discount, c.watchForHit(terms.Corridor)
 	}
 	return program.NewOp(m.kernel, param.Words(terms)), frame
-}
-
-func (m *member) nearestLevel(spot float64) float64 {
-	if math.Abs(m.terms.Upper-spot) < math.Abs(m.terms.Lower-spot) {
-		return m.terms.Upper
-	}
-	return m.terms.Lower
 }
 
 func (c *compiler) corridorOf(m *member) param.Corridor { return c.onLevel(m.terms.Corridor) }

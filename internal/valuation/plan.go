@@ -20,15 +20,16 @@ type planner struct {
 	groups    []*group
 	desk      *scriptDesk
 	keptOps   int
+	sketch    *outline // if set, it takes the members in place of the groups
+	wants     [][]want // of the members still to come of the task in hand
 
 	// Neighbours are mostly alike, and a process is slow to hash.
 	last, lastSizer timelineKey
 	onLast          *timeline
 }
 
-// plan gives an estimate to the tasks that need no paths, and sorts the others.
-func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
-	p := &planner{
+func (e engine) newPlanner() *planner {
+	return &planner{
 		engine:    e,
 		desk:      new(scriptDesk),
 		sizers:    map[program.Process]*stepSizer{},
@@ -37,12 +38,18 @@ func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 		byKey:     map[groupKey]*group{},
 		forwards:  map[forwardKey]*control{},
 	}
+}
+
+// plan gives an estimate to the tasks that need no paths, and sorts the others.
+func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
+	p := e.newPlanner()
 	for _, t := range tasks {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		if t.contract != nil {
 			t.estimate, t.timeline, t.parts, t.controls, t.forwards = estimate{}, nil, nil, nil, nil
+			p.wants = t.wants
 			if err := p.place(t); err != nil {
 				t.estimate, t.parts = estimate{err: err}, nil
 			}
@@ -105,6 +112,9 @@ func (p *planner) sizerFor(t *task, process program.Process) *stepSizer {
 	if t.sameGrid && t.base.timeline != nil {
 		return t.base.timeline.stepSizer
 	}
+	if p.sketch != nil && p.sketch.sizer != nil {
+		return p.sketch.sizer
+	}
 	if p.lastSizer.process != process {
 		if p.sizers[process] == nil {
 			p.sizers[process] = newStepSizer(process, t.world.market, p.grid(process))
@@ -134,6 +144,14 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 // joinOn puts a task's own member on a timeline, and returns the key for any others on the same paths.
 func (p *planner) joinOn(line *timeline, t *task, m *member) groupKey {
 	key := groupKey{timeline: line, paths: t.paths, seed: t.seed, opensLate: m.from > 0 && line.schedule.perYear > 0}
+	if p.sketch != nil {
+		p.sketch.sizer = cmp.Or(p.sketch.sizer, line.stepSizer)
+		p.sketch.note(t, line.process, m)
+		return key
+	}
+	if len(p.wants) > 0 {
+		m.wants, p.wants = p.wants[0], p.wants[1:]
+	}
 	t.single = p.isSingle(t, line.process, m.expiry)
 	key.single = t.single
 	if t.timeline = line; t.base != nil && t.base.timeline != line {
@@ -144,6 +162,9 @@ func (p *planner) joinOn(line *timeline, t *task, m *member) groupKey {
 }
 
 func (p *planner) join(key groupKey, t *task, m *member) {
+	if p.sketch != nil {
+		return
+	}
 	g := p.byKey[key]
 	if g == nil {
 		g = &group{groupKey: key, market: t.world.market}

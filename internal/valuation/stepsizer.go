@@ -22,9 +22,13 @@ type stepSizer struct {
 }
 
 func newStepSizer(process program.Process, m market.Market, grid timegrid.Grid) *stepSizer {
-	r := &stepSizer{Gauge: process.Gauge(), grid: grid, curves: market.Market{Spot: 1, Domestic: m.Domestic, Foreign: m.Foreign}}
+	r := &stepSizer{Gauge: process.Gauge(), grid: grid, curves: curvesOf(m)}
 	r.unit, r.heavyFrom = r.Unit(m.Spot)/math.Abs(m.Spot), heavyFrom(process, r.Gauge, m.Spot)
 	return r
+}
+
+func curvesOf(m market.Market) market.Market {
+	return market.Market{Spot: 1, Domestic: m.Domestic, Foreign: m.Foreign}
 }
 
 // refine adds nodes where one step would be too much of a continuous watch. The bridge is exact for the chance of

@@ -74,7 +74,7 @@ func (p *planner) placeStrip(t *task) error {
 		for _, w := range l.watches {
 			dates.dates = append(dates.dates, w.to)
 		}
-		t.class, t.obstacle = OwnGrid, onRates
+		t.class, t.obstacle, l.ramp, l.clock = OwnGrid, onRates, t.ramp, r.Clock
 	}
 	key := p.joinOn(p.timelineFor(t, process, r, grid, dates), t, &member{
 		result: &t.estimate, factor: t.notional * curve.Discount(l.expiry), expiry: l.expiry, kernel: program.OpPayTotal,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/model/hullwhite"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
@@ -18,6 +19,9 @@ type stripWriter struct {
 	watches []watch
 	rates   hullwhite.Model
 	curve   *market.Curve
+	// A Greek spreads the barrier over this share of the factor's deviation to either side.
+	ramp  float64
+	clock timegrid.Clock
 }
 
 func (l stripWriter) events(program.Dynamics) (events []event) {
@@ -52,7 +56,7 @@ func (l stripWriter) pay(c trade.Instalment) (ops []program.Op) {
 // crossings restates each side of the barrier for the factor, given the levels of the factor that match a level of it.
 // What is watched rises with the factor if direction is 1, and falls if it is -1.
 func (l stripWriter) crossings(
-	terms param.Crossing, direction float64, levels func(level float64) (before, after float64),
+	terms param.Crossing, time, direction float64, levels func(level float64) (before, after float64),
 ) (ops []program.Op) {
 	corridor := l.strip.Knock.Barrier.Corridor()
 	for _, side := range [][2]float64{{corridor.Lower, -direction}, {corridor.Upper, direction}} {
@@ -60,10 +64,21 @@ func (l stripWriter) crossings(
 			crossing := terms
 			crossing.Before, crossing.After = levels(side[0])
 			crossing.Sign, terms.Keep = side[1], 1
-			ops = append(ops, program.Cross(crossing))
+			ops = append(ops, l.cross(crossing, time))
 		}
 	}
 	return ops
+}
+
+// cross leaves the jump of a level that is set today, since no path can move that.
+func (l stripWriter) cross(terms param.Crossing, time float64) program.Op {
+	if l.ramp == 0 {
+		return program.Cross(terms)
+	}
+	if variance := l.clock.At(time); variance > 0 {
+		terms.Slope = 0.5 / (l.ramp * math.Sqrt(variance))
+	}
+	return program.CrossSmoothly(terms)
 }
 
 func (l stripWriter) watchRate(period market.Leg) []program.Op {
@@ -71,7 +86,7 @@ func (l stripWriter) watchRate(period market.Leg) []program.Op {
 	if l.strip.EachPeriod {
 		terms.Keep = 0
 	}
-	return l.crossings(terms, 1, func(rate float64) (float64, float64) {
+	return l.crossings(terms, period.Start, 1, func(rate float64) (float64, float64) {
 		// A rate that is set today on the barrier has hit it, whichever way it is rounded.
 		if today, _ := l.curve.Swap(period); period.Start == 0 && math.Abs(today-rate) < 1e-12 {
 			return 0, 0
@@ -89,7 +104,7 @@ func (l stripWriter) watchBond(w watch) (ops []program.Op) {
 		return hullwhite.Level(l.rates.Bonds(l.curve, t, flows), price)
 	}
 	if w.how == program.Bridge {
-		ops = l.crossings(param.Crossing{Keep: 1, Bridge: 1}, -1, func(price float64) (float64, float64) {
+		ops = l.crossings(param.Crossing{Keep: 1, Bridge: 1}, w.to, -1, func(price float64) (float64, float64) {
 			return levelAt(w.from, w.from, price), levelAt(w.to, w.from, price)
 		})
 		if !slices.ContainsFunc(l.strip.Bond, func(flow market.Cashflow) bool { return math.Abs(flow.Date-w.to) <= tolerance }) {
@@ -97,5 +112,5 @@ func (l stripWriter) watchBond(w watch) (ops []program.Op) {
 		}
 	}
 	levels := func(price float64) (float64, float64) { return 0, levelAt(w.to, w.to, price) }
-	return append(ops, l.crossings(param.Crossing{Keep: 1}, -1, levels)...)
+	return append(ops, l.crossings(param.Crossing{Keep: 1}, w.to, -1, levels)...)
 }

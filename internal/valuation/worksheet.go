@@ -11,6 +11,9 @@ type worksheet struct {
 	stencilErr   error
 	delicate     bool // the measure in hand needs double precision
 
+	derivation *derivation
+	jumps      bool // so it has none
+
 	known      map[taskKey]*task
 	ownStencil *sizedStencil // for a rule under which each spot needs a fit
 }

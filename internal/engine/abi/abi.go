@@ -56,9 +56,9 @@ func (k *Kernel) Bind(table []float64, columns ...[]float64) Call {
 	return Call{k, table, columns}
 }
 
-// Check is Bind's test, for a caller that will run a kernel with no table on sound columns of its own.
-func (k *Kernel) Check(params, columns int) {
-	if k.Table != 0 || params != k.Params || columns != k.Inputs+k.Outputs {
+// Check is Bind's test, for a caller that will run a kernel on sound columns of its own.
+func (k *Kernel) Check(params, table, columns int) {
+	if table != k.Table || params != k.Params || columns != k.Inputs+k.Outputs {
 		panic(misfit)
 	}
 }

@@ -12,7 +12,7 @@ type Note struct {
 // InRange adds Weight to the memory if the spot is in the corridor, ends included.
 type InRange struct {
 	Corridor
-	Scale, Slope, Weight float64
+	Scale, Slope, Weight float64 `derive:"fixed"`
 }
 
 // Extreme sets the memory to Weight times the highest spot if that is positive, and else the lowest.
@@ -31,21 +31,22 @@ type Settlement struct {
 // Target is a fixing of a target redemption forward, whose memory is its gains so far.
 // The gain that reaches the target pays Full times itself, and Capped times what was left of the target.
 type Target struct {
-	Scale, Sign, Strike, Gearing float64
-	Target, Full, Capped         float64
-	Slope, Discount              float64
+	Scale, Sign, Strike, Gearing float64 `derive:"fixed"`
+	Target, Full, Capped, Slope  float64 `derive:"fixed"`
+	Discount                     float64
 }
 
 // Autocall is a fixing of an autocallable, whose memory is the coupons that it owes if Keep is 1.
 type Autocall struct {
-	Scale, Slope                 float64
-	Trigger, CouponLevel, Coupon float64
-	Keep, Discount               float64
+	Scale, Slope                 float64 `derive:"fixed"`
+	Trigger, CouponLevel, Coupon float64 `derive:"fixed"`
+	Keep                         float64 `derive:"fixed"`
+	Discount                     float64
 }
 
 // Redemption repays an autocallable that was never called. KnockIn is a level, and +Inf after a hit in the past.
 type Redemption struct {
-	Scale, Strike  float64
-	KnockIn, Slope float64
+	Scale, Strike  float64 `derive:"fixed"`
+	KnockIn, Slope float64 `derive:"fixed"`
 	Discount       float64
 }

@@ -5,7 +5,7 @@ const Nodes = 256
 
 // Axis places a log moneyness x among the nodes, at x Density + Origin.
 type Axis struct {
-	Density, Origin float64
+	Density, Origin float64 `derive:"fixed"`
 }
 
 // Leverage is the part of a step that all models with a local volatility share.
@@ -44,11 +44,11 @@ const MostStates = 9
 // ChainSLV is one step of a volatility exp(Spacing state - Shift), whose state is one of 0 to Top.
 type ChainSLV struct {
 	Leverage
-	Top, Flip      float64 // the chance of a jump down is Flip state, and up Flip (Top - state)
+	Top, Flip      float64 `derive:"fixed"` // the chance of a jump down is Flip state, and up Flip (Top - state)
 	Spacing, Shift float64
 	Before, After  float64 // the time spent in the old state and in the new
 	// The state also rises by one for each of these that the uniform exceeds. That draws it in the first step.
-	Rung1, Rung2, Rung3, Rung4, Rung5, Rung6, Rung7, Rung8 float64
+	Rung1, Rung2, Rung3, Rung4, Rung5, Rung6, Rung7, Rung8 float64 `derive:"fixed"`
 }
 
 // Tally bins particles by log moneyness, and weighs each by factor (Linear + Square factor).

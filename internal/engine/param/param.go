@@ -1,6 +1,7 @@
 // Package param holds the kernels' parameters: the numbers that are the same on every path.
 //
 // Every field is a float64 or a uint64, so that a struct crosses to any backend as a row of 8-byte words.
+// A field with the tag derive:"fixed" is one that no derivative moves, such as a term of a trade, which saves its slopes.
 package param
 
 import "unsafe"
@@ -23,7 +24,7 @@ type Bridge struct {
 
 // Corridor is the levels between which a path has not hit a barrier. A side with no barrier is infinite.
 type Corridor struct {
-	Lower, Upper float64
+	Lower, Upper float64 `derive:"fixed"`
 }
 
 // Guard is a bridge whose extremes are only ever set beside one corridor.
@@ -37,10 +38,10 @@ type Guard struct {
 type Payoff struct {
 	Corridor
 	Discount                    float64 // of a payment at a hit in the last step
-	Sign, Strike                float64 // Sign is 1 for a call and -1 for a put
+	Sign, Strike                float64 `derive:"fixed"` // Sign is 1 for a call and -1 for a put
 	OptionIfHit, OptionIfMissed float64
 	CashIfHit, CashIfMissed     float64
-	Slope                       float64 // of the ramp that stands for a barrier, in the smooth formulas
+	Slope                       float64 `derive:"fixed"` // of the ramp that stands for a barrier, in the smooth formulas
 }
 
 // Plain is an option that pays value + Offset, if that is positive and an extreme is below Limit. For a smooth one the
@@ -55,13 +56,16 @@ type PlainPair struct{ First, Second Plain }
 // Between places a date within a step, at a Share of its length. Deviation is the root of Share (1 - Share), and Bend
 // is how far the forward lies from the straight line.
 type Between struct {
-	Share, Deviation, Bend, Floor float64
+	Share, Deviation float64 `derive:"fixed"`
+	Bend, Floor      float64
 }
 
 // Hit is one step or observation of a barrier that pays at the hit. InKind is 1 if it pays in the underlying.
+// Slope is that of the ramp, in the smooth formula.
 type Hit struct {
 	Corridor
-	Discount, InKind float64
+	Discount      float64
+	InKind, Slope float64 `derive:"fixed"`
 }
 
 // Exotic is a Payoff with the rarer terms. It pays nothing once the path has left the corridor Void.
@@ -70,5 +74,5 @@ type Hit struct {
 type Exotic struct {
 	Payoff
 	Void                         Corridor
-	Digital, InKind, StrikeSlope float64
+	Digital, InKind, StrikeSlope float64 `derive:"fixed"`
 }

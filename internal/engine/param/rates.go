@@ -69,7 +69,9 @@ type ZeroBond struct {
 // Crossing is a barrier on the level that moves from Before to After over a step. Sign is 1 for one that is hit from
 // below. Bridge is 1 if the whole step is watched, and 0 for its end alone. Keep is 0 to forget earlier hits.
 type Crossing struct {
-	Keep, Before, After, Sign, Bridge float64
+	Before, After      float64
+	Keep, Sign, Bridge float64 `derive:"fixed"`
+	Slope              float64 `derive:"fixed"` // of the ramp, in the smooth formula
 }
 
 // Accrual is a payment of Sum sum + Spot spot + Offset, held between Floor and Cap.

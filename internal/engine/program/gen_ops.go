@@ -42,10 +42,12 @@ const (
 	OpPayBranch        OpKernel = 33
 	OpAddLarger        OpKernel = 34
 	OpPaySmoothly      OpKernel = 35
-	OpPaySmoothlyAtHit OpKernel = 36
-	OpPaySmoothDigital OpKernel = 37
+	OpNoteHitSmoothly  OpKernel = 36
+	OpPayAfterHits     OpKernel = 37
+	OpPaySmoothDigital OpKernel = 38
+	OpCrossSmoothly    OpKernel = 39
 
-	OpKernels OpKernel = 38 // their number
+	OpKernels OpKernel = 40 // their number
 )
 
 var layouts = [OpKernels]Layout{
@@ -85,8 +87,10 @@ var layouts = [OpKernels]Layout{
 	OpPayBranch:        {"payBranch", []Slot{Share, X, Y, Z, Deflator, Total}, []Slot{Total}},
 	OpAddLarger:        {"addLarger", []Slot{Z, X, Y}, []Slot{Result}},
 	OpPaySmoothly:      {"paySmoothly", []Slot{Spot, High, Low, Deflator}, []Slot{Payment}},
-	OpPaySmoothlyAtHit: {"paySmoothlyAtHit", []Slot{Spot, High, Low, Deflator, Memory}, []Slot{Payment}},
+	OpNoteHitSmoothly:  {"noteHitSmoothly", []Slot{Spot, High, Low, Deflator, Flag, Memory}, []Slot{Flag, Memory}},
+	OpPayAfterHits:     {"payAfterHits", []Slot{Spot, Deflator, Flag, Memory}, []Slot{Payment}},
 	OpPaySmoothDigital: {"paySmoothDigital", []Slot{Spot, Deflator}, []Slot{Payment}},
+	OpCrossSmoothly:    {"crossSmoothly", []Slot{LevelBefore, Level, Variance, ExtremeShock, Flag}, []Slot{Flag}},
 }
 
 // NoteHit returns an op of the kernel noteHit.
@@ -197,8 +201,14 @@ func AddLarger(p param.SumOfLarger) Op { return NewOp(OpAddLarger, param.Words(&
 // PaySmoothly returns an op of the kernel paySmoothly.
 func PaySmoothly(p param.Payoff) Op { return NewOp(OpPaySmoothly, param.Words(&p)) }
 
-// PaySmoothlyAtHit returns an op of the kernel paySmoothlyAtHit.
-func PaySmoothlyAtHit(p param.Payoff) Op { return NewOp(OpPaySmoothlyAtHit, param.Words(&p)) }
+// NoteHitSmoothly returns an op of the kernel noteHitSmoothly.
+func NoteHitSmoothly(p param.Hit) Op { return NewOp(OpNoteHitSmoothly, param.Words(&p)) }
+
+// PayAfterHits returns an op of the kernel payAfterHits.
+func PayAfterHits(p param.Payoff) Op { return NewOp(OpPayAfterHits, param.Words(&p)) }
 
 // PaySmoothDigital returns an op of the kernel paySmoothDigital.
 func PaySmoothDigital(p param.Payoff) Op { return NewOp(OpPaySmoothDigital, param.Words(&p)) }
+
+// CrossSmoothly returns an op of the kernel crossSmoothly.
+func CrossSmoothly(p param.Crossing) Op { return NewOp(OpCrossSmoothly, param.Words(&p)) }

@@ -61,6 +61,7 @@ func (k OpKernel) Layout() Layout { return layouts[k] }
 type Op struct {
 	Kernel  OpKernel
 	Params  []float64
+	Table   []float64 // only a derived kernel may have one
 	In, Out []Slot
 	Frame   int // the place of the trade's first slot among the program's Slots
 }
@@ -92,6 +93,7 @@ func (o *Op) Place(s Slot) int {
 // Payoff is one output of Sum: the Payment that its op writes.
 type Payoff struct {
 	Op
+	Before []Op // run just before it. Only a program with an Inside has any
 	Output int
 	// NoSquares leaves them at zero, for an output whose error comes from blocks.
 	NoSquares bool

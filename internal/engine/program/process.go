@@ -71,6 +71,12 @@ type Coarsening interface {
 	Coarse() (Process, error)
 }
 
+// Rough is a Process whose paths may reach a boundary at which they jump, or have no derivative.
+type Rough interface {
+	// IsRough reports whether more than a few in a thousand do by a time.
+	IsRough(t float64) bool
+}
+
 // Lognormal is a Process under which the closed forms of Black and Scholes are exact.
 type Lognormal interface {
 	// Variance is that of the log spot at t.

@@ -12,7 +12,7 @@ import (
 )
 
 // Engine is the engine version. Any change to the bits of a result needs a new one.
-const Engine = "5"
+const Engine = "6"
 
 // Chunk is the number of paths whose payoffs are added in floating point, in a fixed tree.
 // Chunks start at multiples of it, and their totals are added exactly.
@@ -79,6 +79,9 @@ type Program struct {
 	Paces    []Pace // between the knots, in order of time, if the spot's are laid out on the variance's clock
 	Outputs  int    // payoffs for Sum or recorded spots for Sample, never both
 	Single   bool   // the moves and the extremes are in single precision. The slots never are
+	// Inside, if not zero, is the first of some slots in which the backend shows all that a move reads. Only a program
+	// that has it may use derived kernels, and it is never in single precision.
+	Inside Slot
 }
 
 // Knot i makes point i+1 of each Brownian motion that the model reads, from two earlier points. Point 0 is today's zero.

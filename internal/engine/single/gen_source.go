@@ -69,8 +69,8 @@ type BondDupire struct {
 }
 
 type Axis struct {
-	Density float32
-	Origin  float32
+	Density float32 "derive:\"fixed\""
+	Origin  float32 "derive:\"fixed\""
 }
 
 type BondPair struct {
@@ -403,20 +403,20 @@ type HybridChain struct {
 
 type ChainSLV struct {
 	Leverage
-	Top     float32
-	Flip    float32
+	Top     float32 "derive:\"fixed\""
+	Flip    float32 "derive:\"fixed\""
 	Spacing float32
 	Shift   float32
 	Before  float32
 	After   float32
-	Rung1   float32
-	Rung2   float32
-	Rung3   float32
-	Rung4   float32
-	Rung5   float32
-	Rung6   float32
-	Rung7   float32
-	Rung8   float32
+	Rung1   float32 "derive:\"fixed\""
+	Rung2   float32 "derive:\"fixed\""
+	Rung3   float32 "derive:\"fixed\""
+	Rung4   float32 "derive:\"fixed\""
+	Rung5   float32 "derive:\"fixed\""
+	Rung6   float32 "derive:\"fixed\""
+	Rung7   float32 "derive:\"fixed\""
+	Rung8   float32 "derive:\"fixed\""
 }
 
 type hybridChainState struct {

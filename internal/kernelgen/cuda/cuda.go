@@ -37,11 +37,7 @@ func Print(kernels []*ir.Kernel) string {
 	d := dialectOf(kernels[0])
 	fmt.Fprintf(&out, "struct %s {\n\ntypedef %s Real;\ntypedef %s Word;\n", d.scope, d.float, d.integer)
 	for _, k := range kernels {
-		fmt.Fprintf(&out, "\nstruct %s {\n", k.Name)
-		fmt.Fprintf(&out, "\tenum { Params = %d, Table = %d, Inputs = %d, Outputs = %d, State = %d, Reads = %#x };\n",
-			k.Params, k.Table, len(k.Inputs), len(k.Outputs), k.State, k.Reads())
-		fmt.Fprintf(&out, "\tstatic DEVICE void run(const %s *params, const %[1]s *table, const %[1]s *in, %[1]s *out) {\n", d.float)
-		out.WriteString(body(k) + "\t}\n};\n")
+		printKernel(&out, k, k.Reads())
 		fmt.Fprintf(&all, " \\\n\tX(%s)", k.Name)
 		if k.State > 0 {
 			fmt.Fprintf(&models, " \\\n\tX(%s)", k.Name)
@@ -52,6 +48,24 @@ func Print(kernels []*ir.Kernel) string {
 		fmt.Fprintf(&out, "\n#define EVERY_KERNEL(X)%s\n\n#define EVERY_MODEL(X)%s\n", &all, &models)
 	}
 	return out.String()
+}
+
+// PrintDerived returns the body of a header with the kernels that differentiate the others.
+func PrintDerived(kernels []*ir.Kernel) string {
+	var out strings.Builder
+	out.WriteString("struct derived {\n")
+	for _, k := range kernels {
+		printKernel(&out, k, 0)
+	}
+	return out.String() + "\n};\n"
+}
+
+func printKernel(out *strings.Builder, k *ir.Kernel, reads uint64) {
+	fmt.Fprintf(out, "\nstruct %s {\n", k.Name)
+	fmt.Fprintf(out, "\tenum { Params = %d, Table = %d, Inputs = %d, Outputs = %d, State = %d, Reads = %#x };\n",
+		k.Params, k.Table, len(k.Inputs), len(k.Outputs), k.State, reads)
+	fmt.Fprintf(out, "\tstatic DEVICE void run(const %s *params, const %[1]s *table, const %[1]s *in, %[1]s *out) {\n", dialectOf(k).float)
+	out.WriteString(body(k) + "\t}\n};\n")
 }
 
 var (

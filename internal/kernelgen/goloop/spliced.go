@@ -9,19 +9,19 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
-// PrintSpliced returns the body of a Go file with loops for kernels that have no source of their own, and goStrides,
+// PrintSpliced returns the body of a Go file with loops for kernels that have no source of their own, and a function for
 // the set that describes them. Each is one straight function, since Go's compiler would inline little of the source.
-func PrintSpliced(kernels []*ir.Kernel) string {
+func PrintSpliced(set string, kernels []*ir.Kernel) string {
 	var out strings.Builder
 	if len(kernels) > 0 && kernels[0].Single {
 		out.WriteString(imports)
 	} else {
 		out.WriteString("import \"github.com/lockstep-mc/lockstep/internal/engine/abi\"\n\n")
 	}
-	describe(&out, "goStrides", kernels)
+	describe(&out, set, kernels)
 	for _, k := range kernels {
 		var body strings.Builder
-		open(&out, k, func(column int) bool { return column >= len(k.Inputs) || k.Reads()>>column&1 == 1 })
+		open(&out, k, func(column int) bool { return column >= len(k.Inputs) || slices.Contains(k.Nodes, k.Inputs[column]) })
 		printSpliced(&body, k)
 		out.WriteString(inPrecision(k, body.String()))
 	}

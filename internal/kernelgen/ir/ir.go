@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 )
 
 // Type is the type of a value.
@@ -88,6 +90,9 @@ type Kernel struct {
 	Table     int              // entries
 	State     int              // inputs before the shocks; only a model's kernel has any
 	Ahead     int              // of the outputs, the last so many share no work with the rest
+	Jumps     bool             // so it has no derivative
+	Derived   bool             // it differentiates another
+	Apart     bool             // no output may be the column of an input
 	Body      []Statement      // the nodes again, once the rare branches are formed
 }
 
@@ -136,7 +141,43 @@ type Program struct {
 	Files   *token.FileSet
 	Kernels []*Kernel // one for each marked function
 	Spliced []*Kernel // made of the others, and for the host only
+
+	Derivatives []*Derivative
+	// WeighRows takes a row's index, the adjoints of its entries, and a sum for each direction, to which it adds the
+	// product of those with that direction's table.
+	WeighRows *Kernel
 }
 
-// All returns the kernels, and then the spliced ones.
-func (p *Program) All() []*Kernel { return slices.Concat(p.Kernels, p.Spliced) }
+// Derivative is what is generated to differentiate a kernel.
+type Derivative struct {
+	Of        *Kernel
+	Rows      int           // that it reads from its table
+	Fixed     uint64        // a bit for each parameter that it takes to be constant
+	DependsOn []abi.Sources // for each output
+	Forms     []Form        // the narrowest first
+}
+
+// Form has the kernels themselves.
+type Form = abi.Form[*Kernel]
+
+// Kernels returns those of every form.
+func (d *Derivative) Kernels() (all []*Kernel) {
+	for _, f := range d.Forms {
+		all = append(all, f.Slopes, f.Forward, f.Backward)
+	}
+	return all
+}
+
+// Derived returns all the kernels that differentiate others.
+func (p *Program) Derived() (all []*Kernel) {
+	for _, d := range p.Derivatives {
+		all = append(all, d.Kernels()...)
+	}
+	if p.WeighRows != nil {
+		all = append(all, p.WeighRows)
+	}
+	return all
+}
+
+// All returns the kernels, and then the spliced and the derived ones.
+func (p *Program) All() []*Kernel { return slices.Concat(p.Kernels, p.Spliced, p.Derived()) }

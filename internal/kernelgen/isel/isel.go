@@ -33,7 +33,7 @@ func Select(k *ir.Kernel, target Target) *machine.Func {
 	own := len(k.Outputs) - k.Ahead
 	var stores []*machine.Instr
 	for i, n := range k.Outputs {
-		store := &machine.Instr{Kind: machine.Store, Index: uint64(len(k.Inputs) + i), NoAlias: i >= own}
+		store := &machine.Instr{Kind: machine.Store, Index: uint64(len(k.Inputs) + i), NoAlias: k.Apart || i >= own}
 		store.Args = []*machine.Instr{s.values[n]}
 		stores = append(stores, store)
 	}

@@ -72,5 +72,8 @@ func hoistStores(list []*machine.Instr) []*machine.Instr {
 
 func mustPrecede(in, store *machine.Instr) bool {
 	isFolded := func(arg *machine.Instr) bool { return arg.Folded }
-	return in == store.Args[0].Producer() || in.Kind == machine.Load || slices.ContainsFunc(in.Args, isFolded)
+	if in == store.Args[0].Producer() {
+		return true
+	}
+	return !store.NoAlias && (in.Kind == machine.Load || slices.ContainsFunc(in.Args, isFolded))
 }

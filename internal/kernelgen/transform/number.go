@@ -10,17 +10,17 @@ import (
 func NumberValues(k *ir.Kernel) {
 	nodes, values := k.Nodes, substitution{}
 	k.Nodes = nil
-	table := newValueTable(&k.Func)
+	table := NewValueTable(&k.Func)
 	for _, n := range nodes {
-		value := table.intern(values.apply(n))
+		value := table.Intern(values.apply(n))
 		value.Name = cmp.Or(value.Name, n.Name)
 		values[n] = value
 	}
 	k.Inputs, k.Outputs = values.of(k.Inputs), values.of(k.Outputs)
 }
 
-// valueTable appends to a function only the operations that it does not have yet.
-type valueTable struct {
+// ValueTable appends to a function only the operations that it does not have yet.
+type ValueTable struct {
 	function *ir.Func
 	known    map[expression]*ir.Node
 }
@@ -32,11 +32,13 @@ type expression struct {
 	args   [3]*ir.Node
 }
 
-func newValueTable(f *ir.Func) *valueTable {
-	return &valueTable{f, map[expression]*ir.Node{}}
+// NewValueTable returns one for a function that has no nodes yet.
+func NewValueTable(f *ir.Func) *ValueTable {
+	return &ValueTable{f, map[expression]*ir.Node{}}
 }
 
-func (t *valueTable) intern(n ir.Node) *ir.Node {
+// Intern returns the node of an operation.
+func (t *ValueTable) Intern(n ir.Node) *ir.Node {
 	switch {
 	case n.Op == ir.Copy, n.Op == ir.Round:
 		return n.Args[0]

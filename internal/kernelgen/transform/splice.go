@@ -47,7 +47,7 @@ func stride(named map[string]*ir.Kernel, model *ir.Kernel, bridgeName string) *i
 	draw, bridge := named["drawAsTwin"], named[bridgeName]
 	k := &ir.Kernel{Params: draw.Params + model.Params, Table: model.Table}
 	k.Name = abi.Stride(model.Name, bridgeName)
-	s := splicer{newValueTable(&k.Func)}
+	s := splicer{NewValueTable(&k.Func)}
 	lanes, uniforms, state := s.inputs(draw.Inputs), s.inputs(draw.Outputs), s.inputs(model.Inputs[:model.State])
 
 	shocks := make([]*ir.Node, abi.Shocks)
@@ -83,12 +83,12 @@ func stride(named map[string]*ir.Kernel, model *ir.Kernel, bridgeName string) *i
 }
 
 // splicer builds a kernel out of others, and shares what they have in common.
-type splicer struct{ *valueTable }
+type splicer struct{ *ValueTable }
 
 // inputs adds an input with the type of each of some values.
 func (s splicer) inputs(like []*ir.Node) (added []*ir.Node) {
 	for _, n := range like {
-		input := s.intern(ir.Node{Op: ir.Input, Type: n.Type, Imm: uint64(len(s.function.Inputs))})
+		input := s.Intern(ir.Node{Op: ir.Input, Type: n.Type, Imm: uint64(len(s.function.Inputs))})
 		s.function.Inputs = append(s.function.Inputs, input)
 		added = append(added, input)
 	}
@@ -108,7 +108,7 @@ func (s splicer) splice(k *ir.Kernel, firstParam int, inputs ...*ir.Node) []*ir.
 		if n.Op == ir.Param {
 			moved.Imm += uint64(firstParam)
 		}
-		copies[n] = s.intern(moved)
+		copies[n] = s.Intern(moved)
 		copies[n].Name = n.Name
 	}
 	return copies.of(k.Outputs)

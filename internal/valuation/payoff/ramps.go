@@ -120,3 +120,13 @@ func (b *Bound) atoms(live []bool) [][]float64 {
 	}
 	return all
 }
+
+// HasJump reports whether a branch on the path has been left without a ramp.
+func (b *Bound) HasJump() bool {
+	for i, live := range b.live() {
+		if live && b.nodes[i].kind == branch && !b.nodes[i].onFlag {
+			return true
+		}
+	}
+	return false
+}

@@ -88,7 +88,7 @@ func ladder(p *program.Program, step int, spots []float64) (payoffs []program.Op
 	slices.Sort(reached)
 	kinds := []func(param.Payoff) program.Op{
 		program.PayAtExpiry, program.PayAtHit, program.PayDigital, program.PaySmoothly,
-		program.PaySmoothlyAtHit, program.PaySmoothDigital, program.PayAtExpiry,
+		program.PayAfterHits, program.PaySmoothDigital, program.PayAtExpiry,
 	}
 	for k := range rungs {
 		corridor, rank := param.Corridor{Lower: math.Inf(-1), Upper: math.Inf(1)}, 2<<(k/2)

@@ -1,0 +1,219 @@
+package derivative
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/kernels"
+)
+
+// mostKept bounds the numbers that a path keeps for the way back: 64 MB for each thread.
+const mostKept = 1 << 15
+
+var derivedKernels = sync.OnceValue(func() abi.Set { return kernels.Derived(abi.Go) })
+
+// backward writes the ops of an adjoint sweep.
+type backward struct {
+	*writer
+	moved    []bool         // by value: some direction moves it
+	adjoints []program.Slot // by value
+	sums     []program.Slot // by direction
+	kept     []kept
+	state    map[value]program.Slot // copies
+	shocks   map[[2]uint64]program.Slot
+}
+
+// kept is what the way back needs of an entry: its columns, or for a move the inputs that they are worked out from.
+type kept struct {
+	*entry
+	form  int
+	slots []program.Slot
+}
+
+// Backward is [Tape.Forward] by one sweep back along each path, which costs about the same for any number of
+// directions. It returns no program unless all the wants are the same sum, one for each direction in order, and the
+// paths are short enough to keep.
+func (t *Tape) Backward(wants []Want) (_ *program.Program, outputs []int) {
+	for i, want := range wants {
+		same := func(a, b Term) bool { return a.Output == b.Output && a.Weight == b.Weight }
+		if want.Direction != i || !slices.EqualFunc(want.Terms, wants[0].Terms, same) {
+			return nil, nil
+		}
+	}
+	b := &backward{
+		writer: newWriter(t), moved: make([]bool, len(t.lastReader)), adjoints: make([]program.Slot, len(t.lastReader)),
+		sums: make([]program.Slot, t.directions), state: map[value]program.Slot{}, shocks: map[[2]uint64]program.Slot{},
+	}
+	terms := make([]int, t.base.Outputs)
+	for i, term := range wants[0].Terms {
+		terms[term.Output] = i
+	}
+	for _, s := range t.seeds {
+		b.moved[s.value] = true
+	}
+	for _, e := range t.entries {
+		if b.reach(e); e.kind == payoffEntry {
+			b.seedWith(e, wants, terms[t.output(e)])
+		} else {
+			b.keep(e)
+		}
+		if len(b.program.Slots)-len(t.base.Slots) > mostKept {
+			return nil, nil
+		}
+	}
+	b.reachStep(len(t.base.Steps) - 1)
+	b.endOps()
+	for _, k := range slices.Backward(b.kept) {
+		b.sweep(k)
+	}
+	for _, s := range t.seeds {
+		b.addTo(&b.sums[s.direction], s.size, b.adjoints[s.value])
+	}
+	return b.program, b.payAtEnd(b.sums[:len(wants)])
+}
+
+// moving returns what any direction moves in an entry, and marks the outputs that this reaches.
+func (b *backward) moving(e *entry) (sources abi.Sources) {
+	for _, s := range e.shifts {
+		sources = sources.With(s.sources)
+	}
+	for _, i := range abi.Members(e.needs.Inputs) {
+		if b.moved[e.in[i]] {
+			sources.Inputs |= 1 << i
+		}
+	}
+	for i, v := range e.out {
+		b.moved[v] = e.DependsOn[i].Meets(sources)
+	}
+	return sources
+}
+
+func (b *backward) keep(e *entry) {
+	sources := b.moving(e)
+	k := kept{entry: e, form: e.formFor(sources)}
+	switch still := sources == (abi.Sources{}); {
+	case still && e.kind == opEntry:
+		b.emit(e.op)
+	case still && e.kind == watchEntry:
+		b.emit(b.slopes(e, k.form, slices.Repeat([]program.Slot{b.waste}, e.Forms[k.form].Columns)))
+	case still:
+	case e.kind == moveEntry:
+		k.slots = b.copyInputs(k)
+		b.kept = append(b.kept, k)
+	default:
+		k.slots = b.reserve(e.Forms[k.form].Columns)
+		b.emit(b.slopes(e, k.form, k.slots))
+		b.kept = append(b.kept, k)
+	}
+}
+
+// copyInputs shares the copies among the steps from one node.
+func (b *backward) copyInputs(k kept) []program.Slot {
+	reads, draw := derivedKernels()[k.Forms[k.form].Slopes.Name()].Reads, b.base.Steps[k.step].Draw
+	slots := slices.Repeat([]program.Slot{b.zero}, len(k.in))
+	for _, i := range abi.Members(reads) {
+		if v := k.in[i]; v != 0 {
+			slots[i] = copyOnce(b, b.state, v, k.op.In[i])
+		} else {
+			slots[i] = copyOnce(b, b.shocks, [2]uint64{draw, uint64(i)}, k.op.In[i])
+		}
+	}
+	return slots
+}
+
+func copyOnce[Key comparable](b *backward, copies map[Key]program.Slot, key Key, from program.Slot) program.Slot {
+	if copies[key] == absent {
+		copies[key] = b.take()
+		b.emit(program.PayTotal().On(from, copies[key]))
+	}
+	return copies[key]
+}
+
+// seedWith goes back through a payoff at once, since nothing follows it.
+func (b *backward) seedWith(e *entry, wants []Want, term int) {
+	k := kept{entry: e, form: e.formFor(b.moving(e))}
+	k.slots = b.reserve(e.Forms[k.form].Columns)
+	b.emit(b.slopes(e, k.form, k.slots))
+	b.notePaid()
+	for direction, want := range wants {
+		b.addTo(&b.sums[direction], want.Terms[term].WeightShift, b.paid)
+	}
+	if b.moved[e.out[0]] {
+		b.addTo(&b.adjoints[e.out[0]], wants[0].Terms[term].Weight, b.one)
+	}
+	b.sweep(k)
+}
+
+// sweep takes the adjoints of an entry's outputs back to its inputs, and adds what its own numbers account for to the sums.
+func (b *backward) sweep(k kept) {
+	form, columns := &k.Forms[k.form], k.slots
+	if !slices.ContainsFunc(k.out, func(v value) bool { return b.adjoints[v] != absent }) {
+		return
+	}
+	if k.kind == moveEntry {
+		columns = b.reserve(form.Columns)
+		slopes := b.slopes(k.entry, k.form, columns)
+		slopes.In = k.slots
+		b.emit(slopes)
+	}
+	op, inputs := program.Op{Kernel: form.Backward, Params: k.op.Params, In: slices.Clone(columns)}, abi.Members(form.Inputs)
+	use := func(v value) {
+		op.In, b.adjoints[v] = append(op.In, b.orZero(b.adjoints[v])), absent
+	}
+	for _, i := range abi.Members(form.Outputs) {
+		use(k.out[i])
+	}
+	for _, i := range inputs {
+		use(k.in[i])
+	}
+	params := abi.Members(form.Params)
+	op.Out = b.reserve(len(inputs) + len(params) + rowEntries*k.Rows)
+	b.emit(op)
+	for place, i := range inputs {
+		b.credit(k.in[i], op.Out[place])
+	}
+	own := op.Out[len(inputs):]
+	for _, s := range k.shifts {
+		for place := 0; s.params != nil && place < len(params); place++ {
+			b.addTo(&b.sums[s.direction], s.params[params[place]], own[place])
+		}
+	}
+	for row := range k.Rows {
+		b.weighRow(k.entry, columns[row], own[len(params)+rowEntries*row:][:rowEntries])
+	}
+	b.release(op.In...)
+	b.release(own...)
+}
+
+// credit takes over a slot.
+func (b *backward) credit(v value, adjoint program.Slot) {
+	switch {
+	case !b.moved[v]:
+		b.release(adjoint)
+	case b.adjoints[v] == absent:
+		b.adjoints[v] = adjoint
+	default: // the op has read the value twice
+		b.emit(program.Combine(param.Weights{X: 1, Y: 1}).On(adjoint, b.adjoints[v], b.adjoints[v]))
+		b.release(adjoint)
+	}
+}
+
+const rowEntries = 3
+
+// weighRow reads each direction's table where the path did. Adding to a table of adjoints would need an order of paths.
+func (b *backward) weighRow(e *entry, index program.Slot, adjoints []program.Slot) {
+	shifts := slices.DeleteFunc(slices.Clone(e.shifts), func(s shift) bool { return !s.sources.Table })
+	for some := range slices.Chunk(shifts, abi.Directions) {
+		before, after := slices.Repeat([]program.Slot{b.zero}, abi.Directions), slices.Repeat([]program.Slot{b.waste}, abi.Directions)
+		var tables [abi.Directions][]float64
+		for i, s := range some {
+			tables[i], before[i], after[i] = s.table, b.orZero(b.sums[s.direction]), b.take()
+			b.sums[s.direction] = after[i]
+		}
+		b.emit(program.Op{Kernel: program.OpWeighRows, Table: b.joinTables(tables), In: slices.Concat([]program.Slot{index}, adjoints, before), Out: after})
+		b.release(before...)
+	}
+}

@@ -1,0 +1,78 @@
+package ops
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
+)
+
+// numberOf counts on from the ops.
+func numberOf(p *ir.Program, derived *ir.Kernel) int {
+	return len(among(p.Kernels)) + slices.Index(p.Derived(), derived)
+}
+
+// DerivativesInGo returns a file of package program, with the numbers and the forms of the derived kernels.
+func DerivativesInGo(p *ir.Program) string {
+	var names, table strings.Builder
+	for _, k := range p.Derived() {
+		fmt.Fprintf(&names, "%q,\n", k.Name)
+	}
+	for _, d := range p.Derivatives {
+		fmt.Fprintf(&table, "%q: {\nRows: %d,\nFixed: %#b,\nDependsOn: []abi.Sources{\n", d.Of.Name, d.Rows, d.Fixed)
+		for _, s := range d.DependsOn {
+			table.WriteString(literal(s) + ",\n")
+		}
+		table.WriteString("},\nForms: []Form{\n")
+		for _, f := range d.Forms {
+			fmt.Fprintf(&table, "{Sources: abi.Sources%s, Outputs: %#b, Columns: %d, Slopes: %d, Forward: %d, Backward: %d},\n",
+				literal(f.Sources), f.Outputs, f.Columns, numberOf(p, f.Slopes), numberOf(p, f.Forward), numberOf(p, f.Backward))
+		}
+		table.WriteString("},\n},\n")
+	}
+	return fmt.Sprintf(derivativesFile, numberOf(p, p.WeighRows), &names, &table)
+}
+
+func literal(s abi.Sources) string {
+	return fmt.Sprintf("{Inputs: %#b, Params: %#b, Table: %v}", s.Inputs, s.Params, s.Table)
+}
+
+const derivativesFile = `package program
+
+import "github.com/lockstep-mc/lockstep/internal/engine/abi"
+
+// OpWeighRows takes the index of a table's row, the adjoints of its entries, and a sum for each direction. It adds to
+// each sum the product of the adjoints with that direction's row.
+const OpWeighRows OpKernel = %d
+
+var derivedNames = [...]string{
+%s}
+
+var derivatives = map[string]*Derivative{
+%s}
+`
+
+// DerivedCUDA returns a dispatch for the derived kernels of each model, and one for all the others. They go through a
+// template runDerived that the including file defines.
+func DerivedCUDA(p *ir.Program) string {
+	var out strings.Builder
+	dispatch := func(name string, kernels []*ir.Kernel) {
+		fmt.Fprintf(&out, "\nDEVICE void dispatchDerived_%s(u32 number, const double *operands, const double *tables, Parked slots) {\n", name)
+		out.WriteString("\tswitch (number) {\n")
+		for _, k := range kernels {
+			fmt.Fprintf(&out, "\tcase %d: return runDerived<derived::%s>(operands, tables, slots);\n", numberOf(p, k), k.Name)
+		}
+		out.WriteString("\t}\n}\n")
+	}
+	others := p.Derived()
+	for _, d := range p.Derivatives {
+		if own := d.Kernels(); d.Of.State > 0 {
+			dispatch(d.Of.Name, own)
+			others = slices.DeleteFunc(others, func(k *ir.Kernel) bool { return slices.Contains(own, k) })
+		}
+	}
+	dispatch("ops", others)
+	return out.String()
+}

@@ -33,20 +33,43 @@ func (r Request) scenarioOrder(underlying string) []int {
 	return slices.Concat(sharing...)
 }
 
-// mostTasks bounds the memory of a batch, which is one pass over some trades. The cut changes no result but a pool's.
-const mostTasks = 1 << 17
+// usualBatchBytes bounds the memory of a batch, which is one pass over some trades. The cut changes no result but a pool's.
+const usualBatchBytes = 128 << 20
 
-// mostTrades is the size of a batch.
-func (p pass) mostTrades() int { return max(1, mostTasks/(2*len(p.measures)-1)) }
+// These are roughly what a figure holds while its batch lasts. A scenario is charged as a bump is, though it has
+// one task and not two, to leave room for the many results.
+const (
+	taskBytes   = 1 << 10
+	bumpBytes   = 2 * taskBytes
+	slopeBytes  = 800
+	pooledBytes = 200
+)
+
+// bytesFor is what the pass holds for one trade.
+func (p pass) bytesFor(v *valued) (bytes int) {
+	for _, m := range p.measures {
+		switch {
+		case m.kind == priceMeasure:
+			bytes += taskBytes
+		case m.kind == greekMeasure || m.kind == scenarioMeasure || m.method == ByBump:
+			bytes += bumpBytes
+		case v.pool == 0:
+			bytes += slopeBytes
+		default:
+			bytes += pooledBytes
+		}
+	}
+	return bytes
+}
 
 // fewestInAPass bounds the share of the work that goes on the price, which every pass repeats.
 const fewestInAPass = 8
 
 // cut spreads the scenarios of a big book over several passes, so that each has its paths run for as many trades at
 // once as can be. Those that share paths stay together, since parting them would only repeat those.
-func (p pass) cut(trades int, spotsShare bool) (passes []pass) {
+func (p pass) cut(bytesPerTrade int, spotsShare bool) (passes []pass) {
 	first := p.firstScenario()
-	most := max(fewestInAPass, mostTasks/(2*trades))
+	most := max(fewestInAPass, bytesPerTrade/bumpBytes)
 	open := pass{measures: slices.Clip(p.measures[:first])}
 	for from, to := first, first; from < len(p.measures); from = to {
 		to++

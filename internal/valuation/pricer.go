@@ -209,7 +209,10 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	if shown == nil {
 		shown = p.options.Progress
 	}
-	batches := valuer{engine: e, byTrade: !r.TotalsAlone && e.draft == nil, remembers: !p.Forgetful && e.draft == nil, shown: shown}
+	batches := valuer{
+		engine: e, byTrade: !r.TotalsAlone && e.draft == nil, remembers: !p.Forgetful && e.draft == nil,
+		batchBytes: cmp.Or(r.BatchBytes, usualBatchBytes), shown: shown,
+	}
 	if r.wantsTotals() && e.draft == nil {
 		batches.ledger = newLedger(r.TotalsBy)
 	}

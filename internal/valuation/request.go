@@ -26,6 +26,8 @@ type Request struct {
 	Method      RiskMethod
 	// TotalsAlone gives the risks and scenarios of the totals and not of each trade, which is cheaper.
 	TotalsAlone bool
+	// BatchBytes, if not zero, replaces the usual bound on the memory of the work in hand.
+	BatchBytes int
 }
 
 func (r Request) wantsTotals() bool { return r.Totals || r.TotalsAlone || len(r.TotalsBy) > 0 }

@@ -9,9 +9,10 @@ import (
 // valuer takes a book through the engine a batch at a time, so that its memory is that of one batch and of the results.
 type valuer struct {
 	engine
-	ledger    *ledger // nil unless there are totals to add up
-	byTrade   bool    // each trade's own figures are wanted
-	remembers bool
+	ledger     *ledger // nil unless there are totals to add up
+	byTrade    bool    // each trade's own figures are wanted
+	remembers  bool
+	batchBytes int
 
 	shown      progress
 	work, done float64 // in figures
@@ -37,7 +38,7 @@ func (e *valuer) value(ctx context.Context, book []*valued) error {
 			return cmp.Or(cmp.Compare(a.contract.Expiry, b.contract.Expiry), cmp.Compare(a.place, b.place))
 		})
 		b, asked := newBumper(ctx, e.engine, u), positions[0].asked
-		for _, p := range asked.cut(len(positions), b.spotsShare(positions[0])) {
+		for _, p := range asked.cut(e.batchBytes/len(positions), b.spotsShare(positions[0])) {
 			if err := e.valuePass(b, positions, p); err != nil {
 				return err
 			}
@@ -67,8 +68,9 @@ func (b *bumper) spotsShare(v *valued) bool {
 }
 
 func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
-	batches := (len(positions) + p.mostTrades() - 1) / p.mostTrades()
-	most := (len(positions) + batches - 1) / batches
+	most := max(1, e.batchBytes/p.bytesFor(positions[0]))
+	batches := (len(positions) + most - 1) / most
+	most = (len(positions) + batches - 1) / batches // so that they are even
 	for len(positions) > 0 {
 		var unknown []*valued
 		size := 0
@@ -174,7 +176,9 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 	}
 	for _, sum := range sums {
 		result := &sum.estimates[sum.place]
-		*result = difference(sum.terms...)
+		if *result = difference(sum.terms...); result.spread != nil && *result.spread == (spread{}) {
+			result.spread = nil // as for all but one trade of a pool
+		}
 		if b.draft != nil {
 			b.draft.terms[result] = sum.terms
 		} else {

@@ -24,9 +24,8 @@ func (c *Curve) ShiftedByTenor(shifts []Pillar) (*Curve, error) {
 	}
 	shifts = slices.SortedFunc(slices.Values(shifts), func(a, b Pillar) int { return cmp.Compare(a.Maturity, b.Maturity) })
 	before := cmp.Or(c, &Curve{})
-	shifted := *before
-	shifted.logDiscount = func(t float64) float64 { return before.unshiftedLog(t) - float64(shiftAt(shifts, t)*t) }
-	return &shifted, nil
+	logDiscount := func(t float64) float64 { return before.unshiftedLog(t) - float64(shiftAt(shifts, t)*t) }
+	return &Curve{logDiscount: logDiscount, shift: before.shift}, nil
 }
 
 func shiftAt(shifts []Pillar, t float64) float64 {

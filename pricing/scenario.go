@@ -6,6 +6,8 @@ import "github.com/lockstep-mc/lockstep/internal/valuation"
 type Scenario struct {
 	Name   string
 	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
+	// Paths, if not zero, takes the profit and loss from only the first so many of the price's: sooner, with a larger error.
+	Paths int64
 }
 
 func (s Scenario) inner() valuation.Scenario {
@@ -13,7 +15,7 @@ func (s Scenario) inner() valuation.Scenario {
 	for name, shock := range s.Shocks {
 		shocks[name] = shock.inner()
 	}
-	return valuation.Scenario{Name: s.Name, Shocks: shocks}
+	return valuation.Scenario{Name: s.Name, Shocks: shocks, Paths: s.Paths}
 }
 
 // Shock moves one underlying.
@@ -21,10 +23,37 @@ type Shock struct {
 	Spot              float64 // as a share of itself
 	Vol               float64 // added to every vol, after which the model is calibrated again
 	Domestic, Foreign float64 // added to every zero rate
+	RiskReversal, Fly float64 // added to those of every expiry
+	// Days pass after the move. What falls due in them is settled on the moved spot, and counts in the profit and loss.
+	Days int
+
+	byTenor valuation.ByTenor
+}
+
+// TenorShock is what is added to the vols and the zero rates of one tenor, in years.
+type TenorShock struct {
+	Tenor, Vol, RiskReversal, Fly, Domestic, Foreign float64
+}
+
+// ByTenor returns the shock with these on top of its own fields, and in place of any that it was given before.
+// They are straight between their tenors, and flat beyond them.
+func (s Shock) ByTenor(shocks ...TenorShock) Shock {
+	var points []valuation.TenorPoint
+	for _, at := range shocks {
+		sizes := valuation.Shock{Vol: at.Vol, RiskReversal: at.RiskReversal, Fly: at.Fly, Domestic: at.Domestic, Foreign: at.Foreign}
+		for f := range valuation.Factor(len(valuation.FactorNames)) {
+			points = append(points, valuation.TenorPoint{Factor: f, Tenor: at.Tenor, Size: *sizes.Flat(f)})
+		}
+	}
+	s.byTenor = valuation.NewByTenor(points)
+	return s
 }
 
 func (s Shock) inner() valuation.Shock {
-	return valuation.Shock{Spot: s.Spot, Vol: s.Vol, Domestic: s.Domestic, Foreign: s.Foreign}
+	return valuation.Shock{
+		Spot: s.Spot, Vol: s.Vol, Domestic: s.Domestic, Foreign: s.Foreign,
+		RiskReversal: s.RiskReversal, Fly: s.Fly, Days: s.Days, ByTenor: s.byTenor,
+	}
 }
 
 // Check reports what makes the shock unusable on any market.

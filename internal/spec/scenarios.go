@@ -12,132 +12,186 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
-var (
-	shockNames   = []string{"spot", "vol", "domestic", "foreign"}
-	shockColumns = append([]string{"scenario", "underlying"}, shockNames...)
-)
+var shockNames = slices.Concat([]string{"spot"}, valuation.FactorNames[:], []string{"days"})
 
 const mostScenarios = 10_000
 
-// setShock reads a decimal, a percentage or basis points.
-func setShock(shock *valuation.Shock, name, text string) error {
+// parseShock reads a decimal, a percentage or basis points.
+func parseShock(name, text string) (float64, error) {
 	number, inPoints := strings.CutSuffix(strings.ToLower(text), "bp")
 	size, err := input.ParseNumber(strings.TrimSpace(number))
-	switch largest := map[string]float64{"spot": 0.99, "vol": 0.2, "domestic": 0.1, "foreign": 0.1}[name]; {
+	largest := 0.1
+	switch name {
+	case "spot":
+		largest = 0.99
+	case "vol":
+		largest = 0.2
+	}
+	switch {
 	case err != nil || inPoints && strings.Contains(number, "%"):
-		return fault.In(name, "%q is not a shock such as -5%%, 0.01 or 25bp", fault.Excerpt(text))
+		return 0, fault.In(name, "%q is not a shock such as -5%%, 0.01 or 25bp", fault.Excerpt(text))
 	case inPoints:
 		size /= 10_000
 	case math.Abs(size) > largest && !strings.HasSuffix(text, "%"):
-		return fault.In(name, "%s would be a move of %.6g%%; write %[1]s%%, or %.6[2]g%% if that is meant", text, 100*size)
+		return 0, fault.In(name, "%s would be a move of %.6g%%; write %[1]s%%, or %.6[2]g%% if that is meant", fault.Excerpt(text), 100*size)
 	}
-	*map[string]*float64{"spot": &shock.Spot, "vol": &shock.Vol, "domestic": &shock.Domestic, "foreign": &shock.Foreign}[name] = size
+	return size, nil
+}
+
+// parseDays reads a number of calendar days, or a tenor or a date that they lead up to.
+func parseDays(text string, calendar input.Calendar) (int, error) {
+	days, err := input.ParseNumber(text)
+	if err != nil || input.IsDate(text) {
+		days, err = calendar.Years(text)
+		days = math.Round(365 * days)
+	}
+	switch {
+	case err != nil && calendar.Blocked:
+		return 0, err
+	case err != nil && calendar.Today.IsZero():
+		return 0, fault.In("days", "%q is not a number of days, and a tenor or a date needs a valuation_date in the job", fault.Excerpt(text))
+	case err != nil || days != math.Floor(days) || strings.HasSuffix(text, "%"):
+		return 0, fault.In("days", "%q is not a whole number of days, a tenor such as 1W, or a date", fault.Excerpt(text))
+	case days < 0 || days > valuation.MostDays:
+		return 0, fault.In("days", "%q is not from 0 to %d days after the valuation date", fault.Excerpt(text), valuation.MostDays)
+	}
+	return int(days), nil
+}
+
+func (j *jobReader) setShock(shock *valuation.Shock, name, text string) (err error) {
+	switch factor := slices.Index(valuation.FactorNames[:], name); {
+	case factor >= 0:
+		*shock.Flat(valuation.Factor(factor)), err = parseShock(name, text)
+	case name == "days":
+		shock.Days, err = parseDays(text, j.calendar)
+	default:
+		shock.Spot, err = parseShock(name, text)
+	}
+	if err != nil {
+		return err
+	}
 	return shock.Check()
 }
 
+// scenarioReader lists a job's scenarios.
+type scenarioReader struct {
+	*jobReader
+	named map[string]bool
+	paths int64
+}
+
+// newScenarios starts the list afresh, with the paths of the job's section.
+func (j *jobReader) newScenarios(section *input.Record) scenarioReader {
+	s := scenarioReader{jobReader: j, named: map[string]bool{}}
+	if section.Has("paths") {
+		var err error
+		s.paths, err = parseCount("paths", section.Text("paths"))
+		refuse(section, cmp.Or(err, valuation.CheckScenarioPaths(s.paths)))
+	}
+	j.Request.Scenarios = nil
+	return s
+}
+
 func (j *jobReader) readScenarios(r *input.Record) error {
-	r.Allow(append([]string{"shocks"}, shockNames...)...)
-	var err error
+	r.Allow(append([]string{"shocks", "grid", "paths"}, shockNames...)...)
+	var errs []error
+	s := j.newScenarios(r)
 	for _, name := range r.Names() {
-		if name == "shocks" {
+		switch {
+		case name == "shocks":
 			rows, unread := j.table(r, name, shockColumns)
-			err = j.addShocks(rows, unread, r.Place)
-		} else if slices.Contains(shockNames, name) {
-			refuse(r, j.addLadder(name, r.List(name)))
+			errs = append(errs, s.addShocks(rows, unread, r.Place))
+		case name == "grid":
+			errs = append(errs, s.readGrid(r.Section(name)))
+		case slices.Contains(shockNames, name):
+			refuse(r, s.addGrid(Ladder{name, r.List(name)}))
 		}
 	}
-	return input.Join(r.Err(), err)
+	return input.Join(r.Err(), input.Join(errs...))
 }
 
-// addLadder adds a scenario for each size of one shock, on every underlying.
-func (j *jobReader) addLadder(name string, sizes []string) error {
-	if !slices.Contains(shockNames, name) {
-		return fmt.Errorf("%q is not one of %s", fault.Excerpt(name), strings.Join(shockNames, ", "))
+func (s scenarioReader) readGrid(r *input.Record) error {
+	r.Allow(shockNames...)
+	var ladders []Ladder
+	for _, name := range r.Names() {
+		ladders = append(ladders, Ladder{name, r.List(name)})
 	}
-	if len(sizes) == 0 {
-		return fault.In(name, "has no sizes")
+	if r.Err() == nil {
+		refuse(r, s.addGrid(ladders...))
 	}
-	for _, size := range sizes {
-		var shock valuation.Shock
-		if err := setShock(&shock, name, size); err != nil {
-			return err
-		}
-		if err := j.addScenario(name, valuation.Scenario{Name: name + " " + size, Shocks: map[string]valuation.Shock{"": shock}}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (j *jobReader) addScenario(field string, s valuation.Scenario) error {
-	if slices.ContainsFunc(j.Request.Scenarios, func(other valuation.Scenario) bool { return other.Name == s.Name }) {
-		return fault.In(field, "%q is given twice", fault.Excerpt(s.Name))
-	}
-	if len(j.Request.Scenarios) == mostScenarios {
-		return fault.In(field, "there may be at most %d scenarios", mostScenarios)
-	}
-	j.Request.Scenarios = append(j.Request.Scenarios, s)
-	return nil
+	return r.Err()
 }
 
 func (j *jobReader) overrideScenarios() error {
-	if len(j.with.Ladders) > 0 || j.with.Shocks != "" {
-		j.Request.Scenarios = nil
+	if len(j.with.Ladders)+len(j.with.Grid) == 0 && j.with.Shocks == "" {
+		return nil
 	}
+	s := j.newScenarios(j.top.Section("scenarios"))
 	for _, ladder := range j.with.Ladders {
-		if err := j.addLadder(ladder.Shock, ladder.Sizes); err != nil {
+		if err := s.addGrid(ladder); err != nil {
 			return fmt.Errorf("--ladder: %w", err)
+		}
+	}
+	if len(j.with.Grid) > 0 {
+		if err := s.addGrid(j.with.Grid...); err != nil {
+			return fmt.Errorf("--grid: %w", err)
 		}
 	}
 	if j.with.Shocks == "" {
 		return nil
 	}
 	rows, err := j.tableAt(j.with.Shocks, layout{columns: shockColumns})
-	return j.addShocks(rows, err, fault.Place{File: j.with.Shocks, Line: 1})
+	return s.addShocks(rows, err, fault.Place{File: j.with.Shocks, Line: 1})
 }
 
-// addShocks reads the rows for all underlyings first, since one for a single underlying changes only the cells it has.
-func (j *jobReader) addShocks(rows []*input.Record, unread error, table fault.Place) error {
-	if len(rows) == 0 {
-		return cmp.Or(unread, table.Wrap(fault.In("shocks", "there are none")))
+// addGrid adds a scenario on every underlying for each way to take a size from each ladder. The last one turns fastest.
+func (s scenarioReader) addGrid(ladders ...Ladder) error {
+	if err := checkGrid(ladders); err != nil {
+		return err
 	}
-	scenarios := map[string]map[string]valuation.Shock{}
-	for _, row := range rows {
-		if name := row.Text("scenario"); scenarios[name] == nil {
-			scenarios[name] = map[string]valuation.Shock{}
-			row.Fail(j.addScenario("scenario", valuation.Scenario{Name: name, Shocks: scenarios[name]}))
+	var cross func(rest []Ladder, name string, shock valuation.Shock) error
+	cross = func(rest []Ladder, name string, shock valuation.Shock) error {
+		if len(rest) == 0 {
+			return s.add(ladders[0].Shock, valuation.Scenario{Name: name[len(", "):], Shocks: map[string]valuation.Shock{"": shock}})
 		}
+		for _, size := range rest[0].Sizes {
+			if err := s.setShock(&shock, rest[0].Shock, size); err != nil {
+				return err
+			}
+			if err := cross(rest[1:], name+", "+rest[0].Shock+" "+size, shock); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
-	for _, row := range rows {
-		if !row.Has("underlying") {
-			j.readShock(row, scenarios[row.Text("scenario")])
-		}
-	}
-	return input.Join(unread, input.EachRow(rows, func(_ int, row *input.Record) {
-		if row.Has("underlying") {
-			j.readShock(row, scenarios[row.Text("scenario")])
-		}
-	}))
+	return cross(ladders, "", valuation.Shock{})
 }
 
-func (j *jobReader) readShock(row *input.Record, shocks map[string]valuation.Shock) {
-	underlying := ""
-	if row.Has("underlying") {
-		if i := j.placeOf(row.Text("underlying")); i >= 0 {
-			underlying = j.Underlyings[i].Name
-		} else {
-			underlying = row.Text("underlying")
-			refuse(row, j.notAnUnderlying(underlying))
+func checkGrid(ladders []Ladder) error {
+	if len(ladders) == 0 {
+		return fault.In("grid", "has no ladders")
+	}
+	for i, l := range ladders {
+		switch {
+		case !slices.Contains(shockNames, l.Shock):
+			return fmt.Errorf("%q is not one of %s", fault.Excerpt(l.Shock), strings.Join(shockNames, ", "))
+		case len(l.Sizes) == 0:
+			return fault.In(l.Shock, "has no sizes")
+		case slices.ContainsFunc(ladders[:i], func(other Ladder) bool { return other.Shock == l.Shock }):
+			return fault.In(l.Shock, "is given twice")
 		}
 	}
-	if _, given := shocks[underlying]; given {
-		row.Fail(fault.In("scenario", "%q has two rows for %s", fault.Excerpt(row.Text("scenario")), cmp.Or(underlying, "all underlyings")))
+	return nil
+}
+
+func (s scenarioReader) add(field string, scenario valuation.Scenario) error {
+	if s.named[scenario.Name] {
+		return fault.In(field, "%q is given twice", fault.Excerpt(scenario.Name))
 	}
-	shock := shocks[""]
-	for _, name := range shockNames {
-		if row.Has(name) {
-			refuse(row, setShock(&shock, name, row.Text(name)))
-		}
+	if len(s.Request.Scenarios) == mostScenarios {
+		return fault.In(field, "there may be at most %d scenarios", mostScenarios)
 	}
-	shocks[underlying] = shock
+	scenario.Paths = s.paths
+	s.named[scenario.Name], s.Request.Scenarios = true, append(s.Request.Scenarios, scenario)
+	return nil
 }

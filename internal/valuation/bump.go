@@ -79,7 +79,7 @@ func (b *bumper) world(m move) *world {
 	}
 	if m.days != 0 && w.err == nil {
 		w.err = w.market.Check()
-		w.market = afterDays(w.market, m.days)
+		w.market = marketAfter(w.market, m.days)
 	}
 	if m.roll != 0 {
 		w.market = w.market.Later(m.roll)
@@ -143,8 +143,8 @@ func (b *bumper) movedModel(m move) (models.Model, error) {
 	return b.underlying.modelAfter(b.ctx, b.simulator, change, b.today.market.Spot+m.spot, m.sticky)
 }
 
-// afterDays returns the market in which no quote has changed, but for the spot on an ex-date.
-func afterDays(m market.Market, days int) market.Market {
+// marketAfter returns the market in which no quote has changed, but for the spot on an ex-date.
+func marketAfter(m market.Market, days int) market.Market {
 	years := float64(days) / 365
 	m.Spot = lessDividends(m.Spot, m.Dividends.Payments(), years)
 	return m.Later(years)

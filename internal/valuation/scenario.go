@@ -1,23 +1,46 @@
 package valuation
 
-import "math"
+import (
+	"cmp"
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+)
 
 // Scenario is a change to the markets.
 type Scenario struct {
 	Name   string
 	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
+	Paths  int64            // if not zero, it takes only so many of the price's
+}
+
+// CheckScenarioPaths refuses too few for a standard error.
+func CheckScenarioPaths(paths int64) error {
+	if paths < fewestBlockPaths {
+		return fault.In("paths", "must be at least %d for scenarios, whose errors come from blocks of paths", fewestBlockPaths)
+	}
+	return nil
 }
 
 func (s Scenario) on(underlying string) Shock {
-	if shock, own := s.Shocks[underlying]; own {
-		return shock
+	shock, own := s.Shocks[underlying]
+	if !own {
+		shock = s.Shocks[""]
 	}
-	return s.Shocks[""]
+	shock.paths = cmp.Or(s.Paths, shock.paths)
+	return shock
 }
 
 // profitAndLoss returns the terms of a scenario.
 func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
 	s := m.shock
+	if s.paths != 0 && s.paths < w.price.paths {
+		if err := CheckScenarioPaths(s.paths); err != nil {
+			return nil, err
+		}
+		w.fewerPaths = s.paths
+		defer func() { w.fewerPaths = 0 }()
+	}
 	shocked := move{
 		spot: float64(s.Spot * w.today.market.Spot), domestic: s.Domestic, foreign: s.Foreign, sticky: m.sticky,
 		riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
@@ -27,6 +50,9 @@ func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
 	}
 	w.delicate = w.delicate || w.Precision == Single && w.barelyMovesForward(s)
 	today := term{-1, w.at(move{}, scenario)}
+	if s.Days != 0 || s.Spot != 0 && readsPastExtremes(w.price.contract) {
+		return w.afterDays(today, shocked)
+	}
 	return []term{today, {1, w.at(shocked, scenario)}}, nil
 }
 

@@ -19,6 +19,8 @@ type Shock struct {
 	RiskReversal, Fly float64 // added to those of every expiry
 	Days              int     // that pass after the move
 	ByTenor           ByTenor // on top of the rest
+
+	paths int64 // those of its scenario
 }
 
 // MostDays bounds those of a [Shock].

@@ -12,7 +12,7 @@ import (
 )
 
 // standing is the one place where a running trade's state is decided: from its flags, the history, today's fixing and
-// today's spot. It takes the market as it is, and no Greek or scenario decides again. What it returns has no past but
+// today's spot. It takes the market as it is, and no Greek or scenario undoes that. What it returns has no past but
 // a path payoff's fixings. The doubt is empty unless the history says something that the trade does not.
 func standing(c *contract, m market.Market) (now *contract, doubt string, err error) {
 	switch {
@@ -24,15 +24,27 @@ func standing(c *contract, m market.Market) (now *contract, doubt string, err er
 		return c, scriptDoubt(c, m), nil
 	case c.Path != nil && c.Path.Restate != nil:
 		return restated(c, m)
+	}
+	return settleBarrier(c, m.Settlement, func(c *contract) (verdict, error) {
+		v, err := verdictOn(c, m)
+		if c.Path != nil && (err != nil || v.doubt != "") && endedEarly(c, m) {
+			return verdict{hitAt: trade.Never}, nil
+		}
+		return v, err
+	})
+}
+
+// judge says what has become of a contract's barrier.
+type judge func(*contract) (verdict, error)
+
+func settleBarrier(c *contract, settlement *market.Settlement, verdictOf judge) (now *contract, doubt string, err error) {
+	switch {
 	case !c.Barrier.Exists():
 		return c, "", nil
 	case c.Ends != trade.NeitherEnds:
-		return standingKIKO(c, m)
+		return settleKIKO(c, settlement, verdictOf)
 	}
-	v, err := verdictOn(c, m)
-	if c.Path != nil && (err != nil || v.doubt != "") && endedEarly(c, m) {
-		v, err = verdict{hitAt: trade.Never}, nil
-	}
+	v, err := verdictOf(c)
 	if err != nil || v.rest.Exists() && len(v.rest.Times) == len(c.Barrier.Times) {
 		return c, v.doubt, err
 	}
@@ -40,20 +52,20 @@ func standing(c *contract, m market.Market) (now *contract, doubt string, err er
 	left.Barrier, left.KnockedIn = v.rest, hit
 	if c.Path == nil && !v.rest.Exists() {
 		if hit && c.Formula == trade.AtHit {
-			left.Payments = []float64{m.Settlement.Delivery(v.hitAt)}
+			left.Payments = []float64{settlement.Delivery(v.hitAt)}
 		}
 		left = left.Knowing(hit)
 	}
 	return &left, v.doubt, nil
 }
 
-// standingKIKO settles each level by itself. Once the option has knocked in or out, it is a plain knock-out.
-func standingKIKO(c *contract, m market.Market) (*contract, string, error) {
+// settleKIKO settles each level by itself. Once the option has knocked in or out, it is a plain knock-out.
+func settleKIKO(c *contract, settlement *market.Settlement, verdictOf judge) (*contract, string, error) {
 	knockIn, knockOut := c.Legs()
-	in, errIn := verdictOn(&knockIn, m)
-	out, errOut := verdictOn(&knockOut, m)
+	in, errIn := verdictOf(&knockIn)
+	out, errOut := verdictOf(&knockOut)
 	if in.hitAt != trade.Never && errIn == nil || out.hitAt != trade.Never && errOut == nil {
-		now, doubt, err := standing(&knockOut, m)
+		now, doubt, err := settleBarrier(&knockOut, settlement, verdictOf)
 		return now, cmp.Or(strings.Replace(doubt, "as hit", "as knocked out", 1), strings.Replace(in.doubt, "as hit", "as knocked in", 1)), err
 	}
 	left := *c

@@ -1,5 +1,7 @@
 package valuation
 
+import "cmp"
+
 // worksheet is the tasks behind one trade's figures.
 type worksheet struct {
 	*bumper
@@ -14,6 +16,7 @@ type worksheet struct {
 	derivation *derivation
 	jumps      bool // so it has none
 
+	fewerPaths int64 // that the measure in hand takes of the price's, or zero
 	known      map[taskKey]*task
 	ownStencil *sizedStencil // for a rule under which each spot needs a fit
 }
@@ -21,6 +24,7 @@ type worksheet struct {
 type taskKey struct {
 	world              *world
 	view               view
+	fewerPaths         int64
 	delicate, sameGrid bool
 }
 
@@ -59,13 +63,13 @@ const (
 
 // at returns a task that has the price's random numbers.
 func (w *worksheet) at(m move, how purpose) *task {
-	key := taskKey{delicate: w.delicate, sameGrid: how != scenario}
+	key := taskKey{fewerPaths: w.fewerPaths, delicate: w.delicate, sameGrid: how != scenario}
 	key.world, key.view = w.seenAfter(m)
 	if how == smallBump {
 		s, _ := w.stencilUnder(m.sticky) // whose error the measure has
 		key.view.ramp = s.ramp
 	}
-	if p := w.price; key.world == p.world && key.view == p.view && key.delicate == p.delicate && !p.controlled {
+	if p := w.price; key == (taskKey{world: p.world, view: p.view, sameGrid: key.sameGrid}) && !p.controlled {
 		return p
 	}
 	if w.known[key] == nil {
@@ -89,7 +93,8 @@ func (w *worksheet) seenAfter(m move) (*world, view) {
 func (w *worksheet) add(c *contract, key taskKey) *task {
 	t := &task{
 		contract: c, notional: w.price.notional, world: key.world, view: key.view,
-		paths: w.price.paths, seed: w.price.seed, coarse: w.price.coarse, base: w.price, sameGrid: key.sameGrid, delicate: key.delicate,
+		paths: cmp.Or(key.fewerPaths, w.price.paths), seed: w.price.seed, coarse: w.price.coarse,
+		base: w.price, sameGrid: key.sameGrid, delicate: key.delicate,
 	}
 	w.tasks = append(w.tasks, t)
 	return t

@@ -16,6 +16,7 @@ type world struct {
 	err       error                          // why nothing can be priced in it
 	processes map[processKey]program.Process // since a fitted model may need a fit for each expiry
 	rates     map[market.Leg]*world          // each rate as a spot, under SABR
+	shared    *world                         // whose paths it has, if only a trade's past sets it apart
 }
 
 type processKey struct {
@@ -54,6 +55,9 @@ func (w *world) modelFor(c *contract) (models.Model, tradeKind) {
 }
 
 func (w *world) process(c *contract, expiry float64) (program.Process, error) {
+	if w.shared != nil {
+		return w.shared.process(c, expiry)
+	}
 	model, kind := w.modelFor(c)
 	key := processKey{expiry, kind}
 	if process := w.processes[key]; process != nil {

@@ -78,19 +78,26 @@ func simulation() shape.Node {
 }
 
 func scenarios() shape.Node {
-	const (
-		spot     = "A share of the spot, such as -5%."
-		vol      = "Added to every vol, such as 1%."
-		domestic = "Added to every domestic zero rate, such as 25bp."
-		foreign  = "Added to every foreign zero rate, such as 25bp."
-	)
-	return shape.Mapping(shape.Fields{
-		"spot": shape.Times(spot), "vol": shape.Times(vol), "domestic": shape.Times(domestic), "foreign": shape.Times(foreign),
-		"shocks": shape.Table("Scenarios that move several things at once.", shape.Fields{
-			"scenario": shape.Cell("Its name."), "underlying": shape.Cell("Default all."),
-			"spot": shape.Cell(spot), "vol": shape.Cell(vol), "domestic": shape.Cell(domestic), "foreign": shape.Cell(foreign),
-		}),
-	}).About("Instant moves, each with its profit and loss. Every item of a list is a scenario.")
+	sections, ladders := shape.Fields{}, shape.Fields{}
+	columns := shape.Fields{
+		"scenario": shape.Cell("Its name."), "underlying": shape.Cell("Default all."),
+		"tenor": shape.Cell("At which the row's shocks to vols and rates apply. Default every tenor."),
+	}
+	for name, about := range map[string]string{
+		"spot":     "A share of the spot, such as -5%.",
+		"vol":      "Added to every vol, such as 1%.",
+		"rr":       "Added to every risk reversal, such as 0.5%.",
+		"fly":      "Added to every fly, such as 0.2%.",
+		"domestic": "Added to every domestic zero rate, such as 25bp.",
+		"foreign":  "Added to every foreign zero rate, such as 25bp.",
+		"days":     "The calendar days that pass, such as 7, or a tenor or a date.",
+	} {
+		sections[name], ladders[name], columns[name] = shape.Times(about), shape.Times(about), shape.Cell(about)
+	}
+	sections["grid"] = shape.Mapping(ladders).About("Ladders to cross. Each choice of one item from every list is a scenario.")
+	sections["paths"] = shape.Count(1024, "The first so many of the price's give each profit and loss. Default all.")
+	sections["shocks"] = shape.Table("Scenarios that move several things at once.", columns)
+	return shape.Mapping(sections).About("Moves of the markets, each with its profit and loss. Every item of a list is a scenario.")
 }
 
 func totals() shape.Node {

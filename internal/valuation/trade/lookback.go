@@ -99,7 +99,7 @@ func (b Lookback) Contract() (Contract, error) {
 		p.AtExpiry = settle(terms)
 		p.Kinks = func(_ int, memory float64) []Kink { return append([]Kink{{direction * memory, -direction}}, kinks...) }
 	} else {
-		p.ExtremesFrom = max(0, b.Start)
+		p.ExtremesFrom, p.Seen = max(0, b.Start), b.seen
 		p.AtExpiry = settleOnExtreme(direction, terms, b.Start <= tolerance)
 		p.Kinks = func(int, float64) []Kink { return kinks }
 		if b.Extreme == nil {
@@ -166,6 +166,16 @@ func (b Lookback) restate(m market.Market) (*Contract, string, error) {
 	b.Extreme = &best
 	now, err := b.Contract()
 	return &now, warning, err
+}
+
+func (b Lookback) seen(lowest, highest float64) (Contract, error) {
+	direction := b.direction()
+	best := max(direction*lowest, direction*highest)
+	if b.Extreme != nil {
+		best = max(best, direction**b.Extreme)
+	}
+	b.Start, b.Extreme = min(b.Start, 0), new(direction*best)
+	return b.Contract()
 }
 
 // Summary implements [Product].

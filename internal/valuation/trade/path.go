@@ -41,6 +41,8 @@ type PathPayoff struct {
 	// Restate returns the contract as the history leaves it, for a past that is more than its fixings.
 	// The warning is empty unless the history says something that the trade does not.
 	Restate func(m market.Market) (now *Contract, warning string, err error)
+	// Seen returns the contract once its watch has begun, and has seen the spots from lowest to highest.
+	Seen func(lowest, highest float64) (Contract, error)
 	// LognormalControl returns a control variate for the fixings from a place on, and its mean under Black-Scholes.
 	LognormalControl func(from int, memory float64, m market.Market, model program.Lognormal) (*PathPayoff, float64)
 	// Mean returns that of the payoff, if it is the same under every model.

@@ -16,12 +16,16 @@ type Script struct {
 	arguments []any
 	Pays      []float64 // the rising times at which payments fall due
 	ReadsSpot bool
+	retime    func(*payoff.Graph) // nil unless days have passed
 }
 
 // Build overwrites a graph. The script has run before, so it cannot fail.
 func (s *Script) Build(g *payoff.Graph) {
 	g.Reset()
 	_ = s.def.Run(g, s.arguments)
+	if s.retime != nil {
+		s.retime(g)
+	}
 }
 
 // Scripted is a trade whose type is a def.
@@ -47,7 +51,7 @@ func NewScripted(def *script.Def, arguments []any) Scripted {
 	o := g.Outline()
 	expiry := lastOf(o.Pays)
 	return Scripted{summary: Summary{Expiry: expiry, UnitsUnknown: true}, contract: Contract{Expiry: expiry, Path: &PathPayoff{
-		Script:  &Script{def, arguments, o.Pays, o.ReadsSpot()},
+		Script:  &Script{def: def, arguments: arguments, Pays: o.Pays, ReadsSpot: o.ReadsSpot()},
 		Fixings: payoff.Merged(o.Spots, o.Rates, o.Opens, o.Closes, o.Pays), Unbounded: o.ReadsSpot(), ReadsExtremes: len(o.Opens) > 0,
 	}}}
 }

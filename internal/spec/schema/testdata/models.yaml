@@ -13,7 +13,12 @@ model: {type: black-scholes, barriers: term-structure}
 sticky: delta
 simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no, precision: single, steps_per_year: 9, coarse_steps: false}
 formats: {date_order: dmy, decimal: point, files: {book.csv: {date_order: mdy, decimal: comma}}}
-scenarios: {spot: [-5%, 0.05], vol: 1%, shocks: [{scenario: up, domestic: 25bp}]}
+scenarios:
+  spot: [-5%, 0.05]
+  vol: 1%
+  paths: 1024
+  grid: {rr: [0, 1%], days: [1, 7]}
+  shocks: [{scenario: up, domestic: 25bp}, {scenario: up, tenor: 0.5, fly: 0.1%, days: 1}]
 ---
 underlyings:
   A: {currency: USD, market: {spot: 100, domestic: [{maturity: 1, swap: 2%}], vols: 10%}, model: black-scholes}

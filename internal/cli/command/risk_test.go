@@ -24,6 +24,7 @@ const desk = "../../../examples/desk/job.yaml"
 type figure struct {
 	Value, StdErr                  float64
 	Scenario, Expiry, Quote, Error string
+	Curve, Maturity, Parameter     string
 }
 
 type figures struct {
@@ -33,6 +34,8 @@ type figures struct {
 	Greeks                 map[string]figure
 	QuoteStyles            map[string]figure `json:"quote_styles"`
 	VegaByQuote            []figure          `json:"vega_by_quote"`
+	RhoByTenor             []figure          `json:"rho_by_tenor"`
+	ByParameter            []figure          `json:"by_parameter"`
 	PnL                    []figure
 }
 

@@ -41,8 +41,8 @@ const usualBatchBytes = 128 << 20
 const (
 	taskBytes   = 1 << 10
 	bumpBytes   = 2 * taskBytes
-	slopeBytes  = 800
-	pooledBytes = 200
+	slopeBytes  = 1600
+	pooledBytes = 400
 )
 
 // bytesFor is what the pass holds for one trade.

@@ -24,6 +24,7 @@ market:
   foreign: [{maturity: 0.5, deposit: 1%%}, {maturity: 2, deposit: 2%%}]
 model: {type: black-scholes, vol: 20%%}
 simulation: {paths: 8192}
+totals: {by: [desk]}
 trades:
   - {id: long, desk: a, type: forward, strike: 90, expiry: 2}
   - {id: call, desk: a, type: vanilla, option: call, strike: 100, expiry: 1}
@@ -50,7 +51,7 @@ func TestRhoByTenorIsPerUnitOfEachRowsOwnQuote(t *testing.T) {
 }
 
 func TestTotalsAloneAreTheSumsOfTheTradesRisks(t *testing.T) {
-	args := []string{jobOf(t, twoCurves), "--rho-by-tenor", "--by-parameter", "--greeks=delta,rho", "--ladder", "spot=5%", "--totals=desk"}
+	args := []string{jobOf(t, twoCurves), "--rho-by-tenor", "--by-parameter", "--greeks=delta,rho", "--ladder", "spot=5%"}
 	all := func(f figures) []figure {
 		return append(f.RhoByTenor, f.ByParameter[0], f.Greeks["delta"], f.Greeks["rho_domestic"], f.PnL[0])
 	}

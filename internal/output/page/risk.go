@@ -51,9 +51,12 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 		for _, ladder := range ladders {
 			g.addLadder(ladder, p.Currency)
 		}
+		drawn := p.drawGrids(&g, whole.Total)
 		var figures []result.Figure
 		for _, i := range others {
-			figures = append(figures, result.Figure{Name: p.Shocks[i].Name, Estimate: whole.ProfitAndLoss[i]})
+			if !drawn[i] {
+				figures = append(figures, result.Figure{Name: p.Shocks[i].Name, Estimate: whole.ProfitAndLoss[i]})
+			}
 		}
 		g.addRanking("Scenarios", priceLabel("profit and loss", p.Currency), figures)
 	}

@@ -148,7 +148,9 @@ func (l line) inOrder(section int, places map[string]int) []*result.Figure {
 	figures := make([]*result.Figure, len(places))
 	own := l.figures(section)
 	for i, f := range own {
-		figures[places[f.Name]] = &own[i]
+		if place, shown := places[f.Name]; shown {
+			figures[place] = &own[i]
+		}
 	}
 	return figures
 }

@@ -18,12 +18,8 @@ import (
 func (p Prices) Table(w io.Writer) error {
 	tables := []iter.Seq[[]string]{p.priceRows}
 	for section, title := range [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"} {
-		switch names := p.namesIn(section); {
-		case len(names) == 0:
-		case isLong(section) || len(names) > 8:
-			tables = append(tables, under([]string{title, "", "value", "stderr"}, p.longRows(section)))
-		default:
-			tables = append(tables, under(append([]string{title}, names...), p.wideRows(section, names)))
+		for _, table := range p.layouts(section, mostSideBySide, "") {
+			tables = append(tables, under(append([]string{title}, table.columns...), table.rows))
 		}
 	}
 	out := bufio.NewWriter(w)
@@ -39,9 +35,6 @@ func (p Prices) Table(w io.Writer) error {
 	_, err := fmt.Fprintf(out, "%s, engine %s, fingerprint %s\n", run, p.engine(), p.Fingerprint())
 	return cmp.Or(err, out.Flush())
 }
-
-// isLong reports whether a section's figures get a row each, however few they are.
-func isLong(section int) bool { return section == quoteSection || section == tenorSection }
 
 func under(header []string, rows iter.Seq[[]string]) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
@@ -104,33 +97,6 @@ func (p Prices) priceRows(yield func([]string) bool) {
 		}
 		if !yield(cells) {
 			return
-		}
-	}
-}
-
-func (p Prices) wideRows(section int, names []string) iter.Seq[[]string] {
-	places := placesOf(names)
-	return func(yield func([]string) bool) {
-		for l := range p.lines {
-			row := []string{l.name}
-			for _, f := range l.inOrder(section, places) {
-				row = append(row, withError(f))
-			}
-			if len(l.figures(section)) > 0 && !yield(row) {
-				return
-			}
-		}
-	}
-}
-
-func (p Prices) longRows(section int) iter.Seq[[]string] {
-	return func(yield func([]string) bool) {
-		for l := range p.lines {
-			for _, f := range l.figures(section) {
-				if value, stdErr := rounded(f.Estimate); !yield([]string{l.name, f.Name, value, stdErr}) {
-					return
-				}
-			}
 		}
 	}
 }

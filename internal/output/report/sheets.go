@@ -60,7 +60,9 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
 	for section, title := range [sections]string{"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "Profit and loss"} {
-		others = append(others, p.figureSheet(title, section))
+		for _, table := range p.layouts(section, widest, "of") {
+			others = append(others, Sheet{title, append([]string{"id"}, table.columns...), slices.Collect(table.rows)})
+		}
 	}
 	isEmpty := func(s Sheet) bool { return len(s.Rows) == 0 }
 	return slices.DeleteFunc([]Sheet{prices.trimmed(), totals.trimmed()}, isEmpty), slices.DeleteFunc(others, isEmpty)
@@ -83,14 +85,6 @@ func (p Prices) priceRow(l line, terms []string) []string {
 
 // widest is the most figures that stand side by side. More get a row each.
 const widest = 24
-
-func (p Prices) figureSheet(title string, section int) Sheet {
-	names := p.namesIn(section)
-	if isLong(section) || len(names) > widest {
-		return Sheet{title, []string{"id", "of", "value", "stderr"}, slices.Collect(p.longRows(section))}
-	}
-	return Sheet{title, append([]string{"id"}, names...), slices.Collect(p.wideRows(section, names))}
-}
 
 // Sheet has a row for each price.
 func (c Comparison) Sheet() Sheet {

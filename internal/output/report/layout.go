@@ -1,0 +1,62 @@
+package report
+
+import "iter"
+
+// layout is one table of a section's figures.
+type layout struct {
+	columns []string // after that of the lines' names
+	rows    iter.Seq[[]string]
+}
+
+// layouts sets a section's figures side by side if there are few, and each grid apart. The label is that of a column of names.
+func (p Prices) layouts(section, mostWide int, label string) (tables []layout) {
+	names := p.namesIn(section)
+	if section == scenarioSection && len(names) > 0 {
+		grids, others := p.Grids()
+		names = nil
+		for _, g := range grids {
+			tables = append(tables, layout{append([]string{label}, g.Columns...), p.gridRows(g)})
+		}
+		for _, i := range others {
+			names = append(names, p.Scenarios[i])
+		}
+	}
+	switch {
+	case len(names) == 0:
+		return tables
+	case section == quoteSection || section == tenorSection || len(names) > mostWide:
+		return append(tables, layout{[]string{label, "value", "stderr"}, p.longRows(section, names)})
+	}
+	return append(tables, layout{names, p.wideRows(section, names)})
+}
+
+func (p Prices) wideRows(section int, names []string) iter.Seq[[]string] {
+	places := placesOf(names)
+	return func(yield func([]string) bool) {
+		for l := range p.lines {
+			row := []string{l.name}
+			for _, f := range l.inOrder(section, places) {
+				row = append(row, withError(f))
+			}
+			if len(l.figures(section)) > 0 && !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+func (p Prices) longRows(section int, names []string) iter.Seq[[]string] {
+	places := placesOf(names)
+	return func(yield func([]string) bool) {
+		for l := range p.lines {
+			for _, f := range l.figures(section) {
+				if _, shown := places[f.Name]; !shown {
+					continue
+				}
+				if value, stdErr := rounded(f.Estimate); !yield([]string{l.name, f.Name, value, stdErr}) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -35,7 +35,7 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.BoolVar(&f.byParameter, "by-parameter", false, "give the sensitivity to each of the model's parameters")
 	flags.BoolVar(&f.totalsAlone, "totals-alone", false, "give risks and scenarios only for the totals, which is cheaper; implies --totals")
 	flags.StringVar(&f.sticky, "sticky", "", "what stays when the spot moves: delta, strike or local-vol (default: the job's, or delta)")
-	flags.StringVar(&f.riskMethod, "risk-method", "derivative", "find first-order risks by derivative or by bump")
+	flags.StringVar(&f.riskMethod, "risk-method", "", "find first-order risks by derivative or by bump (default: derivative)")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil,
 		"a `LADDER` of scenarios in spot, vol, rr, fly, domestic, foreign or days, as in spot=-5%,5%; may be repeated")

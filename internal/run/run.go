@@ -20,6 +20,8 @@ type Run struct {
 	Options valuation.Options
 	// Phase, if set, returns the function that shows the progress of a part of the work.
 	Phase func(name string) func(share float64)
+	// Spools is that of the [valuation.Pricer].
+	Spools bool
 
 	pending, taken []warning.Warning
 }
@@ -97,9 +99,10 @@ func (r *Run) finishOne(ctx context.Context, simulator sim.Simulator, u *Underly
 type book struct {
 	trades      []spec.Trade
 	underlyings []*Underlying // by a trade's place for it
+	spools      bool
 }
 
-func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings} }
+func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spools} }
 
 func (b book) on(i int) *Underlying { return b.underlyings[b.trades[i].Underlying] }
 

@@ -46,7 +46,7 @@ func (b book) simulate(
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
-	pricer.Forgetful = true
+	pricer.Forgetful, pricer.Spools = true, b.spools
 	b.addTo(pricer)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {

@@ -10,19 +10,20 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
-// FollowRecipe gives the report that [Pricer.Value] would have, from what read hands to the combiner.
+// FollowRecipe gives the report that [Pricer.Value] would have if it spooled, from what read hands to the combiner.
 //
 // Shards of every past engine must keep their results. So an engine that changes the arithmetic which this reaches
 // (estimates, controls, differences and totals) has to keep the old for them.
 func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
 	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}, had: map[int]int{}}
+	c.spool = newSpool(usualBatchBytes)
 	if book.Totals {
 		c.ledger = newLedger(book.TotalsBy)
 	}
 	if book.Sobol {
 		c.options.Sampler = Sobol
 	}
-	if err := read(c); err != nil {
+	if err := cmp.Or(read(c), c.spool.failure()); err != nil {
 		return nil, err
 	}
 	slices.SortFunc(c.all, func(a, b *valued) int { return cmp.Compare(a.place, b.place) })
@@ -46,6 +47,7 @@ type combiner struct {
 	all     []*valued
 	roster  *recipe.Roster // of the underlying in hand, if it has one
 	had     map[int]int    // the number of each row's scenarios so far
+	spool   *spool
 	ledger  *ledger
 }
 
@@ -73,7 +75,7 @@ func (c *combiner) Sheet(sheet *recipe.Sheet) {
 		v.pass = pass{measures, v.asked.scenarios[c.had[trade.Row]:][:sheet.Scenarios]}
 		v.follow(trade, cells)
 		if v.settle(c.book.Totals); !c.book.TotalsAlone {
-			v.keepFigures()
+			v.keepFigures(c.spool)
 		}
 		if c.roster != nil {
 			c.had[trade.Row] += sheet.Scenarios

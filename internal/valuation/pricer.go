@@ -47,6 +47,8 @@ type Pricer struct {
 	options   Options
 	// Forgetful, if set before the first call of Value, keeps no figure for a later one.
 	Forgetful bool
+	// Spools lets it keep a big book's scenarios on the disk, from which [Valuation.Scenarios] reads them.
+	Spools bool
 
 	mutex       sync.Mutex
 	underlyings map[string]*underlying
@@ -215,6 +217,9 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	}
 	if r.wantsTotals() && e.draft == nil {
 		batches.ledger = newLedger(r.TotalsBy)
+	}
+	if p.Spools {
+		batches.spool = newSpool(batches.batchBytes)
 	}
 	if err := batches.value(ctx, book); err != nil {
 		return nil, err

@@ -135,6 +135,8 @@ type Valuation struct {
 	Paths    int64 // zero if the price is certain
 	Expired  bool  // its last payment is past
 	Warnings []Warning
+
+	spooled *spooled
 }
 
 // Report is the answer to a [Request].

@@ -13,6 +13,7 @@ type valuer struct {
 	byTrade    bool    // each trade's own figures are wanted
 	remembers  bool
 	batchBytes int
+	spool      *spool // nil to keep every figure in memory
 
 	shown      progress
 	work, done float64 // in figures
@@ -89,6 +90,9 @@ func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
 		for _, v := range positions[:size] {
 			e.endBatch(v)
 		}
+		if err := e.spool.failure(); err != nil {
+			return err
+		}
 		positions = positions[size:]
 	}
 	return nil
@@ -99,7 +103,7 @@ func (e *valuer) endBatch(v *valued) {
 		v.remember(e.ledger != nil)
 	}
 	if e.byTrade {
-		v.keepFigures()
+		v.keepFigures(e.spool)
 	}
 	e.ledger.add(v)
 	v.endBatch()

@@ -18,7 +18,8 @@ type valued struct {
 	pool       int   // as in a task
 	paths      int64 // that a target has settled on
 	asked      pass
-	figures    Figures // so far, but for the price, and with the scenarios in the order of the passes
+	figures    Figures  // so far, but for the price, and with the scenarios in the order of the passes
+	spooled    *spooled // in place of those scenarios, if set
 
 	// These are of the batch in hand. Between batches only the price is left.
 	pass
@@ -57,12 +58,21 @@ func (v *valued) settle(withSpread bool) {
 }
 
 // keepFigures takes those of the batch for the report.
-func (v *valued) keepFigures() {
-	pnl := v.figures.ProfitAndLoss
-	if needed := len(pnl) + len(v.scenarios); needed > cap(pnl) && len(v.estimates) > 1 { // append would overshoot
+func (v *valued) keepFigures(s *spool) {
+	if len(v.estimates) == 1 {
+		return
+	}
+	pnl, inMemory := v.figures.ProfitAndLoss, len(v.estimates)
+	if pnl == nil && v.spooled == nil && len(v.scenarios) > 0 {
+		v.spooled = s.reserve(v.asked.scenarios)
+	}
+	if needed := len(pnl) + len(v.scenarios); v.spooled != nil {
+		inMemory = v.firstScenario()
+		v.spooled.write(v.estimates[inMemory:])
+	} else if needed > cap(pnl) { // append would overshoot
 		v.figures.ProfitAndLoss = append(make([]Estimate, 0, min(2*needed, len(v.asked.scenarios))), pnl...)
 	}
-	for i := 1; i < len(v.estimates); i++ {
+	for i := 1; i < inMemory; i++ {
 		v.figures.add(v.measures[i].figure(), v.estimates[i].public())
 	}
 }
@@ -88,6 +98,7 @@ func (v *valued) valuation() Valuation {
 		}
 	}
 	return Valuation{
-		ID: v.id, Underlying: v.underlying, Figures: v.figures, Paths: price.pathsRun, Expired: v.doubts.expired, Warnings: v.doubts.Warnings(),
+		ID: v.id, Underlying: v.underlying, Figures: v.figures, Paths: price.pathsRun,
+		Expired: v.doubts.expired, Warnings: v.doubts.Warnings(), spooled: v.spooled,
 	}
 }

@@ -79,6 +79,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return f.writeShard(c, r)
 	}
 
+	r.Spools = true
 	var prices result.Prices
 	err = f.simulate(c, r, func(ctx context.Context, simulator sim.Simulator) (err error) {
 		if f.method == run.Simulation {

@@ -17,8 +17,7 @@ import (
 func (p Prices) drawGrids(g *group, total valuation.Total) (drawn map[int]bool) {
 	drawn = map[int]bool{}
 	movesSpotAlone := func(moves string) bool { return strings.HasPrefix(moves, "spot ") && !strings.Contains(moves, ", ") }
-	grids, _ := p.Grids()
-	for _, grid := range grids {
+	for _, grid := range p.Grids() {
 		if movesSpotAlone(grid.Columns[0]) {
 			grid = grid.Turned()
 		}
@@ -36,8 +35,8 @@ func (p Prices) drawGrids(g *group, total valuation.Total) (drawn map[int]bool) 
 			notes = []string{fmt.Sprintf("%d of %s ladders are drawn. The results have them all.", lines, count(len(grid.Columns)))}
 		}
 		g.add("Grid of scenarios", "the run's own", c, notes...)
-		for i := range len(grid.Rows) * len(grid.Columns) {
-			drawn[grid.At(i/len(grid.Columns), i%len(grid.Columns))] = true
+		for i, end := grid.Span(); i < end; i++ {
+			drawn[i] = true
 		}
 	}
 	return drawn

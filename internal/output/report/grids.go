@@ -24,6 +24,9 @@ func (g Grid) At(row, column int) int {
 	return g.first + row*len(g.Columns) + column
 }
 
+// Span returns the place of its first scenario, and that after its last.
+func (g Grid) Span() (from, to int) { return g.first, g.first + len(g.Rows)*len(g.Columns) }
+
 // Turned has the rows as its columns.
 func (g Grid) Turned() Grid { return Grid{g.Columns, g.Rows, g.first, !g.turned} }
 
@@ -31,12 +34,11 @@ func (g Grid) Turned() Grid { return Grid{g.Columns, g.Rows, g.first, !g.turned}
 const mostSideBySide = 8
 
 // Grids finds them by the names that a job gives to their scenarios, such as "spot -5%, vol 1%", since a shard has no more.
-// It also returns the places of the scenarios that are in none.
-func (p Prices) Grids() (grids []Grid, others []int) {
+func (p Prices) Grids() (grids []Grid) {
 	for i := 0; i < len(p.Scenarios); {
 		g := gridFrom(p.Scenarios, i)
 		if len(g.Rows) < 2 || len(g.Columns) < 2 {
-			others, i = append(others, i), i+1
+			i++
 			continue
 		}
 		if len(g.Columns) > max(mostSideBySide, len(g.Rows)) {
@@ -44,7 +46,7 @@ func (p Prices) Grids() (grids []Grid, others []int) {
 		}
 		grids, i = append(grids, g), i+len(g.Rows)*len(g.Columns)
 	}
-	return grids, others
+	return grids
 }
 
 func gridFrom(names []string, first int) Grid {
@@ -83,10 +85,11 @@ func lastMove(name string) (others, last string) {
 func (p Prices) gridRows(g Grid) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
 		for l := range p.lines {
-			for r := 0; r < len(g.Rows) && len(l.ProfitAndLoss) == len(p.Scenarios); r++ {
+			pnl := l.profitAndLoss()
+			for r := 0; r < len(g.Rows) && len(pnl) == len(p.Scenarios); r++ {
 				row := []string{l.name, g.Rows[r]}
 				for c := range g.Columns {
-					row = append(row, withError(&result.Figure{Estimate: l.ProfitAndLoss[g.At(r, c)]}))
+					row = append(row, withError(&result.Figure{Estimate: pnl[g.At(r, c)]}))
 				}
 				if !yield(row) {
 					return

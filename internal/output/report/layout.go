@@ -1,6 +1,9 @@
 package report
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // layout is one table of a section's figures.
 type layout struct {
@@ -12,14 +15,14 @@ type layout struct {
 func (p Prices) layouts(section, mostWide int, label string) (tables []layout) {
 	names := p.namesIn(section)
 	if section == scenarioSection && len(names) > 0 {
-		grids, others := p.Grids()
-		names = nil
-		for _, g := range grids {
+		laidOut := map[string]bool{}
+		for _, g := range p.Grids() {
 			tables = append(tables, layout{append([]string{label}, g.Columns...), p.gridRows(g)})
+			for i, end := g.Span(); i < end; i++ {
+				laidOut[p.Scenarios[i]] = true
+			}
 		}
-		for _, i := range others {
-			names = append(names, p.Scenarios[i])
-		}
+		names = slices.DeleteFunc(names, func(name string) bool { return laidOut[name] })
 	}
 	switch {
 	case len(names) == 0:

@@ -93,7 +93,14 @@ func (l line) figures(section int) (figures []result.Figure) {
 	case parameterSection:
 		return named(l.ByParameter, func(i int) string { return l.buckets.Parameters[i] })
 	}
-	return named(l.ProfitAndLoss, func(i int) string { return l.scenarios[i] })
+	return named(l.profitAndLoss(), func(i int) string { return l.scenarios[i] })
+}
+
+func (l line) profitAndLoss() []valuation.Estimate {
+	if l.trade != nil {
+		return l.trade.Scenarios()
+	}
+	return l.ProfitAndLoss
 }
 
 func named(estimates []valuation.Estimate, name func(int) string) []result.Figure {

@@ -42,9 +42,10 @@ func TestTheResultsHaveTheSameBitsHoweverTheBookIsCut(t *testing.T) {
 		require.NoError(t, err)
 
 		if !asked.TotalsAlone { // whose sweeps add up the trades of a batch
-			asked.BatchBytes = 0
+			asked.BatchBytes = rapid.SampledFrom([]int{2 << 10, 0}).Draw(t, "one machine's batch") // of which the first spools
 		}
 		r, early := load(change)
+		r.Spools = true
 		want, err := r.Price(context.Background(), host)
 		require.NoError(t, err)
 		want.Warnings = slices.Concat(early, r.TakeWarnings())

@@ -24,14 +24,18 @@ var host = check.Must(cpu.New(cpu.Options{}))
 func TestAJobGivesWhatTheCommandDoesOnAnyNumberOfGoroutines(t *testing.T) {
 	const path = "../internal/run/shard/testdata/job.yaml"
 	var out, problems strings.Builder
-	command.Execute(t.Context(), []string{"price", path, "--greeks=delta,vega", "--seed", "7", "--format", "json"}, &out, &problems)
+	flags := "--greeks=delta,vega --rho-by-tenor --by-parameter --sticky strike --seed 7 --format json"
+	command.Execute(t.Context(), append([]string{"price", path}, strings.Fields(flags)...), &out, &problems)
 	var want struct {
 		Run      struct{ Fingerprint string }
 		Warnings []job.Warning
 	}
 	require.NoError(t, json.Unmarshal([]byte(out.String()), &want), problems.String())
 
-	j, err := job.Load(path, job.Options{Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}, Simulation: map[string]string{"seed": "7"}})
+	j, err := job.Load(path, job.Options{
+		Greeks: []pricing.Greek{pricing.Delta, pricing.Vega}, RhoByTenor: true, ByParameter: true, Sticky: "strike",
+		Simulation: map[string]string{"seed": "7"},
+	})
 	require.NoError(t, err)
 	var runs sync.WaitGroup
 	for range 3 {
@@ -40,6 +44,8 @@ func TestAJobGivesWhatTheCommandDoesOnAnyNumberOfGoroutines(t *testing.T) {
 			assert.Equal(t, want.Run.Fingerprint, got.Fingerprint)
 			assert.Equal(t, want.Warnings, got.Warnings)
 			assert.Len(t, got.Totals[0].ProfitAndLoss, len(got.Scenarios))
+			assert.Equal(t, []string{"domestic all", "foreign all"}, got.Tenors["FX"])
+			assert.Equal(t, []string{"vol"}, got.Parameters["INDEX"])
 		})
 	}
 	runs.Wait()

@@ -40,7 +40,7 @@ func (s *stepCode) readsSpan() bool {
 type call struct {
 	kernel                         abi.Func
 	params, paramsEnd, places, end int32
-	table int32
+	table                          int32
 }
 
 func (s *simulator) newCode(p *program.Program) *code {
@@ -53,9 +53,10 @@ func (s *simulator) newCode(p *program.Program) *code {
 	}
 	if c.tables = [][]float64{nil}; p.Inside != 0 {
 		c.before = make([][]call, p.Outputs)
-		for k := program.OpKernels; k < program.AllKernels; k++ {
+		for k := program.OpKernels; k < program.OpScatter; k++ {
 			kernels[k] = s.derived()[k.Name()]
 		}
+		kernels[program.OpScatter], kernels[program.OpLoadTable] = scatterKernel, loadTableKernel
 	}
 	pack := func(op *program.Op) call { return c.pack(kernels[op.Kernel], op) }
 	met := make([]bool, int(program.Own)+len(p.Slots))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
@@ -24,13 +25,11 @@ func aligned(words int) column {
 	return c[:words]
 }
 
-// staggered leaves a line between its columns. Otherwise the same path of every column would fall in one of two sets
-// of the cache, and a kernel with dozens of columns would lose each line before it had used it all.
+// staggered lays columns out as the derived kernels need them.
 func staggered(count int) []column {
-	const stride = program.Chunk + 8
-	all, columns := aligned(count*stride), make([]column, count)
+	all, columns := aligned(count*abi.ColumnStride), make([]column, count)
 	for i := range columns {
-		columns[i] = all[i*stride:][:program.Chunk:program.Chunk]
+		columns[i] = all[i*abi.ColumnStride:][:program.Chunk:program.Chunk]
 	}
 	return columns
 }

@@ -42,7 +42,9 @@ func (t *tile) pay(step int) {
 			t.slots.runEach(t.slots.before[p.Output])
 		}
 		t.slots.run(&t.slots.payoffs[p.Output])
-		clear(payments[t.paths:])
+		if !p.WholeChunk {
+			clear(payments[t.paths:])
+		}
 		t.fold.Run(nil)
 		sums[p.Output] = t.finish(payments, !p.NoSquares)
 	}

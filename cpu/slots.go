@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -15,6 +16,9 @@ type slots struct {
 
 func newSlots(c *code, p *program.Program) slots {
 	s := slots{code: c, columns: staggered(int(program.Own) + len(p.Slots)), arguments: make([]column, c.widest)}
+	for i := range s.arguments {
+		s.arguments[i] = s.columns[program.Payment]
+	}
 	fill(s.columns[program.Deflator], 1)
 	return s
 }
@@ -33,10 +37,13 @@ func (s *slots) run(op *call) {
 	places := s.places[op.places:op.end]
 	arguments := s.arguments[:len(places)]
 	for i, place := range places {
-		arguments[i] = s.columns[place]
+		*addressOf(&arguments[i]) = *addressOf(&s.columns[place])
 	}
 	op.kernel(s.params[op.params:op.paramsEnd], s.tables[op.table], arguments, program.Chunk)
 }
+
+// addressOf lets a column be replaced by another of the same length in one store. The slots keep them all alive.
+func addressOf(c *column) *uintptr { return (*uintptr)(unsafe.Pointer(c)) }
 
 func (s *slots) runEach(ops []call) {
 	for i := range ops {

@@ -114,6 +114,11 @@ func (t *tile) start(offset int64) {
 	}
 	t.forgetExtremes()
 	t.slots.reset()
+	if t.program.Inside != 0 {
+		counts := t.slots.columns[t.program.Inside+program.InsideCounts]
+		fill(counts, 1)
+		clear(counts[t.paths:])
+	}
 	clear(t.climbed[:len(t.slots.ladders)])
 }
 

@@ -45,7 +45,7 @@ func hit(c *param.Corridor, seen extremes) bool {
 // noteHit keeps the discount factor at the first hit, which is zero until then.
 //
 //lockstep:op
-//lockstep:jumps
+//lockstep:noderivative
 func noteHit(p *param.Corridor, seen extremes, deflator, hitDiscount, memory float64) (newMemory float64) {
 	return choose(memory > 0, memory, choose(hit(p, seen), hitDiscount*deflator, 0))
 }
@@ -54,7 +54,7 @@ func noteHit(p *param.Corridor, seen extremes, deflator, hitDiscount, memory flo
 // wherever in the step it was earned.
 //
 //lockstep:op
-//lockstep:jumps
+//lockstep:noderivative
 func noteHitAt(p *param.Hit, spot float64, seen extremes, deflator, memory float64) (newMemory float64) {
 	return noteHit(&p.Corridor, seen, deflator, p.Discount*choose(p.InKind > 0, maximum(1e-200, spot), 1), memory)
 }

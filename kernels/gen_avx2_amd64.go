@@ -106,6 +106,8 @@ func avx2Code() map[string]abi.Func {
 		"spotFromLog":                   spotFromLogAVX2,
 		"fold":                          foldAVX2,
 		"gather":                        gatherAVX2,
+		"addProduct":                    addProductAVX2,
+		"addWeighted":                   addWeightedAVX2,
 		"blackScholesBare":              blackScholesBareAVX2,
 		"blackScholesStride":            blackScholesStrideAVX2,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX2,
@@ -165,7 +167,6 @@ func avx2Code() map[string]abi.Func {
 		"slvChainGuardedStride":         slvChainGuardedStrideAVX2,
 		"bridgeIdleSlopes":              bridgeIdleSlopesAVX2,
 		"bridgeIdleForward":             bridgeIdleForwardAVX2,
-		"bridgeIdleBackward":            bridgeIdleBackwardAVX2,
 		"bridgeLightSlopes":             bridgeLightSlopesAVX2,
 		"bridgeLightForward":            bridgeLightForwardAVX2,
 		"bridgeLightBackward":           bridgeLightBackwardAVX2,
@@ -174,7 +175,6 @@ func avx2Code() map[string]abi.Func {
 		"bridgeBackward":                bridgeBackwardAVX2,
 		"observeIdleSlopes":             observeIdleSlopesAVX2,
 		"observeIdleForward":            observeIdleForwardAVX2,
-		"observeIdleBackward":           observeIdleBackwardAVX2,
 		"observeSlopes":                 observeSlopesAVX2,
 		"observeForward":                observeForwardAVX2,
 		"observeBackward":               observeBackwardAVX2,
@@ -193,9 +193,12 @@ func avx2Code() map[string]abi.Func {
 		"blackScholesSlopes":            blackScholesSlopesAVX2,
 		"blackScholesForward":           blackScholesForwardAVX2,
 		"blackScholesBackward":          blackScholesBackwardAVX2,
+		"bondDupireLevelSlopes":         bondDupireLevelSlopesAVX2,
+		"bondDupireLevelForward":        bondDupireLevelForwardAVX2,
+		"bondDupireBareSlopes":          bondDupireBareSlopesAVX2,
+		"bondDupireBareForward":         bondDupireBareForwardAVX2,
 		"bondDupireLightSlopes":         bondDupireLightSlopesAVX2,
 		"bondDupireLightForward":        bondDupireLightForwardAVX2,
-		"bondDupireLightBackward":       bondDupireLightBackwardAVX2,
 		"bondDupireSlopes":              bondDupireSlopesAVX2,
 		"bondDupireForward":             bondDupireForwardAVX2,
 		"bondDupireBackward":            bondDupireBackwardAVX2,
@@ -250,6 +253,8 @@ func avx2Code() map[string]abi.Func {
 		"redeemSlopes":                  redeemSlopesAVX2,
 		"redeemForward":                 redeemForwardAVX2,
 		"redeemBackward":                redeemBackwardAVX2,
+		"hestonLevelSlopes":             hestonLevelSlopesAVX2,
+		"hestonLevelForward":            hestonLevelForwardAVX2,
 		"hestonSlopes":                  hestonSlopesAVX2,
 		"hestonForward":                 hestonForwardAVX2,
 		"hestonBackward":                hestonBackwardAVX2,
@@ -268,9 +273,12 @@ func avx2Code() map[string]abi.Func {
 		"payTotalSlopes":                payTotalSlopesAVX2,
 		"payTotalForward":               payTotalForwardAVX2,
 		"payTotalBackward":              payTotalBackwardAVX2,
+		"localVolLevelSlopes":           localVolLevelSlopesAVX2,
+		"localVolLevelForward":          localVolLevelForwardAVX2,
+		"localVolBareSlopes":            localVolBareSlopesAVX2,
+		"localVolBareForward":           localVolBareForwardAVX2,
 		"localVolLightSlopes":           localVolLightSlopesAVX2,
 		"localVolLightForward":          localVolLightForwardAVX2,
-		"localVolLightBackward":         localVolLightBackwardAVX2,
 		"localVolSlopes":                localVolSlopesAVX2,
 		"localVolForward":               localVolForwardAVX2,
 		"localVolBackward":              localVolBackwardAVX2,
@@ -286,33 +294,51 @@ func avx2Code() map[string]abi.Func {
 		"payExoticSlopes":               payExoticSlopesAVX2,
 		"payExoticForward":              payExoticForwardAVX2,
 		"payExoticBackward":             payExoticBackwardAVX2,
+		"hullWhiteLevelSlopes":          hullWhiteLevelSlopesAVX2,
+		"hullWhiteLevelForward":         hullWhiteLevelForwardAVX2,
 		"hullWhiteSlopes":               hullWhiteSlopesAVX2,
 		"hullWhiteForward":              hullWhiteForwardAVX2,
 		"hullWhiteBackward":             hullWhiteBackwardAVX2,
+		"hybridLevelSlopes":             hybridLevelSlopesAVX2,
+		"hybridLevelForward":            hybridLevelForwardAVX2,
+		"hybridBareSlopes":              hybridBareSlopesAVX2,
+		"hybridBareForward":             hybridBareForwardAVX2,
 		"hybridLightSlopes":             hybridLightSlopesAVX2,
 		"hybridLightForward":            hybridLightForwardAVX2,
-		"hybridLightBackward":           hybridLightBackwardAVX2,
 		"hybridSlopes":                  hybridSlopesAVX2,
 		"hybridForward":                 hybridForwardAVX2,
 		"hybridBackward":                hybridBackwardAVX2,
+		"hybridChainLevelSlopes":        hybridChainLevelSlopesAVX2,
+		"hybridChainLevelForward":       hybridChainLevelForwardAVX2,
+		"hybridChainBareSlopes":         hybridChainBareSlopesAVX2,
+		"hybridChainBareForward":        hybridChainBareForwardAVX2,
 		"hybridChainLightSlopes":        hybridChainLightSlopesAVX2,
 		"hybridChainLightForward":       hybridChainLightForwardAVX2,
-		"hybridChainLightBackward":      hybridChainLightBackwardAVX2,
 		"hybridChainSlopes":             hybridChainSlopesAVX2,
 		"hybridChainForward":            hybridChainForwardAVX2,
 		"hybridChainBackward":           hybridChainBackwardAVX2,
+		"sabrNormalLevelSlopes":         sabrNormalLevelSlopesAVX2,
+		"sabrNormalLevelForward":        sabrNormalLevelForwardAVX2,
 		"sabrNormalSlopes":              sabrNormalSlopesAVX2,
 		"sabrNormalForward":             sabrNormalForwardAVX2,
 		"sabrNormalBackward":            sabrNormalBackwardAVX2,
+		"sabrLognormalLevelSlopes":      sabrLognormalLevelSlopesAVX2,
+		"sabrLognormalLevelForward":     sabrLognormalLevelForwardAVX2,
 		"sabrLognormalSlopes":           sabrLognormalSlopesAVX2,
 		"sabrLognormalForward":          sabrLognormalForwardAVX2,
 		"sabrLognormalBackward":         sabrLognormalBackwardAVX2,
+		"sabrAbsorbingLevelSlopes":      sabrAbsorbingLevelSlopesAVX2,
+		"sabrAbsorbingLevelForward":     sabrAbsorbingLevelForwardAVX2,
 		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesAVX2,
 		"sabrAbsorbingForward":          sabrAbsorbingForwardAVX2,
 		"sabrAbsorbingBackward":         sabrAbsorbingBackwardAVX2,
+		"sabrRootLevelSlopes":           sabrRootLevelSlopesAVX2,
+		"sabrRootLevelForward":          sabrRootLevelForwardAVX2,
 		"sabrRootSlopes":                sabrRootSlopesAVX2,
 		"sabrRootForward":               sabrRootForwardAVX2,
 		"sabrRootBackward":              sabrRootBackwardAVX2,
+		"sabrFreeLevelSlopes":           sabrFreeLevelSlopesAVX2,
+		"sabrFreeLevelForward":          sabrFreeLevelForwardAVX2,
 		"sabrFreeSlopes":                sabrFreeSlopesAVX2,
 		"sabrFreeForward":               sabrFreeForwardAVX2,
 		"sabrFreeBackward":              sabrFreeBackwardAVX2,
@@ -394,21 +420,30 @@ func avx2Code() map[string]abi.Func {
 		"addLargerSlopes":               addLargerSlopesAVX2,
 		"addLargerForward":              addLargerForwardAVX2,
 		"addLargerBackward":             addLargerBackwardAVX2,
+		"slvLognormalLevelSlopes":       slvLognormalLevelSlopesAVX2,
+		"slvLognormalLevelForward":      slvLognormalLevelForwardAVX2,
+		"slvLognormalBareSlopes":        slvLognormalBareSlopesAVX2,
+		"slvLognormalBareForward":       slvLognormalBareForwardAVX2,
 		"slvLognormalLightSlopes":       slvLognormalLightSlopesAVX2,
 		"slvLognormalLightForward":      slvLognormalLightForwardAVX2,
-		"slvLognormalLightBackward":     slvLognormalLightBackwardAVX2,
 		"slvLognormalSlopes":            slvLognormalSlopesAVX2,
 		"slvLognormalForward":           slvLognormalForwardAVX2,
 		"slvLognormalBackward":          slvLognormalBackwardAVX2,
+		"slvHestonLevelSlopes":          slvHestonLevelSlopesAVX2,
+		"slvHestonLevelForward":         slvHestonLevelForwardAVX2,
+		"slvHestonBareSlopes":           slvHestonBareSlopesAVX2,
+		"slvHestonBareForward":          slvHestonBareForwardAVX2,
 		"slvHestonLightSlopes":          slvHestonLightSlopesAVX2,
 		"slvHestonLightForward":         slvHestonLightForwardAVX2,
-		"slvHestonLightBackward":        slvHestonLightBackwardAVX2,
 		"slvHestonSlopes":               slvHestonSlopesAVX2,
 		"slvHestonForward":              slvHestonForwardAVX2,
 		"slvHestonBackward":             slvHestonBackwardAVX2,
+		"slvChainLevelSlopes":           slvChainLevelSlopesAVX2,
+		"slvChainLevelForward":          slvChainLevelForwardAVX2,
+		"slvChainBareSlopes":            slvChainBareSlopesAVX2,
+		"slvChainBareForward":           slvChainBareForwardAVX2,
 		"slvChainLightSlopes":           slvChainLightSlopesAVX2,
 		"slvChainLightForward":          slvChainLightForwardAVX2,
-		"slvChainLightBackward":         slvChainLightBackwardAVX2,
 		"slvChainSlopes":                slvChainSlopesAVX2,
 		"slvChainForward":               slvChainForwardAVX2,
 		"slvChainBackward":              slvChainBackwardAVX2,
@@ -442,7 +477,6 @@ func avx2Code() map[string]abi.Func {
 		"crossSmoothlySlopes":           crossSmoothlySlopesAVX2,
 		"crossSmoothlyForward":          crossSmoothlyForwardAVX2,
 		"crossSmoothlyBackward":         crossSmoothlyBackwardAVX2,
-		"weighRows":                     weighRowsAVX2,
 	}
 }
 
@@ -741,6 +775,12 @@ func foldAVX2(params, table []float64, columns [][]float64, n int)
 func gatherAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func addProductAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addWeightedAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func blackScholesBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -918,9 +958,6 @@ func bridgeIdleSlopesAVX2(params, table []float64, columns [][]float64, n int)
 func bridgeIdleForwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func bridgeIdleBackwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
 func bridgeLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -943,9 +980,6 @@ func observeIdleSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func observeIdleForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func observeIdleBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func observeSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1002,13 +1036,22 @@ func blackScholesForwardAVX2(params, table []float64, columns [][]float64, n int
 func blackScholesBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func bondDupireLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func bondDupireLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func bondDupireLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1173,6 +1216,12 @@ func redeemForwardAVX2(params, table []float64, columns [][]float64, n int)
 func redeemBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hestonSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1227,13 +1276,22 @@ func payTotalForwardAVX2(params, table []float64, columns [][]float64, n int)
 func payTotalBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func localVolLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func localVolLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1281,6 +1339,12 @@ func payExoticForwardAVX2(params, table []float64, columns [][]float64, n int)
 func payExoticBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hullWhiteLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hullWhiteSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1290,13 +1354,22 @@ func hullWhiteForwardAVX2(params, table []float64, columns [][]float64, n int)
 func hullWhiteBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1308,13 +1381,22 @@ func hybridForwardAVX2(params, table []float64, columns [][]float64, n int)
 func hybridBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridChainLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridChainLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridChainLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1326,6 +1408,12 @@ func hybridChainForwardAVX2(params, table []float64, columns [][]float64, n int)
 func hybridChainBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrNormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1333,6 +1421,12 @@ func sabrNormalForwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrLognormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1344,6 +1438,12 @@ func sabrLognormalForwardAVX2(params, table []float64, columns [][]float64, n in
 func sabrLognormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrAbsorbingSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1353,6 +1453,12 @@ func sabrAbsorbingForwardAVX2(params, table []float64, columns [][]float64, n in
 func sabrAbsorbingBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrRootLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1360,6 +1466,12 @@ func sabrRootForwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrRootBackwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1605,13 +1717,22 @@ func addLargerForwardAVX2(params, table []float64, columns [][]float64, n int)
 func addLargerBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvLognormalLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1623,13 +1744,22 @@ func slvLognormalForwardAVX2(params, table []float64, columns [][]float64, n int
 func slvLognormalBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvHestonLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvHestonLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1641,13 +1771,22 @@ func slvHestonForwardAVX2(params, table []float64, columns [][]float64, n int)
 func slvHestonBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvChainLevelSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLevelForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareSlopesAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareForwardAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvChainLightSlopesAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainLightForwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvChainLightBackwardAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainSlopesAVX2(params, table []float64, columns [][]float64, n int)
@@ -1747,6 +1886,3 @@ func crossSmoothlyForwardAVX2(params, table []float64, columns [][]float64, n in
 
 //go:noescape
 func crossSmoothlyBackwardAVX2(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func weighRowsAVX2(params, table []float64, columns [][]float64, n int)

@@ -106,6 +106,8 @@ func avx512Code() map[string]abi.Func {
 		"spotFromLog":                   spotFromLogAVX512,
 		"fold":                          foldAVX512,
 		"gather":                        gatherAVX512,
+		"addProduct":                    addProductAVX512,
+		"addWeighted":                   addWeightedAVX512,
 		"blackScholesBare":              blackScholesBareAVX512,
 		"blackScholesStride":            blackScholesStrideAVX512,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX512,
@@ -165,7 +167,6 @@ func avx512Code() map[string]abi.Func {
 		"slvChainGuardedStride":         slvChainGuardedStrideAVX512,
 		"bridgeIdleSlopes":              bridgeIdleSlopesAVX512,
 		"bridgeIdleForward":             bridgeIdleForwardAVX512,
-		"bridgeIdleBackward":            bridgeIdleBackwardAVX512,
 		"bridgeLightSlopes":             bridgeLightSlopesAVX512,
 		"bridgeLightForward":            bridgeLightForwardAVX512,
 		"bridgeLightBackward":           bridgeLightBackwardAVX512,
@@ -174,7 +175,6 @@ func avx512Code() map[string]abi.Func {
 		"bridgeBackward":                bridgeBackwardAVX512,
 		"observeIdleSlopes":             observeIdleSlopesAVX512,
 		"observeIdleForward":            observeIdleForwardAVX512,
-		"observeIdleBackward":           observeIdleBackwardAVX512,
 		"observeSlopes":                 observeSlopesAVX512,
 		"observeForward":                observeForwardAVX512,
 		"observeBackward":               observeBackwardAVX512,
@@ -193,9 +193,12 @@ func avx512Code() map[string]abi.Func {
 		"blackScholesSlopes":            blackScholesSlopesAVX512,
 		"blackScholesForward":           blackScholesForwardAVX512,
 		"blackScholesBackward":          blackScholesBackwardAVX512,
+		"bondDupireLevelSlopes":         bondDupireLevelSlopesAVX512,
+		"bondDupireLevelForward":        bondDupireLevelForwardAVX512,
+		"bondDupireBareSlopes":          bondDupireBareSlopesAVX512,
+		"bondDupireBareForward":         bondDupireBareForwardAVX512,
 		"bondDupireLightSlopes":         bondDupireLightSlopesAVX512,
 		"bondDupireLightForward":        bondDupireLightForwardAVX512,
-		"bondDupireLightBackward":       bondDupireLightBackwardAVX512,
 		"bondDupireSlopes":              bondDupireSlopesAVX512,
 		"bondDupireForward":             bondDupireForwardAVX512,
 		"bondDupireBackward":            bondDupireBackwardAVX512,
@@ -250,6 +253,8 @@ func avx512Code() map[string]abi.Func {
 		"redeemSlopes":                  redeemSlopesAVX512,
 		"redeemForward":                 redeemForwardAVX512,
 		"redeemBackward":                redeemBackwardAVX512,
+		"hestonLevelSlopes":             hestonLevelSlopesAVX512,
+		"hestonLevelForward":            hestonLevelForwardAVX512,
 		"hestonSlopes":                  hestonSlopesAVX512,
 		"hestonForward":                 hestonForwardAVX512,
 		"hestonBackward":                hestonBackwardAVX512,
@@ -268,9 +273,12 @@ func avx512Code() map[string]abi.Func {
 		"payTotalSlopes":                payTotalSlopesAVX512,
 		"payTotalForward":               payTotalForwardAVX512,
 		"payTotalBackward":              payTotalBackwardAVX512,
+		"localVolLevelSlopes":           localVolLevelSlopesAVX512,
+		"localVolLevelForward":          localVolLevelForwardAVX512,
+		"localVolBareSlopes":            localVolBareSlopesAVX512,
+		"localVolBareForward":           localVolBareForwardAVX512,
 		"localVolLightSlopes":           localVolLightSlopesAVX512,
 		"localVolLightForward":          localVolLightForwardAVX512,
-		"localVolLightBackward":         localVolLightBackwardAVX512,
 		"localVolSlopes":                localVolSlopesAVX512,
 		"localVolForward":               localVolForwardAVX512,
 		"localVolBackward":              localVolBackwardAVX512,
@@ -286,33 +294,51 @@ func avx512Code() map[string]abi.Func {
 		"payExoticSlopes":               payExoticSlopesAVX512,
 		"payExoticForward":              payExoticForwardAVX512,
 		"payExoticBackward":             payExoticBackwardAVX512,
+		"hullWhiteLevelSlopes":          hullWhiteLevelSlopesAVX512,
+		"hullWhiteLevelForward":         hullWhiteLevelForwardAVX512,
 		"hullWhiteSlopes":               hullWhiteSlopesAVX512,
 		"hullWhiteForward":              hullWhiteForwardAVX512,
 		"hullWhiteBackward":             hullWhiteBackwardAVX512,
+		"hybridLevelSlopes":             hybridLevelSlopesAVX512,
+		"hybridLevelForward":            hybridLevelForwardAVX512,
+		"hybridBareSlopes":              hybridBareSlopesAVX512,
+		"hybridBareForward":             hybridBareForwardAVX512,
 		"hybridLightSlopes":             hybridLightSlopesAVX512,
 		"hybridLightForward":            hybridLightForwardAVX512,
-		"hybridLightBackward":           hybridLightBackwardAVX512,
 		"hybridSlopes":                  hybridSlopesAVX512,
 		"hybridForward":                 hybridForwardAVX512,
 		"hybridBackward":                hybridBackwardAVX512,
+		"hybridChainLevelSlopes":        hybridChainLevelSlopesAVX512,
+		"hybridChainLevelForward":       hybridChainLevelForwardAVX512,
+		"hybridChainBareSlopes":         hybridChainBareSlopesAVX512,
+		"hybridChainBareForward":        hybridChainBareForwardAVX512,
 		"hybridChainLightSlopes":        hybridChainLightSlopesAVX512,
 		"hybridChainLightForward":       hybridChainLightForwardAVX512,
-		"hybridChainLightBackward":      hybridChainLightBackwardAVX512,
 		"hybridChainSlopes":             hybridChainSlopesAVX512,
 		"hybridChainForward":            hybridChainForwardAVX512,
 		"hybridChainBackward":           hybridChainBackwardAVX512,
+		"sabrNormalLevelSlopes":         sabrNormalLevelSlopesAVX512,
+		"sabrNormalLevelForward":        sabrNormalLevelForwardAVX512,
 		"sabrNormalSlopes":              sabrNormalSlopesAVX512,
 		"sabrNormalForward":             sabrNormalForwardAVX512,
 		"sabrNormalBackward":            sabrNormalBackwardAVX512,
+		"sabrLognormalLevelSlopes":      sabrLognormalLevelSlopesAVX512,
+		"sabrLognormalLevelForward":     sabrLognormalLevelForwardAVX512,
 		"sabrLognormalSlopes":           sabrLognormalSlopesAVX512,
 		"sabrLognormalForward":          sabrLognormalForwardAVX512,
 		"sabrLognormalBackward":         sabrLognormalBackwardAVX512,
+		"sabrAbsorbingLevelSlopes":      sabrAbsorbingLevelSlopesAVX512,
+		"sabrAbsorbingLevelForward":     sabrAbsorbingLevelForwardAVX512,
 		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesAVX512,
 		"sabrAbsorbingForward":          sabrAbsorbingForwardAVX512,
 		"sabrAbsorbingBackward":         sabrAbsorbingBackwardAVX512,
+		"sabrRootLevelSlopes":           sabrRootLevelSlopesAVX512,
+		"sabrRootLevelForward":          sabrRootLevelForwardAVX512,
 		"sabrRootSlopes":                sabrRootSlopesAVX512,
 		"sabrRootForward":               sabrRootForwardAVX512,
 		"sabrRootBackward":              sabrRootBackwardAVX512,
+		"sabrFreeLevelSlopes":           sabrFreeLevelSlopesAVX512,
+		"sabrFreeLevelForward":          sabrFreeLevelForwardAVX512,
 		"sabrFreeSlopes":                sabrFreeSlopesAVX512,
 		"sabrFreeForward":               sabrFreeForwardAVX512,
 		"sabrFreeBackward":              sabrFreeBackwardAVX512,
@@ -394,21 +420,30 @@ func avx512Code() map[string]abi.Func {
 		"addLargerSlopes":               addLargerSlopesAVX512,
 		"addLargerForward":              addLargerForwardAVX512,
 		"addLargerBackward":             addLargerBackwardAVX512,
+		"slvLognormalLevelSlopes":       slvLognormalLevelSlopesAVX512,
+		"slvLognormalLevelForward":      slvLognormalLevelForwardAVX512,
+		"slvLognormalBareSlopes":        slvLognormalBareSlopesAVX512,
+		"slvLognormalBareForward":       slvLognormalBareForwardAVX512,
 		"slvLognormalLightSlopes":       slvLognormalLightSlopesAVX512,
 		"slvLognormalLightForward":      slvLognormalLightForwardAVX512,
-		"slvLognormalLightBackward":     slvLognormalLightBackwardAVX512,
 		"slvLognormalSlopes":            slvLognormalSlopesAVX512,
 		"slvLognormalForward":           slvLognormalForwardAVX512,
 		"slvLognormalBackward":          slvLognormalBackwardAVX512,
+		"slvHestonLevelSlopes":          slvHestonLevelSlopesAVX512,
+		"slvHestonLevelForward":         slvHestonLevelForwardAVX512,
+		"slvHestonBareSlopes":           slvHestonBareSlopesAVX512,
+		"slvHestonBareForward":          slvHestonBareForwardAVX512,
 		"slvHestonLightSlopes":          slvHestonLightSlopesAVX512,
 		"slvHestonLightForward":         slvHestonLightForwardAVX512,
-		"slvHestonLightBackward":        slvHestonLightBackwardAVX512,
 		"slvHestonSlopes":               slvHestonSlopesAVX512,
 		"slvHestonForward":              slvHestonForwardAVX512,
 		"slvHestonBackward":             slvHestonBackwardAVX512,
+		"slvChainLevelSlopes":           slvChainLevelSlopesAVX512,
+		"slvChainLevelForward":          slvChainLevelForwardAVX512,
+		"slvChainBareSlopes":            slvChainBareSlopesAVX512,
+		"slvChainBareForward":           slvChainBareForwardAVX512,
 		"slvChainLightSlopes":           slvChainLightSlopesAVX512,
 		"slvChainLightForward":          slvChainLightForwardAVX512,
-		"slvChainLightBackward":         slvChainLightBackwardAVX512,
 		"slvChainSlopes":                slvChainSlopesAVX512,
 		"slvChainForward":               slvChainForwardAVX512,
 		"slvChainBackward":              slvChainBackwardAVX512,
@@ -442,7 +477,6 @@ func avx512Code() map[string]abi.Func {
 		"crossSmoothlySlopes":           crossSmoothlySlopesAVX512,
 		"crossSmoothlyForward":          crossSmoothlyForwardAVX512,
 		"crossSmoothlyBackward":         crossSmoothlyBackwardAVX512,
-		"weighRows":                     weighRowsAVX512,
 	}
 }
 
@@ -741,6 +775,12 @@ func foldAVX512(params, table []float64, columns [][]float64, n int)
 func gatherAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func addProductAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addWeightedAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func blackScholesBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -918,9 +958,6 @@ func bridgeIdleSlopesAVX512(params, table []float64, columns [][]float64, n int)
 func bridgeIdleForwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func bridgeIdleBackwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
 func bridgeLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -943,9 +980,6 @@ func observeIdleSlopesAVX512(params, table []float64, columns [][]float64, n int
 
 //go:noescape
 func observeIdleForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func observeIdleBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func observeSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1002,13 +1036,22 @@ func blackScholesForwardAVX512(params, table []float64, columns [][]float64, n i
 func blackScholesBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func bondDupireLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func bondDupireLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func bondDupireLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1173,6 +1216,12 @@ func redeemForwardAVX512(params, table []float64, columns [][]float64, n int)
 func redeemBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hestonSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1227,13 +1276,22 @@ func payTotalForwardAVX512(params, table []float64, columns [][]float64, n int)
 func payTotalBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func localVolLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func localVolLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1281,6 +1339,12 @@ func payExoticForwardAVX512(params, table []float64, columns [][]float64, n int)
 func payExoticBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hullWhiteLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hullWhiteSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1290,13 +1354,22 @@ func hullWhiteForwardAVX512(params, table []float64, columns [][]float64, n int)
 func hullWhiteBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1308,13 +1381,22 @@ func hybridForwardAVX512(params, table []float64, columns [][]float64, n int)
 func hybridBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridChainLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridChainLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridChainLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1326,6 +1408,12 @@ func hybridChainForwardAVX512(params, table []float64, columns [][]float64, n in
 func hybridChainBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrNormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1333,6 +1421,12 @@ func sabrNormalForwardAVX512(params, table []float64, columns [][]float64, n int
 
 //go:noescape
 func sabrNormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrLognormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1344,6 +1438,12 @@ func sabrLognormalForwardAVX512(params, table []float64, columns [][]float64, n 
 func sabrLognormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrAbsorbingSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1353,6 +1453,12 @@ func sabrAbsorbingForwardAVX512(params, table []float64, columns [][]float64, n 
 func sabrAbsorbingBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrRootLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1360,6 +1466,12 @@ func sabrRootForwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrRootBackwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1605,13 +1717,22 @@ func addLargerForwardAVX512(params, table []float64, columns [][]float64, n int)
 func addLargerBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvLognormalLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1623,13 +1744,22 @@ func slvLognormalForwardAVX512(params, table []float64, columns [][]float64, n i
 func slvLognormalBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvHestonLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvHestonLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1641,13 +1771,22 @@ func slvHestonForwardAVX512(params, table []float64, columns [][]float64, n int)
 func slvHestonBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvChainLevelSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLevelForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareSlopesAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareForwardAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvChainLightSlopesAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainLightForwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvChainLightBackwardAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainSlopesAVX512(params, table []float64, columns [][]float64, n int)
@@ -1747,6 +1886,3 @@ func crossSmoothlyForwardAVX512(params, table []float64, columns [][]float64, n 
 
 //go:noescape
 func crossSmoothlyBackwardAVX512(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func weighRowsAVX512(params, table []float64, columns [][]float64, n int)

@@ -4189,6 +4189,32 @@ struct gather {
 	}
 };
 
+struct addProduct {
+	enum { Params = 0, Table = 0, Inputs = 3, Outputs = 1, State = 0, Reads = 0x7 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double x = in[0];
+		const double y = in[1];
+		const double total = in[2];
+		out[0] = fused(x, y, total);
+	}
+};
+
+struct addWeighted {
+	enum { Params = 4, Table = 0, Inputs = 5, Outputs = 1, State = 0, Reads = 0x1f };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double p_First = params[0];
+		const double p_Second = params[1];
+		const double p_Third = params[2];
+		const double p_Fourth = params[3];
+		const double x = in[0];
+		const double y = in[1];
+		const double z = in[2];
+		const double share = in[3];
+		const double total = in[4];
+		out[0] = fused(p_First, x, fused(p_Second, y, fused(p_Third, z, fused(p_Fourth, share, total))));
+	}
+};
+
 };
 
 #define EVERY_KERNEL(X) \
@@ -4289,7 +4315,9 @@ struct gather {
 	X(normalShare) \
 	X(spotFromLog) \
 	X(fold) \
-	X(gather)
+	X(gather) \
+	X(addProduct) \
+	X(addWeighted)
 
 #define EVERY_MODEL(X) \
 	X(blackScholes) \

@@ -107,6 +107,8 @@ func goKernels() abi.Set {
 		"spotFromLog":         {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: spotFromLogGo},
 		"fold":                {Params: 0, Table: 0, Inputs: 8, Outputs: 2, State: 0, Reads: 0b11111111, Func: foldGo},
 		"gather":              {Params: 0, Table: 0, Inputs: 16, Outputs: 3, State: 0, Reads: 0b1111111111111111, Func: gatherGo},
+		"addProduct":          {Params: 0, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: addProductGo},
+		"addWeighted":         {Params: 4, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: addWeightedGo},
 	}
 }
 
@@ -1835,5 +1837,30 @@ func gatherGo(params, table []float64, columns [][]float64, n int) {
 		c16[i] = r0
 		c17[i] = r1
 		c18[i] = r2
+	}
+}
+
+func addProductGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	for i := range n {
+		r0 := addProduct(c0[i], c1[i], c2[i])
+		c3[i] = r0
+	}
+}
+
+func addWeightedGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	p := param.View[param.FourWeights](params)
+	for i := range n {
+		r0 := addWeighted(p, c0[i], c1[i], c2[i], c3[i], c4[i])
+		c5[i] = r0
 	}
 }

@@ -106,6 +106,8 @@ func neonCode() map[string]abi.Func {
 		"spotFromLog":                   spotFromLogNEON,
 		"fold":                          foldNEON,
 		"gather":                        gatherNEON,
+		"addProduct":                    addProductNEON,
+		"addWeighted":                   addWeightedNEON,
 		"blackScholesBare":              blackScholesBareNEON,
 		"blackScholesStride":            blackScholesStrideNEON,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideNEON,
@@ -165,7 +167,6 @@ func neonCode() map[string]abi.Func {
 		"slvChainGuardedStride":         slvChainGuardedStrideNEON,
 		"bridgeIdleSlopes":              bridgeIdleSlopesNEON,
 		"bridgeIdleForward":             bridgeIdleForwardNEON,
-		"bridgeIdleBackward":            bridgeIdleBackwardNEON,
 		"bridgeLightSlopes":             bridgeLightSlopesNEON,
 		"bridgeLightForward":            bridgeLightForwardNEON,
 		"bridgeLightBackward":           bridgeLightBackwardNEON,
@@ -174,7 +175,6 @@ func neonCode() map[string]abi.Func {
 		"bridgeBackward":                bridgeBackwardNEON,
 		"observeIdleSlopes":             observeIdleSlopesNEON,
 		"observeIdleForward":            observeIdleForwardNEON,
-		"observeIdleBackward":           observeIdleBackwardNEON,
 		"observeSlopes":                 observeSlopesNEON,
 		"observeForward":                observeForwardNEON,
 		"observeBackward":               observeBackwardNEON,
@@ -193,9 +193,12 @@ func neonCode() map[string]abi.Func {
 		"blackScholesSlopes":            blackScholesSlopesNEON,
 		"blackScholesForward":           blackScholesForwardNEON,
 		"blackScholesBackward":          blackScholesBackwardNEON,
+		"bondDupireLevelSlopes":         bondDupireLevelSlopesNEON,
+		"bondDupireLevelForward":        bondDupireLevelForwardNEON,
+		"bondDupireBareSlopes":          bondDupireBareSlopesNEON,
+		"bondDupireBareForward":         bondDupireBareForwardNEON,
 		"bondDupireLightSlopes":         bondDupireLightSlopesNEON,
 		"bondDupireLightForward":        bondDupireLightForwardNEON,
-		"bondDupireLightBackward":       bondDupireLightBackwardNEON,
 		"bondDupireSlopes":              bondDupireSlopesNEON,
 		"bondDupireForward":             bondDupireForwardNEON,
 		"bondDupireBackward":            bondDupireBackwardNEON,
@@ -250,6 +253,8 @@ func neonCode() map[string]abi.Func {
 		"redeemSlopes":                  redeemSlopesNEON,
 		"redeemForward":                 redeemForwardNEON,
 		"redeemBackward":                redeemBackwardNEON,
+		"hestonLevelSlopes":             hestonLevelSlopesNEON,
+		"hestonLevelForward":            hestonLevelForwardNEON,
 		"hestonSlopes":                  hestonSlopesNEON,
 		"hestonForward":                 hestonForwardNEON,
 		"hestonBackward":                hestonBackwardNEON,
@@ -268,9 +273,12 @@ func neonCode() map[string]abi.Func {
 		"payTotalSlopes":                payTotalSlopesNEON,
 		"payTotalForward":               payTotalForwardNEON,
 		"payTotalBackward":              payTotalBackwardNEON,
+		"localVolLevelSlopes":           localVolLevelSlopesNEON,
+		"localVolLevelForward":          localVolLevelForwardNEON,
+		"localVolBareSlopes":            localVolBareSlopesNEON,
+		"localVolBareForward":           localVolBareForwardNEON,
 		"localVolLightSlopes":           localVolLightSlopesNEON,
 		"localVolLightForward":          localVolLightForwardNEON,
-		"localVolLightBackward":         localVolLightBackwardNEON,
 		"localVolSlopes":                localVolSlopesNEON,
 		"localVolForward":               localVolForwardNEON,
 		"localVolBackward":              localVolBackwardNEON,
@@ -286,33 +294,51 @@ func neonCode() map[string]abi.Func {
 		"payExoticSlopes":               payExoticSlopesNEON,
 		"payExoticForward":              payExoticForwardNEON,
 		"payExoticBackward":             payExoticBackwardNEON,
+		"hullWhiteLevelSlopes":          hullWhiteLevelSlopesNEON,
+		"hullWhiteLevelForward":         hullWhiteLevelForwardNEON,
 		"hullWhiteSlopes":               hullWhiteSlopesNEON,
 		"hullWhiteForward":              hullWhiteForwardNEON,
 		"hullWhiteBackward":             hullWhiteBackwardNEON,
+		"hybridLevelSlopes":             hybridLevelSlopesNEON,
+		"hybridLevelForward":            hybridLevelForwardNEON,
+		"hybridBareSlopes":              hybridBareSlopesNEON,
+		"hybridBareForward":             hybridBareForwardNEON,
 		"hybridLightSlopes":             hybridLightSlopesNEON,
 		"hybridLightForward":            hybridLightForwardNEON,
-		"hybridLightBackward":           hybridLightBackwardNEON,
 		"hybridSlopes":                  hybridSlopesNEON,
 		"hybridForward":                 hybridForwardNEON,
 		"hybridBackward":                hybridBackwardNEON,
+		"hybridChainLevelSlopes":        hybridChainLevelSlopesNEON,
+		"hybridChainLevelForward":       hybridChainLevelForwardNEON,
+		"hybridChainBareSlopes":         hybridChainBareSlopesNEON,
+		"hybridChainBareForward":        hybridChainBareForwardNEON,
 		"hybridChainLightSlopes":        hybridChainLightSlopesNEON,
 		"hybridChainLightForward":       hybridChainLightForwardNEON,
-		"hybridChainLightBackward":      hybridChainLightBackwardNEON,
 		"hybridChainSlopes":             hybridChainSlopesNEON,
 		"hybridChainForward":            hybridChainForwardNEON,
 		"hybridChainBackward":           hybridChainBackwardNEON,
+		"sabrNormalLevelSlopes":         sabrNormalLevelSlopesNEON,
+		"sabrNormalLevelForward":        sabrNormalLevelForwardNEON,
 		"sabrNormalSlopes":              sabrNormalSlopesNEON,
 		"sabrNormalForward":             sabrNormalForwardNEON,
 		"sabrNormalBackward":            sabrNormalBackwardNEON,
+		"sabrLognormalLevelSlopes":      sabrLognormalLevelSlopesNEON,
+		"sabrLognormalLevelForward":     sabrLognormalLevelForwardNEON,
 		"sabrLognormalSlopes":           sabrLognormalSlopesNEON,
 		"sabrLognormalForward":          sabrLognormalForwardNEON,
 		"sabrLognormalBackward":         sabrLognormalBackwardNEON,
+		"sabrAbsorbingLevelSlopes":      sabrAbsorbingLevelSlopesNEON,
+		"sabrAbsorbingLevelForward":     sabrAbsorbingLevelForwardNEON,
 		"sabrAbsorbingSlopes":           sabrAbsorbingSlopesNEON,
 		"sabrAbsorbingForward":          sabrAbsorbingForwardNEON,
 		"sabrAbsorbingBackward":         sabrAbsorbingBackwardNEON,
+		"sabrRootLevelSlopes":           sabrRootLevelSlopesNEON,
+		"sabrRootLevelForward":          sabrRootLevelForwardNEON,
 		"sabrRootSlopes":                sabrRootSlopesNEON,
 		"sabrRootForward":               sabrRootForwardNEON,
 		"sabrRootBackward":              sabrRootBackwardNEON,
+		"sabrFreeLevelSlopes":           sabrFreeLevelSlopesNEON,
+		"sabrFreeLevelForward":          sabrFreeLevelForwardNEON,
 		"sabrFreeSlopes":                sabrFreeSlopesNEON,
 		"sabrFreeForward":               sabrFreeForwardNEON,
 		"sabrFreeBackward":              sabrFreeBackwardNEON,
@@ -394,21 +420,30 @@ func neonCode() map[string]abi.Func {
 		"addLargerSlopes":               addLargerSlopesNEON,
 		"addLargerForward":              addLargerForwardNEON,
 		"addLargerBackward":             addLargerBackwardNEON,
+		"slvLognormalLevelSlopes":       slvLognormalLevelSlopesNEON,
+		"slvLognormalLevelForward":      slvLognormalLevelForwardNEON,
+		"slvLognormalBareSlopes":        slvLognormalBareSlopesNEON,
+		"slvLognormalBareForward":       slvLognormalBareForwardNEON,
 		"slvLognormalLightSlopes":       slvLognormalLightSlopesNEON,
 		"slvLognormalLightForward":      slvLognormalLightForwardNEON,
-		"slvLognormalLightBackward":     slvLognormalLightBackwardNEON,
 		"slvLognormalSlopes":            slvLognormalSlopesNEON,
 		"slvLognormalForward":           slvLognormalForwardNEON,
 		"slvLognormalBackward":          slvLognormalBackwardNEON,
+		"slvHestonLevelSlopes":          slvHestonLevelSlopesNEON,
+		"slvHestonLevelForward":         slvHestonLevelForwardNEON,
+		"slvHestonBareSlopes":           slvHestonBareSlopesNEON,
+		"slvHestonBareForward":          slvHestonBareForwardNEON,
 		"slvHestonLightSlopes":          slvHestonLightSlopesNEON,
 		"slvHestonLightForward":         slvHestonLightForwardNEON,
-		"slvHestonLightBackward":        slvHestonLightBackwardNEON,
 		"slvHestonSlopes":               slvHestonSlopesNEON,
 		"slvHestonForward":              slvHestonForwardNEON,
 		"slvHestonBackward":             slvHestonBackwardNEON,
+		"slvChainLevelSlopes":           slvChainLevelSlopesNEON,
+		"slvChainLevelForward":          slvChainLevelForwardNEON,
+		"slvChainBareSlopes":            slvChainBareSlopesNEON,
+		"slvChainBareForward":           slvChainBareForwardNEON,
 		"slvChainLightSlopes":           slvChainLightSlopesNEON,
 		"slvChainLightForward":          slvChainLightForwardNEON,
-		"slvChainLightBackward":         slvChainLightBackwardNEON,
 		"slvChainSlopes":                slvChainSlopesNEON,
 		"slvChainForward":               slvChainForwardNEON,
 		"slvChainBackward":              slvChainBackwardNEON,
@@ -442,7 +477,6 @@ func neonCode() map[string]abi.Func {
 		"crossSmoothlySlopes":           crossSmoothlySlopesNEON,
 		"crossSmoothlyForward":          crossSmoothlyForwardNEON,
 		"crossSmoothlyBackward":         crossSmoothlyBackwardNEON,
-		"weighRows":                     weighRowsNEON,
 	}
 }
 
@@ -741,6 +775,12 @@ func foldNEON(params, table []float64, columns [][]float64, n int)
 func gatherNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func addProductNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func addWeightedNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func blackScholesBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -918,9 +958,6 @@ func bridgeIdleSlopesNEON(params, table []float64, columns [][]float64, n int)
 func bridgeIdleForwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
-func bridgeIdleBackwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
 func bridgeLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -943,9 +980,6 @@ func observeIdleSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func observeIdleForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func observeIdleBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func observeSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1002,13 +1036,22 @@ func blackScholesForwardNEON(params, table []float64, columns [][]float64, n int
 func blackScholesBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func bondDupireLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func bondDupireBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func bondDupireLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func bondDupireLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func bondDupireSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1173,6 +1216,12 @@ func redeemForwardNEON(params, table []float64, columns [][]float64, n int)
 func redeemBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hestonSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1227,13 +1276,22 @@ func payTotalForwardNEON(params, table []float64, columns [][]float64, n int)
 func payTotalBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func localVolLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func localVolBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func localVolLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func localVolSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1281,6 +1339,12 @@ func payExoticForwardNEON(params, table []float64, columns [][]float64, n int)
 func payExoticBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hullWhiteLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hullWhiteSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1290,13 +1354,22 @@ func hullWhiteForwardNEON(params, table []float64, columns [][]float64, n int)
 func hullWhiteBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1308,13 +1381,22 @@ func hybridForwardNEON(params, table []float64, columns [][]float64, n int)
 func hybridBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hybridChainLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hybridChainBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func hybridChainLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func hybridChainLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridChainSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1326,6 +1408,12 @@ func hybridChainForwardNEON(params, table []float64, columns [][]float64, n int)
 func hybridChainBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrNormalSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1333,6 +1421,12 @@ func sabrNormalForwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrNormalBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalLevelForwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrLognormalSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1344,6 +1438,12 @@ func sabrLognormalForwardNEON(params, table []float64, columns [][]float64, n in
 func sabrLognormalBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrAbsorbingSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1353,6 +1453,12 @@ func sabrAbsorbingForwardNEON(params, table []float64, columns [][]float64, n in
 func sabrAbsorbingBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrRootLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -1360,6 +1466,12 @@ func sabrRootForwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrRootBackwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeLevelForwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1605,13 +1717,22 @@ func addLargerForwardNEON(params, table []float64, columns [][]float64, n int)
 func addLargerBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvLognormalLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvLognormalSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1623,13 +1744,22 @@ func slvLognormalForwardNEON(params, table []float64, columns [][]float64, n int
 func slvLognormalBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvHestonLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvHestonLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvHestonSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1641,13 +1771,22 @@ func slvHestonForwardNEON(params, table []float64, columns [][]float64, n int)
 func slvHestonBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvChainLevelSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainLevelForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareSlopesNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvChainBareForwardNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvChainLightSlopesNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainLightForwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func slvChainLightBackwardNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainSlopesNEON(params, table []float64, columns [][]float64, n int)
@@ -1747,6 +1886,3 @@ func crossSmoothlyForwardNEON(params, table []float64, columns [][]float64, n in
 
 //go:noescape
 func crossSmoothlyBackwardNEON(params, table []float64, columns [][]float64, n int)
-
-//go:noescape
-func weighRowsNEON(params, table []float64, columns [][]float64, n int)

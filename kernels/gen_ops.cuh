@@ -42,5 +42,7 @@ DEVICE void dispatch(u32 number, const double *operands, Parked slots) {
 	case 37: return runOp<kernel::payAfterHits>(operands, slots);
 	case 38: return runOp<kernel::paySmoothDigital>(operands, slots);
 	case 39: return runOp<kernel::crossSmoothly>(operands, slots);
+	case 40: return runOp<kernel::addProduct>(operands, slots);
+	case 41: return runOp<kernel::addWeighted>(operands, slots);
 	}
 }

@@ -14,7 +14,7 @@ func addBond(p *param.ZeroBond, level, sum float64) (newSum float64) {
 // cross is exact for a Brownian bridge and a barrier that moves in a straight line.
 //
 //lockstep:op
-//lockstep:jumps
+//lockstep:noderivative
 func cross(p *param.Crossing, levelBefore, level, variance, extremeShock, flag float64) (newFlag float64) {
 	before, after := p.Sign*(p.Before-levelBefore), p.Sign*(p.After-level)
 	during := p.Bridge > 0 && (before <= 0 || before*after <= 0.5*variance*extremeShock)

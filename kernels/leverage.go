@@ -47,7 +47,7 @@ type taylorMove struct {
 func taylorStep(at lever, x float64, m baseMove) taylorMove {
 	l, slope, curvature := at.value, at.slope, at.curvature
 	roughness := m.expected * fma(slope, slope, abs(l)*(abs(slope)+abs(curvature)))
-	taylor := minimum(1, maximum(0, fma(roughness, -4, 2)))
+	taylor := settled(minimum(1, maximum(0, fma(roughness, -4, 2))))
 	slope, curvature = float64(slope*taylor), float64(curvature*taylor)
 
 	clock, quarter := l*m.variance, 0.25*l*m.expected

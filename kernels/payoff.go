@@ -20,14 +20,14 @@ func payAtExpiry(p *param.Payoff, spot float64, seen extremes, deflator float64)
 // payAtHit is a knock-out whose rebate is paid at the hit. CashIfHit is divided by the expiry's discount factor.
 //
 //lockstep:op
-//lockstep:jumps
+//lockstep:noderivative
 func payAtHit(p *param.Payoff, spot float64, seen extremes, deflator, memory float64) (payment float64) {
 	discount := noteHit(&p.Corridor, seen, deflator, p.Discount, memory)
 	return fma(choose(discount > 0, 0, p.OptionIfMissed*deflator), intrinsic(p, spot), discount*p.CashIfHit)
 }
 
 //lockstep:op
-//lockstep:jumps
+//lockstep:noderivative
 func payDigital(p *param.Payoff, spot, deflator float64) (payment float64) {
 	value := intrinsic(p, spot)
 	return deflator * choose(value > 0, 1, value)

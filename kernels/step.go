@@ -20,6 +20,9 @@ type span struct {
 	lean float64
 }
 
+// settled marks a choice between schemes, which a derivative holds as it is, like the grid. Each is right in the limit.
+func settled(x float64) float64 { return x }
+
 // spotFromLog serves for the deflator too.
 //
 //lockstep:kernel

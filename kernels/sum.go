@@ -1,5 +1,7 @@
 package kernels
 
+import "github.com/lockstep-mc/lockstep/internal/engine/param"
+
 // eighths are the values at one place in each eighth of a chunk.
 type eighths struct{ a, b, c, d, e, f, g, h float64 }
 
@@ -45,4 +47,16 @@ func split(x, unit float64) parts {
 func splitEach(x eighths, unit float64) parts {
 	return both(both(both(split(x.a, unit), split(x.b, unit)), both(split(x.c, unit), split(x.d, unit))),
 		both(both(split(x.e, unit), split(x.f, unit)), both(split(x.g, unit), split(x.h, unit))))
+}
+
+// These two add up the derivatives of a sweep back.
+
+//lockstep:op
+//lockstep:noderivative
+func addProduct(x, y, total float64) (newTotal float64) { return fma(x, y, total) }
+
+//lockstep:op
+//lockstep:noderivative
+func addWeighted(p *param.FourWeights, x, y, z, share, total float64) (newTotal float64) {
+	return fma(p.First, x, fma(p.Second, y, fma(p.Third, z, fma(p.Fourth, share, total))))
 }

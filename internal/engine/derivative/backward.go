@@ -13,6 +13,9 @@ import (
 // mostKept bounds the numbers that a path keeps for the way back: 64 MB for each thread.
 const mostKept = 1 << 15
 
+// rowSlots are a row's index and its entries.
+const rowSlots = 4
+
 var derivedKernels = sync.OnceValue(func() abi.Set { return kernels.Derived(abi.Go) })
 
 // backward writes the ops of an adjoint sweep.
@@ -24,6 +27,9 @@ type backward struct {
 	kept     []kept
 	state    map[value]program.Slot // copies
 	shocks   map[[2]uint64]program.Slot
+
+	tableAdjoint program.Slot // with a node in place of each path
+	tableShifts  []shift      // that it is yet to be weighed by
 }
 
 // kept is what the way back needs of an entry: its columns, or for a move the inputs that they are worked out from.
@@ -69,10 +75,11 @@ func (t *Tape) Backward(wants []Want) (_ *program.Program, outputs []int) {
 	for _, k := range slices.Backward(b.kept) {
 		b.sweep(k)
 	}
+	b.weighTable()
 	for _, s := range t.seeds {
 		b.addTo(&b.sums[s.direction], s.size, b.adjoints[s.value])
 	}
-	return b.program, b.payAtEnd(b.sums[:len(wants)])
+	return b.program, b.payAtEnd(b.sums[:len(wants)], true)
 }
 
 // moving returns what any direction moves in an entry, and marks the outputs that this reaches.
@@ -91,9 +98,13 @@ func (b *backward) moving(e *entry) (sources abi.Sources) {
 	return sources
 }
 
+func (e *entry) backwardFormFor(sources abi.Sources) int {
+	return slices.IndexFunc(e.Forms, func(f program.Form) bool { return f.Backward != 0 && e.serves(&f, sources) })
+}
+
 func (b *backward) keep(e *entry) {
 	sources := b.moving(e)
-	k := kept{entry: e, form: e.formFor(sources)}
+	k := kept{entry: e, form: e.backwardFormFor(sources)}
 	switch still := sources == (abi.Sources{}); {
 	case still && e.kind == opEntry:
 		b.emit(e.op)
@@ -112,7 +123,7 @@ func (b *backward) keep(e *entry) {
 
 // copyInputs shares the copies among the steps from one node.
 func (b *backward) copyInputs(k kept) []program.Slot {
-	reads, draw := derivedKernels()[k.Forms[k.form].Slopes.Name()].Reads, b.base.Steps[k.step].Draw
+	reads, draw := derivedKernels()[k.Forms[k.form].Backward.Name()].Reads&(1<<len(k.in)-1), b.base.Steps[k.step].Draw
 	slots := slices.Repeat([]program.Slot{b.zero}, len(k.in))
 	for _, i := range abi.Members(reads) {
 		if v := k.in[i]; v != 0 {
@@ -134,32 +145,28 @@ func copyOnce[Key comparable](b *backward, copies map[Key]program.Slot, key Key,
 
 // seedWith goes back through a payoff at once, since nothing follows it.
 func (b *backward) seedWith(e *entry, wants []Want, term int) {
-	k := kept{entry: e, form: e.formFor(b.moving(e))}
+	k := kept{entry: e, form: e.backwardFormFor(b.moving(e))}
 	k.slots = b.reserve(e.Forms[k.form].Columns)
 	b.emit(b.slopes(e, k.form, k.slots))
+	counts, plain := b.inside(program.InsideCounts), param.Affine{Scale: 1}
+	b.emit(program.Gate(param.Operands{X: plain, Y: plain}).On(counts, b.paid, b.paid))
 	b.notePaid()
 	for direction, want := range wants {
 		b.addTo(&b.sums[direction], want.Terms[term].WeightShift, b.paid)
 	}
 	if b.moved[e.out[0]] {
-		b.addTo(&b.adjoints[e.out[0]], wants[0].Terms[term].Weight, b.one)
+		b.addTo(&b.adjoints[e.out[0]], wants[0].Terms[term].Weight, counts)
 	}
 	b.sweep(k)
 }
 
 // sweep takes the adjoints of an entry's outputs back to its inputs, and adds what its own numbers account for to the sums.
 func (b *backward) sweep(k kept) {
-	form, columns := &k.Forms[k.form], k.slots
+	form := &k.Forms[k.form]
 	if !slices.ContainsFunc(k.out, func(v value) bool { return b.adjoints[v] != absent }) {
 		return
 	}
-	if k.kind == moveEntry {
-		columns = b.reserve(form.Columns)
-		slopes := b.slopes(k.entry, k.form, columns)
-		slopes.In = k.slots
-		b.emit(slopes)
-	}
-	op, inputs := program.Op{Kernel: form.Backward, Params: k.op.Params, In: slices.Clone(columns)}, abi.Members(form.Inputs)
+	op, inputs := program.Op{Kernel: form.Backward, Params: k.op.Params, Table: k.op.Table, In: slices.Clone(k.slots)}, abi.Members(form.Inputs)
 	use := func(v value) {
 		op.In, b.adjoints[v] = append(op.In, b.orZero(b.adjoints[v])), absent
 	}
@@ -170,22 +177,23 @@ func (b *backward) sweep(k kept) {
 		use(k.in[i])
 	}
 	params := abi.Members(form.Params)
-	op.Out = b.reserve(len(inputs) + len(params) + rowEntries*k.Rows)
+	op.Out = b.reserve(len(inputs) + len(params) + rowSlots*k.Rows)
 	b.emit(op)
 	for place, i := range inputs {
 		b.credit(k.in[i], op.Out[place])
 	}
 	own := op.Out[len(inputs):]
 	for _, s := range k.shifts {
-		for place := 0; s.params != nil && place < len(params); place++ {
-			b.addTo(&b.sums[s.direction], s.params[params[place]], own[place])
-		}
+		b.weighParams(s, params, own)
 	}
-	for row := range k.Rows {
-		b.weighRow(k.entry, columns[row], own[len(params)+rowEntries*row:][:rowEntries])
+	for row := range slices.Chunk(own[len(params):], rowSlots) {
+		b.scatter(k.entry, row)
 	}
-	b.release(op.In...)
-	b.release(own...)
+	if b.release(own...); k.kind == moveEntry { // whose inputs other steps may share
+		b.release(op.In[len(k.slots):]...)
+	} else {
+		b.release(op.In...)
+	}
 }
 
 // credit takes over a slot.
@@ -201,19 +209,50 @@ func (b *backward) credit(v value, adjoint program.Slot) {
 	}
 }
 
-const rowEntries = 3
-
-// weighRow reads each direction's table where the path did. Adding to a table of adjoints would need an order of paths.
-func (b *backward) weighRow(e *entry, index program.Slot, adjoints []program.Slot) {
-	shifts := slices.DeleteFunc(slices.Clone(e.shifts), func(s shift) bool { return !s.sources.Table })
-	for some := range slices.Chunk(shifts, abi.Directions) {
-		before, after := slices.Repeat([]program.Slot{b.zero}, abi.Directions), slices.Repeat([]program.Slot{b.waste}, abi.Directions)
-		var tables [abi.Directions][]float64
-		for i, s := range some {
-			tables[i], before[i], after[i] = s.table, b.orZero(b.sums[s.direction]), b.take()
-			b.sums[s.direction] = after[i]
+// weighParams takes the adjoints of the parameters at some places.
+func (b *backward) weighParams(s shift, places []int, adjoints []program.Slot) {
+	var moved []int
+	for i, place := range places {
+		if s.sources.Params>>place&1 == 1 {
+			moved = append(moved, i)
 		}
-		b.emit(program.Op{Kernel: program.OpWeighRows, Table: b.joinTables(tables), In: slices.Concat([]program.Slot{index}, adjoints, before), Out: after})
-		b.release(before...)
 	}
+	for some := range slices.Chunk(moved, 4) {
+		var terms param.FourWeights
+		sum, weights, slots := &b.sums[s.direction], param.Words(&terms), []program.Slot{b.zero, b.zero, b.zero, b.zero}
+		for k, i := range some {
+			weights[k], slots[k] = s.params[places[i]], adjoints[i]
+		}
+		if len(some) == 1 {
+			b.addTo(sum, weights[0], slots[0])
+		} else {
+			slots = append(slots, b.orZero(*sum))
+			b.emit(program.AddWeighted(terms).On(append(slots, b.made(sum))...))
+		}
+	}
+}
+
+// scatter adds the adjoints of a row to those of its table. Steps that read the same table are weighed together.
+func (b *backward) scatter(e *entry, row []program.Slot) {
+	sameTable := func(a, b shift) bool { return a.direction == b.direction && &a.table[0] == &b.table[0] }
+	shifts := slices.DeleteFunc(slices.Clone(e.shifts), func(s shift) bool { return !s.sources.Table })
+	if !slices.EqualFunc(shifts, b.tableShifts, sameTable) {
+		b.weighTable()
+	}
+	if b.tableShifts = shifts; len(shifts) > 0 {
+		in := append(slices.Clone(row), b.orZero(b.tableAdjoint))
+		b.emit(program.Op{Kernel: program.OpScatter, In: in, Out: []program.Slot{b.made(&b.tableAdjoint)}})
+	}
+}
+
+// weighTable leaves each node's term in the place of a path, and the sum over the chunk then adds them up.
+func (b *backward) weighTable() {
+	for _, s := range b.tableShifts {
+		sum := &b.sums[s.direction]
+		b.emit(program.Op{Kernel: program.OpLoadTable, Table: s.table, Out: []program.Slot{b.waste}})
+		before := b.orZero(*sum)
+		b.emit(program.AddProduct().On(b.waste, b.tableAdjoint, before, b.made(sum)))
+	}
+	b.release(b.tableAdjoint)
+	b.tableAdjoint, b.tableShifts = absent, nil
 }

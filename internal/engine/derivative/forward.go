@@ -11,12 +11,13 @@ import (
 // forward writes the ops that carry a tangent for each direction.
 type forward struct {
 	*writer
-	tangents [][]program.Slot // by value and direction
-	uses     [][]use          // by output
-	lastStep []int            // in which each direction is wanted
-	columns  [2][]program.Slot
-	sums     []program.Slot // of each want, if any has several terms
+	tangents [][]program.Slot  // by value and direction
+	uses     [][]use           // by output
+	lastStep []int             // in which each direction is wanted
+	columns  [2][]program.Slot // each side by side
+	sums     []program.Slot    // of each want, if any has several terms
 	outputs  []int
+	joined   map[[abi.Directions]*float64][]float64
 }
 
 // use is a term of a want.
@@ -49,7 +50,7 @@ func (t *Tape) Forward(wants []Want) (_ *program.Program, outputs []int) {
 		}
 	}
 	if f.sums != nil {
-		return f.program, f.payAtEnd(f.sums)
+		return f.program, f.payAtEnd(f.sums, false)
 	}
 	f.endStep()
 	return f.program, f.outputs
@@ -59,6 +60,7 @@ func newForward(t *Tape, wants []Want) *forward {
 	f := &forward{
 		writer: newWriter(t), tangents: make([][]program.Slot, len(t.lastReader)), uses: make([][]use, t.base.Outputs),
 		lastStep: make([]int, t.directions), outputs: slices.Repeat([]int{Nothing}, len(wants)),
+		joined: map[[abi.Directions]*float64][]float64{},
 	}
 	for i, want := range wants {
 		for _, term := range want.Terms {
@@ -68,11 +70,14 @@ func newForward(t *Tape, wants []Want) *forward {
 			f.sums = make([]program.Slot, len(wants))
 		}
 	}
+	widest := 0
 	for _, e := range t.entries {
+		widest = max(widest, e.Forms[len(e.Forms)-1].Columns)
 		for i := 0; e.kind == payoffEntry && i < len(f.uses[t.output(e)]); i++ {
 			f.lastStep[f.uses[t.output(e)][i].direction] = e.step
 		}
 	}
+	f.columns = [2][]program.Slot{f.reserve(widest), f.reserve(widest)}
 	for _, s := range t.seeds {
 		f.set(s.value, s.direction, f.constant(s.size))
 	}
@@ -127,9 +132,6 @@ type stage struct {
 }
 
 func (f *forward) newStage(e *entry, depth int) *stage {
-	for len(f.columns[depth]) < e.Forms[len(e.Forms)-1].Columns {
-		f.columns[depth] = append(f.columns[depth], f.constant(unset))
-	}
 	f.emit(program.Op{})
 	return &stage{forward: f, entry: e, place: len(f.pending) - 1, slots: f.columns[depth], waiting: make([][]int, len(e.Forms)), widest: -1}
 }
@@ -213,12 +215,20 @@ func (s *stage) call(place int, directions []int) {
 
 // finish fills the last calls of a wide form with directions that a narrower would serve.
 func (s *stage) finish() {
-	var left, forms []int
-	for form, directions := range slices.Backward(s.waiting) {
-		left, forms = append(left, directions...), append(forms, slices.Repeat([]int{form}, len(directions))...)
-	}
-	for first := 0; first < len(left); first += abi.Directions {
-		s.call(forms[first], left[first:min(first+abi.Directions, len(left))])
+	for form := len(s.waiting) - 1; form >= 0; form-- {
+		directions := s.waiting[form]
+		for narrower := form - 1; narrower >= 0 && len(directions) > 0; narrower-- {
+			s.waiting[narrower] = slices.DeleteFunc(s.waiting[narrower], func(direction int) bool {
+				fits := len(directions) < abi.Directions && s.serves(&s.Forms[form], s.moving(direction))
+				if fits {
+					directions = append(directions, direction)
+				}
+				return fits
+			})
+		}
+		if len(directions) > 0 {
+			s.call(form, directions)
+		}
 	}
 	for _, v := range s.in {
 		if s.lastReader[v] == s.entry {
@@ -236,4 +246,21 @@ func (s *stage) finish() {
 			s.next.place--
 		}
 	}
+}
+
+// joinTables puts those of some directions one after another. Many steps share the result.
+func (f *forward) joinTables(tables [abi.Directions][]float64) []float64 {
+	var key [abi.Directions]*float64
+	for i, table := range tables {
+		if table != nil {
+			key[i] = &table[0]
+		}
+	}
+	if f.joined[key] == nil {
+		f.joined[key] = make([]float64, abi.Directions*param.Nodes)
+		for i, table := range tables {
+			copy(f.joined[key][i*param.Nodes:], table)
+		}
+	}
+	return f.joined[key]
 }

@@ -39,6 +39,7 @@ type entry struct {
 	op          program.Op // with no frame. That of a move or a watch has no Kernel, and no Out
 	in, out     []value
 	needs       abi.Sources // that the wanted payoffs depend on
+	read        uint64      // a bit for each output that they depend on
 	shifts      []shift     // in order of direction
 }
 
@@ -189,7 +190,7 @@ func (r *recorder) prune() error {
 			if e.Derivative == nil {
 				return fmt.Errorf("%w: its payoff jumps", ErrNone)
 			}
-			e.needs = e.needs.With(e.DependsOn[i])
+			e.needs, e.read = e.needs.With(e.DependsOn[i]), e.read|1<<i
 		}
 		for _, i := range abi.Members(e.needs.Inputs) {
 			if v := e.in[i]; v != 0 && r.lastReader[v] == nil {
@@ -203,7 +204,16 @@ func (r *recorder) prune() error {
 
 // formFor returns the place of the narrowest that serves some sources.
 func (e *entry) formFor(sources abi.Sources) int {
-	return slices.IndexFunc(e.Forms, func(f program.Form) bool { return f.With(sources) == f.Sources })
+	return slices.IndexFunc(e.Forms, func(f program.Form) bool { return e.serves(&f, sources) })
+}
+
+func (e *entry) serves(f *program.Form, sources abi.Sources) bool {
+	for i, on := range e.DependsOn {
+		if (e.read&^f.Outputs)>>i&1 == 1 && on.Meets(sources) {
+			return false
+		}
+	}
+	return f.With(sources) == f.Sources
 }
 
 // output is that of a payoff's entry.

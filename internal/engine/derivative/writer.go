@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -18,18 +17,17 @@ type writer struct {
 	copied  int           // of the base's ops in it
 	pending []program.Op  // that come next
 	free    []program.Slot
-	joined  map[[abi.Directions]*float64][]float64
 
-	zero, one, waste, paid, broken program.Slot
-	unseen, seen                   [2]program.Slot // the extremes at their start, and before the step in hand
+	zero, waste, paid, broken program.Slot
+	unseen, seen              [2]program.Slot // the extremes at their start, and before the step in hand
 }
 
 func newWriter(t *Tape) *writer {
 	p := new(*t.base)
 	p.Steps, p.Slots, p.Inside = slices.Clone(p.Steps), slices.Clone(p.Slots), t.inside(0)
-	w := &writer{Tape: t, program: p, index: -1, joined: map[[abi.Directions]*float64][]float64{}}
+	w := &writer{Tape: t, program: p, index: -1}
 	w.reserve(program.InsideState + len(p.Start))
-	w.zero, w.one, w.waste, w.paid, w.broken = w.constant(0), w.constant(1), w.take(), w.take(), w.constant(0)
+	w.zero, w.waste, w.paid, w.broken = w.constant(0), w.take(), w.take(), w.constant(0)
 	w.unseen, w.seen = [2]program.Slot{w.constant(math.Inf(-1)), w.constant(math.Inf(1))}, [2]program.Slot(w.reserve(2))
 	return w
 }
@@ -131,13 +129,14 @@ func (w *writer) notePaid() {
 }
 
 // payAtEnd makes outputs of some sums, once all else has been written.
-func (w *writer) payAtEnd(sums []program.Slot) (outputs []int) {
+func (w *writer) payAtEnd(sums []program.Slot, wholeChunk bool) (outputs []int) {
 	w.reachStep(len(w.base.Steps) - 1)
 	w.endOps()
 	for _, sum := range sums {
 		output := Nothing
 		if sum != absent {
 			output = w.pay(program.Combine(param.Weights{X: 1, Y: 1}).On(sum, w.broken, program.Payment))
+			w.step.Payoffs[len(w.step.Payoffs)-1].WholeChunk = wholeChunk
 		}
 		outputs = append(outputs, output)
 	}
@@ -150,10 +149,15 @@ func (w *writer) addTo(sum *program.Slot, weight float64, slot program.Slot) {
 		return
 	}
 	before := w.orZero(*sum)
+	w.emit(program.Combine(param.Weights{X: weight, Y: 1}).On(slot, before, w.made(sum)))
+}
+
+// made gives a sum a slot, if it is absent.
+func (w *writer) made(sum *program.Slot) program.Slot {
 	if *sum == absent {
 		*sum = w.take()
 	}
-	w.emit(program.Combine(param.Weights{X: weight, Y: 1}).On(slot, before, *sum))
+	return *sum
 }
 
 // slopes returns the op that gives an entry's results, and then its columns in one form.
@@ -176,21 +180,4 @@ func (w *writer) slopes(e *entry, form int, columns []program.Slot) program.Op {
 	}
 	op.Out = slices.Concat(op.Out, columns[:e.Forms[form].Columns])
 	return op
-}
-
-// joinTables puts those of some directions one after another. Many steps share the result.
-func (w *writer) joinTables(tables [abi.Directions][]float64) []float64 {
-	var key [abi.Directions]*float64
-	for i, table := range tables {
-		if table != nil {
-			key[i] = &table[0]
-		}
-	}
-	if w.joined[key] == nil {
-		w.joined[key] = make([]float64, abi.Directions*param.Nodes)
-		for i, table := range tables {
-			copy(w.joined[key][i*param.Nodes:], table)
-		}
-	}
-	return w.joined[key]
 }

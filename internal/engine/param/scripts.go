@@ -31,3 +31,8 @@ type SumOfLarger struct {
 	Weights
 	Operands
 }
+
+// FourWeights are those of a longer sum.
+type FourWeights struct {
+	First, Second, Third, Fourth float64
+}

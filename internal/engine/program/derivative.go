@@ -2,8 +2,17 @@ package program
 
 import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
-// AllKernels is the number of kernels that an op may have: those that are marked, and then those derived from others.
-const AllKernels = OpKernels + OpKernel(len(derivedNames))
+// The kernels that are marked as ops are followed by those derived from others, and then by two that work across the
+// paths of a chunk. In those a slot stands for a table, with a node in place of each path.
+const (
+	// OpScatter takes a row's index, a number for each of its three entries, and such a slot. It adds the numbers to those
+	// nodes, path after path.
+	OpScatter = OpKernels + OpKernel(len(derivedNames)) + iota
+	// OpLoadTable writes its table to a slot.
+	OpLoadTable
+
+	AllKernels
+)
 
 // Derivative is what the generator has made to differentiate a kernel.
 type Derivative struct {
@@ -19,7 +28,7 @@ type Form = abi.Form[OpKernel]
 // DerivativeOf takes the name of a model's kernel, of a watch's or of an op's. It returns nil for one that jumps.
 func DerivativeOf(kernel string) *Derivative { return derivatives[kernel] }
 
-// Name returns the kernel's.
+// Name returns that of a kernel before OpScatter.
 func (k OpKernel) Name() string {
 	if k < OpKernels {
 		return layouts[k].Name
@@ -31,6 +40,7 @@ func (k OpKernel) Name() string {
 const (
 	InsideLean        = iota
 	InsideLogDeflator // the last of the state after the step
+	InsideCounts      // 1, or 0 for a path beyond the batch
 	InsideShocks
 	InsideState = InsideShocks + abi.Shocks
 )

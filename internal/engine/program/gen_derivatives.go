@@ -4,14 +4,9 @@ package program
 
 import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 
-// OpWeighRows takes the index of a table's row, the adjoints of its entries, and a sum for each direction. It adds to
-// each sum the product of the adjoints with that direction's row.
-const OpWeighRows OpKernel = 319
-
 var derivedNames = [...]string{
 	"bridgeIdleSlopes",
 	"bridgeIdleForward",
-	"bridgeIdleBackward",
 	"bridgeLightSlopes",
 	"bridgeLightForward",
 	"bridgeLightBackward",
@@ -20,7 +15,6 @@ var derivedNames = [...]string{
 	"bridgeBackward",
 	"observeIdleSlopes",
 	"observeIdleForward",
-	"observeIdleBackward",
 	"observeSlopes",
 	"observeForward",
 	"observeBackward",
@@ -39,9 +33,12 @@ var derivedNames = [...]string{
 	"blackScholesSlopes",
 	"blackScholesForward",
 	"blackScholesBackward",
+	"bondDupireLevelSlopes",
+	"bondDupireLevelForward",
+	"bondDupireBareSlopes",
+	"bondDupireBareForward",
 	"bondDupireLightSlopes",
 	"bondDupireLightForward",
-	"bondDupireLightBackward",
 	"bondDupireSlopes",
 	"bondDupireForward",
 	"bondDupireBackward",
@@ -96,6 +93,8 @@ var derivedNames = [...]string{
 	"redeemSlopes",
 	"redeemForward",
 	"redeemBackward",
+	"hestonLevelSlopes",
+	"hestonLevelForward",
 	"hestonSlopes",
 	"hestonForward",
 	"hestonBackward",
@@ -114,9 +113,12 @@ var derivedNames = [...]string{
 	"payTotalSlopes",
 	"payTotalForward",
 	"payTotalBackward",
+	"localVolLevelSlopes",
+	"localVolLevelForward",
+	"localVolBareSlopes",
+	"localVolBareForward",
 	"localVolLightSlopes",
 	"localVolLightForward",
-	"localVolLightBackward",
 	"localVolSlopes",
 	"localVolForward",
 	"localVolBackward",
@@ -132,33 +134,51 @@ var derivedNames = [...]string{
 	"payExoticSlopes",
 	"payExoticForward",
 	"payExoticBackward",
+	"hullWhiteLevelSlopes",
+	"hullWhiteLevelForward",
 	"hullWhiteSlopes",
 	"hullWhiteForward",
 	"hullWhiteBackward",
+	"hybridLevelSlopes",
+	"hybridLevelForward",
+	"hybridBareSlopes",
+	"hybridBareForward",
 	"hybridLightSlopes",
 	"hybridLightForward",
-	"hybridLightBackward",
 	"hybridSlopes",
 	"hybridForward",
 	"hybridBackward",
+	"hybridChainLevelSlopes",
+	"hybridChainLevelForward",
+	"hybridChainBareSlopes",
+	"hybridChainBareForward",
 	"hybridChainLightSlopes",
 	"hybridChainLightForward",
-	"hybridChainLightBackward",
 	"hybridChainSlopes",
 	"hybridChainForward",
 	"hybridChainBackward",
+	"sabrNormalLevelSlopes",
+	"sabrNormalLevelForward",
 	"sabrNormalSlopes",
 	"sabrNormalForward",
 	"sabrNormalBackward",
+	"sabrLognormalLevelSlopes",
+	"sabrLognormalLevelForward",
 	"sabrLognormalSlopes",
 	"sabrLognormalForward",
 	"sabrLognormalBackward",
+	"sabrAbsorbingLevelSlopes",
+	"sabrAbsorbingLevelForward",
 	"sabrAbsorbingSlopes",
 	"sabrAbsorbingForward",
 	"sabrAbsorbingBackward",
+	"sabrRootLevelSlopes",
+	"sabrRootLevelForward",
 	"sabrRootSlopes",
 	"sabrRootForward",
 	"sabrRootBackward",
+	"sabrFreeLevelSlopes",
+	"sabrFreeLevelForward",
 	"sabrFreeSlopes",
 	"sabrFreeForward",
 	"sabrFreeBackward",
@@ -240,21 +260,30 @@ var derivedNames = [...]string{
 	"addLargerSlopes",
 	"addLargerForward",
 	"addLargerBackward",
+	"slvLognormalLevelSlopes",
+	"slvLognormalLevelForward",
+	"slvLognormalBareSlopes",
+	"slvLognormalBareForward",
 	"slvLognormalLightSlopes",
 	"slvLognormalLightForward",
-	"slvLognormalLightBackward",
 	"slvLognormalSlopes",
 	"slvLognormalForward",
 	"slvLognormalBackward",
+	"slvHestonLevelSlopes",
+	"slvHestonLevelForward",
+	"slvHestonBareSlopes",
+	"slvHestonBareForward",
 	"slvHestonLightSlopes",
 	"slvHestonLightForward",
-	"slvHestonLightBackward",
 	"slvHestonSlopes",
 	"slvHestonForward",
 	"slvHestonBackward",
+	"slvChainLevelSlopes",
+	"slvChainLevelForward",
+	"slvChainBareSlopes",
+	"slvChainBareForward",
 	"slvChainLightSlopes",
 	"slvChainLightForward",
-	"slvChainLightBackward",
 	"slvChainSlopes",
 	"slvChainForward",
 	"slvChainBackward",
@@ -288,7 +317,6 @@ var derivedNames = [...]string{
 	"crossSmoothlySlopes",
 	"crossSmoothlyForward",
 	"crossSmoothlyBackward",
-	"weighRows",
 }
 
 var derivatives = map[string]*Derivative{
@@ -300,9 +328,9 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1001111, Params: 0b1, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1100000, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 2, Slopes: 40, Forward: 41, Backward: 42},
-			{Sources: abi.Sources{Inputs: 0b1101111, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 10, Slopes: 43, Forward: 44, Backward: 45},
-			{Sources: abi.Sources{Inputs: 0b1101111, Params: 0b1, Table: false}, Outputs: 0b11, Columns: 11, Slopes: 46, Forward: 47, Backward: 48},
+			{Sources: abi.Sources{Inputs: 0b1100000, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 2, Slopes: 42, Forward: 43, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1101111, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 10, Slopes: 44, Forward: 45, Backward: 46},
+			{Sources: abi.Sources{Inputs: 0b1101111, Params: 0b1, Table: false}, Outputs: 0b11, Columns: 11, Slopes: 47, Forward: 48, Backward: 49},
 		},
 	},
 	"observe": {
@@ -313,7 +341,7 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b101, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 2, Slopes: 49, Forward: 50, Backward: 51},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 2, Slopes: 50, Forward: 51, Backward: 0},
 			{Sources: abi.Sources{Inputs: 0b111, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 4, Slopes: 52, Forward: 53, Backward: 54},
 		},
 	},
@@ -378,8 +406,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111111110, Params: 0b1111111111111111100, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b111111110, Params: 0b0, Table: true}, Outputs: 0b11111111111, Columns: 128, Slopes: 70, Forward: 71, Backward: 72},
-			{Sources: abi.Sources{Inputs: 0b111111110, Params: 0b1111111111111111100, Table: true}, Outputs: 0b11111111111, Columns: 179, Slopes: 73, Forward: 74, Backward: 75},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b101010101010101100, Table: false}, Outputs: 0b11000000001, Columns: 35, Slopes: 70, Forward: 71, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b111111110, Params: 0b0, Table: true}, Outputs: 0b111111111, Columns: 75, Slopes: 72, Forward: 73, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b111111110, Params: 0b0, Table: true}, Outputs: 0b11111111111, Columns: 155, Slopes: 74, Forward: 75, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b111111110, Params: 0b1111111111111111100, Table: true}, Outputs: 0b11111111111, Columns: 179, Slopes: 76, Forward: 77, Backward: 78},
 		},
 	},
 	"noteSpot": {
@@ -389,8 +419,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b1, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 76, Forward: 77, Backward: 78},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 79, Forward: 80, Backward: 81},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 79, Forward: 80, Backward: 81},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 82, Forward: 83, Backward: 84},
 		},
 	},
 	"noteLogSpot": {
@@ -400,8 +430,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 82, Forward: 83, Backward: 84},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 85, Forward: 86, Backward: 87},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 85, Forward: 86, Backward: 87},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 88, Forward: 89, Backward: 90},
 		},
 	},
 	"noteHighest": {
@@ -411,8 +441,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b1, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 88, Forward: 89, Backward: 90},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 91, Forward: 92, Backward: 93},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 91, Forward: 92, Backward: 93},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 94, Forward: 95, Backward: 96},
 		},
 	},
 	"noteInRange": {
@@ -422,7 +452,7 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 94, Forward: 95, Backward: 96},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 97, Forward: 98, Backward: 99},
 		},
 	},
 	"noteExtreme": {
@@ -434,8 +464,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b1, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110110, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 2, Slopes: 97, Forward: 98, Backward: 99},
-			{Sources: abi.Sources{Inputs: 0b110110, Params: 0b1, Table: false}, Outputs: 0b111, Columns: 3, Slopes: 100, Forward: 101, Backward: 102},
+			{Sources: abi.Sources{Inputs: 0b110110, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 2, Slopes: 100, Forward: 101, Backward: 102},
+			{Sources: abi.Sources{Inputs: 0b110110, Params: 0b1, Table: false}, Outputs: 0b111, Columns: 3, Slopes: 103, Forward: 104, Backward: 105},
 		},
 	},
 	"settle": {
@@ -447,8 +477,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1000000, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 3, Slopes: 103, Forward: 104, Backward: 105},
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b11111101, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 106, Forward: 107, Backward: 108},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 3, Slopes: 106, Forward: 107, Backward: 108},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b11111101, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 109, Forward: 110, Backward: 111},
 		},
 	},
 	"accrueToTarget": {
@@ -460,8 +490,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1000001, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 9, Slopes: 109, Forward: 110, Backward: 111},
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b100000000, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 112, Forward: 113, Backward: 114},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 9, Slopes: 112, Forward: 113, Backward: 114},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b100000000, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 115, Forward: 116, Backward: 117},
 		},
 	},
 	"autocall": {
@@ -473,8 +503,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1100001, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 9, Slopes: 115, Forward: 116, Backward: 117},
-			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b1000000, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 118, Forward: 119, Backward: 120},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b0, Table: false}, Outputs: 0b111, Columns: 9, Slopes: 118, Forward: 119, Backward: 120},
+			{Sources: abi.Sources{Inputs: 0b1111001, Params: 0b1000000, Table: false}, Outputs: 0b111, Columns: 10, Slopes: 121, Forward: 122, Backward: 123},
 		},
 	},
 	"redeem": {
@@ -486,8 +516,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1000000, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111101, Params: 0b0, Table: false}, Outputs: 0b101, Columns: 4, Slopes: 121, Forward: 122, Backward: 123},
-			{Sources: abi.Sources{Inputs: 0b1111101, Params: 0b10000, Table: false}, Outputs: 0b101, Columns: 5, Slopes: 124, Forward: 125, Backward: 126},
+			{Sources: abi.Sources{Inputs: 0b1111101, Params: 0b0, Table: false}, Outputs: 0b101, Columns: 4, Slopes: 124, Forward: 125, Backward: 126},
+			{Sources: abi.Sources{Inputs: 0b1111101, Params: 0b10000, Table: false}, Outputs: 0b101, Columns: 5, Slopes: 127, Forward: 128, Backward: 129},
 		},
 	},
 	"heston": {
@@ -500,7 +530,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b0, Params: 0b10000000000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11111111111, Table: false}, Outputs: 0b1111, Columns: 12, Slopes: 127, Forward: 128, Backward: 129},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11111100000, Table: false}, Outputs: 0b1101, Columns: 5, Slopes: 130, Forward: 131, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11111111111, Table: false}, Outputs: 0b1111, Columns: 12, Slopes: 132, Forward: 133, Backward: 134},
 		},
 	},
 	"addBond": {
@@ -510,8 +541,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b110, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 130, Forward: 131, Backward: 132},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b110, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 133, Forward: 134, Backward: 135},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 135, Forward: 136, Backward: 137},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b110, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 138, Forward: 139, Backward: 140},
 		},
 	},
 	"accrue": {
@@ -521,8 +552,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11111, Params: 0b1111111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 136, Forward: 137, Backward: 138},
-			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b1111111, Table: false}, Outputs: 0b1, Columns: 11, Slopes: 139, Forward: 140, Backward: 141},
+			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 141, Forward: 142, Backward: 143},
+			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b1111111, Table: false}, Outputs: 0b1, Columns: 11, Slopes: 144, Forward: 145, Backward: 146},
 		},
 	},
 	"payTotal": {
@@ -532,7 +563,7 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 142, Forward: 143, Backward: 144},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 147, Forward: 148, Backward: 149},
 		},
 	},
 	"localVol": {
@@ -545,8 +576,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b110000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b1111, Columns: 17, Slopes: 145, Forward: 146, Backward: 147},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111100, Table: true}, Outputs: 0b1111, Columns: 26, Slopes: 148, Forward: 149, Backward: 150},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11100, Table: false}, Outputs: 0b1101, Columns: 7, Slopes: 150, Forward: 151, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: true}, Outputs: 0b11, Columns: 12, Slopes: 152, Forward: 153, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b1111, Columns: 21, Slopes: 154, Forward: 155, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111100, Table: true}, Outputs: 0b1111, Columns: 26, Slopes: 156, Forward: 157, Backward: 158},
 		},
 	},
 	"payAtExpiry": {
@@ -556,8 +589,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1001, Params: 0b111100000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1001, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 151, Forward: 152, Backward: 153},
-			{Sources: abi.Sources{Inputs: 0b1001, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 154, Forward: 155, Backward: 156},
+			{Sources: abi.Sources{Inputs: 0b1001, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 159, Forward: 160, Backward: 161},
+			{Sources: abi.Sources{Inputs: 0b1001, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 162, Forward: 163, Backward: 164},
 		},
 	},
 	"payExotic": {
@@ -567,8 +600,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b111100000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 157, Forward: 158, Backward: 159},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 160, Forward: 161, Backward: 162},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 165, Forward: 166, Backward: 167},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 168, Forward: 169, Backward: 170},
 		},
 	},
 	"hullWhite": {
@@ -581,7 +614,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b0, Params: 0b0, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111111, Table: false}, Outputs: 0b111, Columns: 5, Slopes: 163, Forward: 164, Backward: 165},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b1000011, Table: false}, Outputs: 0b101, Columns: 2, Slopes: 171, Forward: 172, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111111, Table: false}, Outputs: 0b111, Columns: 5, Slopes: 173, Forward: 174, Backward: 175},
 		},
 	},
 	"hybrid": {
@@ -597,8 +631,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b10100101001010000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1011, Params: 0b0, Table: true}, Outputs: 0b1101011, Columns: 25, Slopes: 166, Forward: 167, Backward: 168},
-			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b1111111111111111011100, Table: true}, Outputs: 0b1111111, Columns: 60, Slopes: 169, Forward: 170, Backward: 171},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11100, Table: false}, Outputs: 0b1100001, Columns: 7, Slopes: 176, Forward: 177, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1010, Params: 0b0, Table: true}, Outputs: 0b1011, Columns: 18, Slopes: 178, Forward: 179, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1011, Params: 0b0, Table: true}, Outputs: 0b1101011, Columns: 29, Slopes: 180, Forward: 181, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11111, Params: 0b1111111111111111011100, Table: true}, Outputs: 0b1111111, Columns: 60, Slopes: 182, Forward: 183, Backward: 184},
 		},
 	},
 	"hybridChain": {
@@ -616,8 +652,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111111, Params: 0b10100101000000000011110010000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b100011, Params: 0b0, Table: true}, Outputs: 0b110100011, Columns: 25, Slopes: 172, Forward: 173, Backward: 174},
-			{Sources: abi.Sources{Inputs: 0b1111111, Params: 0b1111111111111110000000011110011100, Table: true}, Outputs: 0b111111111, Columns: 67, Slopes: 175, Forward: 176, Backward: 177},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11100, Table: false}, Outputs: 0b110000001, Columns: 7, Slopes: 185, Forward: 186, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b100010, Params: 0b0, Table: true}, Outputs: 0b100011, Columns: 18, Slopes: 187, Forward: 188, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b100011, Params: 0b0, Table: true}, Outputs: 0b110100011, Columns: 29, Slopes: 189, Forward: 190, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1111111, Params: 0b1111111111111110000000011110011100, Table: true}, Outputs: 0b111111111, Columns: 67, Slopes: 191, Forward: 192, Backward: 193},
 		},
 	},
 	"sabrNormal": {
@@ -631,7 +669,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b100, Params: 0b110000000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11110011111, Table: false}, Outputs: 0b11111, Columns: 17, Slopes: 178, Forward: 179, Backward: 180},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b11110000000, Table: false}, Outputs: 0b11001, Columns: 4, Slopes: 194, Forward: 195, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11110011111, Table: false}, Outputs: 0b11111, Columns: 17, Slopes: 196, Forward: 197, Backward: 198},
 		},
 	},
 	"sabrLognormal": {
@@ -645,7 +684,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b110010011, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11110011111, Table: false}, Outputs: 0b11111, Columns: 23, Slopes: 181, Forward: 182, Backward: 183},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b11110000000, Table: false}, Outputs: 0b11001, Columns: 4, Slopes: 199, Forward: 200, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11110011111, Table: false}, Outputs: 0b11111, Columns: 23, Slopes: 201, Forward: 202, Backward: 203},
 		},
 	},
 	"sabrAbsorbing": {
@@ -659,7 +699,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b111110011, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 33, Slopes: 184, Forward: 185, Backward: 186},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b11110000000, Table: false}, Outputs: 0b11001, Columns: 4, Slopes: 204, Forward: 205, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 33, Slopes: 206, Forward: 207, Backward: 208},
 		},
 	},
 	"sabrRoot": {
@@ -673,7 +714,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b111110011, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 33, Slopes: 187, Forward: 188, Backward: 189},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b11110000000, Table: false}, Outputs: 0b11001, Columns: 4, Slopes: 209, Forward: 210, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 33, Slopes: 211, Forward: 212, Backward: 213},
 		},
 	},
 	"sabrFree": {
@@ -687,7 +729,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b111100000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 25, Slopes: 190, Forward: 191, Backward: 192},
+			{Sources: abi.Sources{Inputs: 0b0, Params: 0b11110000000, Table: false}, Outputs: 0b11001, Columns: 4, Slopes: 214, Forward: 215, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b11111111111, Table: false}, Outputs: 0b11111, Columns: 25, Slopes: 216, Forward: 217, Backward: 218},
 		},
 	},
 	"combine": {
@@ -697,8 +740,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 193, Forward: 194, Backward: 195},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 196, Forward: 197, Backward: 198},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 0, Slopes: 219, Forward: 220, Backward: 221},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 222, Forward: 223, Backward: 224},
 		},
 	},
 	"multiply": {
@@ -708,8 +751,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b1111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 199, Forward: 200, Backward: 201},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 202, Forward: 203, Backward: 204},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 225, Forward: 226, Backward: 227},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 228, Forward: 229, Backward: 230},
 		},
 	},
 	"divide": {
@@ -719,8 +762,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b1111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 205, Forward: 206, Backward: 207},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 208, Forward: 209, Backward: 210},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 231, Forward: 232, Backward: 233},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 234, Forward: 235, Backward: 236},
 		},
 	},
 	"larger": {
@@ -730,8 +773,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b1111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 211, Forward: 212, Backward: 213},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 214, Forward: 215, Backward: 216},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 237, Forward: 238, Backward: 239},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 240, Forward: 241, Backward: 242},
 		},
 	},
 	"exponentiate": {
@@ -741,8 +784,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 217, Forward: 218, Backward: 219},
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 220, Forward: 221, Backward: 222},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 243, Forward: 244, Backward: 245},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 246, Forward: 247, Backward: 248},
 		},
 	},
 	"logarithm": {
@@ -752,8 +795,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 223, Forward: 224, Backward: 225},
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 226, Forward: 227, Backward: 228},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 249, Forward: 250, Backward: 251},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 252, Forward: 253, Backward: 254},
 		},
 	},
 	"root": {
@@ -763,8 +806,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 229, Forward: 230, Backward: 231},
-			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 232, Forward: 233, Backward: 234},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 255, Forward: 256, Backward: 257},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 258, Forward: 259, Backward: 260},
 		},
 	},
 	"branch": {
@@ -774,8 +817,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b110, Params: 0b111100, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 235, Forward: 236, Backward: 237},
-			{Sources: abi.Sources{Inputs: 0b110, Params: 0b111100, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 238, Forward: 239, Backward: 240},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 261, Forward: 262, Backward: 263},
+			{Sources: abi.Sources{Inputs: 0b110, Params: 0b111100, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 264, Forward: 265, Backward: 266},
 		},
 	},
 	"blend": {
@@ -785,8 +828,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111, Params: 0b111111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 241, Forward: 242, Backward: 243},
-			{Sources: abi.Sources{Inputs: 0b111, Params: 0b111111, Table: false}, Outputs: 0b1, Columns: 9, Slopes: 244, Forward: 245, Backward: 246},
+			{Sources: abi.Sources{Inputs: 0b111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 267, Forward: 268, Backward: 269},
+			{Sources: abi.Sources{Inputs: 0b111, Params: 0b111111, Table: false}, Outputs: 0b1, Columns: 9, Slopes: 270, Forward: 271, Backward: 272},
 		},
 	},
 	"addPayment": {
@@ -796,8 +839,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b1111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 247, Forward: 248, Backward: 249},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 7, Slopes: 250, Forward: 251, Backward: 252},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 273, Forward: 274, Backward: 275},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b1111, Table: false}, Outputs: 0b1, Columns: 7, Slopes: 276, Forward: 277, Backward: 278},
 		},
 	},
 	"gate": {
@@ -807,8 +850,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b10, Params: 0b1100, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 253, Forward: 254, Backward: 255},
-			{Sources: abi.Sources{Inputs: 0b10, Params: 0b1100, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 256, Forward: 257, Backward: 258},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 1, Slopes: 279, Forward: 280, Backward: 281},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b1100, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 282, Forward: 283, Backward: 284},
 		},
 	},
 	"payBranch": {
@@ -818,8 +861,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111101, Params: 0b11110011, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b111101, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 259, Forward: 260, Backward: 261},
-			{Sources: abi.Sources{Inputs: 0b111101, Params: 0b11110011, Table: false}, Outputs: 0b1, Columns: 10, Slopes: 262, Forward: 263, Backward: 264},
+			{Sources: abi.Sources{Inputs: 0b111101, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 285, Forward: 286, Backward: 287},
+			{Sources: abi.Sources{Inputs: 0b111101, Params: 0b11110011, Table: false}, Outputs: 0b1, Columns: 10, Slopes: 288, Forward: 289, Backward: 290},
 		},
 	},
 	"addLarger": {
@@ -829,8 +872,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111, Params: 0b111111, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 265, Forward: 266, Backward: 267},
-			{Sources: abi.Sources{Inputs: 0b111, Params: 0b111111, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 268, Forward: 269, Backward: 270},
+			{Sources: abi.Sources{Inputs: 0b111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 291, Forward: 292, Backward: 293},
+			{Sources: abi.Sources{Inputs: 0b111, Params: 0b111111, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 294, Forward: 295, Backward: 296},
 		},
 	},
 	"slvLognormal": {
@@ -842,11 +885,13 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1000, Params: 0b11100000, Table: false},
 			{Inputs: 0b1000, Params: 0b1100000, Table: false},
 			{Inputs: 0b1111, Params: 0b11111111110100, Table: true},
-			{Inputs: 0b1111, Params: 0b111000011110000, Table: true},
+			{Inputs: 0b1111, Params: 0b101000011110000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b110011, Columns: 17, Slopes: 271, Forward: 272, Backward: 273},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111111111111100, Table: true}, Outputs: 0b111111, Columns: 45, Slopes: 274, Forward: 275, Backward: 276},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b100000000011100, Table: false}, Outputs: 0b110001, Columns: 8, Slopes: 297, Forward: 298, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: true}, Outputs: 0b11, Columns: 13, Slopes: 299, Forward: 300, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b110011, Columns: 22, Slopes: 301, Forward: 302, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111111111111100, Table: true}, Outputs: 0b111111, Columns: 42, Slopes: 303, Forward: 304, Backward: 305},
 		},
 	},
 	"slvHeston": {
@@ -860,8 +905,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111, Params: 0b1010001111110000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b11011, Columns: 17, Slopes: 277, Forward: 278, Backward: 279},
-			{Sources: abi.Sources{Inputs: 0b111, Params: 0b1011111111111100, Table: true}, Outputs: 0b11111, Columns: 43, Slopes: 280, Forward: 281, Backward: 282},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b1000000000011100, Table: false}, Outputs: 0b11001, Columns: 8, Slopes: 306, Forward: 307, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: true}, Outputs: 0b11, Columns: 13, Slopes: 308, Forward: 309, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b11011, Columns: 22, Slopes: 310, Forward: 311, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b111, Params: 0b1011111111111100, Table: true}, Outputs: 0b11111, Columns: 41, Slopes: 312, Forward: 313, Backward: 314},
 		},
 	},
 	"slvChain": {
@@ -876,8 +923,10 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b11110010000, Table: true},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b110011, Columns: 17, Slopes: 283, Forward: 284, Backward: 285},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b11110011100, Table: true}, Outputs: 0b111111, Columns: 31, Slopes: 286, Forward: 287, Backward: 288},
+			{Sources: abi.Sources{Inputs: 0b1, Params: 0b11100, Table: false}, Outputs: 0b110001, Columns: 7, Slopes: 315, Forward: 316, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b10, Params: 0b0, Table: true}, Outputs: 0b11, Columns: 12, Slopes: 317, Forward: 318, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: true}, Outputs: 0b110011, Columns: 21, Slopes: 319, Forward: 320, Backward: 0},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b11110011100, Table: true}, Outputs: 0b111111, Columns: 31, Slopes: 321, Forward: 322, Backward: 323},
 		},
 	},
 	"paySmoothly": {
@@ -887,8 +936,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b111100000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 289, Forward: 290, Backward: 291},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 292, Forward: 293, Backward: 294},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 324, Forward: 325, Backward: 326},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 8, Slopes: 327, Forward: 328, Backward: 329},
 		},
 	},
 	"noteHitSmoothly": {
@@ -899,8 +948,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b111111, Params: 0b100, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b111111, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 7, Slopes: 295, Forward: 296, Backward: 297},
-			{Sources: abi.Sources{Inputs: 0b111111, Params: 0b100, Table: false}, Outputs: 0b11, Columns: 8, Slopes: 298, Forward: 299, Backward: 300},
+			{Sources: abi.Sources{Inputs: 0b111111, Params: 0b0, Table: false}, Outputs: 0b11, Columns: 7, Slopes: 330, Forward: 331, Backward: 332},
+			{Sources: abi.Sources{Inputs: 0b111111, Params: 0b100, Table: false}, Outputs: 0b11, Columns: 8, Slopes: 333, Forward: 334, Backward: 335},
 		},
 	},
 	"payAfterHits": {
@@ -910,8 +959,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b1111, Params: 0b11000000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 301, Forward: 302, Backward: 303},
-			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b11000000, Table: false}, Outputs: 0b1, Columns: 5, Slopes: 304, Forward: 305, Backward: 306},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 3, Slopes: 336, Forward: 337, Backward: 338},
+			{Sources: abi.Sources{Inputs: 0b1111, Params: 0b11000000, Table: false}, Outputs: 0b1, Columns: 5, Slopes: 339, Forward: 340, Backward: 341},
 		},
 	},
 	"paySmoothDigital": {
@@ -921,8 +970,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b11, Params: 0b111100000, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 307, Forward: 308, Backward: 309},
-			{Sources: abi.Sources{Inputs: 0b11, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 310, Forward: 311, Backward: 312},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 2, Slopes: 342, Forward: 343, Backward: 344},
+			{Sources: abi.Sources{Inputs: 0b11, Params: 0b111100000, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 345, Forward: 346, Backward: 347},
 		},
 	},
 	"crossSmoothly": {
@@ -932,8 +981,8 @@ var derivatives = map[string]*Derivative{
 			{Inputs: 0b10111, Params: 0b11, Table: false},
 		},
 		Forms: []Form{
-			{Sources: abi.Sources{Inputs: 0b10111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 313, Forward: 314, Backward: 315},
-			{Sources: abi.Sources{Inputs: 0b10111, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 316, Forward: 317, Backward: 318},
+			{Sources: abi.Sources{Inputs: 0b10111, Params: 0b0, Table: false}, Outputs: 0b1, Columns: 4, Slopes: 348, Forward: 349, Backward: 350},
+			{Sources: abi.Sources{Inputs: 0b10111, Params: 0b11, Table: false}, Outputs: 0b1, Columns: 6, Slopes: 351, Forward: 352, Backward: 353},
 		},
 	},
 }

@@ -46,8 +46,10 @@ const (
 	OpPayAfterHits     OpKernel = 37
 	OpPaySmoothDigital OpKernel = 38
 	OpCrossSmoothly    OpKernel = 39
+	OpAddProduct       OpKernel = 40
+	OpAddWeighted      OpKernel = 41
 
-	OpKernels OpKernel = 40 // their number
+	OpKernels OpKernel = 42 // their number
 )
 
 var layouts = [OpKernels]Layout{
@@ -91,6 +93,8 @@ var layouts = [OpKernels]Layout{
 	OpPayAfterHits:     {"payAfterHits", []Slot{Spot, Deflator, Flag, Memory}, []Slot{Payment}},
 	OpPaySmoothDigital: {"paySmoothDigital", []Slot{Spot, Deflator}, []Slot{Payment}},
 	OpCrossSmoothly:    {"crossSmoothly", []Slot{LevelBefore, Level, Variance, ExtremeShock, Flag}, []Slot{Flag}},
+	OpAddProduct:       {"addProduct", []Slot{X, Y, Total}, []Slot{Total}},
+	OpAddWeighted:      {"addWeighted", []Slot{X, Y, Z, Share, Total}, []Slot{Total}},
 }
 
 // NoteHit returns an op of the kernel noteHit.
@@ -212,3 +216,9 @@ func PaySmoothDigital(p param.Payoff) Op { return NewOp(OpPaySmoothDigital, para
 
 // CrossSmoothly returns an op of the kernel crossSmoothly.
 func CrossSmoothly(p param.Crossing) Op { return NewOp(OpCrossSmoothly, param.Words(&p)) }
+
+// AddProduct returns an op of the kernel addProduct.
+func AddProduct() Op { return NewOp(OpAddProduct, nil) }
+
+// AddWeighted returns an op of the kernel addWeighted.
+func AddWeighted(p param.FourWeights) Op { return NewOp(OpAddWeighted, param.Words(&p)) }

@@ -97,6 +97,8 @@ type Payoff struct {
 	Output int
 	// NoSquares leaves them at zero, for an output whose error comes from blocks.
 	NoSquares bool
+	// WholeChunk also sums the places beyond the batch. Only a program with an Inside has it.
+	WholeChunk bool
 }
 
 // Watcher is an op that follows every watched step of the main path, up to a step.

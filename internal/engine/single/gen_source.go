@@ -111,7 +111,7 @@ func moveBond(axis *Axis, p *Bond, table *[param.Nodes]float32, x, z float32, su
 func taylorStep(at lever, x float32, m baseMove) taylorMove {
 	l, slope, curvature := at.value, at.slope, at.curvature
 	roughness := m.expected * fma(slope, slope, abs(l)*(abs(slope)+abs(curvature)))
-	taylor := minimum(1, maximum(0, fma(roughness, -4, 2)))
+	taylor := settled(minimum(1, maximum(0, fma(roughness, -4, 2))))
 	slope, curvature = float32(slope*taylor), float32(curvature*taylor)
 
 	clock, quarter := l*m.variance, 0.25*l*m.expected
@@ -133,6 +133,8 @@ type taylorMove struct {
 	x, value, slope, curvature float32
 	clock                      float32 // the leverage times the base's variance
 }
+
+func settled(x float32) float32 { return x }
 
 //lockstep:kernel
 func leverageAt(axis *Axis, table *[param.Nodes]float32, x float32) lever {

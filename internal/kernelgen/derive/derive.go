@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
@@ -19,27 +18,22 @@ var watches = []string{"bridge", "observe"}
 // Program adds the derivative of each model, watch and op that has one. The kernels' calls must not have been inlined.
 func Program(p *ir.Program) error {
 	for _, k := range p.Kernels {
-		if k.Single || k.Jumps || k.State == 0 && !k.IsOp && !slices.Contains(watches, k.Name) {
+		if k.Single || k.NoDerivative || k.State == 0 && !k.IsOp && !slices.Contains(watches, k.Name) {
 			continue
 		}
-		g, err := linearise(k)
+		d, err := derivativeOf(k)
 		if err != nil {
 			return fmt.Errorf("%s: %w", k.Name, err)
 		}
-		p.Derivatives = append(p.Derivatives, g.derivative(k))
-	}
-	if slices.ContainsFunc(p.Derivatives, func(d *ir.Derivative) bool { return d.Rows > 0 }) {
-		p.WeighRows = weighRows()
+		p.Derivatives = append(p.Derivatives, d)
 	}
 	return nil
 }
 
-func (g *graph) derivative(k *ir.Kernel) *ir.Derivative {
-	reaches := g.reaches(k)
-	if len(reaches) > 1 {
-		g.simplify(reaches[len(reaches)-2].Sources)
-	} else {
-		g.simplify(abi.Sources{})
+func derivativeOf(k *ir.Kernel) (*ir.Derivative, error) {
+	g, err := linearise(k)
+	if err != nil {
+		return nil, err
 	}
 	d := &ir.Derivative{Of: k, Rows: len(g.rows)}
 	for i, fixed := range fixedParams(k.Signature) {
@@ -50,50 +44,16 @@ func (g *graph) derivative(k *ir.Kernel) *ir.Derivative {
 	for _, v := range g.outputs {
 		d.DependsOn = append(d.DependsOn, v.dependsOn())
 	}
+	reaches, direct := reachesOf(d)
+	g.simplify(direct)
 	w := newWriter(g, k)
 	for _, r := range reaches {
 		d.Forms = append(d.Forms, w.form(r))
 	}
-	return d
-}
-
-// reach is the sources that one form of a derivative serves.
-type reach struct {
-	abi.Sources
-	name string
-}
-
-// reaches lists the narrowest first. Most directions of a big run move few sources, and the narrow forms are for them.
-func (g *graph) reaches(k *ir.Kernel) (all []reach) {
-	var whole abi.Sources
-	for _, v := range g.outputs {
-		whole = whole.With(v.dependsOn())
+	if whole := &d.Forms[len(d.Forms)-1]; k.State > 0 {
+		// For one sweep it is cheaper to go back along every edge than to multiply them out first.
+		g, _ = linearise(k)
+		whole.Backward = newWriter(g, k).backward(k.Name+"Backward", *whole, g.vertices)
 	}
-	add := func(name string, s abi.Sources) {
-		if s != whole && s != (abi.Sources{}) {
-			all = append(all, reach{s, name})
-		}
-	}
-	if slices.Contains(watches, k.Name) {
-		add("Idle", abi.Sources{Inputs: (1<<len(k.Outputs) - 1) << (len(k.Inputs) - len(k.Outputs))})
-	}
-	if k.State == 0 {
-		add("Light", abi.Sources{Inputs: whole.Inputs})
-	} else if whole.Table {
-		add("Light", g.movedByTable(k.State, whole))
-	}
-	return append(all, reach{whole, ""})
-}
-
-// movedByTable returns the table, and the state that it moves in any number of steps.
-func (g *graph) movedByTable(state int, whole abi.Sources) abi.Sources {
-	moved := abi.Sources{Table: true}
-	for range state {
-		for i, v := range g.outputs[:state] {
-			if v.dependsOn().Meets(moved) {
-				moved.Inputs |= 1 << i & whole.Inputs
-			}
-		}
-	}
-	return moved
+	return d, nil
 }

@@ -30,19 +30,24 @@ type edge struct {
 
 func (v *vertex) isSource() bool { return v.own != abi.Sources{} }
 
-func (v *vertex) dependsOn() (s abi.Sources) {
-	seen := map[*vertex]bool{nil: true}
-	var visit func(*vertex)
-	visit = func(v *vertex) {
-		if seen[v] {
-			return
-		}
-		seen[v], s = true, s.With(v.own)
-		for _, e := range v.edges {
-			visit(e.from)
+// behind returns some vertices, and all that they depend on.
+func behind(vertices ...*vertex) map[*vertex]bool {
+	found := map[*vertex]bool{}
+	for pending := slices.Clone(vertices); len(pending) > 0; pending = pending[1:] {
+		if v := pending[0]; v != nil && !found[v] {
+			found[v] = true
+			for _, e := range v.edges {
+				pending = append(pending, e.from)
+			}
 		}
 	}
-	visit(v)
+	return found
+}
+
+func (v *vertex) dependsOn() (s abi.Sources) {
+	for w := range behind(v) {
+		s = s.With(w.own)
+	}
 	return s
 }
 

@@ -11,10 +11,13 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
-// elementary has the derivative, from the argument and the result, of each function that works on the bits of a number.
+// elementary has the derivative, from the argument and the result, of each function that works on the bits of a
+// number, and of the one that marks a number as having none.
 var elementary = map[string]func(b *builder, x, y *ir.Node) *ir.Node{
 	"boundedExp":   func(_ *builder, _, y *ir.Node) *ir.Node { return y },
 	"nearExp":      func(_ *builder, _, y *ir.Node) *ir.Node { return y },
+	"stepExp":      func(_ *builder, _, y *ir.Node) *ir.Node { return y },
+	"settled":      func(b *builder, _, _ *ir.Node) *ir.Node { return b.constant(0) },
 	"boundedExpm1": func(b *builder, _, y *ir.Node) *ir.Node { return b.plus(y, b.constant(1)) },
 	"stepExpm1":    func(b *builder, _, y *ir.Node) *ir.Node { return b.plus(y, b.constant(1)) },
 	"minusLog":     func(b *builder, x, _ *ir.Node) *ir.Node { return b.float(ir.Div, b.constant(-1), x) },
@@ -95,7 +98,10 @@ func (l *lineariser) vertexOf(n *ir.Node) *vertex {
 	}
 	v := &vertex{node: n, own: l.sourceAt(n)}
 	for _, p := range l.partials(n) {
-		if from := l.vertexOf(p.arg); from != nil && !isConstant(p.value, 0) {
+		if isConstant(p.value, 0) {
+			continue
+		}
+		if from := l.vertexOf(p.arg); from != nil {
 			l.join(from, v, p.slope)
 		}
 	}

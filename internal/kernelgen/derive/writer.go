@@ -31,7 +31,12 @@ func newWriter(g *graph, k *ir.Kernel) *writer {
 
 func (w *writer) form(r reach) ir.Form {
 	f := ir.Form{Sources: r.Sources}
-	moved := slices.DeleteFunc(slices.Clone(w.vertices), func(v *vertex) bool { return !v.dependsOn().Meets(r.Sources) })
+	var wanted []*vertex
+	for _, i := range abi.Members(r.outputs) {
+		wanted = append(wanted, w.outputs[i])
+	}
+	needed := behind(wanted...)
+	moved := slices.DeleteFunc(slices.Clone(w.vertices), func(v *vertex) bool { return !needed[v] || !v.dependsOn().Meets(r.Sources) })
 	for _, v := range moved {
 		for _, e := range v.edges {
 			if slices.Contains(moved, e.from) && !e.value.Uniform && !slices.Contains(w.columns, e.value) {
@@ -40,13 +45,16 @@ func (w *writer) form(r reach) ir.Form {
 		}
 	}
 	for i, v := range w.outputs {
-		if slices.Contains(moved, v) {
+		if r.outputs>>i&1 == 1 && slices.Contains(moved, v) {
 			f.Outputs |= 1 << i
 		}
 	}
 	f.Columns = len(w.columns)
 	stem := w.of.Name + r.name
-	f.Slopes, f.Forward, f.Backward = w.slopes(stem+"Slopes"), w.forward(stem+"Forward", f, moved), w.backward(stem+"Backward", f, moved)
+	f.Slopes, f.Forward = w.slopes(stem+"Slopes"), w.forward(stem+"Forward", f, moved)
+	if w.of.State == 0 && r.name != "Idle" {
+		f.Backward = w.backward(stem+"Backward", f, moved)
+	}
 	return f
 }
 
@@ -72,6 +80,12 @@ func (s *sheet) copy(n *ir.Node) *ir.Node {
 		s.copies[n] = s.Intern(own)
 	}
 	return s.copies[n]
+}
+
+func (s *sheet) copyAll(nodes []*ir.Node) {
+	for _, n := range nodes {
+		s.copy(n)
+	}
 }
 
 func (s *sheet) take(nodes []*ir.Node) {
@@ -106,9 +120,7 @@ func (w *writer) slopes(name string) *ir.Kernel {
 	if w.of.State == 0 {
 		outputs = slices.Concat(w.primal, outputs)
 	}
-	for _, n := range w.function.Live(outputs) {
-		s.copy(n)
-	}
+	s.copyAll(w.function.Live(outputs))
 	for _, n := range outputs {
 		s.give(s.copy(n))
 	}
@@ -125,6 +137,7 @@ func (w *writer) forward(name string, f ir.Form, moved []*vertex) *ir.Kernel {
 		s.kernel.Params *= 1 + abi.Directions
 	}
 	s.take(w.columns)
+	s.kernel.Adjacent = len(w.columns)
 	for direction := range abi.Directions {
 		tangents := map[*vertex]*ir.Node{}
 		for _, i := range abi.Members(f.Inputs) {
@@ -170,7 +183,13 @@ func (s *sheet) rowEntry(index *ir.Node, direction int, entry uint64) *ir.Node {
 
 func (w *writer) backward(name string, f ir.Form, moved []*vertex) *ir.Kernel {
 	s, adjoints := newSheet(name, w.of.Params), map[*vertex]*ir.Node{}
-	s.take(w.columns)
+	if w.of.State > 0 {
+		s.kernel.Table = w.of.Table
+		s.take(w.function.Inputs)
+		s.copyAll(w.function.Live(w.primal))
+	} else {
+		s.take(w.columns)
+	}
 	var sources []*vertex
 	for _, i := range abi.Members(f.Inputs) {
 		sources = append(sources, w.sourceVertex(abi.Sources{Inputs: 1 << i}))
@@ -199,22 +218,10 @@ func (w *writer) backward(name string, f ir.Form, moved []*vertex) *ir.Kernel {
 				entries[v.node.Imm] = adjoints[v]
 			}
 		}
+		s.give(s.copy(row))
 		for _, adjoint := range entries {
 			s.give(adjoint)
 		}
-	}
-	return s.kernel
-}
-
-func weighRows() *ir.Kernel {
-	s := newSheet("weighRows", 0)
-	index, weights := s.input(ir.Uint), []*ir.Node{s.input(ir.Float), s.input(ir.Float), s.input(ir.Float)}
-	for direction := range abi.Directions {
-		sum := s.input(ir.Float)
-		for entry, weight := range weights {
-			sum = s.addProduct(sum, weight, s.rowEntry(index, direction, uint64(entry)))
-		}
-		s.give(sum)
 	}
 	return s.kernel
 }

@@ -82,18 +82,19 @@ func (f *Func) Uses() map[*Node]int {
 // Kernel is a function that is run on every path. Its inputs and outputs are columns.
 type Kernel struct {
 	Func
-	Signature *types.Signature // the names and types in the source; nil if it is spliced from other kernels
-	IsOp      bool             // a program may apply it to slots
-	Single    bool             // its floats and its integers have 32 bits, and not 64
-	Short     bool             // in single precision, its columns are eighths of a chunk
-	Params    int              // numbers
-	Table     int              // entries
-	State     int              // inputs before the shocks; only a model's kernel has any
-	Ahead     int              // of the outputs, the last so many share no work with the rest
-	Jumps     bool             // so it has no derivative
-	Derived   bool             // it differentiates another
-	Apart     bool             // no output may be the column of an input
-	Body      []Statement      // the nodes again, once the rare branches are formed
+	Signature    *types.Signature // the names and types in the source; nil if it is spliced from other kernels
+	IsOp         bool             // a program may apply it to slots
+	Single       bool             // its floats and its integers have 32 bits, and not 64
+	Short        bool             // in single precision, its columns are eighths of a chunk
+	Params       int              // numbers
+	Table        int              // entries
+	State        int              // inputs before the shocks; only a model's kernel has any
+	Ahead        int              // of the outputs, the last so many share no work with the rest
+	NoDerivative bool             // since it jumps, or serves derivatives itself
+	Derived      bool             // it differentiates another
+	Adjacent     int              // the first so many inputs lie abi.ColumnStride words apart. The kernel is then Apart
+	Apart        bool             // no output may be the column of an input
+	Body         []Statement      // the nodes again, once the rare branches are formed
 }
 
 // Words returns the 64-bit words that hold so many of the kernel's numbers.
@@ -143,9 +144,6 @@ type Program struct {
 	Spliced []*Kernel // made of the others, and for the host only
 
 	Derivatives []*Derivative
-	// WeighRows takes a row's index, the adjoints of its entries, and a sum for each direction, to which it adds the
-	// product of those with that direction's table.
-	WeighRows *Kernel
 }
 
 // Derivative is what is generated to differentiate a kernel.
@@ -165,16 +163,13 @@ func (d *Derivative) Kernels() (all []*Kernel) {
 	for _, f := range d.Forms {
 		all = append(all, f.Slopes, f.Forward, f.Backward)
 	}
-	return all
+	return slices.DeleteFunc(all, func(k *Kernel) bool { return k == nil })
 }
 
 // Derived returns all the kernels that differentiate others.
 func (p *Program) Derived() (all []*Kernel) {
 	for _, d := range p.Derivatives {
 		all = append(all, d.Kernels()...)
-	}
-	if p.WeighRows != nil {
-		all = append(all, p.WeighRows)
 	}
 	return all
 }

@@ -30,6 +30,11 @@ func Select(k *ir.Kernel, target Target) *machine.Func {
 			s.node(statement.Node)
 		}
 	}
+	for _, n := range k.Inputs[:k.Adjacent] {
+		if load := s.values[n]; load != nil {
+			load.Adjacent = target.Description().AdjacentColumns
+		}
+	}
 	own := len(k.Outputs) - k.Ahead
 	var stores []*machine.Instr
 	for i, n := range k.Outputs {
@@ -39,6 +44,7 @@ func Select(k *ir.Kernel, target Target) *machine.Func {
 	}
 	return &machine.Func{
 		Name:    k.Name,
+Chained: k.Derived,
 		Machine: target.Description(),
 		Body:    s.endingWith(stores[:own]),
 		Ahead:   s.endingWith(stores[own:]),

@@ -14,9 +14,9 @@ import (
 
 const (
 	// KernelMarker is the comment that makes a function a kernel.
-	KernelMarker = "//lockstep:kernel"
-	opMarker     = "//lockstep:op"
-	jumpsMarker  = "//lockstep:jumps"
+	KernelMarker       = "//lockstep:kernel"
+	opMarker           = "//lockstep:op"
+	noDerivativeMarker = "//lockstep:noderivative"
 	// SinglePackage is the name of the package whose numbers have 32 bits.
 	SinglePackage = "single"
 )
@@ -68,7 +68,7 @@ func Program(fileSet *token.FileSet, files []*ast.File) (p *ir.Program, err erro
 	p = &ir.Program{Files: fileSet}
 	for _, function := range marked {
 		k := s.kernel(function)
-		k.IsOp, k.Jumps = IsMarked(function, opMarker), IsMarked(function, jumpsMarker)
+		k.IsOp, k.NoDerivative = IsMarked(function, opMarker), IsMarked(function, noDerivativeMarker)
 		p.Kernels = append(p.Kernels, k)
 	}
 	return p, nil

@@ -41,14 +41,15 @@ type Space int
 
 // The spaces.
 const (
-	Nowhere      Space = iota
-	Registers          // Register
-	Stack              // slot Index
-	ColdStack          // slot Index of those that the branches share
-	Constants          // the one whose bits are Index
-	Params             // word Index
-	Column             // number Index, through the base register of loads and stores
-	FoldedColumn       // number Index, through a second base register
+	Nowhere        Space = iota
+	Registers            // Register
+	Stack                // slot Index
+	ColdStack            // slot Index of those that the branches share
+	Constants            // the one whose bits are Index
+	Params               // word Index
+	Column               // number Index, through the base register of loads and stores
+	FoldedColumn         // number Index, through a second base register
+	AdjacentColumn       // number Index, at its distance from the first
 )
 
 // Location is where a value is.

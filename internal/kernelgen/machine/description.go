@@ -11,7 +11,9 @@ type Description struct {
 	Timings [Categories]Timing
 	// Broadcasts is whether an operand in memory may be one number that stands for every lane.
 	Broadcasts bool
-	MaxUnroll  int // a power of two
+	// AdjacentColumns is whether such columns are read as operands, all through the second base register.
+	AdjacentColumns bool
+	MaxUnroll       int // a power of two
 	// A spill is cheaper than a stall, up to one in so many instructions.
 	SpillInterval int
 }

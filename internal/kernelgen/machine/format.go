@@ -141,7 +141,7 @@ func (l Location) String() string {
 		return fmt.Sprintf("$%#x", l.Index)
 	case Params:
 		return fmt.Sprintf("params[%d]", l.Index)
-	case Column, FoldedColumn:
+	case Column, FoldedColumn, AdjacentColumn:
 		return fmt.Sprintf("column%d[%d]", l.Index, l.Vector)
 	default:
 		return "nowhere"

@@ -17,17 +17,18 @@ const (
 
 // Instr is an instruction, and the virtual register that it defines.
 type Instr struct {
-	Kind    Kind
-	Opcode  *Opcode
-	Index   uint64
-	Args    []*Instr
-	Class   Class
-	Name    string   // of the variable in the source
-	Uniform bool     // the same on every path
-	NoAlias bool     // a Store to a column that is known to be no input
-	Folded  bool     // a Load that its one user reads from memory
-	Results []*Instr // if it has several; one that is not needed may be nil
-	Cold    []*Instr // the code of a Branch, which ends with a Save of each result
+	Kind     Kind
+	Opcode   *Opcode
+	Index    uint64
+	Args     []*Instr
+	Class    Class
+	Name     string   // of the variable in the source
+	Uniform  bool     // the same on every path
+	NoAlias  bool     // a Store to a column that is known to be no input
+	Folded   bool     // a Load that its one user reads from memory
+	Adjacent bool     // a Load that any user may read from memory, by its distance from the first column
+	Results  []*Instr // if it has several; one that is not needed may be nil
+	Cold     []*Instr // the code of a Branch, which ends with a Save of each result
 }
 
 // Producer returns the instruction whose code computes the value.
@@ -77,6 +78,7 @@ func Instances(list []*Instr, vector int) []Instance {
 type Func struct {
 	Name    string
 	Machine *Description
+	Chained bool // it is written as one chain of results after another, and few of those need wait for each other
 
 	Body     []*Instr // the work for one vector
 	Ahead    []*Instr // more of it, which shares only uniform values with Body

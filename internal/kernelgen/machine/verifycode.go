@@ -71,8 +71,8 @@ func (c *checker) read(l Location) symbol {
 		return symbol{kind: Const, index: l.Index}
 	case Params:
 		return symbol{kind: Param, index: l.Index}
-	case Column, FoldedColumn:
-		if !c.isAddressed(l) {
+	case Column, FoldedColumn, AdjacentColumn:
+		if l.Space != AdjacentColumn && !c.isAddressed(l) {
 			return symbol{}
 		}
 		return symbol{kind: Load, index: l.Index, vector: l.Vector}

@@ -9,8 +9,11 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/ir"
 )
 
-// numberOf counts on from the ops.
+// numberOf counts on from the ops, and is zero for none.
 func numberOf(p *ir.Program, derived *ir.Kernel) int {
+	if derived == nil {
+		return 0
+	}
 	return len(among(p.Kernels)) + slices.Index(p.Derived(), derived)
 }
 
@@ -32,7 +35,7 @@ func DerivativesInGo(p *ir.Program) string {
 		}
 		table.WriteString("},\n},\n")
 	}
-	return fmt.Sprintf(derivativesFile, numberOf(p, p.WeighRows), &names, &table)
+	return fmt.Sprintf(derivativesFile, &names, &table)
 }
 
 func literal(s abi.Sources) string {
@@ -42,10 +45,6 @@ func literal(s abi.Sources) string {
 const derivativesFile = `package program
 
 import "github.com/lockstep-mc/lockstep/internal/engine/abi"
-
-// OpWeighRows takes the index of a table's row, the adjoints of its entries, and a sum for each direction. It adds to
-// each sum the product of the adjoints with that direction's row.
-const OpWeighRows OpKernel = %d
 
 var derivedNames = [...]string{
 %s}

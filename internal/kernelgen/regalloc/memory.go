@@ -55,6 +55,10 @@ func (a *allocator) param(in machine.Instance) {
 
 func (a *allocator) load(in machine.Instance) {
 	v := a.valueOf(in.Instr, in.Vector)
+	if in.Adjacent {
+		v.home = machine.Location{Space: machine.AdjacentColumn, Index: in.Index, Vector: in.Vector}
+		return
+	}
 	if !in.Folded {
 		from := a.address(in)
 		a.move(from, a.claim(v))

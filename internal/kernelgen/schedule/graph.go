@@ -44,7 +44,7 @@ func dependences(f *machine.Func) (nodes []*node) {
 }
 
 func width(in *machine.Instr) int {
-	if in.Kind == machine.Store || in.Class != machine.Vector {
+	if in.Kind == machine.Store || in.Adjacent || in.Class != machine.Vector {
 		return 0
 	}
 	return max(1, len(in.Results))
@@ -89,7 +89,7 @@ func (n *node) growth() int {
 	growth := n.width
 	for _, operand := range n.reads {
 		if !operand.issued {
-			growth++
+			growth += operand.width
 		}
 		if operand.readers == 1 {
 			growth -= operand.width

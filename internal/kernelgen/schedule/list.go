@@ -13,9 +13,9 @@ const (
 
 // List reorders the loop so that each instruction finds its operands ready and its unit free, as far as the registers
 // allow. The processor would do the same, but its own window fills with those that wait for a root or a look-up.
-// Only a kernel with work ahead is long enough to gain.
+// Only a kernel with work ahead, or with long chains, gains.
 func List(f *machine.Func) {
-	if len(f.Ahead) == 0 {
+	if len(f.Ahead) == 0 && !f.Chained {
 		return
 	}
 	waiting := dependences(f)

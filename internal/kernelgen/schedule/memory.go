@@ -29,6 +29,9 @@ func sinkLoads(list []*machine.Instr) (sunk []*machine.Instr) {
 // FoldLoads lets a binary instruction read a column from memory, if it follows the load at once, is its only user,
 // and has a uniform first operand.
 func FoldLoads(f *machine.Func) {
+	if f.Chained {
+		return // since List will part a load from its user, and adjacent columns have the second base register
+	}
 	uses := map[*machine.Instr]int{}
 	for _, in := range f.Body {
 		for _, arg := range in.Args {

@@ -36,11 +36,12 @@ const coldBase = "{aside}"
 
 // printer prints ops, with operands in Go's order: the sources in reverse, then the destination.
 type printer struct {
-	isa       *ISA
-	constants *goasm.Pool
-	out       *strings.Builder
-	cold      *strings.Builder // the branches, which follow the function's return
-	comment   string           // for the next line
+	isa         *ISA
+	constants   *goasm.Pool
+	out         *strings.Builder
+	cold        *strings.Builder // the branches, which follow the function's return
+	comment     string           // for the next line
+	heldIndices string           // the slot whose lanes the last row left in registers
 }
 
 func (isa *ISA) printFunction(out *strings.Builder, f *machine.Func, constants *goasm.Pool) {
@@ -49,6 +50,9 @@ func (isa *ISA) printFunction(out *strings.Builder, f *machine.Func, constants *
 	frame := (f.Code.Slots + f.Code.ColdSlots + 1) * isa.bytes // one more, for the alignment
 	fmt.Fprintf(out, entry, f.Name+isa.name, frame, isa.bytes)
 	p.block(f.Code.Prologue)
+	if p.heldIndices = ""; slices.ContainsFunc(f.Body, func(in *machine.Instr) bool { return in.Adjacent }) {
+		p.address(machine.Location{Space: machine.FoldedColumn})
+	}
 	out.WriteString("\nloop:\n")
 	p.block(f.Code.Loop)
 	fmt.Fprintf(out, exit, f.Unroll*isa.bytes)
@@ -90,6 +94,7 @@ func (p *printer) branch(op machine.Op) {
 	label := fmt.Sprint("rare", p.cold.Len())
 	p.line(test, condition, condition)
 	p.line("JNE", label)
+	p.heldIndices = ""
 	fmt.Fprintf(p.out, "\n%sDone:\n", label)
 
 	p.constants.Add(op.Instr.Cold)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/kernelgen/machine"
 )
 
@@ -22,6 +23,8 @@ func (p *printer) operand(l machine.Location) string {
 		return fmt.Sprintf("%d(%s)", index*p.isa.laneBytes(), paramsRegister)
 	case machine.Column, machine.FoldedColumn:
 		return fmt.Sprintf("%d(%s)(%s*1)", l.Vector*p.isa.bytes, baseRegister(l), offsetRegister)
+	case machine.AdjacentColumn:
+		return fmt.Sprintf("%d(%s)(%s*1)", index*abi.ColumnStride*wordBytes+l.Vector*p.isa.bytes, foldedRegister, offsetRegister)
 	default:
 		panic("x86: a value has no location")
 	}
@@ -99,10 +102,10 @@ func (p *printer) execute(op machine.Op) {
 	case gather:
 		p.gather(mnemonic, args[0], p.operand(op.Temporaries[0]), result)
 	case row:
-		transpose := p.row
 		if p.isa.single {
-			transpose = p.singleRow
+			p.singleRow(args[0], p.operands(op.Results), p.operands(op.Temporaries))
+		} else {
+			p.row(e.immediate, args[0], p.operands(op.Results), p.operands(op.Temporaries))
 		}
-		transpose(args[0], p.operands(op.Results), p.operands(op.Temporaries))
 	}
 }

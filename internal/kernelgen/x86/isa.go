@@ -52,10 +52,11 @@ const (
 func avx2() *ISA {
 	const bytes = 32
 	return &ISA{name: "AVX2", bytes: bytes, machine: machine.Description{
-		Classes:       [][]*machine.Register{machine.Vector: registers("Y", 16, 0)},
-		Timings:       zen4,
-		MaxUnroll:     abi.Lanes * wordBytes / bytes,
-		SpillInterval: 8,
+		Classes:         [][]*machine.Register{machine.Vector: registers("Y", 16, 0)},
+		Timings:         zen4,
+		MaxUnroll:       abi.Lanes * wordBytes / bytes,
+		SpillInterval:   8,
+		AdjacentColumns: true,
 	}}
 }
 
@@ -64,11 +65,12 @@ func avx512() *ISA {
 	vectors := registers("Z", 32, 0)
 	masks := registers("K", 8, len(vectors))[1:] // K0 cannot select
 	return &ISA{name: "AVX512", bytes: bytes, evex: true, machine: machine.Description{
-		Classes:       [][]*machine.Register{machine.Vector: vectors, lowVector: vectors[:16], mask: masks},
-		Timings:       zen4,
-		Broadcasts:    true,
-		MaxUnroll:     abi.Lanes * wordBytes / bytes,
-		SpillInterval: 10,
+		Classes:         [][]*machine.Register{machine.Vector: vectors, lowVector: vectors[:16], mask: masks},
+		Timings:         zen4,
+		Broadcasts:      true,
+		MaxUnroll:       abi.Lanes * wordBytes / bytes,
+		SpillInterval:   10,
+		AdjacentColumns: true,
 	}}
 }
 
@@ -98,7 +100,7 @@ const (
 	tableRegister   = "R8"
 	columnsRegister = "SI"
 	columnRegister  = "AX" // the column being loaded or stored
-	foldedRegister  = "R9" // a column that is read as an operand
+	foldedRegister  = "R9" // a column that is read as an operand, or the first of the adjacent ones
 	offsetRegister  = "CX" // bytes into every column
 	endRegister     = "DX"
 	stackRegister   = "BX" // the frame, aligned to a vector

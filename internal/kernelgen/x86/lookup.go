@@ -14,14 +14,17 @@ func (p *printer) gather(mnemonic, index, ones, result string) {
 }
 
 // row loads each lane's entries side by side, and transposes them. That takes a third of the time of three gathers.
-func (p *printer) row(indices string, results, temporaries []string) {
+// The offset, if any, goes before each address.
+func (p *printer) row(offset, indices string, results, temporaries []string) {
 	// A lane's index is fetched with its first entry, and stays in its register for the later ones.
+	isHeld := p.heldIndices == indices && !p.isa.evex
+	p.heldIndices = indices
 	address := func(lane, bytes int) string {
 		register := fmt.Sprint("R", 10+lane%4)
-		if bytes == 0 {
+		if bytes == 0 && !isHeld {
 			p.line("MOVQ", fmt.Sprint(wordBytes*lane, "+", indices), register)
 		}
-		return fmt.Sprintf("%d(%s)(%s*8)", bytes, tableRegister, register)
+		return fmt.Sprintf("%s%d(%s)(%s*8)", offset, bytes, tableRegister, register)
 	}
 	a, b, c, d, spare := results[0], results[1], results[2], temporaries[0], temporaries[1]
 	if !p.isa.evex {

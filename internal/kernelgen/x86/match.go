@@ -29,6 +29,10 @@ func (isa *ISA) match(n *ir.Node) (pattern, []*ir.Node) {
 		p.mnemonic = absorbSigns(args)
 	case ir.ShiftLeft, ir.ShiftRight:
 		p.immediate = fmt.Sprint("$", n.Imm)
+	case ir.InRow:
+		if index := args[0]; index.Op == ir.AddInt && index.Args[1].Op == ir.Const && index.Args[1].Imm < 1<<20 && !isa.single {
+			args[0], p.immediate = index.Args[0], fmt.Sprint(wordBytes*index.Args[1].Imm, "+")
+		}
 	case ir.Neg:
 		args = slices.Insert(args, 0, &ir.Node{Op: ir.Const, Imm: signBit})
 	case ir.Abs:

@@ -27,26 +27,32 @@ func (f *SurfaceFit) Inner() *surface.Surface { return f.surface }
 
 // Follower serves Lockstep's risks and scenarios; other programs have no use for it.
 func (f *HestonFit) Follower(first *SurfaceFit, o HestonOptions) func(*SurfaceFit) (*HestonFit, error) {
-	var start []float64
-	valley := sync.OnceValue(func() *numeric.Valley {
-		p := newHestonProblem(first.surface.Smiles, o)
-		start = p.unknowns(f.Heston)
-		return numeric.NewValley(p.objective(), start)
+	follow := sync.OnceValue(func() func(*hestonProblem) ([]float64, bool) {
+		today := newHestonProblem(first.surface.Smiles, o)
+		if o.EvenWeights { // whose search is long, and ends at the very minimum
+			end := today.unknowns(f.Heston)
+			valley := numeric.NewValley(today.missesInVol, end)
+			return func(p *hestonProblem) ([]float64, bool) { return valley.Follow(p.missesInVol, end) }
+		}
+		_, trail, fromEstimate := today.trace(today.misses)
+		return func(p *hestonProblem) ([]float64, bool) {
+			start := fixedHestonStart
+			if fromEstimate {
+				start, _ = p.estimate()
+			}
+			if start == nil {
+				return nil, false
+			}
+			return trail.Retrace(p.misses, start)
+		}
 	})
 	return func(s *SurfaceFit) (*HestonFit, error) {
-		p, v := newHestonProblem(s.surface.Smiles, o), valley()
-		if best, found := v.Follow(p.objective(), start); found {
+		p := newHestonProblem(s.surface.Smiles, o)
+		if best, found := follow()(p); found {
 			return p.fit(best), nil
 		}
 		return Heston(s, o)
 	}
-}
-
-func (p *hestonProblem) objective() numeric.Residuals {
-	if p.EvenWeights {
-		return p.missesInVol
-	}
-	return p.misses
 }
 
 // unknowns is the inverse of model.
@@ -68,21 +74,18 @@ func (p *hestonProblem) unknowns(h models.Heston) []float64 {
 func (*TimeDependentSABRFit) Follower(
 	first market.Market, quoted []market.Smile, o TimeDependentSABROptions,
 ) func(market.Market, []market.Smile) (*TimeDependentSABRFit, error) {
-	var (
-		once    sync.Once
-		ends    [][]float64 // of each round's search
-		valleys []*numeric.Valley
-	)
+	var once sync.Once
+	var trails []numeric.Trail // of each round's search
 	return func(m market.Market, smiles []market.Smile) (*TimeDependentSABRFit, error) {
 		once.Do(func() {
 			_, _ = o.fit(first, quoted, func(_ int, misses numeric.Residuals, start []float64) []float64 { // which has been done before
-				best := searchShapes(0, misses, start)
-				ends, valleys = append(ends, best), append(valleys, numeric.NewValley(misses, best))
+				best, _, trail := numeric.TracedLeastSquares(misses, start)
+				trails = append(trails, trail)
 				return best
 			})
 		})
 		return o.fit(m, smiles, func(round int, misses numeric.Residuals, start []float64) []float64 {
-			if best, found := valleys[round].Follow(misses, ends[round]); found {
+			if best, found := trails[round].Retrace(misses, start); found {
 				return best
 			}
 			return searchShapes(round, misses, start)
@@ -160,7 +163,7 @@ func (b *bondFollower) follow(
 func (b *bondFollower) alphaFit(simulator sim.Simulator, m market.Market, fit *BondDupireFit, smoothed []market.Smile) *alphaFit {
 	f := &alphaFit{
 		BondDupireFit: fit, market: m, smiles: smoothed, shape: slices.Clone(b.fitted.Alphas),
-		run: vanillas.Run{Simulator: simulator, Paths: 1 << 13, Seed: b.options.Seed},
+		run: vanillas.Run{Simulator: simulator, Paths: 1 << 15, Seed: b.options.Seed},
 	}
 	f.level = f.firstAlpha()
 	return f

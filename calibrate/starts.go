@@ -70,18 +70,19 @@ func (f *smileFit) estimate() (start []float64, ok bool) {
 // search starts from the closed-form estimate and from the fixed start. A rough search can stall from either, with
 // nothing to show that it has, so neither is spared.
 func (p *hestonProblem) search(misses numeric.Residuals) []float64 {
-	best, lowest := p.searchFixed(misses)
-	if start, ok := p.estimate(); ok {
-		const tolerance = 1e-3 // the search's own: a smaller gain would only make a fit jump as the quotes move
-		if other, cost := numeric.RoughLeastSquares(misses, start); cost < lowest*(1-tolerance) {
-			return other
-		}
-	}
+	best, _, _ := p.trace(misses)
 	return best
 }
 
-func (p *hestonProblem) searchFixed(misses numeric.Residuals) (best []float64, lowest float64) {
-	return numeric.RoughLeastSquares(misses, fixedHestonStart)
+func (p *hestonProblem) trace(misses numeric.Residuals) (_ []float64, _ numeric.Trail, fromEstimate bool) {
+	best, lowest, trail := numeric.TracedLeastSquares(misses, fixedHestonStart)
+	if start, ok := p.estimate(); ok {
+		const tolerance = 1e-3 // the search's own: a smaller gain would only make a fit jump as the quotes move
+		if other, cost, otherTrail := numeric.TracedLeastSquares(misses, start); cost < lowest*(1-tolerance) {
+			return other, otherTrail, true
+		}
+	}
+	return best, trail, false
 }
 
 // estimate returns the unknowns that the series gives, if it gives any. Kappa and theta are its least certain,

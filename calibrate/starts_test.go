@@ -147,3 +147,7 @@ func TestTheEstimateRescuesSomeHestonFitsAndLosesNothing(t *testing.T) {
 	t.Logf("random %+v", random)
 	assert.Positive(t, random.Better)
 }
+
+func (p *hestonProblem) searchFixed(misses numeric.Residuals) ([]float64, float64) {
+	return numeric.RoughLeastSquares(misses, fixedHestonStart)
+}

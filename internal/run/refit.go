@@ -20,7 +20,7 @@ func (u *Underlying) movableVols() *valuation.Vols {
 	}
 	vols := &valuation.Vols{Typical: u.Smiles.Lowest, Refit: u.refit}
 	if u.IsFinished() {
-		jacobian := nudge.New(u.Market, u.Fit, vols.Typical, u.near)
+		jacobian := nudge.New(u.Market, u.Fit, vols.Typical, u.Quotes.Table.Levels(), u.near)
 		vols.Parameters, vols.Vary, vols.Nudge = jacobian.Parameters(), jacobian.Vary, jacobian.Nudges
 	}
 	for _, name := range u.Quotes.Names {

@@ -109,7 +109,7 @@ func parameterVols(m market.Market, model models.Model) *Vols {
 			return level.Shifted(shift), nil
 		}
 	}
-	jacobian := nudge.New(m, descriptor.Fit{Model: model}, vols.Typical, vols.Refit)
+	jacobian := nudge.New(m, descriptor.Fit{Model: model}, vols.Typical, nil, vols.Refit)
 	vols.Parameters, vols.Vary, vols.Nudge = jacobian.Parameters(), jacobian.Vary, jacobian.Nudges
 	if levelOn == nil && vols.Parameters == nil {
 		return nil

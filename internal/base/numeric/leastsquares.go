@@ -19,31 +19,39 @@ type effort struct {
 // LeastSquares minimises the sum of squared residuals by Levenberg-Marquardt, for a few unknowns of order one.
 // It returns the best point and its sum, which is +Inf if the start is not allowed.
 func LeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return effort{1e-3, 1e12, 1e-14, 2, 200}.minimise(f, start)
+	x, cost, _ = effort{1e-3, 1e12, 1e-14, 2, 200}.minimise(f, start)
+	return x, cost
 }
 
 // RoughLeastSquares is LeastSquares for costly residuals.
 func RoughLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return effort{1e-6, 1e12, 1e-3, 1, 200}.minimise(f, start)
+	x, cost, _ = rough.minimise(f, start)
+	return x, cost
 }
+
+var rough = effort{1e-6, 1e12, 1e-3, 1, 200}
 
 // SimulatedLeastSquares is LeastSquares for residuals that take a simulation, from a start that is near.
 func SimulatedLeastSquares(f Residuals, start []float64) (x []float64, cost float64) {
-	return effort{1e-4, 1, 0.1, 1, 6}.minimise(f, start)
+	x, cost, _ = effort{1e-4, 1, 0.1, 1, 6}.minimise(f, start)
+	return x, cost
 }
 
-func (e effort) minimise(f Residuals, start []float64) (x []float64, cost float64) {
+const differenceStep = 1e-6
+
+func (e effort) minimise(f Residuals, start []float64) (x []float64, cost float64, trail Trail) {
 	x = slices.Clone(start)
 	residuals, damping := f(x), e.firstDamping
 	cost = sumOfSquares(residuals)
 	for iteration := 0; iteration < e.iterations && cost > 0 && !math.IsInf(cost, 1); iteration++ {
-		columns, before := jacobian(f, x, residuals, e.sides, 1e-6), cost
+		columns, before := jacobian(f, x, residuals, e.sides, differenceStep), cost
 		for ; cost == before && damping < e.mostDamping; damping *= 8 {
 			trial := dampedStep(columns, residuals, damping)
 			for i := range trial {
 				trial[i] = x[i] - trial[i]
 			}
 			if r := f(trial); sumOfSquares(r) < cost {
+				trail = append(trail, damping)
 				x, residuals, cost, damping = trial, r, sumOfSquares(r), max(damping/64, 1e-14)
 			}
 		}
@@ -51,7 +59,7 @@ func (e effort) minimise(f Residuals, start []float64) (x []float64, cost float6
 			break
 		}
 	}
-	return x, cost
+	return x, cost, trail
 }
 
 func sumOfSquares(r []float64) float64 {

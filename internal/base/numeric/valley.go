@@ -25,7 +25,7 @@ const (
 // NewChord is for a problem whose residuals are small. Each step then takes them only once.
 func NewChord(f Residuals, x []float64) *Valley {
 	here := f(x)
-	v := &Valley{x: x, cost: sumOfSquares(here), slopes: jacobian(f, x, here, 1, slopeStep/100)}
+	v := &Valley{x: x, cost: sumOfSquares(here), slopes: jacobian(f, x, here, 1, differenceStep)}
 	v.gradient, v.curvature = times(v.slopes, here), gaussNewton(v.slopes)
 	return v
 }

@@ -21,7 +21,9 @@ func CheckWrapper(model models.Model, m market.Market) error {
 	return model.Check(m)
 }
 
-var ownPackages = []string{reflect.TypeFor[models.SABR]().PkgPath(), reflect.TypeFor[calibrate.SABRFit]().PkgPath()}
+var ownPackages = []string{
+	reflect.TypeFor[models.SABR]().PkgPath(), reflect.TypeFor[calibrate.SABRFit]().PkgPath(), reflect.TypeFor[nudgedSABR]().PkgPath(),
+}
 
 func isOwn(v reflect.Value) bool { return slices.Contains(ownPackages, v.Type().PkgPath()) }
 

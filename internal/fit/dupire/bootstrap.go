@@ -25,26 +25,34 @@ const poorFit = 0.005
 // Bootstrap fits one local volatility smile to each expiry in turn, through the forward equation.
 // The result has no arbitrage, whatever the surface has.
 func Bootstrap(s *surface.Surface) (*leverage.Function, []surface.Notice) {
-	f, notices := bootstrap(s, newMesh(s, s.Expiries()), func(_ int, p *problem) []float64 { return p.fit(s) })
+	f, notices := bootstrap(s, newMesh(s, s.Expiries()), func(_ int, p *problem) solution { return p.solution(p.fit(s)) })
 	return f, append(notices, finish(f, s)...)
 }
 
-// bootstrap leaves it to a function to pose each expiry's problem, and to find its unknowns.
-func bootstrap(s *surface.Surface, m *mesh, fit func(smile int, p *problem) []float64) (*leverage.Function, []surface.Notice) {
+// solution is what an expiry's fit leaves.
+type solution struct {
+	slice   leverage.Slice
+	values  []float64 // the time values at the expiry
+	notices []surface.Notice
+}
+
+func (p *problem) solution(logVols []float64) solution {
+	vol := p.localVol(numeric.NewSpline(p.knots, logVols))
+	values := p.solve(vol)
+	return solution{leverage.Tabulate(p.smile.Expiry, p.span, vol), values, p.worstMiss(values)}
+}
+
+// bootstrap leaves it to a function to pose each expiry's problem, and to solve it.
+func bootstrap(s *surface.Surface, m *mesh, fit func(smile int, p *problem) solution) (*leverage.Function, []surface.Notice) {
 	f, values := &leverage.Function{}, make([]float64, len(m.x))
 	var notices []surface.Notice
 	for i, smile := range s.Smiles {
-		p := &problem{mesh: m, start: values, smile: smile}
-		logVols := fit(i, p)
-		vol := p.localVol(numeric.NewSpline(p.knots, logVols))
-		values = p.solve(vol)
-		notices = append(notices, p.worstMiss(values)...)
-
-		slice := leverage.Tabulate(smile.Expiry, p.span, vol)
+		found := fit(i, &problem{mesh: m, start: values, smile: smile})
+		values, notices = found.values, append(notices, found.notices...)
 		for _, date := range s.Dates() {
 			if date > smile.Start() && date <= smile.Expiry {
-				slice.End = date
-				f.Slices = append(f.Slices, slice)
+				found.slice.End = date
+				f.Slices = append(f.Slices, found.slice)
 			}
 		}
 	}

@@ -25,17 +25,18 @@ type Follower struct {
 // solved is an expiry of the first bootstrap.
 type solved struct {
 	*problem
-	logVols []float64
-	valley  *numeric.Valley
+	logVols  []float64
+	valley   *numeric.Valley
+	solution solution
 }
 
 // retrace does the first bootstrap again, so that a fit that is never followed keeps nothing.
 func (f *Follower) retrace() {
 	f.mesh = newMesh(f.Surface, f.Surface.Expiries())
-	bootstrap(f.Surface, f.mesh, func(_ int, p *problem) []float64 {
+	bootstrap(f.Surface, f.mesh, func(i int, p *problem) solution {
 		logVols := p.fit(f.Surface)
-		f.solved = append(f.solved, solved{p, logVols, numeric.NewChord(p.residuals, logVols)})
-		return logVols
+		f.solved = append(f.solved, solved{p, logVols, numeric.NewChord(p.residuals, logVols), p.solution(logVols)})
+		return f.solved[i].solution
 	})
 }
 
@@ -63,20 +64,25 @@ func (f *Follower) Near(s *surface.Surface) (near *leverage.Function, err error)
 		return nil, fault.In("expiry", "the move changes which expiries are merged")
 	}
 	if f.ByFormula {
-		// The curvature jumps where a wing starts, and that place moves with the quotes. Differences over a whole cell see it move.
+		// The curvature jumps where a wing starts, and that place moves with the quotes. Differences over a few cells see it move.
+		const cells = 4
 		near, _, err = formula(s, func(smile *surface.Smile) *interval {
 			span := f.Fitted.Until(smile.Expiry).Range
-			return newInterval(smile, span, surface.Fineness/span.Axis().Density)
+			return newInterval(smile, span, cells*surface.Fineness/span.Axis().Density)
 		})
 	} else {
 		f.once.Do(f.retrace)
-		near, _ = bootstrap(s, f.mesh, func(i int, p *problem) []float64 {
-			logVols, found := f.solved[i].follow(p, f.solved[i].span)
+		near, _ = bootstrap(s, f.mesh, func(i int, p *problem) solution {
+			first := f.solved[i]
+			if err != nil || p.smile.IsSameAs(first.smile) {
+				return first.solution
+			}
+			logVols, found := first.follow(p, first.span)
 			if !found {
 				err = fault.In("vol", "the local vol of expiry %.6g is not smooth in the quotes", p.smile.Expiry)
-				return p.fit(s)
+				return first.solution
 			}
-			return logVols
+			return p.solution(logVols)
 		})
 	}
 	if err != nil {
@@ -98,13 +104,13 @@ func (f *Follower) Refit(s *surface.Surface) (moved *leverage.Function, notices 
 		moved, notices = Bootstrap(s)
 	default:
 		f.once.Do(f.retrace)
-		moved, notices = bootstrap(s, newMesh(s, s.Expiries()), func(i int, p *problem) []float64 {
+		moved, notices = bootstrap(s, newMesh(s, s.Expiries()), func(i int, p *problem) solution {
 			if len(timeSteps(p.smile)) <= 2*len(f.solved[i].steps) {
 				if logVols, found := f.solved[i].follow(p, s.Range(p.smile.Expiry)); found {
-					return logVols
+					return p.solution(logVols)
 				}
 			}
-			return p.fit(s)
+			return p.solution(p.fit(s))
 		})
 		notices = append(notices, finish(moved, s)...)
 	}

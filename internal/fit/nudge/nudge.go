@@ -7,6 +7,7 @@ package nudge
 import (
 	"context"
 	"reflect"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/calibrate"
 	"github.com/lockstep-mc/lockstep/internal/base/crew"
@@ -37,16 +38,19 @@ type Jacobian struct {
 	about   *descriptor.Descriptor
 	dials   []descriptor.Dial // as they stand today
 	typical float64
+	levels  []int
 	refit   Refit
 
 	today           *models.Model
 	unmoved         memo.Map[struct{}, point]
-	byQuote, byDial memo.Map[int, []Nudge]
+	byQuote, byDial memo.Map[int, *derivative] // nil where there is none
+	gap             memo.Map[struct{}, *gap]
+	nudges          memo.Map[int, []Nudge]
 }
 
-// New takes a finished fit, or a model alone, and the lowest level of its vols.
-func New(m market.Market, fit descriptor.Fit, typical float64, refit Refit) *Jacobian {
-	j := &Jacobian{market: m, fit: fit, about: descriptor.Of(fit.Model), typical: typical, refit: refit, today: &fit.Model}
+// New takes a finished fit, or a model alone, the lowest level of its vols, and the places of the quotes that are levels.
+func New(m market.Market, fit descriptor.Fit, typical float64, levels []int, refit Refit) *Jacobian {
+	j := &Jacobian{market: m, fit: fit, about: descriptor.Of(fit.Model), typical: typical, levels: levels, refit: refit, today: &fit.Model}
 	// A saved leverage can be fitted again without its local vol, unless rates have a share in that.
 	if j.about.Factor != nil && fit.Leverage == nil {
 		factor, err := j.about.Factor()
@@ -64,80 +68,119 @@ func New(m market.Market, fit descriptor.Fit, typical float64, refit Refit) *Jac
 
 // Nudges returns the derivative in the quote or the parameter at a place, or none if the paths cannot follow it.
 func (j *Jacobian) Nudges(ctx context.Context, simulator sim.Simulator, place int, isParameter bool) (nudges []Nudge, err error) {
-	err = crew.Guard(func() (err error) {
-		if isParameter {
-			nudges, err = j.ofDial(ctx, simulator, place)
-		} else {
-			nudges, err = j.byQuote.Get(place, func() ([]Nudge, error) { return j.ofQuote(ctx, simulator, place) })
+	err = crew.Guard(func() error {
+		if !isParameter {
+			nudges, err = j.nudges.Get(place, func() ([]Nudge, error) { return j.nudgesOfQuote(ctx, simulator, place) })
+			return err
+		}
+		d, err := j.inDial(ctx, simulator, place)
+		if d != nil {
+			nudges = []Nudge{d.nudge}
 		}
 		return err
 	})
 	return nudges, err
 }
 
-func (j *Jacobian) ofQuote(ctx context.Context, simulator sim.Simulator, place int) (nudges []Nudge, err error) {
-	slope, err := j.slope(ctx, simulator, place)
-	if slope == nil {
-		return nil, err
-	}
-	for i, rate := range slope.dials {
-		if rate != 0 && !j.isSmoothIn(i) {
-			return nil, nil
-		}
-	}
-	// One quote's move of the parameters is put together from theirs, which all quotes share.
-	// A table that is no leverage needs a nudge of its own anyway, which may as well hold the rest.
-	shares := place != quote.All && (j.about.Function == nil || j.fit.Leverage != nil)
-	for i := 0; shares && i < len(slope.dials); i++ {
-		if slope.dials[i] == 0 {
-			continue
-		}
-		shared, err := j.ofDial(ctx, simulator, i)
-		if shared == nil {
-			return nil, err
-		}
-		nudges = append(nudges, Nudge{shared[0].Model, shared[0].Weight * slope.dials[i]})
-		slope.dials[i] = 0
-	}
-	if j.size(*slope) == 0 {
-		if nudges == nil {
-			nudges = []Nudge{{Model: j.today}}
-		}
-		return nudges, nil
-	}
-	effort := forOneQuote
-	if place == quote.All {
-		effort = forAllQuotes
-	}
-	own, err := j.along(ctx, simulator, *slope, effort)
-	if own == nil {
-		return nil, err
-	}
-	return append(own, nudges...), nil
+// derivative is a tangent of today's model, and multiples of those of some dials.
+type derivative struct {
+	tangent
+	bump   float64 // its length along the tangent, or zero if that moves nothing
+	shared []share
+	nudge  Nudge // of a dial
 }
 
-// along returns the one nudge of a tangent, or none if that would change the kernel.
-func (j *Jacobian) along(ctx context.Context, simulator sim.Simulator, t tangent, e effort) ([]Nudge, error) {
-	const size, searchSize = 1e-4, 1e-2 // in bumps, each of which is about a hundredth
-	unit := 1 / j.size(t)
-	if j.fit.Leverage != nil {
-		var err error
-		if t.tables, err = j.leverageSlope(ctx, simulator, t, unit, e); t.tables == nil {
+type share struct {
+	*derivative
+	rate float64
+}
+
+func (j *Jacobian) nudgesOfQuote(ctx context.Context, simulator sim.Simulator, place int) (nudges []Nudge, err error) {
+	d, err := j.inQuote(ctx, simulator, place)
+	if d == nil {
+		return nil, err
+	}
+	if own := *d; own.bump > 0 {
+		if j.fit.Leverage != nil && slices.Contains(j.levels, place) {
+			if own.tables, err = j.reconcile(ctx, simulator, d); err != nil {
+				return nil, err
+			}
+		}
+		n, exists := j.along(own)
+		if !exists {
+			return nil, nil
+		}
+		nudges = append(nudges, n)
+	}
+	for _, s := range d.shared {
+		nudges = append(nudges, Nudge{s.nudge.Model, s.nudge.Weight * s.rate})
+	}
+	if nudges == nil {
+		nudges = []Nudge{{Model: j.today}}
+	}
+	return nudges, nil
+}
+
+func (j *Jacobian) inQuote(ctx context.Context, simulator sim.Simulator, place int) (*derivative, error) {
+	return j.byQuote.Get(place, func() (*derivative, error) {
+		slope, err := j.slope(ctx, simulator, place)
+		if slope == nil {
+			return nil, err
+		}
+		// One quote's move of the parameters is put together from theirs, which all quotes share.
+		// A table that is no leverage needs a nudge of its own anyway, which may as well hold the rest.
+		shares := place != quote.All && (j.about.Function == nil || j.fit.Leverage != nil)
+		d := &derivative{tangent: *slope}
+		for i, rate := range slope.dials {
+			switch {
+			case rate == 0:
+			case shares:
+				dial, err := j.inDial(ctx, simulator, i)
+				if dial == nil {
+					return nil, err
+				}
+				d.shared, d.dials[i] = append(d.shared, share{dial, rate}), 0
+			case !j.isSmoothIn(i):
+				return nil, nil
+			}
+		}
+		if place == quote.All {
+			return j.complete(ctx, simulator, d, forMany)
+		}
+		return j.complete(ctx, simulator, d, forOneQuote)
+	})
+}
+
+// complete sizes a derivative, and puts the change of any leverage in the place of that of its local vol.
+func (j *Jacobian) complete(ctx context.Context, simulator sim.Simulator, d *derivative, e effort) (_ *derivative, err error) {
+	size := j.size(d.tangent)
+	if size == 0 {
+		d.tables = nil
+		return d, nil
+	}
+	if d.bump = 1 / size; j.fit.Leverage != nil {
+		if d.tables, err = j.leverageSlope(ctx, simulator, d.tangent, d.bump, e); d.tables == nil {
 			return nil, err
 		}
 	}
+	return d, nil
+}
+
+// along returns the nudge of a tangent, unless that would change the kernel.
+func (j *Jacobian) along(d derivative) (n Nudge, exists bool) {
+	const size, searchSize = 1e-4, 1e-2 // in bumps, each of which is about a hundredth
 	distance := size
 	if j.about.Toward != nil {
 		distance = searchSize
 	}
-	model, err := j.moved(t, distance*unit)
-	if err == nil && j.about.Toward != nil {
+	model, err := j.moved(d.tangent, distance*d.bump)
+	if err != nil {
+		return n, false
+	}
+	if j.about.Toward != nil {
 		model = j.about.Toward(model, size/searchSize)
 	}
-	if err != nil || !j.hasTodaysKernels(model) {
-		return nil, nil //nolint:nilerr // a bump reports what is wrong with a move
-	}
-	return []Nudge{{&model, 1 / (size * unit)}}, nil
+	return Nudge{&model, 1 / (size * d.bump)}, j.hasTodaysKernels(model)
 }
 
 func (j *Jacobian) hasTodaysKernels(model models.Model) bool {

@@ -64,11 +64,19 @@ func (j *Jacobian) isSmoothIn(place int) bool {
 	return !d.ByBump && below == nil && above == nil
 }
 
-func (j *Jacobian) ofDial(ctx context.Context, simulator sim.Simulator, place int) ([]Nudge, error) {
-	return j.byDial.Get(place, func() ([]Nudge, error) {
+func (j *Jacobian) inDial(ctx context.Context, simulator sim.Simulator, place int) (*derivative, error) {
+	return j.byDial.Get(place, func() (*derivative, error) {
 		if !j.isSmoothIn(place) {
 			return nil, nil
 		}
-		return j.along(ctx, simulator, j.axis(place), forParameter)
+		d, err := j.complete(ctx, simulator, &derivative{tangent: j.axis(place)}, forMany)
+		exists := d != nil
+		if exists {
+			d.nudge, exists = j.along(*d)
+		}
+		if !exists {
+			return nil, err
+		}
+		return d, nil
 	})
 }

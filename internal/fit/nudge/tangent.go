@@ -63,7 +63,10 @@ func (j *Jacobian) slope(ctx context.Context, simulator sim.Simulator, place int
 			continue
 		}
 		slope, bend := between(below, above, 2*step), between(middle, above, step)
-		bend.subtract(slope)
+		bend.addTables(slope.tables, -1)
+		for i, rate := range slope.dials {
+			bend.dials[i] -= rate
+		}
 		if j.size(bend) > float64(j.size(slope)/10)+noise/step {
 			continue
 		}
@@ -101,38 +104,38 @@ func between(from, to point, distance float64) (t tangent) {
 	return t
 }
 
-func (t *tangent) subtract(other tangent) {
-	for i, rate := range other.dials {
-		t.dials[i] -= rate
-	}
-	for i, rates := range other.tables {
+func (t *tangent) addTables(tables [][]float64, multiple float64) {
+	for i, rates := range tables {
 		if rates != nil && t.tables[i] == nil {
 			t.tables[i] = make([]float64, param.Nodes)
 		}
 		for k, rate := range rates {
-			t.tables[i][k] -= rate
+			t.tables[i][k] += float64(multiple * rate)
 		}
 	}
 }
 
-// size is the most bumps by which a tangent moves a dial or a slice. A slice's bump is a hundredth, where the paths are.
+// size is the most bumps by which a tangent moves a dial or a slice of the local vol. A slice's bump is a hundredth.
 func (j *Jacobian) size(t tangent) (size float64) {
 	for i, rate := range t.dials {
 		size = max(size, math.Abs(rate)/j.dials[i].Step)
 	}
 	for i, rates := range t.tables {
-		if rates == nil {
-			continue
-		}
-		const deviations = 13 // in a range
-		forward, squares, weights := cmp.Or(j.fit.LocalVol, j.about.Function).Slices[i].Axis().Origin, 0.0, 0.0
-		for k, rate := range rates {
-			weight := numeric.NormalPDF((float64(k) - forward) * deviations / param.Nodes)
-			squares, weights = squares+float64(weight*rate*rate), weights+weight
-		}
-		size = max(size, 100*math.Sqrt(squares/weights))
+		size = max(size, 100*typical(rates, cmp.Or(j.fit.LocalVol, j.about.Function).Slices[i].Range))
 	}
 	return size
+}
+
+// typical is the root mean square of a slice's rates, over where the paths are.
+func typical(rates []float64, span leverage.Range) float64 {
+	const width = param.Nodes / 13 // about a standard deviation
+	forward, squares := span.Axis().Origin, 0.0
+	for k, rate := range rates {
+		if distance := (float64(k) - forward) / (3 * width); math.Abs(distance) < 1 {
+			squares += numeric.Square(rate * (1 - numeric.Square(distance)))
+		}
+	}
+	return math.Sqrt(squares / (3.2 * width))
 }
 
 // moved returns today's model, some way along a tangent.

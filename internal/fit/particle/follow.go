@@ -25,7 +25,7 @@ type Follower struct {
 	Problem
 	Fitted *leverage.Function
 
-	unmoved memo.Map[int64, []leverage.Slice] // by the number of particles
+	unmoved memo.Map[int64, []reading] // by the number of particles
 }
 
 // Change is what a leverage is fitted to in place of the first. What is nil stays as it was.
@@ -36,6 +36,8 @@ type Change struct {
 	Surface *surface.Surface
 	// Thinning divides the number of particles.
 	Thinning int64
+	// IsSmall lets the conditional variance be found to first order in the change.
+	IsSmall bool
 }
 
 // fewestParticles is the least that a swarm is thinned to.
@@ -54,16 +56,16 @@ func (f *Follower) Follow(ctx context.Context, simulator sim.Simulator, c Change
 	p.Surface, p.Progress, p.Horizon = nil, nil, f.Fitted.Slices[len(f.Fitted.Slices)-1].End
 	p.LocalVol = cmp.Or(p.LocalVol, &leverage.Function{Slices: []leverage.Slice{leverage.Flat(fault.Horizon, 1, 1)}})
 	p.Particles = max(p.Particles/max(c.Thinning, 1), min(p.Particles, fewestParticles))
-	unmoved, err := f.unmoved.Get(p.Particles, func() ([]leverage.Slice, error) {
+	unmoved, err := f.unmoved.Get(p.Particles, func() ([]reading, error) {
 		r := &rerun{run: run{Problem: p}, fitted: f.Fitted.Slices}
 		err := r.steer(ctx, simulator, f.nearestNode(), r.next)
-		return r.asked, err
+		return r.readings, err
 	})
 	if err != nil {
 		return nil, nil, err
 	}
 	p.LocalVol, p.Factor, p.Surface = cmp.Or(c.LocalVol, p.LocalVol), cmp.Or(c.Factor, p.Factor), c.Surface
-	r := &rerun{run: run{Problem: p}, fitted: f.Fitted.Slices, unmoved: unmoved}
+	r := &rerun{run: run{Problem: p}, fitted: f.Fitted.Slices, unmoved: unmoved, isSmall: c.IsSmall}
 	if p.Surface != nil {
 		r.auditor = newAuditor(p)
 	}
@@ -83,25 +85,39 @@ func (f *Follower) nearestNode() func(time float64) float64 {
 
 type rerun struct {
 	run
-	fitted         []leverage.Slice
-	unmoved, asked []leverage.Slice // what the run before the change asked for, and what this one does
+	fitted []leverage.Slice
+	// The run before the change has readings, and one after it has those as unmoved.
+	readings, unmoved []reading
+	isSmall           bool
+}
+
+// reading is what the particles show before a step.
+type reading struct {
+	asked    []float64 // the leverage
+	response *response
 }
 
 func (r *rerun) next(step int, bins []program.Bin) *program.SwarmStep {
-	r.read(step, bins)
+	regress := (*cloud).regress
+	if r.isSmall && step < len(r.fitted) {
+		regress = r.unmoved[step].response.regress
+	}
+	r.read(step, bins, regress)
 	if step == len(r.fitted) {
 		return nil
 	}
 	slice := r.fitted[step]
 	slice.Range = r.rangeOf(step)
 	asked, excess := r.estimate(slice.End, slice.Range)
-	if r.asked = append(r.asked[:step], asked); excess > mostExcess && r.Surface != nil {
+	if excess > mostExcess && r.Surface != nil {
 		r.refuseRates(slice.End)
 		return nil
 	}
-	if r.unmoved != nil && !slices.Equal(asked.Values, r.unmoved[step].Values) {
+	if r.unmoved == nil {
+		r.readings = append(r.readings[:step], reading{asked.Values, r.cloud.responseAt(r.logMeans[step])})
+	} else if !slices.Equal(asked.Values, r.unmoved[step].asked) {
 		slice.Values = slices.Clone(slice.Values)
-		for i, before := range r.unmoved[step].Values {
+		for i, before := range r.unmoved[step].asked {
 			if before > 0 {
 				slice.Values[i] = min(slice.Values[i]*(asked.Values[i]/before), leverage.Highest)
 			} else {

@@ -105,14 +105,14 @@ type run struct {
 }
 
 // read takes in the tally of the step before.
-func (r *run) read(step int, bins []program.Bin) {
+func (r *run) read(step int, bins []program.Bin, regress func(c *cloud, start []float64) []float64) {
 	r.cloud = newCloud(bins, r.withRates(), r.worth)
 	if step == 0 {
 		zero := make([]float64, param.Nodes)
 		r.nodes, r.logMeans, r.corrections = []float64{0}, [][]float64{zero}, [][]float64{zero}
 		r.slices, r.notices, r.tooRough, r.err = nil, nil, false, nil
 	} else {
-		r.logMeans = append(r.logMeans, r.cloud.regress(r.logMeans[step-1]))
+		r.logMeans = append(r.logMeans, regress(r.cloud, r.logMeans[step-1]))
 		r.notices = append(r.notices, r.auditor.notices(r.nodes[step], r.cloud, r.tallied)...)
 		if r.withRates() {
 			r.corrections = append(r.corrections, r.cloud.rateCorrection(r.tallied))
@@ -121,7 +121,7 @@ func (r *run) read(step int, bins []program.Bin) {
 }
 
 func (r *run) next(step int, bins []program.Bin) *program.SwarmStep {
-	r.read(step, bins)
+	r.read(step, bins, (*cloud).regress)
 	from := r.nodes[step]
 	ahead := sort.Search(len(r.planned), func(i int) bool { return r.planned[i] > from })
 	if r.Progress != nil {

@@ -45,6 +45,43 @@ func (c *cloud) regress(start []float64) []float64 {
 	return fit
 }
 
+// response is the first-order change of a regression, as its cloud changes.
+type response struct {
+	fit               []float64
+	inverse, gradient [param.Nodes]float64 // of the fitted mean, and of the likelihood
+	curvature         banded
+}
+
+func (c *cloud) responseAt(fit []float64) *response {
+	r := &response{fit: fit}
+	for i := range fit {
+		r.curvature[i][0] = 1e-9
+		if i > 0 && i < param.Nodes-1 {
+			r.inverse[i] = kernels.Exp(-fit[i])
+			ratios := float64(c.weight[i] * r.inverse[i])
+			r.curvature[i][0], r.gradient[i] = r.curvature[i][0]+ratios, ratios-c.mass[i]
+		}
+	}
+	var unused [param.Nodes]float64
+	r.curvature.penalise(&unused, fit, slopePenalty/c.worth, -1, 1)
+	r.curvature.penalise(&unused, fit, bendPenalty/c.worth, 1, -2, 1)
+	r.curvature.eliminate()
+	return r
+}
+
+// regress stands for [cloud.regress] on a cloud near the first.
+func (r *response) regress(c *cloud, _ []float64) []float64 {
+	var fit [param.Nodes]float64
+	for i := 1; i < param.Nodes-1; i++ {
+		fit[i] = (float64(c.weight[i]*r.inverse[i]) - c.mass[i]) - r.gradient[i]
+	}
+	r.curvature.substitute(&fit)
+	for i, before := range r.fit {
+		fit[i] += before
+	}
+	return fit[:]
+}
+
 // banded is a symmetric, positive definite matrix: each row's diagonal entry and the two to its right.
 type banded [param.Nodes][3]float64
 
@@ -66,13 +103,25 @@ func (b *banded) penalise(rightSide *[param.Nodes]float64, fit []float64, weight
 
 // solve replaces a right side by the solution, and spoils the matrix.
 func (b *banded) solve(x *[param.Nodes]float64) {
+	b.eliminate()
+	b.substitute(x)
+}
+
+func (b *banded) eliminate() {
 	for i := range b {
 		for j := 1; j <= 2 && i+j < len(b); j++ {
 			factor := b[i][j] / b[i][0]
 			for k := j; k <= 2; k++ {
 				b[i+j][k-j] -= float64(factor * b[i][k])
 			}
-			x[i+j] -= float64(factor * x[i])
+		}
+	}
+}
+
+func (b *banded) substitute(x *[param.Nodes]float64) {
+	for i := range b {
+		for j := 1; j <= 2 && i+j < len(b); j++ {
+			x[i+j] -= float64(b[i][j] / b[i][0] * x[i])
 		}
 	}
 	for i := len(b) - 1; i >= 0; i-- {

@@ -57,6 +57,18 @@ func (t Table) Lowest() float64 {
 	return lowest
 }
 
+// Levels returns the places of the quotes that [All] moves.
+func (t Table) Levels() (places []int) {
+	next := 0
+	t.each(func(_ *float64, isLevel bool) {
+		if isLevel {
+			places = append(places, next)
+		}
+		next++
+	})
+	return places
+}
+
 // Moved returns a copy with a shift added to the quote at a place, or to [All].
 func (t Table) Moved(place int, shift float64) Table {
 	if t.Flat != nil {

@@ -194,3 +194,12 @@ func Differentiate(variance func(x float64) float64, x, deviation float64) Jet {
 func (w Jet) Density(x float64) float64 {
 	return numeric.Square(1-x*w.Slope/(2*w.Value)) - float64(w.Slope*w.Slope/4*(1/w.Value+0.25)) + float64(w.Curvature/2)
 }
+
+// IsSameAs reports whether two smiles of one shape, and all those before them, are the same function.
+func (s *Smile) IsSameAs(other *Smile) bool {
+	if s == nil || other == nil {
+		return s == other
+	}
+	return slices.Equal(s.Points, other.Points) && s.left.room == other.left.room && s.right.room == other.right.room &&
+		s.earlier.IsSameAs(other.earlier)
+}

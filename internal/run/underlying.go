@@ -31,12 +31,13 @@ type Underlying struct {
 	flat     bool      // the model gives one vol back at every expiry
 
 	warnings, fitWarnings []warning.Warning
+	ofRefits              *refitWarnings
 	surface               *calibrate.SurfaceFit // of the quotes, once a formula has needed it
 }
 
 // start fits a model to some smiles, as far as that needs no paths. It depends on nothing else.
 func start(stated *spec.Underlying, model *spec.Model, smiles quote.Smiles) (*Underlying, error) {
-	u := &Underlying{Underlying: stated, Stated: model, Smiles: smiles, horizon: stated.Horizon}
+	u := &Underlying{Underlying: stated, Stated: model, Smiles: smiles, horizon: stated.Horizon, ofRefits: &refitWarnings{}}
 	if model.Fit == nil {
 		u.adopt(descriptor.Fit{Model: model.Given})
 		if saved := model.Saved; saved != nil {
@@ -122,7 +123,7 @@ func (u *Underlying) warnOfQuotes(notices []calibrate.Notice) {
 }
 
 func (u *Underlying) takeWarnings() (warnings []warning.Warning) {
-	warnings, u.warnings = u.warnings, nil
+	warnings, u.warnings = append(u.warnings, u.ofRefits.take()...), nil
 	return warnings
 }
 

@@ -55,8 +55,11 @@ func (q *Quotes) Moved(place int, shift float64) (quote.Smiles, error) {
 	if err == nil {
 		err = smiles.CheckCalendar()
 	}
-	return smiles, locateRow(err, q.rows, q.rows[0], q.Table.Column)
+	return smiles, q.LocateRow(err)
 }
+
+// LocateRow places an error that is in a row of the table, or else at the first.
+func (q *Quotes) LocateRow(err error) error { return locateRow(err, q.rows, q.rows[0], q.Table.Column) }
 
 // SmilesFor returns today's smiles that a model is set beside. There are none if the market has no vols.
 func (u *Underlying) SmilesFor(m *Model) quote.Smiles {

@@ -23,6 +23,7 @@ const (
 	RoughModel      = "rough-model"
 	StrainedFormula = "strained-formula"
 	BeyondQuotes    = "beyond-quotes"
+	MendedShock     = "mended-shock"
 	StaleModel      = "stale-model"
 
 	// The results.

@@ -163,3 +163,13 @@ func (s Smiles) Coterminal(end float64) Smiles {
 	}
 	return kept
 }
+
+// Restated returns the smiles on a market with another spot, with the vol at each strike as it was.
+func (s Smiles) Restated(m market.Market) (Smiles, error) {
+	moved := s
+	moved.Market, moved.List = m, make([]market.Smile, len(s.List))
+	return moved, fault.InEachRow(s.List, func(i int, smile market.Smile) (err error) {
+		moved.List[i], err = m.Restate(smile)
+		return err
+	})
+}

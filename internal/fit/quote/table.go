@@ -69,8 +69,7 @@ func (t Table) Levels() (places []int) {
 	return places
 }
 
-// Moved returns a copy with a shift added to the quote at a place, or to [All].
-func (t Table) Moved(place int, shift float64) Table {
+func (t Table) clone() Table {
 	if t.Flat != nil {
 		t.Flat = new(*t.Flat)
 	}
@@ -78,6 +77,12 @@ func (t Table) Moved(place int, shift float64) Table {
 	for i := range t.ByDelta {
 		t.ByDelta[i].Wings = slices.Clone(t.ByDelta[i].Wings)
 	}
+	return t
+}
+
+// Moved returns a copy with a shift added to the quote at a place, or to [All].
+func (t Table) Moved(place int, shift float64) Table {
+	t = t.clone()
 	next := 0
 	t.each(func(value *float64, isLevel bool) {
 		if next == place || isLevel && place == All {

@@ -134,6 +134,15 @@ func (f *Function) Clock() (c timegrid.Clock) {
 	return c
 }
 
+// Shifted returns the function whose value at x plus a shift is this one's at x. It shares the values.
+func (f *Function) Shifted(shift float64) *Function {
+	moved := &Function{Slices: slices.Clone(f.Slices)}
+	for i, s := range f.Slices {
+		moved.Slices[i].Range = Range{s.Low + shift, s.High + shift}
+	}
+	return moved
+}
+
 // Flat returns a slice that is the same at every moneyness.
 func Flat(end, value, longestStep float64) Slice {
 	s := Tabulate(end, Range{Low: -1, High: 1}, func(float64) float64 { return value })

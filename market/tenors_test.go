@@ -51,7 +51,7 @@ func TestAMovedCurveIsThatOfTheMovedQuotes(t *testing.T) {
 		kind, quotes := drawQuotes(t)
 		how, row := market.Interpolation(rapid.IntRange(0, 1).Draw(t, "how")), rapid.IntRange(0, 5).Draw(t, "row")
 		curve := curveOfKind(kind, quotes, how)
-		require.Equal(t, tenorMaturities[row], curve.Tenors()[row].Maturity)
+		require.InDelta(t, tenorMaturities[row], curve.Tenors()[row].Maturity, 0)
 		const wide, narrow = 1e-5, 1e-8
 		builtWith := func(shift float64) *market.Curve {
 			moved := slices.Clone(quotes)

@@ -65,7 +65,8 @@ func (e *valuer) recallsWhole(v *valued) bool {
 // spotsShare goes by one trade, since a wrong guess costs only time.
 func (b *bumper) spotsShare(v *valued) bool {
 	last := v.asked.measures[len(v.asked.measures)-1]
-	return last.kind == scenarioMeasure && last.sticky == StickyDelta && b.newWorksheet(b.newTask(v.standing, v.notional, b.today)).proportional
+	return last.kind == scenarioMeasure && last.sticky == StickyDelta &&
+		b.newWorksheet(b.newTask(v.standing, v.notional, b.today)).proportional
 }
 
 func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -79,7 +80,7 @@ func TestAScenarioThatCannotBePricedFailsAlone(t *testing.T) {
 	sound = append(sound, soundTotals...)
 	for i, f := range append(results, totals...) {
 		assert.Contains(t, f.PnL[1].Error, "cannot be lowered")
-		assert.Equal(t, sound[i].PnL, []figure{f.PnL[0], f.PnL[2]})
+		assert.Equal(t, sound[i].PnL, slices.Delete(f.PnL, 1, 2))
 	}
 	for more, complaint := range map[string]string{"--totals": "3 of 3 trades lack a figure", "--totals-alone": "as does the trade call"} {
 		args, merge := []string{"price", job, "--ladder", "vol=-1%,-30%,1%", more}, []string{"merge"}

@@ -36,7 +36,8 @@ func underScenarios(t *testing.T, names ...string) string {
 }
 
 func TestAGridOfScenariosIsLaidOutAsOne(t *testing.T) {
-	assert.Contains(t, underScenarios(t, "crash, then calm", "spot -5%, vol 0", "spot -5%, vol 1%", "spot 5%, vol 0", "spot 5%, vol 1%", "days 1"), `
+	names := []string{"crash, then calm", "spot -5%, vol 0", "spot -5%, vol 1%", "spot 5%, vol 0", "spot 5%, vol 1%", "days 1"}
+	assert.Contains(t, underScenarios(t, names...), `
 profit and loss            vol 0  vol 1%
 a                spot -5%      1       2
 a                 spot 5%      3       4

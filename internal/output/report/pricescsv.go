@@ -20,7 +20,8 @@ func (p Prices) CSV(w io.Writer) error {
 		row = append(row, column.name)
 	}
 	var places [sections]map[string]int
-	for section, prefix := range [sections]string{quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", scenarioSection: "pnl"} {
+	prefixes := [sections]string{quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", scenarioSection: "pnl"}
+	for section, prefix := range prefixes {
 		names := p.namesIn(section)
 		places[section] = placesOf(names)
 		for _, name := range names {

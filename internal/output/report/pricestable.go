@@ -17,7 +17,8 @@ import (
 // Table writes the form for people: the prices, and then a table for each kind of figure.
 func (p Prices) Table(w io.Writer) error {
 	tables := []iter.Seq[[]string]{p.priceRows}
-	for section, title := range [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"} {
+	titles := [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"}
+	for section, title := range titles {
 		for _, table := range p.layouts(section, mostSideBySide, "") {
 			tables = append(tables, under(append([]string{title}, table.columns...), table.rows))
 		}

@@ -106,7 +106,8 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 	}
 	for _, t := range s.Trades {
 		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Tenors+s.Parameters+s.Scenarios ||
-			reaches(t.Forwards, len(s.Cells)) || slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
+			reaches(t.Forwards, len(s.Cells)) ||
+			slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
 			return unsound("a figure that comes from nowhere")
 		}
 		a.rows = max(a.rows, t.Row+1)

@@ -1,6 +1,9 @@
 package pricing
 
-import "github.com/lockstep-mc/lockstep/internal/valuation"
+import (
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+)
 
 // Scenario is a change to the markets. docs/scenarios.md says what each shock does.
 type Scenario struct {
@@ -58,3 +61,16 @@ func (s Shock) inner() valuation.Shock {
 
 // Check reports what makes the shock unusable on any market.
 func (s Shock) Check() error { return s.inner().Check() }
+
+// QuoteMove is what a scenario, or the rule [StickyStrike], asks of the quotes behind a calibrated model.
+type QuoteMove struct {
+	// Spot is added to the spot, while each strike keeps its vol. It is zero unless the rule is [StickyStrike].
+	Spot float64
+
+	change quote.Change
+}
+
+// At returns what is added to the quotes of an expiry, on today's spot.
+func (m QuoteMove) At(expiry float64) (vol, riskReversal, fly float64) {
+	return m.change.Level.At(expiry), m.change.RiskReversal.At(expiry), m.change.Strangle.At(expiry)
+}

@@ -24,10 +24,10 @@ type move struct {
 	tenor                   tenorShift
 	scaled                  bool // a view moves the spot, so only the model is to follow it
 
-	// Only a scenario has these. Its vol is that of every quote.
-	riskReversal, fly float64
-	byTenor           ByTenor
-	days              int
+	// Only a scenario has these. Unlike a Greek's bumps, they may have the smile mended.
+	level, riskReversal, fly float64
+	byTenor                  ByTenor
+	days                     int
 }
 
 type tenorShift struct {
@@ -98,9 +98,7 @@ func (b *bumper) world(m move) *world {
 }
 
 // keepsModel reports whether a rule leaves the model as it is when the spot moves.
-func (b *bumper) keepsModel(sticky Sticky) bool {
-	return sticky == StickyDelta || b.today.about.Name == "black-scholes"
-}
+func (b *bumper) keepsModel(sticky Sticky) bool { return b.underlying.keepsModel(sticky) }
 
 func (b *bumper) movedCurves(m move) (moved market.Market, err error) {
 	moved = b.today.market
@@ -128,7 +126,7 @@ func (m move) changesModel() bool { return m.vol.size != 0 || !m.movesOneVol() }
 
 // movesOneVol reports whether a volShift is all that the model feels.
 func (m move) movesOneVol() bool {
-	return m.sticky == StickyDelta && m.riskReversal == 0 && m.fly == 0 && m.byTenor == ByTenor{}
+	return m.sticky == StickyDelta && m.level == 0 && m.riskReversal == 0 && m.fly == 0 && m.byTenor == ByTenor{}
 }
 
 func (b *bumper) movedModel(m move) (models.Model, error) {
@@ -136,7 +134,7 @@ func (b *bumper) movedModel(m move) (models.Model, error) {
 		return b.underlying.refits.model(b.ctx, b.simulator, m.vol)
 	}
 	change := quote.Change{
-		Level:        m.byTenor.plus(VolFactor, m.vol.size),
+		Level:        m.byTenor.plus(VolFactor, m.level+m.vol.size),
 		RiskReversal: m.byTenor.plus(RiskReversalFactor, m.riskReversal),
 		Strangle:     m.byTenor.plus(FlyFactor, m.fly),
 	}

@@ -43,10 +43,7 @@ func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
 	}
 	shocked := move{
 		spot: float64(s.Spot * w.today.market.Spot), domestic: s.Domestic, foreign: s.Foreign, sticky: m.sticky,
-		riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
-	}
-	if s.Vol != 0 {
-		shocked.vol = volShift{quote: AllVols, size: s.Vol}
+		level: s.Vol, riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
 	}
 	w.delicate = w.delicate || w.Precision == Single && w.barelyMovesForward(s)
 	today := term{-1, w.at(move{}, scenario)}

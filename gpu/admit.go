@@ -11,12 +11,15 @@ import (
 
 // use is what a call needs of the PTX, beyond what every device has from the start.
 type use struct {
-	model  string
-	tally  string // for a swarm
-	single bool
+	model       string
+	tally       string // for a swarm
+	single      bool
+	derivatives bool
 }
 
-func useOf(p *program.Program) use { return use{model: p.Kernel, single: p.Single} }
+func useOf(p *program.Program) use {
+	return use{model: p.Kernel, single: p.Single, derivatives: p.Inside != 0}
+}
 
 // entry is that of the model's walk.
 func (u use) entry() string {
@@ -25,6 +28,11 @@ func (u use) entry() string {
 	}
 	return "walk_" + u.model
 }
+
+// followOps is the entry for the ops of a program with derivatives, but for those derived from its model.
+const followOps = "follow_ops"
+
+func (u use) followEntry() string { return "follow_" + u.model }
 
 // admission is the loading and checking of a use on all the devices. The calls that need it wait for the first to do it.
 type admission struct {

@@ -26,8 +26,8 @@ func (s *simulator) startChecked(d *device) error {
 		return err
 	}
 	for _, model := range probe.Models() {
-		for _, single := range []bool{false, true} {
-			if err := s.check(d, use{model: model, single: single}); err != nil {
+		for _, u := range []use{{model: model}, {model: model, single: true}, {model: model, derivatives: true}} {
+			if err := s.check(d, u); err != nil {
 				return err
 			}
 		}
@@ -60,6 +60,9 @@ func (s *simulator) check(d *device, u use) error {
 		if err := d.load([]string{u.entry(), "apply_" + u.model}, s.compiling); err != nil {
 			return err
 		}
+		if u.derivatives { // the ops have a module of their own, since every model has the same
+			return errors.Join(d.load([]string{followOps}, s.compiling), d.load([]string{u.followEntry()}, s.compiling))
+		}
 		if u.tally != "" {
 			return d.load([]string{"bin_" + u.tally}, s.compiling)
 		}
@@ -70,6 +73,8 @@ func (s *simulator) check(d *device, u use) error {
 		return err
 	case u.tally != "":
 		err = probe.Swarm(ctx, alone, u.model, u.tally)
+	case u.derivatives:
+		err = probe.Derivatives(ctx, alone, u.model)
 	default:
 		err = probe.Walk(ctx, alone, u.model, u.single)
 	}

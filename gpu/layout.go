@@ -22,6 +22,7 @@ type (
 		floor, discount             float64
 		point                       uint64
 		_                           uint64 // firstSlot, which is always zero
+		inside                      uint64
 		fill                        param.Fill
 	}
 	deviceOp struct {
@@ -68,6 +69,8 @@ type image struct {
 	tables                                  [][]float64
 	steps                                   []deviceStep // with the index of each one's table, since its word depends on the device
 	ops                                     wire.Packed
+	calls                                   *callList // in place of the ops, if the program has derivatives
+	packedCalls                             []wire.Packed
 	origin                                  float64 // of the levels
 	swarm                                   bool    // its Sobol points are all of one scramble
 }
@@ -77,6 +80,12 @@ func (m *image) mostWords() int {
 	words := 3 * (len(m.steps)*stepWords + len(m.params))
 	for _, part := range append([][]float64{m.start, m.knots, m.paces, m.directions, m.ops.Words}, m.tables...) {
 		words += len(part)
+	}
+	for _, part := range m.packedCalls {
+		words += len(part.Words)
+	}
+	for i := 0; m.calls != nil && i < len(m.calls.tables); i++ {
+		words += len(m.calls.tables[i]) + 1
 	}
 	return words
 }
@@ -107,13 +116,18 @@ func newOpList(p *program.Program) *opList {
 
 func (l *opList) add(op *program.Op, endStep uint64) {
 	l.op.kernel, l.op.endStep = uint64(op.Kernel), endStep
-	l.row = append(append(l.row[:0], param.Words(&l.op)...), op.Params...)
+	l.row = appendOperands(append(l.row[:0], param.Words(&l.op)...), op)
+	l.Add(l.row)
+}
+
+func appendOperands(row []float64, op *program.Op) []float64 {
+	row = append(row, op.Params...)
 	for _, slots := range [...][]program.Slot{op.In, op.Out} {
 		for _, slot := range slots {
-			l.row = append(l.row, math.Float64frombits(uint64(op.Place(slot))))
+			row = append(row, math.Float64frombits(uint64(op.Place(slot))))
 		}
 	}
-	l.Add(l.row)
+	return row
 }
 
 // addStep notes in the step where its ops are.
@@ -132,7 +146,12 @@ func (l *opList) addStep(s *program.Step, step *deviceStep) {
 }
 
 func newImage(p *program.Program) *image {
-	m, list := &image{}, newOpList(p)
+	m := &image{}
+	if p.Inside != 0 {
+		m.calls = newCallList(p)
+		m.packedCalls, p = m.calls.pack(), movesOf(p)
+	}
+	list := newOpList(p)
 	p, m.origin = p.ForKernels()
 	// narrow leaves some parameters in the room that they had.
 	narrow := func(words []float64) []float64 {
@@ -148,7 +167,7 @@ func newImage(p *program.Program) *image {
 	for _, s := range p.Steps {
 		step := deviceStep{
 			draw: s.Draw, side: flag(s.Side), watch: uint64(s.Watch), floor: s.Floor, discount: s.Discount,
-			forget: flag(s.Forget), point: uint64(s.Point), fill: s.Fill,
+			forget: flag(s.Forget), point: uint64(s.Point), inside: uint64(p.Inside), fill: s.Fill,
 		}
 		narrow(param.Words(&step.floor))
 		narrow(param.Words(&step.fill))
@@ -176,6 +195,16 @@ func newImage(p *program.Program) *image {
 	m.directions = sobol.Tables(0, mostMotions*ranks, p.Single)
 	m.start, m.ops = slices.Concat(narrow(slices.Clone(p.Start)), make([]float64, program.Own), p.Slots), list.Pack()
 	return m
+}
+
+// movesOf returns a program without its ops.
+func movesOf(p *program.Program) *program.Program {
+	bare := new(*p)
+	bare.Steps, bare.Watchers = slices.Clone(p.Steps), nil
+	for i := range bare.Steps {
+		bare.Steps[i].Ops, bare.Steps[i].Payoffs = nil, nil
+	}
+	return bare
 }
 
 func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }

@@ -100,11 +100,16 @@ func (d *device) work(ctx context.Context, r *run, chunks int64) error {
 		results = totals.end + int(size*parked)
 	}
 	arguments := d.walkArguments(p, r.image, at, r.batch, totals.end, results)
+	walk := func(offset, paths int64) error { return d.walk(ctx, r, arguments, offset, paths) }
+	if p.Inside != 0 {
+		f := follower{d, r, arguments, d.followArguments(r, at, totals.end, results)}
+		walk = func(offset, paths int64) error { return f.walk(ctx, offset, paths) }
+	}
 
 	var taken int64
 	for offset := r.claimed.Add(size) - size; offset < r.batch.Count; offset = r.claimed.Add(size) - size {
 		paths := min(size, r.batch.Count-offset)
-		if err := d.walk(ctx, r, arguments, offset, paths); err != nil {
+		if err := walk(offset, paths); err != nil {
 			return err
 		}
 		taken += paths

@@ -16,6 +16,7 @@ import (
 type places struct {
 	start, knots, paces, directions uint64
 	ops, steps, params              uint64
+	calls, tableStarts              uint64
 }
 
 // shelve puts all but the ops, the steps and their parameters, for which it leaves room. It returns the steps' words.
@@ -32,7 +33,15 @@ func (d *device) shelve(m *image, more int) (at places, steps []float64, err err
 		steps = append(steps, param.Words(&step)...)
 	}
 	put := d.shelf.putAt
-	return places{start: put(m.start), knots: put(m.knots), paces: put(m.paces), directions: put(m.directions)}, steps, nil
+	at = places{start: put(m.start), knots: put(m.knots), paces: put(m.paces), directions: put(m.directions)}
+	if m.calls != nil {
+		var starts []float64
+		for _, table := range m.calls.tables {
+			starts = append(starts, math.Float64frombits(uint64(d.shelf.put(table))))
+		}
+		at.tableStarts = put(starts)
+	}
+	return at, steps, nil
 }
 
 // install sends those parts of an image that the device lacks. It then calls reserve with the number of words that the
@@ -42,9 +51,9 @@ func (d *device) install(m *image, reserve func(words int) error) (places, error
 	if err != nil {
 		return at, err
 	}
-	packed := [...]wire.Packed{m.ops, wire.Pack(steps, stepWords), wire.Pack(m.params, len(m.params)/max(len(m.steps), 1))}
-	var from, to [len(packed)]int
-	words := 0
+	own := []wire.Packed{m.ops, wire.Pack(steps, stepWords), wire.Pack(m.params, len(m.params)/max(len(m.steps), 1))}
+	packed := slices.Concat(m.packedCalls, own)
+	from, to, words := make([]int, len(packed)), make([]int, len(packed)), 0
 	for i, table := range packed {
 		from[i], to[i] = d.shelf.put(table.Words), words
 		words += table.Size()
@@ -59,18 +68,25 @@ func (d *device) install(m *image, reserve func(words int) error) (places, error
 				uint64(table.Rows), uint64(table.Width), buffer(to[i]))
 		}
 	}
+	if m.calls != nil {
+		at.calls, to = buffer(to[len(m.packedCalls)-1]), to[len(m.packedCalls):]
+	}
 	at.ops, at.steps, at.params = buffer(to[0]), buffer(to[1]), buffer(to[2])
 	return at, err
 }
 
 // walkArguments are those of kernels/paths.cu, but for the ranges of paths and steps.
 func (d *device) walkArguments(p *program.Program, m *image, at places, b program.Batch, workspace, results int) []uint64 {
+	watchers := len(p.Watchers)
+	if m.calls != nil {
+		watchers = 0
+	}
 	return []uint64{
 		at.start, d.shelf.address(0), at.params,
 		at.steps, at.ops, uint64(m.ops.Width),
 		at.knots, at.directions,
 		at.paces, uint64(len(p.Paces)),
-		uint64(len(p.Watchers)), uint64(slotCount(p)), uint64(len(p.Knots)),
+		uint64(watchers), uint64(slotCount(p)), uint64(len(p.Knots)),
 		flag(p.LogLevel), flag(p.Deflated), uint64(p.Outputs), flag(b.ByBlock),
 		b.Seed, flag(b.Antithetic), flag(m.swarm), math.Float64bits(m.origin), d.buffer.address(workspace), d.buffer.address(results),
 	}

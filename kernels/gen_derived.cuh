@@ -16674,394 +16674,396 @@ struct crossSmoothlyBackward {
 
 };
 
-DEVICE void dispatchDerived_blackScholes(u32 number, const double *operands, const double *tables, Parked slots) {
+enum { FirstDerived = 42, Scatter = 354, LoadTable };
+
+DEVICE void dispatchDerived_blackScholes(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 67: return runDerived<derived::blackScholesSlopes>(operands, tables, slots);
-	case 68: return runDerived<derived::blackScholesForward>(operands, tables, slots);
-	case 69: return runDerived<derived::blackScholesBackward>(operands, tables, slots);
+	case 67: return runDerived<derived::blackScholesSlopes>(operands, tables, tableStarts, slots);
+	case 68: return runDerived<derived::blackScholesForward>(operands, tables, tableStarts, slots);
+	case 69: return runDerived<derived::blackScholesBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_bondDupire(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_bondDupire(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 70: return runDerived<derived::bondDupireLevelSlopes>(operands, tables, slots);
-	case 71: return runDerived<derived::bondDupireLevelForward>(operands, tables, slots);
-	case 72: return runDerived<derived::bondDupireBareSlopes>(operands, tables, slots);
-	case 73: return runDerived<derived::bondDupireBareForward>(operands, tables, slots);
-	case 74: return runDerived<derived::bondDupireLightSlopes>(operands, tables, slots);
-	case 75: return runDerived<derived::bondDupireLightForward>(operands, tables, slots);
-	case 76: return runDerived<derived::bondDupireSlopes>(operands, tables, slots);
-	case 77: return runDerived<derived::bondDupireForward>(operands, tables, slots);
-	case 78: return runDerived<derived::bondDupireBackward>(operands, tables, slots);
+	case 70: return runDerived<derived::bondDupireLevelSlopes>(operands, tables, tableStarts, slots);
+	case 71: return runDerived<derived::bondDupireLevelForward>(operands, tables, tableStarts, slots);
+	case 72: return runDerived<derived::bondDupireBareSlopes>(operands, tables, tableStarts, slots);
+	case 73: return runDerived<derived::bondDupireBareForward>(operands, tables, tableStarts, slots);
+	case 74: return runDerived<derived::bondDupireLightSlopes>(operands, tables, tableStarts, slots);
+	case 75: return runDerived<derived::bondDupireLightForward>(operands, tables, tableStarts, slots);
+	case 76: return runDerived<derived::bondDupireSlopes>(operands, tables, tableStarts, slots);
+	case 77: return runDerived<derived::bondDupireForward>(operands, tables, tableStarts, slots);
+	case 78: return runDerived<derived::bondDupireBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_heston(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_heston(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 130: return runDerived<derived::hestonLevelSlopes>(operands, tables, slots);
-	case 131: return runDerived<derived::hestonLevelForward>(operands, tables, slots);
-	case 132: return runDerived<derived::hestonSlopes>(operands, tables, slots);
-	case 133: return runDerived<derived::hestonForward>(operands, tables, slots);
-	case 134: return runDerived<derived::hestonBackward>(operands, tables, slots);
+	case 130: return runDerived<derived::hestonLevelSlopes>(operands, tables, tableStarts, slots);
+	case 131: return runDerived<derived::hestonLevelForward>(operands, tables, tableStarts, slots);
+	case 132: return runDerived<derived::hestonSlopes>(operands, tables, tableStarts, slots);
+	case 133: return runDerived<derived::hestonForward>(operands, tables, tableStarts, slots);
+	case 134: return runDerived<derived::hestonBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_localVol(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_localVol(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 150: return runDerived<derived::localVolLevelSlopes>(operands, tables, slots);
-	case 151: return runDerived<derived::localVolLevelForward>(operands, tables, slots);
-	case 152: return runDerived<derived::localVolBareSlopes>(operands, tables, slots);
-	case 153: return runDerived<derived::localVolBareForward>(operands, tables, slots);
-	case 154: return runDerived<derived::localVolLightSlopes>(operands, tables, slots);
-	case 155: return runDerived<derived::localVolLightForward>(operands, tables, slots);
-	case 156: return runDerived<derived::localVolSlopes>(operands, tables, slots);
-	case 157: return runDerived<derived::localVolForward>(operands, tables, slots);
-	case 158: return runDerived<derived::localVolBackward>(operands, tables, slots);
+	case 150: return runDerived<derived::localVolLevelSlopes>(operands, tables, tableStarts, slots);
+	case 151: return runDerived<derived::localVolLevelForward>(operands, tables, tableStarts, slots);
+	case 152: return runDerived<derived::localVolBareSlopes>(operands, tables, tableStarts, slots);
+	case 153: return runDerived<derived::localVolBareForward>(operands, tables, tableStarts, slots);
+	case 154: return runDerived<derived::localVolLightSlopes>(operands, tables, tableStarts, slots);
+	case 155: return runDerived<derived::localVolLightForward>(operands, tables, tableStarts, slots);
+	case 156: return runDerived<derived::localVolSlopes>(operands, tables, tableStarts, slots);
+	case 157: return runDerived<derived::localVolForward>(operands, tables, tableStarts, slots);
+	case 158: return runDerived<derived::localVolBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_hullWhite(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_hullWhite(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 171: return runDerived<derived::hullWhiteLevelSlopes>(operands, tables, slots);
-	case 172: return runDerived<derived::hullWhiteLevelForward>(operands, tables, slots);
-	case 173: return runDerived<derived::hullWhiteSlopes>(operands, tables, slots);
-	case 174: return runDerived<derived::hullWhiteForward>(operands, tables, slots);
-	case 175: return runDerived<derived::hullWhiteBackward>(operands, tables, slots);
+	case 171: return runDerived<derived::hullWhiteLevelSlopes>(operands, tables, tableStarts, slots);
+	case 172: return runDerived<derived::hullWhiteLevelForward>(operands, tables, tableStarts, slots);
+	case 173: return runDerived<derived::hullWhiteSlopes>(operands, tables, tableStarts, slots);
+	case 174: return runDerived<derived::hullWhiteForward>(operands, tables, tableStarts, slots);
+	case 175: return runDerived<derived::hullWhiteBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_hybrid(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_hybrid(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 176: return runDerived<derived::hybridLevelSlopes>(operands, tables, slots);
-	case 177: return runDerived<derived::hybridLevelForward>(operands, tables, slots);
-	case 178: return runDerived<derived::hybridBareSlopes>(operands, tables, slots);
-	case 179: return runDerived<derived::hybridBareForward>(operands, tables, slots);
-	case 180: return runDerived<derived::hybridLightSlopes>(operands, tables, slots);
-	case 181: return runDerived<derived::hybridLightForward>(operands, tables, slots);
-	case 182: return runDerived<derived::hybridSlopes>(operands, tables, slots);
-	case 183: return runDerived<derived::hybridForward>(operands, tables, slots);
-	case 184: return runDerived<derived::hybridBackward>(operands, tables, slots);
+	case 176: return runDerived<derived::hybridLevelSlopes>(operands, tables, tableStarts, slots);
+	case 177: return runDerived<derived::hybridLevelForward>(operands, tables, tableStarts, slots);
+	case 178: return runDerived<derived::hybridBareSlopes>(operands, tables, tableStarts, slots);
+	case 179: return runDerived<derived::hybridBareForward>(operands, tables, tableStarts, slots);
+	case 180: return runDerived<derived::hybridLightSlopes>(operands, tables, tableStarts, slots);
+	case 181: return runDerived<derived::hybridLightForward>(operands, tables, tableStarts, slots);
+	case 182: return runDerived<derived::hybridSlopes>(operands, tables, tableStarts, slots);
+	case 183: return runDerived<derived::hybridForward>(operands, tables, tableStarts, slots);
+	case 184: return runDerived<derived::hybridBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_hybridChain(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_hybridChain(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 185: return runDerived<derived::hybridChainLevelSlopes>(operands, tables, slots);
-	case 186: return runDerived<derived::hybridChainLevelForward>(operands, tables, slots);
-	case 187: return runDerived<derived::hybridChainBareSlopes>(operands, tables, slots);
-	case 188: return runDerived<derived::hybridChainBareForward>(operands, tables, slots);
-	case 189: return runDerived<derived::hybridChainLightSlopes>(operands, tables, slots);
-	case 190: return runDerived<derived::hybridChainLightForward>(operands, tables, slots);
-	case 191: return runDerived<derived::hybridChainSlopes>(operands, tables, slots);
-	case 192: return runDerived<derived::hybridChainForward>(operands, tables, slots);
-	case 193: return runDerived<derived::hybridChainBackward>(operands, tables, slots);
+	case 185: return runDerived<derived::hybridChainLevelSlopes>(operands, tables, tableStarts, slots);
+	case 186: return runDerived<derived::hybridChainLevelForward>(operands, tables, tableStarts, slots);
+	case 187: return runDerived<derived::hybridChainBareSlopes>(operands, tables, tableStarts, slots);
+	case 188: return runDerived<derived::hybridChainBareForward>(operands, tables, tableStarts, slots);
+	case 189: return runDerived<derived::hybridChainLightSlopes>(operands, tables, tableStarts, slots);
+	case 190: return runDerived<derived::hybridChainLightForward>(operands, tables, tableStarts, slots);
+	case 191: return runDerived<derived::hybridChainSlopes>(operands, tables, tableStarts, slots);
+	case 192: return runDerived<derived::hybridChainForward>(operands, tables, tableStarts, slots);
+	case 193: return runDerived<derived::hybridChainBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_sabrNormal(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_sabrNormal(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 194: return runDerived<derived::sabrNormalLevelSlopes>(operands, tables, slots);
-	case 195: return runDerived<derived::sabrNormalLevelForward>(operands, tables, slots);
-	case 196: return runDerived<derived::sabrNormalSlopes>(operands, tables, slots);
-	case 197: return runDerived<derived::sabrNormalForward>(operands, tables, slots);
-	case 198: return runDerived<derived::sabrNormalBackward>(operands, tables, slots);
+	case 194: return runDerived<derived::sabrNormalLevelSlopes>(operands, tables, tableStarts, slots);
+	case 195: return runDerived<derived::sabrNormalLevelForward>(operands, tables, tableStarts, slots);
+	case 196: return runDerived<derived::sabrNormalSlopes>(operands, tables, tableStarts, slots);
+	case 197: return runDerived<derived::sabrNormalForward>(operands, tables, tableStarts, slots);
+	case 198: return runDerived<derived::sabrNormalBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_sabrLognormal(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_sabrLognormal(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 199: return runDerived<derived::sabrLognormalLevelSlopes>(operands, tables, slots);
-	case 200: return runDerived<derived::sabrLognormalLevelForward>(operands, tables, slots);
-	case 201: return runDerived<derived::sabrLognormalSlopes>(operands, tables, slots);
-	case 202: return runDerived<derived::sabrLognormalForward>(operands, tables, slots);
-	case 203: return runDerived<derived::sabrLognormalBackward>(operands, tables, slots);
+	case 199: return runDerived<derived::sabrLognormalLevelSlopes>(operands, tables, tableStarts, slots);
+	case 200: return runDerived<derived::sabrLognormalLevelForward>(operands, tables, tableStarts, slots);
+	case 201: return runDerived<derived::sabrLognormalSlopes>(operands, tables, tableStarts, slots);
+	case 202: return runDerived<derived::sabrLognormalForward>(operands, tables, tableStarts, slots);
+	case 203: return runDerived<derived::sabrLognormalBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_sabrAbsorbing(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_sabrAbsorbing(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 204: return runDerived<derived::sabrAbsorbingLevelSlopes>(operands, tables, slots);
-	case 205: return runDerived<derived::sabrAbsorbingLevelForward>(operands, tables, slots);
-	case 206: return runDerived<derived::sabrAbsorbingSlopes>(operands, tables, slots);
-	case 207: return runDerived<derived::sabrAbsorbingForward>(operands, tables, slots);
-	case 208: return runDerived<derived::sabrAbsorbingBackward>(operands, tables, slots);
+	case 204: return runDerived<derived::sabrAbsorbingLevelSlopes>(operands, tables, tableStarts, slots);
+	case 205: return runDerived<derived::sabrAbsorbingLevelForward>(operands, tables, tableStarts, slots);
+	case 206: return runDerived<derived::sabrAbsorbingSlopes>(operands, tables, tableStarts, slots);
+	case 207: return runDerived<derived::sabrAbsorbingForward>(operands, tables, tableStarts, slots);
+	case 208: return runDerived<derived::sabrAbsorbingBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_sabrRoot(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_sabrRoot(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 209: return runDerived<derived::sabrRootLevelSlopes>(operands, tables, slots);
-	case 210: return runDerived<derived::sabrRootLevelForward>(operands, tables, slots);
-	case 211: return runDerived<derived::sabrRootSlopes>(operands, tables, slots);
-	case 212: return runDerived<derived::sabrRootForward>(operands, tables, slots);
-	case 213: return runDerived<derived::sabrRootBackward>(operands, tables, slots);
+	case 209: return runDerived<derived::sabrRootLevelSlopes>(operands, tables, tableStarts, slots);
+	case 210: return runDerived<derived::sabrRootLevelForward>(operands, tables, tableStarts, slots);
+	case 211: return runDerived<derived::sabrRootSlopes>(operands, tables, tableStarts, slots);
+	case 212: return runDerived<derived::sabrRootForward>(operands, tables, tableStarts, slots);
+	case 213: return runDerived<derived::sabrRootBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_sabrFree(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_sabrFree(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 214: return runDerived<derived::sabrFreeLevelSlopes>(operands, tables, slots);
-	case 215: return runDerived<derived::sabrFreeLevelForward>(operands, tables, slots);
-	case 216: return runDerived<derived::sabrFreeSlopes>(operands, tables, slots);
-	case 217: return runDerived<derived::sabrFreeForward>(operands, tables, slots);
-	case 218: return runDerived<derived::sabrFreeBackward>(operands, tables, slots);
+	case 214: return runDerived<derived::sabrFreeLevelSlopes>(operands, tables, tableStarts, slots);
+	case 215: return runDerived<derived::sabrFreeLevelForward>(operands, tables, tableStarts, slots);
+	case 216: return runDerived<derived::sabrFreeSlopes>(operands, tables, tableStarts, slots);
+	case 217: return runDerived<derived::sabrFreeForward>(operands, tables, tableStarts, slots);
+	case 218: return runDerived<derived::sabrFreeBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_slvLognormal(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_slvLognormal(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 297: return runDerived<derived::slvLognormalLevelSlopes>(operands, tables, slots);
-	case 298: return runDerived<derived::slvLognormalLevelForward>(operands, tables, slots);
-	case 299: return runDerived<derived::slvLognormalBareSlopes>(operands, tables, slots);
-	case 300: return runDerived<derived::slvLognormalBareForward>(operands, tables, slots);
-	case 301: return runDerived<derived::slvLognormalLightSlopes>(operands, tables, slots);
-	case 302: return runDerived<derived::slvLognormalLightForward>(operands, tables, slots);
-	case 303: return runDerived<derived::slvLognormalSlopes>(operands, tables, slots);
-	case 304: return runDerived<derived::slvLognormalForward>(operands, tables, slots);
-	case 305: return runDerived<derived::slvLognormalBackward>(operands, tables, slots);
+	case 297: return runDerived<derived::slvLognormalLevelSlopes>(operands, tables, tableStarts, slots);
+	case 298: return runDerived<derived::slvLognormalLevelForward>(operands, tables, tableStarts, slots);
+	case 299: return runDerived<derived::slvLognormalBareSlopes>(operands, tables, tableStarts, slots);
+	case 300: return runDerived<derived::slvLognormalBareForward>(operands, tables, tableStarts, slots);
+	case 301: return runDerived<derived::slvLognormalLightSlopes>(operands, tables, tableStarts, slots);
+	case 302: return runDerived<derived::slvLognormalLightForward>(operands, tables, tableStarts, slots);
+	case 303: return runDerived<derived::slvLognormalSlopes>(operands, tables, tableStarts, slots);
+	case 304: return runDerived<derived::slvLognormalForward>(operands, tables, tableStarts, slots);
+	case 305: return runDerived<derived::slvLognormalBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_slvHeston(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_slvHeston(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 306: return runDerived<derived::slvHestonLevelSlopes>(operands, tables, slots);
-	case 307: return runDerived<derived::slvHestonLevelForward>(operands, tables, slots);
-	case 308: return runDerived<derived::slvHestonBareSlopes>(operands, tables, slots);
-	case 309: return runDerived<derived::slvHestonBareForward>(operands, tables, slots);
-	case 310: return runDerived<derived::slvHestonLightSlopes>(operands, tables, slots);
-	case 311: return runDerived<derived::slvHestonLightForward>(operands, tables, slots);
-	case 312: return runDerived<derived::slvHestonSlopes>(operands, tables, slots);
-	case 313: return runDerived<derived::slvHestonForward>(operands, tables, slots);
-	case 314: return runDerived<derived::slvHestonBackward>(operands, tables, slots);
+	case 306: return runDerived<derived::slvHestonLevelSlopes>(operands, tables, tableStarts, slots);
+	case 307: return runDerived<derived::slvHestonLevelForward>(operands, tables, tableStarts, slots);
+	case 308: return runDerived<derived::slvHestonBareSlopes>(operands, tables, tableStarts, slots);
+	case 309: return runDerived<derived::slvHestonBareForward>(operands, tables, tableStarts, slots);
+	case 310: return runDerived<derived::slvHestonLightSlopes>(operands, tables, tableStarts, slots);
+	case 311: return runDerived<derived::slvHestonLightForward>(operands, tables, tableStarts, slots);
+	case 312: return runDerived<derived::slvHestonSlopes>(operands, tables, tableStarts, slots);
+	case 313: return runDerived<derived::slvHestonForward>(operands, tables, tableStarts, slots);
+	case 314: return runDerived<derived::slvHestonBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_slvChain(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_slvChain(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 315: return runDerived<derived::slvChainLevelSlopes>(operands, tables, slots);
-	case 316: return runDerived<derived::slvChainLevelForward>(operands, tables, slots);
-	case 317: return runDerived<derived::slvChainBareSlopes>(operands, tables, slots);
-	case 318: return runDerived<derived::slvChainBareForward>(operands, tables, slots);
-	case 319: return runDerived<derived::slvChainLightSlopes>(operands, tables, slots);
-	case 320: return runDerived<derived::slvChainLightForward>(operands, tables, slots);
-	case 321: return runDerived<derived::slvChainSlopes>(operands, tables, slots);
-	case 322: return runDerived<derived::slvChainForward>(operands, tables, slots);
-	case 323: return runDerived<derived::slvChainBackward>(operands, tables, slots);
+	case 315: return runDerived<derived::slvChainLevelSlopes>(operands, tables, tableStarts, slots);
+	case 316: return runDerived<derived::slvChainLevelForward>(operands, tables, tableStarts, slots);
+	case 317: return runDerived<derived::slvChainBareSlopes>(operands, tables, tableStarts, slots);
+	case 318: return runDerived<derived::slvChainBareForward>(operands, tables, tableStarts, slots);
+	case 319: return runDerived<derived::slvChainLightSlopes>(operands, tables, tableStarts, slots);
+	case 320: return runDerived<derived::slvChainLightForward>(operands, tables, tableStarts, slots);
+	case 321: return runDerived<derived::slvChainSlopes>(operands, tables, tableStarts, slots);
+	case 322: return runDerived<derived::slvChainForward>(operands, tables, tableStarts, slots);
+	case 323: return runDerived<derived::slvChainBackward>(operands, tables, tableStarts, slots);
 	}
 }
 
-DEVICE void dispatchDerived_ops(u32 number, const double *operands, const double *tables, Parked slots) {
+DEVICE void dispatchDerived_ops(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {
-	case 42: return runDerived<derived::bridgeIdleSlopes>(operands, tables, slots);
-	case 43: return runDerived<derived::bridgeIdleForward>(operands, tables, slots);
-	case 44: return runDerived<derived::bridgeLightSlopes>(operands, tables, slots);
-	case 45: return runDerived<derived::bridgeLightForward>(operands, tables, slots);
-	case 46: return runDerived<derived::bridgeLightBackward>(operands, tables, slots);
-	case 47: return runDerived<derived::bridgeSlopes>(operands, tables, slots);
-	case 48: return runDerived<derived::bridgeForward>(operands, tables, slots);
-	case 49: return runDerived<derived::bridgeBackward>(operands, tables, slots);
-	case 50: return runDerived<derived::observeIdleSlopes>(operands, tables, slots);
-	case 51: return runDerived<derived::observeIdleForward>(operands, tables, slots);
-	case 52: return runDerived<derived::observeSlopes>(operands, tables, slots);
-	case 53: return runDerived<derived::observeForward>(operands, tables, slots);
-	case 54: return runDerived<derived::observeBackward>(operands, tables, slots);
-	case 55: return runDerived<derived::drawBetweenSlopes>(operands, tables, slots);
-	case 56: return runDerived<derived::drawBetweenForward>(operands, tables, slots);
-	case 57: return runDerived<derived::drawBetweenBackward>(operands, tables, slots);
-	case 58: return runDerived<derived::betweenLightSlopes>(operands, tables, slots);
-	case 59: return runDerived<derived::betweenLightForward>(operands, tables, slots);
-	case 60: return runDerived<derived::betweenLightBackward>(operands, tables, slots);
-	case 61: return runDerived<derived::betweenSlopes>(operands, tables, slots);
-	case 62: return runDerived<derived::betweenForward>(operands, tables, slots);
-	case 63: return runDerived<derived::betweenBackward>(operands, tables, slots);
-	case 64: return runDerived<derived::widenSlopes>(operands, tables, slots);
-	case 65: return runDerived<derived::widenForward>(operands, tables, slots);
-	case 66: return runDerived<derived::widenBackward>(operands, tables, slots);
-	case 79: return runDerived<derived::noteSpotLightSlopes>(operands, tables, slots);
-	case 80: return runDerived<derived::noteSpotLightForward>(operands, tables, slots);
-	case 81: return runDerived<derived::noteSpotLightBackward>(operands, tables, slots);
-	case 82: return runDerived<derived::noteSpotSlopes>(operands, tables, slots);
-	case 83: return runDerived<derived::noteSpotForward>(operands, tables, slots);
-	case 84: return runDerived<derived::noteSpotBackward>(operands, tables, slots);
-	case 85: return runDerived<derived::noteLogSpotLightSlopes>(operands, tables, slots);
-	case 86: return runDerived<derived::noteLogSpotLightForward>(operands, tables, slots);
-	case 87: return runDerived<derived::noteLogSpotLightBackward>(operands, tables, slots);
-	case 88: return runDerived<derived::noteLogSpotSlopes>(operands, tables, slots);
-	case 89: return runDerived<derived::noteLogSpotForward>(operands, tables, slots);
-	case 90: return runDerived<derived::noteLogSpotBackward>(operands, tables, slots);
-	case 91: return runDerived<derived::noteHighestLightSlopes>(operands, tables, slots);
-	case 92: return runDerived<derived::noteHighestLightForward>(operands, tables, slots);
-	case 93: return runDerived<derived::noteHighestLightBackward>(operands, tables, slots);
-	case 94: return runDerived<derived::noteHighestSlopes>(operands, tables, slots);
-	case 95: return runDerived<derived::noteHighestForward>(operands, tables, slots);
-	case 96: return runDerived<derived::noteHighestBackward>(operands, tables, slots);
-	case 97: return runDerived<derived::noteInRangeSlopes>(operands, tables, slots);
-	case 98: return runDerived<derived::noteInRangeForward>(operands, tables, slots);
-	case 99: return runDerived<derived::noteInRangeBackward>(operands, tables, slots);
-	case 100: return runDerived<derived::noteExtremeLightSlopes>(operands, tables, slots);
-	case 101: return runDerived<derived::noteExtremeLightForward>(operands, tables, slots);
-	case 102: return runDerived<derived::noteExtremeLightBackward>(operands, tables, slots);
-	case 103: return runDerived<derived::noteExtremeSlopes>(operands, tables, slots);
-	case 104: return runDerived<derived::noteExtremeForward>(operands, tables, slots);
-	case 105: return runDerived<derived::noteExtremeBackward>(operands, tables, slots);
-	case 106: return runDerived<derived::settleLightSlopes>(operands, tables, slots);
-	case 107: return runDerived<derived::settleLightForward>(operands, tables, slots);
-	case 108: return runDerived<derived::settleLightBackward>(operands, tables, slots);
-	case 109: return runDerived<derived::settleSlopes>(operands, tables, slots);
-	case 110: return runDerived<derived::settleForward>(operands, tables, slots);
-	case 111: return runDerived<derived::settleBackward>(operands, tables, slots);
-	case 112: return runDerived<derived::accrueToTargetLightSlopes>(operands, tables, slots);
-	case 113: return runDerived<derived::accrueToTargetLightForward>(operands, tables, slots);
-	case 114: return runDerived<derived::accrueToTargetLightBackward>(operands, tables, slots);
-	case 115: return runDerived<derived::accrueToTargetSlopes>(operands, tables, slots);
-	case 116: return runDerived<derived::accrueToTargetForward>(operands, tables, slots);
-	case 117: return runDerived<derived::accrueToTargetBackward>(operands, tables, slots);
-	case 118: return runDerived<derived::autocallLightSlopes>(operands, tables, slots);
-	case 119: return runDerived<derived::autocallLightForward>(operands, tables, slots);
-	case 120: return runDerived<derived::autocallLightBackward>(operands, tables, slots);
-	case 121: return runDerived<derived::autocallSlopes>(operands, tables, slots);
-	case 122: return runDerived<derived::autocallForward>(operands, tables, slots);
-	case 123: return runDerived<derived::autocallBackward>(operands, tables, slots);
-	case 124: return runDerived<derived::redeemLightSlopes>(operands, tables, slots);
-	case 125: return runDerived<derived::redeemLightForward>(operands, tables, slots);
-	case 126: return runDerived<derived::redeemLightBackward>(operands, tables, slots);
-	case 127: return runDerived<derived::redeemSlopes>(operands, tables, slots);
-	case 128: return runDerived<derived::redeemForward>(operands, tables, slots);
-	case 129: return runDerived<derived::redeemBackward>(operands, tables, slots);
-	case 135: return runDerived<derived::addBondLightSlopes>(operands, tables, slots);
-	case 136: return runDerived<derived::addBondLightForward>(operands, tables, slots);
-	case 137: return runDerived<derived::addBondLightBackward>(operands, tables, slots);
-	case 138: return runDerived<derived::addBondSlopes>(operands, tables, slots);
-	case 139: return runDerived<derived::addBondForward>(operands, tables, slots);
-	case 140: return runDerived<derived::addBondBackward>(operands, tables, slots);
-	case 141: return runDerived<derived::accrueLightSlopes>(operands, tables, slots);
-	case 142: return runDerived<derived::accrueLightForward>(operands, tables, slots);
-	case 143: return runDerived<derived::accrueLightBackward>(operands, tables, slots);
-	case 144: return runDerived<derived::accrueSlopes>(operands, tables, slots);
-	case 145: return runDerived<derived::accrueForward>(operands, tables, slots);
-	case 146: return runDerived<derived::accrueBackward>(operands, tables, slots);
-	case 147: return runDerived<derived::payTotalSlopes>(operands, tables, slots);
-	case 148: return runDerived<derived::payTotalForward>(operands, tables, slots);
-	case 149: return runDerived<derived::payTotalBackward>(operands, tables, slots);
-	case 159: return runDerived<derived::payAtExpiryLightSlopes>(operands, tables, slots);
-	case 160: return runDerived<derived::payAtExpiryLightForward>(operands, tables, slots);
-	case 161: return runDerived<derived::payAtExpiryLightBackward>(operands, tables, slots);
-	case 162: return runDerived<derived::payAtExpirySlopes>(operands, tables, slots);
-	case 163: return runDerived<derived::payAtExpiryForward>(operands, tables, slots);
-	case 164: return runDerived<derived::payAtExpiryBackward>(operands, tables, slots);
-	case 165: return runDerived<derived::payExoticLightSlopes>(operands, tables, slots);
-	case 166: return runDerived<derived::payExoticLightForward>(operands, tables, slots);
-	case 167: return runDerived<derived::payExoticLightBackward>(operands, tables, slots);
-	case 168: return runDerived<derived::payExoticSlopes>(operands, tables, slots);
-	case 169: return runDerived<derived::payExoticForward>(operands, tables, slots);
-	case 170: return runDerived<derived::payExoticBackward>(operands, tables, slots);
-	case 219: return runDerived<derived::combineLightSlopes>(operands, tables, slots);
-	case 220: return runDerived<derived::combineLightForward>(operands, tables, slots);
-	case 221: return runDerived<derived::combineLightBackward>(operands, tables, slots);
-	case 222: return runDerived<derived::combineSlopes>(operands, tables, slots);
-	case 223: return runDerived<derived::combineForward>(operands, tables, slots);
-	case 224: return runDerived<derived::combineBackward>(operands, tables, slots);
-	case 225: return runDerived<derived::multiplyLightSlopes>(operands, tables, slots);
-	case 226: return runDerived<derived::multiplyLightForward>(operands, tables, slots);
-	case 227: return runDerived<derived::multiplyLightBackward>(operands, tables, slots);
-	case 228: return runDerived<derived::multiplySlopes>(operands, tables, slots);
-	case 229: return runDerived<derived::multiplyForward>(operands, tables, slots);
-	case 230: return runDerived<derived::multiplyBackward>(operands, tables, slots);
-	case 231: return runDerived<derived::divideLightSlopes>(operands, tables, slots);
-	case 232: return runDerived<derived::divideLightForward>(operands, tables, slots);
-	case 233: return runDerived<derived::divideLightBackward>(operands, tables, slots);
-	case 234: return runDerived<derived::divideSlopes>(operands, tables, slots);
-	case 235: return runDerived<derived::divideForward>(operands, tables, slots);
-	case 236: return runDerived<derived::divideBackward>(operands, tables, slots);
-	case 237: return runDerived<derived::largerLightSlopes>(operands, tables, slots);
-	case 238: return runDerived<derived::largerLightForward>(operands, tables, slots);
-	case 239: return runDerived<derived::largerLightBackward>(operands, tables, slots);
-	case 240: return runDerived<derived::largerSlopes>(operands, tables, slots);
-	case 241: return runDerived<derived::largerForward>(operands, tables, slots);
-	case 242: return runDerived<derived::largerBackward>(operands, tables, slots);
-	case 243: return runDerived<derived::exponentiateLightSlopes>(operands, tables, slots);
-	case 244: return runDerived<derived::exponentiateLightForward>(operands, tables, slots);
-	case 245: return runDerived<derived::exponentiateLightBackward>(operands, tables, slots);
-	case 246: return runDerived<derived::exponentiateSlopes>(operands, tables, slots);
-	case 247: return runDerived<derived::exponentiateForward>(operands, tables, slots);
-	case 248: return runDerived<derived::exponentiateBackward>(operands, tables, slots);
-	case 249: return runDerived<derived::logarithmLightSlopes>(operands, tables, slots);
-	case 250: return runDerived<derived::logarithmLightForward>(operands, tables, slots);
-	case 251: return runDerived<derived::logarithmLightBackward>(operands, tables, slots);
-	case 252: return runDerived<derived::logarithmSlopes>(operands, tables, slots);
-	case 253: return runDerived<derived::logarithmForward>(operands, tables, slots);
-	case 254: return runDerived<derived::logarithmBackward>(operands, tables, slots);
-	case 255: return runDerived<derived::rootLightSlopes>(operands, tables, slots);
-	case 256: return runDerived<derived::rootLightForward>(operands, tables, slots);
-	case 257: return runDerived<derived::rootLightBackward>(operands, tables, slots);
-	case 258: return runDerived<derived::rootSlopes>(operands, tables, slots);
-	case 259: return runDerived<derived::rootForward>(operands, tables, slots);
-	case 260: return runDerived<derived::rootBackward>(operands, tables, slots);
-	case 261: return runDerived<derived::branchLightSlopes>(operands, tables, slots);
-	case 262: return runDerived<derived::branchLightForward>(operands, tables, slots);
-	case 263: return runDerived<derived::branchLightBackward>(operands, tables, slots);
-	case 264: return runDerived<derived::branchSlopes>(operands, tables, slots);
-	case 265: return runDerived<derived::branchForward>(operands, tables, slots);
-	case 266: return runDerived<derived::branchBackward>(operands, tables, slots);
-	case 267: return runDerived<derived::blendLightSlopes>(operands, tables, slots);
-	case 268: return runDerived<derived::blendLightForward>(operands, tables, slots);
-	case 269: return runDerived<derived::blendLightBackward>(operands, tables, slots);
-	case 270: return runDerived<derived::blendSlopes>(operands, tables, slots);
-	case 271: return runDerived<derived::blendForward>(operands, tables, slots);
-	case 272: return runDerived<derived::blendBackward>(operands, tables, slots);
-	case 273: return runDerived<derived::addPaymentLightSlopes>(operands, tables, slots);
-	case 274: return runDerived<derived::addPaymentLightForward>(operands, tables, slots);
-	case 275: return runDerived<derived::addPaymentLightBackward>(operands, tables, slots);
-	case 276: return runDerived<derived::addPaymentSlopes>(operands, tables, slots);
-	case 277: return runDerived<derived::addPaymentForward>(operands, tables, slots);
-	case 278: return runDerived<derived::addPaymentBackward>(operands, tables, slots);
-	case 279: return runDerived<derived::gateLightSlopes>(operands, tables, slots);
-	case 280: return runDerived<derived::gateLightForward>(operands, tables, slots);
-	case 281: return runDerived<derived::gateLightBackward>(operands, tables, slots);
-	case 282: return runDerived<derived::gateSlopes>(operands, tables, slots);
-	case 283: return runDerived<derived::gateForward>(operands, tables, slots);
-	case 284: return runDerived<derived::gateBackward>(operands, tables, slots);
-	case 285: return runDerived<derived::payBranchLightSlopes>(operands, tables, slots);
-	case 286: return runDerived<derived::payBranchLightForward>(operands, tables, slots);
-	case 287: return runDerived<derived::payBranchLightBackward>(operands, tables, slots);
-	case 288: return runDerived<derived::payBranchSlopes>(operands, tables, slots);
-	case 289: return runDerived<derived::payBranchForward>(operands, tables, slots);
-	case 290: return runDerived<derived::payBranchBackward>(operands, tables, slots);
-	case 291: return runDerived<derived::addLargerLightSlopes>(operands, tables, slots);
-	case 292: return runDerived<derived::addLargerLightForward>(operands, tables, slots);
-	case 293: return runDerived<derived::addLargerLightBackward>(operands, tables, slots);
-	case 294: return runDerived<derived::addLargerSlopes>(operands, tables, slots);
-	case 295: return runDerived<derived::addLargerForward>(operands, tables, slots);
-	case 296: return runDerived<derived::addLargerBackward>(operands, tables, slots);
-	case 324: return runDerived<derived::paySmoothlyLightSlopes>(operands, tables, slots);
-	case 325: return runDerived<derived::paySmoothlyLightForward>(operands, tables, slots);
-	case 326: return runDerived<derived::paySmoothlyLightBackward>(operands, tables, slots);
-	case 327: return runDerived<derived::paySmoothlySlopes>(operands, tables, slots);
-	case 328: return runDerived<derived::paySmoothlyForward>(operands, tables, slots);
-	case 329: return runDerived<derived::paySmoothlyBackward>(operands, tables, slots);
-	case 330: return runDerived<derived::noteHitSmoothlyLightSlopes>(operands, tables, slots);
-	case 331: return runDerived<derived::noteHitSmoothlyLightForward>(operands, tables, slots);
-	case 332: return runDerived<derived::noteHitSmoothlyLightBackward>(operands, tables, slots);
-	case 333: return runDerived<derived::noteHitSmoothlySlopes>(operands, tables, slots);
-	case 334: return runDerived<derived::noteHitSmoothlyForward>(operands, tables, slots);
-	case 335: return runDerived<derived::noteHitSmoothlyBackward>(operands, tables, slots);
-	case 336: return runDerived<derived::payAfterHitsLightSlopes>(operands, tables, slots);
-	case 337: return runDerived<derived::payAfterHitsLightForward>(operands, tables, slots);
-	case 338: return runDerived<derived::payAfterHitsLightBackward>(operands, tables, slots);
-	case 339: return runDerived<derived::payAfterHitsSlopes>(operands, tables, slots);
-	case 340: return runDerived<derived::payAfterHitsForward>(operands, tables, slots);
-	case 341: return runDerived<derived::payAfterHitsBackward>(operands, tables, slots);
-	case 342: return runDerived<derived::paySmoothDigitalLightSlopes>(operands, tables, slots);
-	case 343: return runDerived<derived::paySmoothDigitalLightForward>(operands, tables, slots);
-	case 344: return runDerived<derived::paySmoothDigitalLightBackward>(operands, tables, slots);
-	case 345: return runDerived<derived::paySmoothDigitalSlopes>(operands, tables, slots);
-	case 346: return runDerived<derived::paySmoothDigitalForward>(operands, tables, slots);
-	case 347: return runDerived<derived::paySmoothDigitalBackward>(operands, tables, slots);
-	case 348: return runDerived<derived::crossSmoothlyLightSlopes>(operands, tables, slots);
-	case 349: return runDerived<derived::crossSmoothlyLightForward>(operands, tables, slots);
-	case 350: return runDerived<derived::crossSmoothlyLightBackward>(operands, tables, slots);
-	case 351: return runDerived<derived::crossSmoothlySlopes>(operands, tables, slots);
-	case 352: return runDerived<derived::crossSmoothlyForward>(operands, tables, slots);
-	case 353: return runDerived<derived::crossSmoothlyBackward>(operands, tables, slots);
+	case 42: return runDerived<derived::bridgeIdleSlopes>(operands, tables, tableStarts, slots);
+	case 43: return runDerived<derived::bridgeIdleForward>(operands, tables, tableStarts, slots);
+	case 44: return runDerived<derived::bridgeLightSlopes>(operands, tables, tableStarts, slots);
+	case 45: return runDerived<derived::bridgeLightForward>(operands, tables, tableStarts, slots);
+	case 46: return runDerived<derived::bridgeLightBackward>(operands, tables, tableStarts, slots);
+	case 47: return runDerived<derived::bridgeSlopes>(operands, tables, tableStarts, slots);
+	case 48: return runDerived<derived::bridgeForward>(operands, tables, tableStarts, slots);
+	case 49: return runDerived<derived::bridgeBackward>(operands, tables, tableStarts, slots);
+	case 50: return runDerived<derived::observeIdleSlopes>(operands, tables, tableStarts, slots);
+	case 51: return runDerived<derived::observeIdleForward>(operands, tables, tableStarts, slots);
+	case 52: return runDerived<derived::observeSlopes>(operands, tables, tableStarts, slots);
+	case 53: return runDerived<derived::observeForward>(operands, tables, tableStarts, slots);
+	case 54: return runDerived<derived::observeBackward>(operands, tables, tableStarts, slots);
+	case 55: return runDerived<derived::drawBetweenSlopes>(operands, tables, tableStarts, slots);
+	case 56: return runDerived<derived::drawBetweenForward>(operands, tables, tableStarts, slots);
+	case 57: return runDerived<derived::drawBetweenBackward>(operands, tables, tableStarts, slots);
+	case 58: return runDerived<derived::betweenLightSlopes>(operands, tables, tableStarts, slots);
+	case 59: return runDerived<derived::betweenLightForward>(operands, tables, tableStarts, slots);
+	case 60: return runDerived<derived::betweenLightBackward>(operands, tables, tableStarts, slots);
+	case 61: return runDerived<derived::betweenSlopes>(operands, tables, tableStarts, slots);
+	case 62: return runDerived<derived::betweenForward>(operands, tables, tableStarts, slots);
+	case 63: return runDerived<derived::betweenBackward>(operands, tables, tableStarts, slots);
+	case 64: return runDerived<derived::widenSlopes>(operands, tables, tableStarts, slots);
+	case 65: return runDerived<derived::widenForward>(operands, tables, tableStarts, slots);
+	case 66: return runDerived<derived::widenBackward>(operands, tables, tableStarts, slots);
+	case 79: return runDerived<derived::noteSpotLightSlopes>(operands, tables, tableStarts, slots);
+	case 80: return runDerived<derived::noteSpotLightForward>(operands, tables, tableStarts, slots);
+	case 81: return runDerived<derived::noteSpotLightBackward>(operands, tables, tableStarts, slots);
+	case 82: return runDerived<derived::noteSpotSlopes>(operands, tables, tableStarts, slots);
+	case 83: return runDerived<derived::noteSpotForward>(operands, tables, tableStarts, slots);
+	case 84: return runDerived<derived::noteSpotBackward>(operands, tables, tableStarts, slots);
+	case 85: return runDerived<derived::noteLogSpotLightSlopes>(operands, tables, tableStarts, slots);
+	case 86: return runDerived<derived::noteLogSpotLightForward>(operands, tables, tableStarts, slots);
+	case 87: return runDerived<derived::noteLogSpotLightBackward>(operands, tables, tableStarts, slots);
+	case 88: return runDerived<derived::noteLogSpotSlopes>(operands, tables, tableStarts, slots);
+	case 89: return runDerived<derived::noteLogSpotForward>(operands, tables, tableStarts, slots);
+	case 90: return runDerived<derived::noteLogSpotBackward>(operands, tables, tableStarts, slots);
+	case 91: return runDerived<derived::noteHighestLightSlopes>(operands, tables, tableStarts, slots);
+	case 92: return runDerived<derived::noteHighestLightForward>(operands, tables, tableStarts, slots);
+	case 93: return runDerived<derived::noteHighestLightBackward>(operands, tables, tableStarts, slots);
+	case 94: return runDerived<derived::noteHighestSlopes>(operands, tables, tableStarts, slots);
+	case 95: return runDerived<derived::noteHighestForward>(operands, tables, tableStarts, slots);
+	case 96: return runDerived<derived::noteHighestBackward>(operands, tables, tableStarts, slots);
+	case 97: return runDerived<derived::noteInRangeSlopes>(operands, tables, tableStarts, slots);
+	case 98: return runDerived<derived::noteInRangeForward>(operands, tables, tableStarts, slots);
+	case 99: return runDerived<derived::noteInRangeBackward>(operands, tables, tableStarts, slots);
+	case 100: return runDerived<derived::noteExtremeLightSlopes>(operands, tables, tableStarts, slots);
+	case 101: return runDerived<derived::noteExtremeLightForward>(operands, tables, tableStarts, slots);
+	case 102: return runDerived<derived::noteExtremeLightBackward>(operands, tables, tableStarts, slots);
+	case 103: return runDerived<derived::noteExtremeSlopes>(operands, tables, tableStarts, slots);
+	case 104: return runDerived<derived::noteExtremeForward>(operands, tables, tableStarts, slots);
+	case 105: return runDerived<derived::noteExtremeBackward>(operands, tables, tableStarts, slots);
+	case 106: return runDerived<derived::settleLightSlopes>(operands, tables, tableStarts, slots);
+	case 107: return runDerived<derived::settleLightForward>(operands, tables, tableStarts, slots);
+	case 108: return runDerived<derived::settleLightBackward>(operands, tables, tableStarts, slots);
+	case 109: return runDerived<derived::settleSlopes>(operands, tables, tableStarts, slots);
+	case 110: return runDerived<derived::settleForward>(operands, tables, tableStarts, slots);
+	case 111: return runDerived<derived::settleBackward>(operands, tables, tableStarts, slots);
+	case 112: return runDerived<derived::accrueToTargetLightSlopes>(operands, tables, tableStarts, slots);
+	case 113: return runDerived<derived::accrueToTargetLightForward>(operands, tables, tableStarts, slots);
+	case 114: return runDerived<derived::accrueToTargetLightBackward>(operands, tables, tableStarts, slots);
+	case 115: return runDerived<derived::accrueToTargetSlopes>(operands, tables, tableStarts, slots);
+	case 116: return runDerived<derived::accrueToTargetForward>(operands, tables, tableStarts, slots);
+	case 117: return runDerived<derived::accrueToTargetBackward>(operands, tables, tableStarts, slots);
+	case 118: return runDerived<derived::autocallLightSlopes>(operands, tables, tableStarts, slots);
+	case 119: return runDerived<derived::autocallLightForward>(operands, tables, tableStarts, slots);
+	case 120: return runDerived<derived::autocallLightBackward>(operands, tables, tableStarts, slots);
+	case 121: return runDerived<derived::autocallSlopes>(operands, tables, tableStarts, slots);
+	case 122: return runDerived<derived::autocallForward>(operands, tables, tableStarts, slots);
+	case 123: return runDerived<derived::autocallBackward>(operands, tables, tableStarts, slots);
+	case 124: return runDerived<derived::redeemLightSlopes>(operands, tables, tableStarts, slots);
+	case 125: return runDerived<derived::redeemLightForward>(operands, tables, tableStarts, slots);
+	case 126: return runDerived<derived::redeemLightBackward>(operands, tables, tableStarts, slots);
+	case 127: return runDerived<derived::redeemSlopes>(operands, tables, tableStarts, slots);
+	case 128: return runDerived<derived::redeemForward>(operands, tables, tableStarts, slots);
+	case 129: return runDerived<derived::redeemBackward>(operands, tables, tableStarts, slots);
+	case 135: return runDerived<derived::addBondLightSlopes>(operands, tables, tableStarts, slots);
+	case 136: return runDerived<derived::addBondLightForward>(operands, tables, tableStarts, slots);
+	case 137: return runDerived<derived::addBondLightBackward>(operands, tables, tableStarts, slots);
+	case 138: return runDerived<derived::addBondSlopes>(operands, tables, tableStarts, slots);
+	case 139: return runDerived<derived::addBondForward>(operands, tables, tableStarts, slots);
+	case 140: return runDerived<derived::addBondBackward>(operands, tables, tableStarts, slots);
+	case 141: return runDerived<derived::accrueLightSlopes>(operands, tables, tableStarts, slots);
+	case 142: return runDerived<derived::accrueLightForward>(operands, tables, tableStarts, slots);
+	case 143: return runDerived<derived::accrueLightBackward>(operands, tables, tableStarts, slots);
+	case 144: return runDerived<derived::accrueSlopes>(operands, tables, tableStarts, slots);
+	case 145: return runDerived<derived::accrueForward>(operands, tables, tableStarts, slots);
+	case 146: return runDerived<derived::accrueBackward>(operands, tables, tableStarts, slots);
+	case 147: return runDerived<derived::payTotalSlopes>(operands, tables, tableStarts, slots);
+	case 148: return runDerived<derived::payTotalForward>(operands, tables, tableStarts, slots);
+	case 149: return runDerived<derived::payTotalBackward>(operands, tables, tableStarts, slots);
+	case 159: return runDerived<derived::payAtExpiryLightSlopes>(operands, tables, tableStarts, slots);
+	case 160: return runDerived<derived::payAtExpiryLightForward>(operands, tables, tableStarts, slots);
+	case 161: return runDerived<derived::payAtExpiryLightBackward>(operands, tables, tableStarts, slots);
+	case 162: return runDerived<derived::payAtExpirySlopes>(operands, tables, tableStarts, slots);
+	case 163: return runDerived<derived::payAtExpiryForward>(operands, tables, tableStarts, slots);
+	case 164: return runDerived<derived::payAtExpiryBackward>(operands, tables, tableStarts, slots);
+	case 165: return runDerived<derived::payExoticLightSlopes>(operands, tables, tableStarts, slots);
+	case 166: return runDerived<derived::payExoticLightForward>(operands, tables, tableStarts, slots);
+	case 167: return runDerived<derived::payExoticLightBackward>(operands, tables, tableStarts, slots);
+	case 168: return runDerived<derived::payExoticSlopes>(operands, tables, tableStarts, slots);
+	case 169: return runDerived<derived::payExoticForward>(operands, tables, tableStarts, slots);
+	case 170: return runDerived<derived::payExoticBackward>(operands, tables, tableStarts, slots);
+	case 219: return runDerived<derived::combineLightSlopes>(operands, tables, tableStarts, slots);
+	case 220: return runDerived<derived::combineLightForward>(operands, tables, tableStarts, slots);
+	case 221: return runDerived<derived::combineLightBackward>(operands, tables, tableStarts, slots);
+	case 222: return runDerived<derived::combineSlopes>(operands, tables, tableStarts, slots);
+	case 223: return runDerived<derived::combineForward>(operands, tables, tableStarts, slots);
+	case 224: return runDerived<derived::combineBackward>(operands, tables, tableStarts, slots);
+	case 225: return runDerived<derived::multiplyLightSlopes>(operands, tables, tableStarts, slots);
+	case 226: return runDerived<derived::multiplyLightForward>(operands, tables, tableStarts, slots);
+	case 227: return runDerived<derived::multiplyLightBackward>(operands, tables, tableStarts, slots);
+	case 228: return runDerived<derived::multiplySlopes>(operands, tables, tableStarts, slots);
+	case 229: return runDerived<derived::multiplyForward>(operands, tables, tableStarts, slots);
+	case 230: return runDerived<derived::multiplyBackward>(operands, tables, tableStarts, slots);
+	case 231: return runDerived<derived::divideLightSlopes>(operands, tables, tableStarts, slots);
+	case 232: return runDerived<derived::divideLightForward>(operands, tables, tableStarts, slots);
+	case 233: return runDerived<derived::divideLightBackward>(operands, tables, tableStarts, slots);
+	case 234: return runDerived<derived::divideSlopes>(operands, tables, tableStarts, slots);
+	case 235: return runDerived<derived::divideForward>(operands, tables, tableStarts, slots);
+	case 236: return runDerived<derived::divideBackward>(operands, tables, tableStarts, slots);
+	case 237: return runDerived<derived::largerLightSlopes>(operands, tables, tableStarts, slots);
+	case 238: return runDerived<derived::largerLightForward>(operands, tables, tableStarts, slots);
+	case 239: return runDerived<derived::largerLightBackward>(operands, tables, tableStarts, slots);
+	case 240: return runDerived<derived::largerSlopes>(operands, tables, tableStarts, slots);
+	case 241: return runDerived<derived::largerForward>(operands, tables, tableStarts, slots);
+	case 242: return runDerived<derived::largerBackward>(operands, tables, tableStarts, slots);
+	case 243: return runDerived<derived::exponentiateLightSlopes>(operands, tables, tableStarts, slots);
+	case 244: return runDerived<derived::exponentiateLightForward>(operands, tables, tableStarts, slots);
+	case 245: return runDerived<derived::exponentiateLightBackward>(operands, tables, tableStarts, slots);
+	case 246: return runDerived<derived::exponentiateSlopes>(operands, tables, tableStarts, slots);
+	case 247: return runDerived<derived::exponentiateForward>(operands, tables, tableStarts, slots);
+	case 248: return runDerived<derived::exponentiateBackward>(operands, tables, tableStarts, slots);
+	case 249: return runDerived<derived::logarithmLightSlopes>(operands, tables, tableStarts, slots);
+	case 250: return runDerived<derived::logarithmLightForward>(operands, tables, tableStarts, slots);
+	case 251: return runDerived<derived::logarithmLightBackward>(operands, tables, tableStarts, slots);
+	case 252: return runDerived<derived::logarithmSlopes>(operands, tables, tableStarts, slots);
+	case 253: return runDerived<derived::logarithmForward>(operands, tables, tableStarts, slots);
+	case 254: return runDerived<derived::logarithmBackward>(operands, tables, tableStarts, slots);
+	case 255: return runDerived<derived::rootLightSlopes>(operands, tables, tableStarts, slots);
+	case 256: return runDerived<derived::rootLightForward>(operands, tables, tableStarts, slots);
+	case 257: return runDerived<derived::rootLightBackward>(operands, tables, tableStarts, slots);
+	case 258: return runDerived<derived::rootSlopes>(operands, tables, tableStarts, slots);
+	case 259: return runDerived<derived::rootForward>(operands, tables, tableStarts, slots);
+	case 260: return runDerived<derived::rootBackward>(operands, tables, tableStarts, slots);
+	case 261: return runDerived<derived::branchLightSlopes>(operands, tables, tableStarts, slots);
+	case 262: return runDerived<derived::branchLightForward>(operands, tables, tableStarts, slots);
+	case 263: return runDerived<derived::branchLightBackward>(operands, tables, tableStarts, slots);
+	case 264: return runDerived<derived::branchSlopes>(operands, tables, tableStarts, slots);
+	case 265: return runDerived<derived::branchForward>(operands, tables, tableStarts, slots);
+	case 266: return runDerived<derived::branchBackward>(operands, tables, tableStarts, slots);
+	case 267: return runDerived<derived::blendLightSlopes>(operands, tables, tableStarts, slots);
+	case 268: return runDerived<derived::blendLightForward>(operands, tables, tableStarts, slots);
+	case 269: return runDerived<derived::blendLightBackward>(operands, tables, tableStarts, slots);
+	case 270: return runDerived<derived::blendSlopes>(operands, tables, tableStarts, slots);
+	case 271: return runDerived<derived::blendForward>(operands, tables, tableStarts, slots);
+	case 272: return runDerived<derived::blendBackward>(operands, tables, tableStarts, slots);
+	case 273: return runDerived<derived::addPaymentLightSlopes>(operands, tables, tableStarts, slots);
+	case 274: return runDerived<derived::addPaymentLightForward>(operands, tables, tableStarts, slots);
+	case 275: return runDerived<derived::addPaymentLightBackward>(operands, tables, tableStarts, slots);
+	case 276: return runDerived<derived::addPaymentSlopes>(operands, tables, tableStarts, slots);
+	case 277: return runDerived<derived::addPaymentForward>(operands, tables, tableStarts, slots);
+	case 278: return runDerived<derived::addPaymentBackward>(operands, tables, tableStarts, slots);
+	case 279: return runDerived<derived::gateLightSlopes>(operands, tables, tableStarts, slots);
+	case 280: return runDerived<derived::gateLightForward>(operands, tables, tableStarts, slots);
+	case 281: return runDerived<derived::gateLightBackward>(operands, tables, tableStarts, slots);
+	case 282: return runDerived<derived::gateSlopes>(operands, tables, tableStarts, slots);
+	case 283: return runDerived<derived::gateForward>(operands, tables, tableStarts, slots);
+	case 284: return runDerived<derived::gateBackward>(operands, tables, tableStarts, slots);
+	case 285: return runDerived<derived::payBranchLightSlopes>(operands, tables, tableStarts, slots);
+	case 286: return runDerived<derived::payBranchLightForward>(operands, tables, tableStarts, slots);
+	case 287: return runDerived<derived::payBranchLightBackward>(operands, tables, tableStarts, slots);
+	case 288: return runDerived<derived::payBranchSlopes>(operands, tables, tableStarts, slots);
+	case 289: return runDerived<derived::payBranchForward>(operands, tables, tableStarts, slots);
+	case 290: return runDerived<derived::payBranchBackward>(operands, tables, tableStarts, slots);
+	case 291: return runDerived<derived::addLargerLightSlopes>(operands, tables, tableStarts, slots);
+	case 292: return runDerived<derived::addLargerLightForward>(operands, tables, tableStarts, slots);
+	case 293: return runDerived<derived::addLargerLightBackward>(operands, tables, tableStarts, slots);
+	case 294: return runDerived<derived::addLargerSlopes>(operands, tables, tableStarts, slots);
+	case 295: return runDerived<derived::addLargerForward>(operands, tables, tableStarts, slots);
+	case 296: return runDerived<derived::addLargerBackward>(operands, tables, tableStarts, slots);
+	case 324: return runDerived<derived::paySmoothlyLightSlopes>(operands, tables, tableStarts, slots);
+	case 325: return runDerived<derived::paySmoothlyLightForward>(operands, tables, tableStarts, slots);
+	case 326: return runDerived<derived::paySmoothlyLightBackward>(operands, tables, tableStarts, slots);
+	case 327: return runDerived<derived::paySmoothlySlopes>(operands, tables, tableStarts, slots);
+	case 328: return runDerived<derived::paySmoothlyForward>(operands, tables, tableStarts, slots);
+	case 329: return runDerived<derived::paySmoothlyBackward>(operands, tables, tableStarts, slots);
+	case 330: return runDerived<derived::noteHitSmoothlyLightSlopes>(operands, tables, tableStarts, slots);
+	case 331: return runDerived<derived::noteHitSmoothlyLightForward>(operands, tables, tableStarts, slots);
+	case 332: return runDerived<derived::noteHitSmoothlyLightBackward>(operands, tables, tableStarts, slots);
+	case 333: return runDerived<derived::noteHitSmoothlySlopes>(operands, tables, tableStarts, slots);
+	case 334: return runDerived<derived::noteHitSmoothlyForward>(operands, tables, tableStarts, slots);
+	case 335: return runDerived<derived::noteHitSmoothlyBackward>(operands, tables, tableStarts, slots);
+	case 336: return runDerived<derived::payAfterHitsLightSlopes>(operands, tables, tableStarts, slots);
+	case 337: return runDerived<derived::payAfterHitsLightForward>(operands, tables, tableStarts, slots);
+	case 338: return runDerived<derived::payAfterHitsLightBackward>(operands, tables, tableStarts, slots);
+	case 339: return runDerived<derived::payAfterHitsSlopes>(operands, tables, tableStarts, slots);
+	case 340: return runDerived<derived::payAfterHitsForward>(operands, tables, tableStarts, slots);
+	case 341: return runDerived<derived::payAfterHitsBackward>(operands, tables, tableStarts, slots);
+	case 342: return runDerived<derived::paySmoothDigitalLightSlopes>(operands, tables, tableStarts, slots);
+	case 343: return runDerived<derived::paySmoothDigitalLightForward>(operands, tables, tableStarts, slots);
+	case 344: return runDerived<derived::paySmoothDigitalLightBackward>(operands, tables, tableStarts, slots);
+	case 345: return runDerived<derived::paySmoothDigitalSlopes>(operands, tables, tableStarts, slots);
+	case 346: return runDerived<derived::paySmoothDigitalForward>(operands, tables, tableStarts, slots);
+	case 347: return runDerived<derived::paySmoothDigitalBackward>(operands, tables, tableStarts, slots);
+	case 348: return runDerived<derived::crossSmoothlyLightSlopes>(operands, tables, tableStarts, slots);
+	case 349: return runDerived<derived::crossSmoothlyLightForward>(operands, tables, tableStarts, slots);
+	case 350: return runDerived<derived::crossSmoothlyLightBackward>(operands, tables, tableStarts, slots);
+	case 351: return runDerived<derived::crossSmoothlySlopes>(operands, tables, tableStarts, slots);
+	case 352: return runDerived<derived::crossSmoothlyForward>(operands, tables, tableStarts, slots);
+	case 353: return runDerived<derived::crossSmoothlyBackward>(operands, tables, tableStarts, slots);
 	}
 }

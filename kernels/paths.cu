@@ -12,6 +12,7 @@
 #include "shocks.cuh"
 #include "sum.cuh"
 #include "ops.cuh"
+#include "follow.cuh"
 #include "settle.cuh"
 #include "pack.cuh"
 #include "unpack.cuh"
@@ -58,7 +59,17 @@ template <class K, class Model> DEVICE void walk(ARGUMENTS) {
 	for (u32 s = firstStep; s < (u32)endStep; s++) {
 		const Step &step = steps[s];
 		drawShocks<K, Model>({seed, firstPath + chunk}, mirror, step, motions, in + State);
+		const bool showsInside = sizeof(Real) == sizeof(double) && step.inside > 0;
+		if (showsInside) {
+			double *slot = &slots[step.inside + InsideCounts];
+			*slot = counts ? 1.0 : 0.0;
+			for (int i = 0; i < Model::Inputs; i++) *(slot += width) = in[(i + State) % Model::Inputs];
+		}
 		Model::run(as<Real>(params + (u64)s * ParamWords), as<Real>(tables + step.table), in, out);
+		if (showsInside) {
+			slots[step.inside + InsideLean] = out[State + 1];
+			slots[step.inside + InsideLogDeflator] = out[State - 1];
+		}
 
 		Real seen[] = {high, low};
 		if (step.watch == Bridge) {
@@ -69,7 +80,7 @@ template <class K, class Model> DEVICE void walk(ARGUMENTS) {
 			K::observe::run(0, 0, end, seen);
 		}
 		const u32 watchers = step.watch != Ignore && !step.side ? watcherCount : 0;
-		const bool hasOps = step.endOp > step.firstOp;
+		const bool hasOps = step.endOp > step.firstOp || showsInside;
 		if (hasOps || watchers > 0 || step.record) {
 			const double level = shown(out[0], origin), spot = logLevel && (hasOps || step.record) ? applyTo<kernel::spotFromLog>(level) : level;
 			if (step.record && counts) ((double *)results)[path * outputs + step.record - 1] = spot;

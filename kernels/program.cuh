@@ -4,6 +4,8 @@ enum { Chunk = 256, Warp = 32, Warps = Chunk / Warp, Blocks = 32, Nodes = 256 };
 enum Watch { Ignore, Bridge, Observe };
 enum Slot { Shown = 10, Payment = 11 }; // so many slots show the step, in the order of program.Slot
 
+enum Inside { InsideLean, InsideLogDeflator, InsideCounts }; // and then the shocks and the state
+
 struct Step {
 	u64 draw, side, watch, forget;
 	u64 firstOp, firstPayoff, endOp; // its payoffs are the last of its ops
@@ -12,6 +14,7 @@ struct Step {
 	double floor, discount;
 	u64 point;
 	u64 firstSlot; // always zero
+	u64 inside;    // the first slot that shows the move, if the ops are left to follow.cuh
 	double fill[kernel::fillStep::Params];
 };
 

@@ -51,7 +51,7 @@ template <class K, class Model, class Real> DEVICE void drawShocks(Draws draws, 
 	}
 	shocks[SpotShock] = applyTo<typename K::normal>(uniforms[0]);
 	shocks[VolShock] = applyTo<typename K::normal>(uniforms[1]);
-	const bool extreme = reads<Model, ExtremeShock> || step.watch == Bridge || step.firstPayoff > step.firstOp;
+	const bool extreme = reads<Model, ExtremeShock> || step.watch == Bridge || step.firstPayoff > step.firstOp || step.inside > 0;
 	shocks[ExtremeShock] = extreme ? applyTo<typename K::exponential>(uniforms[2]) : 0;
 	shocks[RateShock] = applyTo<typename K::normal>(uniforms[3]);
 	if (motions.knots == 0) return;

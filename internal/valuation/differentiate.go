@@ -145,3 +145,19 @@ func onTimesOf(m, twin *member) func(program.Dynamics) []event {
 		return events
 	}
 }
+
+// dropUnsummed takes their payoffs out of a program, and numbers the others anew.
+func dropUnsummed(p *program.Program, priced []*member) (kept []*member) {
+	if !slices.ContainsFunc(priced, func(m *member) bool { return m.unsummed }) {
+		return priced
+	}
+	for i := range p.Steps {
+		step := &p.Steps[i]
+		step.Payoffs = slices.DeleteFunc(step.Payoffs, func(payoff program.Payoff) bool { return priced[payoff.Output].unsummed })
+		for k := range step.Payoffs {
+			kept, step.Payoffs[k].Output = append(kept, priced[step.Payoffs[k].Output]), len(kept)
+		}
+	}
+	p.Outputs = len(kept)
+	return kept
+}

@@ -130,6 +130,9 @@ func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
 	if err != nil {
 		return err
 	}
+	if priced = dropUnsummed(p, priced); len(priced) == 0 {
+		return nil
+	}
 	batch := program.Batch{
 		Seed: g.seed, Count: g.paths, Antithetic: e.Antithetic, ByBlock: e.byBlock,
 		Progress: func(paths int64) { shown.report(float64(paths) / float64(g.paths)) },

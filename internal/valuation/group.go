@@ -38,7 +38,8 @@ type member struct {
 	ops     int
 	starts  []float64 // of the windows that the events read by themselves
 
-	wants []want
+	wants    []want
+	unsummed bool // only its slopes are wanted
 }
 
 // notesOwnHit reports whether a payment at the hit needs more than a watcher of the paths' own extremes.

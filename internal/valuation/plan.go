@@ -150,7 +150,7 @@ func (p *planner) joinOn(line *timeline, t *task, m *member) groupKey {
 		return key
 	}
 	if len(p.wants) > 0 {
-		m.wants, p.wants = p.wants[0], p.wants[1:]
+		m.wants, m.unsummed, p.wants = p.wants[0], true, p.wants[1:]
 	}
 	t.single = p.isSingle(t, line.process, m.expiry)
 	key.single = t.single

@@ -73,7 +73,8 @@ func (b *bumper) nudges() *nudger {
 
 // derivation is one trade's slopes.
 type derivation struct {
-	smooth  *task // the value that is differentiated
+	price   *task
+	smooth  *task // which is differentiated, and not summed
 	outline *outline
 	zero    *task
 	slopes  map[*world]*task // nil where a nudge has no slope
@@ -122,7 +123,7 @@ func (w *worksheet) derivative(m measure, worlds []nudged) ([]term, error) {
 	}
 	key, holders := holderKey{w.price.pool, m}, w.nudges().holders
 	if holder := holders[key]; holder != nil && !holder.zero.finished {
-		return []term{{0, d.zero}, {0, holder.smooth}}, nil
+		return []term{{0, d.zero}, {0, holder.price}}, nil
 	}
 	holders[key] = d
 	return terms, nil
@@ -133,7 +134,6 @@ func (w *worksheet) derive() *derivation {
 	if w.derivation != nil || w.jumps {
 		return w.derivation
 	}
-	w.delicate = w.Precision == Single
 	today := task{
 		contract: w.price.contract, notional: w.price.notional, world: w.today, view: view{scale: 1, ramp: w.stencil.ramp},
 		paths: w.price.paths, coarse: w.price.coarse, base: w.price, sameGrid: true,
@@ -146,7 +146,8 @@ func (w *worksheet) derive() *derivation {
 	for _, l := range o.leaves {
 		l.keepEvents()
 	}
-	w.derivation = &derivation{smooth: w.at(move{}, smallBump), outline: o, zero: w.addBare(), slopes: map[*world]*task{}}
+	smooth := w.add(today.contract, taskKey{world: w.today, view: today.view, delicate: w.Precision == Single, sameGrid: true})
+	w.derivation = &derivation{smooth: smooth, price: w.price, outline: o, zero: w.addBare(), slopes: map[*world]*task{}}
 	w.derivation.smooth.wants = make([][]want, len(o.leaves))
 	return w.derivation
 }

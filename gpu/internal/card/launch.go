@@ -28,6 +28,9 @@ func cost(p *program.Program, step int) int {
 
 // Waves returns the most that let the costliest step fit in a launch. A step cannot be split, so it is at least one.
 func (c Card) Waves(p *program.Program) int {
+	if p.Inside != 0 { // whose ops have launches of their own
+		return min(max(c.budget()/((1+len(p.Knots))*opsInAStep), 1), MostWaves)
+	}
 	costliest := 1
 	for step := range p.Steps {
 		costliest = max(costliest, cost(p, step))
@@ -43,4 +46,9 @@ func (c Card) LaunchEnd(p *program.Program, first, chunks int) int {
 		left -= cost(p, end)
 	}
 	return end
+}
+
+// MostCalls returns how many ops of a program with derivatives fit in a launch of some chunks. Each may cost as much as a move.
+func (c Card) MostCalls(chunks int) int {
+	return max(1, c.budget()/opsInAStep/((chunks+c.Multiprocessors-1)/c.Multiprocessors))
 }

@@ -56,12 +56,15 @@ var derivatives = map[string]*Derivative{
 // DerivedCUDA returns a dispatch for the derived kernels of each model, and one for all the others. They go through a
 // template runDerived that the including file defines.
 func DerivedCUDA(p *ir.Program) string {
+	const arguments = "u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots"
 	var out strings.Builder
+	first := len(among(p.Kernels))
+	fmt.Fprintf(&out, "\nenum { FirstDerived = %d, Scatter = %d, LoadTable };\n", first, first+len(p.Derived()))
 	dispatch := func(name string, kernels []*ir.Kernel) {
-		fmt.Fprintf(&out, "\nDEVICE void dispatchDerived_%s(u32 number, const double *operands, const double *tables, Parked slots) {\n", name)
+		fmt.Fprintf(&out, "\nDEVICE void dispatchDerived_%s(%s) {\n", name, arguments)
 		out.WriteString("\tswitch (number) {\n")
 		for _, k := range kernels {
-			fmt.Fprintf(&out, "\tcase %d: return runDerived<derived::%s>(operands, tables, slots);\n", numberOf(p, k), k.Name)
+			fmt.Fprintf(&out, "\tcase %d: return runDerived<derived::%s>(operands, tables, tableStarts, slots);\n", numberOf(p, k), k.Name)
 		}
 		out.WriteString("\t}\n}\n")
 	}

@@ -83,10 +83,11 @@ func SomeKernels(apply Apply, names []string) error {
 	return nil
 }
 
-// Walks checks each model's kernels, of both precisions, under every kind of step and payoff, and then a swarm of each kind.
+// Walks checks each model's kernels, of both precisions, under every kind of step and payoff, and its derivatives.
+// It ends with a swarm of each kind.
 func Walks(ctx context.Context, s sim.Simulator) error {
 	for _, model := range Models() {
-		if err := errors.Join(Walk(ctx, s, model, false), Walk(ctx, s, model, true)); err != nil {
+		if err := errors.Join(Walk(ctx, s, model, false), Walk(ctx, s, model, true), Derivatives(ctx, s, model)); err != nil {
 			return err
 		}
 	}

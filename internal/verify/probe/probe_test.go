@@ -31,15 +31,32 @@ func TestOneWrongBitInAnyKernelIsFound(t *testing.T) {
 	}
 }
 
-// alteringSimulator changes each program before it sums it.
+// alteringSimulator changes each program without derivatives before it sums it.
 type alteringSimulator struct {
 	sim.Simulator
 	change func(*program.Program)
 }
 
 func (a alteringSimulator) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
-	a.change(p)
+	if p.Inside == 0 {
+		a.change(p)
+	}
 	return a.Simulator.Sum(ctx, p, b)
+}
+
+// bluntSimulator drops half of the last step's ops.
+type bluntSimulator struct{ sim.Simulator }
+
+func (s bluntSimulator) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
+	last := &p.Steps[len(p.Steps)-1]
+	last.Ops = last.Ops[:len(last.Ops)/2]
+	return s.Simulator.Sum(ctx, p, b)
+}
+
+func TestDerivativesThatSkipOpsAreFound(t *testing.T) {
+	for _, model := range Models() {
+		require.ErrorIs(t, Derivatives(t.Context(), bluntSimulator{check.Must(cpu.New(cpu.Options{}))}, model), ErrDisagrees, model)
+	}
 }
 
 func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {

@@ -101,7 +101,9 @@ func ladder(p *program.Program, step int, spots []float64) (payoffs []program.Op
 			Corridor: corridor, Discount: p.Steps[step].Discount, Sign: float64(1 - k%2*2), Strike: spots[k*len(p.Steps)+step],
 			OptionIfHit: -0.5, OptionIfMissed: 1, CashIfHit: -0.3, CashIfMissed: 0.1, Slope: 9,
 		})
-		if slices.Contains(op.In, program.Memory) {
+		if slices.Contains(op.In, program.Flag) {
+			op = onLedger(3, op)[0]
+		} else if slices.Contains(op.In, program.Memory) {
 			watcher := program.Watcher{Op: program.NoteHit(corridor), EndStep: step}
 			op.Frame, watcher.Frame = len(p.Slots), len(p.Slots)
 			p.Slots, p.Watchers = append(p.Slots, 0), append(p.Watchers, watcher)

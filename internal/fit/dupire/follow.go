@@ -121,11 +121,11 @@ func (f *Follower) Refit(s *surface.Surface) (moved *leverage.Function, notices 
 	return moved, notices, true, nil
 }
 
-// stepsSuit reports whether the first fit's steps are at most twice as long as another's own would be.
+// stepsSuit reports whether the first fit's steps are at most four times as long as another's own would be.
 func (f *Follower) stepsSuit(moved *leverage.Function) bool {
 	longest, _ := f.Fitted.Grid()
 	for i, first := range f.Fitted.Slices {
-		if 2*moved.Slices[i].LongestStep < min(first.LongestStep, timegrid.Grid{LongestStep: longest}.Step(first.End)) {
+		if 4*moved.Slices[i].LongestStep < min(first.LongestStep, timegrid.Grid{LongestStep: longest}.Step(first.End)) {
 			return false
 		}
 	}

@@ -43,11 +43,11 @@ type Change struct {
 // fewestParticles is the least that a swarm is thinned to.
 const fewestParticles = 4096
 
-// StepsSuit reports whether the first fit's steps are at most twice as long as another factor's own would be.
+// StepsSuit reports whether the first fit's steps are at most four times as long as another factor's own would be.
 func (f *Follower) StepsSuit(factor leverage.Factor) bool {
 	first, _ := f.Factor.Grid()
 	own, _ := factor.Grid()
-	return 2*own >= first
+	return 4*own >= first
 }
 
 // Follow returns the leverage after a change. A slice that the change does not reach is the first fit's own.

@@ -56,15 +56,18 @@ func (t Table) Shock(today Smiles, c Change) (*Shock, error) {
 	for i, smile := range today.List {
 		before, asked := smile.ATM().Vol, smile.ATM().Vol+c.Level.At(smile.Expiry())
 		own := shockedSmile{level: max(asked, leastShare*before), lowest: leastShare * lowestVol(smile)}
+		if own.level > asked { // beside so low a level, the shape that was asked for is wild even where it is sound
+			own.calm = calmSteps
+		}
 		old, _ := t.quotesOf(today.Rows[i])
 		var levels int
 		own.quotes, levels = s.sound.quotesOf(today.Rows[i])
 		for k, value := range own.quotes {
-			raised, flat := *value, 0.0
+			flat := 0.0
 			if k < levels {
-				raised, flat = raised+(own.level-asked), own.level
+				flat = own.level
 			}
-			for form, value := range []float64{raised, *old[k] * (own.level / before), flat} {
+			for form, value := range []float64{*value, *old[k] * (own.level / before), flat} {
 				own.forms[form] = append(own.forms[form], value)
 			}
 		}

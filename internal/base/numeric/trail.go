@@ -14,11 +14,14 @@ func TracedLeastSquares(f Residuals, start []float64) (x []float64, cost float64
 }
 
 // Retrace fails if a step loses ground, or if the last still gains so much that the search is far from its end.
+// It takes one step even if the search needed none.
 func (t Trail) Retrace(f Residuals, start []float64) (x []float64, found bool) {
-	const slack = 0.02 // as a share of the sum
+	const share, least = 0.02, 1e-6 // of the sum: a smaller change of it does not count
+	if len(t) == 0 {
+		t = Trail{rough.firstDamping}
+	}
 	x = slices.Clone(start)
 	residuals := f(x)
-	cost, gain := sumOfSquares(residuals), 0.0
 	for _, damping := range t {
 		if residuals == nil {
 			return nil, false
@@ -26,12 +29,13 @@ func (t Trail) Retrace(f Residuals, start []float64) (x []float64, found bool) {
 		for i, step := range dampedStep(jacobian(f, x, residuals, rough.sides, differenceStep), residuals, damping) {
 			x[i] -= step
 		}
+		before := sumOfSquares(residuals)
 		residuals = f(x)
-		before := cost
-		cost = sumOfSquares(residuals)
-		if gain = 1 - cost/before; !(gain > -slack) {
+		gain, slack := before-sumOfSquares(residuals), float64(share*before)+least
+		if !(gain > -slack) {
 			return nil, false
 		}
+		found = gain < slack
 	}
-	return x, len(t) > 0 && gain < slack
+	return x, found
 }

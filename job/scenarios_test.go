@@ -62,21 +62,21 @@ func TestAGridCrossesItsLadders(t *testing.T) {
 }
 
 func TestAGridOfSpotByVolTakesOneFitAndOneRunForEachVol(t *testing.T) {
-	calls := func(scenarios string) map[string]int {
-		made := map[string]int{}
+	// The work is the paths of the runs, and the particles of the fits.
+	work := func(scenarios string) map[string]int64 {
+		done := map[string]int64{}
 		counting := sim.Wrap(host, func(ctx context.Context, call sim.Call, run func(context.Context) error) error {
-			made[call.Method]++
+			done[call.Method] += call.Paths
 			return run(ctx)
 		})
 		runOn(t, counting, smileJob(quickSLV, 100, shortQuotes, longQuotes)+scenarios+tradesOf(atTheMoney, knockOut), job.Options{})
-		return made
+		return done
 	}
-	alone := calls("")
-	for _, days := range []int{0, 7} {
-		grid := calls(fmt.Sprintf("scenarios: {grid: {spot: [-4%%, -2%%, 0, 2%%, 4%%], vol: [-2%%, -1%%, 0, 1%%, 2%%], days: %d}}", days))
-		assert.Equal(t, alone["Sum"]+4, grid["Sum"])
-		assert.LessOrEqual(t, grid["Steer"], 5*alone["Steer"])
-	}
+	const vols = "vol: [-2%, -1%, 0, 1%, 2%]"
+	alone, grid := work(""), work("scenarios: {grid: {spot: [-4%, -2%, 0, 2%, 4%], "+vols+"}}")
+	assert.Equal(t, 5*alone["Sum"], grid["Sum"])
+	assert.LessOrEqual(t, grid["Steer"], 5*alone["Steer"])
+	assert.Equal(t, work("scenarios: {days: [1, 7], "+vols+"}"), grid)
 }
 
 func TestRatesMoveByTenor(t *testing.T) {
@@ -162,4 +162,61 @@ func TestANameInTwoSpellingsGetsAWarning(t *testing.T) {
 	got := runText(t, flatJob+fewPaths+"scenarios: {shocks: [{scenario: Steep}, {scenario: steep}]}"+tradesOf(atTheMoney), job.Options{})
 	require.Len(t, got.Warnings, 1)
 	assert.Contains(t, got.Warnings[0].Message, `"Steep" and "steep" are taken as two scenarios`)
+}
+
+func TestAShockedSmileIsThatOfAJobWithTheQuotesMoved(t *testing.T) {
+	const shocks = "scenarios: {shocks: [{scenario: s, rr: 0.5%}, {scenario: s, tenor: 0.25, vol: 1%, fly: 0.2%}, " +
+		"{scenario: s, tenor: 0.75, vol: -1%, fly: 0}]}"
+	book := tradesOf("type: vanilla, option: call, strike: 105, expiry: 0.25", "type: vanilla, option: put, strike: 94, expiry: 0.5", knockOut)
+	for _, model := range []string{"local-vol", quickSLV, "sabr"} {
+		today := runText(t, smileJob(model, 100, shortQuotes, longQuotes)+shocks+book, job.Options{})
+		moved := runText(t, smileJob(model, 100, [3]float64{11, -1, 0.5}, [3]float64{11, -1.5, 0.5})+book, job.Options{})
+		for i, trade := range today.Trades {
+			want := moved.Trades[i].Price
+			assertNear(t, want.Value-trade.Price.Value, trade.ProfitAndLoss[0], 4*want.StdErr, model)
+		}
+	}
+}
+
+// Each rule is held against what it says of a call's implied vol.
+func TestStickyRulesKeepWhatTheyName(t *testing.T) {
+	const head = "market: {spot: 100, domestic: 0, vols: [{expiry: 0.25, strike: 80, vol: 24.5%}, {expiry: 0.25, strike: 90, vol: 22.1%}, " +
+		"{expiry: 0.25, strike: 100, vol: 20%}, {expiry: 0.25, strike: 110, vol: 18.1%}, {expiry: 0.25, strike: 120, vol: 16.4%}]}\n" +
+		"scenarios: {grid: {spot: 2%, vol: [0, 1%]}}\n" + fewPaths
+	// The vol is 0.2 (1 - log(K/100)). A local vol that is held moves it as far with the spot as with the strike.
+	for rule, slope := range map[string]float64{"delta": 0.2, "strike": 0, "local-vol": -0.2} {
+		value := func(spot, shift float64) float64 { return blackCall(spot, 100, 0.2+shift+slope*math.Log(spot/100), 0, 0, 0.25) }
+		got := runText(t, head+"model: local-vol"+tradesOf(atTheMoney), job.Options{Sticky: rule, Greeks: []pricing.Greek{pricing.Delta}})
+		trade := got.Trades[0]
+		assertNear(t, (value(100.01, 0)-value(99.99, 0))/0.02, trade.Greeks[pricing.Delta], 0.003, rule)
+		assertNear(t, value(102, 0)-value(100, 0), trade.ProfitAndLoss[0], 0.006, rule)
+		assertNear(t, value(102, 0.01)-value(100, 0), trade.ProfitAndLoss[1], 0.006, rule)
+	}
+}
+
+func TestAFigureDoesNotDependOnTheOthersThatAreAsked(t *testing.T) {
+	text := smileJob("local-vol", 100, shortQuotes, longQuotes)
+	for _, rule := range []string{"strike", "local-vol"} {
+		run := func(scenarios string, greeks ...pricing.Greek) pricing.Valuation {
+			return runText(t, text+scenarios+tradesOf(knockOut), job.Options{Sticky: rule, Greeks: greeks, Simulation: map[string]string{"paths": "1024"}}).Trades[0]
+		}
+		all := run("scenarios: {grid: {spot: [0, 1%], vol: [0.5%, 0], days: [0, 2]}}", pricing.Delta, pricing.Vega, pricing.Vanna)
+		for _, g := range []pricing.Greek{pricing.Delta, pricing.Vega, pricing.Vanna} {
+			require.NoError(t, all.Greeks[g].Err)
+			assert.Equal(t, all.Greeks[g], run("", g).Greeks[g], "%v under %s", g, rule)
+		}
+		assert.Equal(t, all.ProfitAndLoss[5], run("scenarios: {grid: {spot: 1%, vol: 0.5%, days: 2}}").ProfitAndLoss[0])
+	}
+}
+
+// On unrelated random numbers the error would be above the price's.
+func TestAVolScenarioKeepsTheRandomNumbersOfThePrice(t *testing.T) {
+	for _, sampler := range []string{"philox", "sobol"} {
+		got := runText(t, smileJob(quickSLV, 100, shortQuotes, longQuotes)+"scenarios: {vol: [-0.5%, 0.5%]}"+tradesOf(atTheMoney),
+			job.Options{Simulation: map[string]string{"sampler": sampler}}).Trades[0]
+		for _, change := range got.ProfitAndLoss {
+			require.NoError(t, change.Err)
+			assert.Less(t, change.StdErr, got.Price.StdErr/5, sampler)
+		}
+	}
 }

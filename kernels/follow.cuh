@@ -65,8 +65,8 @@ ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
 		if (call.has(Call::Watches) && step >= call.detail) continue;
 		if (call.kernel() == Scatter) scatter(given, slots);
 		else if (call.kernel() == LoadTable) slots[bits(given[0])] = tables[tableStarts[bits(given[1])] + threadIndex()];
-		else if (call.kernel() < FirstDerived) dispatch(call.kernel(), given, slots);
-		else dispatchDerived_ops(call.kernel(), given, tables, tableStarts, slots);
+		dispatch(call.kernel(), given, slots); // each passes over the kernels that it does not have
+		dispatchDerived_ops(call.kernel(), given, tables, tableStarts, slots);
 
 		if (call.has(Call::Pays)) {
 			if (warp == waiting) own = i;

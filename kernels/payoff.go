@@ -35,7 +35,7 @@ func payDigital(p *param.Payoff, spot, deflator float64) (payment float64) {
 
 // unhitShare is 1 unless the extremes have left a corridor, or a ramp that stands for that.
 func unhitShare(c *param.Corridor, seen extremes, slope float64) float64 {
-	return (1 - atLeast(seen.high-c.Upper, slope)) * (1 - atLeast(c.Lower-seen.low, slope))
+	return (1 - bent(atLeast(seen.high-c.Upper, slope))) * (1 - bent(atLeast(c.Lower-seen.low, slope)))
 }
 
 // payExotic is digitals with barriers, payments in the underlying, and options that one level starts and another ends.
@@ -43,7 +43,7 @@ func unhitShare(c *param.Corridor, seen extremes, slope float64) float64 {
 //lockstep:op
 func payExotic(p *param.Exotic, spot float64, seen extremes, deflator float64) (payment float64) {
 	unit, value := choose(p.InKind > 0, spot, 1), intrinsic(&p.Payoff, spot)
-	inTheMoney := 1 - atLeast(fma(-p.Sign, spot, p.Sign*p.Strike), p.StrikeSlope)
+	inTheMoney := 1 - bent(atLeast(fma(-p.Sign, spot, p.Sign*p.Strike), p.StrikeSlope))
 	option := choose(p.Digital > 0, carrying(spot, inTheMoney*unit), value)
 	ifHit, ifMissed := fma(p.OptionIfHit, option, p.CashIfHit*unit), fma(p.OptionIfMissed, option, p.CashIfMissed*unit)
 	unhit := float64(unhitShare(&p.Corridor, seen, p.Slope))

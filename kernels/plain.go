@@ -43,7 +43,7 @@ func sumSmoothPlain(p *param.Plain, x, e eighths) float64 {
 }
 
 func smoothPlain(p *param.Plain, x, extreme float64) float64 {
-	return float64(unitClamp(fma(-p.Slope, extreme, p.Limit)) * maximum(p.Offset+x, 0))
+	return float64(bentRamp(fma(-p.Slope, extreme, p.Limit)) * maximum(p.Offset+x, 0))
 }
 
 // signColumns makes the columns that those read, each followed by its negative.

@@ -3,9 +3,19 @@ package kernels
 import "github.com/lockstep-mc/lockstep/internal/engine/param"
 
 // In a difference of two prices, a jump in the payoff gives a variance that grows as the bump shrinks. These payoffs
-// spread each jump over a ramp that is centred on it, which leaves a bias of second order in the ramp's width.
+// spread each jump over a ramp that is centred on it. A straight one leaves a bias of second order in its width.
 
 func unitClamp(x float64) float64 { return maximum(0, minimum(1, x)) }
+
+// bent turns a straight ramp into the integral of the kernel of fourth order with the least variance (Gasser, Müller and
+// Mammitzsch 1985). That can be ten times as wide for the same bias. It overshoots, so it serves only a share that is
+// paid on as it is.
+func bent(share float64) float64 {
+	centred := fma(share, 2, -1)
+	return fma(0.625*centred, fma(-centred, centred, 1), share)
+}
+
+func bentRamp(x float64) float64 { return bent(unitClamp(x)) }
 
 // ramps returns the height of each side's ramp at a level of zero.
 func ramps(p *param.Payoff) (upper, lower float64) {
@@ -15,7 +25,7 @@ func ramps(p *param.Payoff) (upper, lower float64) {
 // survival is the share of the trade that the extremes leave unhit.
 func survival(p *param.Payoff, seen extremes) float64 {
 	upper, lower := ramps(p)
-	return unitClamp(fma(-p.Slope, seen.high, upper)) * unitClamp(fma(p.Slope, seen.low, lower))
+	return bentRamp(fma(-p.Slope, seen.high, upper)) * bentRamp(fma(p.Slope, seen.low, lower))
 }
 
 // paySmoothly has the share that is hit from ramps of its own, so that sumSmoothPlain can give a knock-in's bits too.
@@ -23,7 +33,7 @@ func survival(p *param.Payoff, seen extremes) float64 {
 //lockstep:op
 func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64) (payment float64) {
 	upper, lower := ramps(p)
-	above, below := unitClamp(fma(p.Slope, seen.high, 1-upper)), unitClamp(fma(-p.Slope, seen.low, 1-lower))
+	above, below := bentRamp(fma(p.Slope, seen.high, 1-upper)), bentRamp(fma(-p.Slope, seen.low, 1-lower))
 	hit, unhit := fma(-above, below, above+below), survival(p, seen)
 	option, cash := fma(hit, p.OptionIfHit, unhit*p.OptionIfMissed), fma(hit, p.CashIfHit, unhit*p.CashIfMissed)
 	return deflator * fma(option, intrinsic(p, spot), cash)
@@ -33,7 +43,8 @@ func paySmoothly(p *param.Payoff, spot float64, seen extremes, deflator float64)
 //
 //lockstep:op
 func noteHitSmoothly(p *param.Hit, spot float64, seen extremes, deflator, flag, memory float64) (newFlag, newMemory float64) {
-	over := maximum(flag, 1-float64(unhitShare(&p.Corridor, seen, p.Slope)))
+	unhit := (1 - atLeast(seen.high-p.Upper, p.Slope)) * (1 - atLeast(p.Lower-seen.low, p.Slope))
+	over := maximum(flag, 1-float64(unhit))
 	return over, fma(p.Discount*deflator*choose(p.InKind > 0, spot, 1), over-flag, memory)
 }
 

@@ -59,7 +59,7 @@ func (c *compiler) layKnots(end float64) {
 	if vol, moves := c.process.(program.Paced); moves {
 		reversion, volOfVol = vol.Pace()
 	}
-	c.bridge = sobol.NewBridge(c.nearestNode, end-tolerance, volOfVol != 0)
+	c.bridge = sobol.NewBridge(func(t float64) float64 { return c.nearestNode(t - c.age) }, end-tolerance, volOfVol != 0)
 	if c.program.Knots = c.bridge.Knots; volOfVol != 0 {
 		c.program.Paces = c.bridge.Paces(reversion, volOfVol)
 	}

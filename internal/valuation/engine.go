@@ -31,7 +31,8 @@ type task struct {
 	pool  int
 	ramps payoff.Ramps // of a script, for the tasks that have this one as their base
 
-	wants [][]want // for each member that it or its parts will have
+	beside *world   // if set, the grid also has the dates of its model
+	wants  [][]want // for each member that it or its parts will have
 
 	estimate
 	finished bool

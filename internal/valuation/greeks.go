@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 // Greek is a derivative of the price, per unit of what moves: a vol or a rate of 1.0 is 100%, and time is in years.
@@ -89,6 +90,14 @@ func (w *worksheet) sizeBumps() {
 	}
 }
 
+// ramp is that of a small bump. Only the kernels of options that pay at expiry have the bent one.
+func (w *worksheet) ramp() float64 {
+	if c := w.price.contract; c.IsOption() && c.Formula != trade.AtHit {
+		return max(w.stencil.wideRamp, w.stencil.ramp)
+	}
+	return w.stencil.ramp
+}
+
 func (w *worksheet) greek(m measure) ([]term, error) {
 	g := Greek(m.index)
 	if g.MovesVols() && w.underlying.refits == nil {
@@ -115,9 +124,7 @@ func (w *worksheet) greek(m measure) ([]term, error) {
 		}
 		return w.inRate(m, 1, true, func(size float64) move { return move{foreign: size} })
 	case Theta, ThetaByDate:
-		later := move{roll: w.rollFor(w.price.contract), byDate: g == ThetaByDate}
-		later.byDate = later.byDate && w.today.about.Later != nil // or it has no dates, and theta's runs serve
-		return w.across(later.roll, move{}, later), nil
+		return w.theta(g == ThetaByDate), nil
 	}
 	return nil, fault.In("greeks", "there is no %v", g)
 }
@@ -137,7 +144,7 @@ func (w *worksheet) secondInSpot(m measure) (terms []term, err error) {
 	for _, volStep := range []float64{-w.vegaStep(), w.vegaStep()} {
 		moved := allVols(volStep)
 		moved.sticky = m.sticky
-		terms = append(terms, w.acrossSpots(s, moved, smallBump, s.shape.slope, 0.5/(s.step*volStep))...)
+		terms = append(terms, w.acrossSpots(s, moved, crossBump, s.shape.slope, 0.5/(s.step*volStep))...)
 	}
 	return terms, nil
 }

@@ -3,6 +3,7 @@ package valuation
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
@@ -129,9 +130,16 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 	if t.byDate {
 		key.age = t.roll
 	}
+	if t.beside != nil {
+		other := task{world: t.beside, view: t.view, paths: t.paths, coarse: t.coarse}
+		key.beside, _ = other.processFor(*t.contract) // whose error the other task has
+	}
 	if key != p.last {
 		if p.timelines[key] == nil {
 			d := process.Dynamics()
+			if key.beside != nil {
+				d.Dates = slices.Sorted(slices.Values(slices.Concat(d.Dates, key.beside.Dynamics().Dates)))
+			}
 			p.timelines[key] = &timeline{
 				process: process, stepSizer: r, grid: grid, schedule: s, sobol: p.Sampler == Sobol, age: key.age, dates: d.Dates, deflated: d.Deflated,
 			}

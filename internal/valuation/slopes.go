@@ -135,7 +135,7 @@ func (w *worksheet) derive() *derivation {
 		return w.derivation
 	}
 	today := task{
-		contract: w.price.contract, notional: w.price.notional, world: w.today, view: view{scale: 1, ramp: w.stencil.ramp},
+		contract: w.price.contract, notional: w.price.notional, world: w.today, view: view{scale: 1, ramp: w.ramp()},
 		paths: w.price.paths, coarse: w.price.coarse, base: w.price, sameGrid: true,
 	}
 	o := w.nudges().sketcher.outline(today, nil)

@@ -11,7 +11,9 @@ import (
 type stencil struct {
 	shape *shape
 	step  float64 // negative to lean the other way
-	ramp  float64
+	// These are how far to either side a jump is spread: by a straight ramp, and by the bent one of an option while the
+	// spot stays where it is.
+	ramp, wideRamp float64
 }
 
 // shape is the weights, times 12, of the points from first steps away.
@@ -62,27 +64,56 @@ func (s stencil) resolves(deviation, distance float64) bool {
 	return deviation > 0 && math.Abs(s.step) <= resolvingStep*s.shape.width*deviation*(1.001+numeric.Square(distance/(2.5*deviation)))
 }
 
-// stencilFor returns the widest that suits, so near a barrier it lies on the side that the spot is on.
+// stencilFor returns the least noisy that suits, so near a barrier it lies on the side that the spot is on.
 // Steps that need paths of their own are powers of two, which many trades then have in common.
 func (t payoffShape) stencilFor(spot, widest float64, ownPaths bool) stencil {
-	const mostTries = 80
 	widest = min(widest, t.corridor/10)
-	for try := 0; ; try, widest = try+1, 0.8*widest {
-		for i := range shapes {
-			for _, direction := range []float64{1, -1} {
-				s := stencil{shape: &shapes[i], step: direction * widest * shapes[i].width}
-				if ownPaths {
-					_, exponent := math.Frexp(s.step)
-					s.step = math.Ldexp(direction/2, exponent)
-				}
-				if room := s.room(spot, t.kinks); room >= 0 || try == mostTries {
-					s.ramp = min(widest/5, t.nearest/40, room)
-					if s.ramp < 1e-6*widest {
-						s.ramp = 0
-					}
-					return s
-				}
+	var best stencil
+	for i := range shapes {
+		for _, direction := range []float64{1, -1} {
+			if s := t.widestOf(&shapes[i], spot, direction*widest, ownPaths); best.shape == nil || s.noise() < best.noise() {
+				best = s
 			}
 		}
 	}
+	// To spread a level is to move the spot against it, so a centred stencil shows how far the price stays smooth.
+	centred := t.widestOf(&shapes[0], spot, widest, false)
+	best.wideRamp = min(1.8*centred.step, t.nearest/2, t.corridor/10)
+	if best.ramp = max(best.ramp, 0); centred.ramp < 0 {
+		best.wideRamp = 0
+	}
+	return best
+}
+
+// widestOf gives a ramp of -1 if no step suits.
+func (t payoffShape) widestOf(form *shape, spot, widest float64, ownPaths bool) stencil {
+	const mostTries = 80
+	for try := 0; ; try, widest = try+1, 0.8*widest {
+		s := stencil{shape: form, step: widest * form.width}
+		if ownPaths {
+			_, exponent := math.Frexp(s.step)
+			s.step = math.Ldexp(math.Copysign(0.5, widest), exponent)
+		}
+		room := s.room(spot, t.kinks)
+		switch size := math.Abs(widest); {
+		case room >= 0:
+			if s.ramp = min(size/5, t.nearest/40, room); s.ramp < 1e-6*size {
+				s.ramp = 0
+			}
+			return s
+		case try == mostTries:
+			s.ramp = -1
+			return s
+		}
+	}
+}
+
+// noise is in proportion to that which a jump in the payoff gives gamma.
+func (s stencil) noise() float64 {
+	var across, squares float64
+	for _, weight := range s.shape.curve {
+		across += weight
+		squares += float64(across * across)
+	}
+	return math.Sqrt(squares/math.Abs(s.step)) / math.Abs(s.step)
 }

@@ -35,11 +35,11 @@ func (t *timeline) stepAround(time float64) (from, to float64, isNode bool) {
 }
 
 type timelineKey struct {
-	process   program.Process
-	stepSizer *stepSizer
-	grid      timegrid.Grid
-	schedule  scheduleKey
-	age       float64
+	process, beside program.Process
+	stepSizer       *stepSizer
+	grid            timegrid.Grid
+	schedule        scheduleKey
+	age             float64
 }
 
 func (t *timeline) nodeAfter(now float64) float64 {

@@ -59,15 +59,20 @@ const (
 	// A stencil is so wide that it spreads the payoff's jumps by itself. Ramps would add to its cost and bias, for little.
 	wideBump
 	smallBump
+	crossBump // a small one, at each spot of a stencil
 )
 
 // at returns a task that has the price's random numbers.
 func (w *worksheet) at(m move, how purpose) *task {
 	key := taskKey{fewerPaths: w.fewerPaths, delicate: w.delicate, sameGrid: how != scenario}
 	key.world, key.view = w.seenAfter(m)
-	if how == smallBump {
+	switch how {
+	case smallBump:
+		key.view.ramp, key.view.byDate = w.ramp(), m.roll != 0
+	case crossBump:
 		s, _ := w.stencilUnder(m.sticky) // whose error the measure has
 		key.view.ramp = s.ramp
+	default:
 	}
 	if p := w.price; key == (taskKey{world: p.world, view: p.view, sameGrid: key.sameGrid}) && !p.controlled {
 		return p

@@ -75,7 +75,7 @@ func (w *world) process(c *contract, expiry float64) (program.Process, error) {
 type view struct {
 	scale  float64 // multiplies every spot, today's too
 	roll   float64 // brings the trade's dates nearer, in years
-	byDate bool    // the roll brings the model's dates nearer too
+	byDate bool    // the roll brings the grid's nodes nearer too
 	ramp   float64 // spreads each jump in the payoff this far to either side, in units of the spot
 }
 

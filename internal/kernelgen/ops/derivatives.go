@@ -58,8 +58,7 @@ var derivatives = map[string]*Derivative{
 func DerivedCUDA(p *ir.Program) string {
 	const arguments = "u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots"
 	var out strings.Builder
-	first := len(among(p.Kernels))
-	fmt.Fprintf(&out, "\nenum { FirstDerived = %d, Scatter = %d, LoadTable };\n", first, first+len(p.Derived()))
+	fmt.Fprintf(&out, "\nenum { Scatter = %d, LoadTable };\n", len(among(p.Kernels))+len(p.Derived()))
 	dispatch := func(name string, kernels []*ir.Kernel) {
 		fmt.Fprintf(&out, "\nDEVICE void dispatchDerived_%s(%s) {\n", name, arguments)
 		out.WriteString("\tswitch (number) {\n")

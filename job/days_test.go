@@ -230,7 +230,8 @@ func TestDaysSetRatesFromTheHeldCurve(t *testing.T) {
 			laterRows = append(laterRows, cmp.Or(a.rewritten, "type: zero-bond, expiry: 1, notional: 0"))
 		}
 		head += "\nscripts: own.star\nsimulation: {paths: 8192}"
-		today, later := runText(t, head+"\nscenarios: {days: 219}"+tradesOf(rows...), job.Options{}), runText(t, head+tradesOf(laterRows...), job.Options{})
+		today := runText(t, head+"\nscenarios: {days: 219}"+tradesOf(rows...), job.Options{})
+		later := runText(t, head+tradesOf(laterRows...), job.Options{})
 		for i, a := range cases {
 			assertAged(t, today.Trades[i], later.Trades[i].Price, a.cash, a.row)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/errkind"
 	"github.com/lockstep-mc/lockstep/internal/opinion/reference"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/job"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -23,19 +24,20 @@ const (
 	knockOut   = "type: barrier, barrier_type: up-out, barrier: 108, option: call, strike: 100, expiry: 0.25"
 )
 
-// smileJob takes the spot, and the quotes of three and six months.
-func smileJob(model string, spot float64, short, long [3]float64) string {
-	return fmt.Sprintf("market:\n  spot: %v\n  domestic: 2%%\n  conventions: {strangle: smile}\n  vols:\n"+
+// smileJob takes the quotes of three and six months.
+func smileJob(model string, short, long [3]float64) string {
+	return fmt.Sprintf("market:\n  spot: 100\n  domestic: 2%%\n  conventions: {strangle: smile}\n  vols:\n"+
 		"  - {expiry: 0.25, atm: %v%%, rr25: %v%%, bf25: %v%%}\n  - {expiry: 0.5, atm: %v%%, rr25: %v%%, bf25: %v%%}\nmodel: %s\n",
-		spot, short[0], short[1], short[2], long[0], long[1], long[2], model) + fewPaths
+		short[0], short[1], short[2], long[0], long[1], long[2], model) + fewPaths
 }
 
 var shortQuotes, longQuotes = [3]float64{10, -1.5, 0.3}, [3]float64{11, -2, 0.4}
 
 const quickSLV = "{type: slv, particles: 8192}"
 
-func blackCall(spot, strike, vol, rate, yield, expiry float64) float64 {
-	return reference.BlackScholes{Spot: spot, Rate: rate, Yield: yield, Vol: vol}.Vanilla(1, strike, expiry)
+// blackCall is struck at 100.
+func blackCall(spot, vol, rate, yield, expiry float64) float64 {
+	return reference.BlackScholes{Spot: spot, Rate: rate, Yield: yield, Vol: vol}.Vanilla(1, 100, expiry)
 }
 
 func assertNear(t *testing.T, want float64, got pricing.Estimate, bias float64, name any) {
@@ -69,7 +71,7 @@ func TestAGridOfSpotByVolTakesOneFitAndOneRunForEachVol(t *testing.T) {
 			done[call.Method] += call.Paths
 			return run(ctx)
 		})
-		runOn(t, counting, smileJob(quickSLV, 100, shortQuotes, longQuotes)+scenarios+tradesOf(atTheMoney, knockOut), job.Options{})
+		runOn(t, counting, smileJob(quickSLV, shortQuotes, longQuotes)+scenarios+tradesOf(atTheMoney, knockOut), job.Options{})
 		return done
 	}
 	const vols = "vol: [-2%, -1%, 0, 1%, 2%]"
@@ -87,7 +89,7 @@ func TestRatesMoveByTenor(t *testing.T) {
 	for i, c := range [][2]float64{{0.5, 0.011}, {1.25, 0.006}, {3, -0.009}} {
 		assertNear(t, math.Exp(-(0.05+c[1])*c[0])-math.Exp(-0.05*c[0]), got.Trades[i].ProfitAndLoss[0], 1e-14, c)
 	}
-	assertNear(t, blackCall(100, 100, 0.2, 0.061, 0.015, 0.25)-blackCall(100, 100, 0.2, 0.05, 0.01, 0.25), got.Trades[3].ProfitAndLoss[0], 0, "")
+	assertNear(t, blackCall(100, 0.2, 0.061, 0.015, 0.25)-blackCall(100, 0.2, 0.05, 0.01, 0.25), got.Trades[3].ProfitAndLoss[0], 0, "")
 }
 
 func TestOneDayIsTheta(t *testing.T) {
@@ -114,7 +116,7 @@ func TestADeadTradeStaysDeadAndABadScenarioFailsAlone(t *testing.T) {
 	}
 	for i, change := range got.Trades[2].ProfitAndLoss {
 		if i < 2 {
-			assertNear(t, blackCall(99, 100, 0.2, 0, 0, 0.25-float64(i)*7/365)-blackCall(110, 100, 0.2, 0, 0, 0.25), change, 0, i)
+			assertNear(t, blackCall(99, 0.2, 0, 0, 0.25-float64(i)*7/365)-blackCall(110, 0.2, 0, 0, 0.25), change, 0, i)
 		} else {
 			assert.ErrorContains(t, change.Err, "cannot be lowered")
 		}
@@ -125,7 +127,8 @@ func TestFewerPathsAreTheFirstOfThePrice(t *testing.T) {
 	const grid = "grid: {spot: [0, 3%], vol: [0, 1%], days: [0, 3]}}"
 	book := tradesOf(atTheMoney, knockOut)
 	fewer := runText(t, flatJob+"simulation: {paths: 32768}\nscenarios: {paths: 16384, "+grid+book, job.Options{})
-	short, long := runText(t, flatJob+fewPaths+"scenarios: {"+grid+book, job.Options{}), runText(t, flatJob+"simulation: {paths: 32768}"+book, job.Options{})
+	short := runText(t, flatJob+fewPaths+"scenarios: {"+grid+book, job.Options{})
+	long := runText(t, flatJob+"simulation: {paths: 32768}"+book, job.Options{})
 	for i, trade := range fewer.Trades {
 		assert.Equal(t, long.Trades[i].Price, trade.Price)
 		assert.Equal(t, short.Trades[i].ProfitAndLoss, trade.ProfitAndLoss)
@@ -169,8 +172,8 @@ func TestAShockedSmileIsThatOfAJobWithTheQuotesMoved(t *testing.T) {
 		"{scenario: s, tenor: 0.75, vol: -1%, fly: 0}]}"
 	book := tradesOf("type: vanilla, option: call, strike: 105, expiry: 0.25", "type: vanilla, option: put, strike: 94, expiry: 0.5", knockOut)
 	for _, model := range []string{"local-vol", quickSLV, "sabr"} {
-		today := runText(t, smileJob(model, 100, shortQuotes, longQuotes)+shocks+book, job.Options{})
-		moved := runText(t, smileJob(model, 100, [3]float64{11, -1, 0.5}, [3]float64{11, -1.5, 0.5})+book, job.Options{})
+		today := runText(t, smileJob(model, shortQuotes, longQuotes)+shocks+book, job.Options{})
+		moved := runText(t, smileJob(model, [3]float64{11, -1, 0.5}, [3]float64{11, -1.5, 0.5})+book, job.Options{})
 		for i, trade := range today.Trades {
 			want := moved.Trades[i].Price
 			assertNear(t, want.Value-trade.Price.Value, trade.ProfitAndLoss[0], 4*want.StdErr, model)
@@ -185,7 +188,9 @@ func TestStickyRulesKeepWhatTheyName(t *testing.T) {
 		"scenarios: {grid: {spot: 2%, vol: [0, 1%]}}\n" + fewPaths
 	// The vol is 0.2 (1 - log(K/100)). A local vol that is held moves it as far with the spot as with the strike.
 	for rule, slope := range map[string]float64{"delta": 0.2, "strike": 0, "local-vol": -0.2} {
-		value := func(spot, shift float64) float64 { return blackCall(spot, 100, 0.2+shift+slope*math.Log(spot/100), 0, 0, 0.25) }
+		value := func(spot, shift float64) float64 {
+			return blackCall(spot, 0.2+shift+slope*math.Log(spot/100), 0, 0, 0.25)
+		}
 		got := runText(t, head+"model: local-vol"+tradesOf(atTheMoney), job.Options{Sticky: rule, Greeks: []pricing.Greek{pricing.Delta}})
 		trade := got.Trades[0]
 		assertNear(t, (value(100.01, 0)-value(99.99, 0))/0.02, trade.Greeks[pricing.Delta], 0.003, rule)
@@ -195,10 +200,12 @@ func TestStickyRulesKeepWhatTheyName(t *testing.T) {
 }
 
 func TestAFigureDoesNotDependOnTheOthersThatAreAsked(t *testing.T) {
-	text := smileJob("local-vol", 100, shortQuotes, longQuotes)
+	check.Heavy(t)
+	text := smileJob("local-vol", shortQuotes, longQuotes)
 	for _, rule := range []string{"strike", "local-vol"} {
 		run := func(scenarios string, greeks ...pricing.Greek) pricing.Valuation {
-			return runText(t, text+scenarios+tradesOf(knockOut), job.Options{Sticky: rule, Greeks: greeks, Simulation: map[string]string{"paths": "1024"}}).Trades[0]
+			o := job.Options{Sticky: rule, Greeks: greeks, Simulation: map[string]string{"paths": "1024"}}
+			return runText(t, text+scenarios+tradesOf(knockOut), o).Trades[0]
 		}
 		all := run("scenarios: {grid: {spot: [0, 1%], vol: [0.5%, 0], days: [0, 2]}}", pricing.Delta, pricing.Vega, pricing.Vanna)
 		for _, g := range []pricing.Greek{pricing.Delta, pricing.Vega, pricing.Vanna} {
@@ -212,7 +219,7 @@ func TestAFigureDoesNotDependOnTheOthersThatAreAsked(t *testing.T) {
 // On unrelated random numbers the error would be above the price's.
 func TestAVolScenarioKeepsTheRandomNumbersOfThePrice(t *testing.T) {
 	for _, sampler := range []string{"philox", "sobol"} {
-		got := runText(t, smileJob(quickSLV, 100, shortQuotes, longQuotes)+"scenarios: {vol: [-0.5%, 0.5%]}"+tradesOf(atTheMoney),
+		got := runText(t, smileJob(quickSLV, shortQuotes, longQuotes)+"scenarios: {vol: [-0.5%, 0.5%]}"+tradesOf(atTheMoney),
 			job.Options{Simulation: map[string]string{"sampler": sampler}}).Trades[0]
 		for _, change := range got.ProfitAndLoss {
 			require.NoError(t, change.Err)

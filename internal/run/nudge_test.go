@@ -3,6 +3,7 @@ package run
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -12,7 +13,6 @@ import (
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/fit/dupire"
-	"github.com/lockstep-mc/lockstep/internal/fit/effective"
 	"github.com/lockstep-mc/lockstep/internal/fit/nudge"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/fit/surface"
@@ -133,6 +133,8 @@ func TestLocalVolsNudgesMoveVanillasAsTheSurfaceDoes(t *testing.T) {
 func TestParametersNudgesAgreeWithFreshFits(t *testing.T) {
 	for _, c := range [][2]string{
 		{fxMarket, "{type: black-scholes}"}, {fxMarket, "{type: heston, kappa: 1}"}, {fxMarket, "{type: heston, kappa: 1, weights: vol}"},
+		// The second piece of this model is undetermined unless the strangles rise.
+		{strings.Replace(fxMarket, "0.27%", "0.5%", 1), "{type: td-sabr}"},
 		{swaptionMarket, "{type: hull-white, mean_reversion: 0.03}"}, {swaptionMarket, "{type: sabr, beta: 0}"},
 	} {
 		u, vols := fitted(t, c[0], c[1])
@@ -157,27 +159,6 @@ func TestParametersNudgesAgreeWithFreshFits(t *testing.T) {
 			}
 		}
 		assert.LessOrEqual(t, len(distinct), len(vols.Parameters), "the quotes of %s share their nudges", c[1])
-	}
-}
-
-// The later pieces are barely determined, and a fresh fit's jump about. The smiles that they give do not.
-func TestTimeDependentSABRsNudgesAgreeWithFreshFits(t *testing.T) {
-	u, vols := fitted(t, fxMarket, "{type: td-sabr}")
-	smiles := func(m models.Model) (values []float64) {
-		pieces, isPlain := m.(*models.TimeDependentSABR)
-		if !isPlain {
-			pieces = m.(*calibrate.TimeDependentSABRFit).TimeDependentSABR
-		}
-		for _, s := range u.Smiles.List {
-			for _, q := range s.Quotes() {
-				values = append(values, check.Must(effective.Roughly(pieces, s.Expiry()).ImpliedVol(s.VolType(), s.Forward(), q.Strike, s.Expiry())))
-			}
-		}
-		return values
-	}
-	for place := range vols.Quotes {
-		want := centralDifference(1e-4, func(shift float64) []float64 { return smiles(check.Must(vols.Refit(t.Context(), host, place, shift))) })
-		assert.InDeltaSlice(t, want, derivativeOf(u.Fit.Model, nudgesOf(t, vols, place, false), smiles), 0.03, vols.Quotes[place])
 	}
 }
 
@@ -228,7 +209,7 @@ func TestLeveragesNudgeDependsOnNeitherHorizonNorThreadsNorOrder(t *testing.T) {
 	require.Len(t, got, len(want))
 	for i, n := range got {
 		tables := tablesOf(*n.Model)
-		assert.Equal(t, want[i].Weight, n.Weight)
+		assert.Zero(t, want[i].Weight-n.Weight)
 		assert.True(t, slices.Equal(tablesOf(*want[i].Model)[:len(tables)], tables))
 	}
 }
@@ -259,7 +240,8 @@ func simulatedVols(t *testing.T, u *Underlying, model models.Model) (vols []floa
 	}
 	nodes := vanillas.Nodes(check.Must(u.Fit.Model.Process(u.Market, smile.Expiry())), smile.Expiry())
 	process := check.Must(model.Process(u.Market, smile.Expiry()))
-	for i, price := range check.Must(vanillas.Run{Simulator: host, Paths: 1 << 16}.Prices(t.Context(), process, nodes, smile.Forward(), strikes)) {
+	run := vanillas.Run{Simulator: host, Paths: 1 << 16}
+	for i, price := range check.Must(run.Prices(t.Context(), process, nodes, smile.Forward(), strikes)) {
 		option := surface.OutOfTheMoney(strikes[i] - smile.Forward())
 		vols = append(vols, check.Must(smile.VolType().ImpliedVol(option, smile.Forward(), strikes[i], smile.Expiry(), price)))
 	}
@@ -298,7 +280,10 @@ func TestParametersOfEachGivenModel(t *testing.T) {
 		{models.SABR{Alpha: 2, Beta: 0.5, Nu: 0.3}, []string{"alpha", "rho", "nu"}, []string{"beta"}},
 		{models.SABR{Alpha: 2, Beta: 0.7, Nu: 0.3}, []string{"alpha", "rho", "nu", "beta"}, nil},
 		{models.SABR{Alpha: 2, Nu: 0.3}, []string{"alpha", "rho", "nu"}, nil},
-		{&models.HullWhite{Sigma: []models.SigmaPiece{{End: 1, Sigma: 0.01}, {End: 2}}}, []string{"mean_reversion", "sigma_1"}, []string{"sigma_2"}},
+		{
+			&models.HullWhite{Sigma: []models.SigmaPiece{{End: 1, Sigma: 0.01}, {End: 2}}},
+			[]string{"mean_reversion", "sigma_1"}, []string{"sigma_2"},
+		},
 		{models.Hybrid{Domestic: rate, Foreign: rate, Vol: 0.1}, []string{
 			"local_vol", "domestic_mean_reversion", "domestic_sigma", "foreign_mean_reversion", "foreign_sigma",
 			"spot_domestic", "spot_foreign", "domestic_foreign",

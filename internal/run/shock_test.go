@@ -39,7 +39,7 @@ func TestShockedLeverageKeepsItsStepsAndGivesTheNewQuotesBack(t *testing.T) {
 	change := quote.Change{Level: allBy(0.02), RiskReversal: allBy(-0.004), Strangle: allBy(0.001)}
 	shocked := check.Must(vols.Shock(t.Context(), host, change, 0))
 	for i, s := range descriptor.Of(shocked).Function.Slices {
-		require.Equal(t, u.About.Function.Slices[i].End, s.End)
+		require.Zero(t, u.About.Function.Slices[i].End-s.End)
 	}
 	moved := *u
 	moved.Smiles = check.Must(check.Must(u.Quotes.Table.Shock(u.Smiles, change)).Smiles())
@@ -51,7 +51,8 @@ func TestShockedLeverageKeepsItsStepsAndGivesTheNewQuotesBack(t *testing.T) {
 
 func TestBrokenSurfaceIsMendedWithOneWarningInAnyOrder(t *testing.T) {
 	changes := []quote.Change{
-		{Level: allBy(-0.2)}, {RiskReversal: allBy(0.3)}, {Level: quote.TermShift{{Expiry: 0.25, Size: 0.1}, {Expiry: 0.5}}}, {Level: allBy(0.01)},
+		{Level: allBy(-0.2)}, {RiskReversal: allBy(0.3)},
+		{Level: quote.TermShift{{Expiry: 0.25, Size: 0.1}, {Expiry: 0.5}}}, {Level: allBy(0.01)},
 	}
 	var seen [2][]warning.Warning
 	for round := range seen {

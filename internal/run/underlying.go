@@ -123,7 +123,7 @@ func (u *Underlying) warnOfQuotes(notices []calibrate.Notice) {
 }
 
 func (u *Underlying) takeWarnings() (warnings []warning.Warning) {
-	warnings, u.warnings = append(u.warnings, u.ofRefits.take()...), nil
+	warnings, u.warnings = slices.Concat(u.warnings, u.ofRefits.take()), nil
 	return warnings
 }
 

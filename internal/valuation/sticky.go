@@ -65,7 +65,9 @@ func (u *underlying) shocked(ctx context.Context, simulator sim.Simulator, chang
 
 // withLocalVolHeld moves the tables' moneyness against the spot. Every forward, less its cash dividends to come, is in proportion
 // to the spot less today's, so one shift serves all times.
-func (u *underlying) withLocalVolHeld(ctx context.Context, simulator sim.Simulator, change quote.Change, spot float64) (models.Model, error) {
+func (u *underlying) withLocalVolHeld(
+	ctx context.Context, simulator sim.Simulator, change quote.Change, spot float64,
+) (models.Model, error) {
 	floor := u.Market.Floor(0)
 	switch {
 	case u.about.NotBySpot:

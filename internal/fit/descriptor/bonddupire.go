@@ -51,7 +51,9 @@ func readBondDupire(r Section) Settings {
 	}}
 }
 
-func startBond(s quote.Smiles, o calibrate.BondDupireOptions, finish func(context.Context, sim.Simulator, Effort) (Fit, error)) (Fit, error) {
+func startBond(
+	s quote.Smiles, o calibrate.BondDupireOptions, finish func(context.Context, sim.Simulator, Effort) (Fit, error),
+) (Fit, error) {
 	flat, err := calibrate.BlackScholes(s.List)
 	if err != nil {
 		return Fit{}, err

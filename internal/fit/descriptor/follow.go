@@ -39,7 +39,8 @@ type localVolFollower struct {
 }
 
 func (l localVolMethod) follower(vols *calibrate.SurfaceFit, local *calibrate.LocalVolFit) localVolFollower {
-	return localVolFollower{&dupire.Follower{Surface: vols.Inner(), Fitted: local.Vol, ByFormula: l.method == calibrate.DupireFormula}, l.shape}
+	byFormula := l.method == calibrate.DupireFormula
+	return localVolFollower{&dupire.Follower{Surface: vols.Inner(), Fitted: local.Vol, ByFormula: byFormula}, l.shape}
 }
 
 func (l localVolFollower) near(s quote.Smiles) (*calibrate.SurfaceFit, *leverage.Function, error) {

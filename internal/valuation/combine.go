@@ -87,7 +87,7 @@ func (c *combiner) Sheet(sheet *recipe.Sheet) {
 }
 
 func (c *combiner) open(row int, inOrder []int) *valued {
-	v := &valued{position: new(position), asked: pass{scenarios: inOrder}}
+	v := &valued{position: new(position), asked: &pass{scenarios: inOrder}}
 	if r := c.roster; r != nil {
 		v.underlying, v.conversion, v.labels, v.asked.scenarios = r.Name, &r.Conversion, c.labelled(r.Labels[row]), r.Order
 	}

@@ -258,7 +258,7 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 	for _, u := range p.underlyings {
 		pairs = append(pairs, u.pair())
 	}
-	measures, conversions := map[*underlying]pass{}, map[*underlying]*currency.Conversion{}
+	measures, conversions := map[*underlying]*pass{}, map[*underlying]*currency.Conversion{}
 	for _, name := range slices.Sorted(maps.Keys(p.underlyings)) {
 		u, conversion, err := p.underlyings[name], currency.Conversion{}, error(nil)
 		if r.wantsTotals() {
@@ -267,7 +267,7 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 		if err != nil {
 			return nil, err
 		}
-		measures[u], conversions[u] = r.convertedBy(conversion).measures(u), &conversion
+		measures[u], conversions[u] = new(r.convertedBy(conversion).measures(u)), &conversion
 	}
 	book, all := make([]*valued, 0, len(p.places)), make([]valued, len(p.positions))
 	for i, held := range p.positions {

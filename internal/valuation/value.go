@@ -54,7 +54,7 @@ func (e *valuer) recallsWhole(v *valued) bool {
 	if !e.remembers || e.ledger != nil && len(v.asked.measures) > 1 {
 		return false
 	}
-	if !v.recall(v.asked, e.ledger != nil) {
+	if !v.recall(*v.asked, e.ledger != nil) {
 		v.estimates, v.missing = nil, nil
 		return false
 	}

@@ -17,8 +17,8 @@ type valued struct {
 	place      int   // in the report
 	pool       int   // as in a task
 	paths      int64 // that a target has settled on
-	asked      pass
-	figures    Figures  // so far, but for the price, and with the scenarios in the order of the passes
+	asked      *pass
+	figures    *Figures // so far, if any, but for the price, and with the scenarios in the order of the passes
 	spooled    *spooled // in place of those scenarios, if set
 
 	// These are of the batch in hand. Between batches only the price is left.
@@ -62,6 +62,9 @@ func (v *valued) keepFigures(s *spool) {
 	if len(v.estimates) == 1 {
 		return
 	}
+	if v.figures == nil {
+		v.figures = new(Figures)
+	}
 	pnl, inMemory := v.figures.ProfitAndLoss, len(v.estimates)
 	if pnl == nil && v.spooled == nil && len(v.scenarios) > 0 {
 		v.spooled = s.reserve(v.asked.scenarios)
@@ -89,16 +92,16 @@ func (v *valued) endBatch() {
 // valuation serves once.
 func (v *valued) valuation() Valuation {
 	price := v.estimates[0]
-	if price.err != nil {
-		return Valuation{ID: v.id, Underlying: v.underlying, Figures: Figures{Price: price.public()}, Paths: price.pathsRun}
+	valuation := Valuation{ID: v.id, Underlying: v.underlying, Paths: price.pathsRun}
+	if price.err == nil {
+		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.Warnings()
 	}
-	if v.figures.Price = price.public(); !slices.IsSorted(v.asked.scenarios) {
-		for i, e := range slices.Clone(v.figures.ProfitAndLoss) {
-			v.figures.ProfitAndLoss[v.asked.scenarios[i]] = e
+	if price.err == nil && v.figures != nil {
+		valuation.Figures, valuation.spooled = *v.figures, v.spooled
+		for i, e := range slices.Clone(valuation.ProfitAndLoss) {
+			valuation.ProfitAndLoss[v.asked.scenarios[i]] = e
 		}
 	}
-	return Valuation{
-		ID: v.id, Underlying: v.underlying, Figures: v.figures, Paths: price.pathsRun,
-		Expired: v.doubts.expired, Warnings: v.doubts.Warnings(), spooled: v.spooled,
-	}
+	valuation.Price = price.public()
+	return valuation
 }

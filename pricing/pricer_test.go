@@ -110,7 +110,7 @@ func TestAPricerRedoesOnlyWhatHasChanged(t *testing.T) {
 			return models.BlackScholes{Vol: 0.2 + shift}, nil
 		},
 	}}))
-	vega := pricing.Request{Greeks: []pricing.Greek{pricing.Vega}}
+	vega := pricing.Request{Greeks: []pricing.Greek{pricing.Vega}, RiskMethod: pricing.ByBump}
 	simulated := func(r pricing.Request) int {
 		check.Must(pricer.Value(t.Context(), r))
 		return int(counter.payoffs.Swap(0))

@@ -123,7 +123,7 @@ func (l leverageFollower) again(s Shocked) (Fit, error) {
 	if err != nil {
 		return Fit{}, err
 	}
-	factor, err := Of(l.assemble(base.Base, *l.options.Mixing, nil)).Factor()
+	factor, err := Of(l.assemble(base.Base, *l.options.Mixing, l.leverage.Fitted)).Factor()
 	if err != nil {
 		return Fit{}, err
 	}

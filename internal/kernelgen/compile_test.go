@@ -31,7 +31,7 @@ func TestDumpListsAKernelAfterEveryPass(t *testing.T) {
 	for _, match := range heading.FindAllStringSubmatch(dump.String(), -1) {
 		passes = append(passes, match[1])
 	}
-	assert.Equal(t, strings.Fields(`lower inline check cse deadcode splice branches
+	assert.Equal(t, strings.Fields(`lower derive inline check cse deadcode splice branches
 		select slack hoist-invariants sink-loads fold-loads hoist-stores unroll list-schedule regalloc`), passes)
 
 	_, err = generate(compiler{dumpKernel: "other", dump: &dump}, sourceDirectory(t, source))

@@ -68,7 +68,7 @@ func (w *worksheet) at(m move, how purpose) *task {
 	key.world, key.view = w.seenAfter(m)
 	switch how {
 	case smallBump:
-		key.view.ramp, key.view.byDate = w.ramp(), m.roll != 0
+		key.view.ramp, key.view.byDate = w.ramp(), m.byDate || m.roll != 0 && !w.hasModelDates()
 	case crossBump:
 		s, _ := w.stencilUnder(m.sticky) // whose error the measure has
 		key.view.ramp = s.ramp

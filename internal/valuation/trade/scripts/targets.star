@@ -38,7 +38,7 @@ def _to_target(results, target, gearing, last_gain):
     left = target
     for t, result, owed in results:
         gain = max(result, 0)
-        if gain >= left:
+        if result >= left: # and not the gain, which may be zero twice running and so could have no ramp
             pay(t, {"capped": left, "full": gain, "none": 0}[last_gain])
             return
         pay(t, gain + (gearing * min(result, 0) if owed else 0))

@@ -27,6 +27,8 @@ func allBy(size float64) quote.TermShift { return quote.TermShift{{Size: size}} 
 func TestNoShockGivesTodaysFitBack(t *testing.T) {
 	for model, numbers := range map[string]func(models.Model) []float64{
 		"{type: local-vol}": tablesOf, "{type: heston}": dialsOf, "{type: td-sabr}": dialsOf,
+		"{type: slv, particles: 8192, horizon: 0.05}": tablesOf,
+		"{type: hw-dupire, particles: 8192, horizon: 0.05, domestic: &rate {mean_reversion: 0.1, sigma: 1%}, foreign: *rate}": tablesOf,
 	} {
 		u, vols := fitted(t, fxMarket, model)
 		assert.True(t, slices.Equal(numbers(u.Fit.Model), numbers(check.Must(vols.Shock(t.Context(), host, quote.Change{}, 0)))), model)

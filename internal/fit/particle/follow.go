@@ -56,8 +56,9 @@ func (f *Follower) Follow(ctx context.Context, simulator sim.Simulator, c Change
 	p.Surface, p.Progress, p.Horizon = nil, nil, f.Fitted.Slices[len(f.Fitted.Slices)-1].End
 	p.LocalVol = cmp.Or(p.LocalVol, &leverage.Function{Slices: []leverage.Slice{leverage.Flat(fault.Horizon, 1, 1)}})
 	p.Particles = max(p.Particles/max(c.Thinning, 1), min(p.Particles, fewestParticles))
+	thinned := 1 - float64(p.Particles)/float64(f.Particles)
 	unmoved, err := f.unmoved.Get(p.Particles, func() ([]reading, error) {
-		r := &rerun{run: run{Problem: p}, fitted: f.Fitted.Slices}
+		r := &rerun{run: run{Problem: p, thinned: thinned}, fitted: f.Fitted.Slices}
 		err := r.steer(ctx, simulator, f.nearestNode(), r.next)
 		return r.readings, err
 	})
@@ -65,7 +66,7 @@ func (f *Follower) Follow(ctx context.Context, simulator sim.Simulator, c Change
 		return nil, nil, err
 	}
 	p.LocalVol, p.Factor, p.Surface = cmp.Or(c.LocalVol, p.LocalVol), cmp.Or(c.Factor, p.Factor), c.Surface
-	r := &rerun{run: run{Problem: p}, fitted: f.Fitted.Slices, unmoved: unmoved, isSmall: c.IsSmall}
+	r := &rerun{run: run{Problem: p, thinned: thinned}, fitted: f.Fitted.Slices, unmoved: unmoved, isSmall: c.IsSmall}
 	if p.Surface != nil {
 		r.auditor = newAuditor(p)
 	}

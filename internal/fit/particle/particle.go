@@ -89,6 +89,7 @@ type run struct {
 	grid    timegrid.Grid
 	bridge  *sobol.Bridge // nil if the particles are pseudo-random
 	worth   float64       // of a particle, in pseudo-random ones
+	thinned float64       // the share of a first fit's particles that a follower does without
 	auditor auditor
 	planned []float64 // the default grid, whose steps are cut where the leverage is rough
 	nodes   []float64 // so far
@@ -107,6 +108,7 @@ type run struct {
 // read takes in the tally of the step before.
 func (r *run) read(step int, bins []program.Bin, regress func(c *cloud, start []float64) []float64) {
 	r.cloud = newCloud(bins, r.withRates(), r.worth)
+	r.cloud.share -= r.thinned
 	if step == 0 {
 		zero := make([]float64, param.Nodes)
 		r.nodes, r.logMeans, r.corrections = []float64{0}, [][]float64{zero}, [][]float64{zero}

@@ -15,10 +15,12 @@ type cloud struct {
 	particles, mass, weight [param.Nodes]float64
 	domestic, foreign       [param.Nodes]float64 // each rate less today's forward rate; the foreign one times e^x
 	worth                   float64              // of a particle, in pseudo-random ones
+	// share is that of a first fit's particles which a follower has. The rate correction is then smoothed no more than that fit's.
+	share float64
 }
 
 func newCloud(bins []program.Bin, withRates bool, worth float64) *cloud {
-	c := &cloud{worth: worth}
+	c := &cloud{worth: worth, share: 1}
 	for i, bin := range bins {
 		total := func(j int) float64 { return float64(float64(bin.Totals[j]) / param.TallyUnit) }
 		c.particles[i], c.mass[i], c.weight[i] = float64(bin.Particles), float64(bin.Particles), total(0)
@@ -54,8 +56,8 @@ func (c *cloud) rateCorrection(span leverage.Range) []float64 {
 		massAbove, domesticAbove, foreignAbove = massAbove+c.mass[i], domesticAbove+c.domestic[i], foreignAbove+c.foreign[i]
 	}
 	zero := make([]float64, param.Nodes)
-	system.penalise(&correction, zero, 30*slopePenalty/c.worth, -1, 1)
-	system.penalise(&correction, zero, 30*bendPenalty/(c.worth*c.worth), 1, -2, 1) // Sobol points gain more on such sums
+	system.penalise(&correction, zero, c.share*30*slopePenalty/c.worth, -1, 1)
+	system.penalise(&correction, zero, c.share*30*bendPenalty/(c.worth*c.worth), 1, -2, 1) // Sobol points gain more on such sums
 	system.solve(&correction)
 	return correction[:]
 }

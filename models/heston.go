@@ -61,6 +61,15 @@ func (h Heston) longestStep() float64 {
 	return min(longestDefaultStep, 0.05/h.Kappa, 0.15*max(h.V0, h.Theta, 1e-4)/(h.Xi*h.Xi))
 }
 
+// isRough holds where the variance lingers at zero, at which its root has no derivative. Below a quarter of Feller's
+// bound, derivatives along the paths are several times as noisy as bumps, and their errors read too low.
+func (h Heston) isRough(t float64) bool {
+	return 8*h.Kappa*h.Theta < h.Xi*h.Xi && 3*h.Xi*h.Xi*t > h.V0
+}
+
+func (p hestonProcess) IsRough(t float64) bool { return p.isRough(t) }
+func (f hestonFactor) IsRough(t float64) bool  { return f.isRough(t) }
+
 // pace has the vol of the log volatility at the variance's usual level.
 func (h Heston) pace() (reversion, volOfVol float64) {
 	return h.Kappa, min(h.Xi/math.Sqrt(2*(h.V0+h.Theta+1e-4)), 1.5)

@@ -125,6 +125,11 @@ func (p leveragedProcess) Pace() (reversion, volOfVol float64) {
 	return 0, 0
 }
 
+func (p leveragedProcess) IsRough(t float64) bool {
+	factor, may := p.factor.(program.Rough)
+	return may && factor.IsRough(t)
+}
+
 func (p leveragedProcess) IsProportional() bool { return p.market.Floor(0) == 0 }
 
 func (p leveragedProcess) Admits(field string, level, expiry float64) error {

@@ -153,6 +153,17 @@ func TestATouchPaidAtTheHitHasTheRisksOfItsTiming(t *testing.T) {
 	}
 }
 
+func TestAVarianceThatLingersAtZeroIsBumped(t *testing.T) {
+	model, o := models.Heston{V0: 0.04, Kappa: 0.5, Theta: 0.04, Xi: 1, Rho: -0.9}, pricing.Options{Paths: 1024}
+	r := pricing.Request{Greeks: []pricing.Greek{pricing.Vega, pricing.RhoForeign}}
+	derived := value(flatMarket, model, o, r, vanilla(call, 100, 1)).Trades[0].Greeks
+	r.RiskMethod = pricing.ByBump
+	bumped := value(flatMarket, model, o, r, vanilla(call, 100, 1)).Trades[0].Greeks
+	assert.Equal(t, bumped[pricing.Vega], derived[pricing.Vega])
+	assert.NotEqual(t, bumped[pricing.RhoForeign], derived[pricing.RhoForeign])
+	assert.InEpsilon(t, bumped[pricing.RhoForeign].Value, derived[pricing.RhoForeign].Value, 1e-3)
+}
+
 // A path that is stopped at zero jumps there, and its derivative would give a forward a vega.
 func TestPathsThatAreOftenAbsorbedAreBumped(t *testing.T) {
 	model, o := models.SABR{Alpha: 8, Beta: 0.5, Nu: 0.3}, pricing.Options{Paths: 8192, Sampler: pricing.Sobol}

@@ -4,7 +4,8 @@ import "math"
 
 // firstOrder returns the terms of a derivative in one input: along the paths if it can, and otherwise by bumps.
 func (w *worksheet) firstOrder(m measure, nudges func() ([]nudged, error), bumps func() []term) ([]term, error) {
-	if m.method == ByDerivative && w.derive() != nil {
+	scalesPaths := w.proportional && (m.kind == tenorMeasure || m.kind == greekMeasure && Greek(m.index) != Vega)
+	if m.method == ByDerivative && w.derive() != nil && (scalesPaths || !w.derivation.isRough) {
 		worlds, err := nudges()
 		if err != nil {
 			return nil, err
@@ -61,7 +62,7 @@ func (w *worksheet) delta(m measure) ([]term, error) {
 	}
 	return w.firstOrder(m, func() ([]nudged, error) {
 		_, exponent := math.Frexp(math.Max(math.Abs(w.today.market.Spot), 1e-3))
-		size := math.Ldexp(nudgeSize/64, exponent) // the same for every trade
+		size := math.Ldexp(nudgeSize/4, exponent) // the same for every trade
 		return []nudged{{w.world(move{spot: size}), 1 / size}}, nil
 	}, byStencil)
 }

@@ -14,8 +14,8 @@ import (
 // today's world and one that has been nudged. The host finds what the nudge changes in a program's numbers, and the
 // derived kernels take that along the paths.
 
-// nudgeSize is so small that the host's formulas are linear over it, and leaves ten digits in what it changes.
-const nudgeSize = 0x1p-20
+// nudgeSize balances the curvature of the host's formulas over it against their rounding. Each then errs by about 1e-7.
+const nudgeSize = 0x1p-24
 
 // nudged is a world with its weight in a derivative.
 type nudged struct {
@@ -77,6 +77,7 @@ type derivation struct {
 	smooth  *task // which is differentiated, and not summed
 	outline *outline
 	zero    *task
+	isRough bool             // its paths have a derivative only in what leaves their shape alone
 	slopes  map[*world]*task // nil where a nudge has no slope
 }
 
@@ -99,8 +100,8 @@ var errMixedPool = fault.In("totals-alone", "a trade has a derivative in only so
 
 // derivative returns no terms if the figure has to be bumped.
 func (w *worksheet) derivative(m measure, worlds []nudged) ([]term, error) {
-	d := w.derive()
-	if d == nil || len(worlds) == 0 {
+	d := w.derivation
+	if len(worlds) == 0 {
 		return nil, nil
 	}
 	terms := []term{{0, d.zero}}
@@ -129,7 +130,7 @@ func (w *worksheet) derivative(m measure, worlds []nudged) ([]term, error) {
 	return terms, nil
 }
 
-// derive returns nil if a jump in the payoff, or in the paths, would be missed.
+// derive returns nil if a jump in the payoff would be missed.
 func (w *worksheet) derive() *derivation {
 	if w.derivation != nil || w.jumps {
 		return w.derivation
@@ -143,19 +144,20 @@ func (w *worksheet) derive() *derivation {
 	if w.jumps {
 		return nil
 	}
+	isRough := false
 	for _, l := range o.leaves {
 		l.keepEvents()
+		rough, may := l.process.(program.Rough)
+		isRough = isRough || may && rough.IsRough(l.expiry)
 	}
 	smooth := w.add(today.contract, taskKey{world: w.today, view: today.view, delicate: w.Precision == Single, sameGrid: true})
 	w.derivation = &derivation{smooth: smooth, price: w.price, outline: o, zero: w.addBare(), slopes: map[*world]*task{}}
+	w.derivation.isRough = isRough
 	w.derivation.smooth.wants = make([][]want, len(o.leaves))
 	return w.derivation
 }
 
 func (w *worksheet) hasJump(t *task, l leaf) bool {
-	if rough, may := l.process.(program.Rough); may && rough.IsRough(l.expiry) {
-		return true
-	}
 	switch c := t.contract; {
 	case isScript(c):
 		return w.desk.bind(t, false).HasJump()

@@ -71,7 +71,7 @@ type Coarsening interface {
 	Coarse() (Process, error)
 }
 
-// Rough is a Process whose paths may reach a boundary at which they jump, or have no derivative.
+// Rough is a Process or a factor whose paths may reach a boundary at which they jump, or have no derivative.
 type Rough interface {
 	// IsRough reports whether more than a few in a thousand do by a time.
 	IsRough(t float64) bool

@@ -3,6 +3,7 @@ package pricing
 import (
 	"context"
 
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/face"
 	"github.com/lockstep-mc/lockstep/market"
@@ -44,13 +45,21 @@ type Vols struct {
 	// Refit calibrates the model again, with the shift added to the quote at that place, or to every vol for [AllVols].
 	// It must be safe for concurrent use.
 	Refit func(ctx context.Context, simulator sim.Simulator, quote int, shift float64) (models.Model, error)
+	// Move may be nil. It is Refit for scenarios, and without it they can only move all vols alike, and not under [StickyStrike].
+	Move func(ctx context.Context, simulator sim.Simulator, move QuoteMove) (models.Model, error)
 }
 
 func (v *Vols) inner() *valuation.Vols {
 	if v == nil {
 		return nil
 	}
-	return &valuation.Vols{Typical: v.Typical, Quotes: v.Quotes, Refit: v.Refit}
+	vols := &valuation.Vols{Typical: v.Typical, Quotes: v.Quotes, Refit: v.Refit}
+	if move := v.Move; move != nil {
+		vols.Shock = func(ctx context.Context, simulator sim.Simulator, change quote.Change, spot float64) (models.Model, error) {
+			return move(ctx, simulator, QuoteMove{spot, change})
+		}
+	}
+	return vols
 }
 
 // Pricer keeps a book and what it has worked out about it. Make one with [NewPricer]. A figure is simulated once, and again only after its

@@ -2,6 +2,7 @@ package pricing_test
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -14,6 +15,7 @@ import (
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
 func scenariosOf(shocks ...pricing.Shock) (r pricing.Request) {
@@ -77,4 +79,27 @@ func TestAShockByTenorIsComparedByValue(t *testing.T) {
 	got := value(market.Market{Spot: 1}, models.BlackScholes{Vol: 0.1}, pricing.Options{Paths: 1024}, r, pricing.ZeroBond{Expiry: 2}).Trades[0]
 	assert.InDelta(t, math.Exp(-0.011*2)-1, got.ProfitAndLoss[0].Value, 1e-15)
 	assert.Error(t, got.ProfitAndLoss[1].Err)
+}
+
+func TestMoveIsToldWhatAScenarioDoesToTheQuotes(t *testing.T) {
+	var told [4]float64
+	vols := &pricing.Vols{
+		Typical: 0.1,
+		Refit:   func(context.Context, sim.Simulator, int, float64) (models.Model, error) { return nil, assert.AnError },
+		Move: func(_ context.Context, _ sim.Simulator, move pricing.QuoteMove) (models.Model, error) {
+			told[0], told[1], told[2] = move.At(2)
+			told[3] = move.Spot
+			return models.BlackScholes{}, nil
+		},
+	}
+	pricer := check.Must(pricing.NewPricer(simulator, pricing.Options{Paths: 1024}))
+	heston := models.Heston{V0: 0.01, Kappa: 1, Theta: 0.01, Xi: 0.1}
+	require.NoError(t, pricer.SetUnderlying(pricing.Underlying{Market: market.Market{Spot: 100}, Model: heston, Vols: vols}))
+	pricer.Put(positionsOf(vanilla(call, 100, 0.1))...)
+	shock := pricing.Shock{Spot: 0.05, Vol: 0.01, RiskReversal: -0.005}
+	r := scenariosOf(shock.ByTenor(pricing.TenorShock{Tenor: 1, Vol: 0.02}, pricing.TenorShock{Tenor: 3, Fly: 0.004}))
+	r.Sticky = pricing.StickyStrike
+	got := check.Must(pricer.Value(t.Context(), r)).Trades[0]
+	assert.InDeltaSlice(t, []float64{0.02, -0.005, 0.002, 5}, told[:], 1e-14)
+	assert.InDelta(t, 5, got.Price.Value+got.ProfitAndLoss[0].Value, 1e-9) // with no vol left
 }

@@ -108,14 +108,13 @@ func TestVegaGoesThroughTheCalibration(t *testing.T) {
 }
 
 func TestAFigureThatFailsLeavesThePrice(t *testing.T) {
-	job := jobOf(t, smile, "local-vol")
-	results, totals := risks(t, 1, job, "--ladder", "vol=-15%,1%")
+	results, totals := risks(t, 1, jobOf(t, smile, "black-scholes, vol: 10%"), "--ladder", "vol=-15%,1%")
 	assert.Positive(t, results[0].Price)
-	assert.Contains(t, results[0].PnL[0].Error, "with every vol moved by -0.15")
+	assert.Contains(t, results[0].PnL[0].Error, "cannot be lowered by 0.15")
 	assert.NotEmpty(t, totals[0].PnL[0].Error)
 	assert.Positive(t, totals[0].PnL[1].Value)
 
-	saved := filepath.Join(t.TempDir(), "model.json")
+	job, saved := jobOf(t, smile, "local-vol"), filepath.Join(t.TempDir(), "model.json")
 	lockstep(t, 0, "calibrate", job, "--no-reprice", "--out", saved)
 	table, warnings := lockstep(t, 0, "price", job, "--model", saved, "--greeks=delta,vega")
 	assert.Contains(t, warnings, "there is no vega")

@@ -108,7 +108,7 @@ func TestVegaGoesThroughTheCalibration(t *testing.T) {
 }
 
 func TestAFigureThatFailsLeavesThePrice(t *testing.T) {
-	results, totals := risks(t, 1, jobOf(t, smile, "black-scholes, vol: 10%"), "--ladder", "vol=-15%,1%")
+	results, totals := risks(t, 1, jobOf(t, smile, "{type: black-scholes, vol: 10%}"), "--ladder", "vol=-15%,1%")
 	assert.Positive(t, results[0].Price)
 	assert.Contains(t, results[0].PnL[0].Error, "cannot be lowered by 0.15")
 	assert.NotEmpty(t, totals[0].PnL[0].Error)

@@ -52,7 +52,11 @@ func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]stri
 		return nil, err
 	}
 	desk, err := deskAnswers(ctx, simulator, bookSize)
-	return slices.Concat(lines, hashes, risks, desk), err
+	if err != nil {
+		return nil, err
+	}
+	derivatives, err := derivativeAnswers(ctx, simulator, bookSize)
+	return slices.Concat(lines, hashes, risks, desk, derivatives), err
 }
 
 // must is for the scenarios' constants, which the tests show to be sound.

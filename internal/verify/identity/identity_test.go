@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+	"github.com/lockstep-mc/lockstep/internal/verify/probe"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -48,6 +50,12 @@ func TestEveryWayToRunGivesTheKnownAnswers(t *testing.T) {
 				simulator, err := cpu.New(cpu.Options{Backend: name, Threads: c.threads})
 				require.NoError(t, err)
 				require.Equal(t, want, must(Answers(t.Context(), simulator, c.bookSize)))
+				if c.threads > 1 {
+					return
+				}
+				for _, model := range probe.Models() {
+					require.NoError(t, probe.Derivatives(t.Context(), simulator, model))
+				}
 			})
 		}
 	}
@@ -87,6 +95,8 @@ func TestScenariosLeaveOutNoModelAndNoPayoff(t *testing.T) {
 		assert.True(t, k.State == 0 || r.used[model{name, false}] && r.used[model{name, true}], "add a scenario for %s", name)
 	}
 	for k := range program.OpKernels {
-		assert.True(t, r.used[k], "add a trade for %s", k.Layout().Name)
+		bySlopes := func(f program.Form) bool { return r.used[f.Slopes] }
+		d := program.DerivativeOf(k.Name())
+		assert.True(t, r.used[k] || d != nil && slices.ContainsFunc(d.Forms, bySlopes), "add a trade for %s", k.Layout().Name)
 	}
 }

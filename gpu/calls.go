@@ -73,7 +73,7 @@ func (l *callList) addEach(ops []program.Op) {
 
 func (l *callList) add(op *program.Op, roles, detail uint64) {
 	l.row = appendOperands(l.row[:0], op)
-	if op.Table != nil {
+	if len(op.Table) > 0 {
 		place, known := l.places[&op.Table[0]]
 		if !known {
 			place, l.places[&op.Table[0]], l.tables = len(l.tables), len(l.tables), append(l.tables, op.Table)
@@ -98,8 +98,10 @@ func (l *callList) pack() (parts []wire.Packed) {
 		}
 	}
 	rows := wire.NewTable(2)
-	for _, c := range l.calls {
-		packed := uint64(starts[c.kernel]+c.row*l.operands[c.kernel].Width())<<16 | c.roles<<12 | uint64(c.kernel)
+	for i, c := range l.calls {
+		// The operands are placed relative to the call's own index, so that a run of one kernel repeats its word.
+		width := l.operands[c.kernel].Width()
+		packed := uint64(starts[c.kernel]+(c.row-i)*width)<<28 | uint64(width)<<16 | c.roles<<12 | uint64(c.kernel)
 		rows.Add([]float64{math.Float64frombits(packed), math.Float64frombits(c.detail)})
 	}
 	return append(parts, rows.Pack())

@@ -22,7 +22,7 @@ struct Call {
 	enum Role { Watches = 1, Pays = 2, Squares = 4, WholeChunk = 8 };
 	DEVICE u32 kernel() const { return packed & 0xfff; }
 	DEVICE bool has(Role role) const { return packed >> 12 & role; }
-	DEVICE u64 operands() const { return packed >> 16; }
+	DEVICE u64 operands(u32 index) const { return ((packed >> 28) + index * (packed >> 16 & 0xfff)) & 0xfffffffff; }
 };
 
 // scatter is that of cpu/scatter.go. Each thread is a node, and takes the paths in their order.
@@ -61,7 +61,7 @@ ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
 #pragma unroll 1
 	for (u32 i = first; i < (u32)end; i++) {
 		const Call call = calls[i];
-		const double *given = operands + call.operands();
+		const double *given = operands + call.operands(i);
 		if (call.has(Call::Watches) && step >= call.detail) continue;
 		if (call.kernel() == Scatter) scatter(given, slots);
 		else if (call.kernel() == LoadTable) slots[bits(given[0])] = tables[tableStarts[bits(given[1])] + threadIndex()];
@@ -87,7 +87,7 @@ ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
 	ENTRY(Chunk, 1) follow_##name(FOLLOW_ARGUMENTS) {                                                                 \
 		const Parked slots = slotsIn(workspace, parkedState);                                                          \
 		_Pragma("unroll 1") for (u32 i = first; i < (u32)end; i++)                                                     \
-			dispatchDerived_##name(calls[i].kernel(), operands + calls[i].operands(), tables, tableStarts, slots);      \
+			dispatchDerived_##name(calls[i].kernel(), operands + calls[i].operands(i), tables, tableStarts, slots);     \
 	}
 
 EVERY_MODEL(FOLLOW)

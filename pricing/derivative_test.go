@@ -145,8 +145,8 @@ func TestAllFirstOrderRisksShareThePricesPaths(t *testing.T) {
 func TestATouchPaidAtTheHitHasTheRisksOfItsTiming(t *testing.T) {
 	at := bs{Spot: 100, Rate: 0.3, Yield: 0.3, Vol: 0.2}
 	want := greeksOf(at, func(m bs, _ float64) float64 { return m.TouchAtHit(0, 115, 2) })
-	got := value(check.Market(100, 0.3, 0.3), models.BlackScholes{Vol: 0.2}, pricing.Options{Paths: 1 << 16, Sampler: pricing.Sobol}, firstOrder,
-		pricing.Touch{Expiry: 2, Barrier: pricing.Up(115), PayAtHit: true}).Trades[0]
+	got := value(check.Market(100, 0.3, 0.3), models.BlackScholes{Vol: 0.2}, pricing.Options{Paths: 1 << 16, Sampler: pricing.Sobol},
+		firstOrder, pricing.Touch{Expiry: 2, Barrier: pricing.Up(115), PayAtHit: true}).Trades[0]
 	for _, g := range firstOrder.Greeks {
 		assert.InDelta(t, want[g], got.Greeks[g].Value, 3*got.Greeks[g].StdErr+0.005*math.Abs(want[g]), g)
 		assert.Less(t, got.Greeks[g].StdErr, 0.02*math.Abs(want[g]), g)

@@ -111,7 +111,7 @@ func (w *worksheet) greek(m measure) ([]term, error) {
 	case Vega:
 		return w.inModel(m, volShift{quote: AllVols, size: w.vegaStep()})
 	case Volga:
-		step := w.underlying.refits.Typical / 8 // since its noise grows much faster than vega's as the step shrinks
+		step := w.underlying.refits.Typical / 12 // since its noise grows much faster than vega's as the step shrinks
 		weight := 1 / (step * step)
 		return []term{
 			{-2 * weight, w.at(move{}, smallBump)}, {weight, w.at(allVols(-step), smallBump)}, {weight, w.at(allVols(step), smallBump)},

@@ -30,7 +30,7 @@ func (w *worksheet) stripAfterDays(today term, p *passage, key taskKey) ([]term,
 	key.view.roll = p.lead
 	rest := w.add(new(later.Contract()), key)
 	if w.today.about.ForwardRates != nil { // each option that is left keeps its random numbers
-		rest.seed += uint64(count-len(s.Instalments)) * 0x9E3779B97F4A7C15
+		rest.seed += uint64(count-len(s.Instalments)) * seedStride
 	}
 	return []term{today, {1, rest}, {1, known}, {-1, w.certain(0)}}, nil
 }

@@ -7,6 +7,9 @@ import (
 	"github.com/lockstep-mc/lockstep/models"
 )
 
+// seedStride parts the seeds of the instalments of one trade.
+const seedStride = 0x9E3779B97F4A7C15
+
 // placeRateOptions splits a trade into its options, each a vanilla on a rate that is a spot with no carry.
 func (p *planner) placeRateOptions(t *task, s *trade.Strip, model *models.RateSABR) error {
 	if s.Knock.Barrier.Exists() || s.Instalments[0].Swap.Side == 0 {
@@ -26,7 +29,7 @@ func (p *planner) placeRateOptions(t *task, s *trade.Strip, model *models.RateSA
 		option := vanilla(c.Swap.Side, c.Swap.Rate, c.Time)
 		part := &task{
 			contract: &option, notional: annuity * t.notional, world: t.world.rates[leg], view: plainView,
-			paths: t.paths, seed: t.seed + uint64(place)*0x9E3779B97F4A7C15, controlled: t.controlled, delicate: t.delicate,
+			paths: t.paths, seed: t.seed + uint64(place)*seedStride, controlled: t.controlled, delicate: t.delicate,
 		}
 		if t.base != nil && place < len(t.base.parts) {
 			part.base, part.sameGrid = t.base.parts[place], t.sameGrid

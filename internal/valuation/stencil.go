@@ -78,7 +78,7 @@ func (t payoffShape) stencilFor(spot, widest float64, ownPaths bool) stencil {
 	}
 	// To spread a level is to move the spot against it, so a centred stencil shows how far the price stays smooth.
 	centred := t.widestOf(&shapes[0], spot, widest, false)
-	best.wideRamp = min(1.8*centred.step, t.nearest/2, t.corridor/10)
+	best.wideRamp = min(1.5*centred.step, t.nearest/2, t.corridor/10)
 	if best.ramp = max(best.ramp, 0); centred.ramp < 0 {
 		best.wideRamp = 0
 	}

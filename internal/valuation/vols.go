@@ -18,7 +18,7 @@ const AllVols = quote.All
 
 // Vols moves the quotes behind a calibrated model.
 type Vols struct {
-	// Typical is the lowest at-the-money vol. Vega moves all vols by a twentieth of it, volga by an eighth, and one
+	// Typical is the lowest at-the-money vol. A bump moves all vols by a twentieth of it, or for volga a twelfth, and one
 	// quote moves by a hundredth.
 	Typical float64
 	Quotes  []string // the names of those that can be moved alone

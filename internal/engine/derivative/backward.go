@@ -166,7 +166,8 @@ func (b *backward) sweep(k kept) {
 	if !slices.ContainsFunc(k.out, func(v value) bool { return b.adjoints[v] != absent }) {
 		return
 	}
-	op, inputs := program.Op{Kernel: form.Backward, Params: k.op.Params, Table: k.op.Table, In: slices.Clone(k.slots)}, abi.Members(form.Inputs)
+	op := program.Op{Kernel: form.Backward, Params: k.op.Params, Table: k.op.Table, In: slices.Clone(k.slots)}
+	inputs := abi.Members(form.Inputs)
 	use := func(v value) {
 		op.In, b.adjoints[v] = append(op.In, b.orZero(b.adjoints[v])), absent
 	}

@@ -65,7 +65,8 @@ func sameStructure(p, q *program.Program) bool {
 	}
 	samePayoff := func(a, b program.Payoff) bool { return a.Output == b.Output && sameOp(a.Op, b.Op) }
 	return p.Kernel == q.Kernel && len(p.Slots) == len(q.Slots) && slices.EqualFunc(p.Steps, q.Steps, func(a, b program.Step) bool {
-		return a.Side == b.Side && a.Watch == b.Watch && slices.EqualFunc(a.Ops, b.Ops, sameOp) && slices.EqualFunc(a.Payoffs, b.Payoffs, samePayoff)
+		return a.Side == b.Side && a.Watch == b.Watch &&
+			slices.EqualFunc(a.Ops, b.Ops, sameOp) && slices.EqualFunc(a.Payoffs, b.Payoffs, samePayoff)
 	})
 }
 

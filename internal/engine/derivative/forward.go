@@ -148,7 +148,7 @@ func (s *stage) moving(direction int) abi.Sources {
 
 func (s *stage) push(direction int) {
 	sources := s.moving(direction)
-	if sources == (abi.Sources{}) || s.entry.step > s.lastStep[direction] {
+	if sources == (abi.Sources{}) || s.step > s.lastStep[direction] {
 		s.handOn(direction)
 		return
 	}

@@ -162,7 +162,8 @@ func (r *recorder) recordMove(index int) (state, seen []value) {
 var exponential = program.NewOp(program.OpExponentiate, []float64{1, 0})
 
 func (r *recorder) recordExponential(step int, slot program.Slot, of value) value {
-	return r.add(&entry{kind: showEntry, step: step, op: exponential.On(slot, program.Payment), in: []value{of}}, exponential.Kernel.Name(), 1)[0]
+	e := &entry{kind: showEntry, step: step, op: exponential.On(slot, program.Payment), in: []value{of}}
+	return r.add(e, exponential.Kernel.Name(), 1)[0]
 }
 
 func (r *recorder) recordOp(e *entry, op *program.Op) {

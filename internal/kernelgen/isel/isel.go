@@ -44,7 +44,7 @@ func Select(k *ir.Kernel, target Target) *machine.Func {
 	}
 	return &machine.Func{
 		Name:    k.Name,
-Chained: k.Derived,
+		Chained: k.Derived,
 		Machine: target.Description(),
 		Body:    s.endingWith(stores[:own]),
 		Ahead:   s.endingWith(stores[own:]),

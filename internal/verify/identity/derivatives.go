@@ -18,7 +18,8 @@ import (
 func tilted(slope, xi float64) models.Model {
 	slice := leverage.Tabulate(1, leverage.Range{Low: -0.5, High: 0.5}, func(x float64) float64 { return 0.2 + float64(x*(slope+x)) })
 	slice.LongestStep = 1
-	return models.SLV{Base: models.ExpOU{Kappa: 1, Xi: xi, Rho: -0.3}, Mixing: 1, Leverage: &leverage.Function{Slices: []leverage.Slice{slice}}}
+	base := models.ExpOU{Kappa: 1, Xi: xi, Rho: -0.3}
+	return models.SLV{Base: base, Mixing: 1, Leverage: &leverage.Function{Slices: []leverage.Slice{slice}}}
 }
 
 // derivativeAnswers has a line for the risks of each of some trades, and one for those of their total by a sweep back.

@@ -31,7 +31,8 @@ func Derivatives(ctx context.Context, s sim.Simulator, model string) error {
 		if err != nil {
 			return err
 		}
-		wants = append(wants, derivative.Want{Direction: direction, Terms: []derivative.Term{{Output: 0, Weight: 1, WeightShift: 0.1}, {Output: 1, Weight: 2}}})
+		terms := []derivative.Term{{Output: 0, Weight: 1, WeightShift: 0.1}, {Output: 1, Weight: 2}}
+		wants = append(wants, derivative.Want{Direction: direction, Terms: terms})
 	}
 	forward, _ := tape.Forward(wants)
 	backward, _ := tape.Backward(wants)

@@ -10,7 +10,7 @@ import (
 )
 
 // Greek is a derivative of the price, per unit of what moves: a vol or a rate of 1.0 is 100%, and time is in years.
-// docs/risk.md says what is held fixed.
+// docs/greeks.md says what is held fixed.
 type Greek int
 
 // The Greeks.

@@ -191,7 +191,7 @@ func TestATargetForwardsGammaIsNotNoise(t *testing.T) {
 func TestADiscreteBarriersThetaIsNotNoise(t *testing.T) {
 	c := closedForms["quarterly barrier"]
 	want := greeksOf(flat, c.exactly)[pricing.Theta]
-	got := value(flatMarket, flatModel, pricing.Options{Paths: 1 << 16, Sampler: pricing.Sobol},
+	got := value(flatMarket, flatModel, pricing.Options{Paths: 1 << 17, Sampler: pricing.Sobol},
 		pricing.Request{Greeks: []pricing.Greek{pricing.Theta}}, c.product).Trades[0].Greeks[pricing.Theta]
 	assert.InDelta(t, want, got.Value, 4*got.StdErr+0.01*math.Abs(want))
 	assert.Less(t, got.StdErr, 0.02*math.Abs(want), fmt.Sprint(got))

@@ -28,8 +28,9 @@ type task struct {
 	controlled bool
 	delicate   bool // it needs double precision
 	// pool, if not zero, is shared by the prices whose risks are wanted only as a sum. Then the risks of one may be given to another.
-	pool  int
-	ramps payoff.Ramps // of a script, for the tasks that have this one as their base
+	pool      int
+	ramps     payoff.Ramps // of a script, for the tasks that have this one as their base
+	wideRamps bool         // they need extrapolation
 
 	beside *world   // if set, the grid also has the dates of its model
 	wants  [][]want // for each member that it or its parts will have

@@ -26,7 +26,7 @@ func (d *scriptDesk) bind(t *task, openToday bool) *payoff.Bound {
 	}
 	with := payoff.Binding{Market: scriptMarket{t}, Scale: t.scale, Deflated: t.shortRate() != nil, OpenToday: openToday}
 	if t.ramp > 0 {
-		with.Ramps = t.base.ramps
+		with.Ramps, with.Extrapolated = t.base.ramps, t.base.wideRamps
 	}
 	d.graph.Bind(with, &d.bound)
 	return &d.bound
@@ -125,8 +125,8 @@ func (t *payoffShape) addScript(b *payoff.Bound) {
 	}
 }
 
-// rampShare is the most of a trigger's deviation that a ramp takes to either side.
-const rampShare = 0.05
+// These are the most of a trigger's deviation that a ramp takes to either side, without extrapolation and with it.
+const rampShare, wideRampShare = 0.05, 0.3
 
 // smoothScript chooses the ramps that all of a trade's small bumps use.
 func (w *worksheet) smoothScript() {
@@ -145,12 +145,16 @@ func (w *worksheet) smoothScript() {
 		}
 		return forward, variance, factorVariance
 	}
+	spots := w.stencil.ramp
+	if price.wideRamps = w.today.about.HasSpot() && spots > 0 && w.stencil.wideRamp > 3*spots; price.wideRamps {
+		spots, share = w.stencil.wideRamp, wideRampShare
+	}
 	if w.today.about.HasSpot() {
-		share = min(share, w.stencil.ramp/gauge.Deviation(m.Spot, price.contract.Expiry))
+		share = min(share, spots/gauge.Deviation(m.Spot, price.contract.Expiry))
 	} else {
-		w.stencil.ramp = share // which only marks the tasks that are smoothed
+		spots, w.stencil.ramp = share, share // which only marks the tasks that are smoothed
 	}
 	if b := w.desk.bind(price, false); share > 0 && price.checkScript(b.Outline()) == nil {
-		price.ramps = w.desk.graph.Ramps(b, law, w.stencil.ramp, share)
+		price.ramps = w.desk.graph.Ramps(b, law, spots, share)
 	}
 }

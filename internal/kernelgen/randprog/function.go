@@ -8,6 +8,9 @@ import (
 
 const marker = "//lockstep:kernel\n"
 
+// underived marks a kernel that would otherwise be differentiated, which random arithmetic on bits cannot be.
+const underived = marker + "//lockstep:noderivative\n"
+
 // scalar is a type.
 type scalar int
 

@@ -98,7 +98,7 @@ func (p *program) model() {
 			f.add(float64Type, "w."+shock, true)
 		}
 	}
-	f.print(marker+"//lockstep:noderivative\n", p.name, size, append(state, float64Type, float64Type))
+	f.print(underived, p.name, size, append(state, float64Type, float64Type))
 }
 
 func (p *program) strideKernel(hasParams bool, input scalar, inputs, outputs int) {
@@ -109,7 +109,7 @@ func (p *program) strideKernel(hasParams bool, input scalar, inputs, outputs int
 	for range inputs {
 		f.addArguments([]scalar{input}, true)
 	}
-	f.print(marker, p.name, size, make([]scalar, outputs))
+	f.print(underived, p.name, size, make([]scalar, outputs))
 }
 
 func (p *program) addHelpers(size int) {

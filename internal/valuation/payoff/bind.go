@@ -19,6 +19,9 @@ type Binding struct {
 	Market
 	Scale float64 // multiplies the spots of the paths
 	Ramps Ramps   // nil leaves the jumps as they are
+	// Extrapolated takes four thirds of the payoff with ramps half as wide, less a third of that with the whole ramps.
+	// That cancels their bias of second order (Richardson), so they can be much wider.
+	Extrapolated bool
 	// Deflated makes each payment wait for its time, whose discount factor depends on the path.
 	Deflated bool
 	// OpenToday leaves today's spot unknown, so that the kinks in it show.
@@ -46,17 +49,27 @@ func (b *Bound) of(v Value) Value {
 func (g *Graph) Bind(with Binding, b *Bound) {
 	b.Reset()
 	b.Certain, b.ReadsPastExtremes, b.values = 0, false, append(b.values[:0], make([]Value, len(g.nodes))...)
+	if with.Ramps != nil && with.Extrapolated {
+		b.add(g, with, 0.5, 4.0/3)
+		b.add(g, with, 1, -1.0/3)
+	} else {
+		b.add(g, with, 1, 1)
+	}
+}
+
+// add binds a multiple of a graph's payments, with a share of its ramps' widths.
+func (b *Bound) add(g *Graph, with Binding, width, weight float64) {
 	for i, live := range g.live() {
 		switch n := &g.nodes[i]; {
 		case !live:
 		case n.kind.isLeaf():
 			b.values[i] = b.leaf(n, with)
 		case n.kind == payment:
-			b.pay(n.time, b.of(n.a), b.of(n.b), with)
+			b.pay(n.time, b.of(n.a), b.of(n.b).affine(weight, 0), with)
 		case n.kind == branch && with.Ramps != nil && n.onFlag:
 			b.values[i] = b.blend(b.of(n.a), b.of(n.b), b.of(n.c))
 		case n.kind == branch && with.Ramps != nil && with.Ramps[i] > 0:
-			b.values[i] = b.blend(b.of(n.a).affine(0.5/with.Ramps[i], 0), b.of(n.b), b.of(n.c))
+			b.values[i] = b.blend(b.of(n.a).affine(0.5/(width*with.Ramps[i]), 0), b.of(n.b), b.of(n.c))
 		default:
 			b.values[i] = b.operation(n, b.of(n.a), b.of(n.b), b.of(n.c))
 		}

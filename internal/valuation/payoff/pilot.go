@@ -105,6 +105,8 @@ func (b *Bound) sizeByPilot(triggers []trigger, law Law, spots, share float64) {
 		deviation := (gaps[k][pilotPaths*3/4] - gaps[k][pilotPaths/4]) / quartileRange
 		switch {
 		case lingers[k] || !(deviation < math.MaxFloat64):
+		case b.nodes[triggers[k].node].kind <= lowLeaf && deviation > 0:
+			triggers[k].width = min(spots, deviation/2) // since an early fixing has little spread
 		case b.nodes[triggers[k].node].kind <= lowLeaf:
 			triggers[k].width = spots
 		default:

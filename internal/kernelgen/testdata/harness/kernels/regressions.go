@@ -76,6 +76,7 @@ type countedState struct {
 // A model is spliced, and so is printed as Go too.
 //
 //lockstep:kernel
+//lockstep:noderivative
 func modelWithConstantArithmetic(p *words, s countedState, w shocks) (countedState, float64, float64) {
 	zero, one := 0.0, uint64(1)
 	level := minimum(s.level+w.spot, 1/-zero)

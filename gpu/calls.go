@@ -99,9 +99,9 @@ func (l *callList) pack() (parts []wire.Packed) {
 	}
 	rows := wire.NewTable(2)
 	for i, c := range l.calls {
-		// The operands are placed relative to the call's own index, so that a run of one kernel repeats its word.
+		// An op's operands are placed relative to its own index, so that a run of one kernel repeats its word.
 		width := l.operands[c.kernel].Width()
-		packed := uint64(starts[c.kernel]+(c.row-i)*width)<<28 | uint64(width)<<16 | c.roles<<12 | uint64(c.kernel)
+		packed := uint64(starts[c.kernel]+(c.row-i)*width)<<32 | uint64(width)<<16 | c.roles<<12 | uint64(c.kernel)
 		rows.Add([]float64{math.Float64frombits(packed), math.Float64frombits(c.detail)})
 	}
 	return append(parts, rows.Pack())

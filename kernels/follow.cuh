@@ -22,7 +22,7 @@ struct Call {
 	enum Role { Watches = 1, Pays = 2, Squares = 4, WholeChunk = 8 };
 	DEVICE u32 kernel() const { return packed & 0xfff; }
 	DEVICE bool has(Role role) const { return packed >> 12 & role; }
-	DEVICE u64 operands(u32 index) const { return ((packed >> 28) + index * (packed >> 16 & 0xfff)) & 0xfffffffff; }
+	DEVICE u32 operands(u32 index) const { return (u32)(packed >> 32) + index * ((u32)packed >> 16); }
 };
 
 // scatter is that of cpu/scatter.go. Each thread is a node, and takes the paths in their order.

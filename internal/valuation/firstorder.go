@@ -45,7 +45,7 @@ func (w *worksheet) inRate(m measure, perRate float64, foreign bool, by func(siz
 		if !foreign {
 			step = w.domesticStep(w.price.contract)
 		}
-		step *= perRate
+		step = float64(step * perRate)
 		return w.across(2*step, by(-step), by(step))
 	})
 }

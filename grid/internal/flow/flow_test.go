@@ -108,7 +108,7 @@ func TestEachCalibrationIsDoneOnceHoweverManyTasksThereAre(t *testing.T) {
 	j := submit(t, c, o, 1e-4)
 	requireSameAsAlone(t, o, check.Must(j.Results(t.Context())))
 	assert.Greater(t, check.Must(j.Status(t.Context())).Tasks, 10)
-	assert.EqualValues(t, 3, counted.calls.Load(), "today's, and one either way")
+	assert.EqualValues(t, 4, counted.calls.Load(), "today's, and three smaller ones for its derivative: unmoved, and one either way")
 }
 
 func TestABackendThatFailsInARefitEndsItsWorkerAndSpoilsNoFigure(t *testing.T) {

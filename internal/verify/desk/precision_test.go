@@ -63,7 +63,7 @@ func TestSinglePrecisionStaysWithinTheNoiseOfDouble(t *testing.T) {
 	greeks, all := []pricing.Greek{pricing.Delta, pricing.Gamma, pricing.Vega, pricing.RhoDomestic, pricing.Theta}, everyKindOfModel()
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		s, gaps := all[name], make([]gap, 1+len(greeks))
-		s.options.Greeks = greeks
+		s.options.Greeks, s.options.RiskMethod = greeks, "bump" // since derivatives are always in double precision
 		double, single := s.inBoth(t, trades...)
 		for i, want := range double.Trades {
 			gaps[0].add(t, want.Price, single.Trades[i].Price)

@@ -22,8 +22,7 @@ import (
 // The fits whose searches stop early would jump as the quotes move. Each has a follower, which starts from the first fit
 // and is smooth in the quotes. A follower takes the inputs of the first fit, and is safe for concurrent use.
 
-// Inner serves Lockstep's risks and scenarios; other programs have no use for it.
-func (f *SurfaceFit) Inner() *surface.Surface { return f.surface }
+func init() { surface.OfFit = func(fit any) *surface.Surface { return fit.(*SurfaceFit).surface } }
 
 // Follower serves Lockstep's risks and scenarios; other programs have no use for it.
 func (f *HestonFit) Follower(first *SurfaceFit, o HestonOptions) func(*SurfaceFit) (*HestonFit, error) {

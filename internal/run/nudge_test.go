@@ -98,7 +98,7 @@ func tablesOf(model models.Model) (values []float64) {
 
 func surfaceWith(u *Underlying, shape calibrate.SmileShape, place int, shift float64) *surface.Surface {
 	smiles := check.Must(u.Quotes.Moved(place, shift))
-	return check.Must(calibrate.Surface(smiles.Market, smiles.List, shape)).Inner()
+	return surface.OfFit(check.Must(calibrate.Surface(smiles.Market, smiles.List, shape)))
 }
 
 func TestLocalVolsNudgesMoveVanillasAsTheSurfaceDoes(t *testing.T) {

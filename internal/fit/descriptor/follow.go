@@ -40,7 +40,7 @@ type localVolFollower struct {
 
 func (l localVolMethod) follower(vols *calibrate.SurfaceFit, local *calibrate.LocalVolFit) localVolFollower {
 	byFormula := l.method == calibrate.DupireFormula
-	return localVolFollower{&dupire.Follower{Surface: vols.Inner(), Fitted: local.Vol, ByFormula: byFormula}, l.shape}
+	return localVolFollower{&dupire.Follower{Surface: surface.OfFit(vols), Fitted: local.Vol, ByFormula: byFormula}, l.shape}
 }
 
 func (l localVolFollower) near(s quote.Smiles) (*calibrate.SurfaceFit, *leverage.Function, error) {
@@ -48,7 +48,7 @@ func (l localVolFollower) near(s quote.Smiles) (*calibrate.SurfaceFit, *leverage
 	if err != nil {
 		return nil, nil, err
 	}
-	function, err := l.Near(vols.Inner())
+	function, err := l.Near(surface.OfFit(vols))
 	return vols, function, err
 }
 
@@ -57,7 +57,7 @@ func (l localVolFollower) again(s quote.Smiles) (vols *calibrate.SurfaceFit, fit
 	if err != nil {
 		return nil, fit, false, err
 	}
-	function, notices, keptSteps, err := l.Refit(vols.Inner())
+	function, notices, keptSteps, err := l.Refit(surface.OfFit(vols))
 	fit = Fit{Model: models.LocalVol{Vol: function}, LocalVol: function, Notices: slices.Concat(vols.Notices, noticesOf(notices))}
 	return vols, fit, keptSteps, err
 }
@@ -135,7 +135,7 @@ func (l leverageFollower) again(s Shocked) (Fit, error) {
 		}
 		return afresh.fit(s.Smiles)
 	}
-	change := particle.Change{LocalVol: local.LocalVol, Factor: factor, Surface: vols.Inner(), Thinning: scenarioThinning}
+	change := particle.Change{LocalVol: local.LocalVol, Factor: factor, Surface: surface.OfFit(vols), Thinning: scenarioThinning}
 	local.Notices = append(local.Notices, base.notices...)
 	local.Finish = func(ctx context.Context, simulator sim.Simulator, _ Effort) (Fit, error) {
 		function, notices, err := l.leverage.Follow(ctx, simulator, change)

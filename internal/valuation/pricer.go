@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/models"
 	"github.com/lockstep-mc/lockstep/sim"
@@ -37,6 +38,7 @@ type Position struct {
 	Trade
 	Underlying string
 	Labels     map[string]string // to total by
+	Quanto     string            // the currency that it pays in, if that is not its underlying's
 }
 
 // Pricer keeps a book and what it has worked out about it. Make one with [NewPricer]. A figure is simulated once, and again only after its
@@ -49,6 +51,8 @@ type Pricer struct {
 	Forgetful bool
 	// Spools lets it keep a big book's scenarios on the disk, from which [Valuation.Scenarios] reads them.
 	Spools bool
+	// Web, if set, lets a position be on a basket, read other assets, or be a quanto.
+	Web *linkage.Web
 
 	mutex       sync.Mutex
 	underlyings map[string]*underlying

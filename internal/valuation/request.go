@@ -26,6 +26,10 @@ type Request struct {
 	Method      RiskMethod
 	// TotalsAlone gives the risks and scenarios of the totals and not of each trade, which is cheaper.
 	TotalsAlone bool
+	// CrossGamma and ByCorrelation are for each two assets of a joint trade. Its other risks come by asset unasked.
+	CrossGamma, ByCorrelation bool
+	// DualBound gives each trade with early exercise its ExerciseGap.
+	DualBound bool
 	// BatchBytes, if not zero, replaces the usual bound on the memory of the work in hand.
 	BatchBytes int
 }
@@ -34,7 +38,8 @@ func (r Request) wantsTotals() bool { return r.Totals || r.TotalsAlone || len(r.
 
 // NeedsBlocks reports whether some errors come from blocks of paths.
 func (r Request) NeedsBlocks() bool {
-	return r.wantsTotals() || len(r.Greeks) > 0 || r.VegaByQuote || r.RhoByTenor || r.ByParameter || len(r.Scenarios) > 0
+	return r.wantsTotals() || len(r.Greeks) > 0 || r.VegaByQuote || r.RhoByTenor || r.ByParameter || len(r.Scenarios) > 0 ||
+		r.CrossGamma || r.ByCorrelation
 }
 
 // Check reports what makes the request unusable with some options.
@@ -105,6 +110,8 @@ type Figures struct {
 	ProfitAndLoss []Estimate // by scenario
 	// These too are left out of a total of several underlyings.
 	RhoByTenor, ByParameter []Estimate
+	// ByAsset is for a joint trade, and for a total that has one.
+	ByAsset []AssetRisk
 }
 
 // add takes those of a list in order.
@@ -135,6 +142,9 @@ type Valuation struct {
 	Paths    int64 // zero if the price is certain
 	Expired  bool  // its last payment is past
 	Warnings []Warning
+	Currency string // of a joint trade, if it is known
+	// ExerciseGap is what the dual bound adds to the price, with an error that is independent of the price's.
+	ExerciseGap *Estimate
 
 	spooled *spooled
 }

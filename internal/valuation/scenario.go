@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 )
 
 // Scenario is a change to the markets.
@@ -12,6 +13,9 @@ type Scenario struct {
 	Name   string
 	Shocks map[string]Shock // by underlying; the one under "" is for all that have none of their own
 	Paths  int64            // if not zero, it takes only so many of the price's
+	// Correlations are added to the job's. An empty name stands for every asset, and a pair takes the last of those
+	// that name the most of it.
+	Correlations []linkage.Correlation
 }
 
 // CheckScenarioPaths refuses too few for a standard error.

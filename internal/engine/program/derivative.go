@@ -11,7 +11,9 @@ const (
 	// OpLoadTable writes its table to a slot.
 	OpLoadTable
 
-	AllKernels
+	// OpJoint is the first of those that [JointOp] gives.
+	OpJoint
+	AllKernels = OpJoint + OpKernel(len(jointNames))
 )
 
 // Derivative is what the generator has made to differentiate a kernel.
@@ -28,10 +30,13 @@ type Form = abi.Form[OpKernel]
 // DerivativeOf takes the name of a model's kernel, of a watch's or of an op's. It returns nil for one that jumps.
 func DerivativeOf(kernel string) *Derivative { return derivatives[kernel] }
 
-// Name returns that of a kernel before OpScatter.
+// Name returns that of any kernel but OpScatter and OpLoadTable.
 func (k OpKernel) Name() string {
 	if k < OpKernels {
 		return layouts[k].Name
+	}
+	if k >= OpJoint {
+		return jointNames[k-OpJoint]
 	}
 	return derivedNames[k-OpKernels]
 }

@@ -61,7 +61,7 @@ func (k OpKernel) Layout() Layout { return layouts[k] }
 type Op struct {
 	Kernel  OpKernel
 	Params  []float64
-	Table   []float64 // only a derived kernel may have one
+	Table   []float64 // only a derived kernel or a model's may have one
 	In, Out []Slot
 	Frame   int // the place of the trade's first slot among the program's Slots
 }

@@ -82,6 +82,8 @@ type Program struct {
 	// Inside, if not zero, is the first of some slots in which the backend shows all that a move reads. Only a program
 	// that has it may use derived kernels, and it is never in single precision.
 	Inside Slot
+
+	Noise Noise // zero unless the program is joint
 }
 
 // Knot i makes point i+1 of each Brownian motion that the model reads, from two earlier points. Point 0 is today's zero.
@@ -119,6 +121,9 @@ type Step struct {
 	Ops      []Op    // follow the move and the watchers, in order. What those of a side step write lasts too
 	Payoffs  []Payoff
 	Record   bool // the spot is the next output of Sample
+	// Together gives every path of a chunk the noise of its first, in a joint program with no knots. So a chunk can be
+	// one path up to a time, and many from there on.
+	Together bool
 	// With knots, Fill bends the step's normals towards this point. A side step has those of the step that it is part of.
 	Point int
 	Fill  param.Fill

@@ -18,6 +18,14 @@ type Conversion struct {
 	InScenarios []float64 // nil if the rate is fixed
 	// Slope and Curve are the first two derivatives of the rate by the underlying's own spot, over the rate.
 	Slope, Curve float64
+	// Legs are all the spots that the rate moves with, if the book has joint trades.
+	Legs []Leg
+}
+
+// Leg is a pair, and the Slope and the Curve of a conversion in its spot.
+type Leg struct {
+	Name         string
+	Slope, Curve float64
 }
 
 // Route is the pairs that lead from one currency to another.

@@ -40,7 +40,8 @@ type Book struct {
 	Seed                        uint64
 	Sobol, Antithetic, Controls bool
 	Single                      bool
-	Underlyings                 int // their number
+	Underlyings                 int  // their number
+	Joint                       bool // the last of them is no underlying, but all the joint trades
 	Scenarios                   []string
 	Totals, TotalsAlone         bool
 	TotalsBy                    []string
@@ -56,6 +57,23 @@ type Roster struct {
 	Conversion currency.Conversion // into the currency of the totals; a rate of zero is 1
 	Order      []int               // of the book's scenarios in the sheets
 	Labels     [][]string          // of each row, one for each of the book's TotalsBy
+	// Buckets names the figures by quote, by tenor and by parameter, if the book has joint trades.
+	Buckets [3][]string
+	// For the joint trades, these take the place of the name and the conversion, by row.
+	Homes []Home
+}
+
+// Home is the underlying or the basket of a joint trade, and the currency that it pays in.
+type Home struct {
+	Name, Currency string
+	Conversion     currency.Conversion
+}
+
+// Risk names a figure in one asset, or in two.
+type Risk struct {
+	Name  string // delta, gamma, vega, cross_gamma, correlation, vega_by_quote, rho_by_tenor or by_parameter
+	Asset string
+	With  string // the second asset, or the quote, the tenor or the parameter
 }
 
 // Sheet gives some figures of some of an underlying's trades. A trade's later sheets have only its next scenarios.
@@ -100,6 +118,7 @@ type Trade struct {
 	Price    int // a cell
 	Figures  []Figure
 	Forwards []Weighted // on its paths, each with its true mean
+	Risks    []Risk     // of a joint trade, whose figures have these just before the scenarios
 }
 
 // Figure is a finite difference of cells, or if it has no terms, an error.
@@ -137,6 +156,13 @@ type Row struct {
 	Error      string   // of its price, with the place
 	Expired    bool
 	Styles     []Style
+	Gap        *Gap // nil unless the dual bound was asked for, and the trade has early exercise
+}
+
+// Gap is what the dual bound adds to a price. Every share works it out whole.
+type Gap struct {
+	Value, StdErr float64
+	Error         string
 }
 
 // Style is a way to quote a price.

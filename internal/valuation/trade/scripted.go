@@ -16,6 +16,7 @@ type Script struct {
 	arguments []any
 	Pays      []float64 // the rising times at which payments fall due
 	ReadsSpot bool
+	Names     []string            // of the underlyings that it asks for by name
 	retime    func(*payoff.Graph) // nil unless days have passed
 }
 

@@ -36,6 +36,7 @@ func (r *tradeReader) read(t *Trade, terms termsByName) {
 	t.Notional, t.row = r.NumberOr("notional", 1), r.Record
 	defer r.readOwnCut()()
 	r.readProduct(terms)
+	r.readExercise(terms)
 	r.failByScript(t.ID)
 	if r.product != nil {
 		t.Product, t.Expiry = r.product, r.product.Summary().Expiry

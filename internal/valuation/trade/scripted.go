@@ -12,12 +12,13 @@ import (
 
 // Script is a def with a trade's arguments. Its graph is built anew when it is needed, since a book's would not fit in memory.
 type Script struct {
-	def       *script.Def
-	arguments []any
-	Pays      []float64 // the rising times at which payments fall due
-	ReadsSpot bool
-	Names     []string            // of the underlyings that it asks for by name
-	retime    func(*payoff.Graph) // nil unless days have passed
+	def         *script.Def
+	arguments   []any
+	Pays        []float64 // the rising times at which payments fall due
+	ReadsSpot   bool
+	HasExercise bool                // the holder or the issuer may end it early
+	Names       []string            // of the underlyings that it asks for by name
+	retime      func(*payoff.Graph) // nil unless days have passed
 }
 
 // Build overwrites a graph. The script has run before, so it cannot fail.

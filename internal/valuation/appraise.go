@@ -62,7 +62,7 @@ func appraise(today *world, t Trade, method Method) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	now, history, err := standing(&c, today.market)
+	now, history, err := standing(&c, today)
 	if err != nil {
 		return Result{}, err
 	}

@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
+	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+	"github.com/lockstep-mc/lockstep/market"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -26,3 +29,12 @@ func WriteJointRecipe(
 ) (*Report, error) {
 	return nil, errors.ErrUnsupported
 }
+
+type jointWorld struct{}
+
+func (w *world) named(string) (payoff.Source, market.Market) { return 0, w.market }
+func (b *bumper) passageOfSource(move, int) *passage         { return nil }
+func (b *bumper) sourcesAfter(move, *jointWorld, *passage, *contract) (*jointWorld, error) {
+	return nil, nil
+}
+func lawOf(program.Process, int, float64) (forward, variance float64) { return 0, 0 }

@@ -27,7 +27,7 @@ func (t *task) payoffShape(desk *scriptDesk) payoffShape {
 	shape := payoffShape{time: c.Expiry, corridor: math.Inf(1), nearest: math.Inf(1)}
 	switch {
 	case isScript(&c):
-		shape.addScript(desk.bind(t, true))
+		shape.addScript(desk.bind(t, true), 0)
 	case c.Path != nil:
 		r, _ := t.replay() // the price has the error
 		c.Barrier = r.barrier

@@ -34,8 +34,7 @@ func (w *worksheet) afterDays(today term, m move) ([]term, error) {
 	case c.Strip == nil && c.LastPayment(w.today.market) < -tolerance:
 		return []term{today, {1, today.task}}, nil
 	}
-	p := &passage{today: w.today, years: float64(m.days) / 365, spot: w.today.market.Spot + m.spot}
-	p.dividends = slices.DeleteFunc(w.today.market.Dividends.Payments(), func(d market.Dividend) bool { return !p.passes(d.ExDate) })
+	p := w.passageOf(m)
 	if c.Strip != nil {
 		return w.stripAfterDays(today, p, key)
 	}
@@ -46,11 +45,23 @@ func (w *worksheet) afterDays(today term, m move) ([]term, error) {
 	own := *key.world
 	own.shared, own.dated = key.world, w.today.market.Later(p.years-p.lead)
 	own.market.History, err = p.history(c)
+	if err == nil && own.joint != nil {
+		own.joint, err = w.sourcesAfter(m, own.joint, p, c)
+	}
 	if err != nil {
 		return nil, err
 	}
 	key.world, key.view.roll = &own, p.lead
 	return []term{today, {1, w.add(p.restate(c), key)}}, nil
+}
+
+func (b *bumper) passageOf(m move) *passage {
+	if b.today.joint != nil {
+		return b.passageOfSource(m, 0)
+	}
+	p := &passage{today: b.today, years: float64(m.days) / 365, spot: b.today.market.Spot + m.spot}
+	p.dividends = slices.DeleteFunc(b.today.market.Dividends.Payments(), func(d market.Dividend) bool { return !p.passes(d.ExDate) })
+	return p
 }
 
 func (p *passage) passes(t float64) bool { return t-p.years <= tolerance }

@@ -81,13 +81,10 @@ func (p *planner) place(t *task) error {
 
 // fixingAt returns the spot at a time that is not in the future. Today's is the market's own until it has been fixed.
 func (t *task) fixingAt(time float64) (float64, error) {
-	if spot, fixed := t.world.market.History.At(time); fixed {
+	if spot, found := (spotsPast{t.spot(), t.world.market.History}).Fixing(time); found {
 		return spot, nil
 	}
-	if time < -tolerance {
-		return 0, &fault.NoFixing{Time: time}
-	}
-	return t.spot(), nil
+	return 0, &fault.NoFixing{Time: time}
 }
 
 func (t *task) processFor(c contract) (program.Process, error) {

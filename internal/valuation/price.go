@@ -55,7 +55,7 @@ func Price(ctx context.Context, simulator sim.Simulator, book Book, o Options) (
 		var now *contract
 		contracts[i], err = trade.contract()
 		if err == nil {
-			now, results[i].Doubts.history, err = standing(&contracts[i], book.Market)
+			now, results[i].Doubts.history, err = standing(&contracts[i], today)
 		}
 		tasks[i] = e.newTask(now, trade.Notional, today)
 		if err != nil {

@@ -285,7 +285,7 @@ func (p *Pricer) snapshot(r Request) ([]*valued, error) {
 		if v.on == nil {
 			err = cmp.Or(err, errNoUnderlying(held.underlying))
 		} else if err == nil {
-			v.standing, v.doubts.history, err = standing(held.contract, v.on.Market)
+			v.standing, v.doubts.history, err = standing(held.contract, &world{market: v.on.Market, dated: v.on.Market, about: v.on.about})
 		}
 		if err != nil {
 			v.fail(err)

@@ -24,7 +24,7 @@ func (d *scriptDesk) bind(t *task, openToday bool) *payoff.Bound {
 		s.Build(&d.graph)
 		d.script = s
 	}
-	with := payoff.Binding{Market: scriptMarket{t}, Scale: t.scale, Deflated: t.shortRate() != nil, OpenToday: openToday}
+	with := payoff.Binding{Market: scriptMarket{t, spotsPast{t.spot(), t.world.market.History}}, Scale: t.scale, Deflated: t.shortRate() != nil, OpenToday: openToday}
 	if t.ramp > 0 {
 		with.Ramps, with.Extrapolated = t.base.ramps, t.base.wideRamps
 	}
@@ -41,17 +41,34 @@ func (t *task) shortRate() *models.HullWhite {
 }
 
 // scriptMarket is a task as a [payoff.Market].
-type scriptMarket struct{ *task }
+type scriptMarket struct {
+	*task
+	spotsPast
+}
 
-func (m scriptMarket) Fixing(t float64) (float64, bool) {
-	spot, err := m.fixingAt(t)
-	return spot, err == nil
+func (m scriptMarket) Named(name string) (payoff.Source, payoff.Past) {
+	source, named := m.world.named(name)
+	return source, spotsPast{named.Spot, named.History}
+}
+
+// spotsPast is a [payoff.Past].
+type spotsPast struct {
+	today   float64
+	history *market.History
+}
+
+// Fixing takes today's spot until that has been fixed.
+func (p spotsPast) Fixing(t float64) (float64, bool) {
+	if spot, fixed := p.history.At(t); fixed {
+		return spot, true
+	}
+	return p.today, t >= -tolerance
 }
 
 // Extremes needs a fixing near the start, or the history may not reach back so far.
-func (m scriptMarket) Extremes(from, to float64) (lowest, highest float64, found bool) {
+func (p spotsPast) Extremes(from, to float64) (lowest, highest float64, found bool) {
 	const longWeekend = 4.5 / 365
-	history := m.world.market.History
+	history := p.history
 	lowest, highest = math.Inf(1), math.Inf(-1)
 	t, found := history.FirstOutside(lowest, highest, from, min(to, from+longWeekend))
 	below, above := math.Inf(-1), math.Inf(1)
@@ -92,9 +109,9 @@ func (t *task) paidWhenDue(due float64) float64 {
 	return c.Payments[i]
 }
 
-// addScript takes the kinks of a script's payoff.
-func (t *payoffShape) addScript(b *payoff.Bound) {
-	kinks, o := b.Kinks(), b.Outline()
+// addScript takes the kinks of a script's payoff in one of its sources.
+func (t *payoffShape) addScript(b *payoff.Bound, of payoff.Source) {
+	kinks, o := b.Kinks(of), b.Outline()
 	dates := slices.DeleteFunc(payoff.Merged(o.Spots, o.Opens, o.Closes), func(t float64) bool { return t <= 0 })
 	afterGap := map[float64]bool{0: true}
 	for _, i := range datesAfterGaps(dates) {
@@ -136,8 +153,10 @@ func (w *worksheet) smoothScript() {
 		return
 	}
 	gauge, rates, share := w.gauge(process), price.shortRate(), rampShare
-	law := func(t float64) (forward, variance, factorVariance float64) {
-		if w.today.about.HasSpot() {
+	law := func(of payoff.Source, t float64) (forward, variance, factorVariance float64) {
+		if w.today.joint != nil {
+			forward, variance = lawOf(process, int(of), t)
+		} else if w.today.about.HasSpot() {
 			forward, variance = m.Forward(t), numeric.Square(gauge.Deviation(m.Spot, t))
 		}
 		if rates != nil {

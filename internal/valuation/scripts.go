@@ -82,7 +82,7 @@ func (p *planner) scriptMember(t *task, b *payoff.Bound, o payoff.Outline, logLe
 	}
 	m := &member{
 		result: &t.estimate, factor: t.notional, expiry: t.rolled(t.contract.Expiry), kernel: program.OpPayTotal,
-		opening: slices.Repeat([]float64{unset}, code.Slots), ops: code.Ops, starts: t.allRolled(o.Opens),
+		opening: slices.Repeat([]float64{unset}, code.Slots), ops: code.Ops, starts: t.allRolled(o.OwnOpens),
 	}
 	m.opening[program.Total-program.Own] = b.Certain
 	if p.keptOps += code.Ops; p.keptOps > mostKeptOps {
@@ -120,7 +120,7 @@ func (p *planner) timelineOfScript(t *task, process program.Process, b *payoff.B
 	}
 	n.dates, n.edges = beforeExpiry(o.Spots, o.Rates, o.Pays), beforeExpiry(o.Opens, o.Closes)
 	if o.Highs && o.Lows {
-		if lower, upper := corridorOf(b.Kinks()); lower < upper && !math.IsInf(upper-lower, 0) {
+		if lower, upper := corridorOf(b.Kinks(0)); lower < upper && !math.IsInf(upper-lower, 0) {
 			n.square = numeric.Square(sizer.Distance(lower*t.scale, upper*t.scale))
 		}
 	}
@@ -149,11 +149,11 @@ func corridorOf(kinks []payoff.Kink) (lower, upper float64) {
 }
 
 // scriptDoubt is empty unless the history's fixings stand in for the extremes of a running trade.
-func scriptDoubt(c *contract, m market.Market) string {
+func scriptDoubt(c *contract, today *world) string {
 	if !c.Path.ReadsExtremes || c.Path.Fixings[0] >= 0 {
 		return ""
 	}
-	if !new(scriptDesk).bind(unitTask(c, newWorld(m, nil)), false).ReadsPastExtremes {
+	if !new(scriptDesk).bind(unitTask(c, today), false).ReadsPastExtremes {
 		return ""
 	}
 	return "the highest or lowest spot so far is taken from the history's fixings, and the spot may have gone further between them"

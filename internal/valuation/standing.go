@@ -14,7 +14,8 @@ import (
 // standing is the one place where a running trade's state is decided: from its flags, the history, today's fixing and
 // today's spot. It takes the market as it is, and no Greek or scenario undoes that. What it returns has no past but
 // a path payoff's fixings. The doubt is empty unless the history says something that the trade does not.
-func standing(c *contract, m market.Market) (now *contract, doubt string, err error) {
+func standing(c *contract, today *world) (now *contract, doubt string, err error) {
+	m := today.market
 	switch {
 	case c.Strip != nil:
 		now, err = standingStrip(c, m)
@@ -22,7 +23,7 @@ func standing(c *contract, m market.Market) (now *contract, doubt string, err er
 	case c.LastPayment(m) < -tolerance:
 		return c, "", nil
 	case isScript(c):
-		return c, scriptDoubt(c, m), nil
+		return c, scriptDoubt(c, today), nil
 	case c.Path != nil && c.Path.Restate != nil:
 		return restated(c, m)
 	}

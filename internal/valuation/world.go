@@ -16,6 +16,7 @@ type world struct {
 	err       error                          // why nothing can be priced in it
 	processes map[processKey]program.Process // since a fitted model may need a fit for each expiry
 	rates     map[forwardRate]*world         // each rate as a spot, under SABR
+	joint     *jointWorld                    // nil unless the market is made of several
 	shared    *world                         // whose paths it has, if only a trade's past sets it apart
 }
 

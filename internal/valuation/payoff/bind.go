@@ -2,12 +2,19 @@ package payoff
 
 import "math"
 
-// Market is what a graph is bound to. It is asked about the graph's own times.
-type Market interface {
+// Past is that of one spot.
+type Past interface {
 	// Fixing returns the spot at a time that is not after today.
 	Fixing(t float64) (spot float64, found bool)
 	// Extremes returns those of the fixings between two times that are not after today.
 	Extremes(from, to float64) (lowest, highest float64, found bool)
+}
+
+// Market is what a graph is bound to. It is asked about the graph's own times.
+type Market interface {
+	Past // of the underlying
+	// Named returns the market's own number for a source, which is 0 for the underlying.
+	Named(name string) (Source, Past)
 	// Bond returns its price as amount exp(slope y), where y is the short rate's factor at the time.
 	Bond(t, maturity float64) (amount, slope float64)
 	// Discount returns the factor of what falls due at a time, or zero if that has been paid.
@@ -63,7 +70,7 @@ func (b *Bound) add(g *Graph, with Binding, width, weight float64) {
 		switch n := &g.nodes[i]; {
 		case !live:
 		case n.kind.isLeaf():
-			b.values[i] = b.leaf(n, with)
+			b.values[i] = b.leaf(n, g.seenBy(n.source, with), with)
 		case n.kind == payment:
 			b.pay(n.time, b.of(n.a), b.of(n.b).affine(weight, 0), with)
 		case n.kind == branch && with.Ramps != nil && n.onFlag:
@@ -93,12 +100,28 @@ func (b *Bound) operation(n *node, x, y, z Value) Value {
 	}
 }
 
-func (b *Bound) leaf(n *node, with Binding) Value {
+// asset is a source as a binding sees it.
+type asset struct {
+	Past
+	source Source
+	scale  float64
+}
+
+func (g *Graph) seenBy(s Source, with Binding) asset {
+	if s != 0 {
+		if source, past := with.Named(g.names[s-1]); source != 0 {
+			return asset{past, source, 1}
+		}
+	}
+	return asset{with.Market, 0, with.Scale}
+}
+
+func (b *Bound) leaf(n *node, of asset, with Binding) Value {
 	switch {
 	case n.kind == spotLeaf:
-		return b.spot(n.time, with)
+		return b.spot(of, n.time, with)
 	case n.kind != bondLeaf:
-		return b.window(n, with)
+		return b.window(n, of, with)
 	case n.time < 0:
 		return b.intern(node{kind: missingLeaf, time: n.time, other: 1})
 	}
@@ -109,29 +132,29 @@ func (b *Bound) leaf(n *node, with Binding) Value {
 	return b.Exp(b.intern(node{kind: factorLeaf, time: n.time}).affine(slope, 0)).affine(amount, 0)
 }
 
-func (b *Bound) spot(t float64, with Binding) Value {
+func (b *Bound) spot(of asset, t float64, with Binding) Value {
 	if t > 0 || t == 0 && with.OpenToday {
-		return b.Spot(t).affine(with.Scale, 0)
+		return b.SpotOf(of.source, t).affine(of.scale, 0)
 	}
-	if spot, found := with.Fixing(t); found {
+	if spot, found := of.Fixing(t); found {
 		return Constant(spot)
 	}
 	return b.intern(node{kind: missingLeaf, time: t})
 }
 
-func (b *Bound) window(n *node, with Binding) Value {
+func (b *Bound) window(n *node, of asset, with Binding) Value {
 	sign := 1.0
 	if n.kind == lowLeaf {
 		sign = -1
 	}
 	var parts []Value
 	if n.time > 0 {
-		parts = append(parts, b.extreme(n.kind, max(0, n.other), n.time).affine(sign*with.Scale, 0))
+		parts = append(parts, b.extreme(n.kind, of.source, max(0, n.other), n.time).affine(sign*of.scale, 0))
 	} else if n.time == 0 {
-		parts = append(parts, b.spot(0, with).affine(sign, 0))
+		parts = append(parts, b.spot(of, 0, with).affine(sign, 0))
 	}
 	if n.other <= 0 {
-		lowest, highest, found := with.Extremes(n.other, min(0, n.time))
+		lowest, highest, found := of.Extremes(n.other, min(0, n.time))
 		switch {
 		case found:
 			parts = append(parts, Constant(max(sign*lowest, sign*highest)))

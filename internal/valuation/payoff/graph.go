@@ -41,6 +41,7 @@ const (
 	lowLeaf
 	bondLeaf    // only before binding
 	factorLeaf  // of the short rate
+	readingLeaf // of the aspect in other; only after binding
 	missingLeaf // a fixing that the history lacks, or if other is set a past bond
 	sum
 	product
@@ -60,6 +61,7 @@ type node struct {
 	a, b, c Value
 	time    float64 // at which it is known
 	other   float64 // a window's start, or a bond's maturity
+	source  Source  // of a leaf: 0 for the underlying. Any other counts the graph's names, or once bound is the market's number
 	kind    kind
 	onFlag  bool  // a branch's test is a flag less 1/2
 	depth   uint8 // of the branches of its own time that make a flag. Zero for any other node
@@ -72,8 +74,9 @@ type Graph struct {
 	nodes []node  // the first stands for the constants
 	table []int32 // open addressing, by hash
 	times []float64
-	open  []owed  // payments that may yet be joined
-	due   float64 // their time
+	names []string // of the other underlyings that it reads
+	open  []owed   // payments that may yet be joined
+	due   float64  // their time
 }
 
 var spare = sync.Pool{New: func() any { return new(Graph) }}
@@ -104,11 +107,11 @@ func (g *Graph) Reset() {
 		g.table = nil
 	}
 	clear(g.table)
-	g.nodes, g.times, g.open = g.nodes[:0], g.times[:0], g.open[:0]
+	g.nodes, g.times, g.names, g.open = g.nodes[:0], g.times[:0], g.names[:0], g.open[:0]
 }
 
 func (n *node) hash() uint64 {
-	h := uint64(n.kind) + math.Float64bits(n.time) + 3*math.Float64bits(n.other)
+	h := uint64(n.kind) + uint64(n.source)<<8 + math.Float64bits(n.time) + 3*math.Float64bits(n.other)
 	for _, v := range n.operands() {
 		h = (h ^ h>>29 + uint64(v.node) + math.Float64bits(v.scale)>>7 + math.Float64bits(v.shift)) * 0x9e3779b97f4a7c15
 	}

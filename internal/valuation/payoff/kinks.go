@@ -8,8 +8,8 @@ type Kink struct {
 	Side     float64 // 1 if that is through its highest, and -1 through its lowest
 }
 
-// Kinks returns those where a test or a maximum sets a spot, or the extreme of some spots, against a constant.
-func (b *Bound) Kinks() (kinks []Kink) {
+// Kinks returns those where a test or a maximum sets a source's spot, or the extreme of some spots, against a constant.
+func (b *Bound) Kinks(of Source) (kinks []Kink) {
 	type visit struct {
 		node       int32
 		level, tie float64
@@ -36,7 +36,11 @@ func (b *Bound) Kinks() (kinks []Kink) {
 	for len(pending) > 0 {
 		at := pending[len(pending)-1]
 		pending = pending[:len(pending)-1]
-		switch n := &b.nodes[at.node]; n.kind {
+		n := &b.nodes[at.node]
+		if n.kind.isLeaf() && n.source != of {
+			continue
+		}
+		switch n.kind {
 		case spotLeaf:
 			kinks = append(kinks, Kink{at.level, at.tie, n.time, n.time, 0})
 		case highLeaf:

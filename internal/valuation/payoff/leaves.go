@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 )
 
@@ -21,20 +22,51 @@ func (g *Graph) Time(t float64) float64 {
 	return g.times[i]
 }
 
-// Spot returns the spot at a time. Every time that a graph is given comes from [Graph.Time].
-func (g *Graph) Spot(t float64) Value { return g.intern(node{kind: spotLeaf, time: t}) }
+// Source is what a spot is read of. The zero value is the trade's underlying.
+type Source int16
 
-// Highest returns that of the spot between two times.
-func (g *Graph) Highest(from, to float64) Value { return g.extreme(highLeaf, from, to) }
+// MostNames bounds the other underlyings that a graph reads.
+const MostNames = 200
 
-// Lowest returns that of the spot between two times.
-func (g *Graph) Lowest(from, to float64) Value { return g.extreme(lowLeaf, from, to) }
-
-func (g *Graph) extreme(k kind, from, to float64) Value {
-	if from == to {
-		return g.Spot(to)
+// Named returns the source of a name, unless there are too many.
+func (g *Graph) Named(name string) (s Source, fits bool) {
+	i := slices.Index(g.names, name)
+	if i < 0 && len(g.names) < MostNames {
+		i, g.names = len(g.names), append(g.names, name)
 	}
-	return g.intern(node{kind: k, time: to, other: from})
+	return Source(i + 1), i >= 0
+}
+
+// Names returns a copy of those that the graph has been given.
+func (g *Graph) Names() []string { return append([]string(nil), g.names...) }
+
+// Spot returns the underlying's at a time. Every time that a graph is given comes from [Graph.Time].
+func (g *Graph) Spot(t float64) Value { return g.SpotOf(0, t) }
+
+// SpotOf returns that of any source.
+func (g *Graph) SpotOf(s Source, t float64) Value {
+	return g.intern(node{kind: spotLeaf, source: s, time: t})
+}
+
+// Highest returns that of a spot between two times.
+func (g *Graph) Highest(s Source, from, to float64) Value { return g.extreme(highLeaf, s, from, to) }
+
+// Lowest returns that of a spot between two times.
+func (g *Graph) Lowest(s Source, from, to float64) Value { return g.extreme(lowLeaf, s, from, to) }
+
+func (g *Graph) extreme(k kind, s Source, from, to float64) Value {
+	if from == to {
+		return g.SpotOf(s, to)
+	}
+	return g.intern(node{kind: k, source: s, time: to, other: from})
+}
+
+// Reading returns a number of the paths themselves, at a time after today. Only a woven trade may have one.
+func (b *Bound) Reading(source int, aspect joint.Aspect, t float64) Value {
+	if aspect == joint.Spot {
+		return b.SpotOf(Source(source), t)
+	}
+	return b.intern(node{kind: readingLeaf, source: Source(source), time: t, other: float64(aspect)})
 }
 
 // Bond returns the price at a time of the domestic zero bond.
@@ -54,7 +86,9 @@ type Outline struct {
 	Pays    []float64 // when payments fall due
 	Missing []float64 // the fixings that the history lacks
 
-	Highs, Lows bool
+	OwnOpens []float64 // of the windows on the underlying itself
+
+	Highs, Lows bool    // of the underlying
 	PastBond    float64 // the time of a bond that is read before today, or zero
 }
 
@@ -63,13 +97,15 @@ func (g *Graph) Outline() (o Outline) {
 	for i, live := range g.live() {
 		switch n := &g.nodes[i]; {
 		case !live:
-		case n.kind == spotLeaf:
+		case n.kind == spotLeaf || n.kind == readingLeaf:
 			o.Spots = append(o.Spots, n.time)
 		case n.kind == bondLeaf || n.kind == factorLeaf:
 			o.Rates = append(o.Rates, n.time)
 		case n.kind == highLeaf || n.kind == lowLeaf:
 			o.Opens, o.Closes = append(o.Opens, n.other), append(o.Closes, n.time)
-			o.Highs, o.Lows = o.Highs || n.kind == highLeaf, o.Lows || n.kind == lowLeaf
+			if n.source == 0 {
+				o.Highs, o.Lows, o.OwnOpens = o.Highs || n.kind == highLeaf, o.Lows || n.kind == lowLeaf, append(o.OwnOpens, n.other)
+			}
 		case n.kind == missingLeaf && n.other != 0:
 			o.PastBond = min(o.PastBond, n.time)
 		case n.kind == missingLeaf:
@@ -78,7 +114,7 @@ func (g *Graph) Outline() (o Outline) {
 			o.Pays = append(o.Pays, n.time)
 		}
 	}
-	for _, times := range []*[]float64{&o.Spots, &o.Rates, &o.Opens, &o.Closes, &o.Pays, &o.Missing} {
+	for _, times := range []*[]float64{&o.Spots, &o.Rates, &o.Opens, &o.OwnOpens, &o.Closes, &o.Pays, &o.Missing} {
 		*times = Merged(*times)
 	}
 	return o

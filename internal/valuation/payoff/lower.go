@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -126,7 +127,7 @@ func (l *lowering) read(v Value, by int32) program.Slot {
 		l.lastUse[v.node] = 0
 		if slot < 0 {
 			l.passing = append(l.passing, slot)
-		} else if slot >= program.Own {
+		} else if slot >= program.Own && joint.IsReal(slot) {
 			l.own = append(l.own, slot)
 		}
 	}
@@ -142,18 +143,23 @@ func (l *lowering) add(at Stage, op program.Op) {
 }
 
 func (l *lowering) addLeaf(i int32, n *node) {
-	at, source := Stage{Time: n.time}, program.Spot
+	at, source, aspect := Stage{Time: n.time}, program.Spot, joint.Spot
 	switch n.kind {
 	case highLeaf:
-		at.InWindow, at.Since, source = true, n.other, program.High
+		at.InWindow, at.Since, source, aspect = true, n.other, program.High, joint.High
 	case lowLeaf:
-		at.InWindow, at.Since, source = true, n.other, program.Low
+		at.InWindow, at.Since, source, aspect = true, n.other, program.Low, joint.Low
 	case factorLeaf:
 		source = program.RateFactor
+	case readingLeaf:
+		aspect = joint.Aspect(n.other)
 	default:
 	}
+	if n.source != 0 || n.kind == readingLeaf {
+		source = joint.SlotOf(int(n.source), aspect)
+	}
 	switch {
-	case at.InWindow && l.logLevel:
+	case at.InWindow && l.logLevel && n.source == 0:
 		l.add(at, program.Exponentiate(param.Affine{Scale: 1}).On(source, l.take(i)))
 	case at.InWindow || l.outlasts(i):
 		l.add(at, program.Combine(param.Weights{X: 1}).On(source, source, l.take(i)))

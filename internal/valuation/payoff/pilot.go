@@ -7,8 +7,8 @@ import (
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
-// Law is roughly that of the paths at a time: the spot's forward and variance, and the variance of the short rate's factor.
-type Law func(t float64) (forward, variance, factorVariance float64)
+// Law is roughly that of the paths at a time: a source's forward and variance, and the variance of the short rate's factor.
+type Law func(of Source, t float64) (forward, variance, factorVariance float64)
 
 const pilotPaths = 64
 
@@ -18,6 +18,15 @@ type pilot struct {
 	law            [][3]float64
 	state          uint64
 	spots, factors []float64
+}
+
+func newPilot(of Source, times []float64, law Law) *pilot {
+	p := &pilot{times: times, state: uint64(of) << 48, spots: make([]float64, len(times)), factors: make([]float64, len(times))}
+	for _, t := range times {
+		forward, variance, factorVariance := law(of, t)
+		p.law = append(p.law, [3]float64{forward, variance, factorVariance})
+	}
+	return p
 }
 
 // shock is nearly normal: the sum of four uniforms from SplitMix64 (Steele, Lea and Flood 2014).
@@ -72,19 +81,21 @@ func (p *pilot) leaf(n *node) float64 {
 // That is so of a running total or a running extreme, which may stay within a ramp from date to date.
 func (b *Bound) sizeByPilot(triggers []trigger, law Law, spots, share float64) {
 	o, live := b.Outline(), b.live()
-	p := pilot{times: Merged([]float64{0}, o.Spots, o.Rates, o.Opens, o.Closes)}
-	p.spots, p.factors = make([]float64, len(p.times)), make([]float64, len(p.times))
-	for _, t := range p.times {
-		forward, variance, factorVariance := law(t)
-		p.law = append(p.law, [3]float64{forward, variance, factorVariance})
+	times, pilots := Merged([]float64{0}, o.Spots, o.Rates, o.Opens, o.Closes), map[Source]*pilot{}
+	for i := range b.nodes {
+		if n := &b.nodes[i]; live[i] && n.kind.isLeaf() && pilots[n.source] == nil {
+			pilots[n.source] = newPilot(n.source, times, law)
+		}
 	}
 	values, gaps := make([]float64, len(b.nodes)), make([][pilotPaths]float64, len(triggers))
 	lingers, seen := make([]bool, len(triggers)), make(map[uint64]int, len(triggers))
 	for path := range pilotPaths {
-		p.draw()
+		for _, p := range pilots { // each has numbers of its own, so their order cannot matter
+			p.draw()
+		}
 		for i := range b.nodes {
 			if n := &b.nodes[i]; live[i] && n.kind.isLeaf() {
-				values[i] = p.leaf(n)
+				values[i] = pilots[n.source].leaf(n)
 			} else if live[i] {
 				values[i] = n.kind.apply(n.a.at(values[n.a.node]), n.b.at(values[n.b.node]), n.c.at(values[n.c.node]))
 			}
@@ -105,6 +116,8 @@ func (b *Bound) sizeByPilot(triggers []trigger, law Law, spots, share float64) {
 		deviation := (gaps[k][pilotPaths*3/4] - gaps[k][pilotPaths/4]) / quartileRange
 		switch {
 		case lingers[k] || !(deviation < math.MaxFloat64):
+		case b.nodes[triggers[k].node].source != 0:
+			triggers[k].width = share * deviation
 		case b.nodes[triggers[k].node].kind <= lowLeaf && deviation > 0:
 			triggers[k].width = min(spots, deviation/2) // since an early fixing has little spread
 		case b.nodes[triggers[k].node].kind <= lowLeaf:

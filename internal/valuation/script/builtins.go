@@ -22,9 +22,9 @@ var predeclared = map[string]value{"True": constant(1), "False": constant(0), "N
 func init() {
 	const many = 255
 	for name, b := range map[string]builtin{
-		"spot":     {"(time)", 1, 2, (*runner).spot},
-		"highest":  {"(from, to)", 2, 3, extreme((*payoff.Graph).Highest)},
-		"lowest":   {"(from, to)", 2, 3, extreme((*payoff.Graph).Lowest)},
+		"spot":     {"(time), or with (time, name)", 1, 2, (*runner).spot},
+		"highest":  {"(from, to), or with (from, to, name)", 2, 3, extreme((*payoff.Graph).Highest)},
+		"lowest":   {"(from, to), or with (from, to, name)", 2, 3, extreme((*payoff.Graph).Lowest)},
 		"bond":     {"(time, maturity)", 2, 2, (*runner).bond},
 		"pay":      {"(time, amount)", 2, 2, (*runner).pay},
 		"exercise": {"(time, amount)", 2, 2, (*runner).exercise},

@@ -39,7 +39,7 @@ var mistakes = map[string]string{
 	"2:10: this has no finite value":                            "pay(1, log(-1))",
 	`2:17: the word "call" cannot be compared with the number`:  "pay(1, 'call' == 1)",
 	"2:3: early exercise cannot be priced":                      "exercise(1, spot(1))",
-	"2:10: a script reads only its trade's own underlying":      "pay(1, spot(1, 'NKY'))",
+	"2:10: the name of an underlying must be a word":            "pay(1, spot(1, 2))",
 	"2:10: the second time, 1, is before the first, 2":          "pay(2, highest(2, 1))",
 	"2:3: a time is in years from today, and 45000 is beyond":   "pay(45000, 1)",
 	"2:3: this is written pay(time, amount)":                    "pay(1)",
@@ -136,7 +136,7 @@ func FuzzScript(f *testing.F) {
 				break
 			}
 			if b := bind(g, flat, nil); b.Outline().PastBond == 0 {
-				b.Kinks()
+				b.Kinks(0)
 				worth(bind(g, flat, g.Ramps(b, law, 1, 0.05)), flat)
 			}
 		}

@@ -17,8 +17,9 @@ func (p path) Fixing(t float64) (float64, bool) { return p(t), true }
 func (p path) Extremes(from, to float64) (float64, float64, bool) {
 	return min(p(from), p(to)), max(p(from), p(to)), true
 }
-func (path) Bond(_, _ float64) (float64, float64) { return 1, -1 }
-func (path) Discount(due float64) float64         { return 1 + due/64 } // so that a payment's time shows in its value
+func (p path) Named(string) (payoff.Source, payoff.Past) { return 0, p }
+func (path) Bond(_, _ float64) (float64, float64)        { return 1, -1 }
+func (path) Discount(due float64) float64                { return 1 + due/64 } // so that a payment's time shows in its value
 
 func flat(float64) float64 { return 100 }
 
@@ -62,4 +63,6 @@ func worth(b *payoff.Bound, p path) float64 {
 	return at(program.Total)[0]
 }
 
-func law(t float64) (forward, variance, factorVariance float64) { return 100, 400 * t, 1e-4 * t }
+func law(_ payoff.Source, t float64) (forward, variance, factorVariance float64) {
+	return 100, 400 * t, 1e-4 * t
+}

@@ -20,15 +20,25 @@ func (r *runner) time(at syntax.Position, v value) float64 {
 	return r.graph.Time(t)
 }
 
-func (r *runner) refuseName(at syntax.Position, names []value) {
-	if len(names) > 0 {
-		r.fail(at, "a script reads only its trade's own underlying, so leave out the name")
+// source takes the last argument of a reading, which may be left out.
+func (r *runner) source(at syntax.Position, names []value) payoff.Source {
+	if len(names) == 0 {
+		return 0
 	}
+	name, isWord := names[0].other.(string)
+	if !isWord {
+		r.fail(at, "the name of an underlying must be a word that does not depend on the path, and this is %v", names[0])
+	}
+	source, fits := r.graph.Named(name)
+	if !fits {
+		r.fail(at, "the script reads more than %d underlyings, which is the limit", payoff.MostNames)
+	}
+	return source
 }
 
 func (r *runner) spot(at syntax.Position, arguments []value) value {
-	r.refuseName(at, arguments[1:])
-	return value{number: r.graph.Spot(r.time(at, arguments[0]))}
+	t := r.time(at, arguments[0])
+	return value{number: r.graph.SpotOf(r.source(at, arguments[1:]), t)}
 }
 
 func (r *runner) span(at syntax.Position, arguments []value) (from, to float64) {
@@ -39,11 +49,10 @@ func (r *runner) span(at syntax.Position, arguments []value) (from, to float64) 
 	return from, to
 }
 
-func extreme(of func(g *payoff.Graph, from, to float64) payoff.Value) run {
+func extreme(of func(g *payoff.Graph, s payoff.Source, from, to float64) payoff.Value) run {
 	return func(r *runner, at syntax.Position, arguments []value) value {
-		r.refuseName(at, arguments[2:])
 		from, to := r.span(at, arguments)
-		return value{number: of(r.graph, from, to)}
+		return value{number: of(r.graph, r.source(at, arguments[2:]), from, to)}
 	}
 }
 

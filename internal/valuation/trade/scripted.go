@@ -53,7 +53,7 @@ func NewScripted(def *script.Def, arguments []any) Scripted {
 	o := g.Outline()
 	expiry := lastOf(o.Pays)
 	return Scripted{summary: Summary{Expiry: expiry, UnitsUnknown: true}, contract: Contract{Expiry: expiry, Path: &PathPayoff{
-		Script:  &Script{def: def, arguments: arguments, Pays: o.Pays, ReadsSpot: o.ReadsSpot()},
+		Script:  &Script{def: def, arguments: arguments, Pays: o.Pays, ReadsSpot: o.ReadsSpot(), Names: g.Names()},
 		Fixings: payoff.Merged(o.Spots, o.Rates, o.Opens, o.Closes, o.Pays), Unbounded: o.ReadsSpot(), ReadsExtremes: len(o.Opens) > 0,
 	}}}
 }

@@ -17,12 +17,13 @@ type code struct {
 	watchers []call
 	ladders  []ladder // in their place
 	payoffs  []call   // by output
-	before   [][]call // each of those, if the program has an inside
+	before   [][]call // each of those, if the program has an inside or is joint
 	tables   [][]float64
 	widest   int // of the calls, in slots
 	params   []float64
 	places   []int32
-	opening  []float64 // the program's Slots, but for those that a call sets
+	opening  []float64  // the program's Slots, but for those that a call sets
+	noise    *noisePlan // if the program is joint
 }
 
 type stepCode struct {
@@ -58,8 +59,23 @@ func (s *simulator) newCode(p *program.Program) *code {
 		}
 		kernels[program.OpScatter], kernels[program.OpLoadTable] = scatterKernel, loadTableKernel
 	}
-	pack := func(op *program.Op) call { return c.pack(kernels[op.Kernel], op) }
+	pack := func(op *program.Op) call {
+		k := kernels[op.Kernel]
+		if k.State > 0 && len(op.Out) == k.State {
+			k = s.kernels[abi.Bare(op.Kernel.Name())]
+		}
+		return c.pack(k, op)
+	}
 	met := make([]bool, int(program.Own)+len(p.Slots))
+	if p.IsJoint() {
+		c.before, c.noise = make([][]call, p.Outputs), s.newNoisePlan(p)
+		for k := program.OpJoint; k < program.AllKernels; k++ {
+			kernels[k] = s.kernels[k.Name()]
+		}
+		for i := range program.Slot(p.Noise.Motions + p.Noise.Exponentials) {
+			met[p.Noise.First+i], c.opening[p.Noise.First+i-program.Own] = true, math.NaN()
+		}
+	}
 	meet := func(op *program.Op) {
 		for _, slot := range op.In {
 			met[op.Place(slot)] = true

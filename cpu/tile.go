@@ -19,6 +19,7 @@ type tile struct {
 	done    *atomic.Int64 // by all tiles
 
 	precision      *precision
+	noise          *noise // of a joint program, which needs nothing else here but the slots and the payer
 	shocks         *shocks
 	strider        *strider
 	move, reverse  *move
@@ -46,13 +47,16 @@ type move struct {
 
 func (s *simulator) newTile(c *code, b program.Batch, done *atomic.Int64) *tile {
 	p, vectors := c.program, s.name != string(abi.Go)
+	t := &tile{program: p, batch: b, done: done, slots: newSlots(c, p)}
+	t.payer = newPayer(s.kernels, finisher{vectors}, t.slots.columns[program.Payment])
+	if p.IsJoint() {
+		t.noise = newNoise(s.kernels, c, b, t.slots.columns)
+		return t
+	}
 	w := s.precision(p.Single)
 	set, span := w.set, w.newColumns(2)
-	t := &tile{
-		program: p, batch: b, done: done, precision: w, shocks: newShocks(w, b, p),
-		seen: w.newColumns(2), sideSeen: w.newColumns(2), span: span, slots: newSlots(c, p), showing: newShowing(s.kernels, vectors, p.Single),
-	}
-	t.payer = newPayer(s.kernels, finisher{vectors}, t.slots.columns[program.Payment])
+	t.precision, t.shocks, t.showing = w, newShocks(w, b, p), newShowing(s.kernels, vectors, p.Single)
+	t.seen, t.sideSeen, t.span = w.newColumns(2), w.newColumns(2), span
 	newMove := func(from, to []column) *move {
 		bridged := slices.Concat(from[:1], to[:1], span, t.shocks.columns[abi.ExtremeShock:][:1], t.seen)
 		observed := slices.Concat(to[:1], t.seen)
@@ -78,6 +82,10 @@ func (s *simulator) newTile(c *code, b program.Batch, done *atomic.Int64) *tile 
 
 // runChunk simulates the chunk that starts offset paths into the batch.
 func (t *tile) runChunk(ctx context.Context, offset int64) {
+	if t.noise != nil {
+		t.runJoint(ctx, offset)
+		return
+	}
 	t.start(offset)
 	recorded := 0
 	for i := range t.program.Steps {

@@ -54,6 +54,7 @@ func avx2Code() map[string]abi.Func {
 		"twinOf":                        twinOfAVX2,
 		"drawAsTwin":                    drawAsTwinAVX2,
 		"drawSpare":                     drawSpareAVX2,
+		"drawNoise":                     drawNoiseAVX2,
 		"drawWords":                     drawWordsAVX2,
 		"exponential":                   exponentialAVX2,
 		"hullWhite":                     hullWhiteAVX2,
@@ -617,6 +618,9 @@ func drawAsTwinAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawSpareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawNoiseAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawWordsAVX2(params, table []float64, columns [][]float64, n int)

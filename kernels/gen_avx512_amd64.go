@@ -54,6 +54,7 @@ func avx512Code() map[string]abi.Func {
 		"twinOf":                        twinOfAVX512,
 		"drawAsTwin":                    drawAsTwinAVX512,
 		"drawSpare":                     drawSpareAVX512,
+		"drawNoise":                     drawNoiseAVX512,
 		"drawWords":                     drawWordsAVX512,
 		"exponential":                   exponentialAVX512,
 		"hullWhite":                     hullWhiteAVX512,
@@ -617,6 +618,9 @@ func drawAsTwinAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawSpareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawNoiseAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawWordsAVX512(params, table []float64, columns [][]float64, n int)

@@ -2003,6 +2003,82 @@ struct drawSpare {
 	}
 };
 
+struct drawNoise {
+	enum { Params = 7, Table = 0, Inputs = 2, Outputs = 4, State = 0, Reads = 0x3 };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const u64 p_Draw_Seed_Low = bits(params[0]);
+		const u64 p_Draw_Seed_High = bits(params[1]);
+		const u64 p_Draw_PathLow = bits(params[2]);
+		const u64 p_Draw_PathHigh = bits(params[3]);
+		const u64 p_Draw_Step = bits(params[4]);
+		const u64 p_Block = bits(params[6]);
+		const u64 twin = bits(in[0]);
+		const u64 pattern = bits(in[1]);
+		const u64 first = mul32(p_Draw_Step, 0xd2511f53ull);
+		const u64 second = mul32(p_Block, 0xcd9e8d57ull);
+		const u64 c0 = (second >> 32) ^ ((p_Draw_PathLow + twin) ^ p_Draw_Seed_Low);
+		const u64 c2 = (first >> 32) ^ (p_Draw_PathHigh ^ p_Draw_Seed_High);
+		const u64 key0 = p_Draw_Seed_Low + 0x9e3779b9ull;
+		const u64 key1 = p_Draw_Seed_High + 0xbb67ae85ull;
+		const u64 first_2 = mul32(c0, 0xd2511f53ull);
+		const u64 second_2 = mul32(c2, 0xcd9e8d57ull);
+		const u64 c0_2 = (second_2 >> 32) ^ (second ^ key0);
+		const u64 c2_2 = (first_2 >> 32) ^ (first ^ key1);
+		const u64 key0_2 = key0 + 0x9e3779b9ull;
+		const u64 key1_2 = key1 + 0xbb67ae85ull;
+		const u64 first_3 = mul32(c0_2, 0xd2511f53ull);
+		const u64 second_3 = mul32(c2_2, 0xcd9e8d57ull);
+		const u64 c0_3 = (second_3 >> 32) ^ (second_2 ^ key0_2);
+		const u64 c2_3 = (first_3 >> 32) ^ (first_2 ^ key1_2);
+		const u64 key0_3 = key0_2 + 0x9e3779b9ull;
+		const u64 key1_3 = key1_2 + 0xbb67ae85ull;
+		const u64 first_4 = mul32(c0_3, 0xd2511f53ull);
+		const u64 second_4 = mul32(c2_3, 0xcd9e8d57ull);
+		const u64 c0_4 = (second_4 >> 32) ^ (second_3 ^ key0_3);
+		const u64 c2_4 = (first_4 >> 32) ^ (first_3 ^ key1_3);
+		const u64 key0_4 = key0_3 + 0x9e3779b9ull;
+		const u64 key1_4 = key1_3 + 0xbb67ae85ull;
+		const u64 first_5 = mul32(c0_4, 0xd2511f53ull);
+		const u64 second_5 = mul32(c2_4, 0xcd9e8d57ull);
+		const u64 c0_5 = (second_5 >> 32) ^ (second_4 ^ key0_4);
+		const u64 c2_5 = (first_5 >> 32) ^ (first_4 ^ key1_4);
+		const u64 key0_5 = key0_4 + 0x9e3779b9ull;
+		const u64 key1_5 = key1_4 + 0xbb67ae85ull;
+		const u64 first_6 = mul32(c0_5, 0xd2511f53ull);
+		const u64 second_6 = mul32(c2_5, 0xcd9e8d57ull);
+		const u64 c0_6 = (second_6 >> 32) ^ (second_5 ^ key0_5);
+		const u64 c2_6 = (first_6 >> 32) ^ (first_5 ^ key1_5);
+		const u64 key0_6 = key0_5 + 0x9e3779b9ull;
+		const u64 key1_6 = key1_5 + 0xbb67ae85ull;
+		const u64 first_7 = mul32(c0_6, 0xd2511f53ull);
+		const u64 second_7 = mul32(c2_6, 0xcd9e8d57ull);
+		const u64 c0_7 = (second_7 >> 32) ^ (second_6 ^ key0_6);
+		const u64 c2_7 = (first_7 >> 32) ^ (first_6 ^ key1_6);
+		const u64 key0_7 = key0_6 + 0x9e3779b9ull;
+		const u64 key1_7 = key1_6 + 0xbb67ae85ull;
+		const u64 first_8 = mul32(c0_7, 0xd2511f53ull);
+		const u64 second_8 = mul32(c2_7, 0xcd9e8d57ull);
+		const u64 c0_8 = (second_8 >> 32) ^ (second_7 ^ key0_7);
+		const u64 c2_8 = (first_8 >> 32) ^ (first_7 ^ key1_7);
+		const u64 key0_8 = key0_7 + 0x9e3779b9ull;
+		const u64 key1_8 = key1_7 + 0xbb67ae85ull;
+		const u64 first_9 = mul32(c0_8, 0xd2511f53ull);
+		const u64 second_9 = mul32(c2_8, 0xcd9e8d57ull);
+		const u64 c0_9 = (second_9 >> 32) ^ (second_8 ^ key0_8);
+		const u64 c2_9 = (first_9 >> 32) ^ (first_8 ^ key1_8);
+		const u64 key0_9 = key0_8 + 0x9e3779b9ull;
+		const u64 key1_9 = key1_8 + 0xbb67ae85ull;
+		const u64 first_10 = mul32(c0_9, 0xd2511f53ull);
+		const u64 second_10 = mul32(c2_9, 0xcd9e8d57ull);
+		const u64 c0_10 = (second_10 >> 32) ^ (second_9 ^ key0_9);
+		const u64 c2_10 = (first_10 >> 32) ^ (first_9 ^ key1_9);
+		out[0] = fromBits((c0_10 & 0xffffffffull) ^ pattern) - 1.0485759999999999e+06;
+		out[1] = fromBits((second_10 & 0xffffffffull) ^ pattern) - 1.0485759999999999e+06;
+		out[2] = fromBits((c2_10 & 0xffffffffull) ^ pattern) - 1.0485759999999999e+06;
+		out[3] = fromBits((first_10 & 0xffffffffull) ^ pattern) - 1.0485759999999999e+06;
+	}
+};
+
 struct drawWords {
 	enum { Params = 6, Table = 0, Inputs = 2, Outputs = 4, State = 0, Reads = 0x3 };
 	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
@@ -4307,6 +4383,7 @@ struct addWeighted {
 	X(twinOf) \
 	X(drawAsTwin) \
 	X(drawSpare) \
+	X(drawNoise) \
 	X(drawWords) \
 	X(exponential) \
 	X(hullWhite) \

@@ -55,6 +55,7 @@ func goKernels() abi.Set {
 		"twinOf":              {Params: 6, Table: 0, Inputs: 1, Outputs: 2, State: 0, Reads: 0b1, Func: twinOfGo},
 		"drawAsTwin":          {Params: 6, Table: 0, Inputs: 2, Outputs: 4, State: 0, Reads: 0b11, Func: drawAsTwinGo},
 		"drawSpare":           {Params: 6, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: drawSpareGo},
+		"drawNoise":           {Params: 7, Table: 0, Inputs: 2, Outputs: 4, State: 0, Reads: 0b11, Func: drawNoiseGo},
 		"drawWords":           {Params: 6, Table: 0, Inputs: 2, Outputs: 4, State: 0, Reads: 0b11, Func: drawWordsGo},
 		"exponential":         {Params: 0, Table: 0, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: exponentialGo},
 		"hullWhite":           {Params: 7, Table: 0, Inputs: 8, Outputs: 4, State: 2, Reads: 0b1111, Func: hullWhiteGo},
@@ -872,6 +873,23 @@ func drawSpareGo(params, table []float64, columns [][]float64, n int) {
 	for i := range n {
 		r0 := drawSpare(p, bits(c0[i]))
 		c1[i] = r0
+	}
+}
+
+func drawNoiseGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	p := param.View[param.NoiseDraw](params)
+	for i := range n {
+		r0, r1, r2, r3 := drawNoise(p, bits(c0[i]), bits(c1[i]))
+		c2[i] = r0
+		c3[i] = r1
+		c4[i] = r2
+		c5[i] = r3
 	}
 }
 

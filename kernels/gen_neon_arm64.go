@@ -54,6 +54,7 @@ func neonCode() map[string]abi.Func {
 		"twinOf":                        twinOfNEON,
 		"drawAsTwin":                    drawAsTwinNEON,
 		"drawSpare":                     drawSpareNEON,
+		"drawNoise":                     drawNoiseNEON,
 		"drawWords":                     drawWordsNEON,
 		"exponential":                   exponentialNEON,
 		"hullWhite":                     hullWhiteNEON,
@@ -617,6 +618,9 @@ func drawAsTwinNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawSpareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func drawNoiseNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func drawWordsNEON(params, table []float64, columns [][]float64, n int)

@@ -58,6 +58,11 @@ func drawSpare(p *param.Draw, lane uint64) float64 {
 	return spare
 }
 
+//lockstep:kernel
+func drawNoise(p *param.NoiseDraw, twin, pattern uint64) (u0, u1, u2, u3 float64) {
+	return drawBlock(&p.Draw, twin, p.Block, pattern)
+}
+
 // drawWords serves a device, which makes its uniforms from the words in either precision.
 //
 //lockstep:kernel

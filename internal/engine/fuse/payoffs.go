@@ -56,7 +56,7 @@ const fewestPayoffs = 3
 func Payoffs(p *program.Program) []Step {
 	steps := make([]Step, len(p.Steps))
 	for i := range p.Steps {
-		if !p.Deflated && len(p.Steps[i].Payoffs) >= fewestPayoffs {
+		if !p.Deflated && !p.IsJoint() && len(p.Steps[i].Payoffs) >= fewestPayoffs {
 			steps[i] = planStep(p.Steps[i].Payoffs)
 		}
 	}

@@ -16,6 +16,24 @@ type Draw struct {
 	Mirror            uint64 // 1 makes each odd path the mirror image of the one before
 }
 
+// NoiseDraw addresses four of the random numbers of a joint program.
+type NoiseDraw struct {
+	Draw  Draw
+	Block uint64
+}
+
+// The kinds of those numbers. kernels/noise.cuh has the same.
+const (
+	StepNormals = iota
+	StepExponentials
+	FillNormals
+	FillExponentials
+	KnotNormals
+)
+
+// NoiseBlock returns the Block that has the numbers of a kind from place 4 group on. No other program draws from it.
+func NoiseBlock(kind, group int) uint64 { return uint64(8*(group+1) + kind) }
+
 // SobolEntries is the size of one dimension's table: 16 values for each of an index's eight hexadecimal digits.
 const SobolEntries = 8 * 16
 

@@ -93,7 +93,7 @@ func (o *Op) Place(s Slot) int {
 // Payoff is one output of Sum: the Payment that its op writes.
 type Payoff struct {
 	Op
-	Before []Op // run just before it. Only a program with an Inside has any
+	Before []Op // run just before it. Only a joint program, or one with an Inside, has any
 	Output int
 	// NoSquares leaves them at zero, for an output whose error comes from blocks.
 	NoSquares bool

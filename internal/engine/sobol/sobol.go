@@ -27,6 +27,9 @@ func Tables(first, count int, single bool) []float64 {
 	return allTables()[first*param.SobolEntries:][:count*param.SobolEntries]
 }
 
+// Dimensions returns how many there are tables for.
+func Dimensions() int { return len(allTables()) / param.SobolEntries }
+
 var singleTables = sync.OnceValue(func() []float64 { return param.LowHalves(nil, allTables()) })
 
 var allTables = sync.OnceValue(func() []float64 {

@@ -71,7 +71,10 @@ func (b book) planOnly(ctx context.Context, stated valuation.Options) (
 		if u.broken {
 			continue
 		}
-		standIn := valuation.Underlying{Name: u.Name, Market: u.Market, Model: cmp.Or(u.Fit.StandIn, u.Fit.Model)}
+		standIn := valuation.Underlying{Name: u.Name, Market: u.Market, Model: cmp.Or(u.Fit.StandIn, u.Fit.Model), Currency: u.Currency}
+		if u.Currency != "" && u.Currency != u.Base && u.Market.Spot > 0 { // or the reader has refused any base
+			standIn.Base = u.Base
+		}
 		if err := pricer.SetUnderlying(standIn); err != nil {
 			unusable = input.Join(unusable, u.Locate(fault.In("model", "%v", err)))
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -99,10 +100,11 @@ func (r *Run) finishOne(ctx context.Context, simulator sim.Simulator, u *Underly
 type book struct {
 	trades      []spec.Trade
 	underlyings []*Underlying // by a trade's place for it
+	web         *linkage.Web
 	spools      bool
 }
 
-func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spools} }
+func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spec.Web, r.Spools} }
 
 func (b book) on(i int) *Underlying { return b.underlyings[b.trades[i].Underlying] }
 

@@ -62,7 +62,9 @@ func (b book) simulate(
 		buckets[u.Name] = u.buckets(request, valued)
 	}
 	for i := range prices.Trades {
-		prices.Trades[i].Buckets = buckets[b.on(i).Name]
+		if b.trades[i].Joint == nil {
+			prices.Trades[i].Buckets = buckets[b.on(i).Name]
+		}
 	}
 	for _, total := range valued.Totals {
 		dropFixedVols(total.Figures)
@@ -78,8 +80,9 @@ func dropFixedVols(f valuation.Figures) {
 }
 
 func (b book) addTo(pricer *valuation.Pricer) {
+	pricer.Web = b.web
 	for i := range b.trades {
-		held := valuation.Position{Trade: b.trades[i].Trade, Underlying: b.on(i).Name, Labels: b.trades[i].Labels}
+		held := b.trades[i].PositionOn(b.on(i).Name)
 		held.ID = strconv.Itoa(i) // since the file's may be missing or repeated
 		pricer.Put(held)
 	}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
-	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
@@ -23,8 +22,7 @@ func (j *jobReader) readBook() error {
 	reader := &tradeReader{} // one for all, so that a large book allocates less
 	for i, row := range rows {
 		t := &j.Trades[i]
-		t.Underlying = j.underlyingOf(row)
-		*reader = tradeReader{values: values{row, j.parts[t.Underlying]}}
+		*reader = tradeReader{values: values{row, j.underlyingOf(row, t)}}
 		reader.read(t, terms)
 		if first, used := firstUse[t.ID]; used {
 			row.Refuse("id", "%q is already used at %s", fault.Excerpt(t.ID), first)
@@ -32,12 +30,7 @@ func (j *jobReader) readBook() error {
 			firstUse[t.ID] = row.Place
 		}
 		t.Labels = j.labelsOf(row)
-		t.Err = row.Err()
-		if t.Err != nil {
-			t.Product = nil
-		} else if u := j.Underlyings[t.Underlying]; t.Expiry > 0 && fault.Time("expiry", t.Expiry) == nil {
-			u.Horizon = max(u.Horizon, t.Expiry, timegrid.UsualStep)
-		}
+		j.link(t)
 	}
 	if err != nil {
 		return err
@@ -93,7 +86,7 @@ func (j *jobReader) tradeRows(path string) ([]*input.Record, error) {
 	l := layout{
 		columns:  eachOnce(slices.Concat(tradeColumns, j.own.columns())),
 		scripts:  j.own.vocabulary(),
-		optional: slices.Concat(rarerColumns, []string{input.SideColumn, "exercise"}, j.Request.TotalsBy),
+		optional: slices.Concat(rarerColumns, []string{input.SideColumn, "exercise", "quanto"}, j.Request.TotalsBy),
 		more:     further(slices.Concat(trade.OnRates.Columns(), trade.OnFixings.Columns(), trade.ByScript.Columns())),
 		keys:     append([]string{"cut", "index", "spread"}, j.own.capitals...),
 		needed:   familyColumns,

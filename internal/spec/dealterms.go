@@ -129,10 +129,11 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 		return "may mean that the barrier has been hit; say that under barrier_hit"
 	case term == input.NotionalCurrency:
 		return r.inCurrency(strings.ToUpper(text), t)
-	case term == input.SettlementCurrency && r.job.Currency == "":
-		return noCurrencies
-	case term == input.SettlementCurrency && !strings.EqualFold(text, r.job.Currency):
-		return "cannot be priced: a trade pays in the currency of its underlying, " + fault.Excerpt(r.job.Currency)
+	case term == input.SettlementCurrency:
+		return r.objectionToSettlement(text)
+	case term == input.Conversion && (notNumber != nil || number != 1):
+		return "cannot be priced: a quanto pays one unit of its currency for each unit of the amount, so put a fixed rate " +
+			"into the notional; write a payoff that is converted at the spot as a script"
 	}
 	return ""
 }

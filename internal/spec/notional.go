@@ -18,19 +18,19 @@ const noCurrencies = "cannot be checked, since the job does not name the market'
 func (r *tradeReader) inCurrency(currency string, t *valuation.Trade) (objection string) {
 	j := r.job
 	units := r.product.Summary()
-	foreign, strike := units.Foreign, units.Domestic
+	foreign, strike, paid := units.Foreign, units.Domestic, r.paysIn()
 	switch {
 	case units.UnitsUnknown:
 		return "cannot be checked, since only its script says what the notional of " + r.describe("") + " is in"
-	case j.Currency == "" || j.Base == "" && foreign > 0:
+	case paid == "" || j.Base == "" && foreign > 0:
 		return noCurrencies
-	case foreign > 0 && currency == j.Base, foreign == 0 && currency == j.Currency:
-	case foreign > 0 && currency == j.Currency && strike > 0:
+	case foreign > 0 && currency == j.Base, foreign == 0 && currency == paid:
+	case foreign > 0 && currency == paid && strike > 0:
 		t.Notional /= strike
 	case foreign > 0:
 		return "cannot be priced: the notional of " + r.describe("") + " is in " + fault.Excerpt(j.Base)
 	default:
-		return "cannot be priced: the notional of " + r.describe("") + " is in " + fault.Excerpt(j.Currency)
+		return "cannot be priced: the notional of " + r.describe("") + " is in " + fault.Excerpt(paid)
 	}
 	return ""
 }
@@ -38,15 +38,15 @@ func (r *tradeReader) inCurrency(currency string, t *valuation.Trade) (objection
 // readCurrencySign takes the sign on a notional for its currency, where it tells the two of a pair apart.
 func (r *tradeReader) readCurrencySign(sign string, t *valuation.Trade) {
 	j := r.job
-	foreign := r.product.Summary().Foreign
-	ofBase, ofCurrency := isSignOf(j.Base, sign), isSignOf(j.Currency, sign)
+	foreign, paid := r.product.Summary().Foreign, r.paysIn()
+	ofBase, ofCurrency := isSignOf(j.Base, sign), isSignOf(paid, sign)
 	switch {
 	case r.product.Summary().UnitsUnknown:
 		r.warnOfColumn(warning.DoubtfulUnit, "notional", "the sign %s is ignored, and a script's payments are multiplied by the amount", sign)
-	case foreign == 0 && (ofCurrency || j.Currency == ""):
+	case foreign == 0 && (ofCurrency || paid == ""):
 	case foreign == 0 && j.Base == "":
 		r.warnOfColumn(warning.DoubtfulUnit, "notional",
-			"the sign %s is ignored, and the amount taken to be in %s", sign, fault.Excerpt(j.Currency))
+			"the sign %s is ignored, and the amount taken to be in %s", sign, fault.Excerpt(paid))
 	case j.Base == "" || ofBase && ofCurrency:
 		r.warnOfColumn(warning.DoubtfulUnit, "notional",
 			"the sign %s is ignored, and an option's notional taken to be in units of the underlying; "+
@@ -56,7 +56,7 @@ func (r *tradeReader) readCurrencySign(sign string, t *valuation.Trade) {
 		if ofBase {
 			currency = j.Base
 		} else if ofCurrency {
-			currency = j.Currency
+			currency = paid
 		}
 		if reason := r.inCurrency(currency, t); reason != "" {
 			r.Refuse("notional", "an amount in %s %s", sign, reason)

@@ -56,7 +56,7 @@ type Setting struct{ Key, Value string }
 // For a [Check] that spec has all that could be read, and the error joins every problem outside the trades' own rows.
 func Read(path string, o Overrides) (*Spec, error) {
 	j := &jobReader{
-		Spec: &Spec{}, with: o, warned: map[string]bool{},
+		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o, warned: map[string]bool{}, joints: map[string]*Joint{},
 		files: &files{contents: maps.Clone(o.Files), sealed: o.Files != nil},
 	}
 	data, err := j.files.readUpTo(path, input.LargestJob)
@@ -90,6 +90,9 @@ type jobReader struct {
 
 	samplerStated bool
 
+	joints    map[string]*Joint // by what decides them
+	webBroken bool              // the correlations have an error
+
 	files     *files
 	formats   input.Formats
 	formatted *input.Record // the files that have a format of their own
@@ -100,7 +103,7 @@ type jobReader struct {
 func (j *jobReader) readJob() error {
 	top := j.top
 	top.Allow("valuation_date", "valuation_time", "market", "model", "underlyings", "trades", "scripts",
-		"simulation", "scenarios", "sticky", "totals", "compare", "formats")
+		"simulation", "scenarios", "sticky", "totals", "compare", "formats", "correlations", "baskets")
 	errs := []error{j.readFormats()}
 	if top.Has("valuation_date") {
 		j.calendar.Today = j.calendar.DateIn(top, "valuation_date")
@@ -115,7 +118,7 @@ func (j *jobReader) readJob() error {
 	}
 	j.checkValuationTime()
 	j.Request.Sticky = input.ChoiceOr(top, "sticky", stickyRules, valuation.StickyDelta)
-	errs = append(errs, j.readScripts(), j.readTotals(), j.readScenarios(top.Section("scenarios")))
+	errs = append(errs, j.readWeb(), j.readScripts(), j.readTotals(), j.readScenarios(top.Section("scenarios")))
 	return input.Join(top.Err(), input.Join(errs...))
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -25,6 +26,10 @@ type Spec struct {
 	Named       bool // the job has the key underlyings
 	Trades      []Trade
 
+	Baskets      []linkage.Basket
+	Correlations []linkage.Correlation // as they are used, so after any repair
+	Web          *linkage.Web          // nil unless the underlyings are named
+
 	Options     valuation.Options
 	PathsFrom   Origin
 	Request     valuation.Request
@@ -33,6 +38,9 @@ type Spec struct {
 
 	Warnings []warning.Warning
 	Files    map[string][]byte // all that were read, by the path that each was opened by
+
+	places  map[string]int // of the underlyings, by name in lower case
+	baskets map[string]*basket
 }
 
 // Origin says who set a value.
@@ -107,10 +115,13 @@ func (u *Underlying) Pair() currency.Pair {
 // Trade is a row of the book. One that could not be read has an error, and no product.
 type Trade struct {
 	valuation.Trade
-	Err        error
-	Underlying int // its place among them; the first if the row names none of them
-	Labels     map[string]string
-	Expiry     float64
+	Err error
+	// Underlying is its place among them; the first if the row names none of them. On a basket it is the first asset by name.
+	Underlying     int
+	Basket, Quanto string
+	Joint          *Joint // nil for a trade on one plain asset
+	Labels         map[string]string
+	Expiry         float64
 	// These are cells as they were written.
 	Type, WrittenExpiry, WrittenUnderlying string
 	// BoughtShort marks a side of buy with a negative notional.
@@ -149,7 +160,10 @@ func (s *Spec) Select(name string) (int, error) {
 
 // placeOf matches in any letter case, and returns -1 if there is none.
 func (s *Spec) placeOf(name string) int {
-	return slices.IndexFunc(s.Underlyings, func(u *Underlying) bool { return s.Named && strings.EqualFold(u.Name, name) })
+	if place, is := s.places[strings.ToLower(name)]; is && s.Named {
+		return place
+	}
+	return -1
 }
 
 func (s *Spec) notAnUnderlying(name string) error {
@@ -163,6 +177,15 @@ func (s *Spec) names() string {
 	var names []string
 	for _, u := range s.Underlyings {
 		names = append(names, u.Name)
+	}
+	return listed(names)
+}
+
+// listed leaves out the end of a long list.
+func listed(names []string) string {
+	const most = 20
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
 	return strings.Join(names, ", ")
 }

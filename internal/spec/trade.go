@@ -24,6 +24,7 @@ type tradeReader struct {
 	product     trade.Product // without its payment dates
 	expiry      *float64      // the value of that column, once it has been read
 	legs        legsRead
+	quanto      string
 	boughtShort bool
 	mayLackID   bool
 }
@@ -45,6 +46,7 @@ func (r *tradeReader) read(t *Trade, terms termsByName) {
 		t.Product = trade.Paid{Product: r.product, Dates: r.Times("payment_date")}
 	}
 	if r.Err() == nil {
+		r.readQuanto(terms)
 		r.readTerms(&t.Trade, terms)
 		r.checkLegTerms(terms)
 		r.refuseOtherColumns(terms)
@@ -53,7 +55,7 @@ func (r *tradeReader) read(t *Trade, terms termsByName) {
 		r.job.Calendar.CheckUnread(r.Record)
 	}
 	t.Type, t.WrittenExpiry, t.BoughtShort = strings.ToLower(r.written("type")), r.written("expiry"), r.boughtShort
-	if r.job.Named {
+	if t.Quanto = r.quanto; r.job.Named {
 		t.WrittenUnderlying = r.written(valuation.ByUnderlying)
 	}
 }
@@ -123,10 +125,10 @@ func (r *tradeReader) describe(column string) string {
 	return text
 }
 
-// warnOfPercentLevels is silent where the spot could be a rate.
+// warnOfPercentLevels is silent where the spot could be a rate, or is a basket of performances.
 func (r *tradeReader) warnOfPercentLevels() {
 	j := r.job
-	if j.Market.Spot <= 0.5 || r.kind.Family == trade.OnRates || r.job.own.used[r.kind] {
+	if j.Market.Spot <= 0.5 || j.Market.Spot < 3 && j.basketNamed(j.Name) != nil || r.kind.Family == trade.OnRates || r.job.own.used[r.kind] {
 		return
 	}
 	for _, name := range []string{"strike", "barrier", "lower", "upper", "target", "extreme"} {

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
@@ -17,6 +18,7 @@ type underlyingReader struct {
 
 func (j *jobReader) addUnderlying(name string, at *input.Record) *underlyingReader {
 	u := &Underlying{Name: name, Calendar: j.calendar, at: at, marketAt: at.Section("market"), maturities: map[*market.Curve][]string{}}
+	j.places[strings.ToLower(name)] = len(j.Underlyings)
 	j.Underlyings, j.parts = append(j.Underlyings, u), append(j.parts, &underlyingReader{j, u})
 	return j.parts[len(j.parts)-1]
 }
@@ -74,15 +76,29 @@ func (j *jobReader) readUnderlyings() error {
 	return input.Join(all.Err(), input.Join(errs...))
 }
 
-// underlyingOf fails the row, and returns the first, if the row names none of them.
-func (j *jobReader) underlyingOf(row *input.Record) int {
-	if !j.Named || len(j.parts) == 1 && !row.Has(valuation.ByUnderlying) {
-		return 0
+// underlyingOf gives a trade its underlying or its basket, and returns what its row is read with. It fails the row,
+// and takes the first underlying, if the row names none of them.
+func (j *jobReader) underlyingOf(row *input.Record, t *Trade) *underlyingReader {
+	if !j.Named || len(j.parts) == 1 && len(j.baskets) == 0 && !row.Has(valuation.ByUnderlying) {
+		return j.parts[0]
 	}
 	name := row.Text(valuation.ByUnderlying)
-	place := j.placeOf(name)
-	if place < 0 {
+	switch place, b := j.placeOf(name), j.basketNamed(name); {
+	case place >= 0:
+		t.Underlying = place
+	case b != nil && b.reader != nil:
+		t.Underlying, t.Basket = b.first, b.Name
+		return b.reader
+	case b != nil:
+		row.Fail(input.ErrBlocked)
+	case len(j.Baskets) > 0:
+		var names []string
+		for _, b := range j.Baskets {
+			names = append(names, b.Name)
+		}
+		row.Refuse(valuation.ByUnderlying, "%q is not one of %s, or of the baskets %s", fault.Excerpt(name), j.names(), listed(names))
+	default:
 		refuse(row, j.notAnUnderlying(name))
 	}
-	return max(place, 0)
+	return j.parts[t.Underlying]
 }

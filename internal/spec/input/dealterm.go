@@ -24,6 +24,8 @@ const (
 	Multiple
 	NotionalCurrency
 	SettlementCurrency
+	Quanto
+	Conversion // any other word on how an amount is turned into another currency
 )
 
 // SideColumn is among the known columns of a table whose rows are deals.
@@ -50,7 +52,9 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 			`|(?:up|down)barrier|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike|rate)?`,
 		Multiple:           `(?:gearing|leverage|participation)(?:factor|ratio|rate)?|multiplier`,
 		NotionalCurrency:   `(?:notional|notl|ntl|nominal|amount|amt|face)` + ccy + `|` + ccy + `(?:of)?notional`,
-		SettlementCurrency: `(?:cash)?(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery|quanto)` + ccy + `|quanto`,
+		SettlementCurrency: `(?:cash)?(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery)` + ccy,
+		Quanto:             `(?:is)?quanto(?:ed)?(?:` + ccy + `|` + flag + `)|` + ccy + `quanto|quanto(?:settle|settlement|pay|payment|payout)` + ccy,
+		Conversion:         `(?:quanto|guaranteed)(?:fx|exchange)?(?:rate|factor|fx)|quanto(?:type|style)|(?:is)?compo(?:site)?(?:` + ccy + `|` + flag + `)`,
 	} {
 		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
 	}
@@ -74,7 +78,7 @@ func TermOf(name string) Term {
 // kindOfTerm says how the cells under such a heading are spelt.
 func kindOfTerm(name string) kind {
 	switch term := TermOf(name); {
-	case term == ExtraLevel || term == Multiple:
+	case term == ExtraLevel || term == Multiple || term == Conversion:
 		return numberKind
 	case term == Exercise && strings.HasSuffix(squash(name), "date"):
 		return timeKind

@@ -54,6 +54,15 @@ func (r *Record) Names() []string {
 	return names
 }
 
+// Keys also has those that have none.
+func (r *Record) Keys() []string {
+	names := make([]string, len(r.fields))
+	for i, f := range r.fields {
+		names[i] = f.name
+	}
+	return names
+}
+
 // Has reports whether a field has a value.
 func (r *Record) Has(name string) bool {
 	f := r.find(name)

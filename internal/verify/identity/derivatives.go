@@ -2,7 +2,6 @@ package identity
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"slices"
 
@@ -60,7 +59,7 @@ func derivativeAnswers(ctx context.Context, simulator sim.Simulator, bookSize in
 				figures, i = report.Totals[0].Figures, len(book)
 			}
 			rho := figures.Greeks[valuation.RhoDomestic]
-			lines = append(lines, fmt.Sprintf("derivative-%d %x %.12x", len(lines), rho.Value, sha256.Sum256(fmt.Append(nil, figures))))
+			lines = append(lines, fmt.Sprintf("derivative-%d %x %.12x", len(lines), rho.Value, digest(figures)))
 			failed = rho.Err
 		}
 		if failed != nil {

@@ -2,7 +2,6 @@ package identity
 
 import (
 	"context"
-	"crypto/sha256"
 	"fmt"
 	"slices"
 
@@ -68,8 +67,7 @@ func deskAnswers(ctx context.Context, simulator sim.Simulator, bookSize int) (li
 				if v.Price.Err != nil {
 					return nil, v.Price.Err
 				}
-				digest := sha256.Sum256(fmt.Append(nil, v.Figures))
-				lines = append(lines, fmt.Sprintf("desk-%d trade-%d %x %.12x", name, len(lines), v.Price.Value, digest))
+				lines = append(lines, fmt.Sprintf("desk-%d trade-%d %x %.12x", name, len(lines), v.Price.Value, digest(v.Figures)))
 			}
 		}
 	}

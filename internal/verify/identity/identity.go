@@ -4,11 +4,13 @@ package identity
 
 import (
 	"context"
+	"crypto/sha256"
 	_ "embed" // for the known answers
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/pricing"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -57,6 +59,15 @@ func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]stri
 	}
 	derivatives, err := derivativeAnswers(ctx, simulator, bookSize)
 	return slices.Concat(lines, hashes, risks, desk, derivatives), err
+}
+
+// digest names the fields that it takes, so that a new one changes no known answer.
+func digest(f valuation.Figures) [sha256.Size]byte {
+	text := fmt.Appendf(nil, "{%v %v %v %v %v %v}", f.Price, f.Greeks, f.VegaByQuote, f.ProfitAndLoss, f.RhoByTenor, f.ByParameter)
+	if len(f.ByAsset) > 0 {
+		text = fmt.Append(text, f.ByAsset)
+	}
+	return sha256.Sum256(text)
 }
 
 // must is for the scenarios' constants, which the tests show to be sound.

@@ -15,10 +15,11 @@ type use struct {
 	tally       string // for a swarm
 	single      bool
 	derivatives bool
+	joint       bool // with no model, since one entry has them all
 }
 
 func useOf(p *program.Program) use {
-	return use{model: p.Kernel, single: p.Single, derivatives: p.Inside != 0}
+	return use{model: p.Kernel, single: p.Single, derivatives: p.Inside != 0, joint: p.IsJoint()}
 }
 
 // entry is that of the model's walk.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/gpu/internal/wire"
+	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
 
@@ -19,7 +20,7 @@ const (
 	wholeChunk
 )
 
-// call is an op of a program that has derivatives.
+// call is an op of a program that has derivatives, or is joint.
 type call struct {
 	kernel program.OpKernel
 	roles  uint64
@@ -30,12 +31,13 @@ type call struct {
 // callList is such a program's ops. They differ so in width that each kernel has a table of operands of its own.
 type callList struct {
 	calls    []call
-	operands [program.AllKernels]*wire.Table
+	operands [allCalls]*wire.Table
 	tables   [][]float64
 	places   map[*float64]int // among those
 	starts   []int            // the first call of each step, and then the end. The watchers come before them all
 	ofModel  [program.AllKernels]bool
 	row      []float64
+	kernels  abi.Set // only for a joint program
 }
 
 func newCallList(p *program.Program) *callList {
@@ -47,32 +49,49 @@ func newCallList(p *program.Program) *callList {
 	for i := range p.Watchers {
 		l.add(&p.Watchers[i].Op, watches, uint64(p.Watchers[i].EndStep))
 	}
-	for _, s := range p.Steps {
+	for i := range p.Steps {
 		l.starts = append(l.starts, len(l.calls))
-		l.addEach(s.Ops)
-		for i := range s.Payoffs {
-			payoff := &s.Payoffs[i]
-			l.addEach(payoff.Before)
-			l.add(&payoff.Op, pays|withSquares*flag(!payoff.NoSquares)|wholeChunk*flag(payoff.WholeChunk), uint64(payoff.Output-len(l.calls)))
-		}
+		l.addStep(&p.Steps[i])
 	}
 	l.starts = append(l.starts, len(l.calls))
 	return l
 }
 
-// addEach leaves the detail as it is, since only changes are sent.
+func (l *callList) addStep(s *program.Step) {
+	l.addEach(s.Ops)
+	for i := range s.Payoffs {
+		payoff := &s.Payoffs[i]
+		l.addEach(payoff.Before)
+		l.add(&payoff.Op, pays|withSquares*flag(!payoff.NoSquares)|wholeChunk*flag(payoff.WholeChunk), uint64(payoff.Output-len(l.calls)))
+	}
+}
+
 func (l *callList) addEach(ops []program.Op) {
 	for i := range ops {
-		var detail uint64
-		if len(l.calls) > 0 {
-			detail = l.calls[len(l.calls)-1].detail
-		}
-		l.add(&ops[i], 0, detail)
+		l.add(&ops[i], 0, l.lastDetail())
 	}
+}
+
+// lastDetail serves a call that needs none, since only changes are sent.
+func (l *callList) lastDetail() uint64 {
+	if len(l.calls) == 0 {
+		return 0
+	}
+	return l.calls[len(l.calls)-1].detail
+}
+
+// addOwn adds a call that is no op of the program's.
+func (l *callList) addOwn(kernel program.OpKernel, row []float64) {
+	l.addRow(call{kernel: kernel, detail: l.lastDetail()}, row)
 }
 
 func (l *callList) add(op *program.Op, roles, detail uint64) {
 	l.row = appendOperands(l.row[:0], op)
+	if op.Kernel >= program.OpJoint {
+		for range l.kernels[op.Kernel.Name()].Outputs - len(op.Out) {
+			l.row = append(l.row, math.Float64frombits(uint64(droppedSlot)))
+		}
+	}
 	if len(op.Table) > 0 {
 		place, known := l.places[&op.Table[0]]
 		if !known {
@@ -80,16 +99,21 @@ func (l *callList) add(op *program.Op, roles, detail uint64) {
 		}
 		l.row = append(l.row, math.Float64frombits(uint64(place)))
 	}
-	if l.operands[op.Kernel] == nil {
-		l.operands[op.Kernel] = wire.NewTable(len(l.row))
+	l.addRow(call{kernel: op.Kernel, roles: roles, detail: detail}, l.row)
+}
+
+func (l *callList) addRow(c call, row []float64) {
+	if l.operands[c.kernel] == nil {
+		l.operands[c.kernel] = wire.NewTable(len(row))
 	}
-	l.calls = append(l.calls, call{op.Kernel, roles, l.operands[op.Kernel].Rows, detail})
-	l.operands[op.Kernel].Add(l.row)
+	c.row = l.operands[c.kernel].Rows
+	l.calls = append(l.calls, c)
+	l.operands[c.kernel].Add(row)
 }
 
 // pack returns the tables of operands, which are to be unpacked one after another, and last that of the calls.
 func (l *callList) pack() (parts []wire.Packed) {
-	var starts [program.AllKernels]int
+	var starts [allCalls]int
 	words := 0
 	for kernel, table := range l.operands {
 		if table != nil {
@@ -111,13 +135,14 @@ func (l *callList) pack() (parts []wire.Packed) {
 type follower struct {
 	*device
 	*run
-	walking, following []uint64 // the arguments that never change
+	walking, following []uint64 // the arguments that never change. A joint program has no walk, and the first are its own
 }
 
 // followArguments are those of kernels/follow.cuh, up to the range of paths.
 func (d *device) followArguments(r *run, at places, workspace, results int) []uint64 {
+	beforeSlots := flag(!r.program.IsJoint()) * uint64(len(r.program.Start)+2)
 	return []uint64{
-		at.calls, d.buffer.address(0), d.shelf.address(0), at.tableStarts, d.buffer.address(workspace), uint64(len(r.program.Start) + 2),
+		at.calls, d.buffer.address(0), d.shelf.address(0), at.tableStarts, d.buffer.address(workspace), beforeSlots,
 		d.buffer.address(results), uint64(r.program.Outputs), flag(r.batch.ByBlock),
 	}
 }

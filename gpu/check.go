@@ -32,6 +32,9 @@ func (s *simulator) startChecked(d *device) error {
 			}
 		}
 	}
+	if err := s.check(d, use{joint: true}); err != nil {
+		return err
+	}
 	entries, _ := splitPTX()
 	return s.checkKernels(d, probe.Names(), slices.Sorted(maps.Keys(entries))...)
 }
@@ -53,6 +56,9 @@ func (s *simulator) checkKernels(d *device, names []string, entries ...string) e
 func (s *simulator) check(d *device, u use) error {
 	ctx, alone := context.Background(), trial{d}
 	err := d.do(ctx, func() error {
+		if u.joint {
+			return d.load([]string{followJoint}, s.compiling)
+		}
 		if u.single { // whose kernels run only in a walk
 			return d.load([]string{u.entry()}, s.compiling)
 		}
@@ -73,6 +79,8 @@ func (s *simulator) check(d *device, u use) error {
 		return err
 	case u.tally != "":
 		err = probe.Swarm(ctx, alone, u.model, u.tally)
+	case u.joint:
+		err = probe.Joint(ctx, alone)
 	case u.derivatives:
 		err = probe.Derivatives(ctx, alone, u.model)
 	default:

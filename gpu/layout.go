@@ -69,7 +69,7 @@ type image struct {
 	tables                                  [][]float64
 	steps                                   []deviceStep // with the index of each one's table, since its word depends on the device
 	ops                                     wire.Packed
-	calls                                   *callList // in place of the ops, if the program has derivatives
+	calls                                   *callList // in place of the ops, if the program has derivatives or is joint
 	packedCalls                             []wire.Packed
 	origin                                  float64 // of the levels
 	swarm                                   bool    // its Sobol points are all of one scramble
@@ -146,6 +146,9 @@ func (l *opList) addStep(s *program.Step, step *deviceStep) {
 }
 
 func newImage(p *program.Program) *image {
+	if p.IsJoint() {
+		return newJointImage(p)
+	}
 	m := &image{}
 	if p.Inside != 0 {
 		m.calls = newCallList(p)

@@ -82,6 +82,9 @@ func (r *run) share(ctx context.Context, devices []*device) error {
 // work is one device's part of the run, in ranges of at most so many chunks.
 func (d *device) work(ctx context.Context, r *run, chunks int64) error {
 	p, parked, recorded := r.program, int64(parkedWords(r.program)), int64(len(r.samples))/r.batch.Count
+	if p.IsJoint() {
+		parked = int64(len(r.image.start))
+	}
 	// After the unpacked parts, the buffer has the totals, the workspace and the samples.
 	var totals totals
 	at, err := d.install(r.image, func(words int) (err error) {
@@ -104,6 +107,9 @@ func (d *device) work(ctx context.Context, r *run, chunks int64) error {
 	if p.Inside != 0 {
 		f := follower{d, r, arguments, d.followArguments(r, at, totals.end, results)}
 		walk = func(offset, paths int64) error { return f.walk(ctx, offset, paths) }
+	} else if p.IsJoint() {
+		f := follower{d, r, d.jointArguments(r, at, results), d.followArguments(r, at, totals.end, results)}
+		walk = func(offset, paths int64) error { return f.walkJoint(ctx, offset, paths) }
 	}
 
 	var taken int64

@@ -154,6 +154,13 @@ func TestPathsAreTheHosts(t *testing.T) {
 	}, nil, "DEVICES=2", "MULTIPROCESSORS=1")
 }
 
+func TestJointProgramsAreTheHostsOnTwoDevices(t *testing.T) {
+	onDriver(t, func() { require.NoError(t, probe.Joint(t.Context(), open(t))) }, func(log calls) {
+		assert.Len(t, log.naming("cuModuleGetFunction", "follow_joint"), 2)
+		assert.Empty(t, log.naming("cuModuleGetFunction", "walk_"))
+	}, "DEVICES=2", "MULTIPROCESSORS=1")
+}
+
 func TestManyGoroutinesShareTwoDevices(t *testing.T) {
 	onDriver(t, func() {
 		s := open(t)

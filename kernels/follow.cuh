@@ -51,24 +51,25 @@ DEVICE Parked slotsIn(double *workspace, u64 parkedState) {
 	return {workspace + parkedState * width + blockIndex() * Chunk + threadIndex(), width};
 }
 
-// follow_ops sums as many payoffs at a time as the block has warps, so that each warp has one.
-ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
+// followCalls sums as many payoffs at a time as the block has warps, so that each warp has one. If there is room for samples,
+// it records them in place of that.
+template <class Runner> DEVICE void followCalls(
+	const Runner &runner, const Call *calls, const double *operands, Parked slots, Sum *totals, double *samples, u64 outputs, u64 byBlock,
+	u64 firstPath, u64 paths, u64 step, u64 first, u64 end
+) {
 	SHARED double payments[Warps][Chunk];
-	const Parked slots = slotsIn(workspace, parkedState);
 	const u32 chunk = blockIndex() * Chunk, warp = threadIndex() / Warp;
 	Sum *values = totals + (Values + (firstPath + chunk) / Chunk % Blocks * byBlock) * outputs;
 	u32 waiting = 0, own = 0;
 #pragma unroll 1
 	for (u32 i = first; i < (u32)end; i++) {
 		const Call call = calls[i];
-		const double *given = operands + call.operands(i);
 		if (call.has(Call::Watches) && step >= call.detail) continue;
-		if (call.kernel() == Scatter) scatter(given, slots);
-		else if (call.kernel() == LoadTable) slots[bits(given[0])] = tables[tableStarts[bits(given[1])] + threadIndex()];
-		dispatch(call.kernel(), given, slots); // each passes over the kernels that it does not have
-		dispatchDerived_ops(call.kernel(), given, tables, tableStarts, slots);
+		runner.run(call.kernel(), operands + call.operands(i), slots);
 
-		if (call.has(Call::Pays)) {
+		if (call.has(Call::Pays) && samples) {
+			samples[(blockIndex() * outputs + (i + (u32)call.detail)) * Chunk + threadIndex()] = slots[Payment];
+		} else if (call.has(Call::Pays)) {
 			if (warp == waiting) own = i;
 			payments[waiting++][threadIndex()] = choose(call.has(Call::WholeChunk) || chunk + threadIndex() < paths, slots[Payment], 0);
 		}
@@ -81,6 +82,23 @@ ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
 		__syncthreads();
 		waiting = 0;
 	}
+}
+
+struct DerivedRunner {
+	const double *tables;
+	const u64 *tableStarts;
+
+	DEVICE void run(u32 number, const double *given, Parked slots) const {
+		if (number == Scatter) scatter(given, slots);
+		else if (number == LoadTable) slots[bits(given[0])] = tables[tableStarts[bits(given[1])] + threadIndex()];
+		dispatch(number, given, slots); // each passes over the kernels that it does not have
+		dispatchDerived_ops(number, given, tables, tableStarts, slots);
+	}
+};
+
+ENTRY(Chunk, 1) follow_ops(FOLLOW_ARGUMENTS) {
+	const DerivedRunner runner = {tables, tableStarts};
+	followCalls(runner, calls, operands, slotsIn(workspace, parkedState), totals, 0, outputs, byBlock, firstPath, paths, step, first, end);
 }
 
 #define FOLLOW(name)                                                                                                 \

@@ -13,6 +13,8 @@
 #include "sum.cuh"
 #include "ops.cuh"
 #include "follow.cuh"
+#include "noise.cuh"
+#include "joint.cuh"
 #include "settle.cuh"
 #include "pack.cuh"
 #include "unpack.cuh"

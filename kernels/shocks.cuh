@@ -4,10 +4,14 @@
 enum { StepBlock, SpareBlock, KeyBlock, FillBlock };
 
 // The sign of a path's pair is that of param.Fill.SignedFor.
+template <class Real> DEVICE Real withSignOfPair(Real fresh, u32 draw, u32 motion) {
+	const u32 shared = (draw ^ (2 * motion + motion / 2)) & threadIndex() / (2 * Warp);
+	return (shared ^ shared >> 1) & 1 ? -fresh : fresh;
+}
+
 template <class K, class Real> DEVICE Real bend(Motions<Real> motions, u32 index, const Step &step, Real fresh) {
 	const ParkedAs<Real> motion = motions[index];
-	const u32 shared = ((u32)step.draw ^ (2 * index + index / 2)) & threadIndex() / (2 * Warp);
-	const Real in[] = {motion[1 + step.point], motion[0], (shared ^ shared >> 1) & 1 ? -fresh : fresh};
+	const Real in[] = {motion[1 + step.point], motion[0], withSignOfPair(fresh, step.draw, index)};
 	Real out[2];
 	K::fillStep::run(as<Real>(step.fill), 0, in, out);
 	if (!step.side) motion[0] = out[1];

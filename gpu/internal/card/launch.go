@@ -28,6 +28,9 @@ func cost(p *program.Program, step int) int {
 
 // Waves returns the most that let the costliest step fit in a launch. A step cannot be split, so it is at least one.
 func (c Card) Waves(p *program.Program) int {
+	if p.IsJoint() { // whose launches may end at any op
+		return min(max(c.budget()/opsInAStep/MostSteps, 1), MostWaves)
+	}
 	if p.Inside != 0 { // whose ops have launches of their own
 		return min(max(c.budget()/((1+len(p.Knots))*opsInAStep), 1), MostWaves)
 	}
@@ -51,4 +54,18 @@ func (c Card) LaunchEnd(p *program.Program, first, chunks int) int {
 // MostCalls returns how many ops of a program with derivatives fit in a launch of some chunks. Each may cost as much as a move.
 func (c Card) MostCalls(chunks int) int {
 	return max(1, c.budget()/opsInAStep/((chunks+c.Multiprocessors-1)/c.Multiprocessors))
+}
+
+// CallsThatFit returns how many of some calls of a joint program fit in a launch of some chunks. It is at least one.
+func (c Card) CallsThatFit(calls, chunks int, isMove func(call int) bool) int {
+	left := c.budget() / ((chunks + c.Multiprocessors - 1) / c.Multiprocessors)
+	for i := range calls {
+		if left--; isMove(i) {
+			left -= opsInAStep - 1
+		}
+		if left < 0 {
+			return max(i, 1)
+		}
+	}
+	return calls
 }

@@ -84,7 +84,7 @@ func SomeKernels(apply Apply, names []string) error {
 }
 
 // Walks checks each model's kernels, of both precisions, under every kind of step and payoff, and its derivatives.
-// It ends with a swarm of each kind.
+// It ends with a swarm of each kind, and a joint program.
 func Walks(ctx context.Context, s sim.Simulator) error {
 	for _, model := range Models() {
 		if err := errors.Join(Walk(ctx, s, model, false), Walk(ctx, s, model, true), Derivatives(ctx, s, model)); err != nil {
@@ -96,7 +96,7 @@ func Walks(ctx context.Context, s sim.Simulator) error {
 			return err
 		}
 	}
-	return nil
+	return Joint(ctx, s)
 }
 
 var plainGo = sync.OnceValues(func() (sim.Simulator, error) { return cpu.New(cpu.Options{Backend: string(abi.Go), Threads: 1}) })

@@ -59,6 +59,21 @@ func TestDerivativesThatSkipOpsAreFound(t *testing.T) {
 	}
 }
 
+func TestAJointProgramThatSkipsAnyPartIsFound(t *testing.T) {
+	sound := check.Must(cpu.New(cpu.Options{}))
+	for part, change := range map[string]func(*program.Program){
+		"together": func(p *program.Program) { p.Steps[1].Together = false },
+		"far knot": func(p *program.Program) {
+			if p.Knots != nil {
+				p.Knots[1].Rank++
+			}
+		},
+		"before": func(p *program.Program) { p.Steps[2].Payoffs[1].Before = nil },
+	} {
+		require.ErrorIs(t, Joint(t.Context(), alteringSimulator{sound, change}), ErrDisagrees, part)
+	}
+}
+
 func TestAWalkThatSkipsAnyPartIsFound(t *testing.T) {
 	sound := check.Must(cpu.New(cpu.Options{}))
 	require.NoError(t, Walks(t.Context(), sound))

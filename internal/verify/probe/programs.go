@@ -14,17 +14,21 @@ import (
 func recording(name string, k *abi.Kernel, random *rand.Rand) *program.Program {
 	p := &program.Program{Dynamics: program.Dynamics{Kernel: name, Start: numbers(random, k.State)}}
 	for i, watch := range []program.Watch{program.Observe, program.Observe, program.Ignore, program.Bridge, program.Bridge} {
-		params := numbers(random, k.Params)
-		for j := range params {
-			params[j] /= 4 // steps as long as 1 would overflow
-		}
 		p.Steps = append(p.Steps, program.Step{
-			Move: program.Move{Params: params, Table: numbers(random, k.Table), Floor: -1}, Draw: uint64(i),
+			Move: program.Move{Params: moveOf(k, random), Table: numbers(random, k.Table), Floor: -1}, Draw: uint64(i),
 			Side: i == 0, Watch: watch, Discount: 1 / float64(i+2), Record: true,
 		})
 	}
 	p.Outputs = len(p.Steps)
 	return p
+}
+
+func moveOf(k *abi.Kernel, random *rand.Rand) []float64 {
+	params := numbers(random, k.Params)
+	for j := range params {
+		params[j] /= 4 // steps as long as 1 would overflow
+	}
+	return params
 }
 
 // addKnots takes the first step for a part of the second.

@@ -30,6 +30,8 @@ type move struct {
 	projection               float64
 	byTenor                  ByTenor
 	days                     int
+
+	joint *jointMove // in place of all the rest but the days
 }
 
 type tenorShift struct {
@@ -46,10 +48,15 @@ type bumper struct {
 	worlds     map[move]*world
 	deviations map[deviationKey]float64
 	gauges     map[program.Process]program.Gauge
-	desk       scriptDesk
+	desk       *scriptDesk
 	nudger     *nudger
 	weighted   bool    // the model was fitted under day weights
 	headroom   float64 // how far the spot can fall; zero until it is known
+	scales     *bool   // of an asset, once it is known
+
+	others map[*underlying]*bumper // of all the joint trades and their assets, if this one has no underlying
+	assets []*bumper               // of a joint underlying
+	apart  map[apartKey]*jointMove
 }
 
 type deviationKey struct {
@@ -58,14 +65,21 @@ type deviationKey struct {
 }
 
 func newBumper(ctx context.Context, e engine, u *underlying) *bumper {
+	if u == nil {
+		return &bumper{engine: e, ctx: ctx, desk: new(scriptDesk), others: map[*underlying]*bumper{}}
+	}
 	today := newWorld(u.Market, u.Model)
+	today.name = u.Name
 	return &bumper{
-		engine: e, ctx: ctx, underlying: u, today: today, weighted: descriptor.IsWeighted(u.Model),
+		engine: e, ctx: ctx, underlying: u, today: today, weighted: descriptor.IsWeighted(u.Model), desk: new(scriptDesk),
 		worlds: map[move]*world{{}: today}, deviations: map[deviationKey]float64{}, gauges: map[program.Process]program.Gauge{},
 	}
 }
 
 func (b *bumper) world(m move) *world {
+	if b.assets != nil {
+		return b.jointWorld(m)
+	}
 	if m.spot == 0 || b.keepsModel(m.sticky) {
 		m.sticky = StickyDelta
 	}
@@ -76,6 +90,7 @@ func (b *bumper) world(m move) *world {
 		return w
 	}
 	w := newWorld(b.today.market, b.today.model)
+	w.name = b.today.name
 	w.market, w.err = b.movedCurves(m)
 	if !m.scaled {
 		w.market.Spot += m.spot
@@ -203,8 +218,8 @@ func (b *bumper) deviation(c *contract, time float64) (float64, error) {
 		return 0, err
 	}
 	gauge, spot := b.gauge(process), b.today.market.Spot
-	if wide := gauge.Deviation(spot, time); wide > spot/2 && program.StaysPositive(process, time) {
-		return wide * b.growth(time), nil // since the quartiles of so wide a law lie near zero
+	if wide := gauge.Deviation(spot, time); b.assets != nil || wide > spot/2 && program.StaysPositive(process, time) {
+		return wide * b.growth(time), nil // since the quartiles of so wide a law lie near zero, and an ensemble has no paths alone
 	}
 	_, exponent := math.Frexp(time)
 	key := deviationKey{process, math.Ldexp(0.5, exponent)}
@@ -226,8 +241,18 @@ func (b *bumper) deviation(c *contract, time float64) (float64, error) {
 	return gauge.Deviation(spot, time), nil
 }
 
+func (b *bumper) fallingRoom() float64 {
+	if b.headroom == 0 {
+		b.headroom = b.findHeadroom()
+	}
+	return b.headroom
+}
+
 // findHeadroom asks the model, since each has its own lowest level.
 func (b *bumper) findHeadroom() float64 {
+	if b.assets != nil {
+		return b.jointHeadroom()
+	}
 	m := b.today.market
 	allows := func(fall float64) bool {
 		m.Spot = b.today.market.Spot - fall
@@ -256,21 +281,24 @@ func (b *bumper) growth(time float64) float64 {
 }
 
 // stencil restates the trade's kinks for today's spot.
-func (b *bumper) stencil(price *task, sharesPaths bool) (s stencil, err error) {
-	shape, spot, expiry := price.payoffShape(&b.desk), b.today.market.Spot, price.contract.Expiry
+func (b *bumper) stencil(price *task, sharesPaths bool) (stencil, error) {
+	return b.stencilOn(price.payoffShape(b.desk), price.contract, 1, sharesPaths)
+}
+
+// stencilOn takes the share of the usual width that it may have.
+func (b *bumper) stencilOn(shape payoffShape, c *contract, share float64, sharesPaths bool) (s stencil, err error) {
+	spot, expiry := b.today.market.Spot, c.Expiry
 	deviation := func(time float64) float64 {
-		size, bad := b.deviation(price.contract, time)
+		size, bad := b.deviation(c, time)
 		err = cmp.Or(err, bad)
 		return size / b.growth(time)
 	}
 	// Against a strong carry the price bends within variance / (2 carry) of a level that is watched today.
 	soon := min(expiry, 0.25)
 	layer := numeric.Square(deviation(soon)) / math.Abs(2*spot*(b.growth(soon)-1))
-	if b.headroom == 0 {
-		b.headroom = b.findHeadroom()
-	}
+	headroom := b.fallingRoom()
 	for i, e := range shape.kinks {
-		if e.level > 0 && b.headroom <= spot { // a ramp must keep clear of zero, where paths may gather
+		if e.level > 0 && headroom <= spot { // a ramp must keep clear of zero, where paths may gather
 			shape.nearest = min(shape.nearest, 4*e.level)
 		}
 		shape.kinks[i].level, shape.kinks[i].deviation = e.level/b.growth(e.time), deviation(e.time)
@@ -279,11 +307,11 @@ func (b *bumper) stencil(price *task, sharesPaths bool) (s stencil, err error) {
 			shape.kinks = append(shape.kinks, e)
 		}
 	}
-	widest := resolvingStep * deviation(shape.time)
+	widest := resolvingStep * deviation(shape.time) * share
 	if !(widest > 1e-9*math.Abs(spot)) { // the spot is all but certain
 		widest = 1e-4 * cmp.Or(math.Abs(spot), 0.01)
 	}
-	return shape.stencilFor(spot, min(widest, b.headroom/7), !sharesPaths), err
+	return shape.stencilFor(spot, min(widest, headroom/7), !sharesPaths), err
 }
 
 // rateStep is that of rho: 5 bp, halved until it moves the trade's underlying by little beside that one's deviation.
@@ -345,8 +373,10 @@ func (b *bumper) rollFor(c *contract) float64 {
 	limitBy := func(barrier trade.Barrier) { limit(append([]float64{barrier.Start, barrier.End}, barrier.Times...)...) }
 	limit(c.Expiry)
 	limitBy(c.Barrier)
-	for _, d := range b.today.market.Dividends.Payments() {
-		limit(d.ExDate)
+	for _, own := range append([]*bumper{b}, b.assets...) {
+		for _, d := range own.today.market.Dividends.Payments() {
+			limit(d.ExDate)
+		}
 	}
 	if c.Path != nil {
 		limit(c.Path.Fixings...)

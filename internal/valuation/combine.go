@@ -18,7 +18,7 @@ func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report,
 	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}, had: map[int]int{}}
 	c.spool = newSpool(usualBatchBytes)
 	if book.Totals {
-		c.ledger = newLedger(book.TotalsBy)
+		c.ledger = newLedger(book.TotalsBy, book.Joint, book.CrossGamma)
 	}
 	if book.Sobol {
 		c.options.Sampler = Sobol
@@ -72,7 +72,10 @@ func (c *combiner) Sheet(sheet *recipe.Sheet) {
 			v = c.open(trade.Row, inOrder)
 			v.estimates = []estimate{cells[trade.Price].estimate}
 		}
-		v.pass = pass{measures, v.asked.scenarios[c.had[trade.Row]:][:sheet.Scenarios]}
+		v.pass = pass{measures: measures, scenarios: v.asked.scenarios[c.had[trade.Row]:][:sheet.Scenarios]}
+		if len(trade.Risks) > 0 {
+			v.measures = slices.Insert(slices.Clone(measures), v.firstScenario(), measuresByAsset(trade.Risks)...)
+		}
 		v.follow(trade, cells)
 		if v.settle(c.book.Totals); !c.book.TotalsAlone {
 			v.keepFigures(c.spool)
@@ -90,6 +93,10 @@ func (c *combiner) open(row int, inOrder []int) *valued {
 	v := &valued{position: new(position), asked: &pass{scenarios: inOrder}}
 	if r := c.roster; r != nil {
 		v.underlying, v.conversion, v.labels, v.asked.scenarios = r.Name, &r.Conversion, c.labelled(r.Labels[row]), r.Order
+		if v.buckets = &r.Buckets; len(r.Homes) > 0 {
+			home := &r.Homes[row]
+			v.underlying, v.conversion, v.currency, v.isJoint = home.Name, &home.Conversion, home.Currency, true
+		}
 	}
 	c.figured[row] = v
 	return v
@@ -120,7 +127,7 @@ func (v *valued) follow(trade recipe.Trade, cells []task) {
 			terms = append(terms, term{t.Number, &cells[t.Cell]})
 		}
 		if len(terms) == 0 {
-			v.estimates = append(v.estimates, estimate{err: errors.New(f.Error)})
+			v.estimates = append(v.estimates, estimate{err: recalled(f.Error)})
 		} else {
 			v.estimates = append(v.estimates, difference(terms...))
 		}
@@ -165,6 +172,21 @@ func measuresOf(sheet *recipe.Sheet) []measure {
 		all = append(all, measure{kind: parameterMeasure, index: i})
 	}
 	return append(all, slices.Repeat([]measure{{kind: scenarioMeasure}}, sheet.Scenarios)...)
+}
+
+func measuresByAsset(risks []recipe.Risk) (all []measure) {
+	for _, r := range risks {
+		all = append(all, measure{kind: byAssetMeasure, asset: &assetMeasure{Risk: r}})
+	}
+	return all
+}
+
+// recalled keeps the identity of the one error that leaves a figure out.
+func recalled(message string) error {
+	if message == recipe.ErrFixedVols.Error() {
+		return recipe.ErrFixedVols
+	}
+	return errors.New(message)
 }
 
 func (c *combiner) Underlying(u *recipe.Underlying) {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/engine/sobol"
@@ -30,12 +32,17 @@ type compiler struct {
 	windows   windows
 	shared    []program.Slot // the passing ones
 	bridged   float64        // the latest time that was reached within the last step, or NaN
+	strand    *joint.Strand  // nil unless the group is woven
+	mostSteps uint64
 }
 
 func newCompiler(g *group) *compiler {
 	// No step ends at NaN, so today is reached too, by a step of no length.
 	c := &compiler{group: g, program: &program.Program{Dynamics: g.process.Dynamics(), Single: g.single}, stepEnd: math.NaN()}
-	c.watchers = map[param.Corridor]int{}
+	c.watchers, c.mostSteps = map[param.Corridor]int{}, mostSteps
+	if g.woven {
+		c.openStrand()
+	}
 	var starts []float64
 	for _, m := range g.members {
 		if m.watches && !m.listed || len(m.starts) > 0 {
@@ -56,7 +63,7 @@ func (c *compiler) layKnots(end float64) {
 		return
 	}
 	var reversion, volOfVol float64
-	if vol, moves := c.process.(program.Paced); moves {
+	if vol, moves := c.process.(program.Paced); moves && !c.woven {
 		reversion, volOfVol = vol.Pace()
 	}
 	nearest := func(t float64) float64 { return c.clock.at(c.knotNear(t)) }
@@ -84,6 +91,11 @@ type due struct {
 // compile returns the members that have an output, in the order of the outputs. The others get their error.
 func (g *group) compile() (p *program.Program, priced []*member) {
 	c := newCompiler(g)
+	return c.program, c.run()
+}
+
+func (c *compiler) run() (priced []*member) {
+	g := c.group
 	c.payoffs, priced = make([]program.Payoff, 0, len(g.members)), make([]*member, 0, len(g.members))
 	c.terms = make([]param.Payoff, len(g.members))
 	agenda := c.agenda()
@@ -96,12 +108,12 @@ func (g *group) compile() (p *program.Program, priced []*member) {
 		case d.result.err != nil:
 		case d.ops != nil:
 			c.addEvent(d)
-		default:
+		case !d.recordsOnly:
 			c.addPayoff(d.placed)
 			priced = append(priced, d.member)
 		}
 	}
-	return c.program, priced
+	return priced
 }
 
 // agenda gives each member its slots, and lists all that is due in order.
@@ -173,6 +185,9 @@ func (c *compiler) advance() error {
 	if c.node == mostSteps {
 		return c.tooManySteps()
 	}
+	if c.node == c.mostSteps {
+		return fault.In("expiry", "a trade on %d assets may take at most %d steps, and this one needs more", len(c.strand.Assets), c.mostSteps)
+	}
 	if last := len(c.program.Steps) - 1; c.stepEnd == c.next && c.program.Steps[last].Watch == c.watch(c.next, false) {
 		c.program.Steps[last].Side = false // the side step just taken is the very step to the node
 	} else if err := c.addStep(c.next, false); err != nil {
@@ -200,6 +215,9 @@ func (c *compiler) addStep(to float64, side bool) error {
 	step.Discount = c.hitDiscount(hitTime(c.now, to, step.Watch))
 	if c.bridge != nil {
 		step.Fill, step.Point = c.bridge.Fill(c.clock.at(c.now), c.clock.at(c.next))
+	}
+	if c.strand != nil {
+		c.strand.Spans = append(c.strand.Spans, joint.Span{From: c.now, To: to})
 	}
 	c.program.Steps, c.stepEnd, c.bridged = append(c.program.Steps, step), to, math.NaN()
 	return nil

@@ -26,7 +26,11 @@ func (u Underlying) checkCurrencies() error {
 // two, or else at its fixed rate.
 func conversionOf(u Underlying, pairs []currency.Pair, r Request) (currency.Conversion, error) {
 	if route := currency.Find(u.pair(), r.Currency, pairs); route != nil {
-		return route.Conversion(u.Name, len(r.Scenarios), func(i int, name string) float64 { return r.Scenarios[i].on(name).Spot }), nil
+		c := route.Conversion(u.Name, len(r.Scenarios), func(i int, name string) float64 { return r.Scenarios[i].on(name).Spot })
+		if !r.ByAsset {
+			c.Legs = nil
+		}
+		return c, nil
 	}
 	if r.Currency != "" && u.Currency != r.Currency && u.Conversion == 0 {
 		return currency.Conversion{}, fault.In("currency",
@@ -39,7 +43,7 @@ func conversionOf(u Underlying, pairs []currency.Pair, r Request) (currency.Conv
 // convertedBy adds the Greeks that a total needs under a conversion.
 func (r Request) convertedBy(c currency.Conversion) Request {
 	greeks := slices.Clone(r.Greeks)
-	if c.Slope != 0 && slices.Contains(greeks, Gamma) {
+	if (c.Slope != 0 || c.Legs != nil) && slices.Contains(greeks, Gamma) || c.Legs != nil && r.CrossGamma {
 		greeks = append(greeks, Delta)
 	}
 	if c.Slope != 0 && slices.Contains(greeks, Vanna) {

@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -18,44 +19,85 @@ func WriteRecipe(
 	ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, u Underlying, pairs []currency.Pair,
 	book []Position, r Request,
 ) (*Report, error) {
+	book = slices.Clone(book)
+	for i := range book {
+		book[i].Underlying = u.Name
+	}
+	part := recipePart{underlyings: []Underlying{u}, pairs: pairs, book: book, name: u.Name}
+	return part.write(ctx, sink, simulator, o, r)
+}
+
+// WriteJointRecipe is [WriteRecipe] for all the positions that are joint, which come after every underlying's own.
+// The underlyings are at least those that they need.
+func WriteJointRecipe(
+	ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, all []Underlying, web *linkage.Web,
+	book []Position, r Request,
+) (*Report, error) {
+	part := recipePart{underlyings: all, pairs: web.Pairs(), web: web, book: book}
+	r.ByAsset = true
+	return part.write(ctx, sink, simulator, o, r)
+}
+
+// recipePart is one underlying's trades, or with a web all the joint ones.
+type recipePart struct {
+	name        string
+	underlyings []Underlying
+	pairs       []currency.Pair
+	web         *linkage.Web
+	book        []Position
+}
+
+func (part recipePart) write(ctx context.Context, sink recipe.Sink, simulator sim.Simulator, o Options, r Request) (*Report, error) {
 	if o.HasTarget() {
 		return nil, fault.In("target_stderr", "needs the results so far, which a recipe does not have")
 	}
-	var c currency.Conversion
 	p, err := NewPricer(simulator, o)
-	if err == nil {
-		err = p.SetUnderlying(u)
-	}
-	if err == nil && r.wantsTotals() {
-		c, err = conversionOf(u, pairs, r)
+	for i := 0; err == nil && i < len(part.underlyings); i++ {
+		err = p.SetUnderlying(part.underlyings[i])
 	}
 	if err != nil {
 		return nil, err
 	}
-	r = r.convertedBy(c)
-	r.Currency = "" // since the merge converts
-	roster := &recipe.Roster{Name: u.Name, Conversion: c, Order: r.scenarioOrder(u.Name), Labels: make([][]string, len(book))}
-	for i, held := range book {
-		held.ID, held.Underlying = strconv.Itoa(i), u.Name
-		p.Put(held)
-		for _, label := range r.TotalsBy {
-			roster.Labels[i] = append(roster.Labels[i], held.Labels[label])
-		}
+	p.Web, p.isPart, p.pairs = part.web, true, part.pairs
+	d := newDraft(sink)
+	d.roster = &recipe.Roster{Name: part.name, Order: r.scenarioOrder(part.name), Labels: make([][]string, len(part.book))}
+	if part.web != nil {
+		d.roster.Order, d.roster.Homes = r.ofJointTrades().scenarios, make([]recipe.Home, len(part.book))
+	} else if r.wantsTotals() {
+		d.roster.Conversion, err = conversionOf(part.underlyings[0], part.pairs, r)
 	}
-	if err := sink.Roster(roster); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	own := make([]Scenario, len(r.Scenarios))
-	for i, s := range r.Scenarios {
-		own[i] = Scenario{Name: s.Name, Shocks: map[string]Shock{u.Name: s.on(u.Name)}}
+	if r.ByAsset && part.web == nil {
+		d.roster.Buckets = p.underlyings[part.name].buckets()
 	}
-	r.Scenarios = own
-	return p.value(ctx, r, engine{draft: newDraft(sink)})
+	for i, held := range part.book {
+		held.ID = strconv.Itoa(i)
+		p.Put(held)
+		for _, label := range r.TotalsBy {
+			d.roster.Labels[i] = append(d.roster.Labels[i], held.Labels[label])
+		}
+	}
+	return p.value(ctx, r, engine{draft: d})
+}
+
+// open writes the roster, once it is known what each joint trade pays in.
+func (d *draft) open(book []*valued) error {
+	for i := range d.roster.Homes {
+		if v := book[i]; v.isJoint {
+			d.roster.Homes[i] = recipe.Home{Name: v.underlying, Currency: v.currency, Conversion: *v.conversion}
+		} else {
+			d.roster.Homes[i].Name = v.underlying
+		}
+	}
+	return d.sink.Roster(d.roster)
 }
 
 // draft is a sheet under way. It knows an estimate by its address.
 type draft struct {
 	sink    recipe.Sink
+	roster  *recipe.Roster
 	sheet   recipe.Sheet
 	outputs map[*estimate]recipe.Cell
 	cells   map[*task]int
@@ -112,12 +154,18 @@ func (d *draft) endSheet(positions []*valued, prices []*task) error {
 			sheet.Tenors++
 		case parameterMeasure:
 			sheet.Parameters++
+		case byAssetMeasure:
 		default:
 			sheet.Scenarios++
 		}
 	}
 	for i, v := range positions {
 		trade := recipe.Trade{Row: v.place, Price: d.cells[prices[i]]}
+		for _, m := range v.measures {
+			if m.asset != nil {
+				trade.Risks = append(trade.Risks, m.asset.Risk)
+			}
+		}
 		forwards := slices.Clip(prices[i].forwards)
 		for k := 1; k < len(v.estimates); k++ {
 			trade.Figures, forwards = append(trade.Figures, d.figureOf(&v.estimates[k])), append(forwards, forwardsIn(d.terms[&v.estimates[k]])...)

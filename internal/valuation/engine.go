@@ -72,16 +72,19 @@ func (t *task) addPart(part *task) {
 type engine struct {
 	simulator sim.Simulator
 	Options
-	byBlock bool
-	draft   *draft  // if set, it takes the programs in place of the simulator
-	survey  *survey // which does so too
+	byBlock   bool
+	draft     *draft  // if set, it takes the programs in place of the simulator
+	survey    *survey // which does so too
+	dualBound bool
 }
 
 func (e engine) newTask(c *contract, notional float64, today *world) *task {
-	return &task{
+	t := &task{
 		contract: c, notional: notional, world: today, view: plainView,
 		paths: e.paths(), seed: e.Seed, controlled: e.Controls, coarse: e.CoarseSteps,
 	}
+	t.controlled = t.controlled && c != nil && !t.isWoven()
+	return t
 }
 
 // run gives each task that has a contract its estimate.
@@ -97,13 +100,28 @@ func (e engine) run(ctx context.Context, tasks []*task, shown progress) error {
 	for _, g := range groups {
 		total += g.work()
 	}
-	for _, g := range groups {
-		work := g.work()
-		if err := e.runGroup(ctx, g, shown.part(done/total, (done+work)/total)); err != nil {
-			return err
+	next := func(work float64) progress {
+		if done > 0 {
+			shown.report(done / total)
 		}
 		done += work
-		shown.report(done / total)
+		return shown.part((done-work)/total, done/total)
+	}
+	var woven []*group
+	for _, g := range groups {
+		if g.woven {
+			woven = append(woven, g)
+		} else if err := e.runGroup(ctx, g, next(g.work())); err != nil {
+			return err
+		}
+	}
+	if woven != nil {
+		if err := e.runWoven(ctx, woven, next); err != nil {
+			return err
+		}
+	}
+	if groups != nil {
+		shown.report(1)
 	}
 	for _, t := range tasks {
 		if e.draft != nil {
@@ -135,6 +153,11 @@ func (e engine) runGroup(ctx context.Context, g *group, shown progress) error {
 	if priced = dropUnsummed(p, priced); len(priced) == 0 {
 		return nil
 	}
+	return e.sum(ctx, g, p, priced, shown)
+}
+
+// sum runs a program on a group's paths, and gives each output's member its estimate.
+func (e engine) sum(ctx context.Context, g *group, p *program.Program, priced []*member, shown progress) error {
 	batch := program.Batch{
 		Seed: g.seed, Count: g.paths, Antithetic: e.Antithetic, ByBlock: e.byBlock,
 		Progress: func(paths int64) { shown.report(float64(paths) / float64(g.paths)) },

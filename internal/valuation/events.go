@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/kernels"
@@ -48,24 +49,32 @@ func (c *compiler) passing(place int) program.Slot {
 }
 
 // sources are the slots that stand for those of a step in an op.
-type sources struct{ spot, level, high, low program.Slot }
+type sources struct {
+	spot, level, high, low program.Slot
+	since, bridged         float64 // the times of any readings
+}
 
-var ownSources = sources{program.Spot, program.Level, program.High, program.Low}
+var ownSources = sources{spot: program.Spot, level: program.Level, high: program.High, low: program.Low}
 
 // addEvent appends its ops to the last step.
 func (c *compiler) addEvent(d due) {
-	from := ownSources
+	from, ops := ownSources, d.ops()
 	switch {
+	case d.inWindow && c.strand != nil && readsNamedExtreme(ops[0]):
+		from.since = d.since
 	case d.inWindow:
 		from.high, from.low = c.extremesSince(d.since)
 	case !d.asItStands:
 		from.high, from.low = d.high, d.low
 	}
-	if d.bridged {
+	if d.bridged && c.strand != nil {
+		from.bridged = d.time
+		from.spot, from.level = c.strand.Read(joint.Reading{Time: d.time}), c.strand.Read(joint.Reading{Aspect: joint.Level, Time: d.time})
+	} else if d.bridged {
 		from.spot, from.level = c.bridgeTo(d.time)
 	}
 	step := c.lastStep()
-	for _, op := range d.ops() {
+	for _, op := range ops {
 		step.Ops = append(step.Ops, c.relocate(op, d.frame, from))
 	}
 }
@@ -73,12 +82,14 @@ func (c *compiler) addEvent(d due) {
 // relocate puts an op on a member's frame. It copies the lists of slots only if one of them must change.
 func (c *compiler) relocate(op program.Op, frame int, from sources) program.Op {
 	isPassing := func(s program.Slot) bool { return s < 0 }
-	if op.Frame = frame; from == ownSources && !slices.ContainsFunc(op.In, isPassing) && !slices.ContainsFunc(op.Out, isPassing) {
+	if op.Frame = frame; from == ownSources && c.strand == nil && !slices.ContainsFunc(op.In, isPassing) && !slices.ContainsFunc(op.Out, isPassing) {
 		return op
 	}
 	slots := slices.Concat(op.In, op.Out)
 	for i, s := range slots {
-		switch {
+		switch reading, isReading := joint.ReadingOf(s); {
+		case isReading:
+			slots[i] = c.readingIn(reading, from)
 		case isPassing(s):
 			slots[i] = c.passing(membersPassing - 1 - int(s))
 		case s == program.Spot:

@@ -23,15 +23,19 @@ func (w *worksheet) inModel(m measure, shift volShift) ([]term, error) {
 	return w.firstOrder(m, func() ([]nudged, error) { return w.nudgedModels(shift) }, func() []term {
 		lower, higher := move{vol: shift}, move{vol: shift}
 		lower.vol.size = -shift.size
-		// A parameter may stand at one of its bounds.
-		switch {
-		case shift.isParameter && w.world(lower).err != nil:
-			return w.across(shift.size, move{}, higher)
-		case shift.isParameter && w.world(higher).err != nil:
-			return w.across(shift.size, lower, move{})
-		}
-		return w.across(2*shift.size, lower, higher)
+		return w.withinBounds(shift.size, lower, higher, shift.isParameter)
 	})
+}
+
+// withinBounds is a central difference, or for what may stand at one of its bounds, one to the side that it can move to.
+func (w *worksheet) withinBounds(step float64, lower, higher move, bounded bool) []term {
+	switch {
+	case bounded && w.world(lower).err != nil:
+		return w.across(step, move{}, higher)
+	case bounded && w.world(higher).err != nil:
+		return w.across(step, lower, move{})
+	}
+	return w.across(2*step, lower, higher)
 }
 
 // inRate is the derivative in an input of the curves, which moves by so much for a unit of the zero rate.

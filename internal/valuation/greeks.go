@@ -63,6 +63,8 @@ func (w *worksheet) formula(m measure) ([]term, error) {
 	switch refits := w.underlying.refits; m.kind {
 	case scenarioMeasure:
 		return w.profitAndLoss(m)
+	case byAssetMeasure:
+		return w.byAsset(m.asset)
 	case quoteMeasure:
 		return w.inModel(m, volShift{quote: m.index, size: refits.Typical / 100})
 	case parameterMeasure:

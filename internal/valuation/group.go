@@ -21,15 +21,16 @@ const (
 
 // member is a payoff that needs paths.
 type member struct {
-	result    *estimate
-	factor    float64 // turns its mean into a price
-	expiry    float64
-	kernel    program.OpKernel // that pays it
-	terms     param.Payoff     // of an option, whose corridor is in spots
-	exotic    *param.Exotic    // the rest of those, if the kernel takes more
-	inKind    bool             // what a hit earns is in the underlying
-	noSquares bool
-	watches   bool // it reads the extremes of one barrier
+	result        *estimate
+	factor        float64 // turns its mean into a price
+	expiry        float64
+	kernel        program.OpKernel // that pays it
+	terms         param.Payoff     // of an option, whose corridor is in spots
+	exotic        *param.Exotic    // the rest of those, if the kernel takes more
+	inKind        bool             // what a hit earns is in the underlying
+	noSquares     bool
+	watches       bool // it reads the extremes of one barrier
+	noHigh, noLow bool // it heeds no such extreme
 	lookout
 
 	// For a total: its slots today, what changes them, and roughly in how many ops.
@@ -38,8 +39,9 @@ type member struct {
 	ops     int
 	starts  []float64 // of the windows that the events read by themselves
 
-	wants    []want
-	unsummed bool // only its slopes are wanted
+	wants       []want
+	unsummed    bool // only its slopes are wanted
+	recordsOnly bool // its events write all its outputs
 }
 
 // notesOwnHit reports whether a payment at the hit needs more than a watcher of the paths' own extremes.
@@ -86,6 +88,7 @@ type groupKey struct {
 	paths  int64
 	seed   uint64
 	single bool
+	woven  bool
 	// opensLate keeps periodic barriers in windows apart from the plain ones, which would lose their short cuts.
 	opensLate bool
 }
@@ -95,6 +98,7 @@ type group struct {
 	groupKey
 	market  market.Market
 	members []*member
+	assets  []string // of a joint one
 }
 
 // cut sorts the members and splits them into groups of a bounded size.

@@ -6,11 +6,20 @@ import "slices"
 type pass struct {
 	measures  []measure
 	scenarios []int // the place in the request of each of the last measures
+	follows   bool  // another pass
 }
 
 var priceAlone = pass{measures: []measure{{kind: priceMeasure}}}
 
 func (p pass) firstScenario() int { return len(p.measures) - len(p.scenarios) }
+
+// forTrade adds a joint trade's own risks to the first pass.
+func (p pass) forTrade(v *valued) pass {
+	if v.on.joint == nil || len(v.on.joint.risks) == 0 || p.follows {
+		return p
+	}
+	return pass{measures: slices.Insert(slices.Clone(p.measures), p.firstScenario(), v.on.joint.risks...), scenarios: p.scenarios}
+}
 
 // pathsOf is the same for scenarios that differ only in the spot, which can share their paths.
 func pathsOf(s Shock) Shock {
@@ -43,12 +52,15 @@ const (
 	bumpBytes   = 2 * taskBytes
 	slopeBytes  = 1600
 	pooledBytes = 400
+	jointBytes  = 32 << 10
 )
 
 // bytesFor is what the pass holds for one trade.
 func (p pass) bytesFor(v *valued) (bytes int) {
-	for _, m := range p.measures {
+	for _, m := range p.forTrade(v).measures {
 		switch {
+		case v.isJoint: // whose bumps each have a timeline, and a world
+			bytes += jointBytes
 		case m.kind == priceMeasure:
 			bytes += taskBytes
 		case m.kind == greekMeasure || m.kind == scenarioMeasure || m.method == ByBump:
@@ -77,7 +89,7 @@ func (p pass) cut(bytesPerTrade int, spotsShare bool) (passes []pass) {
 			to++
 		}
 		if len(open.measures) > 1 && len(open.measures)-1+to-from > most {
-			passes, open = append(passes, open), pass{measures: slices.Clip(priceAlone.measures)}
+			passes, open = append(passes, open), pass{measures: slices.Clip(priceAlone.measures), follows: true}
 		}
 		open.measures = append(open.measures, p.measures[from:to]...)
 		open.scenarios = append(open.scenarios, p.scenarios[from-first:to-first]...)

@@ -12,7 +12,7 @@ func (c *compiler) addPayoff(m *placed) {
 	if m.events == nil {
 		op, frame = c.payOption(m)
 	}
-	op = c.relocate(op, frame, sources{program.Spot, program.Level, m.high, m.low})
+	op = c.relocate(op, frame, sources{spot: program.Spot, level: program.Level, high: m.high, low: m.low})
 	c.payoffs = append(c.payoffs, program.Payoff{Op: op, Output: p.Outputs, NoSquares: m.noSquares})
 	step.Payoffs = c.payoffs[len(c.payoffs)-1-len(step.Payoffs) : len(c.payoffs) : len(c.payoffs)]
 	p.Outputs++

@@ -13,16 +13,17 @@ import (
 // planner sorts tasks into groups. Where a task goes depends on no other trade.
 type planner struct {
 	engine
-	sizers    map[program.Process]*stepSizer
-	gauges    map[program.Process]program.Gauge
-	timelines map[timelineKey]*timeline
-	byKey     map[groupKey]*group
-	forwards  map[forwardKey]*control
-	groups    []*group
-	desk      *scriptDesk
-	keptOps   int
-	sketch    *outline // if set, it takes the members in place of the groups
-	wants     [][]want // of the members still to come of the task in hand
+	ctx             context.Context // nil for one that only sketches
+	sizers, leaping map[program.Process]*stepSizer
+	gauges          map[program.Process]program.Gauge
+	timelines       map[timelineKey]*timeline
+	byKey           map[groupKey]*group
+	forwards        map[forwardKey]*control
+	groups          []*group
+	desk            *scriptDesk
+	keptOps         int
+	sketch          *outline // if set, it takes the members in place of the groups
+	wants           [][]want // of the members still to come of the task in hand
 
 	// Neighbours are mostly alike, and a process is slow to hash.
 	last, lastSizer timelineKey
@@ -34,6 +35,7 @@ func (e engine) newPlanner() *planner {
 		engine:    e,
 		desk:      new(scriptDesk),
 		sizers:    map[program.Process]*stepSizer{},
+		leaping:   map[program.Process]*stepSizer{},
 		gauges:    map[program.Process]program.Gauge{},
 		timelines: map[timelineKey]*timeline{},
 		byKey:     map[groupKey]*group{},
@@ -44,6 +46,7 @@ func (e engine) newPlanner() *planner {
 // plan gives an estimate to the tasks that need no paths, and sorts the others.
 func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 	p := e.newPlanner()
+	p.ctx = ctx
 	for _, t := range tasks {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -64,9 +67,10 @@ func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 }
 
 func (p *planner) place(t *task) error {
+	if err := cmp.Or(t.world.err, t.checkJoint()); err != nil {
+		return err
+	}
 	switch {
-	case t.world.err != nil:
-		return t.world.err
 	case t.contract.Strip != nil:
 		return p.placeStrip(t)
 	case isScript(t.contract):
@@ -113,6 +117,13 @@ func (p *planner) sizerFor(t *task, process program.Process) *stepSizer {
 	if p.sketch != nil && p.sketch.sizer != nil {
 		return p.sketch.sizer
 	}
+	if p.leaps(t, process) {
+		if p.leaping[process] == nil {
+			p.leaping[process] = newStepSizer(process, t.world.market, timegrid.Grid{PerYear: 1})
+			p.leaping[process].leaps = true
+		}
+		return p.leaping[process]
+	}
 	if p.lastSizer.process != process {
 		if p.sizers[process] == nil {
 			p.sizers[process] = newStepSizer(process, t.world.market, p.grid(process))
@@ -150,6 +161,9 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 // joinOn puts a task's own member on a timeline, and returns the key for any others on the same paths.
 func (p *planner) joinOn(line *timeline, t *task, m *member) groupKey {
 	key := groupKey{timeline: line, paths: t.paths, seed: t.seed, opensLate: m.from > 0 && line.schedule.perYear > 0}
+	if key.woven = t.isWoven(); key.woven {
+		m.noHigh, m.noLow = unheededSides(t.contract)
+	}
 	if p.sketch != nil {
 		p.sketch.sizer = cmp.Or(p.sketch.sizer, line.stepSizer)
 		p.sketch.note(t, line.process, m)
@@ -174,7 +188,9 @@ func (p *planner) join(key groupKey, t *task, m *member) {
 	g := p.byKey[key]
 	if g == nil {
 		g = &group{groupKey: key, market: t.world.market}
-		p.byKey[key], p.groups = g, append(p.groups, g)
+		if p.byKey[key], p.groups = g, append(p.groups, g); t.world.joint != nil {
+			g.assets = t.world.joint.Assets
+		}
 	}
 	m.noSquares = t.base != nil
 	g.members = append(g.members, m)

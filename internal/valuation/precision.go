@@ -24,7 +24,7 @@ func suitsSingle(gauge program.Gauge, spot, time float64) bool {
 
 // isSingle gives the values behind one figure the same precision, so that they have the same paths.
 func (p *planner) isSingle(t *task, process program.Process, expiry float64) bool {
-	if p.Precision != Single || t.delicate {
+	if p.Precision != Single || t.delicate || t.isWoven() {
 		return false
 	}
 	if t.base != nil {
@@ -42,7 +42,7 @@ func (p *planner) isSingle(t *task, process program.Process, expiry float64) boo
 // leaves the forward's rounding as it is, and so does one of the spot if the paths are in proportion to that.
 func (w *worksheet) isDelicate(m measure) bool {
 	c, spot := w.price.contract, math.Abs(w.today.market.Spot)
-	if w.Precision != Single || !w.today.about.HasSpot() || m.kind == quoteMeasure {
+	if w.Precision != Single || !w.today.about.HasSpot() || w.price.isWoven() || m.kind == quoteMeasure {
 		return false
 	}
 	isSlight := func(share float64) bool { return share != 0 && math.Abs(share) < leastSingleMove }

@@ -3,7 +3,6 @@ package valuation
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -58,6 +57,8 @@ type Pricer struct {
 	underlyings map[string]*underlying
 	positions   []*position // with nil for some that were removed
 	places      map[string]int
+	isPart      bool            // of a job
+	pairs       []currency.Pair // those of that whole job
 }
 
 // underlying is never changed, so its address says which figures are current.
@@ -65,10 +66,12 @@ type underlying struct {
 	Underlying
 	refits *refits
 	about  *descriptor.Descriptor
+	joint  *jointUnderlying // nil for an asset
 }
 
 type position struct {
 	id, underlying string
+	quanto         string
 	labels         map[string]string
 	notional       float64
 	contract       *contract
@@ -122,7 +125,7 @@ func (p *Pricer) SetUnderlying(u Underlying) error {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.underlyings[u.Name] = &underlying{u, newRefits(u), descriptor.Of(u.Model)}
+	p.underlyings[u.Name] = &underlying{Underlying: u, refits: newRefits(u), about: descriptor.Of(u.Model)}
 	return nil
 }
 
@@ -164,7 +167,7 @@ func (p *Pricer) Put(positions ...Position) {
 	for _, given := range positions {
 		c, err := given.contract()
 		held := &position{
-			id: given.ID, underlying: given.Underlying, labels: maps.Clone(given.Labels),
+			id: given.ID, underlying: given.Underlying, quanto: given.Quanto, labels: maps.Clone(given.Labels),
 			notional: given.Notional, contract: &c, err: err,
 		}
 		if place, known := p.places[given.ID]; known {
@@ -206,10 +209,14 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	if err := cmp.Or(p.check(), fault.Context(ctx)); err != nil {
 		return nil, err
 	}
-	book, err := p.snapshot(r)
+	book, err := p.snapshot(&r)
+	if err == nil && e.draft != nil {
+		err = e.draft.open(book)
+	}
 	if err != nil {
 		return nil, err
 	}
+	e.dualBound = r.DualBound
 	e.simulator, e.Options, e.byBlock = p.simulator, p.options, p.options.needsBlocks() || r.NeedsBlocks()
 	shown := r.Progress
 	if shown == nil {
@@ -220,7 +227,7 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 		batchBytes: cmp.Or(r.BatchBytes, usualBatchBytes), shown: shown,
 	}
 	if r.wantsTotals() && e.draft == nil {
-		batches.ledger = newLedger(r.TotalsBy)
+		batches.ledger = newLedger(r.TotalsBy, r.ByAsset, r.CrossGamma)
 	}
 	if p.Spools {
 		batches.spool = newSpool(batches.batchBytes)
@@ -230,12 +237,17 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 	}
 	report := &Report{Trades: make([]Valuation, len(book))}
 	for i, v := range book {
-		if r.ByParameter && v.on != nil {
+		if r.ByParameter && v.on != nil && !v.isJoint {
 			report.nameParameters(v.on)
 		}
 		if v.estimates[0].err == nil {
 			v.doubts = e.doubtsOf(v.doubts, v.contract, v.notional, v.on.Market, v.on.about.Reach, v.estimates[0])
 			v.doubts.noQuotes = r.VegaByQuote && (v.on.Vols == nil || len(v.on.Vols.Quotes) == 0)
+		}
+		if price := &v.estimates[0]; v.isJoint && price.err == nil {
+			v.doubts = v.on.joint.doubtsOf(v.doubts, v.contract, price.pathsRun > 0)
+		} else if v.isJoint {
+			price.err = v.on.joint.nameMissing(price.err)
 		}
 		report.Trades[i] = v.valuation()
 	}
@@ -243,57 +255,4 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 		report.Totals = batches.ledger.totals(book)
 	}
 	return report, nil
-}
-
-func (p *Pricer) snapshot(r Request) ([]*valued, error) {
-	if err := r.Check(p.options); err != nil {
-		return nil, err
-	}
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	for _, s := range r.Scenarios {
-		for name := range s.Shocks {
-			if name != "" && p.underlyings[name] == nil {
-				return nil, fmt.Errorf("scenario %q: %w", s.Name, errNoUnderlying(name))
-			}
-		}
-	}
-	var pairs []currency.Pair
-	for _, u := range p.underlyings {
-		pairs = append(pairs, u.pair())
-	}
-	measures, conversions := map[*underlying]*pass{}, map[*underlying]*currency.Conversion{}
-	for _, name := range slices.Sorted(maps.Keys(p.underlyings)) {
-		u, conversion, err := p.underlyings[name], currency.Conversion{}, error(nil)
-		if r.wantsTotals() {
-			conversion, err = conversionOf(u.Underlying, pairs, r)
-		}
-		if err != nil {
-			return nil, err
-		}
-		measures[u], conversions[u] = new(r.convertedBy(conversion).measures(u)), &conversion
-	}
-	book, all := make([]*valued, 0, len(p.places)), make([]valued, len(p.positions))
-	for i, held := range p.positions {
-		if held == nil {
-			continue
-		}
-		v := &all[i]
-		v.position, v.on, v.place = held, p.underlyings[held.underlying], len(book)
-		err := held.err
-		v.asked, v.conversion = measures[v.on], conversions[v.on]
-		if v.on == nil {
-			err = cmp.Or(err, errNoUnderlying(held.underlying))
-		} else if err == nil {
-			v.standing, v.doubts.history, err = standing(held.contract, &world{market: v.on.Market, dated: v.on.Market, about: v.on.about})
-		}
-		if err != nil {
-			v.fail(err)
-		}
-		book = append(book, v)
-	}
-	if r.TotalsAlone {
-		formPools(book, r.TotalsBy)
-	}
-	return book, nil
 }

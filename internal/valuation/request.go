@@ -28,6 +28,8 @@ type Request struct {
 	TotalsAlone bool
 	// CrossGamma and ByCorrelation are for each two assets of a joint trade. Its other risks come by asset unasked.
 	CrossGamma, ByCorrelation bool
+	// ByAsset adds the risks of all trades up by asset. [Pricer.Value] sets it for a book that has a joint trade.
+	ByAsset bool
 	// DualBound gives each trade with early exercise its ExerciseGap.
 	DualBound bool
 	// BatchBytes, if not zero, replaces the usual bound on the memory of the work in hand.
@@ -87,7 +89,20 @@ func (r Request) measures(u *underlying) pass {
 	for _, i := range order {
 		all = append(all, measure{kind: scenarioMeasure, shock: r.Scenarios[i].on(u.Name), sticky: r.Sticky})
 	}
-	return pass{all, order}
+	return pass{measures: all, scenarios: order}
+}
+
+// ofJointTrades lists the figures that all of those have.
+func (r Request) ofJointTrades() pass {
+	p := pass{measures: []measure{{kind: priceMeasure}}}
+	for _, g := range r.Greeks {
+		p.measures = append(p.measures, r.greek(g))
+	}
+	for i := range r.Scenarios {
+		m := measure{kind: scenarioMeasure, scenario: &r.Scenarios[i], sticky: r.Sticky}
+		p.measures, p.scenarios = append(p.measures, m), append(p.scenarios, i)
+	}
+	return p
 }
 
 func (r Request) greek(g Greek) measure {
@@ -130,6 +145,8 @@ func (f *Figures) add(of figure, e Estimate) {
 		f.RhoByTenor = append(f.RhoByTenor, e)
 	case parameterMeasure:
 		f.ByParameter = append(f.ByParameter, e)
+	case byAssetMeasure:
+		f.ByAsset = append(f.ByAsset, AssetRisk{of.risk, e})
 	case scenarioMeasure:
 		f.ProfitAndLoss = append(f.ProfitAndLoss, e)
 	}

@@ -3,6 +3,7 @@ package valuation
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
@@ -35,9 +36,36 @@ func (s Scenario) on(underlying string) Shock {
 	return shock
 }
 
+// onPair returns the change in the correlation of two assets.
+func (s Scenario) onPair(first, second string) (change float64) {
+	most := -1
+	for _, c := range s.Correlations {
+		named, fits := 0, true
+		for _, name := range []string{c.First, c.Second} {
+			if name != "" {
+				named, fits = named+1, fits && (strings.EqualFold(name, first) || strings.EqualFold(name, second))
+			}
+		}
+		if fits && named >= most {
+			most, change = named, c.Value
+		}
+	}
+	return change
+}
+
+func (b *bumper) moveOf(s Shock, sticky Sticky) move {
+	return move{
+		spot: float64(s.Spot * b.today.market.Spot), domestic: s.Domestic, foreign: s.Foreign, projection: s.Projection, sticky: sticky,
+		level: s.Vol, riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
+	}
+}
+
 // profitAndLoss returns the terms of a scenario.
 func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
 	s := m.shock
+	if m.scenario != nil {
+		s = m.scenario.on(w.today.joint.Assets[0])
+	}
 	if s.paths != 0 && s.paths < w.price.paths {
 		if err := CheckScenarioPaths(s.paths); err != nil {
 			return nil, err
@@ -45,13 +73,13 @@ func (w *worksheet) profitAndLoss(m measure) ([]term, error) {
 		w.fewerPaths = s.paths
 		defer func() { w.fewerPaths = 0 }()
 	}
-	shocked := move{
-		spot: float64(s.Spot * w.today.market.Spot), domestic: s.Domestic, foreign: s.Foreign, projection: s.Projection, sticky: m.sticky,
-		level: s.Vol, riskReversal: s.RiskReversal, fly: s.Fly, byTenor: s.ByTenor, days: s.Days,
+	shocked, movesSpot := w.moveOf(s, m.sticky), s.Spot != 0
+	if m.scenario != nil {
+		shocked, movesSpot = w.scenarioMove(m.scenario, m.sticky)
 	}
-	w.delicate = w.delicate || w.Precision == Single && w.barelyMovesForward(s)
+	w.delicate = w.delicate || w.Precision == Single && m.scenario == nil && w.barelyMovesForward(s)
 	today := term{-1, w.at(move{}, scenario)}
-	if s.Days != 0 || s.Spot != 0 && readsPastExtremes(w.price.contract) {
+	if s.Days != 0 || movesSpot && readsPastExtremes(w.price.contract) {
 		return w.afterDays(today, shocked)
 	}
 	return []term{today, {1, w.at(shocked, scenario)}}, nil

@@ -30,6 +30,8 @@ const (
 	shortWatch      = "a barrier lasts so few steps that they must be finer"
 	manyInADay      = "a barrier is observed more than once a day, in a window"
 	fewSteps        = "steps_per_year is too low to serve the dates"
+	exactSteps      = "every step is exact, so the trade needs only its own dates"
+	exercised       = "each date of an early exercise must be a node"
 	onRates         = "a barrier is on a rate or a bond"
 )
 
@@ -77,6 +79,8 @@ func (p *planner) share(t *task, process program.Process, sizer *stepSizer, n ne
 // ruleOut finds the obstacles that need no look at the nodes.
 func (n needs) ruleOut(class Class, sizer *stepSizer) string {
 	switch {
+	case sizer.leaps && len(n.dates)+len(n.edges) > 0:
+		return exactSteps
 	case class == DailyGrid && sizer.grid.PerYear > 0 && sizer.grid.PerYear < 365:
 		return fewSteps
 	case n.base.perYear > 366 && len(n.edges) > 0:

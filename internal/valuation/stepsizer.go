@@ -18,6 +18,7 @@ type stepSizer struct {
 	unit      float64       // the gauge's, as a share of the spot
 	heavyFrom float64       // the time from which the spot's tail may be too heavy to simulate
 	coarsest  []float64     // the largest variance of a step that ends before each stretch
+	leaps     bool          // its steps are exact, and as long as a trade's dates allow
 	corridors map[corridorClass][]float64
 }
 

@@ -50,22 +50,42 @@ func (s *survey) meet(positions []*valued, prices []*task) {
 }
 
 func (s *survey) add(g *group, p *program.Program, priced []*member) {
-	found := PathGroup{Watch: g.schedule.describe(), Until: priced[len(priced)-1].expiry, Steps: len(p.Steps), Paths: g.paths}
+	found := PathGroup{Watch: g.schedule.describe(), Steps: len(p.Steps), Paths: g.paths}
 	for _, step := range p.Steps {
-		found.Ops += len(step.Ops) + len(step.Payoffs)
+		found.Ops += workOf(step.Ops) + len(step.Payoffs)
+		for _, payoff := range step.Payoffs {
+			found.Ops += workOf(payoff.Before)
+		}
 	}
 	for _, w := range p.Watchers {
 		found.Ops += w.EndStep / 2
 	}
 	for _, m := range priced {
-		*m.result = estimate{pathsRun: g.paths}
+		*m.result, found.Until = estimate{pathsRun: g.paths}, max(found.Until, m.expiry)
 		if o, isPrice := s.owners[m.result]; isPrice {
-			found.Underlying, found.Class = o.underlying, o.price.class
+			if found.Trades == nil || found.Underlying == o.underlying {
+				found.Underlying = o.underlying
+			} else {
+				found.Underlying = severalUnderlyings
+			}
+			found.Class = o.price.class
 			found.OfOneExpiry = o.price.isOfOneExpiry()
 			found.Trades, found.Obstacles = append(found.Trades, o.place), append(found.Obstacles, o.price.obstacle)
 		}
 	}
 	s.groups = append(s.groups, found)
+}
+
+const severalUnderlyings = "(several)"
+
+// workOf counts an op that moves an asset as a step.
+func workOf(ops []program.Op) (work int) {
+	for i := range ops {
+		if work++; ops[i].Kernel >= program.OpJoint {
+			work += opsPerStep - 1
+		}
+	}
+	return work
 }
 
 // meetParts follows the plan, which makes them.

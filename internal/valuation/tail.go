@@ -49,7 +49,7 @@ type forwardKey struct {
 // A Greek's bumps are too small to change the tail.
 func (p *planner) checkForward(key groupKey, t *task) {
 	expiry := t.contract.Expiry
-	if t.sameGrid || expiry < key.stepSizer.heavyFrom || !t.contract.IsUnbounded() {
+	if t.sameGrid || t.world.joint != nil || expiry < key.stepSizer.heavyFrom || !t.contract.IsUnbounded() {
 		return
 	}
 	if forward := p.forwards[forwardKey{key, expiry}]; forward != nil {

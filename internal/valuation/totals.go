@@ -51,21 +51,28 @@ func (s *sum) add(weight float64, e estimate) {
 	s.value, s.spread = s.value+float64(weight*e.value), s.spread.plus(weight, e.spread)
 }
 
-// add takes a trade's estimates from a place on.
+func (s *sum) addShare(v *valued, part share) {
+	if part.err != nil && s.err == nil {
+		s.err = Lack{v, part.err}
+	}
+	s.add(part.weight, part.estimate)
+}
+
+// add takes a trade's estimates from a place on, but for those by asset.
 func (s sums) add(v *valued, from int) {
 	var parts [3]share
 	for i := from; i < len(v.estimates); i++ {
 		f := v.measures[i].figure()
+		if f.kind == byAssetMeasure {
+			continue
+		}
 		if f.kind == scenarioMeasure {
 			f.index = v.scenarios[i-v.firstScenario()]
 		}
 		total := s.of(f)
 		total.trades++
 		for _, part := range v.converted(parts[:0], i, f) {
-			if part.err != nil && total.err == nil {
-				total.err = Lack{v, part.err}
-			}
-			total.add(part.weight, part.estimate)
+			total.addShare(v, part)
 		}
 	}
 }
@@ -84,12 +91,14 @@ type ledger struct {
 	by       []string // as they were asked for
 	labels   []string // those by which an underlying's trades differ, each once
 	accounts map[account]sums
+
+	byAsset, crossGammas bool
 }
 
 type account struct{ underlying, label, value string }
 
-func newLedger(by []string) *ledger {
-	l := &ledger{by: by, labels: []string{""}, accounts: map[account]sums{}}
+func newLedger(by []string, byAsset, crossGammas bool) *ledger {
+	l := &ledger{by: by, byAsset: byAsset, crossGammas: crossGammas, labels: []string{""}, accounts: map[account]sums{}}
 	for _, label := range by {
 		if label != ByUnderlying && !slices.Contains(l.labels, label) {
 			l.labels = append(l.labels, label)
@@ -112,7 +121,9 @@ func (l *ledger) add(v *valued) {
 		if l.accounts[key] == nil {
 			l.accounts[key] = sums{}
 		}
-		l.accounts[key].add(v, 1)
+		if l.accounts[key].add(v, 1); l.byAsset {
+			l.accounts[key].addByAsset(v, l.crossGammas)
+		}
 	}
 }
 
@@ -121,6 +132,7 @@ type tally struct {
 	Total
 	sums        sums
 	underlyings map[string]bool
+	hasJoint    bool
 }
 
 // add takes the estimates that a trade still has, and with the first of an underlying, what the ledger has of them all.
@@ -133,6 +145,7 @@ func (t *tally) add(v *valued, l *ledger) {
 		t.sums.merge(l.accounts[v.accountBy(t.Label)])
 	}
 	t.Trades, t.Underlying, t.underlyings[v.underlying] = t.Trades+1, v.underlying, true
+	t.hasJoint = t.hasJoint || v.isJoint
 	t.sums.add(v, 0)
 }
 
@@ -140,14 +153,20 @@ func (t *tally) finish() Total {
 	if len(t.underlyings) > 1 {
 		t.Underlying = ""
 	}
-	inOrder := func(a, b figure) int { return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.index, b.index)) }
+	inOrder := func(a, b figure) int {
+		if a.kind == byAssetMeasure && b.kind == byAssetMeasure {
+			return compareRisks(a.risk, b.risk)
+		}
+		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.index, b.index))
+	}
 	for _, f := range slices.SortedFunc(maps.Keys(t.sums), inOrder) {
 		total := t.sums[f].estimate
 		total.stdErr = total.spread.length()
 		if total.err != nil {
 			total = estimate{err: total.err}
 		}
-		if t.sums[f].trades >= t.Trades && (len(t.underlyings) == 1 || f.addsAcrossUnderlyings()) {
+		several := len(t.underlyings) > 1
+		if f.kind == byAssetMeasure && (several || t.hasJoint) || t.sums[f].trades >= t.Trades && (!several || f.addsAcrossUnderlyings()) {
 			t.Figures.add(f, total.checked().public())
 		}
 	}

@@ -3,6 +3,7 @@ package valuation
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 )
 
@@ -27,19 +28,30 @@ func (e *valuer) value(ctx context.Context, book []*valued) error {
 		if v.estimates != nil || e.recallsWhole(v) {
 			continue
 		}
-		if byUnderlying[v.on] == nil {
-			order = append(order, v.on)
+		u := v.on
+		if v.isJoint {
+			u = nil
+		} else if byUnderlying[u] == nil {
+			order = append(order, u)
 		}
-		byUnderlying[v.on], e.work = append(byUnderlying[v.on], v), e.work+float64(max(1, len(v.asked.measures)-1))
+		byUnderlying[u], e.work = append(byUnderlying[u], v), e.work+float64(max(1, len(v.asked.forTrade(v).measures)-1))
+	}
+	if byUnderlying[nil] != nil { // the joint trades, which share their assets' paths
+		order = append(order, nil)
 	}
 	for _, u := range order {
 		positions := byUnderlying[u]
 		// This is the order of the totals' sums too, however the book is cut.
 		slices.SortFunc(positions, func(a, b *valued) int {
+			if a.isJoint && a.on != b.on {
+				if order := slices.Compare(a.on.joint.Assets, b.on.joint.Assets); order != 0 {
+					return order
+				}
+			}
 			return cmp.Or(cmp.Compare(a.contract.Expiry, b.contract.Expiry), cmp.Compare(a.place, b.place))
 		})
 		b, asked := newBumper(ctx, e.engine, u), positions[0].asked
-		for _, p := range asked.cut(e.batchBytes/len(positions), b.spotsShare(positions[0])) {
+		for _, p := range asked.cut(e.batchBytes/len(positions), u != nil && b.spotsShare(positions[0])) {
 			if err := e.valuePass(b, positions, p); err != nil {
 				return err
 			}
@@ -51,7 +63,7 @@ func (e *valuer) value(ctx context.Context, book []*valued) error {
 
 // recallsWhole ends a trade that has nothing to be simulated, unless it must wait for its turn in the totals.
 func (e *valuer) recallsWhole(v *valued) bool {
-	if !e.remembers || e.ledger != nil && len(v.asked.measures) > 1 {
+	if !e.remembers || v.isJoint || e.ledger != nil && len(v.asked.measures) > 1 {
 		return false
 	}
 	if !v.recall(*v.asked, e.ledger != nil) {
@@ -70,19 +82,23 @@ func (b *bumper) spotsShare(v *valued) bool {
 }
 
 func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
-	most := max(1, e.batchBytes/p.bytesFor(positions[0]))
+	largest := positions[0]
+	if largest.isJoint {
+		largest = slices.MaxFunc(positions, func(a, b *valued) int { return cmp.Compare(len(a.on.joint.risks), len(b.on.joint.risks)) })
+	}
+	most := max(1, e.batchBytes/p.bytesFor(largest))
 	batches := (len(positions) + most - 1) / most
 	most = (len(positions) + batches - 1) / batches // so that they are even
 	for len(positions) > 0 {
 		var unknown []*valued
-		size := 0
+		size, from := 0, e.done/e.work
 		for ; size < len(positions) && len(unknown) < most; size++ {
-			if v := positions[size]; !v.recall(p, e.ledger != nil) {
+			v := positions[size]
+			if !v.recall(p.forTrade(v), e.ledger != nil) {
 				unknown = append(unknown, v)
 			}
+			e.done += float64(max(1, len(v.measures)-1))
 		}
-		from := e.done / e.work
-		e.done += float64(size * max(1, len(p.measures)-1))
 		if len(unknown) > 0 {
 			if err := b.value(unknown, e.shown.part(from, e.done/e.work)); err != nil {
 				return err
@@ -95,6 +111,7 @@ func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
 			return err
 		}
 		positions = positions[size:]
+		maps.DeleteFunc(b.others, func(u *underlying, _ *bumper) bool { return u.joint != nil }) // which frees their worlds
 	}
 	return nil
 }
@@ -114,7 +131,7 @@ func (b *bumper) value(positions []*valued, shown progress) error {
 	prices := make([]*task, len(positions))
 	var unsettled []*task
 	for i, v := range positions {
-		prices[i] = b.newTask(v.standing, v.notional, b.today)
+		prices[i] = b.newTask(v.standing, v.notional, b.on(v.on).today)
 		prices[i].pool, prices[i].paths = v.pool, cmp.Or(v.paths, prices[i].paths)
 		if v.paths == 0 {
 			unsettled = append(unsettled, prices[i])
@@ -124,7 +141,7 @@ func (b *bumper) value(positions []*valued, shown progress) error {
 		b.survey.meet(positions, prices)
 	}
 	// A target settles each trade's paths first. Without one, the other figures join the price's own run.
-	alone := len(positions[0].measures) == 1
+	alone := !slices.ContainsFunc(positions, func(v *valued) bool { return len(v.measures) > 1 })
 	if alone || b.HasTarget() && len(unsettled) > 0 {
 		share := 1 / float64(len(positions[0].measures))
 		if err := b.runToTarget(b.ctx, unsettled, shown.part(0, share)); err != nil {
@@ -147,8 +164,11 @@ func (b *bumper) value(positions []*valued, shown progress) error {
 		if b.draft == nil {
 			v.noteTail(0, heavyTail(prices[i].forwards))
 		}
+		if c := v.standing; b.dualBound && v.gap == nil && prices[i].err == nil && isScript(c) && c.Path.Script.HasExercise {
+			v.gap = b.exerciseGap(b.ctx, prices[i])
+		}
 	}
-	return nil
+	return b.ctx.Err()
 }
 
 func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress) error {
@@ -160,7 +180,7 @@ func (b *bumper) valueRisks(positions []*valued, prices []*task, shown progress)
 	var tasks []*task
 	var sums []pending
 	for i, v := range positions {
-		sheet := b.newWorksheet(prices[i])
+		sheet := b.on(v.on).newWorksheet(prices[i])
 		for _, k := range v.missing {
 			if err := b.ctx.Err(); err != nil {
 				return err

@@ -13,6 +13,10 @@ type valued struct {
 	on         *underlying
 	standing   *contract // as its past has left it
 	conversion *currency.Conversion
+	buckets    *[3][]string // of a plain trade, if the totals are by asset
+	isJoint    bool
+	currency   string // of a joint one
+	gap        *Estimate
 	doubts     Doubts
 	place      int   // in the report
 	pool       int   // as in a task
@@ -95,6 +99,7 @@ func (v *valued) valuation() Valuation {
 	valuation := Valuation{ID: v.id, Underlying: v.underlying, Paths: price.pathsRun}
 	if price.err == nil {
 		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.Warnings()
+		valuation.Currency, valuation.ExerciseGap = v.currency, v.gap
 	}
 	if price.err == nil && v.figures != nil {
 		valuation.Figures, valuation.spooled = *v.figures, v.spooled

@@ -16,9 +16,10 @@ type worksheet struct {
 	derivation *derivation
 	jumps      bool // so it has none
 
-	fewerPaths int64 // that the measure in hand takes of the price's, or zero
-	known      map[taskKey]*task
-	ownStencil *sizedStencil // for a rule under which each spot needs a fit
+	fewerPaths    int64 // that the measure in hand takes of the price's, or zero
+	known         map[taskKey]*task
+	ownStencil    *sizedStencil // for a rule under which each spot needs a fit
+	assetStencils map[int]sizedStencil
 }
 
 type taskKey struct {
@@ -34,7 +35,8 @@ type sizedStencil struct {
 }
 
 func (b *bumper) newWorksheet(price *task) *worksheet {
-	return &worksheet{bumper: b, price: price, tasks: []*task{price}, proportional: b.today.about.HasSpot() && b.isProportional(price)}
+	proportional := b.today.about.HasSpot() && b.today.joint == nil && b.isProportional(price)
+	return &worksheet{bumper: b, price: price, tasks: []*task{price}, proportional: proportional, jumps: price.isWoven()}
 }
 
 // sharesPaths reports whether today's paths serve every spot under a rule.

@@ -9,6 +9,7 @@ import (
 
 // world is a market and a model, today's or bumped. It serves one goroutine.
 type world struct {
+	name      string // of its underlying, if it has one
 	market    market.Market
 	dated     market.Market // today's, in which a trade's own dates are looked up
 	model     models.Model
@@ -58,6 +59,9 @@ func (w *world) modelFor(c *contract) (models.Model, tradeKind) {
 func (w *world) process(c *contract, expiry float64) (program.Process, error) {
 	if w.shared != nil {
 		return w.shared.process(c, expiry)
+	}
+	if w.joint != nil {
+		return w.joint.process(c, expiry)
 	}
 	model, kind := w.modelFor(c)
 	key := processKey{expiry, kind}

@@ -58,10 +58,14 @@ type NoFixing struct {
 	Time   float64
 	OfRate bool
 	Tenor  string // of the rate, if it is known
+	Assets string // those that lack it, if the trade has several
 }
 
-// Of names the rate, to follow the fixing's date.
+// Of names the rate or the assets, to follow the fixing's date.
 func (n *NoFixing) Of() string {
+	if n.Assets != "" {
+		return " of " + n.Assets
+	}
 	if n.Tenor == "" {
 		return ""
 	}

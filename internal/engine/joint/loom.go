@@ -42,7 +42,7 @@ type stepKey struct {
 func Weave(strands []*Strand) Woven {
 	l := &loom{numbers: map[program.Process]int{}, steps: map[stepKey]program.Move{}}
 	l.constants, l.written = map[uint64]program.Slot{}, map[string][]program.Slot{}
-	longest := slices.MaxFunc(strands, func(a, b *Strand) int { return cmp.Compare(a.Spans[len(a.Spans)-1].To, b.Spans[len(b.Spans)-1].To) })
+	longest := slices.MaxFunc(strands, func(a, b *Strand) int { return cmp.Compare(a.end(), b.end()) })
 	l.noise.Motions = longest.Motions()
 	for _, s := range strands {
 		l.noise.Exponentials = max(l.noise.Exponentials, 2*len(s.Assets))

@@ -61,8 +61,14 @@ func (r Route) Conversion(own string, scenarios int, move func(scenario int, nam
 	for i := range scenarios {
 		c.InScenarios = append(c.InScenarios, r.rate(func(name string) float64 { return move(i, name) }))
 	}
-	if first := r[0]; first.Name == own { // a route starts from the pair's currency, so it can take the pair only there
-		c.Slope, c.Curve = -1/first.Spot, 2/(first.Spot*first.Spot)
+	for _, l := range r {
+		in := Leg{Name: l.Name, Slope: 1 / l.Spot}
+		if l.inverse {
+			in.Slope, in.Curve = -1/l.Spot, 2/(l.Spot*l.Spot)
+		}
+		if c.Legs = append(c.Legs, in); l.Name == own {
+			c.Slope, c.Curve = in.Slope, in.Curve
+		}
 	}
 	return c
 }

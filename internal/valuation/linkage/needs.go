@@ -1,7 +1,7 @@
 package linkage
 
 import (
-	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -25,7 +25,6 @@ type Needs struct {
 	Yields    *Curve
 	// Correlations is by the places of the assets.
 	Correlations [][]float64
-	Key          string // the same for equal needs
 }
 
 // Curve is one of an asset's.
@@ -143,6 +142,13 @@ func (w *Web) findCurves(n *Needs, own Basket) {
 	}
 }
 
+// Reads is false of a pair that only lends a quanto its drift.
+func (n *Needs) Reads(asset int) bool {
+	return slices.ContainsFunc(append(slices.Collect(maps.Values(n.Named)), 0), func(source int) bool {
+		return slices.ContainsFunc(n.Sources[source].Parts, func(p joint.Part) bool { return p.Asset == asset })
+	})
+}
+
 func (n *Needs) place(asset string) int {
 	i, _ := slices.BinarySearchFunc(n.Assets, asset, byName)
 	return i
@@ -173,7 +179,6 @@ func (n *Needs) addSources(read []Basket, names []string) {
 	for _, name := range names {
 		n.Named[name] = places[fold(name)]
 	}
-	n.Key = fmt.Sprintf("%q %q %q", n.Underlying, n.Currency, names)
 }
 
 func (w *Web) correlate(n *Needs) error {

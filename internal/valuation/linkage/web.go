@@ -86,3 +86,6 @@ func (w *Web) basket(name string) (b Basket, found bool) {
 	b, found = w.baskets[fold(name)]
 	return b, found
 }
+
+// Pairs returns the assets that have a base.
+func (w *Web) Pairs() []currency.Pair { return slices.Clone(w.pairs) }

@@ -42,6 +42,7 @@ type Book struct {
 	Single                      bool
 	Underlyings                 int  // their number
 	Joint                       bool // the last of them is no underlying, but all the joint trades
+	CrossGamma                  bool
 	Scenarios                   []string
 	Totals, TotalsAlone         bool
 	TotalsBy                    []string
@@ -71,9 +72,10 @@ type Home struct {
 
 // Risk names a figure in one asset, or in two.
 type Risk struct {
-	Name  string // delta, gamma, vega, cross_gamma, correlation, vega_by_quote, rho_by_tenor or by_parameter
+	Name  string // delta, gamma, vega, rho_domestic, rho_foreign, cross_gamma, correlation, vega_by_quote, rho_by_tenor or by_parameter
 	Asset string
 	With  string // the second asset, or the quote, the tenor or the parameter
+	Place int    // of that quote, tenor or parameter
 }
 
 // Sheet gives some figures of some of an underlying's trades. A trade's later sheets have only its next scenarios.

@@ -373,8 +373,8 @@ func (b *bumper) rollFor(c *contract) float64 {
 	limitBy := func(barrier trade.Barrier) { limit(append([]float64{barrier.Start, barrier.End}, barrier.Times...)...) }
 	limit(c.Expiry)
 	limitBy(c.Barrier)
-	for _, own := range append([]*bumper{b}, b.assets...) {
-		for _, d := range own.today.market.Dividends.Payments() {
+	for _, m := range b.today.markets() {
+		for _, d := range m.Dividends.Payments() {
 			limit(d.ExDate)
 		}
 	}

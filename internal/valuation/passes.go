@@ -48,19 +48,18 @@ const usualBatchBytes = 128 << 20
 // These are roughly what a figure holds while its batch lasts. A scenario is charged as a bump is, though it has
 // one task and not two, to leave room for the many results.
 const (
-	taskBytes   = 1 << 10
-	bumpBytes   = 2 * taskBytes
-	slopeBytes  = 1600
-	pooledBytes = 400
-	jointBytes  = 32 << 10
+	taskBytes      = 1 << 10
+	bumpBytes      = 2 * taskBytes
+	slopeBytes     = 1600
+	pooledBytes    = 400
+	exercisedBytes = 128 << 10 // most of it the rule
+	jointBytes     = 32 << 10
 )
 
 // bytesFor is what the pass holds for one trade.
 func (p pass) bytesFor(v *valued) (bytes int) {
-	for _, m := range p.forTrade(v).measures {
+	for _, m := range p.measures {
 		switch {
-		case v.isJoint: // whose bumps each have a timeline, and a world
-			bytes += jointBytes
 		case m.kind == priceMeasure:
 			bytes += taskBytes
 		case m.kind == greekMeasure || m.kind == scenarioMeasure || m.method == ByBump:
@@ -72,6 +71,17 @@ func (p pass) bytesFor(v *valued) (bytes int) {
 		}
 	}
 	return bytes
+}
+
+// wovenBytes is what a trade holds besides, if each of its bumps has a timeline of its own.
+func (v *valued) wovenBytes() int {
+	switch {
+	case hasExercise(v.contract):
+		return len(v.measures) * exercisedBytes
+	case v.isJoint:
+		return len(v.measures) * jointBytes
+	}
+	return 0
 }
 
 // fewestInAPass bounds the share of the work that goes on the price, which every pass repeats.

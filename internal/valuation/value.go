@@ -82,20 +82,16 @@ func (b *bumper) spotsShare(v *valued) bool {
 }
 
 func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
-	largest := positions[0]
-	if largest.isJoint {
-		largest = slices.MaxFunc(positions, func(a, b *valued) int { return cmp.Compare(len(a.on.joint.risks), len(b.on.joint.risks)) })
-	}
-	most := max(1, e.batchBytes/p.bytesFor(largest))
+	most := max(1, e.batchBytes/p.bytesFor(positions[0]))
 	batches := (len(positions) + most - 1) / most
 	most = (len(positions) + batches - 1) / batches // so that they are even
 	for len(positions) > 0 {
 		var unknown []*valued
-		size, from := 0, e.done/e.work
-		for ; size < len(positions) && len(unknown) < most; size++ {
+		size, woven, from := 0, 0, e.done/e.work
+		for ; size < len(positions) && len(unknown) < most && woven < e.batchBytes; size++ {
 			v := positions[size]
 			if !v.recall(p.forTrade(v), e.ledger != nil) {
-				unknown = append(unknown, v)
+				unknown, woven = append(unknown, v), woven+v.wovenBytes()
 			}
 			e.done += float64(max(1, len(v.measures)-1))
 		}
@@ -164,7 +160,7 @@ func (b *bumper) value(positions []*valued, shown progress) error {
 		if b.draft == nil {
 			v.noteTail(0, heavyTail(prices[i].forwards))
 		}
-		if c := v.standing; b.dualBound && v.gap == nil && prices[i].err == nil && isScript(c) && c.Path.Script.HasExercise {
+		if b.dualBound && v.gap == nil && prices[i].err == nil && hasExercise(v.standing) {
 			v.gap = b.exerciseGap(b.ctx, prices[i])
 		}
 	}

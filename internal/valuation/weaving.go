@@ -14,9 +14,9 @@ import (
 )
 
 // isWoven reports whether a task's paths come from a joint program.
-func (t *task) isWoven() bool {
-	return t.world.joint != nil || isScript(t.contract) && t.contract.Path.Script.HasExercise
-}
+func (t *task) isWoven() bool { return t.world.joint != nil || hasExercise(t.contract) }
+
+func hasExercise(c *contract) bool { return isScript(c) && c.Path.Script.HasExercise }
 
 // ensembleOf takes the task's process.
 func (t *task) ensembleOf(process program.Process) *joint.Ensemble {

@@ -100,3 +100,14 @@ func (v view) slope() float64 {
 	}
 	return 0.5 / v.ramp
 }
+
+// markets returns those of its assets, or else its own.
+func (w *world) markets() (all []market.Market) {
+	if w.joint == nil {
+		return []market.Market{w.market}
+	}
+	for _, asset := range w.joint.assets {
+		all = append(all, asset.market)
+	}
+	return all
+}

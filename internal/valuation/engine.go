@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -31,6 +32,8 @@ type task struct {
 	pool      int
 	ramps     payoff.Ramps // of a script, for the tasks that have this one as their base
 	wideRamps bool         // they need extrapolation
+
+	rules []stopping.Rule // of its early exercise, once they are fitted
 
 	beside *world   // if set, the grid also has the dates of its model
 	wants  [][]want // for each member that it or its parts will have

@@ -102,6 +102,9 @@ func (p *passage) settle(c *contract) (*contract, error) {
 		seen.Payments = c.Payments
 		return &seen, err
 	}
+	if isScript(c) && c.Path.Script.Redate != nil {
+		return new(c.Path.Script.Redate(p.today.exDates(), p.years)), nil
+	}
 	if !c.Barrier.Exists() {
 		return c, nil
 	}

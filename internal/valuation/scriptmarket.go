@@ -14,17 +14,22 @@ import (
 // scriptDesk is the memory in which scripts are compiled, one at a time. A trade's tasks follow each other, and share its graph.
 type scriptDesk struct {
 	script *trade.Script
+	scene  trade.Scene
 	graph  payoff.Graph
 	bound  payoff.Bound
 }
 
 // bind returns a task's payoff, which lasts until the next call.
 func (d *scriptDesk) bind(t *task, openToday bool) *payoff.Bound {
-	if s := t.contract.Path.Script; s != d.script {
-		s.Build(&d.graph)
-		d.script = s
+	s, scene := t.contract.Path.Script, trade.Scene{Curve: t.world.market.Domestic, Roll: t.roll}
+	if s != d.script || s.ReadsCurve && scene != d.scene {
+		s.Build(&d.graph, scene)
+		d.script, d.scene = s, scene
 	}
-	with := payoff.Binding{Market: scriptMarket{t, spotsPast{t.spot(), t.world.market.History}}, Scale: t.scale, Deflated: t.shortRate() != nil, OpenToday: openToday}
+	with := payoff.Binding{
+		Market: scriptMarket{t, spotsPast{t.spot(), t.world.market.History}}, Scale: t.scale, Spot: t.spot(),
+		Deflated: t.shortRate() != nil, OpenToday: openToday,
+	}
 	if t.ramp > 0 {
 		with.Ramps, with.Extrapolated = t.base.ramps, t.base.wideRamps
 	}
@@ -165,7 +170,8 @@ func (w *worksheet) smoothScript() {
 		return forward, variance, factorVariance
 	}
 	spots := w.stencil.ramp
-	if price.wideRamps = w.today.about.HasSpot() && spots > 0 && w.stencil.wideRamp > 3*spots; price.wideRamps {
+	price.wideRamps = w.today.about.HasSpot() && spots > 0 && w.stencil.wideRamp > 3*spots && !price.contract.Path.Script.HasExercise
+	if price.wideRamps {
 		spots, share = w.stencil.wideRamp, wideRampShare
 	}
 	if w.today.about.HasSpot() {

@@ -1,7 +1,6 @@
 package valuation
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -27,18 +26,18 @@ func (p *planner) placeScript(t *task) error {
 	if err := t.checkScript(o); err != nil {
 		return err
 	}
+	if len(o.Rights) > 0 {
+		return p.placeExercise(t, b)
+	}
 	t.estimate = estimate{value: b.Certain}.times(t.notional)
 	if len(o.Pays) == 0 {
 		return t.err
 	}
-	process, err := t.processFor(*t.contract)
-	if err == nil {
-		err = t.checkDelays(process)
-	}
+	process, err := t.scriptProcess()
 	if err != nil {
 		return err
 	}
-	m, err := p.scriptMember(t, b, o, process.Dynamics().LogLevel)
+	m, err := p.scriptMember(t, b, o, process.Dynamics().LogLevel, func() *payoff.Bound { return p.desk.bind(t, false) })
 	if err != nil {
 		return err
 	}
@@ -55,6 +54,10 @@ func (t *task) checkScript(o payoff.Outline) error {
 	switch about := t.world.about; {
 	case t.contract.Path.Script.ReadsSpot && !about.HasSpot():
 		return ErrNoSpot
+	case about.ForwardRates != nil && t.contract.Path.Script.HasExercise:
+		return fault.In("exercise", "early exercise on rates needs the model hull-white, since sabr moves each rate on its own")
+	case t.contract.Path.Script.ReadsCurve && t.shortRate() == nil:
+		return fault.In("type", "this trade needs the model hull-white")
 	case about.ForwardRates != nil:
 		return fault.In("type", "a script on rates needs the model hull-white")
 	case o.PastBond < 0:
@@ -65,16 +68,19 @@ func (t *task) checkScript(o payoff.Outline) error {
 	return nil
 }
 
-func (t *task) checkDelays(process program.Process) (err error) {
+// scriptProcess also checks each payment's delay.
+func (t *task) scriptProcess() (program.Process, error) {
+	process, err := t.processFor(*t.contract)
 	for _, due := range t.contract.Path.Script.Pays {
-		if due > 0 {
-			err = cmp.Or(err, checkDelay(process, due, t.paidWhenDue(due)))
+		if due > 0 && err == nil {
+			err = checkDelay(process, due, t.paidWhenDue(due))
 		}
 	}
-	return err
+	return process, err
 }
 
-func (p *planner) scriptMember(t *task, b *payoff.Bound, o payoff.Outline, logLevel bool) (*member, error) {
+// scriptMember keeps the code if the plan has room, or if it has no way to bind the graph again.
+func (p *planner) scriptMember(t *task, b *payoff.Bound, o payoff.Outline, logLevel bool, again func() *payoff.Bound) (*member, error) {
 	code := b.Lower(logLevel)
 	if code.Slots+code.Passing > mostScriptSlots {
 		return nil, fault.In("type", "the script holds %d numbers of a path at once, and the limit is %d; add them up as the dates pass",
@@ -85,14 +91,15 @@ func (p *planner) scriptMember(t *task, b *payoff.Bound, o payoff.Outline, logLe
 		opening: slices.Repeat([]float64{unset}, code.Slots), ops: code.Ops, starts: t.allRolled(o.OwnOpens),
 	}
 	m.opening[program.Total-program.Own] = b.Certain
-	if p.keptOps += code.Ops; p.keptOps > mostKeptOps {
-		code = payoff.Code{}
+	if again != nil {
+		if p.keptOps += code.Ops; p.keptOps > mostKeptOps {
+			code = payoff.Code{}
+		}
 	}
-	desk := p.desk
 	m.events = func(program.Dynamics) (events []event) {
 		stages := code.Stages
 		if code = (payoff.Code{}); stages == nil {
-			stages = desk.bind(t, false).Lower(logLevel).Stages
+			stages = again().Lower(logLevel).Stages
 		}
 		for _, s := range stages {
 			events = append(events, event{
@@ -112,7 +119,7 @@ func (v view) allRolled(times []float64) []float64 {
 	return times
 }
 
-func (p *planner) timelineOfScript(t *task, process program.Process, b *payoff.Bound, o payoff.Outline) *timeline {
+func (p *planner) needsOfScript(t *task, process program.Process, b *payoff.Bound, o payoff.Outline) needs {
 	sizer := p.sizerFor(t, process)
 	n := needs{base: watchedThroughout, expiry: t.rolled(t.contract.Expiry), exact: len(o.Opens)+len(o.Rates) > 0}
 	beforeExpiry := func(times ...[]float64) []float64 {
@@ -124,6 +131,11 @@ func (p *planner) timelineOfScript(t *task, process program.Process, b *payoff.B
 			n.square = numeric.Square(sizer.Distance(lower*t.scale, upper*t.scale))
 		}
 	}
+	return n
+}
+
+func (p *planner) timelineOfScript(t *task, process program.Process, b *payoff.Bound, o payoff.Outline) *timeline {
+	sizer, n := p.sizerFor(t, process), p.needsOfScript(t, process, b, o)
 	line, obstacle := p.share(t, process, sizer, n)
 	if t.obstacle = obstacle; line != nil {
 		return line

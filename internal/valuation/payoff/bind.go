@@ -1,6 +1,9 @@
 package payoff
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Past is that of one spot.
 type Past interface {
@@ -25,9 +28,10 @@ type Market interface {
 type Binding struct {
 	Market
 	Scale float64 // multiplies the spots of the paths
+	Spot  float64 // today's, of the underlying
 	Ramps Ramps   // nil leaves the jumps as they are
 	// Extrapolated takes four thirds of the payoff with ramps half as wide, less a third of that with the whole ramps.
-	// That cancels their bias of second order (Richardson), so they can be much wider.
+	// That cancels their bias of second order (Richardson), so they can be much wider. A graph that has rights cannot take it.
 	Extrapolated bool
 	// Deflated makes each payment wait for its time, whose discount factor depends on the path.
 	Deflated bool
@@ -41,6 +45,9 @@ type Bound struct {
 	Certain float64 // the value of the payments that no path can change
 	// ReadsPastExtremes says that the history's fixings have stood in for every moment.
 	ReadsPastExtremes bool
+
+	deflated  bool
+	hasRights bool // that are not past. Each payment then waits at its own time, until there is a [Schedule]
 
 	values []Value // of the nodes of the graph that it was made from
 }
@@ -56,6 +63,7 @@ func (b *Bound) of(v Value) Value {
 func (g *Graph) Bind(with Binding, b *Bound) {
 	b.Reset()
 	b.Certain, b.ReadsPastExtremes, b.values = 0, false, append(b.values[:0], make([]Value, len(g.nodes))...)
+	b.deflated, b.hasRights = with.Deflated, slices.ContainsFunc(g.nodes, func(n node) bool { return n.kind == right && n.time >= 0 })
 	if with.Ramps != nil && with.Extrapolated {
 		b.add(g, with, 0.5, 4.0/3)
 		b.add(g, with, 1, -1.0/3)
@@ -73,6 +81,8 @@ func (b *Bound) add(g *Graph, with Binding, width, weight float64) {
 			b.values[i] = b.leaf(n, g.seenBy(n.source, with), with)
 		case n.kind == payment:
 			b.pay(n.time, b.of(n.a), b.of(n.b).affine(weight, 0), with)
+		case n.kind == right:
+			b.offer(n, with)
 		case n.kind == branch && with.Ramps != nil && n.onFlag:
 			b.values[i] = b.blend(b.of(n.a), b.of(n.b), b.of(n.c))
 		case n.kind == branch && with.Ramps != nil && with.Ramps[i] > 0:
@@ -118,6 +128,8 @@ func (g *Graph) seenBy(s Source, with Binding) asset {
 
 func (b *Bound) leaf(n *node, of asset, with Binding) Value {
 	switch {
+	case n.kind == spotLeaf && n.time == 0 && n.other != 0 && !with.OpenToday:
+		return Constant(with.Spot)
 	case n.kind == spotLeaf:
 		return b.spot(of, n.time, with)
 	case n.kind != bondLeaf:
@@ -171,13 +183,31 @@ func (b *Bound) pay(due float64, share, amount Value, with Binding) {
 	if discount == 0 || share == False || amount == False {
 		return
 	}
-	amount = amount.affine(discount, 0)
+	if amount = amount.affine(discount, 0); b.hasRights {
+		b.addPayment(due, owed{share, amount})
+	} else {
+		b.owe(due, share, amount)
+	}
+}
+
+// offer leaves out a right that is past, which was not used.
+func (b *Bound) offer(n *node, with Binding) {
+	if n.time >= 0 && b.of(n.a) != False {
+		b.append(node{kind: right, a: b.of(n.a), b: b.of(n.b).affine(with.Discount(n.time), 0), c: b.of(n.c), time: n.time, other: n.other})
+	}
+}
+
+// owe adds a discounted payment as soon as it can be.
+func (b *Bound) owe(due float64, share, amount Value) {
+	if share == False || amount == False {
+		return
+	}
 	known := max(b.KnownAt(share), b.KnownAt(amount))
 	if math.IsInf(known, -1) {
 		b.Certain += float64(share.shift * amount.shift)
 		return
 	}
-	if with.Deflated {
+	if b.deflated {
 		known = due
 	}
 	b.addPayment(known, owed{share, amount})

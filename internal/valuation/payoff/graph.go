@@ -39,10 +39,11 @@ const (
 	spotLeaf kind = iota
 	highLeaf
 	lowLeaf
-	bondLeaf    // only before binding
-	factorLeaf  // of the short rate
-	readingLeaf // of the aspect in other; only after binding
-	missingLeaf // a fixing that the history lacks, or if other is set a past bond
+	bondLeaf     // only before binding
+	factorLeaf   // of the short rate
+	readingLeaf  // of the aspect in other; only after binding
+	deflatorLeaf // the path's discount factor over today's; only after binding
+	missingLeaf  // a fixing that the history lacks, or if other is set a past bond
 	sum
 	product
 	quotient
@@ -53,14 +54,20 @@ const (
 	branch  // b if a is above zero, and otherwise c
 	blend   // the same, with a ramp as a goes from -1/2 to 1/2
 	payment // of b, on the share a of the trade
+	right   // of the side in other to end the trade for b, where the flag a is set. The flag c marks the paths that are going
+	record  // of a, for the host
+	retired // a payment, a right or a record that no longer counts
 )
+
+// isRoot is true of what counts by itself.
+func (k kind) isRoot() bool { return k >= payment && k < retired }
 
 func (k kind) isLeaf() bool { return k < sum }
 
 type node struct {
 	a, b, c Value
 	time    float64 // at which it is known
-	other   float64 // a window's start, or a bond's maturity
+	other   float64 // a window's start, a bond's maturity, or 1 for a spot that no fixing replaces
 	source  Source  // of a leaf: 0 for the underlying. Any other counts the graph's names, or once bound is the market's number
 	kind    kind
 	onFlag  bool  // a branch's test is a flag less 1/2
@@ -69,7 +76,7 @@ type node struct {
 
 func (n *node) operands() [3]Value { return [3]Value{n.a, n.b, n.c} }
 
-// Graph is a payoff. Its nodes follow their operands, and no two are alike but payments. The zero value is empty.
+// Graph is a payoff. Its nodes follow their operands, and no two are alike but roots. The zero value is empty.
 type Graph struct {
 	nodes []node  // the first stands for the constants
 	table []int32 // open addressing, by hash
@@ -159,11 +166,11 @@ func (g *Graph) intern(n node) Value {
 	return Value{node: *slot, scale: 1}
 }
 
-// live marks the payments, and all that they depend on.
+// live marks the payments, rights and records, and all that they depend on.
 func (g *Graph) live() []bool {
 	live := make([]bool, len(g.nodes))
 	for i := len(g.nodes) - 1; i > 0; i-- {
-		if n := &g.nodes[i]; live[i] || n.kind == payment {
+		if n := &g.nodes[i]; live[i] || n.kind.isRoot() {
 			live[i], live[n.a.node], live[n.b.node], live[n.c.node] = true, true, true, true
 		}
 	}

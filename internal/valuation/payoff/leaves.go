@@ -48,6 +48,9 @@ func (g *Graph) SpotOf(s Source, t float64) Value {
 	return g.intern(node{kind: spotLeaf, source: s, time: t})
 }
 
+// Dealt returns the underlying's spot as it can be dealt at a time. Today that is the market's, whatever has been fixed.
+func (g *Graph) Dealt(t float64) Value { return g.intern(node{kind: spotLeaf, time: t, other: 1}) }
+
 // Highest returns that of a spot between two times.
 func (g *Graph) Highest(s Source, from, to float64) Value { return g.extreme(highLeaf, s, from, to) }
 
@@ -83,7 +86,8 @@ type Outline struct {
 	Rates   []float64 // and of the bonds
 	Opens   []float64 // when windows open
 	Closes  []float64 // and close
-	Pays    []float64 // when payments fall due
+	Pays    []float64 // when payments fall due, or may by a right
+	Rights  []float64 // when the holder or the issuer may end the trade
 	Missing []float64 // the fixings that the history lacks
 
 	OwnOpens []float64 // of the windows on the underlying itself
@@ -99,7 +103,7 @@ func (g *Graph) Outline() (o Outline) {
 		case !live:
 		case n.kind == spotLeaf || n.kind == readingLeaf:
 			o.Spots = append(o.Spots, n.time)
-		case n.kind == bondLeaf || n.kind == factorLeaf:
+		case n.kind == bondLeaf || n.kind == factorLeaf || n.kind == deflatorLeaf:
 			o.Rates = append(o.Rates, n.time)
 		case n.kind == highLeaf || n.kind == lowLeaf:
 			o.Opens, o.Closes = append(o.Opens, n.other), append(o.Closes, n.time)
@@ -112,9 +116,11 @@ func (g *Graph) Outline() (o Outline) {
 			o.Missing = append(o.Missing, n.time)
 		case n.kind == payment:
 			o.Pays = append(o.Pays, n.time)
+		case n.kind == right:
+			o.Pays, o.Rights = append(o.Pays, n.time), append(o.Rights, n.time)
 		}
 	}
-	for _, times := range []*[]float64{&o.Spots, &o.Rates, &o.Opens, &o.OwnOpens, &o.Closes, &o.Pays, &o.Missing} {
+	for _, times := range []*[]float64{&o.Spots, &o.Rates, &o.Opens, &o.OwnOpens, &o.Closes, &o.Pays, &o.Rights, &o.Missing} {
 		*times = Merged(*times)
 	}
 	return o

@@ -38,7 +38,7 @@ type lowering struct {
 	own, passing []program.Slot // that are free
 }
 
-// Lower takes a graph that misses no fixing. With logLevel the paths' extremes are logarithms.
+// Lower takes a graph that misses no fixing and has no rights left. With logLevel the paths' extremes are logarithms.
 func (b *Bound) Lower(logLevel bool) Code {
 	l := &lowering{
 		Graph: &b.Graph, Code: Code{Slots: 3}, logLevel: logLevel, own: []program.Slot{program.Flag, program.Memory},
@@ -91,6 +91,9 @@ func (l *lowering) inputs(i int32) [4]Value {
 	n := &l.nodes[i]
 	if inner := &l.nodes[n.b.node]; l.fused[n.b.node] {
 		return [4]Value{n.a, inner.a, inner.b, inner.c}
+	}
+	if n.kind == record {
+		return [4]Value{n.a, n.a}
 	}
 	if n.kind == branch && n.b == False {
 		return [4]Value{n.a, n.c}
@@ -151,6 +154,8 @@ func (l *lowering) addLeaf(i int32, n *node) {
 		at.InWindow, at.Since, source, aspect = true, n.other, program.Low, joint.Low
 	case factorLeaf:
 		source = program.RateFactor
+	case deflatorLeaf:
+		source = program.Deflator
 	case readingLeaf:
 		aspect = joint.Aspect(n.other)
 	default:
@@ -180,9 +185,12 @@ func (l *lowering) addOperation(i int32, n *node) {
 	for _, v := range inputs[:count] {
 		slots = append(slots, l.read(v, i))
 	}
-	if n.kind == payment {
+	switch n.kind {
+	case payment:
 		slots = append(slots, program.Deflator, program.Total, program.Total)
-	} else {
+	case record:
+		slots = append(slots, program.Payment)
+	default:
 		slots = append(slots, l.take(i))
 	}
 	l.add(Stage{Time: n.time}, op.On(slots...))

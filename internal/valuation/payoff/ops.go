@@ -21,6 +21,8 @@ func (n *node) op() program.Op {
 	switch n.kind {
 	case sum:
 		return program.Combine(param.Weights{X: n.a.scale, Y: n.b.scale})
+	case record:
+		return program.Combine(param.Weights{X: 1})
 	case product:
 		return program.Multiply(n.both())
 	case quotient:

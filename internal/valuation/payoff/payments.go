@@ -14,6 +14,22 @@ func (g *Graph) Pay(t float64, flag, amount Value) {
 	g.due, g.open = t, append(g.open, owed{flag, g.where(flag, amount)})
 }
 
+// Side is who has a right to end a trade.
+type Side float64
+
+// The sides.
+const (
+	Holder Side = 1
+	Issuer Side = -1
+)
+
+// Offer lets a side end the trade at a time for an amount, on the paths that a flag marks. That cancels whatever falls due
+// later, and what is added after this for the same time. Going marks any paths on which the trade may still pay.
+func (g *Graph) Offer(t float64, to Side, flag, going, amount Value) {
+	g.Close()
+	g.append(node{kind: right, a: flag, b: g.where(flag, amount), c: going, time: t, other: float64(to)})
+}
+
 // Close adds the latest payments. Those in the arms of an if become one of a choice of amounts, which takes fewer ops.
 func (g *Graph) Close() {
 	latest := math.Inf(-1)

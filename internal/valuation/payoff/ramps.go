@@ -97,7 +97,7 @@ func (b *Bound) atoms(live []bool) [][]float64 {
 	for i := range b.nodes {
 		var found []float64
 		switch n := &b.nodes[i]; {
-		case !live[i] || n.kind.isLeaf() || n.kind == payment:
+		case !live[i] || n.kind.isLeaf() || n.kind.isRoot():
 			continue
 		case n.kind == larger:
 			found = append(of(n.a), of(n.b)...)

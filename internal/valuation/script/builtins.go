@@ -27,8 +27,8 @@ func init() {
 		"lowest":   {"(from, to), or with (from, to, name)", 2, 3, extreme((*payoff.Graph).Lowest)},
 		"bond":     {"(time, maturity)", 2, 2, (*runner).bond},
 		"pay":      {"(time, amount)", 2, 2, (*runner).pay},
-		"exercise": {"(time, amount)", 2, 2, (*runner).exercise},
-		"call":     {"(time, amount)", 2, 2, (*runner).exercise},
+		"exercise": {"(time, amount)", 2, 2, offer(payoff.Holder)},
+		"call":     {"(time, amount)", 2, 2, offer(payoff.Issuer)},
 
 		"exp":   {"(x)", 1, 1, function((*payoff.Graph).Exp)},
 		"log":   {"(x)", 1, 1, function((*payoff.Graph).Log)},

@@ -49,7 +49,7 @@ func (r *runner) checkName(name *syntax.Ident, d *Def) {
 	if !known {
 		r.fail(name.NamePos, "%s is not defined%s", fault.Excerpt(name.Name), r.frame.file.hint(name.Name, d))
 	}
-	if d != nil && name.Name == "pay" {
+	if d != nil && (name.Name == "pay" || name.Name == "exercise" || name.Name == "call") {
 		d.Pays = true
 	}
 	if _, isDef := meaning.other.(*Def); isDef && d != nil {

@@ -54,7 +54,7 @@ func (*Error) Is(kind error) bool { return kind == fault.ErrBadInput }
 type Def struct {
 	Name   string
 	Params []Param
-	Pays   bool  // it names pay, or calls a def that does
+	Pays   bool  // it names pay, exercise or call, or calls a def that does
 	Err    error // which any trade of this type fails with
 
 	file   *file

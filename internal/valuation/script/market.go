@@ -60,21 +60,35 @@ func (r *runner) bond(at syntax.Position, arguments []value) value {
 	return value{number: r.graph.Bond(r.span(at, arguments))}
 }
 
-func (r *runner) pay(at syntax.Position, arguments []value) value {
-	t, amount, flag := r.time(at, arguments[0]), r.number(at, arguments[1]), r.flagSince(nil)
+// due reads a payment's time and amount, and marks the paths that have come to it.
+func (r *runner) due(at syntax.Position, arguments []value) (t float64, flag, amount payoff.Value) {
+	t, amount, flag = r.time(at, arguments[0]), r.number(at, arguments[1]), r.flagSince(nil)
 	if known := r.graph.KnownAt(amount); known > t {
 		r.fail(at, "this amount is paid at %.6g years, and reads the future: it is not known until %.6g", t, known)
 	}
 	if known := r.graph.KnownAt(flag); known > t {
 		r.fail(at, "this payment at %.6g years reads the future: whether it is made is not known until %.6g", t, known)
 	}
-	if flag != payoff.False {
+	return t, flag, amount
+}
+
+func (r *runner) pay(at syntax.Position, arguments []value) value {
+	if t, flag, amount := r.due(at, arguments); flag != payoff.False {
 		r.graph.Pay(t, flag, amount)
 	}
 	return nothing
 }
 
-func (r *runner) exercise(at syntax.Position, _ []value) value {
-	r.fail(at, "early exercise cannot be priced")
-	return nothing
+func offer(to payoff.Side) run {
+	return func(r *runner, at syntax.Position, arguments []value) value {
+		t, flag, amount := r.due(at, arguments)
+		going := r.going()
+		if r.graph.KnownAt(going) > t {
+			going = flag
+		}
+		if flag != payoff.False {
+			r.graph.Offer(t, to, flag, going, amount)
+		}
+		return nothing
+	}
 }

@@ -84,6 +84,18 @@ func (r *runner) flagSince(entry *region) payoff.Value {
 	return flagOf(r.region)
 }
 
+// going marks the paths that have come as far as the outermost condition on the path that this is under.
+func (r *runner) going() payoff.Value {
+	inner := r.region
+	defer func() { r.region = inner }()
+	for at := inner; at.parent != nil; at = at.parent {
+		if at.entered != payoff.True {
+			r.region = at.parent
+		}
+	}
+	return r.flagSince(nil)
+}
+
 func (r *runner) keepGoing(flag payoff.Value) { r.region.going = r.graph.And(flag, r.region.going) }
 
 func (r *runner) fail(at syntax.Position, format string, args ...any) {

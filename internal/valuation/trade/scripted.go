@@ -8,25 +8,38 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/field"
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
 	"github.com/lockstep-mc/lockstep/internal/valuation/script"
+	"github.com/lockstep-mc/lockstep/market"
 )
 
-// Script is a def with a trade's arguments. Its graph is built anew when it is needed, since a book's would not fit in memory.
+// Script is a payoff that is a graph, as a def with a trade's arguments is. Its graph is built anew when it is needed, since a book's would not fit in memory.
 type Script struct {
-	def         *script.Def
-	arguments   []any
+	write       func(*payoff.Graph, Scene) error
 	Pays        []float64 // the rising times at which payments fall due
+	Rights      []float64 // and at which the holder or the issuer may end it
 	ReadsSpot   bool
-	HasExercise bool                // the holder or the issuer may end it early
-	Names       []string            // of the underlyings that it asks for by name
-	retime      func(*payoff.Graph) // nil unless days have passed
+	ReadsCurve  bool     // its graph differs between scenes
+	HasExercise bool     // the holder or the issuer may end it early
+	Names       []string // of the underlyings that it asks for by name
+	passed      float64  // the years since its times were written
+
+	// Redate is nil unless the trade may be exercised at any moment. It returns the contract with dates that suit some ex-dates,
+	// and with one more at a time.
+	Redate func(exDates []float64, also float64) Contract
+}
+
+// Scene is what a built-in type's graph may depend on, besides the path.
+type Scene struct {
+	Curve  *market.Curve
+	Roll   float64 // by which a view brings the dates nearer
+	passed float64
 }
 
 // Build overwrites a graph. The script has run before, so it cannot fail.
-func (s *Script) Build(g *payoff.Graph) {
+func (s *Script) Build(g *payoff.Graph, in Scene) {
 	g.Reset()
-	_ = s.def.Run(g, s.arguments)
-	if s.retime != nil {
-		s.retime(g)
+	in.passed = s.passed
+	if _ = s.write(g, in); s.passed != 0 {
+		g.Later(s.passed)
 	}
 }
 
@@ -45,17 +58,27 @@ func (s Scripted) Summary() Summary { return s.summary }
 
 // NewScripted runs a def, with the arguments that [script.Def.Run] takes.
 func NewScripted(def *script.Def, arguments []any) Scripted {
-	g := payoff.Borrow()
-	defer g.Return()
-	if err := def.Run(g, arguments); err != nil {
+	c, err := graphContract(func(g *payoff.Graph, _ Scene) error { return def.Run(g, arguments) })
+	if err != nil {
 		return Scripted{err: err}
 	}
+	return Scripted{summary: Summary{Expiry: c.Expiry, UnitsUnknown: true}, contract: c}
+}
+
+// graphContract writes a graph once, to learn its times.
+func graphContract(write func(*payoff.Graph, Scene) error) (Contract, error) {
+	g := payoff.Borrow()
+	defer g.Return()
+	if err := write(g, Scene{}); err != nil {
+		return Contract{}, err
+	}
 	o := g.Outline()
-	expiry := lastOf(o.Pays)
-	return Scripted{summary: Summary{Expiry: expiry, UnitsUnknown: true}, contract: Contract{Expiry: expiry, Path: &PathPayoff{
-		Script:  &Script{def: def, arguments: arguments, Pays: o.Pays, ReadsSpot: o.ReadsSpot(), Names: g.Names()},
+	return Contract{Expiry: lastOf(o.Pays), Path: &PathPayoff{
+		Script: &Script{
+			write: write, Pays: o.Pays, Rights: o.Rights, ReadsSpot: o.ReadsSpot(), HasExercise: len(o.Rights) > 0, Names: g.Names(),
+		},
 		Fixings: payoff.Merged(o.Spots, o.Rates, o.Opens, o.Closes, o.Pays), Unbounded: o.ReadsSpot(), ReadsExtremes: len(o.Opens) > 0,
-	}}}
+	}}, nil
 }
 
 // reserved are the columns that every trade has, which no def may take for its own.

@@ -1,0 +1,158 @@
+package valuation
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
+)
+
+const (
+	// The paths that a rule is fitted on are a share of the job's, within these bounds.
+	pricedPerTrained                  = 32
+	fewestTrained, mostTrained        = 8 * program.Chunk, 128 * program.Chunk
+	trainingSeed, dualSeed     uint64 = 0x5851f42d4c957f2d, 0x2545f4914f6cdd1d // which part those paths from the price's
+
+	// mostRecorded bounds the numbers of one fit, while it has more than the fewest paths, and mostOnTape those in memory.
+	mostRecorded, mostOnTape = 1 << 26, 1 << 23
+	// mostRights is of one trade, once each side's dates have been thinned.
+	mostRights = 4 * payoff.MostDates
+)
+
+// exercise is a task's rights, and the paths on which they are used. It lasts as long as the task's bound graph.
+type exercise struct {
+	*payoff.Schedule
+	planner  *planner
+	task     *task
+	line     *timeline // nil if the trade ends today
+	logLevel bool
+}
+
+// scheduleOn returns nil if the bound graph has no rights.
+func scheduleOn(b *payoff.Bound, t *task, process program.Process) *payoff.Schedule {
+	s := b.Schedule()
+	if s == nil || process == nil {
+		return s
+	}
+	e := t.ensembleOf(process)
+	paths := payoff.Paths{HasSpot: t.world.about.HasSpot(), Basket: e.Sources[0], Motions: e.Motions()}
+	for _, a := range e.Assets {
+		paths.Factors = append(paths.Factors, joint.Factors(a.Process.Dynamics()))
+	}
+	s.Observe(paths)
+	return s
+}
+
+// newExercise takes the task's bound graph, which has rights.
+func (p *planner) newExercise(t *task, b *payoff.Bound) (x exercise, process program.Process, err error) {
+	x = exercise{planner: p, task: t}
+	if t.contract.Expiry > 0 {
+		if process, err = t.scriptProcess(); err != nil {
+			return x, nil, err
+		}
+	}
+	if x.Schedule = scheduleOn(b, t, process); x.Len()-1 > mostRights {
+		return x, nil, fault.In("type", "the script offers %d rights, even with its dates thinned, and the limit is %d", x.Len()-1, mostRights)
+	}
+	if process != nil {
+		x.Record(0, x.Len(), new(payoff.Tape)) // which needs every time that the price will, and none that was thinned away
+		x.line, x.logLevel = p.wovenTimeline(t, process, p.needsOfScript(t, process, b, b.Outline())), process.Dynamics().LogLevel
+	}
+	return x, process, nil
+}
+
+// placeExercise is placeScript for a trade that has rights left. Each task fits its own rules, on the same random numbers:
+// with the price's, a Greek would have the slope of what they leave behind.
+func (p *planner) placeExercise(t *task, b *payoff.Bound) error {
+	x, process, err := p.newExercise(t, b)
+	switch {
+	case err != nil || t.rules != nil:
+	case p.survey != nil:
+		t.rules = make([]stopping.Rule, x.Len())
+	default:
+		t.rules, err = x.fit()
+	}
+	if err != nil {
+		return err
+	}
+	x.Follow(t.rules)
+	t.estimate = estimate{value: b.Certain}.times(t.notional)
+	o := b.Outline()
+	if len(o.Pays) == 0 {
+		return t.err
+	}
+	m, err := p.scriptMember(t, b, o, x.logLevel, func() *payoff.Bound {
+		again := p.desk.bind(t, false)
+		scheduleOn(again, t, process).Follow(t.rules)
+		return again
+	})
+	if err == nil {
+		p.checkForward(p.joinOn(x.line, t, m), t)
+	}
+	return err
+}
+
+// fit records the dates a stretch at a time, from the last, so that its memory is bounded.
+func (x exercise) fit() ([]stopping.Rule, error) {
+	widths, all := make([]int, x.Len()), 0
+	for k := range widths {
+		widths[k] = x.Width(k)
+		all += widths[k]
+	}
+	paths := int(min(x.planner.paths()/pricedPerTrained, mostTrained, int64(mostRecorded/max(1, all))))
+	tape := payoff.Tape{Paths: max(fewestTrained, paths/program.Chunk*program.Chunk)}
+	first := x.Len()
+	return stopping.Fit(x.planner.ctx, x.Len(), tape.Paths, func(k int) (*stopping.Date, error) {
+		if k < first {
+			width := widths[k]
+			for first = k; first > 0 && (width+widths[first-1])*tape.Paths <= mostOnTape; first-- {
+				width += widths[first-1]
+			}
+			x.Record(first, k+1, &tape)
+			if err := x.sample(&tape, trainingSeed, math.Inf(-1)); err != nil {
+				return nil, err
+			}
+		}
+		return x.Read(k, &tape), nil
+	})
+}
+
+// sample gives a tape the numbers that the graph records. The paths of a chunk are one up to a time.
+func (x exercise) sample(tape *payoff.Tape, seed uint64, together float64) error {
+	if tape.Numbers = nil; tape.Outputs() == 0 {
+		return nil
+	}
+	p, t := x.planner, x.task
+	m, err := p.scriptMember(t, x.Bound, x.Outline(), x.logLevel, nil)
+	if err != nil {
+		return err
+	}
+	recording, ends, err := p.recording(t, x.line, m)
+	if err != nil {
+		return err
+	}
+	parting, _ := slices.BinarySearch(ends, t.rolled(together)+tolerance)
+	for i := range parting {
+		recording.Steps[i].Together = true
+	}
+	tape.Numbers, err = p.simulator.Sample(p.ctx, recording, program.Batch{Seed: t.seed ^ seed, Count: int64(tape.Paths)})
+	return err
+}
+
+// exDates returns those of every asset of a world.
+func (w *world) exDates() (times []float64) {
+	assets := []*world{w}
+	if w.joint != nil {
+		assets = w.joint.assets
+	}
+	for _, a := range assets {
+		for _, d := range a.market.Dividends.Payments() {
+			times = append(times, d.ExDate)
+		}
+	}
+	return times
+}

@@ -1,0 +1,207 @@
+// Package stopping finds when to exercise, by least squares on recorded paths (Longstaff and Schwartz 2001).
+//
+// It knows no model and no trade. Each path's cash flows are hedged with the rises of the Brownian motions (Potters, Bouchaud
+// and Sestovic 2001), which leaves their mean as it is and takes most of the noise out of the fit and out of the price.
+package stopping
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+)
+
+// Date is what the paths show at a time. Each slice has a number for each path. Money is discounted on today's curve.
+type Date struct {
+	Side     float64   // 1 for the holder's right, -1 for the issuer's, and 0 for none
+	Going    []float64 // above zero where the trade has not ended by its own terms
+	Offered  []float64 // above zero where the right can be used
+	Amount   []float64 // that using it pays
+	Deflator []float64 // the path's discount factor over today's
+	Cash     []float64 // deflated, that is paid from here to the next date
+
+	// State is what the future depends on, with the most telling first. The first Main of them may be multiplied together.
+	State [][]float64
+	Main  int
+	// Gaps is how many at the end of the state serve only the hedge. Each is how far an asset is from leading its basket.
+	Gaps  int
+	Rises [][]float64 // from here to the next date. Each has a mean of zero, and they are uncorrelated
+}
+
+// Rule is what is done at a date.
+type Rule struct {
+	// Gain is what the party gains by using its right, which it does where that is above zero. It is empty for never.
+	Gain Surface
+	// MustPay says that waiting is worth something to the party, so the amount must be in its favour too.
+	MustPay bool
+	// Hedges are the amounts of each rise to hold, before the deflator.
+	Hedges []Surface
+}
+
+// fitter goes back through the dates.
+type fitter struct {
+	hedged, plain []float64 // each path's deflated cash flows under the later rules
+	rows          []int32
+	target, gain  []float64
+	weights       []float64
+	table
+}
+
+// Fit returns a rule for each date. It asks for the dates from the last to the first, and is done with each before the next.
+func Fit(ctx context.Context, dates, paths int, date func(k int) (*Date, error)) ([]Rule, error) {
+	f := fitter{hedged: make([]float64, paths), plain: make([]float64, paths)}
+	f.target, f.gain, f.weights = make([]float64, paths), make([]float64, paths), make([]float64, paths)
+	rules := make([]Rule, dates)
+	for k := dates - 1; k >= 0; k-- {
+		d, err := date(k)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		for i, cash := range d.Cash {
+			f.hedged[i], f.plain[i] = f.hedged[i]+cash, f.plain[i]+cash
+		}
+		if rules[k].Hedges = f.hedge(d); d.Side != 0 {
+			f.decide(d, &rules[k])
+		}
+	}
+	return rules, nil
+}
+
+// choose keeps the paths that a flag marks. It leaves out any with a number that is not finite, which the price will report.
+func (f *fitter) choose(d *Date, flag []float64, mustPay bool) {
+	f.rows = f.rows[:0]
+	for i, on := range flag {
+		if on > 0 && (!mustPay || d.Side*d.Amount[i] > 0) && math.Abs(f.hedged[i]) <= math.MaxFloat64 {
+			f.rows = append(f.rows, int32(i))
+		}
+	}
+}
+
+// hedge fits what to hold of each rise, and takes its gains from the paths. Since the rises are uncorrelated, the holding is
+// the conditional mean of the cash flows times the rise, over its variance. So one small factorisation serves them all.
+func (f *fitter) hedge(d *Date) []Surface {
+	if f.choose(d, d.Going, false); len(d.Rises) == 0 || len(f.rows) < 4*rowsPerTerm {
+		return nil
+	}
+	f.fill(hedgeBasis(d, f.rows), d.State, f.rows)
+	f.factor(nil)
+	left, work := f.target[:len(f.rows)], f.gain[:len(f.rows)]
+	for j, i := range f.rows {
+		left[j] = f.hedged[i] / d.Deflator[i]
+	}
+	f.evaluate(f.solve(left), work)
+	for j := range left {
+		left[j] -= work[j]
+	}
+	hedges, rise := make([]Surface, len(d.Rises)), f.weights[:len(f.rows)]
+	for pass := range 2 { // the second mends what the sample's own variances put into the first
+		for m := range hedges {
+			for j, i := range f.rows {
+				rise[j] = d.Rises[m][i]
+			}
+			if pass == 0 || hedges[m].Weights != nil {
+				hedges[m].add(f.basis, f.holding(left, rise, work))
+				for j, i := range f.rows {
+					gained := float64(work[j] * rise[j])
+					left[j], f.hedged[i] = left[j]-gained, f.hedged[i]-float64(gained*d.Deflator[i])
+				}
+			}
+		}
+	}
+	return hedges
+}
+
+// holding returns the weights of a hedge, and leaves it in held. It shrinks them by the share of what they explain that
+// chance alone would (James and Stein), so a motion that does not matter is not held.
+func (f *fitter) holding(left, rise, held []float64) []float64 {
+	count := float64(len(rise))
+	variance := dot(rise, rise) / count
+	for j := range held {
+		held[j] = left[j] * rise[j] / variance
+	}
+	byChance := dot(held, held) * float64(f.rank) / count
+	weights := f.solve(held)
+	shrink := 1 - byChance/f.explained
+	if !(shrink > 0) {
+		clear(held)
+		return nil
+	}
+	for k := range weights {
+		weights[k] *= shrink
+	}
+	f.evaluate(weights, held)
+	return weights
+}
+
+// decide fits the gain from using a right, and uses it.
+func (f *fitter) decide(d *Date, rule *Rule) {
+	rule.MustPay = true
+	for i, later := range f.plain {
+		rule.MustPay = rule.MustPay && !(d.Offered[i] > 0 && d.Side*later < 0)
+	}
+	if f.choose(d, d.Offered, rule.MustPay); len(f.rows) == 0 {
+		return
+	}
+	target, gain := f.target[:len(f.rows)], f.gain[:len(f.rows)]
+	for j, i := range f.rows {
+		target[j] = d.Side * (d.Amount[i] - f.hedged[i]/d.Deflator[i])
+	}
+	f.fill(gainBasis(d, f.rows), d.State, f.rows)
+	f.factor(nil)
+	weights := f.solve(target)
+	if f.evaluate(weights, gain); f.rank > 1 && f.weighBoundary(gain) {
+		f.factor(f.weights[:len(f.rows)])
+		weights = f.solve(target)
+		f.evaluate(weights, gain)
+	}
+	if len(d.State) == 0 {
+		weights[0] += doubt(target, weights[0])
+		f.evaluate(weights, gain)
+	} else if !isWorthwhile(target, gain) {
+		return
+	}
+	rule.Gain.add(f.basis, weights)
+	for j, i := range f.rows {
+		if gain[j] > 0 {
+			f.hedged[i] = d.Amount[i] * d.Deflator[i]
+			f.plain[i] = f.hedged[i]
+		}
+	}
+}
+
+// weighBoundary gives most weight to the paths on which the choice is close, since only the sign of the gain matters.
+func (f *fitter) weighBoundary(gain []float64) (can bool) {
+	sizes := make([]float64, min(len(gain), sampled))
+	for j := range sizes {
+		sizes[j] = math.Abs(gain[j])
+	}
+	near := quantile(sorted(sizes), max(Near, float64(2*rowsPerTerm*f.rank)/float64(len(gain))))
+	for j, g := range gain {
+		f.weights[j] = 1 / (1 + numeric.Square(g/near))
+	}
+	return near > 0
+}
+
+var Near = 0.3
+
+// doubt is two standard errors of a mean. A choice that has no state, as today's, leans that far towards using the right.
+// Otherwise noise could put the price below what is there for the taking.
+func doubt(sample []float64, mean float64) float64 {
+	squares := 0.0
+	for _, x := range sample {
+		squares += numeric.Square(x - mean)
+	}
+	return 2 * math.Sqrt(squares) / float64(len(sample))
+}
+
+// isWorthwhile reports whether a rule gains on the paths that it was fitted to.
+func isWorthwhile(target, gain []float64) bool {
+	total := 0.0
+	for j, g := range gain {
+		if g > 0 {
+			total += target[j]
+		}
+	}
+	return total > 0
+}

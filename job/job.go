@@ -64,8 +64,19 @@ type Results struct {
 	Tenors    map[string][]string // the same for each RhoByTenor, as in "domestic 2Y"
 	Currency  string              // of the totals, if the job names it
 	Warnings  []Warning           // of the whole run
+	// ByAsset has the risks of each trade, in the order of Trades, and TotalsByAsset those of each total. A trade has
+	// them if it is on a basket, reads another asset or is a quanto, and a total if the book has such a trade.
+	ByAsset, TotalsByAsset [][]AssetRisk
 	// Fingerprint is a hash of the bits of every figure: the one that the command prints.
 	Fingerprint string
+}
+
+// AssetRisk is an item of by_asset in the command's JSON.
+type AssetRisk struct {
+	Risk  string // such as delta, vega or vega_by_quote
+	Asset string
+	With  string // the quote, the tenor or the parameter, if the risk is to one
+	pricing.Estimate
 }
 
 // Warning is a doubt about a run or its input.
@@ -98,6 +109,8 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 		Scenarios: prices.Scenarios, Quotes: map[string][]string{}, Tenors: map[string][]string{}, Currency: prices.Currency,
 		Fingerprint: report.Prices(prices).Fingerprint(),
 	}
+	results.ByAsset = face.Each(prices.Trades, func(t result.Trade) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
+	results.TotalsByAsset = face.Each(prices.Totals, func(t result.Total) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
 	results.Parameters = map[string][]string{}
 	for _, u := range j.spec.Underlyings {
 		if u.Quotes != nil {
@@ -118,6 +131,10 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 
 func figuresOf(f valuation.Figures) pricing.Figures {
 	return pricing.Figures(face.Figures[pricing.Greek, pricing.Estimate](f))
+}
+
+func riskOf(r valuation.AssetRisk) AssetRisk {
+	return AssetRisk{r.Name, r.Asset, r.With, pricing.Estimate(r.Estimate)}
 }
 
 func valuationOf(t result.Trade) pricing.Valuation {

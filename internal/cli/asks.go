@@ -19,6 +19,7 @@ type Asks struct {
 	ladders, grid                                                  []string
 	sticky, riskMethod                                             string
 	vegaByQuote, rhoByTenor, byParameter, totalsAlone, quoteStyles bool
+	crossGamma, byCorrelation, dualBound                           bool
 }
 
 // Everything is what --greeks and --totals hold if they are given no list.
@@ -33,12 +34,15 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote")
 	flags.BoolVar(&f.rhoByTenor, "rho-by-tenor", false, "give the rho to each row of the curves")
 	flags.BoolVar(&f.byParameter, "by-parameter", false, "give the sensitivity to each of the model's parameters")
+	flags.BoolVar(&f.crossGamma, "cross-gamma", false, "give the cross gamma of each two assets of a trade on several")
+	flags.BoolVar(&f.byCorrelation, "by-correlation", false, "give the sensitivity to each correlation between assets")
+	flags.BoolVar(&f.dualBound, "dual-bound", false, "give the dual bound of each trade with early exercise, which takes many more paths")
 	flags.BoolVar(&f.totalsAlone, "totals-alone", false, "give risks and scenarios only for the totals, which is cheaper; implies --totals")
 	flags.StringVar(&f.sticky, "sticky", "", "what stays when the spot moves: delta, strike or local-vol (default: the job's, or delta)")
 	flags.StringVar(&f.riskMethod, "risk-method", "", "find first-order risks by derivative or by bump (default: derivative)")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil,
-		"a `LADDER` of scenarios in spot, vol, rr, fly, domestic, foreign, projection or days, as in spot=-5%,5%; may be repeated")
+		"a `LADDER` of scenarios in spot, vol, rr, fly, domestic, foreign, projection, days or correlation, as in spot=-5%,5%; may be repeated")
 	flags.StringArrayVar(&f.grid, "grid", nil,
 		"a `LADDER` to cross with the other --grid ladders, as in --grid spot=-5%,0,5% --grid vol=-1%,0,1%")
 	flags.StringVar(&f.shocks, "shocks", "", "a CSV or xlsx `FILE` of scenarios; this, --ladder and --grid replace the job's")
@@ -51,6 +55,7 @@ func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	}
 	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
 	o.RhoByTenor, o.ByParameter, o.TotalsAlone, o.Sticky, o.RiskMethod = f.rhoByTenor, f.byParameter, f.totalsAlone, f.sticky, f.riskMethod
+	o.CrossGamma, o.ByCorrelation, o.DualBound = f.crossGamma, f.byCorrelation, f.dualBound
 	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
 	o.Ladders, o.Grid = parseLadders(f.ladders), parseLadders(f.grid)
 	o.Greeks, err = ParseGreeks(f.greeks)

@@ -35,7 +35,7 @@ func Check(ctx context.Context, path string, with spec.Overrides) (result.Findin
 	}
 	found.Warnings = append(r.TakeWarnings(), r.checkRivals()...)
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &valued[i] })
-	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().warnings()
+	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().ofTheAssets().warnings()
 	return found, ctx.Err()
 }
 
@@ -85,7 +85,8 @@ func (b book) planOnly(ctx context.Context, stated valuation.Options) (
 		return nil, nil, nil, err
 	}
 	for i, v := range valued.Trades {
-		if field, named := errors.AsType[*fault.Field](v.Price.Err); named && field.Name == "underlying" {
+		if field, named := errors.AsType[*fault.Field](v.Price.Err); named && field.Name == "underlying" && !b.isJoint(i) ||
+			b.isJoint(i) && b.isBroken(i) {
 			v.Price.Err = nil
 		}
 		valued.Trades[i] = b.located(i, v)

@@ -38,6 +38,8 @@ type comparer struct {
 	remarks   remarks
 	fitted    map[string]bool // the rivals that fit some underlying
 	misfits   []misfit
+
+	jointRivals []jointRival
 }
 
 // misfit is why a shared rival does not fit one underlying.
@@ -53,8 +55,13 @@ func (r *Run) Compare(ctx context.Context, simulator sim.Simulator, o CompareOpt
 	if err := r.finish(ctx, simulator); err != nil {
 		return c.table, err
 	}
-	for place, u := range r.Underlyings {
-		if err := c.compareOn(ctx, u, r.RowsOn(place)); err != nil {
+	for place, joint := range r.JointRowsOn() {
+		if err := c.compareOn(ctx, place, len(joint) > 0); err != nil {
+			return c.table, err
+		}
+	}
+	for _, rival := range append([]jointRival{{}}, c.jointRivals...) {
+		if err := c.compareJoint(ctx, rival); err != nil {
 			return c.table, err
 		}
 	}
@@ -68,10 +75,9 @@ func (r *Run) Compare(ctx context.Context, simulator sim.Simulator, o CompareOpt
 	return c.table, nil
 }
 
-func (c *comparer) compareOn(ctx context.Context, u *Underlying, rows []int) error {
-	if len(rows) == 0 {
-		return nil
-	}
+// compareOn also keeps the rivals of an underlying that joint trades need.
+func (c *comparer) compareOn(ctx context.Context, place int, isNeeded bool) error {
+	u, rows := c.Underlyings[place], c.RowsOn(place)
 	for _, i := range rows {
 		c.table.Trades[i].ID, c.table.Trades[i].Underlying = c.Spec.Trades[i].ID, u.Name
 	}
@@ -81,7 +87,7 @@ func (c *comparer) compareOn(ctx context.Context, u *Underlying, rows []int) err
 		return err
 	}
 	rows = slices.DeleteFunc(rows, func(i int) bool { return c.table.Trades[i].Err() != nil })
-	if len(rows) == 0 {
+	if len(rows) == 0 && !isNeeded {
 		return nil
 	}
 	for i := range u.Rivals {
@@ -91,6 +97,9 @@ func (c *comparer) compareOn(ctx context.Context, u *Underlying, rows []int) err
 		}
 		other, err := c.fitRival(ctx, u, rival)
 		if err == nil && other != nil {
+			if isNeeded {
+				c.keepForJoint(rival.Name, place, other)
+			}
 			err = c.add(ctx, other, rows, rival.Name, ofModels)
 		}
 		if err != nil {
@@ -152,6 +161,9 @@ func (c *comparer) fitRival(ctx context.Context, u *Underlying, rival *spec.Riva
 
 // add prices some rows under a model, by each method.
 func (c *comparer) add(ctx context.Context, u *Underlying, rows []int, model string, methods []string) (err error) {
+	if len(rows) == 0 {
+		return nil
+	}
 	b := c.book().under(u, rows)
 	for _, method := range methods {
 		var prices result.Prices

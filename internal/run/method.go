@@ -105,6 +105,9 @@ func (a pathlessPricer) run(ctx context.Context) (result.Prices, []warning.Warni
 	for i, r := range results {
 		v := &valued[i]
 		v.Underlying, v.Price, v.Warnings = a.on(i).Name, valuation.Estimate{Value: r.Price, Err: r.Err}, r.Warnings()
+		if a.trades[i].Basket != "" {
+			v.Underlying = a.trades[i].Basket
+		}
 		v.Expired = hasWarning(v.Warnings, warning.Expired)
 	}
 	prices := a.pricesOf(valued)
@@ -159,6 +162,9 @@ func (a pathlessPricer) results(ctx context.Context) ([]valuation.Result, error)
 	// Progress is shown after each batch.
 	batch := max(32, 4*cmp.Or(a.pde.Threads, runtime.GOMAXPROCS(0)))
 	results, done := make([]valuation.Result, len(a.trades)), 0
+	for _, i := range a.jointRows() {
+		results[i].Err, done = onlySimulated(a.method), done+1
+	}
 	for place, u := range a.underlyings {
 		for rows := range slices.Chunk(a.rowsOn(place), batch) {
 			part, err := a.resultsOn(ctx, u, a.plainTrades(rows))

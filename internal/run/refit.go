@@ -95,7 +95,7 @@ func (u *Underlying) finishMoved(ctx context.Context, simulator sim.Simulator, m
 	}
 	if len(moved.fitWarnings) > len(u.fitWarnings)-len(u.touchWarnings()) {
 		last := moved.fitWarnings[len(moved.fitWarnings)-1]
-		u.ofRefits.add(what, warning.New(last.Code, "with %s, the fit has more warnings, such as: %s", what, last.Message))
+		u.warnOfRefit(what, warning.New(last.Code, "with %s, the fit has more warnings, such as: %s", what, last.Message))
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -11,30 +10,19 @@ import (
 
 // refitWarnings collects those of the refits, which may come in any order and more than once.
 type refitWarnings struct {
-	mutex  sync.Mutex
-	byMove map[refitKey]warning.Warning
+	mutex sync.Mutex
+	all   map[warning.Warning]bool
 }
 
-type refitKey struct {
-	move   string
-	mended bool
-}
-
-// add keeps one of each kind for a move, since a Greek refits at many spots. That is the first by its text.
-func (r *refitWarnings) add(move string, w warning.Warning) {
+func (u *Underlying) warnOfRefit(move string, w warning.Warning) {
+	r := u.ofRefits
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.byMove == nil {
-		r.byMove = map[refitKey]warning.Warning{}
+	if r.all == nil {
+		r.all = map[warning.Warning]bool{}
 	}
-	key := refitKey{move, w.Code == warning.MendedShock}
-	if kept, has := r.byMove[key]; !has || byText(w, kept) < 0 {
-		r.byMove[key] = w
-	}
-}
-
-func byText(a, b warning.Warning) int {
-	return cmp.Or(cmp.Compare(a.Message, b.Message), cmp.Compare(a.Code, b.Code))
+	w.Refit = warning.Refit{Underlying: u.Name, Move: move}
+	r.all[w] = true
 }
 
 func (r *refitWarnings) take() []warning.Warning {
@@ -43,6 +31,6 @@ func (r *refitWarnings) take() []warning.Warning {
 	}
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	defer clear(r.byMove)
-	return slices.SortedFunc(maps.Values(r.byMove), byText)
+	defer clear(r.all)
+	return warning.OfEachRefit(slices.Collect(maps.Keys(r.all)))
 }

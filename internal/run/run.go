@@ -108,12 +108,12 @@ func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spec.Web
 
 func (b book) on(i int) *Underlying { return b.underlyings[b.trades[i].Underlying] }
 
-// RowsOn returns the places of the trades on an underlying.
+// RowsOn returns the places of the trades on an underlying, but for those that are joint.
 func (r *Run) RowsOn(underlying int) []int { return r.book().rowsOn(underlying) }
 
 func (b book) rowsOn(underlying int) (rows []int) {
 	for i := range b.trades {
-		if b.trades[i].Underlying == underlying {
+		if b.trades[i].Underlying == underlying && !b.isJoint(i) {
 			rows = append(rows, i)
 		}
 	}

@@ -33,7 +33,7 @@ func (u *Underlying) shock(ctx context.Context, simulator sim.Simulator, change 
 		return nil, fmt.Errorf("with %s: %w", what, err)
 	}
 	if moves := shock.Moves(); moves != nil {
-		u.ofRefits.add(what, warning.New(warning.MendedShock, "%v", u.LocateInMarket(fault.In(u.Quotes.Key,
+		u.warnOfRefit(what, warning.New(warning.MendedShock, "%v", u.LocateInMarket(fault.In(u.Quotes.Key,
 			"with %s, they make no sound surface, so the nearest one is used; it moves %s", what, u.describe(moves)))))
 	}
 	return moved.Fit.Model, nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 	"time"
 
@@ -52,22 +53,22 @@ func (b book) simulate(
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
-	for _, v := range valued.Trades {
-		dropFixedVols(v.Figures)
+	for i := range valued.Trades {
+		dropFixedVols(&valued.Trades[i].Figures)
 	}
 	prices := b.pricesOf(valued.Trades)
 	prices.Backend, prices.Options, prices.Scenarios = simulator.Name(), o, scenarioNames(request)
 	buckets := map[string]result.Buckets{}
-	for _, u := range b.underlyings {
-		buckets[u.Name] = u.buckets(request, valued)
+	for place, u := range b.underlyings {
+		buckets[u.Name] = u.buckets(request, valued, len(b.rowsOn(place)) > 0)
 	}
 	for i := range prices.Trades {
-		if b.trades[i].Joint == nil {
+		if !b.isJoint(i) {
 			prices.Trades[i].Buckets = buckets[b.on(i).Name]
 		}
 	}
 	for _, total := range valued.Totals {
-		dropFixedVols(total.Figures)
+		dropFixedVols(&total.Figures)
 		prices.Totals = append(prices.Totals, result.Total{Total: total, Buckets: buckets[total.Underlying]})
 	}
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
@@ -75,7 +76,8 @@ func (b book) simulate(
 }
 
 // dropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
-func dropFixedVols(f valuation.Figures) {
+func dropFixedVols(f *valuation.Figures) {
+	f.ByAsset = slices.DeleteFunc(f.ByAsset, func(r valuation.AssetRisk) bool { return errors.Is(r.Err, recipe.ErrFixedVols) })
 	maps.DeleteFunc(f.Greeks, func(_ valuation.Greek, e valuation.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
 }
 
@@ -135,6 +137,9 @@ func (r *Run) styleDivisors(row int) (styles []recipe.Style) {
 		return nil
 	}
 	t, m := &r.Spec.Trades[row], r.book().on(row).Market
+	if t.Joint != nil {
+		m.Spot, m.Domestic = t.Joint.Level, t.Joint.Discounts
+	}
 	units, paid := t.Product.Summary(), t.Notional*m.Domestic.Discount(m.Settlement.Delivery(0))
 	for i, per := range []float64{units.Foreign, units.Foreign * m.Spot, units.Domestic, units.Domestic * m.Spot} {
 		if per > 0 && m.Spot > 0 {

@@ -27,7 +27,7 @@ func (b book) allRows() []int {
 }
 
 func (b book) warningFinder(rows []int, valued func(row int) *valuation.Valuation) *warningFinder {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(i int) bool { return valued(i).Price.Err != nil || b.on(i).broken })
+	rows = slices.DeleteFunc(slices.Clone(rows), func(i int) bool { return valued(i).Price.Err != nil || b.isBroken(i) })
 	return &warningFinder{book: b, rows: rows, valued: valued}
 }
 
@@ -64,7 +64,8 @@ func (c *warningFinder) ofTheTrades() *warningFinder {
 
 func (c *warningFinder) isSimulated(i int) bool { return c.valued(i).Paths > 0 }
 
-func (c *warningFinder) ofTheFit(live func(i int) bool) *warningFinder {
+func (c *warningFinder) ofTheFit(isLive func(i int) bool) *warningFinder {
+	live := func(i int) bool { return isLive(i) && !c.isJoint(i) }
 	for _, message := range []string{extendedWarning, unchosenWarning, horizonWarning} {
 		c.add(warning.BeyondQuotes, message, func(i int) bool { return live(i) && c.on(i).beyondFit(c.trades[i].Expiry) == message })
 	}
@@ -91,7 +92,7 @@ func (c *warningFinder) ofTheResults(o valuation.Options) *warningFinder {
 		message := fmt.Sprintf("the target error is not met on %d paths, the most that paths allows", o.Paths)
 		c.add(warning.MissedTarget, message, func(i int) bool { return hasWarning(c.valued(i).Warnings, warning.MissedTarget) })
 	}
-	return c.passOn(warning.HeavyTail)
+	return c.passOn(warning.HeavyTail).ofTheAssets()
 }
 
 func hasWarning(warnings []valuation.Warning, code string) bool {

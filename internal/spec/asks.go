@@ -34,6 +34,7 @@ func (j *jobReader) overrideAsks() error {
 	o := j.with
 	j.Request.Greeks, j.Request.VegaByQuote, j.QuoteStyles = slices.Clone(o.Greeks), o.VegaByQuote, o.QuoteStyles
 	j.Request.RhoByTenor, j.Request.ByParameter, j.Request.TotalsAlone = o.RhoByTenor, o.ByParameter, o.TotalsAlone
+	j.Request.CrossGamma, j.Request.ByCorrelation, j.Request.DualBound = o.CrossGamma, o.ByCorrelation, o.DualBound
 	if o.Totals || o.TotalsAlone || len(o.TotalsBy) > 0 {
 		j.totalBy(o.TotalsBy...)
 	}
@@ -52,6 +53,7 @@ func (j *jobReader) settleAsks() error {
 			return err
 		}
 	}
+	j.warnOfIdleCorrelations()
 	for _, u := range j.Underlyings {
 		if u.Model.Saved != nil && slices.ContainsFunc(r.Greeks, valuation.Greek.MovesVols) {
 			j.warn(warning.NoVega, u.at, "model", "a saved one cannot be calibrated again, so there is no vega, vanna or volga")

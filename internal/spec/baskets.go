@@ -44,6 +44,15 @@ func (j *jobReader) readBaskets() error {
 
 func (s *Spec) basketNamed(name string) *basket { return s.baskets[strings.ToLower(name)] }
 
+// nameItsAssets refuses the basket where only an underlying will do.
+func (b *basket) nameItsAssets(field string) error {
+	var names []string
+	for _, part := range b.Parts {
+		names = append(names, part.Asset)
+	}
+	return fault.In(field, "%s is a basket, which has no market of its own; name its assets: %s", fault.Excerpt(b.Name), listed(names))
+}
+
 func (j *jobReader) readBasket(r *input.Record, b *basket) (err error) {
 	r.Allow("kind", "weights", "initial", "currency", "base", "legs")
 	b.Kind = input.Choice(r, "kind", basketKinds)
@@ -117,7 +126,7 @@ func (j *jobReader) readByAsset(owner *input.Record, key string) (parts []linkag
 }
 
 func byAsset(a, b linkage.Part) int {
-	return cmp.Compare(strings.ToLower(a.Asset), strings.ToLower(b.Asset))
+	return inAnyCase(a.Asset, b.Asset)
 }
 
 func (j *jobReader) assetWithSpot(name string) (u *Underlying, problem string) {
@@ -125,7 +134,7 @@ func (j *jobReader) assetWithSpot(name string) (u *Underlying, problem string) {
 	case i < 0 && j.basketNamed(name) != nil:
 		return nil, "is a basket, and a basket is made of underlyings alone"
 	case i < 0:
-		return nil, "is not one of the underlyings, which are " + j.names()
+		return nil, "is not among the underlyings, which are " + j.names()
 	case !j.Underlyings[i].HasSpot && !j.Underlyings[i].Broken:
 		return nil, "has no spot, so it cannot be in a basket"
 	default:
@@ -158,5 +167,7 @@ func (b *basket) levelWith(before float64, part int, spot float64) float64 {
 	if part == 0 {
 		return own
 	}
-	return [...]float64{joint.Sum: before + own, joint.Worst: min(before, own), joint.Best: max(before, own), joint.Product: before * own}[b.Kind]
+	return [...]float64{
+		joint.Sum: before + own, joint.Worst: min(before, own), joint.Best: max(before, own), joint.Product: before * own,
+	}[b.Kind]
 }

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
@@ -9,12 +10,16 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+	"github.com/lockstep-mc/lockstep/market"
 )
 
 // Joint is what a trade takes from the job if it is on a basket, reads another asset, or is a quanto.
 type Joint struct {
 	Assets   []int  // their places among the underlyings
 	Currency string // that it pays in, if that is known
+	// Level is today's, of its underlying or its basket. Discounts is the curve of its currency.
+	Level     float64
+	Discounts *market.Curve
 
 	err error
 }
@@ -30,6 +35,11 @@ func (t *Trade) PositionOn(underlying string) valuation.Position {
 		underlying = t.Basket
 	}
 	return valuation.Position{Trade: t.Trade, Underlying: underlying, Labels: t.Labels, Quanto: t.Quanto}
+}
+
+// HasJoint reports whether any trade is.
+func (s *Spec) HasJoint() bool {
+	return slices.ContainsFunc(s.Trades, func(t Trade) bool { return t.Joint != nil })
 }
 
 // readWeb follows the underlyings.
@@ -66,6 +76,11 @@ func (j *jobReader) jointOf(t *Trade) *Joint {
 		for _, name := range needs.Assets {
 			found.Assets = append(found.Assets, j.placeOf(name))
 		}
+		found.Level = j.Underlyings[t.Underlying].Market.Spot
+		if t.Basket != "" {
+			found.Level = j.basketNamed(t.Basket).reader.Market.Spot
+		}
+		found.Discounts = *curveOn(&j.Underlyings[found.Assets[needs.Discounts.Asset]].Market, needs.Discounts.Foreign)
 	}
 	j.joints[key] = found
 	return found

@@ -19,6 +19,7 @@ const (
 	Comparison                   // the book and the rival models
 	Calibration                  // of the book, only its latest expiry
 	Smiles                       // no book
+	Correlations                 // no book, and the nearest valid table in place of one that is not
 	Check                        // as much as can be read, past any error
 )
 
@@ -35,6 +36,7 @@ type Overrides struct {
 	Greeks                               []valuation.Greek
 	VegaByQuote, QuoteStyles, Totals     bool
 	RhoByTenor, ByParameter, TotalsAlone bool
+	CrossGamma, ByCorrelation, DualBound bool
 	Sticky, RiskMethod                   string // as they were typed, or empty
 	TotalsBy                             []string
 	Rivals                               []string // that a comparison is to take, if not the job's or the usual ones
@@ -56,7 +58,8 @@ type Setting struct{ Key, Value string }
 // For a [Check] that spec has all that could be read, and the error joins every problem outside the trades' own rows.
 func Read(path string, o Overrides) (*Spec, error) {
 	j := &jobReader{
-		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o, warned: map[string]bool{}, joints: map[string]*Joint{},
+		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o,
+		warned: map[string]bool{}, joints: map[string]*Joint{},
 		files: &files{contents: maps.Clone(o.Files), sealed: o.Files != nil},
 	}
 	data, err := j.files.readUpTo(path, input.LargestJob)
@@ -135,7 +138,7 @@ func (j *jobReader) readForPurpose() error {
 		warnings := j.Warnings
 		_ = j.readBook()
 		j.Warnings, j.Trades = warnings, nil
-	case j.with.Purpose != Smiles:
+	case j.with.Purpose != Smiles && j.with.Purpose != Correlations:
 		err = j.readBook()
 	}
 	if err == nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
-var shockNames = slices.Concat([]string{"spot"}, valuation.FactorNames[:], []string{"days"})
+var shockNames = slices.Concat([]string{"spot"}, valuation.FactorNames[:], []string{"days", correlationShock})
 
 const mostScenarios = 10_000
 
@@ -26,6 +26,8 @@ func parseShock(name, text string) (float64, error) {
 		largest = 0.99
 	case "vol":
 		largest = 0.2
+	case correlationShock:
+		largest = 0.99
 	}
 	switch {
 	case err != nil || inPoints && strings.Contains(number, "%"):
@@ -99,7 +101,7 @@ func (j *jobReader) readScenarios(r *input.Record) error {
 	for _, name := range r.Names() {
 		switch {
 		case name == "shocks":
-			rows, unread := j.table(r, name, shockColumns)
+			rows, unread := j.tableIn(r, name, shockLayout)
 			errs = append(errs, s.addShocks(rows, unread, r.Place))
 		case name == "grid":
 			errs = append(errs, s.readGrid(r.Section(name)))
@@ -140,7 +142,7 @@ func (j *jobReader) overrideScenarios() error {
 	if j.with.Shocks == "" {
 		return nil
 	}
-	rows, err := j.tableAt(j.with.Shocks, layout{columns: shockColumns})
+	rows, err := j.tableAt(j.with.Shocks, shockLayout)
 	return s.addShocks(rows, err, fault.Place{File: j.with.Shocks, Line: 1})
 }
 
@@ -149,22 +151,29 @@ func (s scenarioReader) addGrid(ladders ...Ladder) error {
 	if err := checkGrid(ladders); err != nil {
 		return err
 	}
-	var cross func(rest []Ladder, name string, shock valuation.Shock) error
-	cross = func(rest []Ladder, name string, shock valuation.Shock) error {
+	var cross func(rest []Ladder, name string, shock valuation.Shock, correlation float64) error
+	cross = func(rest []Ladder, name string, shock valuation.Shock, correlation float64) (err error) {
 		if len(rest) == 0 {
-			return s.add(ladders[0].Shock, valuation.Scenario{Name: name[len(", "):], Shocks: map[string]valuation.Shock{"": shock}})
+			return s.add(ladders[0].Shock, valuation.Scenario{
+				Name: name[len(", "):], Shocks: map[string]valuation.Shock{"": shock}, Correlations: onEveryPair(correlation),
+			})
 		}
 		for _, size := range rest[0].Sizes {
-			if err := s.setShock(&shock, rest[0].Shock, size); err != nil {
+			if rest[0].Shock == correlationShock {
+				correlation, err = parseCorrelationShock(size)
+			} else {
+				err = s.setShock(&shock, rest[0].Shock, size)
+			}
+			if err != nil {
 				return err
 			}
-			if err := cross(rest[1:], name+", "+rest[0].Shock+" "+size, shock); err != nil {
+			if err := cross(rest[1:], name+", "+rest[0].Shock+" "+size, shock, correlation); err != nil {
 				return err
 			}
 		}
 		return nil
 	}
-	return cross(ladders, "", valuation.Shock{})
+	return cross(ladders, "", valuation.Shock{}, 0)
 }
 
 func checkGrid(ladders []Ladder) error {

@@ -9,9 +9,15 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 )
 
-var shockColumns = append([]string{"scenario", "underlying", "tenor"}, shockNames...)
+// shockLayout has the columns of correlations as optional, so that a desk's own which resemble them stay harmless.
+var shockLayout = layout{
+	columns:  append([]string{"scenario", "underlying", "tenor"}, shockNames[:len(shockNames)-1]...),
+	optional: []string{correlationShock, "with"},
+	numbers:  []string{correlationShock},
+}
 
 // shockRows is the part of a table of shocks that has one scenario's name.
 type shockRows struct {
@@ -22,6 +28,10 @@ type shockRows struct {
 	hasDays      bool
 	hasTenors    bool // in the rows for all
 	shocks       map[string]valuation.Shock
+
+	place        int // among the scenarios
+	correlations []linkage.Correlation
+	byPair       map[[2]string]float64
 }
 
 func (s scenarioReader) addShocks(rows []*input.Record, unread error, table fault.Place) error {
@@ -38,29 +48,57 @@ func (s scenarioReader) addShocks(rows []*input.Record, unread error, table faul
 				s.warn(warning.DoubtfulTable, row, "scenario", "%q and %q are taken as two scenarios", fault.Excerpt(other), fault.Excerpt(name))
 			}
 			spelt[plain] = name
-			byName[name] = &shockRows{name: name, byUnderlying: map[string][]*input.Record{}, shocks: map[string]valuation.Shock{}}
+			byName[name] = &shockRows{
+				name: name, byUnderlying: map[string][]*input.Record{}, shocks: map[string]valuation.Shock{},
+				place: -1, byPair: map[[2]string]float64{},
+			}
 			order = append(order, byName[name])
-			row.Fail(s.add("scenario", valuation.Scenario{Name: name, Shocks: byName[name].shocks}))
+			if err := s.add("scenario", valuation.Scenario{Name: name, Shocks: byName[name].shocks}); err != nil {
+				row.Fail(err)
+			} else {
+				byName[name].place = len(s.Request.Scenarios) - 1
+			}
 		}
 		s.sortRow(row, byName[name])
 	}
 	for _, scenario := range order {
-		s.readShocks(scenario)
+		if s.readShocks(scenario); scenario.place >= 0 {
+			s.Request.Scenarios[scenario.place].Correlations = scenario.correlations
+		}
 	}
 	return input.Join(unread, input.EachRow(rows, func(int, *input.Record) {}))
 }
 
-// sortRow files a row by its underlying, and reads the days, which pass for all.
+// shockedAsset returns a name as the job spells it.
+func (s scenarioReader) shockedAsset(row *input.Record, column string) string {
+	name := row.Text(column)
+	switch i, b := s.placeOf(name), s.basketNamed(name); {
+	case i >= 0:
+		return s.Underlyings[i].Name
+	case b != nil:
+		refuse(row, b.nameItsAssets(column))
+	default:
+		refuse(row, s.notAnUnderlying(column, name))
+	}
+	return name
+}
+
+// sortRow files a row by its underlying, and reads its correlation and the days, which pass for all.
 func (s scenarioReader) sortRow(row *input.Record, to *shockRows) {
 	underlying := ""
 	if row.Has("underlying") {
-		if i := s.placeOf(row.Text("underlying")); i >= 0 {
-			underlying = s.Underlyings[i].Name
-		} else {
-			underlying = row.Text("underlying")
-			refuse(row, s.notAnUnderlying(underlying))
-		}
+		underlying = s.shockedAsset(row, "underlying")
 	}
+	if row.Has(correlationShock) || row.Has("with") {
+		s.readCorrelationShock(row, underlying, to)
+	}
+	if !row.Has("with") {
+		s.fileRow(row, underlying, to)
+	}
+	s.readDays(row, to)
+}
+
+func (s scenarioReader) fileRow(row *input.Record, underlying string, to *shockRows) {
 	earlier := to.byUnderlying[underlying]
 	if !row.Has("tenor") && slices.ContainsFunc(earlier, func(other *input.Record) bool { return !other.Has("tenor") }) {
 		row.Fail(fault.In("scenario", "%q has two rows for %s", fault.Excerpt(to.name), cmp.Or(underlying, "all underlyings")))
@@ -77,6 +115,9 @@ func (s scenarioReader) sortRow(row *input.Record, to *shockRows) {
 		to.named = append(to.named, underlying)
 	}
 	to.byUnderlying[underlying], to.hasTenors = append(earlier, row), to.hasTenors || underlying == "" && row.Has("tenor")
+}
+
+func (s scenarioReader) readDays(row *input.Record, to *shockRows) {
 	if !row.Has("days") {
 		return
 	}

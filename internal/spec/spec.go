@@ -151,8 +151,10 @@ func (s *Spec) Select(name string) (int, error) {
 		return 0, fault.In("underlying", "the job has several, so name one of %s", s.names())
 	case name == "":
 		return 0, nil
+	case s.basketNamed(name) != nil:
+		return 0, s.basketNamed(name).nameItsAssets("underlying")
 	case i < 0:
-		return 0, s.notAnUnderlying(name)
+		return 0, s.notAnUnderlying("underlying", name)
 	default:
 		return i, nil
 	}
@@ -166,11 +168,11 @@ func (s *Spec) placeOf(name string) int {
 	return -1
 }
 
-func (s *Spec) notAnUnderlying(name string) error {
+func (s *Spec) notAnUnderlying(field, name string) error {
 	if !s.Named {
-		return fault.In("underlying", "%q is not in the job, which has no underlyings section", fault.Excerpt(name))
+		return fault.In(field, "%q is not in the job, which has no underlyings section", fault.Excerpt(name))
 	}
-	return fault.In("underlying", "%q is not one of %s", fault.Excerpt(name), s.names())
+	return fault.In(field, "%q is not one of %s", fault.Excerpt(name), s.names())
 }
 
 func (s *Spec) names() string {
@@ -199,8 +201,23 @@ func (s *Spec) Digest() string {
 	}
 	slices.Sort(contents)
 	o, r := s.Options, s.Request
-	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendln(nil, slices.Compact(contents),
+	type plainScenario struct {
+		Name   string
+		Shocks map[string]valuation.Shock
+		Paths  int64
+	}
+	var scenarios []plainScenario
+	var joint []byte // which is empty for a job with none of these
+	for i, one := range r.Scenarios {
+		if scenarios = append(scenarios, plainScenario{one.Name, one.Shocks, one.Paths}); len(one.Correlations) > 0 {
+			joint = fmt.Appendln(joint, i, one.Correlations)
+		}
+	}
+	if r.CrossGamma || r.ByCorrelation || r.DualBound {
+		joint = fmt.Appendln(joint, r.CrossGamma, r.ByCorrelation, r.DualBound)
+	}
+	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendln(joint, slices.Compact(contents),
 		o.Paths, o.Seed, o.StepsPerYear, int(o.Sampler), o.Antithetic, o.Controls, o.TargetError, o.TargetShare, o.Precision, o.CoarseSteps,
-		slices.Compact(slices.Sorted(slices.Values(r.Greeks))), r.VegaByQuote, r.Scenarios, r.Totals, r.TotalsBy, s.QuoteStyles,
+		slices.Compact(slices.Sorted(slices.Values(r.Greeks))), r.VegaByQuote, scenarios, r.Totals, r.TotalsBy, s.QuoteStyles,
 		r.RhoByTenor, r.ByParameter, int(r.Sticky), int(r.Method), r.TotalsAlone)))
 }

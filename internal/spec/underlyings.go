@@ -98,7 +98,7 @@ func (j *jobReader) underlyingOf(row *input.Record, t *Trade) *underlyingReader 
 		}
 		row.Refuse(valuation.ByUnderlying, "%q is not one of %s, or of the baskets %s", fault.Excerpt(name), j.names(), listed(names))
 	default:
-		refuse(row, j.notAnUnderlying(name))
+		refuse(row, j.notAnUnderlying(valuation.ByUnderlying, name))
 	}
 	return j.parts[t.Underlying]
 }

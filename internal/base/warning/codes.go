@@ -19,6 +19,8 @@ const (
 	DroppedQuotes  = "dropped-quotes"
 	MissedQuotes   = "missed-quotes"
 
+	MendedCorrelations = "mended-correlations"
+
 	// The fit.
 	Arbitrage       = "arbitrage"
 	MergedExpiry    = "merged-expiry"

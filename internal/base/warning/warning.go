@@ -13,7 +13,8 @@ type Warning struct {
 	Message string `json:"message"`
 	Trade   string `json:"trade,omitempty"` // the id of the one that it is about, if it is about one
 	// Folded marks a trade that the warning before only counts. A list for people to read leaves it out.
-	Folded bool `json:"-"`
+	Folded bool  `json:"-"`
+	Refit  Refit `json:"-"` // zero unless it comes of one
 }
 
 // New formats the message.

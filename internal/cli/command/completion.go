@@ -41,7 +41,7 @@ func addCompletions(c *cobra.Command) {
 func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 	switch flag.Name {
 	case "format":
-		return oneOf(namedIn(flag.Usage, "table", "text", "go", "json", "csv"))
+		return oneOf(namedIn(flag.Usage, "table", "text", "go", "json", "csv", "matrix"))
 	case "backend":
 		choices, _, _ := strings.Cut(flag.Usage, ";")
 		return oneOf(namedIn(choices, append([]string{"auto", cli.Everything, "gpu", "cpu"}, cli.CPUBackends...)...))
@@ -66,7 +66,7 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 	case "ladder", "grid":
 		return oneOf([]string{
 			"spot=-5%,5%", "vol=-1%,1%", "rr=-0.5%,0.5%", "fly=-0.2%,0.2%",
-			"domestic=-25bp,25bp", "foreign=-25bp,25bp", "projection=-5bp,5bp", "days=1,7",
+			"domestic=-25bp,25bp", "foreign=-25bp,25bp", "projection=-5bp,5bp", "days=1,7", "correlation=-10%,10%",
 		})
 	case "trades", "shocks":
 		return filesEndingIn(tableExtensions...)

@@ -33,6 +33,7 @@ var Examples = []Example{
 	{"mixing", "eurusd/mixing.yaml", "the same with the mixing fitted to touches"},
 	{"local-vol", "equity/job.yaml", "barriers on a share with a skew and dividends"},
 	{"chain", "chain/job.yaml", "an autocallable on an index, from a raw option chain"},
+	{"worst-of", "worst-of/job.yaml", "a Phoenix autocallable on the worst of three indices, in three currencies"},
 	{"hull-white", "rates/hull-white.yaml", "a swaption, a cap, a floor and bond options"},
 	{"rate-sabr", "rates/sabr.yaml", "a floorlet and a swaption at negative strikes"},
 	{"two-curves", "rates/two-curves.yaml", "a euro book of swaps, caps and swaptions under the market's conventions"},

@@ -13,7 +13,7 @@ import (
 func convergence(ctx context.Context, run Run) section {
 	s := section{ID: "convergence", Title: "Convergence", Lead: "Each point is a run with the job's seed and sampler on that many paths, " +
 		"in a band of two standard errors either side. The band leaves out the bias of the time step."}
-	return run.eachUnderlying(s, func(u study.Underlying) group {
+	return run.eachBook(s, func(u study.Underlying) group {
 		trades, g := featured(u)
 		all, err := run.Lab.Convergence(ctx, u, trades)
 		if err != nil {

@@ -14,7 +14,7 @@ import (
 func (c Comparison) opinions(_ context.Context, run Run) section {
 	s := section{ID: "opinions", Title: "Models and methods", Lead: "A dot is a simulation, with two standard errors either side. " +
 		"A ring is another method, with its grid's error if it has one. The line is the simulation of the job's model."}
-	return run.eachUnderlying(s, func(u study.Underlying) group {
+	return run.eachBook(s, func(u study.Underlying) group {
 		trades, g := featured(u)
 		for _, t := range trades {
 			opinions := c.Trades[t.Row].Opinions

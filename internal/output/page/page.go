@@ -81,7 +81,9 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 	if all := len(run.Underlyings); all > mostCharted {
 		omission = fmt.Sprintf("The charts are of the %d underlyings with the most trades, out of %d. "+
 			"The tables have them all.", mostCharted, all)
-		mostTradesFirst := func(a, b study.Underlying) int { return len(b.Trades) - len(a.Trades) }
+		mostTradesFirst := func(a, b study.Underlying) int {
+			return len(b.Trades) + b.JointTrades - len(a.Trades) - a.JointTrades
+		}
 		run.Underlyings = slices.SortedStableFunc(slices.Values(run.Underlyings), mostTradesFirst)[:mostCharted]
 	}
 	var sections []section
@@ -128,6 +130,19 @@ func (run Run) eachUnderlying(s section, show func(study.Underlying) group) sect
 		}
 	}
 	return s
+}
+
+// eachBook is eachUnderlying for the charts of its own trades.
+func (run Run) eachBook(s section, show func(study.Underlying) group) section {
+	if slices.ContainsFunc(run.Underlyings, func(u study.Underlying) bool { return u.JointTrades > 0 }) {
+		s.Lead += " The charts of one underlying leave out the trades on several assets, and the quantos."
+	}
+	return run.eachUnderlying(s, func(u study.Underlying) group {
+		if len(u.Trades) == 0 && u.JointTrades > 0 {
+			return group{}
+		}
+		return show(u)
+	})
 }
 
 func (g *group) note(format string, args ...any) {

@@ -36,6 +36,9 @@ func paths(ctx context.Context, run Run) section {
 		if u.Model.Absent != nil {
 			return notDrawn(u.Model.Absent)
 		}
+		if len(u.Trades) == 0 && u.JointTrades > 0 {
+			return outlookOf(ctx, run.Lab, u)
+		}
 		trades, g := featured(u)
 		for _, t := range trades {
 			g.addFan(ctx, run.Lab, u, t)
@@ -46,12 +49,14 @@ func paths(ctx context.Context, run Run) section {
 
 // outlook is the paths of a run with no trades.
 func outlook(ctx context.Context, run Run) section {
-	return run.eachUnderlying(pathsSection(), func(u study.Underlying) (g group) {
-		t := u.Outlook()
-		t.ID, t.Type = u.Model.Name, fmt.Sprintf("to %.3g years", t.Expiry)
-		g.addFan(ctx, run.Lab, u, t)
-		return g
-	})
+	return run.eachUnderlying(pathsSection(), func(u study.Underlying) group { return outlookOf(ctx, run.Lab, u) })
+}
+
+func outlookOf(ctx context.Context, lab study.Lab, u study.Underlying) (g group) {
+	t := u.Outlook()
+	t.ID, t.Type = u.Model.Name, fmt.Sprintf("to %.3g years", t.Expiry)
+	g.addFan(ctx, lab, u, t)
+	return g
 }
 
 func (g *group) addFan(ctx context.Context, lab study.Lab, u study.Underlying, t study.Trade) {

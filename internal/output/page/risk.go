@@ -23,7 +23,7 @@ func risk(p Prices) part {
 		if len(g.Figures) > 0 {
 			s.Groups = []group{g}
 		}
-		return run.eachUnderlying(s, func(u study.Underlying) (g group) {
+		return run.eachBook(s, func(u study.Underlying) (g group) {
 			if u.Model.Absent != nil {
 				return notDrawn(u.Model.Absent)
 			}
@@ -60,6 +60,7 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 		}
 		g.addRanking("Scenarios", priceLabel("profit and loss", p.Currency), figures)
 	}
+	g.addByAsset(whole.ByAsset, p.Currency)
 	for _, total := range p.Totals {
 		if total.Label == "" || total.Label == valuation.ByUnderlying {
 			var figures []result.Figure
@@ -75,6 +76,21 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 		}
 	}
 	return ladders, g
+}
+
+// addByAsset draws the first-order risks, which add up across trades in like units.
+func (g *group) addByAsset(risks []valuation.AssetRisk, currency string) {
+	for _, kind := range []struct{ risk, title, unit string }{
+		{"delta", "Delta by asset", "per unit of its spot"},
+		{"vega", "Vega by asset", "per unit of vol"},
+		{"correlation", "By correlation", "per unit of correlation"},
+	} {
+		figures := result.ByAsset(slices.DeleteFunc(slices.Clone(risks), func(r valuation.AssetRisk) bool { return r.Name != kind.risk }))
+		for i := range figures {
+			figures[i].Name = strings.TrimPrefix(figures[i].Name, kind.risk+" ")
+		}
+		g.addRanking(kind.title, priceLabel(kind.unit, currency), figures)
+	}
 }
 
 // addRanking draws the largest of some figures, in the order in which they are given.

@@ -74,7 +74,8 @@ func lastMove(name string) (others, last string) {
 	moves := strings.Split(name, ", ")
 	for _, move := range moves {
 		factor, _, sized := strings.Cut(move, " ")
-		if !sized || len(moves) < 2 || factor != "spot" && factor != "days" && !slices.Contains(valuation.FactorNames[:], factor) {
+		isShock := factor == "spot" || factor == "days" || factor == "correlation" || slices.Contains(valuation.FactorNames[:], factor)
+		if !sized || len(moves) < 2 || !isShock {
 			return "", ""
 		}
 	}

@@ -27,7 +27,7 @@ func (p Prices) layouts(section, mostWide int, label string) (tables []layout) {
 	switch {
 	case len(names) == 0:
 		return tables
-	case section == quoteSection || section == tenorSection || len(names) > mostWide:
+	case section == quoteSection || section == tenorSection || section == assetSection || len(names) > mostWide:
 		return append(tables, layout{[]string{label, "value", "stderr"}, p.longRows(section, names)})
 	}
 	return append(tables, layout{names, p.wideRows(section, names)})

@@ -23,6 +23,8 @@ const (
 	quoteSection
 	tenorSection
 	parameterSection
+	assetSection
+	exerciseSection
 	scenarioSection
 	sections
 )
@@ -92,6 +94,13 @@ func (l line) figures(section int) (figures []result.Figure) {
 		return named(l.RhoByTenor, func(i int) string { return l.buckets.Tenors[i].String() })
 	case parameterSection:
 		return named(l.ByParameter, func(i int) string { return l.buckets.Parameters[i] })
+	case assetSection:
+		return result.ByAsset(l.ByAsset)
+	case exerciseSection:
+		if l.trade != nil {
+			return l.trade.Bounds()
+		}
+		return nil
 	}
 	return named(l.profitAndLoss(), func(i int) string { return l.scenarios[i] })
 }
@@ -232,6 +241,10 @@ func (p Prices) paths() (paths int64) {
 
 func (p Prices) hasUnderlyings() bool {
 	return slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Underlying != "" })
+}
+
+func (p Prices) hasCurrencies() bool {
+	return slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Currency != "" })
 }
 
 func (p Prices) hasGrids() bool {

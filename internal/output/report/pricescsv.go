@@ -20,7 +20,9 @@ func (p Prices) CSV(w io.Writer) error {
 		row = append(row, column.name)
 	}
 	var places [sections]map[string]int
-	prefixes := [sections]string{quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", scenarioSection: "pnl"}
+	prefixes := [sections]string{
+		quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", assetSection: "by_asset", scenarioSection: "pnl",
+	}
 	for section, prefix := range prefixes {
 		names := p.namesIn(section)
 		places[section] = placesOf(names)
@@ -90,6 +92,10 @@ func (p Prices) extraColumns() (extras []extraColumn) {
 		}
 	}
 	ofTrades(p.hasUnderlyings(), "underlying", func(t *result.Trade) string { return t.Underlying })
+	if p.hasCurrencies() {
+		extras = append(extras,
+			extraColumn{"currency", func(t *result.Trade) string { return t.Currency }, func(*result.Total) string { return p.Currency }})
+	}
 	ofTrades(p.Options.HasTarget(), "paths", func(t *result.Trade) string { return strconv.FormatInt(t.Paths, 10) })
 	ofTrades(p.hasGrids(), "grid_error", func(t *result.Trade) string { return exactOrEmpty(t.GridError) })
 	hasNotes := slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Note != "" })

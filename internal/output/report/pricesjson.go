@@ -15,6 +15,9 @@ type jsonFigure struct {
 	Curve     string   `json:"curve,omitempty"`
 	Maturity  string   `json:"maturity,omitempty"`
 	Parameter string   `json:"parameter,omitempty"`
+	Risk      string   `json:"risk,omitempty"`
+	Asset     string   `json:"asset,omitempty"`
+	With      string   `json:"with,omitempty"`
 	Value     *float64 `json:"value,omitempty"`
 	StdErr    *float64 `json:"stderr,omitempty"`
 	Error     string   `json:"error,omitempty"`
@@ -28,6 +31,9 @@ type jsonFigures struct {
 	VegaByQuote []jsonFigure          `json:"vega_by_quote,omitempty"`
 	RhoByTenor  []jsonFigure          `json:"rho_by_tenor,omitempty"`
 	ByParameter []jsonFigure          `json:"by_parameter,omitempty"`
+	ByAsset     []jsonFigure          `json:"by_asset,omitempty"`
+	ExerciseGap *jsonFigure           `json:"exercise_gap,omitempty"`
+	DualBound   *jsonFigure           `json:"dual_bound,omitempty"`
 	PnL         []jsonFigure          `json:"pnl,omitempty"`
 	Error       string                `json:"error,omitempty"`
 }
@@ -41,6 +47,7 @@ type jsonHolding struct {
 type jsonTrade struct {
 	ID         string `json:"id"`
 	Underlying string `json:"underlying,omitempty"`
+	Currency   string `json:"currency,omitempty"`
 	jsonFigures
 	Paths     *int64        `json:"paths,omitempty"`
 	Expired   bool          `json:"expired,omitempty"`
@@ -125,6 +132,13 @@ func (l line) toJSON() jsonFigures {
 		all.ByParameter = append(all.ByParameter, toJSON(f.Estimate))
 		all.ByParameter[i].Parameter = f.Name
 	}
+	for i, r := range l.ByAsset {
+		all.ByAsset = append(all.ByAsset, toJSON(r.Estimate))
+		all.ByAsset[i].Risk, all.ByAsset[i].Asset, all.ByAsset[i].With = r.Name, r.Asset, r.With
+	}
+	if bounds := l.figures(exerciseSection); bounds != nil {
+		all.ExerciseGap, all.DualBound = new(toJSON(bounds[0].Estimate)), new(toJSON(bounds[1].Estimate))
+	}
 	for i, f := range l.figures(scenarioSection) {
 		all.PnL = append(all.PnL, toJSON(f.Estimate))
 		all.PnL[i].Scenario = f.Name
@@ -136,6 +150,7 @@ func (p Prices) tradeToJSON(l line) jsonTrade {
 	trade := jsonTrade{
 		ID:          l.name,
 		Underlying:  l.trade.Underlying,
+		Currency:    l.trade.Currency,
 		jsonFigures: l.toJSON(),
 		Expired:     l.trade.Expired,
 		GridError:   l.trade.GridError,

@@ -17,7 +17,9 @@ import (
 // Table writes the form for people: the prices, and then a table for each kind of figure.
 func (p Prices) Table(w io.Writer) error {
 	tables := []iter.Seq[[]string]{p.priceRows}
-	titles := [sections]string{"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "profit and loss"}
+	titles := [sections]string{
+		"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "by asset", "early exercise", "profit and loss",
+	}
 	for section, title := range titles {
 		for _, table := range p.layouts(section, mostSideBySide, "") {
 			tables = append(tables, under(append([]string{title}, table.columns...), table.rows))
@@ -89,6 +91,9 @@ func (p Prices) priceRows(yield func([]string) bool) {
 			cells = row(l.name, l.trade.Underlying, price, stdErr, strconv.FormatInt(l.trade.Paths, 10))
 			if l.trade.Expired {
 				remark = "expired"
+			}
+			if l.Price.Err == nil {
+				remark = strings.TrimSpace(l.trade.Currency + " " + remark)
 			}
 		} else {
 			remark = strings.TrimSpace(p.Currency + " " + remark)

@@ -51,7 +51,7 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 	}
 	prices := Sheet{
 		Title:   "Prices",
-		Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying"}, terms.Columns, []string{"remark"}),
+		Columns: slices.Concat([]string{"id", "price", errorName, "paths", "underlying", "currency"}, terms.Columns, []string{"remark"}),
 	}
 	for i := range p.Trades {
 		prices.Rows = append(prices.Rows, p.priceRow(p.tradeLine(i), terms.Rows[i]))
@@ -61,7 +61,9 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 		price, stdErr := rounded(l.Price)
 		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
-	titles := [sections]string{"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "Profit and loss"}
+	titles := [sections]string{
+		"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "By asset", "Early exercise", "Profit and loss",
+	}
 	for section, title := range titles {
 		for _, table := range p.layouts(section, widest, "of") {
 			others = append(others, Sheet{title, append([]string{"id"}, table.columns...), slices.Collect(table.rows)})
@@ -83,7 +85,7 @@ func (p Prices) priceRow(l line, terms []string) []string {
 		remark = "expired"
 	}
 	price, stdErr := rounded(shown)
-	return slices.Concat([]string{l.name, price, stdErr, paths, l.trade.Underlying}, terms, []string{remark})
+	return slices.Concat([]string{l.name, price, stdErr, paths, l.trade.Underlying, l.trade.Currency}, terms, []string{remark})
 }
 
 // widest is the most figures that stand side by side. More get a row each.

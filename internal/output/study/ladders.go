@@ -64,7 +64,7 @@ func AskedLadders(scenarios []valuation.Scenario, total valuation.Total) (ladder
 			rest := s.Shocks[""]
 			size := *factor.of(&rest)
 			*factor.of(&rest) = 0
-			if len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) {
+			if len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) && len(s.Correlations) == 0 {
 				ladder.Steps, places = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]}), append(places, i)
 			}
 		}

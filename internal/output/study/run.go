@@ -35,18 +35,18 @@ func ModelOf(name string, u *run.Underlying) Model {
 	return Model{Name: name, Model: u.Fit.Model}
 }
 
-// OfBook returns each underlying that has trades, with the prices that a run has given them.
+// OfBook returns each underlying that a trade needs, with the prices that a run has given its own.
 func OfBook(r *run.Run, prices result.Prices) (all []Underlying) {
-	for place, part := range r.Underlyings {
-		rows := r.RowsOn(place)
-		if len(rows) == 0 && r.Spec.Named {
+	for place, joint := range r.JointRowsOn() {
+		part, rows := r.Underlyings[place], r.RowsOn(place)
+		if len(rows)+len(joint) == 0 && r.Spec.Named {
 			continue
 		}
 		u := Of(part)
 		if prices.Method == run.VannaVolga {
 			u.Model = Model{Name: run.VannaVolga, Absent: errors.New("vanna-volga reads the quotes, and has no model to simulate")}
 		}
-		u.Trades = make([]Trade, len(rows))
+		u.Trades, u.JointTrades = make([]Trade, len(rows)), len(joint)
 		for k, i := range rows {
 			t, priced := &r.Spec.Trades[i], &prices.Trades[i]
 			u.Trades[k] = Trade{Trade: t.Trade, Row: i, Type: t.Type, Expiry: t.Expiry, Price: priced.Price, Paths: priced.Paths}

@@ -35,6 +35,7 @@ type Underlying struct {
 	Rivals         []Model
 	Vols           *valuation.Vols // nil unless the job calibrates the model
 	Trades         []Trade
+	JointTrades    int // that need it, which no study takes
 }
 
 // Model is a finished model.

@@ -37,6 +37,38 @@ type Trade struct {
 	Note        string
 }
 
+// Bounds returns what the dual bound adds to the price, and that bound, if it was asked for. Their paths are independent.
+func (t *Trade) Bounds() []Figure {
+	gap := t.ExerciseGap
+	if gap == nil || t.Price.Err != nil {
+		return nil
+	}
+	bound := *gap
+	if gap.Err == nil {
+		bound.Value = t.Price.Value + gap.Value
+		if larger := max(t.Price.StdErr, gap.StdErr); larger > 0 {
+			ratio := min(t.Price.StdErr, gap.StdErr) / larger
+			bound.StdErr = larger * math.Sqrt(1+float64(ratio*ratio))
+		}
+	}
+	return []Figure{{Name: "exercise_gap", Estimate: *gap}, {Name: "dual_bound", Estimate: bound}}
+}
+
+// ByAsset names each risk, as in "delta SPX", "correlation NKY with SPX" and "vega_by_quote SPX 1Y atm".
+func ByAsset(risks []valuation.AssetRisk) []Figure {
+	figures := make([]Figure, len(risks))
+	for i, r := range risks {
+		figures[i] = Figure{Name: r.Name + " " + r.Asset, Estimate: r.Estimate}
+		if r.Name == "cross_gamma" || r.Name == "correlation" {
+			figures[i].Name += " with"
+		}
+		if r.With != "" {
+			figures[i].Name += " " + r.With
+		}
+	}
+	return figures
+}
+
 // Total is a sum of trades.
 type Total struct {
 	valuation.Total

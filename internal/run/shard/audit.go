@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/run/result"
@@ -33,6 +34,9 @@ func (a *audit) start(b *recipe.Book, version int) error {
 	if len(b.TotalsBy) > mostLabels {
 		return unsound("totals by too many columns")
 	}
+	if b.Joint && b.Underlyings < 2 {
+		return unsound("joint trades on no underlying")
+	}
 	return nil
 }
 
@@ -48,8 +52,33 @@ func (a *audit) open(r *recipe.Roster) error {
 		slices.ContainsFunc(r.Labels, func(labels []string) bool { return len(labels) != len(a.book.TotalsBy) }) {
 		return unsound("a roster that does not fit the book")
 	}
+	if !a.housesItsRows(r) {
+		return unsound("joint trades out of place")
+	}
 	a.roster, a.had = r, map[int]int{}
 	return nil
+}
+
+// isJoint reports whether the part in hand is that of the joint trades.
+func (a *audit) isJoint() bool { return a.book.Joint && len(a.names) == a.book.Underlyings-1 }
+
+func (a *audit) housesItsRows(r *recipe.Roster) bool {
+	if !a.isJoint() {
+		return len(r.Homes) == 0
+	}
+	return len(r.Homes) == len(r.Labels) && !slices.ContainsFunc(r.Homes, func(h recipe.Home) bool { return !a.converts(h.Conversion) })
+}
+
+// namesItsFigures reports whether a total could name each of a sheet's figures by its asset.
+func (a *audit) namesItsFigures(s *recipe.Sheet) bool {
+	if a.isJoint() {
+		return s.Quotes+s.Tenors+s.Parameters == 0
+	}
+	if slices.ContainsFunc(s.Trades, func(t recipe.Trade) bool { return len(t.Risks) > 0 }) {
+		return false
+	}
+	return !a.book.Joint ||
+		s.Quotes <= len(a.roster.Buckets[0]) && s.Tenors <= len(a.roster.Buckets[1]) && s.Parameters <= len(a.roster.Buckets[2])
 }
 
 func isPermutation(places []int) bool {
@@ -95,7 +124,7 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 			return unsound("an unknown Greek")
 		}
 	}
-	if len(s.Trades) == 0 || !a.continues(s) {
+	if len(s.Trades) == 0 || !a.continues(s) || !a.namesItsFigures(s) {
 		return unsound("a sheet that does not fit the book")
 	}
 	for i, cell := range s.Cells {
@@ -105,7 +134,7 @@ func (a *audit) sheet(s *recipe.Sheet) error {
 		}
 	}
 	for _, t := range s.Trades {
-		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Tenors+s.Parameters+s.Scenarios ||
+		if t.Price >= len(s.Cells) || len(t.Figures) != len(s.Greeks)+s.Quotes+s.Tenors+s.Parameters+len(t.Risks)+s.Scenarios ||
 			reaches(t.Forwards, len(s.Cells)) ||
 			slices.ContainsFunc(t.Figures, func(f recipe.Figure) bool { return reaches(f.Terms, len(s.Cells)) }) {
 			return unsound("a figure that comes from nowhere")
@@ -129,6 +158,9 @@ func (a *audit) underlying(u *recipe.Underlying) error {
 		if !a.hasRosters && len(row.Labels) != len(a.book.TotalsBy) ||
 			slices.ContainsFunc(row.Styles, func(s recipe.Style) bool { return !slices.Contains(result.Styles, s.Name) }) {
 			return unsound("a trade that does not fit the book")
+		}
+		if gap := row.Gap; gap != nil && !(math.Abs(gap.Value)+math.Abs(gap.StdErr) <= math.MaxFloat64/4) {
+			return unsound("a dual bound that is no number")
 		}
 		a.indexes = append(a.indexes, row.Index)
 	}

@@ -52,6 +52,9 @@ func (c *codec) book(b *recipe.Book) {
 		c.flag(&b.Single)
 	}
 	c.integer(&b.Underlyings)
+	if c.version >= 5 {
+		c.flag(&b.Joint)
+	}
 	list(c, &b.Scenarios, c.text)
 	c.flag(&b.Totals)
 	if c.version >= 4 {
@@ -67,6 +70,10 @@ func (c *codec) book(b *recipe.Book) {
 func (c *codec) warning(w *warning.Warning) {
 	c.text(&w.Message)
 	c.code(&w.Code)
+	if c.version >= 5 {
+		c.text(&w.Refit.Underlying)
+		c.text(&w.Refit.Move)
+	}
 }
 
 func (c *codec) code(code *string) {
@@ -82,6 +89,17 @@ func (c *codec) roster(r *recipe.Roster) {
 	c.conversion(&r.Conversion)
 	list(c, &r.Order, c.integer)
 	list(c, &r.Labels, func(labels *[]string) { list(c, labels, c.text) })
+	if c.version < 5 {
+		return
+	}
+	for i := range r.Buckets {
+		list(c, &r.Buckets[i], c.text)
+	}
+	list(c, &r.Homes, func(h *recipe.Home) {
+		c.text(&h.Name)
+		c.text(&h.Currency)
+		c.conversion(&h.Conversion)
+	})
 }
 
 func (c *codec) conversion(v *currency.Conversion) {
@@ -90,6 +108,13 @@ func (c *codec) conversion(v *currency.Conversion) {
 		list(c, &v.InScenarios, c.number)
 		c.number(&v.Slope)
 		c.number(&v.Curve)
+	}
+	if c.version >= 5 {
+		list(c, &v.Legs, func(leg *currency.Leg) {
+			c.text(&leg.Name)
+			c.number(&leg.Slope)
+			c.number(&leg.Curve)
+		})
 	}
 }
 
@@ -112,7 +137,16 @@ func (c *codec) sheet(s *recipe.Sheet) {
 		if c.version >= 2 {
 			list(c, &t.Forwards, c.weighted)
 		}
+		if c.version >= 5 {
+			list(c, &t.Risks, c.risk)
+		}
 	})
+}
+
+func (c *codec) risk(r *recipe.Risk) {
+	c.text(&r.Name)
+	c.text(&r.Asset)
+	c.text(&r.With)
 }
 
 func (c *codec) cell(cell *recipe.Cell) {
@@ -172,4 +206,20 @@ func (c *codec) row(r *recipe.Row) {
 		c.text(&s.Name)
 		c.number(&s.Divisor)
 	})
+	if c.version >= 5 {
+		c.gap(&r.Gap)
+	}
+}
+
+func (c *codec) gap(gap **recipe.Gap) {
+	has := *gap != nil
+	if c.flag(&has); !has {
+		return
+	}
+	if c.in != nil {
+		*gap = new(recipe.Gap)
+	}
+	c.number(&(*gap).Value)
+	c.number(&(*gap).StdErr)
+	c.text(&(*gap).Error)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
@@ -25,25 +26,48 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valu
 	if book.Single {
 		prices.Options.Precision = valuation.Single
 	}
-	warnings, places, buckets := book.Warnings, make([]string, len(valued.Trades)), map[string]result.Buckets{}
-	for _, u := range underlyings {
+	places, buckets := make([]string, len(valued.Trades)), map[string]result.Buckets{}
+	for i, u := range underlyings {
 		own := result.Buckets{Tenors: u.Tenors, Parameters: u.Parameters}
 		for _, q := range u.Quotes {
 			own.Quotes = append(own.Quotes, quote.Name{Expiry: q.Expiry, Quote: q.Name})
 		}
-		buckets[u.Name] = own
+		if !book.Joint || i < len(underlyings)-1 {
+			buckets[u.Name] = own
+		}
 		for _, row := range u.Rows {
 			prices.Trades[row.Index], places[row.Index] = tradeOf(row, valued.Trades[row.Index], own), row.Place
 		}
-		warnings = append(warnings, u.Warnings...)
 	}
 	for _, total := range valued.Totals {
 		prices.Totals = append(prices.Totals, result.Total{Total: total, Buckets: buckets[total.Underlying]})
 	}
 	placeAndID := func(row int) (string, string) { return places[row], prices.Trades[row].ID }
 	cautions := recipe.Warnings(cautionsOf(underlyings, prices.Trades), placeAndID)
-	prices.Warnings = slices.Concat(warnings, cautions, book.LastWarnings)
+	prices.Warnings = slices.Concat(book.Warnings, calibrationWarnings(book, underlyings), cautions, book.LastWarnings)
 	return &prices
+}
+
+// calibrationWarnings puts those of the joint trades' refits among their underlyings' own.
+func calibrationWarnings(book *recipe.Book, underlyings []*recipe.Underlying) (all []warning.Warning) {
+	refits := map[string][]warning.Warning{}
+	if last := len(underlyings) - 1; book.Joint {
+		for _, w := range underlyings[last].Warnings {
+			refits[w.Refit.Underlying] = append(refits[w.Refit.Underlying], w)
+		}
+		underlyings = underlyings[:last]
+	}
+	for _, u := range underlyings {
+		for _, w := range u.Warnings {
+			if w.Refit.Move == "" {
+				all = append(all, w)
+			} else {
+				refits[u.Name] = append(refits[u.Name], w)
+			}
+		}
+		all = append(all, warning.OfEachRefit(refits[u.Name])...)
+	}
+	return all
 }
 
 func tradeOf(row recipe.Row, v valuation.Valuation, buckets result.Buckets) result.Trade {
@@ -51,6 +75,11 @@ func tradeOf(row recipe.Row, v valuation.Valuation, buckets result.Buckets) resu
 	switch t.Underlying = row.Underlying; {
 	case v.Price.Err == nil:
 		t.Expired, t.Styles = row.Expired, result.InStyles(v.Price, row.Styles)
+		if gap := row.Gap; gap != nil && gap.Error != "" {
+			t.ExerciseGap = &valuation.Estimate{Err: errors.New(gap.Error)}
+		} else if gap != nil {
+			t.ExerciseGap = &valuation.Estimate{Value: gap.Value, StdErr: gap.StdErr}
+		}
 	case errors.Is(v.Price.Err, fault.ErrOverflow) || row.Error == "":
 		t.Price.Err = fmt.Errorf("%s: %w", row.Place, v.Price.Err)
 	default:

@@ -82,6 +82,8 @@ func kindOfTerm(name string) kind {
 		return numberKind
 	case term == Exercise && strings.HasSuffix(squash(name), "date"):
 		return timeKind
+	case term == Exercise && (strings.HasSuffix(squash(name), "dates") || strings.HasSuffix(squash(name), "schedule")):
+		return scheduleKind
 	}
 	return textKind
 }

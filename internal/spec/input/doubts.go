@@ -21,14 +21,14 @@ func (t *Table) doubtLayout(above []sheet.Row, header sheet.Row, known []string)
 		}
 		return nil
 	}
-	isHeader := func(row sheet.Row) bool { return score(row, known) >= max(2, len(row.Cells)/2+1) }
+	isHeader := func(row sheet.Row) bool { return t.score(row, known) >= max(2, len(row.Cells)/2+1) }
 	isData := func(row sheet.Row) bool { return len(row.Cells) >= max(2, min((len(header.Cells)+1)/2, 4)) }
 	hasUnit := func(row sheet.Row) bool {
 		return slices.ContainsFunc(row.Cells, func(c sheet.Cell) bool { return unitsInTitle.MatchString(c.Text) })
 	}
 	isHidden := func(row sheet.Row) bool { return row.Hidden }
 	isTooWide := func(row sheet.Row) bool {
-		return row.Width > header.Width && int(row.Cells[len(row.Cells)-1].Column) < len(t.headings)
+		return t.isName == nil && row.Width > header.Width && int(row.Cells[len(row.Cells)-1].Column) < len(t.headings)
 	}
 	if len(above) > 1 { // the last may only group the header's columns
 		t.errs = append(t.errs, first(above[:len(above)-1], isHeader,

@@ -114,7 +114,7 @@ func (h heading) suits(column string) bool {
 	if h.currency && column == "notional" { // which may be the other one of the pair
 		return false
 	}
-	isShare := slices.Contains([]string{"amount", "price", "bid", "ask", "mixing"}, column)
+	isShare := slices.Contains([]string{"amount", "price", "bid", "ask", "mixing", "correlation"}, column)
 	return h.unit == "" || k == rateKind || h.unit == "%" && (k == numberKind || k == levelsKind || isShare)
 }
 

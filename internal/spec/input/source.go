@@ -29,9 +29,12 @@ func SplitSheet(name string) (file, sheetName string) {
 // OpenTable finds the header of a table that may have the known columns, and keeps the rows below it.
 // The name is the file's, with its sheet if the user chose one.
 func OpenTable(name string, data []byte, known []string) (*Table, error) {
-	t := &Table{header: fault.Place{File: name}}
+	return (&Table{header: fault.Place{File: name}}).open(data, known)
+}
+
+func (t *Table) open(data []byte, known []string) (*Table, error) {
 	open := t.openDelimited
-	if _, sheetName := SplitSheet(name); sheet.IsWorkbook(data) {
+	if _, sheetName := SplitSheet(t.header.File); sheet.IsWorkbook(data) {
 		open = t.openWorkbook
 	} else if sheetName != "" {
 		return nil, t.locate(errors.New("this is not an xlsx workbook, so it has no sheets"))
@@ -51,6 +54,9 @@ func (t *Table) locate(err error) error {
 
 func (t *Table) noHeader(known []string) error {
 	err := fmt.Errorf("one of the first %d rows must name the columns, from: %s", headerReach, strings.Join(known, ", "))
+	if t.isName != nil {
+		err = fmt.Errorf("none of the first %d rows names an underlying; %s", headerReach, squareOrPairs)
+	}
 	return t.placeOf(1).Wrap(err)
 }
 
@@ -73,10 +79,10 @@ func (t *Table) openDelimited(data []byte, known []string) error {
 		if len(text) > sheet.LongestRow && most == 0 {
 			return t.placeOf(line).Wrap(fmt.Errorf("the row is over the limit of %d MiB", sheet.LongestRow>>20))
 		}
-		if bytes.ContainsFunc(text, unicode.IsLetter) {
+		if t.isName != nil || bytes.ContainsFunc(text, unicode.IsLetter) {
 			for _, separator := range separatorsIn(text) {
 				from := sheet.Delimited{Text: rest, Line: line, Separator: separator}
-				if found := score(from.First(), known); found > most {
+				if found := t.score(from.First(), known); found > most {
 					best, most = from, found
 				}
 			}
@@ -136,7 +142,7 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 	if err != nil {
 		return t.locate(err)
 	}
-	header, most := findHeader(rows, known)
+	header, most := t.findHeader(rows, known)
 	if most == 0 {
 		return t.noHeader(known)
 	}
@@ -144,9 +150,9 @@ func (t *Table) openWorkbook(data []byte, known []string) error {
 	return nil
 }
 
-func findHeader(rows []sheet.Row, known []string) (header, most int) {
+func (t *Table) findHeader(rows []sheet.Row, known []string) (header, most int) {
 	for i, row := range rows[:min(len(rows), headerReach)] {
-		if found := score(row, known); found > most {
+		if found := t.score(row, known); found > most {
 			header, most = i, found
 		}
 	}
@@ -170,7 +176,7 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 		if err != nil {
 			return chosen, fmt.Errorf("in the sheet %s: %s", fault.Excerpt(s.Name), err.Error())
 		}
-		if _, found := findHeader(rows, known); found > most {
+		if _, found := t.findHeader(rows, known); found > most {
 			chosen, most, next = s, found, most
 		} else {
 			next = max(next, found)
@@ -179,6 +185,8 @@ func (t *Table) chooseSheet(book *sheet.Workbook, known []string) (chosen sheet.
 	switch list := strings.Join(names, ", "); {
 	case wanted != "":
 		return chosen, fmt.Errorf("there is no such sheet; the sheets are %s", list)
+	case most == 0 && t.isName != nil:
+		return chosen, fmt.Errorf("no visible sheet names an underlying; %s; the sheets are %s", squareOrPairs, list)
 	case most == 0:
 		return chosen, fmt.Errorf("no visible sheet has a header with any of the columns %s; the sheets are %s", strings.Join(known, ", "), list)
 	case most <= 2*next:

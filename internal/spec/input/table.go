@@ -13,6 +13,8 @@ import (
 // Table is the cells of a file below its header, which have not yet been given a meaning.
 type Table struct {
 	header         fault.Place
+	top            sheet.Row         // the header as it is
+	isName         func(string) bool // set for a matrix
 	headings       []heading
 	rows           []sheet.Row
 	separator      byte // 0 in a workbook
@@ -23,7 +25,7 @@ type Table struct {
 // keep takes the first of the rows as the header, and leaves out its repeats.
 func (t *Table) keep(above, rows []sheet.Row, known []string) {
 	header := rows[0]
-	t.header.Line, t.headings = header.Line, headingsOf(header)
+	t.header.Line, t.top, t.headings = header.Line, header, headingsOf(header)
 	for i := 0; len(above) > 0 && i < len(above[len(above)-1].Cells); i++ {
 		if cell := above[len(above)-1].Cells[i]; int(cell.Column) < len(t.headings) {
 			t.headings[cell.Column].group = squash(fault.Excerpt(cell.Text))

@@ -37,7 +37,7 @@ var kinds = func() map[string]kind {
 			"projection vols atm rr fly " + wings,
 		timeKind:     "end date delivery ex_date",
 		lengthKind:   "tenor",
-		scheduleKind: "payment_date",
+		scheduleKind: "payment_date exercise",
 		wordKind:     "type delta_convention atm_convention",
 	} {
 		for name := range strings.FieldsSeq(names) {
@@ -107,6 +107,11 @@ var synonyms = []synonym{
 	{"outright_ask", "askoutright outrightoffer", ""},
 	{"points", "forwardpoints fwdpoints swappoints pips", ""},
 	{"outright", "outrightrate forwardrate forward", ""},
+	{"first", "asset1 underlying1 name1 ticker1 index1 firstasset firstunderlying", ""},
+	{"second", "asset2 underlying2 name2 ticker2 index2 secondasset secondunderlying", ""},
+	{"correlation", "correl corr rho", "scenario"},
+	{"correlation", "correl corr", ""},
+	{"with", "underlying2 secondunderlying asset2 second", ""},
 }
 
 // IsNameOf reports whether a heading or a key is one of a column's other names.

@@ -36,11 +36,13 @@ func job() shape.Node {
 		"trades": shape.Is("string", "array").With("items", shape.Is("object").Needs("id", "type")).About("The book." + shape.TableFiles),
 		"scripts": shape.Is("string", "array").With("items", shape.Is("string")).
 			About("Types of trade of your own: a file, a list of files, or the text itself if it has a line break."),
-		"simulation": simulation(),
-		"scenarios":  scenarios(),
-		"sticky":     shape.Word("What stays when the spot moves, in Greeks and scenarios. Default delta.", "delta", "strike", "local-vol"),
-		"totals":     totals(),
-		"formats":    formats(),
+		"correlations": correlations(),
+		"baskets":      baskets(),
+		"simulation":   simulation(),
+		"scenarios":    scenarios(),
+		"sticky":       shape.Word("What stays when the spot moves, in Greeks and scenarios. Default delta.", "delta", "strike", "local-vol"),
+		"totals":       totals(),
+		"formats":      formats(),
 	}))
 	top["$schema"], top["title"] = "http://json-schema.org/draft-07/schema#", "Lockstep job"
 	top["definitions"] = shape.Fields{
@@ -83,17 +85,19 @@ func scenarios() shape.Node {
 	sections, ladders := shape.Fields{}, shape.Fields{}
 	columns := shape.Fields{
 		"scenario": shape.Cell("Its name."), "underlying": shape.Cell("Default all."),
+		"with":  shape.Cell("The second asset of the pair whose correlation the row moves."),
 		"tenor": shape.Cell("At which the row's shocks to vols and rates apply. Default every tenor."),
 	}
 	for name, about := range map[string]string{
-		"spot":       "A share of the spot, such as -5%.",
-		"vol":        "Added to every vol, such as 1%.",
-		"rr":         "Added to every risk reversal, such as 0.5%.",
-		"fly":        "Added to every fly, such as 0.2%.",
-		"domestic":   "Added to every domestic zero rate, such as 25bp.",
-		"foreign":    "Added to every foreign zero rate, such as 25bp.",
-		"projection": "Added to every zero rate of the projection curve, on top of domestic.",
-		"days":       "The calendar days that pass, such as 7, or a tenor or a date.",
+		"spot":        "A share of the spot, such as -5%.",
+		"vol":         "Added to every vol, such as 1%.",
+		"rr":          "Added to every risk reversal, such as 0.5%.",
+		"fly":         "Added to every fly, such as 0.2%.",
+		"domestic":    "Added to every domestic zero rate, such as 25bp.",
+		"foreign":     "Added to every foreign zero rate, such as 25bp.",
+		"projection":  "Added to every zero rate of the projection curve, on top of domestic.",
+		"days":        "The calendar days that pass, such as 7, or a tenor or a date.",
+		"correlation": "Added to every correlation between assets, such as 5%.",
 	} {
 		sections[name], ladders[name], columns[name] = shape.Times(about), shape.Times(about), shape.Cell(about)
 	}

@@ -19,10 +19,11 @@ func tradeColumns() shape.Fields {
 	columns := shape.Fields{
 		"id":           shape.Cell("A name that no other trade has."),
 		"type":         shape.Suggested("The kind of trade.", trade.Names()...),
-		"underlying":   shape.Cell("Its name, in a job with underlyings."),
+		"underlying":   shape.Cell("Its name or a basket's, in a job with underlyings."),
+		"quanto":       shape.Cell("A currency. That many units of it are paid, and the price is in it too."),
 		"notional":     shape.Cell("Default 1. Negative is short."),
 		"side":         shape.Suggested("A sale is short, whatever the sign of the notional.", "buy", "sell", "long", "short"),
-		"exercise":     shape.Suggested("Only european can be priced.", "european"),
+		"exercise":     orList(shape.Suggested("When the holder may exercise, or a list of times. Default european.", "european", "american")),
 		"index":        shape.Suggested("The floating rate of a swap, a swaption, a cap or a floor, with its conventions.", rateIndices...),
 		"spread":       shape.Cell("Over a swap's floating rate, such as 50bp."),
 		"cut":          shape.Cell("In place of the market's: " + aClock),

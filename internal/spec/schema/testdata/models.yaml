@@ -107,3 +107,19 @@ model: black-scholes
 ---
 market: {spot: 100, domestic: 0, vols: {spread: 1%, table: [{expiry: 1, strike: 100, vol: 20%}]}}
 model: black-scholes
+---
+underlyings:
+  EURUSD: {base: EUR, currency: USD, market: {spot: 1.1, domestic: 0}, model: {type: black-scholes, vol: 10%}}
+  USDJPY: {base: USD, currency: JPY, market: {spot: 150, domestic: 0}, model: {type: black-scholes, vol: 10%}}
+correlations: {table: [{first: EURUSD, second: USDJPY, correlation: -0.3}], repair: nearest}
+baskets:
+  EURJPY: {kind: cross, base: EUR, currency: JPY, legs: [EURUSD, USDJPY]}
+  W: {kind: worst, weights: {EURUSD: 1, USDJPY: 1}, initial: {EURUSD: 1.1, USDJPY: 150}}
+---
+underlyings:
+  A: {market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 10%}}
+  B: {market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 10%}}
+correlations: {matrix: {A: [1], B: [0.5, 1]}}
+---
+underlyings: {A: {market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 10%}}}
+correlations: [{first: A, second: A, correlation: 1}]

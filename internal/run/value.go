@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"slices"
 	"strconv"
 	"time"
 
@@ -53,9 +51,7 @@ func (b book) simulate(
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
-	for i := range valued.Trades {
-		dropFixedVols(&valued.Trades[i].Figures)
-	}
+	result.DropFixedVols(valued)
 	prices := b.pricesOf(valued.Trades)
 	prices.Backend, prices.Options, prices.Scenarios = simulator.Name(), o, scenarioNames(request)
 	buckets := map[string]result.Buckets{}
@@ -68,17 +64,10 @@ func (b book) simulate(
 		}
 	}
 	for _, total := range valued.Totals {
-		dropFixedVols(&total.Figures)
 		prices.Totals = append(prices.Totals, result.Total{Total: total, Buckets: buckets[total.Underlying]})
 	}
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
 	return prices, append(c.ofTheResults(o).warnings(), pathWarnings(o, request)...), nil
-}
-
-// dropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
-func dropFixedVols(f *valuation.Figures) {
-	f.ByAsset = slices.DeleteFunc(f.ByAsset, func(r valuation.AssetRisk) bool { return errors.Is(r.Err, recipe.ErrFixedVols) })
-	maps.DeleteFunc(f.Greeks, func(_ valuation.Greek, e valuation.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
 }
 
 func (b book) addTo(pricer *valuation.Pricer) {

@@ -47,7 +47,7 @@ func (j *jobReader) settleAsks() error {
 	r := &j.Request
 	enoughPaths := valuation.Request{Totals: true}.Check(j.Options) == nil
 	unasked := len(r.Scenarios) > 0 || len(j.Underlyings) > 1 && enoughPaths
-	r.Totals = r.Totals || unasked && !j.noTotals
+	r.Totals, r.ByAsset = r.Totals || unasked && !j.noTotals, j.HasJoint()
 	if r.Totals {
 		if err := j.checkCurrencies(); err != nil {
 			return err

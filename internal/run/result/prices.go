@@ -2,7 +2,10 @@
 package result
 
 import (
+	"errors"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
@@ -94,6 +97,20 @@ func InStyles(price valuation.Estimate, styles []recipe.Style) (figures []Figure
 		}
 	}
 	return figures
+}
+
+// DropFixedVols leaves out the Greeks that a saved model cannot have, of which the job has warned.
+func DropFixedVols(valued *valuation.Report) {
+	drop := func(f *valuation.Figures) {
+		maps.DeleteFunc(f.Greeks, func(_ valuation.Greek, e valuation.Estimate) bool { return errors.Is(e.Err, recipe.ErrFixedVols) })
+		f.ByAsset = slices.DeleteFunc(f.ByAsset, func(r valuation.AssetRisk) bool { return errors.Is(r.Err, recipe.ErrFixedVols) })
+	}
+	for i := range valued.Trades {
+		drop(&valued.Trades[i].Figures)
+	}
+	for i := range valued.Totals {
+		drop(&valued.Totals[i].Figures)
+	}
 }
 
 // Figure is a number besides the price.

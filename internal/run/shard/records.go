@@ -54,6 +54,7 @@ func (c *codec) book(b *recipe.Book) {
 	c.integer(&b.Underlyings)
 	if c.version >= 5 {
 		c.flag(&b.Joint)
+		c.flag(&b.CrossGamma)
 	}
 	list(c, &b.Scenarios, c.text)
 	c.flag(&b.Totals)
@@ -147,6 +148,7 @@ func (c *codec) risk(r *recipe.Risk) {
 	c.text(&r.Name)
 	c.text(&r.Asset)
 	c.text(&r.With)
+	c.integer(&r.Place)
 }
 
 func (c *codec) cell(cell *recipe.Cell) {

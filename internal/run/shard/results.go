@@ -20,6 +20,7 @@ func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valu
 		Trades: make([]result.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency,
 		Options: valuation.Options{Paths: book.Paths, Seed: book.Seed, Antithetic: book.Antithetic, Controls: book.Controls},
 	}
+	result.DropFixedVols(valued)
 	if book.Sobol {
 		prices.Options.Sampler = valuation.Sobol
 	}

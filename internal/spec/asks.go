@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 var (
@@ -53,7 +54,7 @@ func (j *jobReader) settleAsks() error {
 			return err
 		}
 	}
-	j.warnOfIdleCorrelations()
+	j.warnOfIdleAsks()
 	for _, u := range j.Underlyings {
 		if u.Model.Saved != nil && slices.ContainsFunc(r.Greeks, valuation.Greek.MovesVols) {
 			j.warn(warning.NoVega, u.at, "model", "a saved one cannot be calibrated again, so there is no vega, vanna or volga")
@@ -63,6 +64,28 @@ func (j *jobReader) settleAsks() error {
 		}
 	}
 	return r.Check(j.Options)
+}
+
+// warnOfIdleAsks is about what only joint trades and early exercise have, and what those lack.
+func (j *jobReader) warnOfIdleAsks() {
+	r, single := j.Request, j.Options.Precision == valuation.Single
+	shocked := slices.ContainsFunc(r.Scenarios, func(s valuation.Scenario) bool { return len(s.Correlations) > 0 })
+	if (r.CrossGamma || r.ByCorrelation || shocked) && !j.HasJoint() {
+		j.warn(warning.UnusedInput, j.top, "trades",
+			"none is on several assets, so none has a cross gamma, or moves with a correlation between assets")
+	}
+	if r.DualBound && !slices.ContainsFunc(j.Trades, Trade.hasExercise) {
+		j.warn(warning.UnusedInput, j.top, "trades", "none has early exercise, so there is no dual bound")
+	}
+	if single && slices.ContainsFunc(j.Trades, func(t Trade) bool { return t.Joint != nil || t.hasExercise() }) {
+		j.warn(warning.UnusedInput, j.top, "precision",
+			"trades on several assets, quantos and trades with early exercise stay in double precision")
+	}
+}
+
+func (t Trade) hasExercise() bool {
+	c, _ := trade.ContractOf(t.Product)
+	return c.Path != nil && c.Path.Script != nil && c.Path.Script.HasExercise
 }
 
 // dropAsks passes over what the job file asks for and only a simulation gives.

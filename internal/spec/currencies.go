@@ -86,5 +86,22 @@ func (j *jobReader) checkCurrencies() error {
 				"the totals convert at a fixed rate, which no Greek or scenario moves", fault.Excerpt(part.Name))
 		}
 	}
+	return j.checkJointCurrencies(fixed)
+}
+
+// checkJointCurrencies is for a trade that pays in a currency which is only the base of a pair. It takes those that
+// have a fixed rate.
+func (j *jobReader) checkJointCurrencies(known map[string]bool) error {
+	known[j.Currency] = true
+	for i := range j.Trades {
+		t := &j.Trades[i]
+		if t.Joint == nil || t.Err != nil || known[t.Joint.Currency] {
+			continue
+		}
+		if known[t.Joint.Currency] = true; currency.Find(currency.Pair{Currency: t.Joint.Currency}, j.Currency, j.Pairs()) == nil {
+			return t.Locate(fault.In("quanto", "the trade pays in %s, which cannot be added to %s; add a pair that links them, "+
+				"with its base, or write totals: false", fault.Excerpt(t.Joint.Currency), fault.Excerpt(j.Currency)))
+		}
+	}
 	return nil
 }

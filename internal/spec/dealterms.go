@@ -114,11 +114,6 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 	switch {
 	case term == input.BarrierStyle:
 		return r.objectionToWatching(name, text)
-	case (term == input.Exercise || term == input.PerhapsExercise) && (european.MatchString(text) || r.isExpiry(text)):
-	case term == input.Exercise, term == input.PerhapsExercise && earlyExercise.MatchString(text):
-		return "cannot be priced: every option is exercised at its expiry alone; how a barrier is watched goes under monitoring"
-	case term == input.PerhapsExercise:
-		r.warnOfColumn(warning.UnknownColumn, name, "a value that is no style of exercise is taken for a note, and ignored")
 	case term == input.ExtraLevel && r.kind == tradeTypes["tarf"] && (notNumber != nil || number != 0):
 		return "is a level that a tarf does not have; see the types knock-in-tarf, european-knock-in-tarf and pivot-tarf"
 	case term == input.ExtraLevel && (notNumber != nil || number != 0 || r.hasFloatingLeg() && boundsARate.MatchString(name)):
@@ -139,9 +134,8 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 }
 
 var (
-	european      = regexp.MustCompile(`(?i)^(?:e|eu|eur|euro|european)(?:[ -]style)?$`)
-	boundsARate   = regexp.MustCompile(`(?i)cap|floor`) // and 0 is a level that a rate can reach
-	earlyExercise = regexp.MustCompile(`(?i)^(?:a|am|b)$|^(?:amer|berm)`)
+	european    = regexp.MustCompile(`(?i)^(?:e|eu|eur|euro|european)(?:[ -]style)?$`)
+	boundsARate = regexp.MustCompile(`(?i)cap|floor`) // and 0 is a level that a rate can reach
 )
 
 func (r *tradeReader) isSaidToBeHit() bool {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
-	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
@@ -62,14 +61,5 @@ func (s scenarioReader) checkShockedPair(row *input.Record, c linkage.Correlatio
 		row.Refuse("with", "names a pair, so this row can move only its correlation")
 	case !given && !s.webBroken:
 		row.Refuse("with", "the job gives no correlation of %s and %s", fault.Excerpt(c.First), fault.Excerpt(c.Second))
-	}
-}
-
-// warnOfIdleCorrelations follows the book.
-func (j *jobReader) warnOfIdleCorrelations() {
-	shocked := slices.ContainsFunc(j.Request.Scenarios, func(s valuation.Scenario) bool { return len(s.Correlations) > 0 })
-	if asked := j.Request.CrossGamma || j.Request.ByCorrelation; (asked || shocked) && !j.HasJoint() {
-		j.warn(warning.UnusedInput, j.top, "trades",
-			"none is on several assets, so there is no cross gamma, and no correlation between assets moves a price")
 	}
 }

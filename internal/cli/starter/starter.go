@@ -38,6 +38,7 @@ var Examples = []Example{
 	{"rate-sabr", "rates/sabr.yaml", "a floorlet and a swaption at negative strikes"},
 	{"two-curves", "rates/two-curves.yaml", "a euro book of swaps, caps and swaptions under the market's conventions"},
 	{"hw-dupire", "long-dated/hybrid.yaml", "20-year FX trades with stochastic rates"},
+	{"callable", "long-dated/callable.yaml", "a callable power reverse dual under the same model, as a script"},
 	{"bond-dupire", "jgb/job.yaml", "puts on a bond future with a smile"},
 	{"desk", "desk/job.yaml", "two underlyings, running trades, calendars and totals"},
 	{"structured", "structured/job.yaml", "KIKOs, target forwards, accumulators and variance swaps"},

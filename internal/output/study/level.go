@@ -24,6 +24,9 @@ type level struct {
 func asItIs(float64) func(float64) float64 { return func(state float64) float64 { return state } }
 
 func (u Underlying) levelFor(product trade.Product) (level, error) {
+	if bermudan, is := product.(trade.BermudanSwaption); is {
+		product = bermudan.Swaption
+	}
 	switch about := descriptor.Of(u.Model.Model); {
 	case about.ShortRate != nil:
 		return u.shortRateLevel(about.ShortRate, product), nil

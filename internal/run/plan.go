@@ -9,6 +9,16 @@ import (
 
 const byExpiry = "the model is fitted anew at each expiry, so only trades of one expiry share paths"
 
+// assetsOf names those that some joint rows need.
+func (b book) assetsOf(rows []int) (names []string) {
+	for place, needing := range b.neededBy(rows) {
+		if len(needing) > 0 {
+			names = append(names, b.underlyings[place].Name)
+		}
+	}
+	return names
+}
+
 // planOf names the trades that have paths of their own.
 func (b book) planOf(groups []valuation.PathGroup) (plan result.Plan) {
 	if len(groups) > 0 {
@@ -17,7 +27,7 @@ func (b book) planOf(groups []valuation.PathGroup) (plan result.Plan) {
 	apart := map[string]*result.Apart{}
 	for _, g := range groups {
 		plan.Groups = append(plan.Groups, result.PathGroup{
-			Underlying: g.Underlying, Grid: []string{"model", "daily", "own"}[g.Class], Watch: g.Watch,
+			Underlying: g.Underlying, Assets: b.assetsOf(g.Trades), Grid: []string{"model", "daily", "own"}[g.Class], Watch: g.Watch,
 			Trades: len(g.Trades), Until: g.Until, Steps: g.Steps, Ops: g.Ops, Paths: g.Paths, Cost: g.Cost(),
 		})
 		for i, row := range g.Trades {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -134,6 +135,17 @@ func TestMoreUnderlyingsThanLots(t *testing.T) {
 	work(t, c, host)
 	work(t, c, host)
 	o := orderOf("underlyings:\n"+underlyings.String()+"trades:\n"+trades.String(), "--paths=1024")
+	requireSameAsAlone(t, o, check.Must(submit(t, c, o, 0).Results(t.Context())))
+}
+
+func TestJointTradesAndEarlyExercise(t *testing.T) {
+	_, c := gridtest.Server(t)
+	work(t, c, host)
+	work(t, c, host)
+	job := check.Must(os.ReadFile("../../../internal/run/shard/testdata/joint.yaml"))
+	// The joint trades' worker must finish this calibration too.
+	withLeverage := strings.Replace(string(job), "{type: sabr, beta: 1}", "{type: slv, particles: 1000}", 1)
+	o := orderOf(withLeverage, "--greeks=delta", "--cross-gamma", "--by-correlation", "--dual-bound")
 	requireSameAsAlone(t, o, check.Must(submit(t, c, o, 0).Results(t.Context())))
 }
 

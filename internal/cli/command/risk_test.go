@@ -25,6 +25,7 @@ type figure struct {
 	Value, StdErr                  float64
 	Scenario, Expiry, Quote, Error string
 	Curve, Maturity, Parameter     string
+	Risk, Asset, With              string
 }
 
 type figures struct {
@@ -36,6 +37,10 @@ type figures struct {
 	VegaByQuote            []figure          `json:"vega_by_quote"`
 	RhoByTenor             []figure          `json:"rho_by_tenor"`
 	ByParameter            []figure          `json:"by_parameter"`
+	ByAsset                []figure          `json:"by_asset"`
+	Currency               string
+	ExerciseGap            figure `json:"exercise_gap"`
+	DualBound              figure `json:"dual_bound"`
 	PnL                    []figure
 }
 

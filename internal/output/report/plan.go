@@ -30,9 +30,16 @@ func writePlan(w *strings.Builder, plan result.Plan) {
 		}
 		_, _ = fmt.Fprintf(table, "  %s%s\n", lead, fmt.Sprintf(format, cells...)) // into memory
 	}
-	row("underlying", "grid\twatched\ttrades\tyears\tsteps\tcost")
+	hasJoint := slices.ContainsFunc(groups, func(g result.PathGroup) bool { return g.Assets != nil })
+	ifJoint := func(cell any) string {
+		if !hasJoint {
+			return ""
+		}
+		return fmt.Sprint(cell, "\t")
+	}
+	row("underlying", "%sgrid\twatched\ttrades\tyears\tsteps\tcost", ifJoint("assets"))
 	for _, g := range groups[:min(len(groups), mostGroupsShown)] {
-		row(g.Underlying, "%s\t%s\t%d\t%.3g\t%d\t%.0f%%", g.Grid, g.Watch, g.Trades, g.Until, g.Steps, 100*g.Cost/total)
+		row(g.Underlying, "%s%s\t%s\t%d\t%.3g\t%d\t%.0f%%", ifJoint(max(1, len(g.Assets))), g.Grid, g.Watch, g.Trades, g.Until, g.Steps, 100*g.Cost/total)
 	}
 	_ = table.Flush()
 	if len(groups) > mostGroupsShown {

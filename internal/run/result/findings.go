@@ -22,15 +22,16 @@ type Plan struct {
 
 // PathGroup is trades that share paths.
 type PathGroup struct {
-	Underlying string  `json:"underlying,omitempty"`
-	Grid       string  `json:"grid"`
-	Watch      string  `json:"watched"`
-	Trades     int     `json:"trades"`
-	Until      float64 `json:"years"`
-	Steps      int     `json:"steps"`
-	Ops        int     `json:"operations"`
-	Paths      int64   `json:"paths"`
-	Cost       float64 `json:"cost"` // in steps of a path
+	Underlying string   `json:"underlying,omitempty"`
+	Assets     []string `json:"assets,omitempty"` // that it moves together, if its trades are joint
+	Grid       string   `json:"grid"`
+	Watch      string   `json:"watched"`
+	Trades     int      `json:"trades"`
+	Until      float64  `json:"years"`
+	Steps      int      `json:"steps"`
+	Ops        int      `json:"operations"`
+	Paths      int64    `json:"paths"`
+	Cost       float64  `json:"cost"` // in steps of a path
 }
 
 // Apart is the trades that cannot share the book's paths, for one reason.

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	mixedBook = "../../run/shard/testdata/joint.yaml"
+	jointBook = "../../run/shard/testdata/joint.yaml"
 	// With no vols and no rates, each trade is worth its payoff at today's spots.
 	stillMarkets = `underlyings:
   A: {currency: JPY, market: {spot: 120, domestic: 0}, model: &still {type: black-scholes, vol: 0}}
@@ -201,9 +201,9 @@ func TestAsksThatChangeNothingGetAWarning(t *testing.T) {
 }
 
 func TestTheSavedRepairPricesAsTheRepairDoes(t *testing.T) {
-	job := contentOf(mixedBook)
+	job := contentOf(jointBook)
 	start, end := strings.Index(job, "correlations:"), strings.Index(job, "baskets:")
-	repaired, _ := risks(t, 1, mixedBook, "--ladder", "spot=0")
+	repaired, _ := risks(t, 1, jointBook, "--ladder", "spot=0")
 	for _, format := range []string{"csv", "matrix"} {
 		unrepaired := folderWith(t, map[string]string{"job.yaml": strings.Replace(job, "  repair: nearest\n", "", 1)})
 		table, stderr := lockstep(t, 0, "correlations", unrepaired, "--format", format)
@@ -215,7 +215,7 @@ func TestTheSavedRepairPricesAsTheRepairDoes(t *testing.T) {
 }
 
 func TestAMixedBookInEveryForm(t *testing.T) {
-	args := []string{mixedBook, "--ladder", "spot=1%", "--greeks=delta", "--dual-bound"}
+	args := []string{jointBook, "--ladder", "spot=1%", "--greeks=delta", "--dual-bound"}
 	results, _ := risks(t, 1, args...)
 	american := results[3]
 	assert.Equal(t, american.Price+american.ExerciseGap.Value, american.DualBound.Value)
@@ -227,6 +227,6 @@ func TestAMixedBookInEveryForm(t *testing.T) {
 	for _, title := range []string{"Delta by asset", "By asset", "Early exercise"} {
 		assert.Contains(t, page, title)
 	}
-	plan, _ := lockstep(t, 1, "check", mixedBook)
+	plan, _ := lockstep(t, 1, "check", jointBook)
 	assert.Regexp(t, `underlying +assets +grid(?s:.*)EURJPY +2 `, plan)
 }

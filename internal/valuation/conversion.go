@@ -43,10 +43,11 @@ func conversionOf(u Underlying, pairs []currency.Pair, r Request) (currency.Conv
 // convertedBy adds the Greeks that a total needs under a conversion.
 func (r Request) convertedBy(c currency.Conversion) Request {
 	greeks := slices.Clone(r.Greeks)
-	if (c.Slope != 0 || c.Legs != nil) && slices.Contains(greeks, Gamma) || c.Legs != nil && r.CrossGamma {
+	moves := c.Slope != 0 || r.ByAsset && r.wantsTotals() // a total by asset needs the same Greeks of every trade
+	if moves && (slices.Contains(greeks, Gamma) || r.ByAsset && r.CrossGamma) {
 		greeks = append(greeks, Delta)
 	}
-	if c.Slope != 0 && slices.Contains(greeks, Vanna) {
+	if moves && slices.Contains(greeks, Vanna) {
 		greeks = append(greeks, Vega)
 	}
 	r.Greeks = slices.Compact(slices.Sorted(slices.Values(greeks)))

@@ -13,17 +13,18 @@ import (
 // planner sorts tasks into groups. Where a task goes depends on no other trade.
 type planner struct {
 	engine
-	ctx             context.Context // nil for one that only sketches
-	sizers, leaping map[program.Process]*stepSizer
-	gauges          map[program.Process]program.Gauge
-	timelines       map[timelineKey]*timeline
-	byKey           map[groupKey]*group
-	forwards        map[forwardKey]*control
-	groups          []*group
-	desk            *scriptDesk
-	keptOps         int
-	sketch          *outline // if set, it takes the members in place of the groups
-	wants           [][]want // of the members still to come of the task in hand
+	ctx       context.Context // nil for one that only sketches
+	sizers    map[program.Process]*stepSizer
+	paced     map[pacedProcess]*stepSizer
+	gauges    map[program.Process]program.Gauge
+	timelines map[timelineKey]*timeline
+	byKey     map[groupKey]*group
+	forwards  map[forwardKey]*control
+	groups    []*group
+	desk      *scriptDesk
+	keptOps   int
+	sketch    *outline // if set, it takes the members in place of the groups
+	wants     [][]want // of the members still to come of the task in hand
 
 	// Neighbours are mostly alike, and a process is slow to hash.
 	last, lastSizer timelineKey
@@ -35,7 +36,7 @@ func (e engine) newPlanner() *planner {
 		engine:    e,
 		desk:      new(scriptDesk),
 		sizers:    map[program.Process]*stepSizer{},
-		leaping:   map[program.Process]*stepSizer{},
+		paced:     map[pacedProcess]*stepSizer{},
 		gauges:    map[program.Process]program.Gauge{},
 		timelines: map[timelineKey]*timeline{},
 		byKey:     map[groupKey]*group{},
@@ -117,12 +118,8 @@ func (p *planner) sizerFor(t *task, process program.Process) *stepSizer {
 	if p.sketch != nil && p.sketch.sizer != nil {
 		return p.sketch.sizer
 	}
-	if p.leaps(t, process) {
-		if p.leaping[process] == nil {
-			p.leaping[process] = newStepSizer(process, t.world.market, timegrid.Grid{PerYear: 1})
-			p.leaping[process].leaps = true
-		}
-		return p.leaping[process]
+	if pace := p.paceOf(t, process); pace != usualPace {
+		return p.pacedSizer(t, pacedProcess{process, pace})
 	}
 	if p.lastSizer.process != process {
 		if p.sizers[process] == nil {

@@ -87,9 +87,10 @@ func (p *Pricer) asksOf(r Request, joints []*underlying) (map[*underlying]*asks,
 			pairs = append(pairs, p.underlyings[name].pair())
 		}
 	}
-	asked, together, common := map[*underlying]*asks{}, r, new(pass)
+	together := r.convertedBy(currency.Conversion{})
+	asked, common := map[*underlying]*asks{}, together.ofJointTrades()
 	for _, u := range append(all, joints...) {
-		a := &asks{pass: common}
+		a := &asks{pass: &common}
 		if r.wantsTotals() {
 			var err error
 			if a.conversion, err = conversionOf(u.Underlying, pairs, r); err != nil {
@@ -97,16 +98,12 @@ func (p *Pricer) asksOf(r Request, joints []*underlying) (map[*underlying]*asks,
 			}
 		}
 		if asked[u] = a; u.joint != nil {
-			together = together.convertedBy(a.conversion)
+			u.joint.risks = together.risksByAsset(u.joint)
 			continue
 		}
 		if a.pass = new(r.convertedBy(a.conversion).measures(u)); r.ByAsset {
 			a.buckets = new(u.buckets())
 		}
-	}
-	*common = together.ofJointTrades()
-	for _, u := range joints {
-		u.joint.risks = together.risksByAsset(u.joint)
 	}
 	return asked, nil
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
-	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
@@ -28,13 +27,6 @@ func ensembleOn(m market.Market, process program.Process) *joint.Ensemble {
 		return e
 	}
 	return joint.Alone(process, m.Forward)
-}
-
-// leaps reports whether a woven task needs no nodes but its own dates.
-func (p *planner) leaps(t *task, process program.Process) bool {
-	c := t.contract
-	watches := c.Barrier.Exists() && c.Barrier.Monitoring == trade.Continuous || c.Path != nil && c.Path.ReadsExtremes
-	return t.isWoven() && p.StepsPerYear == 0 && !watches && t.ensembleOf(process).HasExactSteps()
 }
 
 // wovenTimeline returns one on which every date is a node.

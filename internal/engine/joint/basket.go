@@ -52,3 +52,9 @@ func (b Basket) IsOneAsset() bool { return len(b.Parts) == 1 && b.Parts[0].Weigh
 func (b Basket) picksOne() bool {
 	return b.Kind == Worst || b.Kind == Best || b.Kind == Sum && len(b.Parts) == 1
 }
+
+// MeetsOn reports whether an extreme is one at which the lead tends to pass from one asset to another: the high of a
+// worst-of, or the low of a best-of.
+func (b Basket) MeetsOn(high bool) bool {
+	return len(b.Parts) > 1 && (high && b.Kind == Worst || !high && b.Kind == Best)
+}

@@ -43,6 +43,7 @@ type setup struct {
 	history                   map[int]float64 // by days from today
 	more                      string          // whole lines
 	options                   job.Options
+	joined                    *joining // nil for a job on one market
 }
 
 const flatMarket = "spot: 100, domestic: 6%, foreign: 2%"
@@ -86,10 +87,14 @@ func (s setup) write(t require.TestingT, folder string, trades ...string) string
 		s.market += ", history: [" + strings.Join(past, ", ") + "]"
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "valuation_date: %s\nmarket: {%s}\nmodel: {%s}\nsimulation: {%s}\nscripts: %q\n%s\ntrades:\n",
-		date(0), s.market, s.model, s.simulation, check.Must(filepath.Abs("testdata/restated.star")), s.more)
+	markets, columns := fmt.Sprintf("market: {%s}\nmodel: {%s}", s.market, s.model), ""
+	if j := s.joined; j != nil {
+		markets, columns = strings.ReplaceAll(j.sections, "OWN", fmt.Sprintf("market: {%s}, model: {%s}", s.market, s.model)), j.columns
+	}
+	fmt.Fprintf(&text, "valuation_date: %s\n%s\nsimulation: {%s}\nscripts: %q\n%s\ntrades:\n",
+		date(0), markets, s.simulation, check.Must(filepath.Abs("testdata/restated.star")), s.more)
 	for i, trade := range trades {
-		fmt.Fprintf(&text, "  - {id: t%d, %s}\n", i, trade)
+		fmt.Fprintf(&text, "  - {id: t%d, %s%s}\n", i, trade, columns)
 	}
 	path := filepath.Join(folder, "job.yaml")
 	require.NoError(t, os.WriteFile(path, []byte(text.String()), 0o600))

@@ -86,3 +86,14 @@ def my_bond_option(option, strike, expiry, matures):
 
 def my_bond(expiry, matures):
     pay(expiry, bond(expiry, matures))
+
+# A put on another asset, whose amount is paid as that many units of the underlying, over today's spot.
+def converted_put(strike, expiry, asset):
+    pay(expiry, max(strike - spot(expiry, asset), 0) * spot(expiry) / spot(0))
+
+def exchange(expiry):
+    pay(expiry, max(spot(expiry, "A") - spot(expiry, "B"), 0))
+
+def outside_barrier(strike, barrier, expiry, asset):
+    if lowest(0, expiry, asset) > barrier:
+        pay(expiry, max(spot(expiry) - strike, 0))

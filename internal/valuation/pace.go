@@ -1,0 +1,59 @@
+package valuation
+
+import (
+	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
+	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
+)
+
+// pace is how a woven task's steps differ from those of its models.
+type pace int
+
+const (
+	usualPace pace = iota
+	leaping        // every step is exact, so it needs no nodes but its own dates
+	daily          // it watches a basket on the side where its assets meet, whose bridge is only of first order
+)
+
+type pacedProcess struct {
+	program.Process
+	pace
+}
+
+// paceOf takes a task whose script, if it has one, is on the planner's desk.
+func (p *planner) paceOf(t *task, process program.Process) pace {
+	c := t.contract
+	if !t.isWoven() || p.StepsPerYear != 0 {
+		return usualPace
+	}
+	sides := map[payoff.Extreme]bool{}
+	if high, low := unheededSides(c); isScript(c) {
+		sides = p.desk.graph.Extremes()
+	} else if c.Barrier.Monitoring == trade.Continuous {
+		sides[payoff.Extreme{High: true}], sides[payoff.Extreme{}] = !high, !low
+	}
+	e, watches := t.ensembleOf(process), false
+	for side, watched := range sides { // in any order
+		source, _ := t.world.named(side.Name)
+		if watches = watches || watched; watched && e.Sources[source].MeetsOn(side.High) {
+			return daily
+		}
+	}
+	if !watches && e.HasExactSteps() {
+		return leaping
+	}
+	return usualPace
+}
+
+func (p *planner) pacedSizer(t *task, key pacedProcess) *stepSizer {
+	if p.paced[key] == nil {
+		grid := timegrid.Grid{PerYear: 1}
+		if key.pace == daily {
+			grid = timegrid.Grid{LongestStep: min(day, key.LongestStep())}
+		}
+		p.paced[key] = newStepSizer(key.Process, t.world.market, grid)
+		p.paced[key].leaps = key.pace == leaping
+	}
+	return p.paced[key]
+}

@@ -4,10 +4,11 @@
 #include <stdlib.h>
 
 int main(void) {
-	const char *options[] = {"--fmad=false", "--gpu-architecture=compute_80", "--include-path=."};
+	// Only the names of the entries are read, so the code need not be fast.
+	const char *options[] = {"--fmad=false", "--gpu-architecture=compute_80", "--include-path=.", "--Ofast-compile=max"};
 	nvrtcProgram program;
 	if (nvrtcCreateProgram(&program, "#include \"paths.cu\"\n", "main.cu", 0, NULL, NULL) != NVRTC_SUCCESS) return 1;
-	nvrtcResult result = nvrtcCompileProgram(program, 3, options);
+	nvrtcResult result = nvrtcCompileProgram(program, sizeof options / sizeof *options, options);
 
 	size_t size;
 	nvrtcGetProgramLogSize(program, &size);

@@ -86,9 +86,15 @@ func (s *simulator) newCode(p *program.Program) *code {
 		meet(&p.Watchers[i].Op)
 		watchersRead.addInputs(&p.Watchers[i].Op)
 	}
+	couplings := fuse.Couplings(p, s.kernels)
 	packEach := func(ops []program.Op, reads *slotSet) []call {
 		calls := make([]call, 0, len(ops))
-		for k := range ops {
+		for k := 0; k < len(ops); k++ {
+			if coupling := couplings[&ops[k]]; coupling != nil {
+				calls = append(c.open(calls, &coupling.Op, met), c.pack(coupling.Kernel, &coupling.Op))
+				k += coupling.Count - 1
+				continue
+			}
 			calls = append(c.open(calls, &ops[k], met), pack(&ops[k]))
 			reads.addInputs(&ops[k])
 		}

@@ -121,6 +121,8 @@ func avx2Code() map[string]abi.Func {
 		"hestonStride":                  hestonStrideAVX2,
 		"hestonBridgedStride":           hestonBridgedStrideAVX2,
 		"hestonGuardedStride":           hestonGuardedStrideAVX2,
+		"hestonCoupled":                 hestonCoupledAVX2,
+		"hestonCoupledBare":             hestonCoupledBareAVX2,
 		"localVolBare":                  localVolBareAVX2,
 		"localVolStride":                localVolStrideAVX2,
 		"localVolBridgedStride":         localVolBridgedStrideAVX2,
@@ -129,6 +131,8 @@ func avx2Code() map[string]abi.Func {
 		"hullWhiteStride":               hullWhiteStrideAVX2,
 		"hullWhiteBridgedStride":        hullWhiteBridgedStrideAVX2,
 		"hullWhiteGuardedStride":        hullWhiteGuardedStrideAVX2,
+		"hullWhiteCoupled":              hullWhiteCoupledAVX2,
+		"hullWhiteCoupledBare":          hullWhiteCoupledBareAVX2,
 		"hybridBare":                    hybridBareAVX2,
 		"hybridStride":                  hybridStrideAVX2,
 		"hybridBridgedStride":           hybridBridgedStrideAVX2,
@@ -138,30 +142,44 @@ func avx2Code() map[string]abi.Func {
 		"sabrNormalStride":              sabrNormalStrideAVX2,
 		"sabrNormalBridgedStride":       sabrNormalBridgedStrideAVX2,
 		"sabrNormalGuardedStride":       sabrNormalGuardedStrideAVX2,
+		"sabrNormalCoupled":             sabrNormalCoupledAVX2,
+		"sabrNormalCoupledBare":         sabrNormalCoupledBareAVX2,
 		"sabrLognormalBare":             sabrLognormalBareAVX2,
 		"sabrLognormalStride":           sabrLognormalStrideAVX2,
 		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideAVX2,
 		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideAVX2,
+		"sabrLognormalCoupled":          sabrLognormalCoupledAVX2,
+		"sabrLognormalCoupledBare":      sabrLognormalCoupledBareAVX2,
 		"sabrAbsorbingBare":             sabrAbsorbingBareAVX2,
 		"sabrAbsorbingStride":           sabrAbsorbingStrideAVX2,
 		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideAVX2,
 		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideAVX2,
+		"sabrAbsorbingCoupled":          sabrAbsorbingCoupledAVX2,
+		"sabrAbsorbingCoupledBare":      sabrAbsorbingCoupledBareAVX2,
 		"sabrRootBare":                  sabrRootBareAVX2,
 		"sabrRootStride":                sabrRootStrideAVX2,
 		"sabrRootBridgedStride":         sabrRootBridgedStrideAVX2,
 		"sabrRootGuardedStride":         sabrRootGuardedStrideAVX2,
+		"sabrRootCoupled":               sabrRootCoupledAVX2,
+		"sabrRootCoupledBare":           sabrRootCoupledBareAVX2,
 		"sabrFreeBare":                  sabrFreeBareAVX2,
 		"sabrFreeStride":                sabrFreeStrideAVX2,
 		"sabrFreeBridgedStride":         sabrFreeBridgedStrideAVX2,
 		"sabrFreeGuardedStride":         sabrFreeGuardedStrideAVX2,
+		"sabrFreeCoupled":               sabrFreeCoupledAVX2,
+		"sabrFreeCoupledBare":           sabrFreeCoupledBareAVX2,
 		"slvLognormalBare":              slvLognormalBareAVX2,
 		"slvLognormalStride":            slvLognormalStrideAVX2,
 		"slvLognormalBridgedStride":     slvLognormalBridgedStrideAVX2,
 		"slvLognormalGuardedStride":     slvLognormalGuardedStrideAVX2,
+		"slvLognormalCoupled":           slvLognormalCoupledAVX2,
+		"slvLognormalCoupledBare":       slvLognormalCoupledBareAVX2,
 		"slvHestonBare":                 slvHestonBareAVX2,
 		"slvHestonStride":               slvHestonStrideAVX2,
 		"slvHestonBridgedStride":        slvHestonBridgedStrideAVX2,
 		"slvHestonGuardedStride":        slvHestonGuardedStrideAVX2,
+		"slvHestonCoupled":              slvHestonCoupledAVX2,
+		"slvHestonCoupledBare":          slvHestonCoupledBareAVX2,
 		"slvChainBare":                  slvChainBareAVX2,
 		"slvChainStride":                slvChainStrideAVX2,
 		"slvChainBridgedStride":         slvChainBridgedStrideAVX2,
@@ -821,6 +839,12 @@ func hestonBridgedStrideAVX2(params, table []float64, columns [][]float64, n int
 func hestonGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -843,6 +867,12 @@ func hullWhiteBridgedStrideAVX2(params, table []float64, columns [][]float64, n 
 
 //go:noescape
 func hullWhiteGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridBareAVX2(params, table []float64, columns [][]float64, n int)
@@ -872,6 +902,12 @@ func sabrNormalBridgedStrideAVX2(params, table []float64, columns [][]float64, n
 func sabrNormalGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrLognormalBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -882,6 +918,12 @@ func sabrLognormalBridgedStrideAVX2(params, table []float64, columns [][]float64
 
 //go:noescape
 func sabrLognormalGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrAbsorbingBareAVX2(params, table []float64, columns [][]float64, n int)
@@ -896,6 +938,12 @@ func sabrAbsorbingBridgedStrideAVX2(params, table []float64, columns [][]float64
 func sabrAbsorbingGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -906,6 +954,12 @@ func sabrRootBridgedStrideAVX2(params, table []float64, columns [][]float64, n i
 
 //go:noescape
 func sabrRootGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeBareAVX2(params, table []float64, columns [][]float64, n int)
@@ -920,6 +974,12 @@ func sabrFreeBridgedStrideAVX2(params, table []float64, columns [][]float64, n i
 func sabrFreeGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrFreeCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -932,6 +992,12 @@ func slvLognormalBridgedStrideAVX2(params, table []float64, columns [][]float64,
 func slvLognormalGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -942,6 +1008,12 @@ func slvHestonBridgedStrideAVX2(params, table []float64, columns [][]float64, n 
 
 //go:noescape
 func slvHestonGuardedStrideAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledBareAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainBareAVX2(params, table []float64, columns [][]float64, n int)

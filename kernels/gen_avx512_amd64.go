@@ -121,6 +121,8 @@ func avx512Code() map[string]abi.Func {
 		"hestonStride":                  hestonStrideAVX512,
 		"hestonBridgedStride":           hestonBridgedStrideAVX512,
 		"hestonGuardedStride":           hestonGuardedStrideAVX512,
+		"hestonCoupled":                 hestonCoupledAVX512,
+		"hestonCoupledBare":             hestonCoupledBareAVX512,
 		"localVolBare":                  localVolBareAVX512,
 		"localVolStride":                localVolStrideAVX512,
 		"localVolBridgedStride":         localVolBridgedStrideAVX512,
@@ -129,6 +131,8 @@ func avx512Code() map[string]abi.Func {
 		"hullWhiteStride":               hullWhiteStrideAVX512,
 		"hullWhiteBridgedStride":        hullWhiteBridgedStrideAVX512,
 		"hullWhiteGuardedStride":        hullWhiteGuardedStrideAVX512,
+		"hullWhiteCoupled":              hullWhiteCoupledAVX512,
+		"hullWhiteCoupledBare":          hullWhiteCoupledBareAVX512,
 		"hybridBare":                    hybridBareAVX512,
 		"hybridStride":                  hybridStrideAVX512,
 		"hybridBridgedStride":           hybridBridgedStrideAVX512,
@@ -138,30 +142,44 @@ func avx512Code() map[string]abi.Func {
 		"sabrNormalStride":              sabrNormalStrideAVX512,
 		"sabrNormalBridgedStride":       sabrNormalBridgedStrideAVX512,
 		"sabrNormalGuardedStride":       sabrNormalGuardedStrideAVX512,
+		"sabrNormalCoupled":             sabrNormalCoupledAVX512,
+		"sabrNormalCoupledBare":         sabrNormalCoupledBareAVX512,
 		"sabrLognormalBare":             sabrLognormalBareAVX512,
 		"sabrLognormalStride":           sabrLognormalStrideAVX512,
 		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideAVX512,
 		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideAVX512,
+		"sabrLognormalCoupled":          sabrLognormalCoupledAVX512,
+		"sabrLognormalCoupledBare":      sabrLognormalCoupledBareAVX512,
 		"sabrAbsorbingBare":             sabrAbsorbingBareAVX512,
 		"sabrAbsorbingStride":           sabrAbsorbingStrideAVX512,
 		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideAVX512,
 		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideAVX512,
+		"sabrAbsorbingCoupled":          sabrAbsorbingCoupledAVX512,
+		"sabrAbsorbingCoupledBare":      sabrAbsorbingCoupledBareAVX512,
 		"sabrRootBare":                  sabrRootBareAVX512,
 		"sabrRootStride":                sabrRootStrideAVX512,
 		"sabrRootBridgedStride":         sabrRootBridgedStrideAVX512,
 		"sabrRootGuardedStride":         sabrRootGuardedStrideAVX512,
+		"sabrRootCoupled":               sabrRootCoupledAVX512,
+		"sabrRootCoupledBare":           sabrRootCoupledBareAVX512,
 		"sabrFreeBare":                  sabrFreeBareAVX512,
 		"sabrFreeStride":                sabrFreeStrideAVX512,
 		"sabrFreeBridgedStride":         sabrFreeBridgedStrideAVX512,
 		"sabrFreeGuardedStride":         sabrFreeGuardedStrideAVX512,
+		"sabrFreeCoupled":               sabrFreeCoupledAVX512,
+		"sabrFreeCoupledBare":           sabrFreeCoupledBareAVX512,
 		"slvLognormalBare":              slvLognormalBareAVX512,
 		"slvLognormalStride":            slvLognormalStrideAVX512,
 		"slvLognormalBridgedStride":     slvLognormalBridgedStrideAVX512,
 		"slvLognormalGuardedStride":     slvLognormalGuardedStrideAVX512,
+		"slvLognormalCoupled":           slvLognormalCoupledAVX512,
+		"slvLognormalCoupledBare":       slvLognormalCoupledBareAVX512,
 		"slvHestonBare":                 slvHestonBareAVX512,
 		"slvHestonStride":               slvHestonStrideAVX512,
 		"slvHestonBridgedStride":        slvHestonBridgedStrideAVX512,
 		"slvHestonGuardedStride":        slvHestonGuardedStrideAVX512,
+		"slvHestonCoupled":              slvHestonCoupledAVX512,
+		"slvHestonCoupledBare":          slvHestonCoupledBareAVX512,
 		"slvChainBare":                  slvChainBareAVX512,
 		"slvChainStride":                slvChainStrideAVX512,
 		"slvChainBridgedStride":         slvChainBridgedStrideAVX512,
@@ -821,6 +839,12 @@ func hestonBridgedStrideAVX512(params, table []float64, columns [][]float64, n i
 func hestonGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -843,6 +867,12 @@ func hullWhiteBridgedStrideAVX512(params, table []float64, columns [][]float64, 
 
 //go:noescape
 func hullWhiteGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridBareAVX512(params, table []float64, columns [][]float64, n int)
@@ -872,6 +902,12 @@ func sabrNormalBridgedStrideAVX512(params, table []float64, columns [][]float64,
 func sabrNormalGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrLognormalBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -882,6 +918,12 @@ func sabrLognormalBridgedStrideAVX512(params, table []float64, columns [][]float
 
 //go:noescape
 func sabrLognormalGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrAbsorbingBareAVX512(params, table []float64, columns [][]float64, n int)
@@ -896,6 +938,12 @@ func sabrAbsorbingBridgedStrideAVX512(params, table []float64, columns [][]float
 func sabrAbsorbingGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -906,6 +954,12 @@ func sabrRootBridgedStrideAVX512(params, table []float64, columns [][]float64, n
 
 //go:noescape
 func sabrRootGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeBareAVX512(params, table []float64, columns [][]float64, n int)
@@ -920,6 +974,12 @@ func sabrFreeBridgedStrideAVX512(params, table []float64, columns [][]float64, n
 func sabrFreeGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrFreeCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -932,6 +992,12 @@ func slvLognormalBridgedStrideAVX512(params, table []float64, columns [][]float6
 func slvLognormalGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -942,6 +1008,12 @@ func slvHestonBridgedStrideAVX512(params, table []float64, columns [][]float64, 
 
 //go:noescape
 func slvHestonGuardedStrideAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledBareAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainBareAVX512(params, table []float64, columns [][]float64, n int)

@@ -121,6 +121,8 @@ func neonCode() map[string]abi.Func {
 		"hestonStride":                  hestonStrideNEON,
 		"hestonBridgedStride":           hestonBridgedStrideNEON,
 		"hestonGuardedStride":           hestonGuardedStrideNEON,
+		"hestonCoupled":                 hestonCoupledNEON,
+		"hestonCoupledBare":             hestonCoupledBareNEON,
 		"localVolBare":                  localVolBareNEON,
 		"localVolStride":                localVolStrideNEON,
 		"localVolBridgedStride":         localVolBridgedStrideNEON,
@@ -129,6 +131,8 @@ func neonCode() map[string]abi.Func {
 		"hullWhiteStride":               hullWhiteStrideNEON,
 		"hullWhiteBridgedStride":        hullWhiteBridgedStrideNEON,
 		"hullWhiteGuardedStride":        hullWhiteGuardedStrideNEON,
+		"hullWhiteCoupled":              hullWhiteCoupledNEON,
+		"hullWhiteCoupledBare":          hullWhiteCoupledBareNEON,
 		"hybridBare":                    hybridBareNEON,
 		"hybridStride":                  hybridStrideNEON,
 		"hybridBridgedStride":           hybridBridgedStrideNEON,
@@ -138,30 +142,44 @@ func neonCode() map[string]abi.Func {
 		"sabrNormalStride":              sabrNormalStrideNEON,
 		"sabrNormalBridgedStride":       sabrNormalBridgedStrideNEON,
 		"sabrNormalGuardedStride":       sabrNormalGuardedStrideNEON,
+		"sabrNormalCoupled":             sabrNormalCoupledNEON,
+		"sabrNormalCoupledBare":         sabrNormalCoupledBareNEON,
 		"sabrLognormalBare":             sabrLognormalBareNEON,
 		"sabrLognormalStride":           sabrLognormalStrideNEON,
 		"sabrLognormalBridgedStride":    sabrLognormalBridgedStrideNEON,
 		"sabrLognormalGuardedStride":    sabrLognormalGuardedStrideNEON,
+		"sabrLognormalCoupled":          sabrLognormalCoupledNEON,
+		"sabrLognormalCoupledBare":      sabrLognormalCoupledBareNEON,
 		"sabrAbsorbingBare":             sabrAbsorbingBareNEON,
 		"sabrAbsorbingStride":           sabrAbsorbingStrideNEON,
 		"sabrAbsorbingBridgedStride":    sabrAbsorbingBridgedStrideNEON,
 		"sabrAbsorbingGuardedStride":    sabrAbsorbingGuardedStrideNEON,
+		"sabrAbsorbingCoupled":          sabrAbsorbingCoupledNEON,
+		"sabrAbsorbingCoupledBare":      sabrAbsorbingCoupledBareNEON,
 		"sabrRootBare":                  sabrRootBareNEON,
 		"sabrRootStride":                sabrRootStrideNEON,
 		"sabrRootBridgedStride":         sabrRootBridgedStrideNEON,
 		"sabrRootGuardedStride":         sabrRootGuardedStrideNEON,
+		"sabrRootCoupled":               sabrRootCoupledNEON,
+		"sabrRootCoupledBare":           sabrRootCoupledBareNEON,
 		"sabrFreeBare":                  sabrFreeBareNEON,
 		"sabrFreeStride":                sabrFreeStrideNEON,
 		"sabrFreeBridgedStride":         sabrFreeBridgedStrideNEON,
 		"sabrFreeGuardedStride":         sabrFreeGuardedStrideNEON,
+		"sabrFreeCoupled":               sabrFreeCoupledNEON,
+		"sabrFreeCoupledBare":           sabrFreeCoupledBareNEON,
 		"slvLognormalBare":              slvLognormalBareNEON,
 		"slvLognormalStride":            slvLognormalStrideNEON,
 		"slvLognormalBridgedStride":     slvLognormalBridgedStrideNEON,
 		"slvLognormalGuardedStride":     slvLognormalGuardedStrideNEON,
+		"slvLognormalCoupled":           slvLognormalCoupledNEON,
+		"slvLognormalCoupledBare":       slvLognormalCoupledBareNEON,
 		"slvHestonBare":                 slvHestonBareNEON,
 		"slvHestonStride":               slvHestonStrideNEON,
 		"slvHestonBridgedStride":        slvHestonBridgedStrideNEON,
 		"slvHestonGuardedStride":        slvHestonGuardedStrideNEON,
+		"slvHestonCoupled":              slvHestonCoupledNEON,
+		"slvHestonCoupledBare":          slvHestonCoupledBareNEON,
 		"slvChainBare":                  slvChainBareNEON,
 		"slvChainStride":                slvChainStrideNEON,
 		"slvChainBridgedStride":         slvChainBridgedStrideNEON,
@@ -821,6 +839,12 @@ func hestonBridgedStrideNEON(params, table []float64, columns [][]float64, n int
 func hestonGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func hestonCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hestonCoupledBareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func localVolBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -843,6 +867,12 @@ func hullWhiteBridgedStrideNEON(params, table []float64, columns [][]float64, n 
 
 //go:noescape
 func hullWhiteGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func hullWhiteCoupledBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func hybridBareNEON(params, table []float64, columns [][]float64, n int)
@@ -872,6 +902,12 @@ func sabrNormalBridgedStrideNEON(params, table []float64, columns [][]float64, n
 func sabrNormalGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrNormalCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrNormalCoupledBareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrLognormalBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -882,6 +918,12 @@ func sabrLognormalBridgedStrideNEON(params, table []float64, columns [][]float64
 
 //go:noescape
 func sabrLognormalGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrLognormalCoupledBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrAbsorbingBareNEON(params, table []float64, columns [][]float64, n int)
@@ -896,6 +938,12 @@ func sabrAbsorbingBridgedStrideNEON(params, table []float64, columns [][]float64
 func sabrAbsorbingGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrAbsorbingCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrAbsorbingCoupledBareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func sabrRootBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -906,6 +954,12 @@ func sabrRootBridgedStrideNEON(params, table []float64, columns [][]float64, n i
 
 //go:noescape
 func sabrRootGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrRootCoupledBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func sabrFreeBareNEON(params, table []float64, columns [][]float64, n int)
@@ -920,6 +974,12 @@ func sabrFreeBridgedStrideNEON(params, table []float64, columns [][]float64, n i
 func sabrFreeGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func sabrFreeCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func sabrFreeCoupledBareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvLognormalBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -932,6 +992,12 @@ func slvLognormalBridgedStrideNEON(params, table []float64, columns [][]float64,
 func slvLognormalGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
+func slvLognormalCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvLognormalCoupledBareNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
 func slvHestonBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
@@ -942,6 +1008,12 @@ func slvHestonBridgedStrideNEON(params, table []float64, columns [][]float64, n 
 
 //go:noescape
 func slvHestonGuardedStrideNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func slvHestonCoupledBareNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func slvChainBareNEON(params, table []float64, columns [][]float64, n int)

@@ -18,6 +18,8 @@ func goStrides() abi.Set {
 		"hestonStride":               {Params: 17, Table: 0, Inputs: 8, Outputs: 4, State: 0, Reads: 0b11001111, Func: hestonStrideGo},
 		"hestonBridgedStride":        {Params: 18, Table: 0, Inputs: 10, Outputs: 7, State: 0, Reads: 0b1111011111, Func: hestonBridgedStrideGo},
 		"hestonGuardedStride":        {Params: 22, Table: 0, Inputs: 10, Outputs: 7, State: 0, Reads: 0b1111011111, Func: hestonGuardedStrideGo},
+		"hestonCoupled":              {Params: 15, Table: 0, Inputs: 5, Outputs: 4, State: 0, Reads: 0b1111, Func: hestonCoupledGo},
+		"hestonCoupledBare":          {Params: 15, Table: 0, Inputs: 5, Outputs: 2, State: 0, Reads: 0b1111, Func: hestonCoupledBareGo},
 		"localVolBare":               {Params: 7, Table: 256, Inputs: 8, Outputs: 2, State: 0, Reads: 0b110, Func: localVolBareGo},
 		"localVolStride":             {Params: 13, Table: 256, Inputs: 8, Outputs: 3, State: 0, Reads: 0b10000111, Func: localVolStrideGo},
 		"localVolBridgedStride":      {Params: 14, Table: 256, Inputs: 10, Outputs: 6, State: 0, Reads: 0b1111010111, Func: localVolBridgedStrideGo},
@@ -26,6 +28,8 @@ func goStrides() abi.Set {
 		"hullWhiteStride":            {Params: 13, Table: 0, Inputs: 8, Outputs: 4, State: 0, Reads: 0b11001111, Func: hullWhiteStrideGo},
 		"hullWhiteBridgedStride":     {Params: 14, Table: 0, Inputs: 10, Outputs: 7, State: 0, Reads: 0b1111011111, Func: hullWhiteBridgedStrideGo},
 		"hullWhiteGuardedStride":     {Params: 18, Table: 0, Inputs: 10, Outputs: 7, State: 0, Reads: 0b1111011111, Func: hullWhiteGuardedStrideGo},
+		"hullWhiteCoupled":           {Params: 11, Table: 0, Inputs: 5, Outputs: 4, State: 0, Reads: 0b1111, Func: hullWhiteCoupledGo},
+		"hullWhiteCoupledBare":       {Params: 11, Table: 0, Inputs: 5, Outputs: 2, State: 0, Reads: 0b1111, Func: hullWhiteCoupledBareGo},
 		"hybridBare":                 {Params: 22, Table: 256, Inputs: 11, Outputs: 5, State: 0, Reads: 0b1001111110, Func: hybridBareGo},
 		"hybridStride":               {Params: 28, Table: 256, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11110101111, Func: hybridStrideGo},
 		"hybridBridgedStride":        {Params: 29, Table: 256, Inputs: 13, Outputs: 11, State: 0, Reads: 0b1111111111111, Func: hybridBridgedStrideGo},
@@ -35,30 +39,44 @@ func goStrides() abi.Set {
 		"sabrNormalStride":           {Params: 17, Table: 0, Inputs: 9, Outputs: 5, State: 0, Reads: 0b110001111, Func: sabrNormalStrideGo},
 		"sabrNormalBridgedStride":    {Params: 18, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrNormalBridgedStrideGo},
 		"sabrNormalGuardedStride":    {Params: 22, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrNormalGuardedStrideGo},
+		"sabrNormalCoupled":          {Params: 15, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b11011, Func: sabrNormalCoupledGo},
+		"sabrNormalCoupledBare":      {Params: 15, Table: 0, Inputs: 6, Outputs: 3, State: 0, Reads: 0b11011, Func: sabrNormalCoupledBareGo},
 		"sabrLognormalBare":          {Params: 11, Table: 0, Inputs: 9, Outputs: 3, State: 0, Reads: 0b11110, Func: sabrLognormalBareGo},
 		"sabrLognormalStride":        {Params: 17, Table: 0, Inputs: 9, Outputs: 5, State: 0, Reads: 0b110001111, Func: sabrLognormalStrideGo},
 		"sabrLognormalBridgedStride": {Params: 18, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrLognormalBridgedStrideGo},
 		"sabrLognormalGuardedStride": {Params: 22, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrLognormalGuardedStrideGo},
+		"sabrLognormalCoupled":       {Params: 15, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b11011, Func: sabrLognormalCoupledGo},
+		"sabrLognormalCoupledBare":   {Params: 15, Table: 0, Inputs: 6, Outputs: 3, State: 0, Reads: 0b11011, Func: sabrLognormalCoupledBareGo},
 		"sabrAbsorbingBare":          {Params: 11, Table: 0, Inputs: 9, Outputs: 3, State: 0, Reads: 0b1011110, Func: sabrAbsorbingBareGo},
 		"sabrAbsorbingStride":        {Params: 17, Table: 0, Inputs: 9, Outputs: 6, State: 0, Reads: 0b110011111, Func: sabrAbsorbingStrideGo},
 		"sabrAbsorbingBridgedStride": {Params: 18, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrAbsorbingBridgedStrideGo},
 		"sabrAbsorbingGuardedStride": {Params: 22, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrAbsorbingGuardedStrideGo},
+		"sabrAbsorbingCoupled":       {Params: 15, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b111011, Func: sabrAbsorbingCoupledGo},
+		"sabrAbsorbingCoupledBare":   {Params: 15, Table: 0, Inputs: 6, Outputs: 3, State: 0, Reads: 0b111011, Func: sabrAbsorbingCoupledBareGo},
 		"sabrRootBare":               {Params: 11, Table: 0, Inputs: 9, Outputs: 3, State: 0, Reads: 0b1011110, Func: sabrRootBareGo},
 		"sabrRootStride":             {Params: 17, Table: 0, Inputs: 9, Outputs: 6, State: 0, Reads: 0b110011111, Func: sabrRootStrideGo},
 		"sabrRootBridgedStride":      {Params: 18, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrRootBridgedStrideGo},
 		"sabrRootGuardedStride":      {Params: 22, Table: 0, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrRootGuardedStrideGo},
+		"sabrRootCoupled":            {Params: 15, Table: 0, Inputs: 6, Outputs: 5, State: 0, Reads: 0b111011, Func: sabrRootCoupledGo},
+		"sabrRootCoupledBare":        {Params: 15, Table: 0, Inputs: 6, Outputs: 3, State: 0, Reads: 0b111011, Func: sabrRootCoupledBareGo},
 		"sabrFreeBare":               {Params: 11, Table: 258, Inputs: 9, Outputs: 3, State: 0, Reads: 0b11110, Func: sabrFreeBareGo},
 		"sabrFreeStride":             {Params: 17, Table: 258, Inputs: 9, Outputs: 5, State: 0, Reads: 0b110001111, Func: sabrFreeStrideGo},
 		"sabrFreeBridgedStride":      {Params: 18, Table: 258, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrFreeBridgedStrideGo},
 		"sabrFreeGuardedStride":      {Params: 22, Table: 258, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: sabrFreeGuardedStrideGo},
+		"sabrFreeCoupled":            {Params: 15, Table: 258, Inputs: 6, Outputs: 5, State: 0, Reads: 0b11011, Func: sabrFreeCoupledGo},
+		"sabrFreeCoupledBare":        {Params: 15, Table: 258, Inputs: 6, Outputs: 3, State: 0, Reads: 0b11011, Func: sabrFreeCoupledBareGo},
 		"slvLognormalBare":           {Params: 15, Table: 256, Inputs: 10, Outputs: 4, State: 0, Reads: 0b111110, Func: slvLognormalBareGo},
 		"slvLognormalStride":         {Params: 21, Table: 256, Inputs: 10, Outputs: 6, State: 0, Reads: 0b1110001111, Func: slvLognormalStrideGo},
 		"slvLognormalBridgedStride":  {Params: 22, Table: 256, Inputs: 12, Outputs: 9, State: 0, Reads: 0b111111011111, Func: slvLognormalBridgedStrideGo},
 		"slvLognormalGuardedStride":  {Params: 26, Table: 256, Inputs: 12, Outputs: 9, State: 0, Reads: 0b111111011111, Func: slvLognormalGuardedStrideGo},
+		"slvLognormalCoupled":        {Params: 19, Table: 256, Inputs: 7, Outputs: 6, State: 0, Reads: 0b111111, Func: slvLognormalCoupledGo},
+		"slvLognormalCoupledBare":    {Params: 19, Table: 256, Inputs: 7, Outputs: 4, State: 0, Reads: 0b111011, Func: slvLognormalCoupledBareGo},
 		"slvHestonBare":              {Params: 16, Table: 256, Inputs: 9, Outputs: 3, State: 0, Reads: 0b111110, Func: slvHestonBareGo},
 		"slvHestonStride":            {Params: 22, Table: 256, Inputs: 9, Outputs: 5, State: 0, Reads: 0b110001111, Func: slvHestonStrideGo},
 		"slvHestonBridgedStride":     {Params: 23, Table: 256, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: slvHestonBridgedStrideGo},
 		"slvHestonGuardedStride":     {Params: 27, Table: 256, Inputs: 11, Outputs: 8, State: 0, Reads: 0b11111011111, Func: slvHestonGuardedStrideGo},
+		"slvHestonCoupled":           {Params: 20, Table: 256, Inputs: 6, Outputs: 5, State: 0, Reads: 0b11111, Func: slvHestonCoupledGo},
+		"slvHestonCoupledBare":       {Params: 20, Table: 256, Inputs: 6, Outputs: 3, State: 0, Reads: 0b11011, Func: slvHestonCoupledBareGo},
 		"slvChainBare":               {Params: 19, Table: 256, Inputs: 10, Outputs: 4, State: 0, Reads: 0b1011110, Func: slvChainBareGo},
 		"slvChainStride":             {Params: 25, Table: 256, Inputs: 10, Outputs: 6, State: 0, Reads: 0b1110001111, Func: slvChainStrideGo},
 		"slvChainBridgedStride":      {Params: 26, Table: 256, Inputs: 12, Outputs: 9, State: 0, Reads: 0b111111011111, Func: slvChainBridgedStrideGo},
@@ -2420,6 +2438,191 @@ func hestonGuardedStrideGo(params, table []float64, columns [][]float64, n int) 
 	}
 }
 
+func hestonCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := maximum(float64(1e-100), v5)
+	v16 := float64(v8 * v8)
+	v17 := bits(float64(4.503599627370496e+15))
+	v18 := float64(v10 * v9)
+	v19 := (-v18)
+	v20 := float64(float64(2) * v10)
+	v21 := float64(v20 * v10)
+	v22 := float64(v20 * v8)
+	for i := range n {
+		v23 := c0[i]
+		v24 := c1[i]
+		v25 := c2[i]
+		v26 := c3[i]
+		v27 := fma(v0, v23, float64(v1*v24))
+		v28 := fma(v26, v4, v15)
+		v29 := fma(v26, v6, v7)
+		v30 := float64(v29 * v16)
+		v31 := float64(v28 * v28)
+		v32 := (float64(float64(0.75)*v31) < v30)
+		v33 := sqrt(fma(v28, v28, (-v30)))
+		v34 := float64(v29 / (v28 + v33))
+		v35 := float64(v33 * v34)
+		v36 := fma(sqrt(v35), (v27 + v27), float64(float64(v8*v34)*fma(v27, v27, float64(-1))))
+		v37 := float64(v21 * v35)
+		v38 := float64(v22 * v34)
+		v39 := float64(v38 * v38)
+		v40 := fma(fma(v37, v38, v37), fma(v39, v39, (float64(1)+v39)), float64(v39*fma(fma(fma(fma(fma(v38, float64(0.07142857142857142), float64(0.08333333333333333)), v38, float64(0.1)), v38, float64(0.125)), v38, float64(0.16666666666666666)), v38, float64(0.25))))
+		if float64(0.000244140625) < v39 {
+			v41 := (float64(1) - v38)
+			v42 := (bits(v41) + uint64(0x95f619980c433))
+			v43 := fromBits(((v42 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v44 := float64((float64(1) - v43) / (v43 + float64(1)))
+			v45 := float64(v44 * v44)
+			v40 = fma((fma(fma(fma(fma(fma(v45, float64(0.23618328659401155), float64(0.2853493618940045)), v45, float64(0.4000038676467071)), v45, float64(0.6666666523529469)), v45, float64(2.0000000000084706)), v44, float64((float64(4.503599627371519e+15)-fromBits(((v42>>52)|v17)))*float64(0.6931471805599453))) - v38), float64(0.5), float64(v37/v41))
+		}
+		v41 := maximum(float64(0), fma(v8, v36, v28))
+		v42 := v36
+		v43 := v40
+		if v32 {
+			v44 := minimum(float64(6.33), abs(v27))
+			v45 := float64(float64(1) / fma(v44, float64(0.25), float64(1)))
+			v46 := float64(float64(float64(-0.5)*v44) * v44)
+			v47 := fma(v46, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v48 := fma((v47 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v46)
+			v49 := float64(float64(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(v45, float64(0.0007119017457867413), float64(-0.02284632158192752)), v45, float64(0.14198678314680815)), v45, float64(-0.3895482868515295)), v45, float64(0.5561189904095154)), v45, float64(-0.47648842418496096)), v45, float64(0.35362589995534427)), v45, float64(-0.07033790762108663)), v45, float64(0.12067702940300903)), v45, float64(0.08578422831886089)), v45, float64(0.1006268604521989)), v45, float64(0.0996892468022669))*v45) * float64(fromBits((bits(v47)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v48, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v48, float64(0.0013888823801658145)), v48, float64(0.008333298461069066)), v48, float64(0.04166666685588191)), v48, float64(0.16666666719055756)), v48, float64(0.49999999999906836)), v48, float64(1)), v48, float64(1))))
+			v50 := (float64(v30/v31) + float64(0.5))
+			v51 := float64(v50 * v28)
+			v52 := (bits(float64((float64(1)-choose((v27 < float64(0)), v49, (float64(1)-v49)))*v50)) + uint64(0x95f619980c433))
+			v53 := fromBits(((v52 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v54 := float64((float64(1) - v53) / (v53 + float64(1)))
+			v55 := float64(v54 * v54)
+			v56 := float64(v51 * maximum(float64(0), fma(fma(fma(fma(fma(v55, float64(0.23618328659401155), float64(0.2853493618940045)), v55, float64(0.4000038676467071)), v55, float64(0.6666666523529469)), v55, float64(2.0000000000084706)), v54, float64((float64(4.503599627371519e+15)-fromBits(((v52>>52)|v17)))*float64(0.6931471805599453)))))
+			v57 := float64(v18 * v28)
+			v58 := (bits((float64(1) + float64(v57/fma(v19, v51, float64(1))))) + uint64(0x95f619980c433))
+			v59 := fromBits(((v58 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v60 := float64((float64(1) - v59) / (v59 + float64(1)))
+			v61 := float64(v60 * v60)
+			v41 = v56
+			v42 = float64((v56 - v28) * v9)
+			v43 = ((-v57) - fma(fma(fma(fma(fma(v61, float64(0.23618328659401155), float64(0.2853493618940045)), v61, float64(0.4000038676467071)), v61, float64(0.6666666523529469)), v61, float64(2.0000000000084706)), v60, float64((float64(4.503599627371519e+15)-fromBits(((v58>>52)|v17)))*float64(0.6931471805599453))))
+		}
+		v44 := float64(v11 * float64(v12*(v26+v41)))
+		c5[i] = (v25 + fma(sqrt(v44), fma(v2, v23, float64(v3*v24)), fma(v10, v42, fma(v44, float64(-0.5), (v13-v43)))))
+		c6[i] = v41
+		c7[i] = float64(v12 * (v26 + v41))
+		c8[i] = v14
+	}
+}
+
+func hestonCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := maximum(float64(1e-100), v5)
+	v15 := float64(v8 * v8)
+	v16 := bits(float64(4.503599627370496e+15))
+	v17 := float64(v10 * v9)
+	v18 := (-v17)
+	v19 := float64(float64(2) * v10)
+	v20 := float64(v19 * v10)
+	v21 := float64(v19 * v8)
+	for i := range n {
+		v22 := c0[i]
+		v23 := c1[i]
+		v24 := c2[i]
+		v25 := c3[i]
+		v26 := fma(v0, v22, float64(v1*v23))
+		v27 := fma(v25, v4, v14)
+		v28 := fma(v25, v6, v7)
+		v29 := float64(v28 * v15)
+		v30 := float64(v27 * v27)
+		v31 := (float64(float64(0.75)*v30) < v29)
+		v32 := sqrt(fma(v27, v27, (-v29)))
+		v33 := float64(v28 / (v27 + v32))
+		v34 := float64(v32 * v33)
+		v35 := fma(sqrt(v34), (v26 + v26), float64(float64(v8*v33)*fma(v26, v26, float64(-1))))
+		v36 := float64(v20 * v34)
+		v37 := float64(v21 * v33)
+		v38 := float64(v37 * v37)
+		v39 := fma(fma(v36, v37, v36), fma(v38, v38, (float64(1)+v38)), float64(v38*fma(fma(fma(fma(fma(v37, float64(0.07142857142857142), float64(0.08333333333333333)), v37, float64(0.1)), v37, float64(0.125)), v37, float64(0.16666666666666666)), v37, float64(0.25))))
+		if float64(0.000244140625) < v38 {
+			v40 := (float64(1) - v37)
+			v41 := (bits(v40) + uint64(0x95f619980c433))
+			v42 := fromBits(((v41 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v43 := float64((float64(1) - v42) / (v42 + float64(1)))
+			v44 := float64(v43 * v43)
+			v39 = fma((fma(fma(fma(fma(fma(v44, float64(0.23618328659401155), float64(0.2853493618940045)), v44, float64(0.4000038676467071)), v44, float64(0.6666666523529469)), v44, float64(2.0000000000084706)), v43, float64((float64(4.503599627371519e+15)-fromBits(((v41>>52)|v16)))*float64(0.6931471805599453))) - v37), float64(0.5), float64(v36/v40))
+		}
+		v40 := maximum(float64(0), fma(v8, v35, v27))
+		v41 := v35
+		v42 := v39
+		if v31 {
+			v43 := minimum(float64(6.33), abs(v26))
+			v44 := float64(float64(1) / fma(v43, float64(0.25), float64(1)))
+			v45 := float64(float64(float64(-0.5)*v43) * v43)
+			v46 := fma(v45, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v47 := fma((v46 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v45)
+			v48 := float64(float64(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(v44, float64(0.0007119017457867413), float64(-0.02284632158192752)), v44, float64(0.14198678314680815)), v44, float64(-0.3895482868515295)), v44, float64(0.5561189904095154)), v44, float64(-0.47648842418496096)), v44, float64(0.35362589995534427)), v44, float64(-0.07033790762108663)), v44, float64(0.12067702940300903)), v44, float64(0.08578422831886089)), v44, float64(0.1006268604521989)), v44, float64(0.0996892468022669))*v44) * float64(fromBits((bits(v46)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v47, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v47, float64(0.0013888823801658145)), v47, float64(0.008333298461069066)), v47, float64(0.04166666685588191)), v47, float64(0.16666666719055756)), v47, float64(0.49999999999906836)), v47, float64(1)), v47, float64(1))))
+			v49 := (float64(v29/v30) + float64(0.5))
+			v50 := float64(v49 * v27)
+			v51 := (bits(float64((float64(1)-choose((v26 < float64(0)), v48, (float64(1)-v48)))*v49)) + uint64(0x95f619980c433))
+			v52 := fromBits(((v51 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v53 := float64((float64(1) - v52) / (v52 + float64(1)))
+			v54 := float64(v53 * v53)
+			v55 := float64(v50 * maximum(float64(0), fma(fma(fma(fma(fma(v54, float64(0.23618328659401155), float64(0.2853493618940045)), v54, float64(0.4000038676467071)), v54, float64(0.6666666523529469)), v54, float64(2.0000000000084706)), v53, float64((float64(4.503599627371519e+15)-fromBits(((v51>>52)|v16)))*float64(0.6931471805599453)))))
+			v56 := float64(v17 * v27)
+			v57 := (bits((float64(1) + float64(v56/fma(v18, v50, float64(1))))) + uint64(0x95f619980c433))
+			v58 := fromBits(((v57 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v59 := float64((float64(1) - v58) / (v58 + float64(1)))
+			v60 := float64(v59 * v59)
+			v40 = v55
+			v41 = float64((v55 - v27) * v9)
+			v42 = ((-v56) - fma(fma(fma(fma(fma(v60, float64(0.23618328659401155), float64(0.2853493618940045)), v60, float64(0.4000038676467071)), v60, float64(0.6666666523529469)), v60, float64(2.0000000000084706)), v59, float64((float64(4.503599627371519e+15)-fromBits(((v57>>52)|v16)))*float64(0.6931471805599453))))
+		}
+		v43 := float64(v11 * float64(v12*(v25+v40)))
+		c5[i] = (v24 + fma(sqrt(v43), fma(v2, v22, float64(v3*v23)), fma(v10, v41, fma(v43, float64(-0.5), (v13-v42)))))
+		c6[i] = v40
+	}
+}
+
 func localVolBareGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
@@ -3286,6 +3489,71 @@ func hullWhiteGuardedStrideGo(params, table []float64, columns [][]float64, n in
 		c14[i] = (fromBits(((((v87 >> 32) ^ (v86 ^ v50)) & uint64(0xffffffff)) ^ v53)) - float64(1.0485759999999999e+06))
 		c15[i] = (fromBits(((v87 & uint64(0xffffffff)) ^ v53)) - float64(1.0485759999999999e+06))
 		c16[i] = (fromBits(((((mul32(((v86>>32)^(v84^v48)), uint64(0xd2511f53)) >> 32) ^ (v85 ^ v51)) & uint64(0xffffffff)) ^ v53)) - float64(1.0485759999999999e+06))
+	}
+}
+
+func hullWhiteCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:11], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	for i := range n {
+		v11 := c0[i]
+		v12 := c1[i]
+		v13 := c2[i]
+		v14 := c3[i]
+		v15 := fma(v2, v11, float64(v3*v12))
+		c5[i] = fma(v4, v13, float64(v5*v15))
+		c6[i] = (v14 - fma(v9, fma(v0, v11, float64(v1*v12)), fma(v7, v15, fma(v6, v13, v8))))
+		c7[i] = v10
+		c8[i] = float64(0)
+	}
+}
+
+func hullWhiteCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	p, t := params[:11], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	for i := range n {
+		v10 := c0[i]
+		v11 := c1[i]
+		v12 := c2[i]
+		v13 := c3[i]
+		v14 := fma(v2, v10, float64(v3*v11))
+		c5[i] = fma(v4, v12, float64(v5*v14))
+		c6[i] = (v13 - fma(v9, fma(v0, v10, float64(v1*v11)), fma(v7, v14, fma(v6, v12, v8))))
 	}
 }
 
@@ -4585,6 +4853,101 @@ func sabrNormalGuardedStrideGo(params, table []float64, columns [][]float64, n i
 	}
 }
 
+func sabrNormalCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[11]
+	v10 := p[12]
+	v11 := p[13]
+	v12 := p[14]
+	v13 := (-v11)
+	for i := range n {
+		v14 := c0[i]
+		v15 := c1[i]
+		v16 := c3[i]
+		v17 := c4[i]
+		v18 := fma(v4, fma(v0, v14, float64(v1*v15)), v5)
+		v19 := float64(v18 * v18)
+		v20 := fma(fma(fma(fma(fma(fma(fma(v18, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v18, float64(0.0013888823801658145)), v18, float64(0.008333298461069066)), v18, float64(0.04166666685588191)), v18, float64(0.16666666719055756)), v18, float64(0.49999999999906836)), v19, v18)
+		if float64(0.12011325347955036) < v19 {
+			v21 := fma(v18, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v22 := fromBits((bits(v21) << 52))
+			v23 := fma((v21 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v18)
+			v20 = fma(v22, fma(fma(fma(fma(fma(fma(fma(v23, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v23, float64(0.0013888823801658145)), v23, float64(0.008333298461069066)), v23, float64(0.04166666685588191)), v23, float64(0.16666666719055756)), v23, float64(0.49999999999906836)), float64(v23*v23), v23), (v22 - float64(1)))
+		}
+		v21 := float64(v17 * v20)
+		v22 := (v17 + v21)
+		v23 := float64(v8 * fma(v17, v17, float64(v22*v22)))
+		c6[i] = fma(v10, (v16 + fma(v6, v21, float64(sqrt(v23)*float64(v7*fma(v2, v14, float64(v3*v15)))))), v13)
+		c7[i] = (v16 + fma(v6, v21, float64(sqrt(v23)*float64(v7*fma(v2, v14, float64(v3*v15))))))
+		c8[i] = v22
+		c9[i] = float64(v12 * v23)
+		c10[i] = float64(v10 * float64(v9*v17))
+	}
+}
+
+func sabrNormalCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[12]
+	v10 := p[13]
+	v11 := (-v10)
+	for i := range n {
+		v12 := c0[i]
+		v13 := c1[i]
+		v14 := c3[i]
+		v15 := c4[i]
+		v16 := fma(v4, fma(v0, v12, float64(v1*v13)), v5)
+		v17 := float64(v16 * v16)
+		v18 := fma(fma(fma(fma(fma(fma(fma(v16, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v16, float64(0.0013888823801658145)), v16, float64(0.008333298461069066)), v16, float64(0.04166666685588191)), v16, float64(0.16666666719055756)), v16, float64(0.49999999999906836)), v17, v16)
+		if float64(0.12011325347955036) < v17 {
+			v19 := fma(v16, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v20 := fromBits((bits(v19) << 52))
+			v21 := fma((v19 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v16)
+			v18 = fma(v20, fma(fma(fma(fma(fma(fma(fma(v21, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v21, float64(0.0013888823801658145)), v21, float64(0.008333298461069066)), v21, float64(0.04166666685588191)), v21, float64(0.16666666719055756)), v21, float64(0.49999999999906836)), float64(v21*v21), v21), (v20 - float64(1)))
+		}
+		v19 := float64(v15 * v18)
+		v20 := (v15 + v19)
+		c6[i] = fma(v9, (v14 + fma(v6, v19, float64(sqrt(float64(v8*fma(v15, v15, float64(v20*v20))))*float64(v7*fma(v2, v12, float64(v3*v13)))))), v11)
+		c7[i] = (v14 + fma(v6, v19, float64(sqrt(float64(v8*fma(v15, v15, float64(v20*v20))))*float64(v7*fma(v2, v12, float64(v3*v13))))))
+		c8[i] = v20
+	}
+}
+
 func sabrLognormalBareGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
@@ -5075,6 +5438,109 @@ func sabrLognormalGuardedStrideGo(params, table []float64, columns [][]float64, 
 		c16[i] = (fromBits(((((v101 >> 32) ^ (v100 ^ v52)) & uint64(0xffffffff)) ^ v55)) - float64(1.0485759999999999e+06))
 		c17[i] = (fromBits(((v101 & uint64(0xffffffff)) ^ v55)) - float64(1.0485759999999999e+06))
 		c18[i] = (fromBits(((((mul32(((v100>>32)^(v98^v50)), uint64(0xd2511f53)) >> 32) ^ (v99 ^ v53)) & uint64(0xffffffff)) ^ v55)) - float64(1.0485759999999999e+06))
+	}
+}
+
+func sabrLognormalCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[11]
+	v10 := p[12]
+	v11 := p[13]
+	v12 := p[14]
+	v13 := (-v11)
+	for i := range n {
+		v14 := c0[i]
+		v15 := c1[i]
+		v16 := c3[i]
+		v17 := c4[i]
+		v18 := fma(v4, fma(v0, v14, float64(v1*v15)), v5)
+		v19 := float64(v18 * v18)
+		v20 := fma(fma(fma(fma(fma(fma(fma(v18, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v18, float64(0.0013888823801658145)), v18, float64(0.008333298461069066)), v18, float64(0.04166666685588191)), v18, float64(0.16666666719055756)), v18, float64(0.49999999999906836)), v19, v18)
+		if float64(0.12011325347955036) < v19 {
+			v21 := fma(v18, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v22 := fromBits((bits(v21) << 52))
+			v23 := fma((v21 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v18)
+			v20 = fma(v22, fma(fma(fma(fma(fma(fma(fma(v23, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v23, float64(0.0013888823801658145)), v23, float64(0.008333298461069066)), v23, float64(0.04166666685588191)), v23, float64(0.16666666719055756)), v23, float64(0.49999999999906836)), float64(v23*v23), v23), (v22 - float64(1)))
+		}
+		v21 := float64(v17 * v20)
+		v22 := (v17 + v21)
+		v23 := float64(v8 * fma(v17, v17, float64(v22*v22)))
+		v24 := minimum(float64(709), maximum(float64(-708), fma(v23, float64(-0.5), fma(v6, v21, float64(sqrt(v23)*float64(v7*fma(v2, v14, float64(v3*v15))))))))
+		v25 := fma(v24, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v26 := fma((v25 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v24)
+		v27 := float64(v16 * float64(fromBits((bits(v25)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v26, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v26, float64(0.0013888823801658145)), v26, float64(0.008333298461069066)), v26, float64(0.04166666685588191)), v26, float64(0.16666666719055756)), v26, float64(0.49999999999906836)), v26, float64(1)), v26, float64(1))))
+		c6[i] = fma(v10, v27, v13)
+		c7[i] = v27
+		c8[i] = v22
+		c9[i] = float64(v12 * float64(float64(v16*v27)*v23))
+		c10[i] = float64(v10 * float64(v16*fma(v23, float64(0.25), float64(v9*v17))))
+	}
+}
+
+func sabrLognormalCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[12]
+	v10 := p[13]
+	v11 := (-v10)
+	for i := range n {
+		v12 := c0[i]
+		v13 := c1[i]
+		v14 := c3[i]
+		v15 := c4[i]
+		v16 := fma(v4, fma(v0, v12, float64(v1*v13)), v5)
+		v17 := float64(v16 * v16)
+		v18 := fma(fma(fma(fma(fma(fma(fma(v16, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v16, float64(0.0013888823801658145)), v16, float64(0.008333298461069066)), v16, float64(0.04166666685588191)), v16, float64(0.16666666719055756)), v16, float64(0.49999999999906836)), v17, v16)
+		if float64(0.12011325347955036) < v17 {
+			v19 := fma(v16, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v20 := fromBits((bits(v19) << 52))
+			v21 := fma((v19 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v16)
+			v18 = fma(v20, fma(fma(fma(fma(fma(fma(fma(v21, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v21, float64(0.0013888823801658145)), v21, float64(0.008333298461069066)), v21, float64(0.04166666685588191)), v21, float64(0.16666666719055756)), v21, float64(0.49999999999906836)), float64(v21*v21), v21), (v20 - float64(1)))
+		}
+		v19 := float64(v15 * v18)
+		v20 := (v15 + v19)
+		v21 := float64(v8 * fma(v15, v15, float64(v20*v20)))
+		v22 := minimum(float64(709), maximum(float64(-708), fma(v21, float64(-0.5), fma(v6, v19, float64(sqrt(v21)*float64(v7*fma(v2, v12, float64(v3*v13))))))))
+		v23 := fma(v22, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v24 := fma((v23 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v22)
+		c6[i] = fma(v9, float64(v14*float64(fromBits((bits(v23)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v24, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v24, float64(0.0013888823801658145)), v24, float64(0.008333298461069066)), v24, float64(0.04166666685588191)), v24, float64(0.16666666719055756)), v24, float64(0.49999999999906836)), v24, float64(1)), v24, float64(1)))), v11)
+		c7[i] = float64(v14 * float64(fromBits((bits(v23)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v24, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v24, float64(0.0013888823801658145)), v24, float64(0.008333298461069066)), v24, float64(0.04166666685588191)), v24, float64(0.16666666719055756)), v24, float64(0.49999999999906836)), v24, float64(1)), v24, float64(1))))
+		c8[i] = v20
 	}
 }
 
@@ -5697,6 +6163,168 @@ func sabrAbsorbingGuardedStrideGo(params, table []float64, columns [][]float64, 
 	}
 }
 
+func sabrAbsorbingCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := (float64(1) - v10)
+	v16 := bits(float64(4.503599627370496e+15))
+	v17 := float64(float64(-32) * v9)
+	v18 := float64(float64(0.5) * v10)
+	v19 := float64(float64(0.25) * v10)
+	v20 := (v10 - float64(1))
+	v21 := float64(v19 * v20)
+	v22 := float64(v21 * v9)
+	v23 := (-v13)
+	for i := range n {
+		v24 := c0[i]
+		v25 := c1[i]
+		v26 := c3[i]
+		v27 := c4[i]
+		v28 := c5[i]
+		v29 := (bits(maximum(float64(1e-100), v26)) + uint64(0x95f619980c433))
+		v30 := fromBits(((v29 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v31 := float64((float64(1) - v30) / (v30 + float64(1)))
+		v32 := float64(v31 * v31)
+		v33 := minimum(float64(709), maximum(float64(-708), float64(v15*fma(fma(fma(fma(fma(v32, float64(0.23618328659401155), float64(0.2853493618940045)), v32, float64(0.4000038676467071)), v32, float64(0.6666666523529469)), v32, float64(2.0000000000084706)), v31, float64((float64(4.503599627371519e+15)-fromBits(((v29>>52)|v16)))*float64(0.6931471805599453))))))
+		v34 := fma(v33, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v35 := fma((v34 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v33)
+		v36 := float64(fromBits((bits(v34) << 52)) * fma(fma(fma(fma(fma(fma(fma(fma(v35, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v35, float64(0.0013888823801658145)), v35, float64(0.008333298461069066)), v35, float64(0.04166666685588191)), v35, float64(0.16666666719055756)), v35, float64(0.49999999999906836)), v35, float64(1)), v35, float64(1)))
+		v37 := fma(v4, fma(v0, v24, float64(v1*v25)), v5)
+		v38 := float64(v37 * v37)
+		v39 := fma(fma(fma(fma(fma(fma(fma(v37, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v37, float64(0.0013888823801658145)), v37, float64(0.008333298461069066)), v37, float64(0.04166666685588191)), v37, float64(0.16666666719055756)), v37, float64(0.49999999999906836)), v38, v37)
+		if float64(0.12011325347955036) < v38 {
+			v40 := fma(v37, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v41 := fromBits((bits(v40) << 52))
+			v42 := fma((v40 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v37)
+			v39 = fma(v41, fma(fma(fma(fma(fma(fma(fma(v42, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v42, float64(0.0013888823801658145)), v42, float64(0.008333298461069066)), v42, float64(0.04166666685588191)), v42, float64(0.16666666719055756)), v42, float64(0.49999999999906836)), float64(v42*v42), v42), (v41 - float64(1)))
+		}
+		v40 := float64(v27 * v39)
+		v41 := (v27 + v40)
+		v42 := float64(v8 * fma(v27, v27, float64(v41*v41)))
+		v43 := fma(v6, v40, float64(sqrt(v42)*float64(v7*fma(v2, v24, float64(v3*v25)))))
+		v44 := float64(v36 * v26)
+		v45 := float64(v36 * v27)
+		v46 := float64(v45 * v45)
+		v47 := minimum(float64(1), maximum(float64(0), fma(v46, v17, float64(2))))
+		v48 := float64(float64(v18*v36) * v47)
+		v49 := fma(v44, fma(v48, fma(v43, v43, (-v42)), float64(fma(float64(v22*v47), v46, float64(1))*v43)), v26)
+		v50 := float64(float64(float64(v44*v44)*v42) * maximum(float64(0), fma((v48+v48), v43, float64(1))))
+		v51 := float64(v26 * v49)
+		v52 := v49
+		if v51 < float64(float64(11.5)*v50) {
+			v52 = choose((v51 <= float64(float64(float64(0.5)*v50)*v28)), float64(0), v49)
+		}
+		c6[i] = fma(v12, v52, v23)
+		c7[i] = v52
+		c8[i] = v41
+		c9[i] = float64(v14 * v50)
+		c10[i] = float64(v12 * float64(v44*fma(float64(float64(0.5)*v48), v42, float64(v11*v27))))
+	}
+}
+
+func sabrAbsorbingCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[12]
+	v12 := p[13]
+	v13 := (float64(1) - v10)
+	v14 := bits(float64(4.503599627370496e+15))
+	v15 := float64(float64(-32) * v9)
+	v16 := float64(float64(0.5) * v10)
+	v17 := float64(float64(0.25) * v10)
+	v18 := (v10 - float64(1))
+	v19 := float64(v17 * v18)
+	v20 := float64(v19 * v9)
+	v21 := (-v12)
+	for i := range n {
+		v22 := c0[i]
+		v23 := c1[i]
+		v24 := c3[i]
+		v25 := c4[i]
+		v26 := c5[i]
+		v27 := (bits(maximum(float64(1e-100), v24)) + uint64(0x95f619980c433))
+		v28 := fromBits(((v27 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v29 := float64((float64(1) - v28) / (v28 + float64(1)))
+		v30 := float64(v29 * v29)
+		v31 := minimum(float64(709), maximum(float64(-708), float64(v13*fma(fma(fma(fma(fma(v30, float64(0.23618328659401155), float64(0.2853493618940045)), v30, float64(0.4000038676467071)), v30, float64(0.6666666523529469)), v30, float64(2.0000000000084706)), v29, float64((float64(4.503599627371519e+15)-fromBits(((v27>>52)|v14)))*float64(0.6931471805599453))))))
+		v32 := fma(v31, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v33 := fma((v32 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v31)
+		v34 := float64(fromBits((bits(v32) << 52)) * fma(fma(fma(fma(fma(fma(fma(fma(v33, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v33, float64(0.0013888823801658145)), v33, float64(0.008333298461069066)), v33, float64(0.04166666685588191)), v33, float64(0.16666666719055756)), v33, float64(0.49999999999906836)), v33, float64(1)), v33, float64(1)))
+		v35 := fma(v4, fma(v0, v22, float64(v1*v23)), v5)
+		v36 := float64(v35 * v35)
+		v37 := fma(fma(fma(fma(fma(fma(fma(v35, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v35, float64(0.0013888823801658145)), v35, float64(0.008333298461069066)), v35, float64(0.04166666685588191)), v35, float64(0.16666666719055756)), v35, float64(0.49999999999906836)), v36, v35)
+		if float64(0.12011325347955036) < v36 {
+			v38 := fma(v35, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v39 := fromBits((bits(v38) << 52))
+			v40 := fma((v38 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v35)
+			v37 = fma(v39, fma(fma(fma(fma(fma(fma(fma(v40, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v40, float64(0.0013888823801658145)), v40, float64(0.008333298461069066)), v40, float64(0.04166666685588191)), v40, float64(0.16666666719055756)), v40, float64(0.49999999999906836)), float64(v40*v40), v40), (v39 - float64(1)))
+		}
+		v38 := float64(v25 * v37)
+		v39 := (v25 + v38)
+		v40 := float64(v8 * fma(v25, v25, float64(v39*v39)))
+		v41 := fma(v6, v38, float64(sqrt(v40)*float64(v7*fma(v2, v22, float64(v3*v23)))))
+		v42 := float64(v34 * v24)
+		v43 := float64(v34 * v25)
+		v44 := float64(v43 * v43)
+		v45 := minimum(float64(1), maximum(float64(0), fma(v44, v15, float64(2))))
+		v46 := float64(float64(v16*v34) * v45)
+		v47 := fma(v42, fma(v46, fma(v41, v41, (-v40)), float64(fma(float64(v20*v45), v44, float64(1))*v41)), v24)
+		v48 := float64(float64(float64(v42*v42)*v40) * maximum(float64(0), fma((v46+v46), v41, float64(1))))
+		v49 := float64(v24 * v47)
+		v50 := v47
+		if v49 < float64(float64(11.5)*v48) {
+			v50 = choose((v49 <= float64(float64(float64(0.5)*v48)*v26)), float64(0), v47)
+		}
+		c6[i] = fma(v11, v50, v21)
+		c7[i] = v50
+		c8[i] = v39
+	}
+}
+
 func sabrRootBareGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
@@ -6283,6 +6911,150 @@ func sabrRootGuardedStrideGo(params, table []float64, columns [][]float64, n int
 	}
 }
 
+func sabrRootCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := float64(float64(-32) * v9)
+	v16 := float64(float64(0.5) * v10)
+	v17 := float64(float64(0.25) * v10)
+	v18 := (v10 - float64(1))
+	v19 := float64(v17 * v18)
+	v20 := float64(v19 * v9)
+	v21 := (-v13)
+	for i := range n {
+		v22 := c0[i]
+		v23 := c1[i]
+		v24 := c3[i]
+		v25 := c4[i]
+		v26 := c5[i]
+		v27 := float64(float64(1) / sqrt(maximum(float64(1e-100), v24)))
+		v28 := fma(v4, fma(v0, v22, float64(v1*v23)), v5)
+		v29 := float64(v28 * v28)
+		v30 := fma(fma(fma(fma(fma(fma(fma(v28, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v28, float64(0.0013888823801658145)), v28, float64(0.008333298461069066)), v28, float64(0.04166666685588191)), v28, float64(0.16666666719055756)), v28, float64(0.49999999999906836)), v29, v28)
+		if float64(0.12011325347955036) < v29 {
+			v31 := fma(v28, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v32 := fromBits((bits(v31) << 52))
+			v33 := fma((v31 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v28)
+			v30 = fma(v32, fma(fma(fma(fma(fma(fma(fma(v33, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v33, float64(0.0013888823801658145)), v33, float64(0.008333298461069066)), v33, float64(0.04166666685588191)), v33, float64(0.16666666719055756)), v33, float64(0.49999999999906836)), float64(v33*v33), v33), (v32 - float64(1)))
+		}
+		v31 := float64(v25 * v30)
+		v32 := (v25 + v31)
+		v33 := float64(v8 * fma(v25, v25, float64(v32*v32)))
+		v34 := fma(v6, v31, float64(sqrt(v33)*float64(v7*fma(v2, v22, float64(v3*v23)))))
+		v35 := float64(v27 * v24)
+		v36 := float64(v27 * v25)
+		v37 := float64(v36 * v36)
+		v38 := minimum(float64(1), maximum(float64(0), fma(v37, v15, float64(2))))
+		v39 := float64(float64(v16*v27) * v38)
+		v40 := fma(v35, fma(v39, fma(v34, v34, (-v33)), float64(fma(float64(v20*v38), v37, float64(1))*v34)), v24)
+		v41 := float64(float64(float64(v35*v35)*v33) * maximum(float64(0), fma((v39+v39), v34, float64(1))))
+		v42 := float64(v24 * v40)
+		v43 := v40
+		if v42 < float64(float64(11.5)*v41) {
+			v43 = choose((v42 <= float64(float64(float64(0.5)*v41)*v26)), float64(0), v40)
+		}
+		c6[i] = fma(v12, v43, v21)
+		c7[i] = v43
+		c8[i] = v32
+		c9[i] = float64(v14 * v41)
+		c10[i] = float64(v12 * float64(v35*fma(float64(float64(0.5)*v39), v33, float64(v11*v25))))
+	}
+}
+
+func sabrRootCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[12]
+	v12 := p[13]
+	v13 := float64(float64(-32) * v9)
+	v14 := float64(float64(0.5) * v10)
+	v15 := float64(float64(0.25) * v10)
+	v16 := (v10 - float64(1))
+	v17 := float64(v15 * v16)
+	v18 := float64(v17 * v9)
+	v19 := (-v12)
+	for i := range n {
+		v20 := c0[i]
+		v21 := c1[i]
+		v22 := c3[i]
+		v23 := c4[i]
+		v24 := c5[i]
+		v25 := float64(float64(1) / sqrt(maximum(float64(1e-100), v22)))
+		v26 := fma(v4, fma(v0, v20, float64(v1*v21)), v5)
+		v27 := float64(v26 * v26)
+		v28 := fma(fma(fma(fma(fma(fma(fma(v26, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v26, float64(0.0013888823801658145)), v26, float64(0.008333298461069066)), v26, float64(0.04166666685588191)), v26, float64(0.16666666719055756)), v26, float64(0.49999999999906836)), v27, v26)
+		if float64(0.12011325347955036) < v27 {
+			v29 := fma(v26, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v30 := fromBits((bits(v29) << 52))
+			v31 := fma((v29 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v26)
+			v28 = fma(v30, fma(fma(fma(fma(fma(fma(fma(v31, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v31, float64(0.0013888823801658145)), v31, float64(0.008333298461069066)), v31, float64(0.04166666685588191)), v31, float64(0.16666666719055756)), v31, float64(0.49999999999906836)), float64(v31*v31), v31), (v30 - float64(1)))
+		}
+		v29 := float64(v23 * v28)
+		v30 := (v23 + v29)
+		v31 := float64(v8 * fma(v23, v23, float64(v30*v30)))
+		v32 := fma(v6, v29, float64(sqrt(v31)*float64(v7*fma(v2, v20, float64(v3*v21)))))
+		v33 := float64(v25 * v22)
+		v34 := float64(v25 * v23)
+		v35 := float64(v34 * v34)
+		v36 := minimum(float64(1), maximum(float64(0), fma(v35, v13, float64(2))))
+		v37 := float64(float64(v14*v25) * v36)
+		v38 := fma(v33, fma(v37, fma(v32, v32, (-v31)), float64(fma(float64(v18*v36), v35, float64(1))*v32)), v22)
+		v39 := float64(float64(float64(v33*v33)*v31) * maximum(float64(0), fma((v37+v37), v32, float64(1))))
+		v40 := float64(v22 * v38)
+		v41 := v38
+		if v40 < float64(float64(11.5)*v39) {
+			v41 = choose((v40 <= float64(float64(float64(0.5)*v39)*v24)), float64(0), v38)
+		}
+		c6[i] = fma(v11, v41, v19)
+		c7[i] = v41
+		c8[i] = v30
+	}
+}
+
 func sabrFreeBareGo(params, table []float64, columns [][]float64, n int) {
 	c1 := columns[1][:n]
 	c2 := columns[2][:n]
@@ -6848,6 +7620,148 @@ func sabrFreeGuardedStrideGo(params, table []float64, columns [][]float64, n int
 		c16[i] = (fromBits(((((v120 >> 32) ^ (v119 ^ v57)) & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
 		c17[i] = (fromBits(((v120 & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
 		c18[i] = (fromBits(((((mul32(((v119>>32)^(v117^v55)), uint64(0xd2511f53)) >> 32) ^ (v118 ^ v58)) & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
+	}
+}
+
+func sabrFreeCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := fma(v10, float64(-2), float64(2))
+	v16 := bits(float64(4.503599627370496e+15))
+	v17 := (-v15)
+	v18 := float64(v10 / v15)
+	v19 := (-v13)
+	for i := range n {
+		v20 := c0[i]
+		v21 := c1[i]
+		v22 := c3[i]
+		v23 := c4[i]
+		v24 := fma(v4, fma(v0, v20, float64(v1*v21)), v5)
+		v25 := float64(v24 * v24)
+		v26 := fma(fma(fma(fma(fma(fma(fma(v24, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v24, float64(0.0013888823801658145)), v24, float64(0.008333298461069066)), v24, float64(0.04166666685588191)), v24, float64(0.16666666719055756)), v24, float64(0.49999999999906836)), v25, v24)
+		if float64(0.12011325347955036) < v25 {
+			v27 := fma(v24, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v28 := fromBits((bits(v27) << 52))
+			v29 := fma((v27 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v24)
+			v26 = fma(v28, fma(fma(fma(fma(fma(fma(fma(v29, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v29, float64(0.0013888823801658145)), v29, float64(0.008333298461069066)), v29, float64(0.04166666685588191)), v29, float64(0.16666666719055756)), v29, float64(0.49999999999906836)), float64(v29*v29), v29), (v28 - float64(1)))
+		}
+		v27 := float64(v23 * v26)
+		v28 := (v23 + v27)
+		v29 := float64(v8 * fma(v23, v23, float64(v28*v28)))
+		v30 := (bits(float64(float64(v9*v23)*v23)) + uint64(0x95f619980c433))
+		v31 := fromBits(((v30 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v32 := float64((float64(1) - v31) / (v31 + float64(1)))
+		v33 := float64(v32 * v32)
+		v34 := fma(fma(fma(fma(fma(v33, float64(0.23618328659401155), float64(0.2853493618940045)), v33, float64(0.4000038676467071)), v33, float64(0.6666666523529469)), v33, float64(2.0000000000084706)), v32, float64((float64(4.503599627371519e+15)-fromBits(((v30>>52)|v16)))*float64(0.6931471805599453)))
+		v35 := (bits(abs(v22)) + uint64(0x95f619980c433))
+		v36 := fromBits(((v35 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v37 := float64((float64(1) - v36) / (v36 + float64(1)))
+		v38 := float64(v37 * v37)
+		v39 := maximum(fma(v17, fma(fma(fma(fma(fma(v38, float64(0.23618328659401155), float64(0.2853493618940045)), v38, float64(0.4000038676467071)), v38, float64(0.6666666523529469)), v38, float64(2.0000000000084706)), v37, float64((float64(4.503599627371519e+15)-fromBits(((v35>>52)|v16)))*float64(0.6931471805599453))), v34), float64(-16))
+		v40 := float64((minimum(v39, float64(16)) + float64(16)) * float64(8))
+		v41 := ((v40 - float64(0.5)) + float64(6.755399441055744e+15))
+		v42 := (bits(v41) & uint64(0xffff))
+		v43 := t[v42]
+		v44 := minimum(float64(709), maximum(float64(-708), fma(v18, (v39-v34), fma((v40-(v41-float64(6.755399441055744e+15))), (t[(v42+uint64(0x1))]-v43), v43))))
+		v45 := fma(v44, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v46 := fma((v45 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v44)
+		v47 := float64(fromBits((bits(v45) << 52)) * fma(fma(fma(fma(fma(fma(fma(fma(v46, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v46, float64(0.0013888823801658145)), v46, float64(0.008333298461069066)), v46, float64(0.04166666685588191)), v46, float64(0.16666666719055756)), v46, float64(0.49999999999906836)), v46, float64(1)), v46, float64(1)))
+		c6[i] = fma(v12, fma(v47, fma(v6, v27, float64(sqrt(v29)*float64(v7*fma(v2, v20, float64(v3*v21))))), v22), v19)
+		c7[i] = fma(v47, fma(v6, v27, float64(sqrt(v29)*float64(v7*fma(v2, v20, float64(v3*v21))))), v22)
+		c8[i] = v28
+		c9[i] = float64(v14 * float64(float64(v47*v47)*v29))
+		c10[i] = float64(v12 * float64(float64(v47*v11)*v23))
+	}
+}
+
+func sabrFreeCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:15], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[12]
+	v12 := p[13]
+	v13 := fma(v10, float64(-2), float64(2))
+	v14 := bits(float64(4.503599627370496e+15))
+	v15 := (-v13)
+	v16 := float64(v10 / v13)
+	v17 := (-v12)
+	for i := range n {
+		v18 := c0[i]
+		v19 := c1[i]
+		v20 := c3[i]
+		v21 := c4[i]
+		v22 := fma(v4, fma(v0, v18, float64(v1*v19)), v5)
+		v23 := float64(v22 * v22)
+		v24 := fma(fma(fma(fma(fma(fma(fma(v22, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v22, float64(0.0013888823801658145)), v22, float64(0.008333298461069066)), v22, float64(0.04166666685588191)), v22, float64(0.16666666719055756)), v22, float64(0.49999999999906836)), v23, v22)
+		if float64(0.12011325347955036) < v23 {
+			v25 := fma(v22, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v26 := fromBits((bits(v25) << 52))
+			v27 := fma((v25 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v22)
+			v24 = fma(v26, fma(fma(fma(fma(fma(fma(fma(v27, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v27, float64(0.0013888823801658145)), v27, float64(0.008333298461069066)), v27, float64(0.04166666685588191)), v27, float64(0.16666666719055756)), v27, float64(0.49999999999906836)), float64(v27*v27), v27), (v26 - float64(1)))
+		}
+		v25 := float64(v21 * v24)
+		v26 := (v21 + v25)
+		v27 := (bits(float64(float64(v9*v21)*v21)) + uint64(0x95f619980c433))
+		v28 := fromBits(((v27 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v29 := float64((float64(1) - v28) / (v28 + float64(1)))
+		v30 := float64(v29 * v29)
+		v31 := fma(fma(fma(fma(fma(v30, float64(0.23618328659401155), float64(0.2853493618940045)), v30, float64(0.4000038676467071)), v30, float64(0.6666666523529469)), v30, float64(2.0000000000084706)), v29, float64((float64(4.503599627371519e+15)-fromBits(((v27>>52)|v14)))*float64(0.6931471805599453)))
+		v32 := (bits(abs(v20)) + uint64(0x95f619980c433))
+		v33 := fromBits(((v32 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+		v34 := float64((float64(1) - v33) / (v33 + float64(1)))
+		v35 := float64(v34 * v34)
+		v36 := maximum(fma(v15, fma(fma(fma(fma(fma(v35, float64(0.23618328659401155), float64(0.2853493618940045)), v35, float64(0.4000038676467071)), v35, float64(0.6666666523529469)), v35, float64(2.0000000000084706)), v34, float64((float64(4.503599627371519e+15)-fromBits(((v32>>52)|v14)))*float64(0.6931471805599453))), v31), float64(-16))
+		v37 := float64((minimum(v36, float64(16)) + float64(16)) * float64(8))
+		v38 := ((v37 - float64(0.5)) + float64(6.755399441055744e+15))
+		v39 := (bits(v38) & uint64(0xffff))
+		v40 := t[v39]
+		v41 := minimum(float64(709), maximum(float64(-708), fma(v16, (v36-v31), fma((v37-(v38-float64(6.755399441055744e+15))), (t[(v39+uint64(0x1))]-v40), v40))))
+		v42 := fma(v41, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v43 := fma((v42 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v41)
+		c6[i] = fma(v11, fma(float64(fromBits((bits(v42)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v43, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v43, float64(0.0013888823801658145)), v43, float64(0.008333298461069066)), v43, float64(0.04166666685588191)), v43, float64(0.16666666719055756)), v43, float64(0.49999999999906836)), v43, float64(1)), v43, float64(1))), fma(v6, v25, float64(sqrt(float64(v8*fma(v21, v21, float64(v26*v26))))*float64(v7*fma(v2, v18, float64(v3*v19))))), v20), v17)
+		c7[i] = fma(float64(fromBits((bits(v42)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v43, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v43, float64(0.0013888823801658145)), v43, float64(0.008333298461069066)), v43, float64(0.04166666685588191)), v43, float64(0.16666666719055756)), v43, float64(0.49999999999906836)), v43, float64(1)), v43, float64(1))), fma(v6, v25, float64(sqrt(float64(v8*fma(v21, v21, float64(v26*v26))))*float64(v7*fma(v2, v18, float64(v3*v19))))), v20)
+		c8[i] = v26
 	}
 }
 
@@ -7439,6 +8353,162 @@ func slvLognormalGuardedStrideGo(params, table []float64, columns [][]float64, n
 		c18[i] = (fromBits(((((v129 >> 32) ^ (v128 ^ v57)) & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
 		c19[i] = (fromBits(((v129 & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
 		c20[i] = (fromBits(((((mul32(((v128>>32)^(v126^v55)), uint64(0xd2511f53)) >> 32) ^ (v127 ^ v58)) & uint64(0xffffffff)) ^ v60)) - float64(1.0485759999999999e+06))
+	}
+}
+
+func slvLognormalCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	p, t := params[:19], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := p[15]
+	v16 := p[16]
+	v17 := p[17]
+	v18 := p[18]
+	for i := range n {
+		v19 := c0[i]
+		v20 := c1[i]
+		v21 := c2[i]
+		v22 := c3[i]
+		v23 := c4[i]
+		v24 := c5[i]
+		v25 := fma(v0, v19, float64(v1*v20))
+		v26 := fma(v22, v4, v5)
+		v27 := minimum(maximum(v26, float64(1)), float64(254))
+		v28 := (minimum(v27, float64(253)) + float64(6.755399441055744e+15))
+		v29 := ((bits(v28) & uint64(0xff)) - uint64(0x1))
+		v30 := t[v29+0]
+		v31 := t[v29+1]
+		v32 := t[v29+2]
+		v33 := float64(float64(0.5) * (v32 - v30))
+		v34 := ((v32 - v31) - (v31 - v30))
+		v35 := (v27 - (v28 - float64(6.755399441055744e+15)))
+		v36 := choose((float64(0) < abs((v26 - v27))), float64(0), v4)
+		v37 := fma(fma(float64(float64(0.5)*v34), v35, v33), v35, v31)
+		v38 := float64(v36 * fma(v34, v35, v33))
+		v39 := float64(float64(v36*v36) * v34)
+		v40 := minimum(float64(709), maximum(float64(-708), (fma(v9, v24, float64(v10*v25))-v11)))
+		v41 := fma(v40, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v42 := fma((v41 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v40)
+		v43 := float64(v16 * (v23 + float64(fromBits((bits(v41)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v42, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v42, float64(0.0013888823801658145)), v42, float64(0.008333298461069066)), v42, float64(0.04166666685588191)), v42, float64(0.16666666719055756)), v42, float64(0.49999999999906836)), v42, float64(1)), v42, float64(1)))))
+		v44 := fma(v23, fma(fma(v13, v24, v12), v25, float64(v14*fma(v25, v25, float64(-1)))), float64(v43*float64(v15*fma(v2, v19, float64(v3*v20)))))
+		v45 := float64(v43 * v43)
+		v46 := float64(float64(v17*v23) * v23)
+		v47 := minimum(float64(1), maximum(float64(0), fma(float64(v46*fma(v38, v38, float64(abs(v37)*(abs(v38)+abs(v39))))), float64(-4), float64(2))))
+		v48 := float64(v38 * v47)
+		v49 := float64(v39 * v47)
+		v50 := float64(v37 * v45)
+		v51 := float64(float64(float64(0.25)*v37) * v46)
+		v52 := (-v48)
+		v53 := (v21 - v8)
+		v54 := minimum(float64(709), maximum(float64(-708), fma(v37, fma(v44, fma(v51, (v49+v48), fma(v52, v50, float64(1))), fma(float64(float64(0.5)*v48), fma(v44, v44, (-v45)), fma(float64(v51*v46), fma(v37, (v48-v49), float64(v52*v48)), float64(float64(-0.5)*v50)))), v22)))
+		v55 := fma(v54, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v56 := fma((v55 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v54)
+		v57 := float64(v6 * float64(fromBits((bits(v55)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v56, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v56, float64(0.0013888823801658145)), v56, float64(0.008333298461069066)), v56, float64(0.04166666685588191)), v56, float64(0.16666666719055756)), v56, float64(0.49999999999906836)), v56, float64(1)), v56, float64(1))))
+		c7[i] = (v57 + v7)
+		c8[i] = fma(v37, fma(v44, fma(v51, (v49+v48), fma(v52, v50, float64(1))), fma(float64(float64(0.5)*v48), fma(v44, v44, (-v45)), fma(float64(v51*v46), fma(v37, (v48-v49), float64(v52*v48)), float64(float64(-0.5)*v50)))), v22)
+		c9[i] = float64(fromBits((bits(v41) << 52)) * fma(fma(fma(fma(fma(fma(fma(fma(v42, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v42, float64(0.0013888823801658145)), v42, float64(0.008333298461069066)), v42, float64(0.04166666685588191)), v42, float64(0.16666666719055756)), v42, float64(0.49999999999906836)), v42, float64(1)), v42, float64(1)))
+		c10[i] = fma(v9, v24, float64(v10*v25))
+		c11[i] = abs(float64(float64(float64(float64(v53*v57)*v50)*v37) * maximum(float64(0), fma(v48, v44, float64(1)))))
+		c12[i] = float64(v53 * fma(float64(float64(0.25)*v50), (v37+v48), float64(v37*float64(v18*v23))))
+	}
+}
+
+func slvLognormalCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:19], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[9]
+	v9 := p[10]
+	v10 := p[11]
+	v11 := p[12]
+	v12 := p[13]
+	v13 := p[14]
+	v14 := p[15]
+	v15 := p[16]
+	v16 := p[17]
+	for i := range n {
+		v17 := c0[i]
+		v18 := c1[i]
+		v19 := c3[i]
+		v20 := c4[i]
+		v21 := c5[i]
+		v22 := fma(v0, v17, float64(v1*v18))
+		v23 := fma(v19, v4, v5)
+		v24 := minimum(maximum(v23, float64(1)), float64(254))
+		v25 := (minimum(v24, float64(253)) + float64(6.755399441055744e+15))
+		v26 := ((bits(v25) & uint64(0xff)) - uint64(0x1))
+		v27 := t[v26+0]
+		v28 := t[v26+1]
+		v29 := t[v26+2]
+		v30 := float64(float64(0.5) * (v29 - v27))
+		v31 := ((v29 - v28) - (v28 - v27))
+		v32 := (v24 - (v25 - float64(6.755399441055744e+15)))
+		v33 := choose((float64(0) < abs((v23 - v24))), float64(0), v4)
+		v34 := fma(fma(float64(float64(0.5)*v31), v32, v30), v32, v28)
+		v35 := float64(v33 * fma(v31, v32, v30))
+		v36 := float64(float64(v33*v33) * v31)
+		v37 := minimum(float64(709), maximum(float64(-708), (fma(v8, v21, float64(v9*v22))-v10)))
+		v38 := fma(v37, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v39 := fma((v38 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v37)
+		v40 := float64(v15 * (v20 + float64(fromBits((bits(v38)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v39, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v39, float64(0.0013888823801658145)), v39, float64(0.008333298461069066)), v39, float64(0.04166666685588191)), v39, float64(0.16666666719055756)), v39, float64(0.49999999999906836)), v39, float64(1)), v39, float64(1)))))
+		v41 := fma(v20, fma(fma(v12, v21, v11), v22, float64(v13*fma(v22, v22, float64(-1)))), float64(v40*float64(v14*fma(v2, v17, float64(v3*v18)))))
+		v42 := float64(v40 * v40)
+		v43 := float64(float64(v16*v20) * v20)
+		v44 := minimum(float64(1), maximum(float64(0), fma(float64(v43*fma(v35, v35, float64(abs(v34)*(abs(v35)+abs(v36))))), float64(-4), float64(2))))
+		v45 := float64(v35 * v44)
+		v46 := float64(v36 * v44)
+		v47 := float64(v34 * v42)
+		v48 := float64(float64(float64(0.25)*v34) * v43)
+		v49 := (-v45)
+		v50 := minimum(float64(709), maximum(float64(-708), fma(v34, fma(v41, fma(v48, (v46+v45), fma(v49, v47, float64(1))), fma(float64(float64(0.5)*v45), fma(v41, v41, (-v42)), fma(float64(v48*v43), fma(v34, (v45-v46), float64(v49*v45)), float64(float64(-0.5)*v47)))), v19)))
+		v51 := fma(v50, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v52 := fma((v51 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v50)
+		c7[i] = (float64(v6*float64(fromBits((bits(v51)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v52, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v52, float64(0.0013888823801658145)), v52, float64(0.008333298461069066)), v52, float64(0.04166666685588191)), v52, float64(0.16666666719055756)), v52, float64(0.49999999999906836)), v52, float64(1)), v52, float64(1)))) + v7)
+		c8[i] = fma(v34, fma(v41, fma(v48, (v46+v45), fma(v49, v47, float64(1))), fma(float64(float64(0.5)*v45), fma(v41, v41, (-v42)), fma(float64(v48*v43), fma(v34, (v45-v46), float64(v49*v45)), float64(float64(-0.5)*v47)))), v19)
+		c9[i] = float64(fromBits((bits(v38) << 52)) * fma(fma(fma(fma(fma(fma(fma(fma(v39, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v39, float64(0.0013888823801658145)), v39, float64(0.008333298461069066)), v39, float64(0.04166666685588191)), v39, float64(0.16666666719055756)), v39, float64(0.49999999999906836)), v39, float64(1)), v39, float64(1)))
+		c10[i] = fma(v8, v21, float64(v9*v22))
 	}
 }
 
@@ -8089,6 +9159,204 @@ func slvHestonGuardedStrideGo(params, table []float64, columns [][]float64, n in
 		c16[i] = (fromBits(((((v136 >> 32) ^ (v135 ^ v59)) & uint64(0xffffffff)) ^ v62)) - float64(1.0485759999999999e+06))
 		c17[i] = (fromBits(((v136 & uint64(0xffffffff)) ^ v62)) - float64(1.0485759999999999e+06))
 		c18[i] = (fromBits(((((mul32(((v135>>32)^(v133^v57)), uint64(0xd2511f53)) >> 32) ^ (v134 ^ v60)) & uint64(0xffffffff)) ^ v62)) - float64(1.0485759999999999e+06))
+	}
+}
+
+func slvHestonCoupledGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	p, t := params[:20], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[8]
+	v9 := p[9]
+	v10 := p[10]
+	v11 := p[11]
+	v12 := p[12]
+	v13 := p[13]
+	v14 := p[14]
+	v15 := p[15]
+	v16 := p[16]
+	v17 := p[17]
+	v18 := p[19]
+	v19 := maximum(float64(1e-100), v10)
+	v20 := float64(v13 * v13)
+	v21 := bits(float64(4.503599627370496e+15))
+	for i := range n {
+		v22 := c0[i]
+		v23 := c1[i]
+		v24 := c2[i]
+		v25 := c3[i]
+		v26 := c4[i]
+		v27 := fma(v0, v22, float64(v1*v23))
+		v28 := fma(v25, v4, v5)
+		v29 := minimum(maximum(v28, float64(1)), float64(254))
+		v30 := (minimum(v29, float64(253)) + float64(6.755399441055744e+15))
+		v31 := ((bits(v30) & uint64(0xff)) - uint64(0x1))
+		v32 := t[v31+0]
+		v33 := t[v31+1]
+		v34 := t[v31+2]
+		v35 := float64(float64(0.5) * (v34 - v32))
+		v36 := ((v34 - v33) - (v33 - v32))
+		v37 := (v29 - (v30 - float64(6.755399441055744e+15)))
+		v38 := choose((float64(0) < abs((v28 - v29))), float64(0), v4)
+		v39 := fma(fma(float64(float64(0.5)*v36), v37, v35), v37, v33)
+		v40 := float64(v38 * fma(v36, v37, v35))
+		v41 := float64(float64(v38*v38) * v36)
+		v42 := fma(v26, v9, v19)
+		v43 := fma(v26, v11, v12)
+		v44 := float64(v43 * v20)
+		v45 := float64(v42 * v42)
+		v46 := (float64(float64(0.75)*v45) < v44)
+		v47 := sqrt(fma(v42, v42, (-v44)))
+		v48 := float64(v43 / (v42 + v47))
+		v49 := fma(sqrt(float64(v47*v48)), (v27 + v27), float64(float64(v13*v48)*fma(v27, v27, float64(-1))))
+		v50 := maximum(float64(0), fma(v13, v49, v42))
+		v51 := v49
+		if v46 {
+			v52 := minimum(float64(6.33), abs(v27))
+			v53 := float64(float64(1) / fma(v52, float64(0.25), float64(1)))
+			v54 := float64(float64(float64(-0.5)*v52) * v52)
+			v55 := fma(v54, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v56 := fma((v55 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v54)
+			v57 := float64(float64(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(v53, float64(0.0007119017457867413), float64(-0.02284632158192752)), v53, float64(0.14198678314680815)), v53, float64(-0.3895482868515295)), v53, float64(0.5561189904095154)), v53, float64(-0.47648842418496096)), v53, float64(0.35362589995534427)), v53, float64(-0.07033790762108663)), v53, float64(0.12067702940300903)), v53, float64(0.08578422831886089)), v53, float64(0.1006268604521989)), v53, float64(0.0996892468022669))*v53) * float64(fromBits((bits(v55)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v56, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v56, float64(0.0013888823801658145)), v56, float64(0.008333298461069066)), v56, float64(0.04166666685588191)), v56, float64(0.16666666719055756)), v56, float64(0.49999999999906836)), v56, float64(1)), v56, float64(1))))
+			v58 := (float64(v44/v45) + float64(0.5))
+			v59 := (bits(float64((float64(1)-choose((v27 < float64(0)), v57, (float64(1)-v57)))*v58)) + uint64(0x95f619980c433))
+			v60 := fromBits(((v59 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v61 := float64((float64(1) - v60) / (v60 + float64(1)))
+			v62 := float64(v61 * v61)
+			v63 := float64(float64(v58*v42) * maximum(float64(0), fma(fma(fma(fma(fma(v62, float64(0.23618328659401155), float64(0.2853493618940045)), v62, float64(0.4000038676467071)), v62, float64(0.6666666523529469)), v62, float64(2.0000000000084706)), v61, float64((float64(4.503599627371519e+15)-fromBits(((v59>>52)|v21)))*float64(0.6931471805599453)))))
+			v50 = v63
+			v51 = float64((v63 - v42) * v14)
+		}
+		v52 := float64(v17 * (v26 + v50))
+		v53 := fma(v15, v51, float64(sqrt(float64(v16*v52))*fma(v2, v22, float64(v3*v23))))
+		v54 := float64(v17 * (v26 + v42))
+		v55 := minimum(float64(1), maximum(float64(0), fma(float64(v54*fma(v40, v40, float64(abs(v39)*(abs(v40)+abs(v41))))), float64(-4), float64(2))))
+		v56 := float64(v40 * v55)
+		v57 := float64(v41 * v55)
+		v58 := float64(v39 * v52)
+		v59 := float64(float64(float64(0.25)*v39) * v54)
+		v60 := (-v56)
+		v61 := (v24 - v8)
+		v62 := minimum(float64(709), maximum(float64(-708), fma(v39, fma(v53, fma(v59, (v57+v56), fma(v60, v58, float64(1))), fma(float64(float64(0.5)*v56), fma(v53, v53, (-v52)), fma(float64(v59*v54), fma(v39, (v56-v57), float64(v60*v56)), float64(float64(-0.5)*v58)))), v25)))
+		v63 := fma(v62, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v64 := fma((v63 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v62)
+		v65 := float64(v6 * float64(fromBits((bits(v63)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v64, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v64, float64(0.0013888823801658145)), v64, float64(0.008333298461069066)), v64, float64(0.04166666685588191)), v64, float64(0.16666666719055756)), v64, float64(0.49999999999906836)), v64, float64(1)), v64, float64(1))))
+		c6[i] = (v65 + v7)
+		c7[i] = fma(v39, fma(v53, fma(v59, (v57+v56), fma(v60, v58, float64(1))), fma(float64(float64(0.5)*v56), fma(v53, v53, (-v52)), fma(float64(v59*v54), fma(v39, (v56-v57), float64(v60*v56)), float64(float64(-0.5)*v58)))), v25)
+		c8[i] = v50
+		c9[i] = abs(float64(float64(float64(float64(v61*v65)*v58)*v39) * maximum(float64(0), fma(v56, v53, float64(1)))))
+		c10[i] = float64(v61 * fma(float64(float64(0.25)*v58), (v39+v56), float64(v39*v18)))
+	}
+}
+
+func slvHestonCoupledBareGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	p, t := params[:20], table
+	_, _ = p, t
+	v0 := p[0]
+	v1 := p[1]
+	v2 := p[2]
+	v3 := p[3]
+	v4 := p[4]
+	v5 := p[5]
+	v6 := p[6]
+	v7 := p[7]
+	v8 := p[9]
+	v9 := p[10]
+	v10 := p[11]
+	v11 := p[12]
+	v12 := p[13]
+	v13 := p[14]
+	v14 := p[15]
+	v15 := p[16]
+	v16 := p[17]
+	v17 := maximum(float64(1e-100), v9)
+	v18 := float64(v12 * v12)
+	v19 := bits(float64(4.503599627370496e+15))
+	for i := range n {
+		v20 := c0[i]
+		v21 := c1[i]
+		v22 := c3[i]
+		v23 := c4[i]
+		v24 := fma(v0, v20, float64(v1*v21))
+		v25 := fma(v22, v4, v5)
+		v26 := minimum(maximum(v25, float64(1)), float64(254))
+		v27 := (minimum(v26, float64(253)) + float64(6.755399441055744e+15))
+		v28 := ((bits(v27) & uint64(0xff)) - uint64(0x1))
+		v29 := t[v28+0]
+		v30 := t[v28+1]
+		v31 := t[v28+2]
+		v32 := float64(float64(0.5) * (v31 - v29))
+		v33 := ((v31 - v30) - (v30 - v29))
+		v34 := (v26 - (v27 - float64(6.755399441055744e+15)))
+		v35 := choose((float64(0) < abs((v25 - v26))), float64(0), v4)
+		v36 := fma(fma(float64(float64(0.5)*v33), v34, v32), v34, v30)
+		v37 := float64(v35 * fma(v33, v34, v32))
+		v38 := float64(float64(v35*v35) * v33)
+		v39 := fma(v23, v8, v17)
+		v40 := fma(v23, v10, v11)
+		v41 := float64(v40 * v18)
+		v42 := float64(v39 * v39)
+		v43 := (float64(float64(0.75)*v42) < v41)
+		v44 := sqrt(fma(v39, v39, (-v41)))
+		v45 := float64(v40 / (v39 + v44))
+		v46 := fma(sqrt(float64(v44*v45)), (v24 + v24), float64(float64(v12*v45)*fma(v24, v24, float64(-1))))
+		v47 := maximum(float64(0), fma(v12, v46, v39))
+		v48 := v46
+		if v43 {
+			v49 := minimum(float64(6.33), abs(v24))
+			v50 := float64(float64(1) / fma(v49, float64(0.25), float64(1)))
+			v51 := float64(float64(float64(-0.5)*v49) * v49)
+			v52 := fma(v51, float64(1.4426950408889634), float64(6.755399441056767e+15))
+			v53 := fma((v52 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v51)
+			v54 := float64(float64(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(fma(v50, float64(0.0007119017457867413), float64(-0.02284632158192752)), v50, float64(0.14198678314680815)), v50, float64(-0.3895482868515295)), v50, float64(0.5561189904095154)), v50, float64(-0.47648842418496096)), v50, float64(0.35362589995534427)), v50, float64(-0.07033790762108663)), v50, float64(0.12067702940300903)), v50, float64(0.08578422831886089)), v50, float64(0.1006268604521989)), v50, float64(0.0996892468022669))*v50) * float64(fromBits((bits(v52)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v53, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v53, float64(0.0013888823801658145)), v53, float64(0.008333298461069066)), v53, float64(0.04166666685588191)), v53, float64(0.16666666719055756)), v53, float64(0.49999999999906836)), v53, float64(1)), v53, float64(1))))
+			v55 := (float64(v41/v42) + float64(0.5))
+			v56 := (bits(float64((float64(1)-choose((v24 < float64(0)), v54, (float64(1)-v54)))*v55)) + uint64(0x95f619980c433))
+			v57 := fromBits(((v56 & uint64(0xfffffffffffff)) + uint64(0x3fe6a09e667f3bcd)))
+			v58 := float64((float64(1) - v57) / (v57 + float64(1)))
+			v59 := float64(v58 * v58)
+			v60 := float64(float64(v55*v39) * maximum(float64(0), fma(fma(fma(fma(fma(v59, float64(0.23618328659401155), float64(0.2853493618940045)), v59, float64(0.4000038676467071)), v59, float64(0.6666666523529469)), v59, float64(2.0000000000084706)), v58, float64((float64(4.503599627371519e+15)-fromBits(((v56>>52)|v19)))*float64(0.6931471805599453)))))
+			v47 = v60
+			v48 = float64((v60 - v39) * v13)
+		}
+		v49 := float64(v16 * (v23 + v47))
+		v50 := fma(v14, v48, float64(sqrt(float64(v15*v49))*fma(v2, v20, float64(v3*v21))))
+		v51 := float64(v16 * (v23 + v39))
+		v52 := minimum(float64(1), maximum(float64(0), fma(float64(v51*fma(v37, v37, float64(abs(v36)*(abs(v37)+abs(v38))))), float64(-4), float64(2))))
+		v53 := float64(v37 * v52)
+		v54 := float64(v38 * v52)
+		v55 := float64(v36 * v49)
+		v56 := float64(float64(float64(0.25)*v36) * v51)
+		v57 := (-v53)
+		v58 := minimum(float64(709), maximum(float64(-708), fma(v36, fma(v50, fma(v56, (v54+v53), fma(v57, v55, float64(1))), fma(float64(float64(0.5)*v53), fma(v50, v50, (-v49)), fma(float64(v56*v51), fma(v36, (v53-v54), float64(v57*v53)), float64(float64(-0.5)*v55)))), v22)))
+		v59 := fma(v58, float64(1.4426950408889634), float64(6.755399441056767e+15))
+		v60 := fma((v59 - float64(6.755399441056767e+15)), float64(-0.6931471805599453), v58)
+		c6[i] = (float64(v6*float64(fromBits((bits(v59)<<52))*fma(fma(fma(fma(fma(fma(fma(fma(v60, float64(2.4876328811491046e-05), float64(0.0001989929133069217)), v60, float64(0.0013888823801658145)), v60, float64(0.008333298461069066)), v60, float64(0.04166666685588191)), v60, float64(0.16666666719055756)), v60, float64(0.49999999999906836)), v60, float64(1)), v60, float64(1)))) + v7)
+		c7[i] = fma(v36, fma(v50, fma(v56, (v54+v53), fma(v57, v55, float64(1))), fma(float64(float64(0.5)*v53), fma(v50, v50, (-v49)), fma(float64(v56*v51), fma(v36, (v53-v54), float64(v57*v53)), float64(float64(-0.5)*v55)))), v22)
+		c8[i] = v47
 	}
 }
 

@@ -6,7 +6,7 @@ import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 // It serves Lockstep's backends; other programs have no use for it.
 func For(target abi.Target) abi.Set { return translated(goKernels(), target) }
 
-// Strides is [For] for the kernels that [abi.Stride] and [abi.Bare] name.
+// Strides is [For] for the kernels that [abi.Stride], [abi.Bare] and [abi.Coupled] name.
 func Strides(target abi.Target) abi.Set { return translated(goStrides(), target) }
 
 // Derived is [For] for the kernels that differentiate the others, as [abi.Form] describes.

@@ -121,3 +121,13 @@ func Stride(model, bridge string) string {
 
 // Bare names a model's kernel less its span, which only a bridge reads. It too is on the host only.
 func Bare(model string) string { return model + "Bare" }
+
+// Coupled names a kernel, on the host only, for a model with a random vol. It makes the vol's shock and then the spot's from
+// two normals, as combine does, and the vol's uniform as normalShare does, but only where that is needed. Its parameters are
+// those of the two combines and the model. Its inputs are the normals, the state and the extreme shock.
+func Coupled(model string, bare bool) string {
+	if bare {
+		return Bare(model + "Coupled")
+	}
+	return model + "Coupled"
+}

@@ -8,7 +8,7 @@ import (
 )
 
 // SpliceStrides joins, for each model, the kernels of a whole step into one. [abi.Stride] gives their layout.
-// It also adds each model without its span.
+// It also adds each model without its span, and those of [abi.Coupled].
 func SpliceStrides(p *ir.Program) {
 	named := map[string]*ir.Kernel{}
 	for _, k := range p.Kernels {
@@ -25,12 +25,34 @@ func SpliceStrides(p *ir.Program) {
 		for _, bridge := range []string{abi.NoBridge, abi.PlainBridge, abi.GuardedBridge} {
 			p.Spliced = append(p.Spliced, stride(named, model, bridge))
 		}
+		if shocks := model.Reads() >> model.State; named["combine"] != nil && shocks>>abi.VolShock&1 == 1 && shocks>>abi.RateShock == 0 {
+			p.Spliced = append(p.Spliced, coupled(named, model, false), coupled(named, model, true))
+		}
 	}
 }
 
 func bare(model *ir.Kernel) *ir.Kernel {
 	k := &ir.Kernel{Func: model.Func, Single: model.Single, Params: model.Params, Table: model.Table}
 	k.Name, k.Outputs = abi.Bare(model.Name), model.Outputs[:model.State]
+	RemoveDeadCode(k)
+	return k
+}
+
+func coupled(named map[string]*ir.Kernel, model *ir.Kernel, isBare bool) *ir.Kernel {
+	combine := named["combine"]
+	k := &ir.Kernel{Params: 2*combine.Params + model.Params, Table: model.Table}
+	k.Name = abi.Coupled(model.Name, isBare)
+	s := splicer{NewValueTable(&k.Func)}
+	normals, state := s.inputs(combine.Inputs), s.inputs(model.Inputs[:model.State])
+
+	shocks := make([]*ir.Node, abi.Shocks)
+	shocks[abi.ExtremeShock] = s.inputs(normals[:1])[0]
+	shocks[abi.VolShock] = s.splice(combine, 0, normals...)[0]
+	shocks[abi.SpotShock] = s.splice(combine, combine.Params, normals...)[0]
+	shocks[abi.VolUniform] = s.splice(named["normalShare"], 0, shocks[abi.VolShock])[0]
+	if k.Outputs = s.splice(model, 2*combine.Params, slices.Concat(state, shocks)...); isBare {
+		k.Outputs = k.Outputs[:model.State]
+	}
 	RemoveDeadCode(k)
 	return k
 }

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"syscall"
 	"testing"
 
@@ -45,4 +46,17 @@ func BenchmarkTenMillionPaths(b *testing.B) {
 	}
 	b.ReportMetric(many, "peak-MB")
 	b.ReportMetric(many/few, "times-that-of-10k-paths")
+}
+
+// Run each size in a process of its own.
+func BenchmarkPeakOfAWorstOfBook(b *testing.B) {
+	for _, size := range []int{1000, 10_000} {
+		b.Run(fmt.Sprint(size), func(b *testing.B) {
+			price := opened(b, worstOfBook(size, 0, 1))
+			for b.Loop() {
+				price()
+			}
+			b.ReportMetric(peakMegabytes(b), "peak-MB")
+		})
+	}
 }

@@ -70,19 +70,23 @@ def product(case: Case, terms: dict[str, float]) -> object:
     return library().Product_New([to_date(day) for day in case.fixings], events)
 
 
+def surface() -> object:
+    """DAL's own calibration holds the vol flat in the wings, which would be another market."""
+    dal = library()
+    spots = [SPOT * math.exp(i / 20) for i in range(-30, 31)]
+    times = [i / 4 for i in range(13)]
+    vols = dal.DoubleMatrix_([[local_vol(spot, t) for t in times] for spot in spots])
+    return dal.LocalVolSurfaceData_New("smile", spots, times, vols)
+
+
 def model(case: Case) -> object:
     dal = library()
     flat = dal.BSModelData_New(SPOT, VOL, RATE, DIVIDEND)
     if not case.local:
         return flat
-    # DAL's own calibration holds the vol flat in the wings, which would be another market.
-    spots = [SPOT * math.exp(i / 20) for i in range(-30, 31)]
-    times = [i / 4 for i in range(13)]
-    vols = dal.DoubleMatrix_([[local_vol(spot, t) for t in times] for spot in spots])
-    surface = dal.LocalVolSurfaceData_New("smile", spots, times, vols)
     # A little more, so that rounding never splits a step in two.
     step = 1.0001 * case.step / YEAR
-    return dal.BSLocalVolModelData_New("dupire", "EQ[S]", "USD", "W", flat, surface, step)
+    return dal.BSLocalVolModelData_New("dupire", "EQ[S]", "USD", "W", flat, surface(), step)
 
 
 def pricer(case: Case) -> Pricer:

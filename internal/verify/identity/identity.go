@@ -58,14 +58,18 @@ func Answers(ctx context.Context, simulator sim.Simulator, bookSize int) ([]stri
 		return nil, err
 	}
 	derivatives, err := derivativeAnswers(ctx, simulator, bookSize)
-	return slices.Concat(lines, hashes, risks, desk, derivatives), err
+	if err != nil {
+		return nil, err
+	}
+	joints, err := jointAnswers(ctx, simulator, bookSize, double)
+	return slices.Concat(lines, hashes, risks, desk, derivatives, joints), err
 }
 
 // digest names the fields that it takes, so that a new one changes no known answer.
 func digest(f valuation.Figures) [sha256.Size]byte {
 	text := fmt.Appendf(nil, "{%v %v %v %v %v %v}", f.Price, f.Greeks, f.VegaByQuote, f.ProfitAndLoss, f.RhoByTenor, f.ByParameter)
-	if len(f.ByAsset) > 0 {
-		text = fmt.Append(text, f.ByAsset)
+	for _, risk := range f.ByAsset {
+		text = fmt.Append(text, risk.Name, risk.Asset, risk.With, risk.Estimate)
 	}
 	return sha256.Sum256(text)
 }

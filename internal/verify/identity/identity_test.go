@@ -56,6 +56,7 @@ func TestEveryWayToRunGivesTheKnownAnswers(t *testing.T) {
 				for _, model := range probe.Models() {
 					require.NoError(t, probe.Derivatives(t.Context(), simulator, model))
 				}
+				require.NoError(t, probe.Joint(t.Context(), simulator))
 			})
 		}
 	}

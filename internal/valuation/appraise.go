@@ -62,7 +62,7 @@ func appraise(today *world, t Trade, method Method) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if isScript(&c) && c.Path.Script.HasExercise {
+	if hasExercise(&c) {
 		return Result{}, fault.Unsupported("exercise", "only simulation prices early exercise")
 	}
 	now, history, err := standing(&c, today)

@@ -11,11 +11,14 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
 )
 
+// These part other paths from the price's.
+const trainingSeed, todaySeed, dualSeed uint64 = 0x5851f42d4c957f2d, 0x14057b7ef767814f, 0x2545f4914f6cdd1d
+
 const (
 	// The paths that a rule is fitted on are a share of the job's, within these bounds.
-	pricedPerTrained                  = 32
-	fewestTrained, mostTrained        = 8 * program.Chunk, 128 * program.Chunk
-	trainingSeed, dualSeed     uint64 = 0x5851f42d4c957f2d, 0x2545f4914f6cdd1d // which part those paths from the price's
+	pricedPerTrained           = 32
+	fewestTrained, mostTrained = 8 * program.Chunk, 128 * program.Chunk
+	cheapToTrain               = 1 << 15 // paths times dates
 
 	// mostRecorded bounds the numbers of one fit, while it has more than the fewest paths, and mostOnTape those in memory.
 	mostRecorded, mostOnTape = 1 << 26, 1 << 23
@@ -39,7 +42,12 @@ func scheduleOn(b *payoff.Bound, t *task, process program.Process) *payoff.Sched
 		return s
 	}
 	e := t.ensembleOf(process)
-	paths := payoff.Paths{HasSpot: t.world.about.HasSpot(), Basket: e.Sources[0], Motions: e.Motions()}
+	paths := payoff.Paths{HasSpot: t.world.about.HasSpot(), Sources: e.Sources, Motions: e.Motions(), Seen: t.rolled}
+	paths.Loadings, _ = joint.Factorise(e.Correlations)
+	paths.Law = func(of payoff.Source, t float64) (forward, variance, _ float64) {
+		forward, variance = lawOf(process, int(of), t)
+		return forward, variance, 0
+	}
 	for _, a := range e.Assets {
 		paths.Factors = append(paths.Factors, joint.Factors(a.Process.Dynamics()))
 	}
@@ -96,6 +104,18 @@ func (p *planner) placeExercise(t *task, b *payoff.Bound) error {
 	return err
 }
 
+// trainingPaths keeps what chance takes from a rule near the price's own error. That takes more for each number of the
+// state, and a few dates can have many at little cost.
+func (x exercise) trainingPaths(width int) int {
+	priced := x.planner.paths()
+	if x.planner.HasTarget() {
+		priced = min(priced, 4*DefaultPaths)
+	}
+	wanted := max(int(min(priced/pricedPerTrained, mostTrained)), fewestTrained, cheapToTrain/x.Len())
+	wanted = min(wanted*min(max(1, x.Dimension()), 4), 2*mostTrained, mostRecorded/max(1, width))
+	return max(fewestTrained, wanted/program.Chunk*program.Chunk)
+}
+
 // fit records the dates a stretch at a time, from the last, so that its memory is bounded.
 func (x exercise) fit() ([]stopping.Rule, error) {
 	widths, all := make([]int, x.Len()), 0
@@ -103,10 +123,9 @@ func (x exercise) fit() ([]stopping.Rule, error) {
 		widths[k] = x.Width(k)
 		all += widths[k]
 	}
-	paths := int(min(x.planner.paths()/pricedPerTrained, mostTrained, int64(mostRecorded/max(1, all))))
-	tape := payoff.Tape{Paths: max(fewestTrained, paths/program.Chunk*program.Chunk)}
+	tape := payoff.Tape{Paths: x.trainingPaths(all)}
 	first := x.Len()
-	return stopping.Fit(x.planner.ctx, x.Len(), tape.Paths, func(k int) (*stopping.Date, error) {
+	rules, err := stopping.Fit(x.planner.ctx, x.Len(), tape.Paths, func(k int) (*stopping.Date, error) {
 		if k < first {
 			width := widths[k]
 			for first = k; first > 0 && (width+widths[first-1])*tape.Paths <= mostOnTape; first-- {
@@ -119,6 +138,21 @@ func (x exercise) fit() ([]stopping.Rule, error) {
 		}
 		return x.Read(k, &tape), nil
 	})
+	for k := x.Len() - 1; k > 0 && err == nil; k-- {
+		if x.IsOpenToday(k, rules[k]) {
+			rules[k].Gain, err = x.gainToday(k, rules, &tape)
+		}
+	}
+	return rules, err
+}
+
+// gainToday values waiting on fresh paths, since those of the fit flatter it.
+func (x exercise) gainToday(k int, rules []stopping.Rule, tape *payoff.Tape) (stopping.Surface, error) {
+	read := x.RecordChoice(k, rules, tape)
+	if err := x.sample(tape, todaySeed, math.Inf(-1)); err != nil {
+		return stopping.Surface{}, err
+	}
+	return stopping.Outright(read().Gains), nil
 }
 
 // sample gives a tape the numbers that the graph records. The paths of a chunk are one up to a time.
@@ -145,12 +179,8 @@ func (x exercise) sample(tape *payoff.Tape, seed uint64, together float64) error
 
 // exDates returns those of every asset of a world.
 func (w *world) exDates() (times []float64) {
-	assets := []*world{w}
-	if w.joint != nil {
-		assets = w.joint.assets
-	}
-	for _, a := range assets {
-		for _, d := range a.market.Dividends.Payments() {
+	for _, m := range w.markets() {
+		for _, d := range m.Dividends.Payments() {
 			times = append(times, d.ExDate)
 		}
 	}

@@ -11,8 +11,10 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
 )
 
-// The outer paths are as many as some work allows, within these bounds. Work is counted in recorded numbers' steps.
+// The outer paths are a share of the job's, within these bounds, or as many as some work allows. That is counted in the
+// numbers that the inner paths would record.
 const (
+	pricedPerOuter         = 128
 	fewestOuter, mostOuter = 16, 4096
 	dualWork               = 1 << 30
 )
@@ -52,7 +54,7 @@ func (e engine) dualGap(ctx context.Context, t task) (estimate, error) {
 		x.line.stepAround(t.contract.Expiry)
 		work = max(work, len(x.line.nodes))
 	}
-	outer := min(max(int64(dualWork/program.Chunk/x.Len()/max(1, work)), fewestOuter), max(fewestOuter, min(mostOuter, e.paths()/program.Chunk*4)))
+	outer := max(fewestOuter, min(mostOuter, e.paths()/pricedPerOuter, int64(dualWork/program.Chunk/x.Len()/max(1, work))))
 	regrets, err := x.regrets(t.rules, int(outer))
 	var mean, squares float64
 	for _, r := range regrets {
@@ -70,19 +72,17 @@ func (x exercise) regrets(rules []stopping.Rule, outer int) ([]float64, error) {
 	most, forgone := make([]float64, outer), make([]float64, outer) // the second by using a right, where the rules do
 	tape := payoff.Tape{Paths: outer * program.Chunk}
 	for k := 1; k < x.Len(); k++ {
-		time, side := x.Date(k)
+		time, _ := x.Date(k)
 		read := x.RecordChoice(k, rules, &tape)
 		if err := x.sample(&tape, dualSeed, time); err != nil {
 			return nil, err
 		}
 		c := read()
-		waiting := innerMeans(c.Waiting, time <= 0)
-		for i := range most {
-			path := i * program.Chunk
-			switch gain := float64(float64(side) * (c.Amount[path] - waiting[i])); {
+		for i, gain := range innerMeans(c.Gains, time <= 0) {
+			switch path := i * program.Chunk; {
 			case c.Used[path] > 0:
 				most[i], forgone[i] = max(most[i], forgone[i]), forgone[i]-gain
-			case c.Offered[path] > 0 && (!rules[k].MustPay || float64(side)*c.Amount[path] > 0):
+			case c.Open[path] > 0:
 				most[i] = max(most[i], forgone[i]+gain)
 			}
 		}

@@ -114,6 +114,9 @@ func (t *task) paidWhenDue(due float64) float64 {
 	return c.Payments[i]
 }
 
+// nearBoundary shortens the time that sizes the stencil of a trade which can be exercised at once.
+const nearBoundary = 4
+
 // addScript takes the kinks of a script's payoff in one of its sources.
 func (t *payoffShape) addScript(b *payoff.Bound, of payoff.Source) {
 	kinks, o := b.Kinks(of), b.Outline()
@@ -145,6 +148,9 @@ func (t *payoffShape) addScript(b *payoff.Bound, of payoff.Source) {
 	for _, date := range dates {
 		t.time += date / float64(len(dates))
 	}
+	if len(o.Rights) > 0 { // whose boundary bends the price like a kink, at a level that is not yet known
+		t.time = min(t.time, max(o.Rights[0], t.time/nearBoundary))
+	}
 }
 
 // These are the most of a trigger's deviation that a ramp takes to either side, without extrapolation and with it.
@@ -170,7 +176,7 @@ func (w *worksheet) smoothScript() {
 		return forward, variance, factorVariance
 	}
 	spots := w.stencil.ramp
-	price.wideRamps = w.today.about.HasSpot() && spots > 0 && w.stencil.wideRamp > 3*spots && !price.contract.Path.Script.HasExercise
+	price.wideRamps = w.today.about.HasSpot() && spots > 0 && w.stencil.wideRamp > 3*spots && !hasExercise(price.contract)
 	if price.wideRamps {
 		spots, share = w.stencil.wideRamp, wideRampShare
 	}

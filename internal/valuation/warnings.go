@@ -1,11 +1,13 @@
 package valuation
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -20,6 +22,7 @@ type Warning struct {
 type Doubts struct {
 	history, heavyTail, poorFit                            string
 	expired, beyondFit, noVariance, missesTarget, noQuotes bool
+	thinned                                                bool
 }
 
 // doubtsOf fills in those that follow from a price. The contract is the trade's own, with its past.
@@ -32,10 +35,17 @@ func (o *Options) doubtsOf(d Doubts, c *contract, notional float64, m market.Mar
 	if simulated {
 		d.poorFit = missAtEarlierDates(reach, c)
 	}
+	d.thinned = hasExercise(c) && isThinned(c.Path.Script.Rights)
 	isOwnControl := o.Controls && c.Path != nil && c.Path.Mean != nil
 	d.noVariance = simulated && price.stdErr == 0 && notional != 0 && !isOwnControl
 	d.missesTarget = o.HasTarget() && price.stdErr > max(o.TargetError, o.TargetShare*math.Abs(price.value))
 	return d
+}
+
+// isThinned takes the rising times of a trade's rights.
+func isThinned(rights []float64) bool {
+	past, _ := slices.BinarySearch(rights, 0)
+	return len(rights)-past > payoff.MostDates
 }
 
 // Warnings words them.
@@ -52,6 +62,8 @@ func (d Doubts) Warnings() (all []Warning) {
 	add(d.expired, warning.Expired, "expired and settled before the valuation date, so worth nothing")
 	add(d.missesTarget, warning.MissedTarget, "the target error is not met on the most paths that are allowed")
 	add(d.heavyTail != "", warning.HeavyTail, d.heavyTail)
+	add(d.thinned, warning.Approximate,
+		fmt.Sprintf("only %d of each side's exercise dates are used, which loses a little of the right's value", payoff.MostDates))
 	add(d.noQuotes, warning.NoVega, "the underlying has no Vols with quotes, so there is no vega by quote")
 	return all
 }

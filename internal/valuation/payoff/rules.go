@@ -9,21 +9,21 @@ import (
 // Follow makes the graph's payments those of the trade under some rules, less the gains of their hedges.
 func (s *Schedule) Follow(rules []stopping.Rule) {
 	s.clear()
-	s.followAfter(0, rules)
+	s.followAfter(0, rules, s.owe)
 }
 
 // followAfter takes a trade that has not been ended at a date.
-func (s *Schedule) followAfter(first int, rules []stopping.Rule) {
+func (s *Schedule) followAfter(first int, rules []stopping.Rule, pay func(due float64, share, amount Value)) {
 	alive := True
 	for k := first; k < len(s.dates) && alive != False; k++ {
 		d := &s.dates[k]
 		if k > first {
 			ends := s.uses(d, rules[k], alive)
-			s.owe(d.time, ends, d.amount)
+			pay(d.time, ends, d.amount)
 			alive = s.Subtract(alive, ends)
 		}
 		for _, n := range d.payments {
-			s.owe(n.time, s.Multiply(alive, n.a), n.b)
+			pay(n.time, s.Multiply(alive, n.a), n.b)
 		}
 		var gained Value
 		for m, hedge := range rules[k].Hedges {
@@ -31,7 +31,7 @@ func (s *Schedule) followAfter(first int, rules []stopping.Rule) {
 		}
 		if until := s.until(k); gained != False { // which is deflated from the date, or its mean would not be zero
 			gained = s.Multiply(gained, s.Divide(s.deflatorAt(d.time), s.deflatorAt(until)))
-			s.owe(until, s.Multiply(alive, d.going), gained.Negated())
+			pay(until, s.Multiply(alive, d.going), gained.Negated())
 		}
 	}
 }

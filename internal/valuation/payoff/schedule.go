@@ -24,9 +24,9 @@ type date struct {
 	offered, going, amount Value
 	payments               []node
 
-	state      []Value
-	main, gaps int
-	rises      []Value
+	state []Value
+	main  int
+	rises []Value
 }
 
 // Schedule takes the payments and the rights out of the graph. It returns nil if it has had no rights since today began.
@@ -127,7 +127,7 @@ func (s *Schedule) deflatorAt(t float64) Value {
 	return s.intern(node{kind: deflatorLeaf, time: t})
 }
 
-// on returns an amount on a share of the trade. Where that is zero the amount need have no value.
-func (s *Schedule) on(share, amount Value) Value {
-	return s.branch(share, false, s.Multiply(share, amount), False)
+// deflate returns a payment's worth on a path. Where its share is zero the amount need have no value.
+func (s *Schedule) deflate(due float64, share, amount Value) Value {
+	return s.Multiply(s.branch(share, false, s.Multiply(share, amount), False), s.deflatorAt(due))
 }

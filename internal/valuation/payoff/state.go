@@ -10,10 +10,13 @@ import (
 
 // Paths is what a schedule may read of a trade's assets. Their sources are from 1 on.
 type Paths struct {
-	HasSpot bool
-	Factors [][]joint.Aspect // by asset
-	Basket  joint.Basket     // of the underlying
-	Motions int
+	HasSpot  bool
+	Factors  [][]joint.Aspect // by asset
+	Sources  []joint.Basket
+	Loadings [][]float64 // of each asset's spot on the first motions
+	Law      Law
+	Motions  int
+	Seen     func(t float64) float64 // the paths' own time, for one of the graph's
 }
 
 const (
@@ -25,7 +28,7 @@ const (
 // Observe gives each date its state, which is all that the model and the trade carry across it, and its rises.
 func (s *Schedule) Observe(p Paths) {
 	carried, windows := s.carried()
-	levels := s.levels()
+	levels, tested := s.levels(), s.tested()
 	rivals := s.rivals(p, len(levels))
 	moves, readsUnderlying := s.deflated, false
 	for _, n := range s.nodes[min(1, len(s.nodes)):] {
@@ -33,22 +36,24 @@ func (s *Schedule) Observe(p Paths) {
 	}
 	for k := range s.dates {
 		d := &s.dates[k]
-		for m := 0; moves && m < p.Motions && s.until(k) > d.time; m++ {
-			d.rises = append(d.rises, s.Subtract(s.motionAt(m, s.until(k)), s.motionAt(m, d.time)))
+		if moves && s.until(k) > d.time {
+			d.rises = s.risesOver(d.time, s.until(k), p, rivals)
 		}
 		if d.time <= 0 || !moves {
 			continue
 		}
 		d.add(s.withoutFloor(d.amount))
-		ranked, gaps := s.rank(rivals, d.time)
+		ranked := s.rank(rivals, d.time)
 		if readsUnderlying && ranked == nil || len(p.Factors) == 1 && p.HasSpot {
 			d.add(s.Spot(d.time))
 		}
-		d.add(ranked...)
+		if d.add(ranked...); ranked == nil && len(p.Factors) > 1 {
+			d.add(tested[d.time])
+		}
 		flags, own := s.ownState(d.time, carried[k], windows, levels)
 		d.add(flags...)
 		d.add(own[:min(len(own), 2)]...)
-		if len(p.Factors) == 1 || len(p.Factors) <= fewAssets && ranked == nil {
+		if len(p.Factors) == 1 || ranked == nil && (len(p.Factors) <= fewAssets || d.state == nil) {
 			d.add(s.modelState(p, d.time)...)
 		}
 		d.main = len(d.state)
@@ -56,7 +61,6 @@ func (s *Schedule) Observe(p Paths) {
 			d.add(s.Spot(d.time))
 		}
 		d.add(slices.Concat(own, s.modelState(p, d.time))...)
-		d.state, d.gaps = append(d.state, gaps...), len(gaps)
 	}
 }
 
@@ -67,13 +71,6 @@ func (d *date) add(values ...Value) {
 			d.state = append(d.state, Value{node: v.node, scale: 1})
 		}
 	}
-}
-
-func (s *Schedule) motionAt(m int, t float64) Value {
-	if t <= 0 {
-		return False
-	}
-	return s.Reading(m, joint.Brownian, t)
 }
 
 func (s *Schedule) modelState(p Paths, t float64) (state []Value) {
@@ -156,6 +153,17 @@ func (s *Schedule) levels() []float64 {
 	return levels
 }
 
+// tested returns, by time, the first number of that time which the payoff sets against a level, as it may a basket of its own.
+func (s *Schedule) tested() map[float64]Value {
+	tested := map[float64]Value{}
+	for _, n := range slices.Backward(s.nodes) {
+		if n.kind == branch && !n.onFlag || n.kind == blend || n.kind == larger && n.b.node == 0 {
+			tested[s.KnownAt(n.a)] = n.a
+		}
+	}
+	return tested
+}
+
 // ownState returns what a trade carries across a time, with the extremes so far of its open windows. The flags say which
 // extremes have passed their levels, as the value jumps there.
 func (s *Schedule) ownState(t float64, carried, windows []int32, levels []float64) (flags, others []Value) {
@@ -189,11 +197,8 @@ type rival struct {
 
 // rivals returns those of a worst or best basket, or else those of the widest maximum among a script's first nodes.
 func (s *Schedule) rivals(p Paths, nodes int) (widest []rival) {
-	if sign := map[joint.Kind]float64{joint.Worst: -1, joint.Best: 1}[p.Basket.Kind]; sign != 0 && len(p.Basket.Parts) > 1 {
-		for _, part := range p.Basket.Parts {
-			widest = append(widest, rival{source: Source(part.Asset + 1), scale: sign * part.Weight})
-		}
-		return widest
+	if sign := map[joint.Kind]float64{joint.Worst: -1, joint.Best: 1}[p.Sources[0].Kind]; sign != 0 && len(p.Sources[0].Parts) > 1 {
+		return partsOf(p.Sources[0], sign)
 	}
 	within := map[int32][]rival{}
 	for i := 1; i < nodes && len(p.Factors) > 1; i++ {
@@ -218,11 +223,17 @@ func (s *Schedule) rivals(p Paths, nodes int) (widest []rival) {
 	return widest
 }
 
-// rank returns the largest few of the rivals at a time, and how far each rival is from the largest.
-func (s *Schedule) rank(rivals []rival, t float64) (ranked, gaps []Value) {
+func partsOf(b joint.Basket, sign float64) (parts []rival) {
+	for _, part := range b.Parts {
+		parts = append(parts, rival{source: Source(part.Asset + 1), scale: sign * part.Weight})
+	}
+	return parts
+}
+
+// rank returns the largest few of the rivals at a time.
+func (s *Schedule) rank(rivals []rival, t float64) (ranked []Value) {
 	for _, r := range rivals {
 		v := s.SpotOf(r.source, t).affine(r.scale, r.shift)
-		gaps = append(gaps, v)
 		for k, ahead := range ranked {
 			ranked[k], v = s.Max(ahead, v), s.Min(ahead, v)
 		}
@@ -230,8 +241,5 @@ func (s *Schedule) rank(rivals []rival, t float64) (ranked, gaps []Value) {
 			ranked = append(ranked, v)
 		}
 	}
-	for k, v := range gaps {
-		gaps[k] = s.Subtract(v, ranked[0])
-	}
-	return ranked, gaps
+	return ranked
 }

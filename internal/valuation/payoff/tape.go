@@ -61,7 +61,7 @@ func (t *Tape) column(v Value) []float64 {
 func (s *Schedule) shown(k int) []Value {
 	d, cash := &s.dates[k], False
 	for _, n := range d.payments {
-		cash = s.Add(cash, s.Multiply(s.on(n.a, n.b), s.deflatorAt(n.time)))
+		cash = s.Add(cash, s.deflate(n.time, n.a, n.b))
 	}
 	return slices.Concat([]Value{d.going, d.offered, d.amount, s.deflatorAt(d.time), cash}, d.state, d.rises)
 }
@@ -72,6 +72,18 @@ func (s *Schedule) Width(k int) (width int) {
 		width += int(min(v.node, 1))
 	}
 	return width
+}
+
+// Dimension returns the most numbers that any date's rule may multiply together, without those that are one in two forms.
+func (s *Schedule) Dimension() (most int) {
+	for _, d := range s.dates {
+		count := d.main
+		if d.amount.node != 0 && count > 1 && s.nodes[d.state[0].node].kind == sum {
+			count--
+		}
+		most = max(most, count)
+	}
+	return most
 }
 
 // Record makes the graph one that records what the regression needs, from one date to before another.
@@ -94,31 +106,39 @@ func (s *Schedule) Read(k int, t *Tape) *stopping.Date {
 	d := &s.dates[k]
 	return &stopping.Date{
 		Side: float64(d.side), Going: columns[0], Offered: columns[1], Amount: columns[2], Deflator: columns[3], Cash: columns[4],
-		State: columns[5:][:len(d.state)], Main: d.main, Gaps: d.gaps, Rises: columns[5+len(d.state):],
+		State: columns[5:][:len(d.state)], Main: d.main, Rises: columns[5+len(d.state):],
 	}
 }
 
-// Choice is a date's right, and what waiting then brings under the rules. Money is deflated.
+// Choice is a date's right on some paths.
 type Choice struct {
-	Offered, Used, Amount, Waiting []float64
+	Open, Used []float64 // above zero where it may be worth using, and where the rule does use it
+	Gains      []float64 // to its side, from using it and not going on under the rules. They are deflated
+}
+
+// open marks the paths on which a right is offered, and may be worth using.
+func (s *Schedule) open(d *date, rule stopping.Rule) Value {
+	if rule.MustPay {
+		return s.branch(d.amount.affine(float64(d.side), 0), false, d.offered, False)
+	}
+	return d.offered
+}
+
+// IsOpenToday reports whether a date's right is today's, and may be worth using.
+func (s *Schedule) IsOpenToday(k int, rule stopping.Rule) bool {
+	return s.dates[k].time <= 0 && s.open(&s.dates[k], rule) != False
 }
 
 // RecordChoice makes the graph one that records a date's choice. It returns how to read that, once the tape has its numbers.
 func (s *Schedule) RecordChoice(k int, rules []stopping.Rule, t *Tape) (read func() Choice) {
 	s.clear()
-	first := len(s.nodes)
-	s.followAfter(k, rules)
-	d, waiting := &s.dates[k], Constant(s.Certain)
-	due := slices.DeleteFunc(slices.Clone(s.nodes[first:]), func(n node) bool { return n.kind != payment })
-	slices.SortStableFunc(due, func(x, y node) int { return cmp.Compare(x.time, y.time) })
-	for _, n := range due {
-		waiting = s.Add(waiting, s.Multiply(s.on(n.a, n.b), s.deflatorAt(n.time)))
-	}
-	s.clear()
-	values := []Value{d.offered, s.uses(d, rules[k], True), s.Multiply(d.amount, s.deflatorAt(d.time)), waiting}
+	d, waiting := &s.dates[k], False
+	s.followAfter(k, rules, func(due float64, share, amount Value) { waiting = s.Add(waiting, s.deflate(due, share, amount)) })
+	gain := s.Subtract(s.deflate(d.time, d.offered, d.amount), waiting).affine(float64(d.side), 0)
+	values := []Value{s.open(d, rules[k]), s.uses(d, rules[k], True), gain}
 	s.record(values, t)
 	return func() Choice {
 		t.used = 0
-		return Choice{t.column(values[0]), t.column(values[1]), t.column(values[2]), t.column(values[3])}
+		return Choice{t.column(values[0]), t.column(values[1]), t.column(values[2])}
 	}
 }

@@ -27,19 +27,9 @@ type Surface struct {
 	Weights []float64
 }
 
-func (s *Surface) add(b *Basis, weights []float64) {
-	if s.Weights == nil {
-		s.Basis, s.Weights = b, weights
-		return
-	}
-	for k, w := range weights {
-		s.Weights[k] += w
-	}
-}
-
 const (
 	one         = -1
-	sampled     = 512 // paths give the quantiles
+	sampled     = 256 // paths give the quantiles
 	rowsPerTerm = 16  // are needed, or the later terms are left out
 	mostMain    = 5
 	mostHedged  = 256 // terms, over all of a date's rises
@@ -62,9 +52,9 @@ func quantile(sorted []float64, share float64) float64 {
 	return sorted[min(len(sorted)-1, int(share*float64(len(sorted))))]
 }
 
-// variablesOf returns those that may be multiplied, those that may not, and the gaps. One that only follows the first is
+// variablesOf returns those that may be multiplied, and those that may not. One that only follows the first is
 // among the second, since the first's spline serves for it.
-func variablesOf(d *Date, rows []int32) (main, minor, gaps []variable) {
+func variablesOf(d *Date, rows []int32) (main, minor []variable) {
 	sample := slices.Clone(rows[:min(len(rows), sampled)])
 	var flags []variable // that come before the first spline
 	for place, x := range d.State {
@@ -80,8 +70,6 @@ func variablesOf(d *Date, rows []int32) (main, minor, gaps []variable) {
 		}
 		v.isFlag = !slices.ContainsFunc(v.sorted, func(x float64) bool { return x != least && x != most })
 		switch {
-		case place >= len(d.State)-d.Gaps:
-			gaps = append(gaps, v)
 		case !isMain:
 			minor = append(minor, v)
 		case main == nil && v.isFlag:
@@ -92,7 +80,7 @@ func variablesOf(d *Date, rows []int32) (main, minor, gaps []variable) {
 			}
 		}
 	}
-	return append(main, flags[:min(len(flags), mostMain)]...), minor, gaps
+	return append(main, flags[:min(len(flags), mostMain)]...), minor
 }
 
 // follows reports whether some numbers are a monotone function of the lead, on rows that are in the lead's order.
@@ -146,13 +134,13 @@ func (b *Basis) cut(most int) *Basis {
 	return b
 }
 
-var GainKnots = []float64{0.5, 0.2, 0.8, 0.05, 0.95}
-var HedgeKnots = []float64{0.5, 0.2, 0.8, 0.05, 0.95}
+// knots are quantiles, with the most useful first.
+var knots = []float64{0.5, 0.2, 0.8, 0.05, 0.95}
 
 // gainBasis is a quadratic spline in the first variable, as the gain is flat on one side of the boundary and bends on the
 // other. The next variables tilt it and bend it.
 func gainBasis(d *Date, rows []int32) *Basis {
-	main, minor, _ := variablesOf(d, rows)
+	main, minor := variablesOf(d, rows)
 	b := &Basis{Terms: []Term{{one, one}}}
 	for _, v := range slices.Concat(main, minor) {
 		b.term(b.linear(v), one)
@@ -162,7 +150,7 @@ func gainBasis(d *Date, rows []int32) *Basis {
 			b.term(b.tame(u), b.tame(v))
 		}
 	}
-	for n, share := range GainKnots {
+	for n, share := range knots {
 		for k, v := range main {
 			if hinge := b.hinge(main[0], share, true); k == 0 {
 				b.term(hinge, hinge)
@@ -184,17 +172,14 @@ func gainBasis(d *Date, rows []int32) *Basis {
 
 // hedgeBasis is mostly a linear spline, like the slope of the other.
 func hedgeBasis(d *Date, rows []int32) *Basis {
-	main, minor, gaps := variablesOf(d, rows)
+	main, _ := variablesOf(d, rows)
 	b := &Basis{Terms: []Term{{one, one}}}
 	for _, v := range main {
 		b.term(b.linear(v), one)
 	}
-	for _, v := range gaps {
-		b.term(b.hinge(v, 1-1.5/float64(len(gaps)+1), false), one)
-	}
-	for n, share := range HedgeKnots {
+	for n, share := range knots {
 		for k, v := range main {
-			if hinge := b.hinge(main[0], share, false); k == 0 && (n < 3 || gaps == nil) {
+			if hinge := b.hinge(main[0], share, false); k == 0 {
 				b.term(hinge, one)
 			} else if v.isFlag && n < 3 || k == 1 && n == 0 {
 				b.term(hinge, b.tame(v))
@@ -205,9 +190,6 @@ func hedgeBasis(d *Date, rows []int32) *Basis {
 		if k > 0 && (v.isFlag || k == 1) {
 			b.term(b.tame(main[0]), b.tame(v))
 		}
-	}
-	for _, v := range minor {
-		b.term(b.linear(v), one)
 	}
 	return b.cut(min(len(rows)/(4*rowsPerTerm), mostHedged/len(d.Rises)))
 }

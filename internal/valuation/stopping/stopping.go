@@ -24,9 +24,8 @@ type Date struct {
 	// State is what the future depends on, with the most telling first. The first Main of them may be multiplied together.
 	State [][]float64
 	Main  int
-	// Gaps is how many at the end of the state serve only the hedge. Each is how far an asset is from leading its basket.
-	Gaps  int
-	Rises [][]float64 // from here to the next date. Each has a mean of zero, and they are uncorrelated
+
+	Rises [][]float64 // from here to the next date. Each has a mean of zero, and they are nearly uncorrelated
 }
 
 // Rule is what is done at a date.
@@ -78,59 +77,52 @@ func (f *fitter) choose(d *Date, flag []float64, mustPay bool) {
 	}
 }
 
-// hedge fits what to hold of each rise, and takes its gains from the paths. Since the rises are uncorrelated, the holding is
-// the conditional mean of the cash flows times the rise, over its variance. So one small factorisation serves them all.
+// hedge fits what to hold of each rise, and takes its gains from the paths. The rises are uncorrelated, so each is fitted
+// in turn to what the others have left.
 func (f *fitter) hedge(d *Date) []Surface {
 	if f.choose(d, d.Going, false); len(d.Rises) == 0 || len(f.rows) < 4*rowsPerTerm {
 		return nil
 	}
 	f.fill(hedgeBasis(d, f.rows), d.State, f.rows)
-	f.factor(nil)
-	left, work := f.target[:len(f.rows)], f.gain[:len(f.rows)]
+	left, held := f.target[:len(f.rows)], f.gain[:len(f.rows)]
 	for j, i := range f.rows {
 		left[j] = f.hedged[i] / d.Deflator[i]
 	}
-	f.evaluate(f.solve(left), work)
+	f.factor(nil)
+	f.evaluate(f.solve(left), held)
 	for j := range left {
-		left[j] -= work[j]
+		left[j] -= held[j]
 	}
-	hedges, rise := make([]Surface, len(d.Rises)), f.weights[:len(f.rows)]
-	for pass := range 2 { // the second mends what the sample's own variances put into the first
-		for m := range hedges {
+	hedges := make([]Surface, len(d.Rises))
+	for m, rise := range d.Rises {
+		if weights := f.holding(left, rise); weights != nil {
+			hedges[m] = Surface{f.basis, weights}
+			f.evaluate(weights, held)
 			for j, i := range f.rows {
-				rise[j] = d.Rises[m][i]
-			}
-			if pass == 0 || hedges[m].Weights != nil {
-				hedges[m].add(f.basis, f.holding(left, rise, work))
-				for j, i := range f.rows {
-					gained := float64(work[j] * rise[j])
-					left[j], f.hedged[i] = left[j]-gained, f.hedged[i]-float64(gained*d.Deflator[i])
-				}
+				gained := float64(held[j] * rise[i])
+				left[j], f.hedged[i] = left[j]-gained, f.hedged[i]-float64(gained*d.Deflator[i])
 			}
 		}
 	}
 	return hedges
 }
 
-// holding returns the weights of a hedge, and leaves it in held. It shrinks them by the share of what they explain that
-// chance alone would (James and Stein), so a motion that does not matter is not held.
-func (f *fitter) holding(left, rise, held []float64) []float64 {
-	count := float64(len(rise))
-	variance := dot(rise, rise) / count
-	for j := range held {
-		held[j] = left[j] * rise[j] / variance
+// holding returns the weights of a hedge, shrunk by the share of what they explain that chance alone would (James and
+// Stein). They are nil for a rise that does not matter.
+func (f *fitter) holding(left, rise []float64) []float64 {
+	squares, moments := f.weights[:len(left)], f.gain[:len(left)]
+	for j, i := range f.rows {
+		squares[j], moments[j] = rise[i]*rise[i], rise[i]*left[j]
 	}
-	byChance := dot(held, held) * float64(f.rank) / count
-	weights := f.solve(held)
-	shrink := 1 - byChance/f.explained
+	f.factor(squares)
+	weights := f.solve(moments)
+	shrink := 1 - float64(f.rank)*dot(left, left)/float64(len(left))/f.explained
 	if !(shrink > 0) {
-		clear(held)
 		return nil
 	}
 	for k := range weights {
 		weights[k] *= shrink
 	}
-	f.evaluate(weights, held)
 	return weights
 }
 
@@ -152,16 +144,14 @@ func (f *fitter) decide(d *Date, rule *Rule) {
 	weights := f.solve(target)
 	if f.evaluate(weights, gain); f.rank > 1 && f.weighBoundary(gain) {
 		f.factor(f.weights[:len(f.rows)])
-		weights = f.solve(target)
+		multiply(target, f.weights, gain)
+		weights = f.solve(gain)
 		f.evaluate(weights, gain)
 	}
-	if len(d.State) == 0 {
-		weights[0] += doubt(target, weights[0])
-		f.evaluate(weights, gain)
-	} else if !isWorthwhile(target, gain) {
+	if !isWorthwhile(target, gain) {
 		return
 	}
-	rule.Gain.add(f.basis, weights)
+	rule.Gain = Surface{f.basis, weights}
 	for j, i := range f.rows {
 		if gain[j] > 0 {
 			f.hedged[i] = d.Amount[i] * d.Deflator[i]
@@ -172,27 +162,30 @@ func (f *fitter) decide(d *Date, rule *Rule) {
 
 // weighBoundary gives most weight to the paths on which the choice is close, since only the sign of the gain matters.
 func (f *fitter) weighBoundary(gain []float64) (can bool) {
+	const nearShare = 0.2
 	sizes := make([]float64, min(len(gain), sampled))
 	for j := range sizes {
 		sizes[j] = math.Abs(gain[j])
 	}
-	near := quantile(sorted(sizes), max(Near, float64(2*rowsPerTerm*f.rank)/float64(len(gain))))
+	near := quantile(sorted(sizes), max(nearShare, float64(2*rowsPerTerm*f.rank)/float64(len(gain))))
 	for j, g := range gain {
 		f.weights[j] = 1 / (1 + numeric.Square(g/near))
 	}
 	return near > 0
 }
 
-var Near = 0.3
-
-// doubt is two standard errors of a mean. A choice that has no state, as today's, leans that far towards using the right.
-// Otherwise noise could put the price below what is there for the taking.
-func doubt(sample []float64, mean float64) float64 {
-	squares := 0.0
-	for _, x := range sample {
-		squares += numeric.Square(x - mean)
+// Outright returns the gain of a right that every path sees alike, as today's, from that on paths which no rule was fitted to.
+// It leans three standard errors towards using the right, or noise could put a price below what is there for the taking.
+func Outright(gains []float64) Surface {
+	var total, squares float64
+	count := float64(len(gains))
+	for _, g := range gains {
+		total += g
 	}
-	return 2 * math.Sqrt(squares) / float64(len(sample))
+	for _, g := range gains {
+		squares += numeric.Square(g - total/count)
+	}
+	return Surface{&Basis{Terms: []Term{{one, one}}}, []float64{(total + float64(3*math.Sqrt(squares))) / count}}
 }
 
 // isWorthwhile reports whether a rule gains on the paths that it was fitted to.

@@ -9,7 +9,6 @@ import (
 type table struct {
 	basis     *Basis
 	columns   [][]float64 // by term
-	weights   []float64   // of the rows, or nil
 	lower     [][]float64 // Cholesky's factor. The row of a term that the earlier ones span is nil
 	rank      int
 	explained float64 // the sum of squares of the latest solution
@@ -77,39 +76,58 @@ func dot(x, y []float64) float64 {
 	return (a + b) + (c + d)
 }
 
-// project returns the weighted products of some numbers with the columns that have been kept, through the factor so far.
-func (t *table) project(x []float64) (along []float64, square float64) {
-	weighted := x
-	if t.weights != nil {
-		weighted = t.scratch
-		multiply(x, t.weights, weighted)
-	}
-	along = make([]float64, len(t.lower), len(t.lower)+1)
-	for k, row := range t.lower {
-		if row != nil {
-			along[k] = (dot(weighted, t.columns[k]) - dot(along[:k], row)) / row[k]
+// dots is dot with four others at once, which reads the first only once.
+func dots(x []float64, others [][]float64, into []float64) {
+	for ; len(others) >= 4; others, into = others[4:], into[4:] {
+		p, q, r, s := others[0][:len(x)], others[1][:len(x)], others[2][:len(x)], others[3][:len(x)]
+		var a, b, c, d float64
+		for j, v := range x {
+			a, b, c, d = a+float64(v*p[j]), b+float64(v*q[j]), c+float64(v*r[j]), d+float64(v*s[j])
 		}
+		into[0], into[1], into[2], into[3] = a, b, c, d
 	}
-	return along, dot(weighted, x)
+	for k, y := range others {
+		into[k] = dot(x, y)
+	}
 }
 
-// factor leaves out each term that adds next to nothing to the earlier ones, or that is not finite.
+// project returns the products of some numbers with the first columns, through as much of the factor as there is.
+func (t *table) project(x []float64, count int) []float64 {
+	along := make([]float64, count)
+	dots(x, t.columns[:count], along)
+	for k, row := range t.lower {
+		if row == nil {
+			along[k] = 0
+		} else {
+			along[k] = (along[k] - dot(along[:k], row)) / row[k]
+		}
+	}
+	return along
+}
+
+// factor takes the rows' weights, or nil. It leaves out each term that adds next to nothing to the earlier ones, or that
+// is not finite.
 func (t *table) factor(weights []float64) {
 	const leastNew = 1e-9
-	t.weights, t.lower, t.rank = weights, t.lower[:0], 0
-	for _, column := range t.columns {
-		row, square := t.project(column)
-		if rest := square - dot(row, row); rest > leastNew*square {
-			t.lower, t.rank = append(t.lower, append(row, math.Sqrt(rest))), t.rank+1
-		} else {
-			t.lower = append(t.lower, nil)
+	t.lower, t.rank = t.lower[:0], 0
+	for k, column := range t.columns {
+		if weights != nil {
+			multiply(column, weights, t.scratch)
+			column = t.scratch
 		}
+		row := t.project(column, k+1)
+		if rest := row[k] - dot(row[:k], row); rest > leastNew*row[k] {
+			row[k], t.rank = math.Sqrt(rest), t.rank+1
+		} else {
+			row = nil
+		}
+		t.lower = append(t.lower, row)
 	}
 }
 
-// solve returns the weights of the terms that come nearest to a target.
+// solve returns the weights of the terms that come nearest to a target, which has been multiplied by the rows' weights.
 func (t *table) solve(target []float64) []float64 {
-	x, _ := t.project(target)
+	x := t.project(target, len(t.columns))
 	t.explained = dot(x, x)
 	for k, row := range slices.Backward(t.lower) {
 		if row != nil {

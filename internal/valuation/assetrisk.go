@@ -111,7 +111,7 @@ func (w *worksheet) byAsset(a *assetMeasure) ([]term, error) {
 	}
 	switch refits := own.underlying.refits; {
 	case a.Name == correlation:
-		return w.inCorrelation(a.first, a.second), nil
+		return w.inCorrelation(a.first, a.second)
 	case a.Name == crossGamma:
 		return w.acrossTwoSpots(a.first, a.second, m.sticky)
 	case m.kind == quoteMeasure:
@@ -159,15 +159,4 @@ func (w *worksheet) atSpots(first, second int, shift, other float64, sticky Stic
 		key.moves[1] = move{spot: other, sticky: sticky}
 	}
 	return w.at(w.moveApart(key), wideBump)
-}
-
-// inCorrelation narrows its bump near a singular matrix, and on one takes the side that is sound.
-func (w *worksheet) inCorrelation(first, second int) []term {
-	by := func(size float64) move { return w.moveApart(apartKey{first: first, second: second, correlation: size}) }
-	const usual, least = 1.0 / 64, 1.0 / 512
-	step := usual
-	for step > least && (w.world(by(-3*step)).err != nil || w.world(by(3*step)).err != nil) {
-		step /= 2
-	}
-	return w.withinBounds(step, by(-step), by(step), true)
 }

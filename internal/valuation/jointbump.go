@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/joint"
@@ -15,7 +14,8 @@ import (
 // jointMove is a change to each of several assets, and to their correlations.
 type jointMove struct {
 	assets       []move
-	correlations [][]float64 // nil leaves them
+	correlations *joint.Correlations // nil leaves them
+	err          error
 }
 
 // apartKey names a move of one asset or two, or of their correlation, or a scenario.
@@ -83,27 +83,12 @@ func (b *bumper) jointWorldAfter(m move) *world {
 			err = fmt.Errorf("%s: %w", fault.Excerpt(u.Assets[i]), assets[i].err)
 		}
 	}
-	if m.joint != nil && m.joint.correlations != nil {
-		correlations = m.joint.correlations
-		err = cmp.Or(err, checkMoved(u.Assets, correlations))
+	if m.joint != nil {
+		correlations, err = cmp.Or(m.joint.correlations, correlations), cmp.Or(err, m.joint.err)
 	}
 	w := u.worldOf(b.underlying.about, assets, scales, correlations)
 	w.dated, w.err = b.underlying.Market, cmp.Or(err, fault.Finite("spot", w.market.Spot))
 	return w
-}
-
-func checkMoved(names []string, correlations [][]float64) error {
-	for i, row := range correlations {
-		for k, value := range row[:i] {
-			if math.Abs(value) > 1+1e-12 {
-				return fault.In("correlation", "that of %s and %s would be %.6g", fault.Excerpt(names[k]), fault.Excerpt(names[i]), value)
-			}
-		}
-	}
-	if _, sound := joint.Factorise(correlations); !sound {
-		return fault.In("correlation", "those of %s would not be positive semi-definite", fault.Excerpt(strings.Join(names, ", ")))
-	}
-	return nil
 }
 
 // spread restates a move of the whole for each asset. docs/baskets.md says what each Greek moves.
@@ -186,29 +171,9 @@ func (b *bumper) moveApart(key apartKey) move {
 		m := &jointMove{assets: make([]move, len(b.assets))}
 		m.assets[key.second] = key.moves[1]
 		m.assets[key.first] = key.moves[0]
-		if key.correlation != 0 {
-			m.correlations = b.correlationsPlus(func(i, k int) float64 {
-				if i == max(key.first, key.second) && k == min(key.first, key.second) {
-					return key.correlation
-				}
-				return 0
-			})
-		}
 		b.apart[key] = m
 	}
 	return move{joint: b.apart[key]}
-}
-
-// correlationsPlus asks for the change of each two assets, the later first.
-func (b *bumper) correlationsPlus(change func(i, k int) float64) (moved [][]float64) {
-	for i, row := range b.underlying.joint.Correlations {
-		moved = append(moved, slices.Clone(row))
-		for k := range i {
-			moved[i][k] += change(i, k)
-			moved[k][i] = moved[i][k]
-		}
-	}
-	return moved
 }
 
 // scenarioMove also reports whether any spot moves.
@@ -220,9 +185,9 @@ func (b *bumper) scenarioMove(s *Scenario, sticky Sticky) (_ move, movesSpot boo
 			m.assets = append(m.assets, own.moveOf(s.on(names[i]), sticky))
 		}
 		if len(s.Correlations) > 0 {
-			m.correlations = b.correlationsPlus(func(i, k int) float64 { return s.onPair(names[i], names[k]) })
+			m.correlations, m.err = b.correlationsPlus(func(i, k int) float64 { return s.onPair(names[i], names[k]) })
 		}
-		if b.apart[key] = m; m.correlations == nil && !slices.ContainsFunc(m.assets, func(own move) bool { return own != move{sticky: sticky} }) {
+		if b.apart[key] = m; len(s.Correlations) == 0 && !slices.ContainsFunc(m.assets, func(own move) bool { return own != move{sticky: sticky} }) {
 			return move{}, false
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
@@ -105,7 +106,7 @@ func (j *joiner) join(needs *linkage.Needs) (*underlying, error) {
 
 func (u *underlying) hasFixedVols() bool { return u.Vols == nil && u.about.VolLevel == nil }
 
-func (u *jointUnderlying) worldOf(about *descriptor.Descriptor, assets []*world, scales []float64, correlations [][]float64) *world {
+func (u *jointUnderlying) worldOf(about *descriptor.Descriptor, assets []*world, scales []float64, correlations *joint.Correlations) *world {
 	j := &jointWorld{Needs: u.Needs, assets: assets, scales: scales, correlations: correlations, pasts: u.pasts}
 	m := j.market()
 	return &world{market: m, dated: m, about: about, joint: j}

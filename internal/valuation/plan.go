@@ -17,6 +17,7 @@ type planner struct {
 	sizers    map[program.Process]*stepSizer
 	paced     map[pacedProcess]*stepSizer
 	gauges    map[program.Process]program.Gauge
+	heavyFrom map[program.Process]float64 // of an ensemble's assets
 	timelines map[timelineKey]*timeline
 	byKey     map[groupKey]*group
 	forwards  map[forwardKey]*control
@@ -38,6 +39,7 @@ func (e engine) newPlanner() *planner {
 		sizers:    map[program.Process]*stepSizer{},
 		paced:     map[pacedProcess]*stepSizer{},
 		gauges:    map[program.Process]program.Gauge{},
+		heavyFrom: map[program.Process]float64{},
 		timelines: map[timelineKey]*timeline{},
 		byKey:     map[groupKey]*group{},
 		forwards:  map[forwardKey]*control{},

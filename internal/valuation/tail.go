@@ -6,6 +6,8 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
+	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/kernels"
 	"github.com/lockstep-mc/lockstep/market"
@@ -43,16 +45,21 @@ func heavyFrom(process program.Process, gauge program.Gauge, spot float64) float
 type forwardKey struct {
 	groupKey
 	expiry float64
+	asset  int // of an ensemble
 }
 
 // checkForward has the paths of a price or a scenario value the forward too, if a heavy tail could spoil the result.
 // A Greek's bumps are too small to change the tail.
 func (p *planner) checkForward(key groupKey, t *task) {
 	expiry := t.contract.Expiry
-	if t.sameGrid || t.world.joint != nil || expiry < key.stepSizer.heavyFrom || !t.contract.IsUnbounded() {
+	if e, is := key.process.(*joint.Ensemble); is {
+		p.checkAssets(key, t, e)
 		return
 	}
-	if forward := p.forwards[forwardKey{key, expiry}]; forward != nil {
+	if t.sameGrid || expiry < key.stepSizer.heavyFrom || !t.contract.IsUnbounded() {
+		return
+	}
+	if forward := p.forwards[forwardKey{key, expiry, 0}]; forward != nil {
 		t.forwards = append(t.forwards, forward)
 		return
 	}
@@ -60,7 +67,35 @@ func (p *planner) checkForward(key groupKey, t *task) {
 	if !math.IsInf(lowest, 0) {
 		call := vanilla(market.Call, lowest, expiry)
 		t.forwards = append(t.forwards, p.addTwin(key, t, call, t.world.market.Forward(expiry)-lowest))
-		p.forwards[forwardKey{key, expiry}] = t.forwards[0]
+		p.forwards[forwardKey{key, expiry, 0}] = t.forwards[0]
+	}
+}
+
+// checkAssets is checkForward for each asset that is under its own measure, and so has a known mean.
+func (p *planner) checkAssets(key groupKey, t *task, e *joint.Ensemble) {
+	expiry := t.contract.Expiry
+	if t.sameGrid || p.sketch != nil || !t.contract.IsUnbounded() && !t.world.joint.Sources[0].IsShort() {
+		return
+	}
+	for i, a := range e.Assets {
+		if _, known := p.heavyFrom[a.Process]; !known {
+			p.heavyFrom[a.Process] = heavyFrom(a.Process, a.Process.Gauge(), a.Forward(0))
+		}
+		if expiry < p.heavyFrom[a.Process] || e.Crossings[i] != nil || !program.StaysPositive(a.Process, expiry) {
+			continue
+		}
+		if p.forwards[forwardKey{key, expiry, i}] == nil {
+			forward := &control{mean: a.Scale * a.Forward(expiry)}
+			pays := []program.Op{program.Combine(param.Weights{X: 1}).On(joint.SlotOf(1+i, joint.Spot), program.Deflator, program.Total)}
+			p.join(key, t, &member{
+				result: &forward.estimate, factor: 1, expiry: expiry, kernel: program.OpPayTotal, opening: blankLedger, noHigh: true, noLow: true,
+				events: func(program.Dynamics) []event {
+					return []event{{time: expiry, ops: func() []program.Op { return pays }}}
+				},
+			})
+			p.forwards[forwardKey{key, expiry, i}] = forward
+		}
+		t.forwards = append(t.forwards, p.forwards[forwardKey{key, expiry, i}])
 	}
 }
 

@@ -1,6 +1,9 @@
 package joint
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Kind is how a basket's level follows from weight times spot.
 type Kind int
@@ -57,4 +60,9 @@ func (b Basket) picksOne() bool {
 // worst-of, or the low of a best-of.
 func (b Basket) MeetsOn(high bool) bool {
 	return len(b.Parts) > 1 && (high && b.Kind == Worst || !high && b.Kind == Best)
+}
+
+// IsShort reports whether some asset has a negative weight.
+func (b Basket) IsShort() bool {
+	return slices.ContainsFunc(b.Parts, func(p Part) bool { return p.Weight < 0 })
 }

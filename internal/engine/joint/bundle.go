@@ -2,7 +2,7 @@ package joint
 
 import (
 	"cmp"
-	"fmt"
+	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 )
@@ -34,14 +34,21 @@ type Bundle struct {
 // mover is all that sets an asset's paths apart from another's.
 type mover struct {
 	process program.Process
-	row     string
+	mixing  uint64 // a hash, since a mistake would cost only time
+}
+
+func (e *Ensemble) mixingOf(asset int) (hash uint64) {
+	for _, weight := range e.rows[asset] {
+		hash = (hash ^ hash>>32 + math.Float64bits(weight)) * golden
+	}
+	return hash + uint64(len(e.Crossings[asset]))
 }
 
 // Add takes a strand, unless the bundle is full or has other random numbers.
 func (b *Bundle) Add(s *Strand) bool {
 	var fresh []mover
 	for i, a := range s.Assets {
-		if m := (mover{a.Process, fmt.Sprint(s.rows[i], s.Crossings[i])}); !b.moving[m] {
+		if m := (mover{a.Process, s.mixingOf(i)}); !b.moving[m] {
 			fresh = append(fresh, m)
 		}
 	}

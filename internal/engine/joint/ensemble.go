@@ -29,33 +29,30 @@ type Crossing struct {
 // Ensemble is correlated assets under the measure of one currency. As a [program.Process] it is the first of its sources,
 // and only a loom can run its steps.
 type Ensemble struct {
-	Assets       []Asset
-	Correlations [][]float64
-	Crossings    [][]Crossing // of each asset, from its own currency to the ensemble's
-	Sources      []Basket     // the underlying, each asset, and then any other baskets
+	Assets []Asset
+	*Correlations
+	Crossings [][]Crossing // of each asset, from its own currency to the ensemble's
+	Sources   []Basket     // the underlying, each asset, and then any other baskets
 
-	rows   [][]float64 // of the correlations' Cholesky factor
 	coarse *Ensemble
 }
 
-// New completes an ensemble, unless its correlations are not positive semi-definite.
-func New(e Ensemble) (_ *Ensemble, sound bool) {
+// New completes an ensemble.
+func New(e Ensemble) *Ensemble {
 	e.Assets, e.coarse = slices.Clone(e.Assets), nil
 	for i := range e.Assets {
 		e.Assets[i].dynamics = e.Assets[i].Process.Dynamics()
 	}
-	e.rows, sound = Factorise(e.Correlations)
-	return &e, sound
+	return &e
 }
 
 // Alone returns the ensemble of one asset, whose model may have stochastic rates.
 func Alone(process program.Process, forward func(t float64) float64) *Ensemble {
 	itself := Basket{Parts: []Part{{Weight: 1}}}
-	e, _ := New(Ensemble{
-		Assets: []Asset{{Process: process, Scale: 1, Forward: forward}}, Correlations: [][]float64{{1}},
+	return New(Ensemble{
+		Assets: []Asset{{Process: process, Scale: 1, Forward: forward}}, Correlations: NewCorrelations([][]float64{{1}}),
 		Crossings: [][]Crossing{nil}, Sources: []Basket{itself, itself},
 	})
-	return e
 }
 
 // Motions counts the independent ones: first one for each asset's spot, and then those of their vols and rates.
@@ -149,7 +146,7 @@ func (e *Ensemble) Coarse() (_ program.Process, err error) {
 				}
 			}
 		}
-		e.coarse, _ = New(coarse)
+		e.coarse = New(coarse)
 	}
 	return e.coarse, nil
 }

@@ -100,10 +100,10 @@ func (s *stride) spanOf(b Basket) (variance, lean term) {
 		deviations, sizes = append(deviations, own.times(part.Weight)), append(sizes, own.times(math.Abs(part.Weight)))
 		leans = append(leans, s.leanOf(part.Asset, inLogs).times(part.Weight))
 	}
-	for motion := range b.Parts[len(b.Parts)-1].Asset + 1 {
+	for motion := range s.Assets {
 		loadings := make([]float64, len(b.Parts))
 		for i, part := range b.Parts {
-			if motion <= part.Asset {
+			if motion < len(s.rows[part.Asset]) {
 				loadings[i] = s.rows[part.Asset][motion]
 			}
 		}
@@ -130,14 +130,16 @@ func (s *stride) leanOf(asset int, inLogs bool) term {
 	return plain(m.lean).times(a.Scale)
 }
 
+// golden is the golden section of a word. Its multiples are evenly spread.
+const golden = 0x9E3779B97F4A7C15
+
 // extremeShock returns the exponential behind an asset's extremes. Between their ends, the paths of two assets are as
 // correlated as ever. So in that share of the steps an asset has the exponential of the earlier one that it is most like.
 // That is exact at correlations of 0 and 1, and costs nothing.
 func (s *stride) extremeShock(asset int) program.Slot {
-	const golden = 0x9E3779B97F4A7C15 // whose multiples are evenly spread
 	threshold := float64((s.draw+1)*golden>>11) / (1 << 53)
 	for asset > 0 {
-		earlier := s.Correlations[asset][:asset]
+		earlier := s.likeness[asset][:asset]
 		if slices.Max(earlier) <= threshold {
 			break
 		}

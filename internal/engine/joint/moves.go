@@ -79,7 +79,7 @@ func (s *stride) moveAssets() {
 			if trials[c.Pair] == (term{}) {
 				trials[c.Pair] = s.root(s.varianceOf(c.Pair, s.move(c.Pair, rises[c.Pair]), true))
 			}
-			drift := trials[c.Pair].times(s.Correlations[i][c.Pair])
+			drift := trials[c.Pair].times(s.Matrix[i][c.Pair])
 			if !c.ToBase {
 				drift = drift.times(-1)
 			}

@@ -24,7 +24,7 @@ type Needs struct {
 	Discounts Curve
 	Yields    *Curve
 	// Correlations is by the places of the assets.
-	Correlations [][]float64
+	Correlations *joint.Correlations
 }
 
 // Curve is one of an asset's.
@@ -182,9 +182,9 @@ func (n *Needs) addSources(read []Basket, names []string) {
 }
 
 func (w *Web) correlate(n *Needs) error {
-	n.Correlations = make([][]float64, len(n.Assets))
+	matrix := make([][]float64, len(n.Assets))
 	for i, first := range n.Assets {
-		n.Correlations[i] = make([]float64, len(n.Assets))
+		matrix[i] = make([]float64, len(n.Assets))
 		for k, second := range n.Assets {
 			value, given := w.Correlation(first, second)
 			if i == k {
@@ -193,10 +193,10 @@ func (w *Web) correlate(n *Needs) error {
 				return fault.In("correlations", "the trade needs that of %s and %s, which the job does not give",
 					fault.Excerpt(first), fault.Excerpt(second))
 			}
-			n.Correlations[i][k] = value
+			matrix[i][k] = value
 		}
 	}
-	if _, sound := joint.Factorise(n.Correlations); !sound {
+	if n.Correlations = joint.NewCorrelations(matrix); n.Correlations == nil {
 		return fault.In("correlations", "those of %s are not positive semi-definite", fault.Excerpt(strings.Join(n.Assets, ", ")))
 	}
 	return nil

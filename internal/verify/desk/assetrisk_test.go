@@ -10,6 +10,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/pricing"
+	"github.com/stretchr/testify/assert"
 )
 
 // pairOfAssets is the inputs of a closed form on two.
@@ -125,4 +126,22 @@ correlations: [{first: A, second: B, correlation: 0.75}]`)}}
 	const expiry = 0.01
 	want := model{Spot: 100, Vol: math.Sqrt(0.04 + 0.09 - 2*0.75*0.06)}.Vanilla(call, 100, expiry)
 	missesOf(t).add(s.run(t, row("type: exchange, expiry: %v, underlying: A", expiry)).Trades[0].Price, want, 0.002*want)
+}
+
+// The product of two spots has a closed form in their own correlation, and depends on no other.
+func TestTheRiskToEachCorrelationIsThatPairsAlone(t *testing.T) {
+	for name, third := range map[string][2]float64{"sound": {0.6, 0.3}, "singular": {1, 0.5}} {
+		s := setup{simulation: sobol(14), joined: &joining{sections: row(`underlyings: {A: {%s}, B: {%[1]s}, C: {%[1]s}}
+correlations: [{first: A, second: B, correlation: 0.5}, {first: A, second: C, correlation: %v}, {first: B, second: C, correlation: %v}]`,
+			asset("USD", flat), third[0], third[1])}}
+		got, missed := s.prices(t, t.TempDir(), spec.Overrides{ByCorrelation: true}, "type: two_products, underlying: B").Trades[0], missesOf(t)
+		slope := func(rho float64) float64 { return 0.04 * math.Exp(0.06-2*0.02+0.04*rho) * 1e4 }
+		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "A", "C")), slope(third[0]), 0.01*slope(0), name)
+		if name == "singular" { // A and C are one, so each must have the same correlation with B
+			assert.ErrorContains(t, byAsset(t, got.Figures, "correlation", "A", "B").Err, "neither way")
+			continue
+		}
+		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "A", "B")), slope(0.5), 0.001*slope(0), name)
+		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "B", "C")), 0, 0.001*slope(0), name)
+	}
 }

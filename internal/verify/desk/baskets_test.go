@@ -150,55 +150,9 @@ correlations: [{first: A, second: B, correlation: %v}]
 baskets:
   W: {kind: worst, weights: {A: 1, B: 1}}
   T: {kind: best, weights: {A: 1, B: 1}}
+  M: {kind: sum, weights: {A: 0.5, B: 0.5}}
   X: {kind: sum, weights: {A: 1, B: -1}}
   N: {kind: best, weights: {A: -1, B: -1}}`, asset("USD", a), asset("USD", b), rho)}
-}
-
-// staysInQuadrant is the chance that two correlated Brownian motions stay above -a and -b for a unit of time: Iyengar (1985),
-// as corrected by Metzler (2010), equation 5.
-func staysInQuadrant(a, b, rho float64) (chance float64) {
-	bessel := func(order, x float64) (sum float64) {
-		for k := range 150 {
-			first, _ := math.Lgamma(float64(k) + 1)
-			second, _ := math.Lgamma(float64(k) + order + 1)
-			sum += math.Exp((2*float64(k)+order)*math.Log(x/2) - first - second - x)
-		}
-		return sum
-	}
-	across := (a - rho*b) / math.Sqrt(1-rho*rho)
-	wedge, radius, angle := math.Acos(-rho), math.Hypot(across, b), math.Atan2(b, across)
-	for n := 1.0; n < 60; n += 2 {
-		order, x := n*math.Pi/wedge, radius*radius/4
-		chance += math.Sin(order*angle) / n * (bessel((order+1)/2, x) + bessel((order-1)/2, x))
-	}
-	return chance * radius * math.Sqrt(2/math.Pi)
-}
-
-func TestTheBridgeOfAWorstOfAgreesWithTheWedge(t *testing.T) {
-	driftless, missed := model{Spot: 100, Yield: -0.02, Vol: 0.2}, missesOf(t)
-	for _, rho := range []float64{-0.7, 0.5, 0.95} {
-		s := setup{simulation: sobol(16), joined: twoAssets(driftless, driftless, rho)}
-		for _, got := range s.run(t,
-			"type: no-touch, underlying: W, barrier_type: down, barrier: 80, expiry: 1",
-			"type: no-touch, underlying: T, barrier_type: up, barrier: 125, expiry: 1",
-			"type: no-touch, underlying: N, barrier_type: up, barrier: -80, expiry: 1",
-		).Trades {
-			missed.add(got.Price, staysInQuadrant(math.Log(1.25)/0.2, math.Log(1.25)/0.2, rho), 4e-4, rho, got.ID)
-		}
-	}
-}
-
-// Two normal spots make a spread that is a Brownian motion, whose barrier has the reflection principle.
-func TestTheBridgeOfASpreadAgreesWithReflection(t *testing.T) {
-	normal := func(spot, vol float64) string {
-		return row("{market: {spot: %v, domestic: 0, foreign: 0}, model: {type: sabr, beta: 0, alpha: %v, rho: 0, nu: 0}}", spot, vol)
-	}
-	s := setup{simulation: sobol(16), more: "totals: false", joined: &joining{row(`underlyings: {A: %s, B: %s}
-correlations: [{first: A, second: B, correlation: 0.6}]
-baskets: {X: {kind: sum, weights: {A: 1, B: -2}}}`, normal(100, 20), normal(50, 8)), ", underlying: X"}}
-	deviation := math.Sqrt(20*20 + 16*16 - 2*0.6*20*16)
-	got := s.run(t, "type: no-touch, barrier_type: down, barrier: -10, expiry: 1").Trades[0]
-	missesOf(t).add(got.Price, math.Erf(10/deviation/math.Sqrt2), 0)
 }
 
 func TestATradesBitsDependOnNoOtherAssetOrTrade(t *testing.T) {

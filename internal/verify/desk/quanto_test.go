@@ -91,3 +91,15 @@ baskets: {W: {kind: worst, weights: {A: 1, B: 1}}}`,
 	require.Len(t, got[1].Warnings, 1)
 	assert.Contains(t, got[1].Warnings[0].Message, "A has no fixing for 2 days ago")
 }
+
+func TestAHeavyTailInOneAssetOfABasketIsWarnedOf(t *testing.T) {
+	s := setup{simulation: "paths: 8192, steps_per_year: 8", joined: &joining{row(`underlyings:
+  A: {%s}
+  B: {currency: USD, market: {%s}, model: {type: heston, v0: 0.1, kappa: 0.1, theta: 0.3, xi: 1, rho: 0.9}}
+correlations: [{first: A, second: B, correlation: 0.5}]
+baskets: {T: {kind: best, weights: {A: 1, B: 1}}}`, asset("USD", flat), flatMarket), ", underlying: T"}}
+	got := s.run(t, "type: vanilla, option: call, strike: 100, expiry: 30", "type: vanilla, option: put, strike: 100, expiry: 30").Trades
+	require.Len(t, got[0].Warnings, 1)
+	assert.Equal(t, "heavy-tail", got[0].Warnings[0].Code)
+	assert.Empty(t, got[1].Warnings)
+}

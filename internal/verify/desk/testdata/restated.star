@@ -97,3 +97,6 @@ def exchange(expiry):
 def outside_barrier(strike, barrier, expiry, asset):
     if lowest(0, expiry, asset) > barrier:
         pay(expiry, max(spot(expiry) - strike, 0))
+
+def two_products():
+    pay(1, spot(1, "A") * (spot(1, "B") + spot(1, "C")))

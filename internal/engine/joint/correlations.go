@@ -1,0 +1,81 @@
+package joint
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+)
+
+// Correlations is a sound matrix with its factor. It never changes.
+type Correlations struct {
+	Matrix [][]float64
+	rows   [][]float64 // of the weights that each asset gives the first so many motions
+	// likeness decides which assets share the numbers behind their extremes. A bump leaves it, or those would jump.
+	likeness [][]float64
+}
+
+// NewCorrelations returns nil unless the matrix is positive semi-definite.
+func NewCorrelations(matrix [][]float64) *Correlations {
+	rows, sound := Factorise(matrix)
+	if !sound {
+		return nil
+	}
+	return &Correlations{matrix, rows, matrix}
+}
+
+func (c *Correlations) matrixPlus(first, second int, size float64) [][]float64 {
+	moved := slices.Clone(c.Matrix)
+	moved[first], moved[second] = slices.Clone(moved[first]), slices.Clone(moved[second])
+	moved[first][second] += size
+	moved[second][first] += size
+	return moved
+}
+
+// Bumped returns the correlations with one of them moved, or nil if those are not sound.
+func (c *Correlations) Bumped(first, second int, size float64) *Correlations {
+	moved := NewCorrelations(c.matrixPlus(first, second, size))
+	if moved != nil {
+		moved.likeness = c.likeness
+	}
+	return moved
+}
+
+// Tilted is [Correlations.Bumped] for one side of a central difference. A new factor would move every later asset, and
+// make noise of each. Here each of the two gains a share of what is the other's alone, which changes no other correlation
+// to first order. The second order is the same on both sides. It returns nil if the matrix is too near singular for that.
+func (c *Correlations) Tilted(first, second int, size float64) *Correlations {
+	const mostTilt = 0.04
+	moved := &Correlations{c.matrixPlus(first, second, size), slices.Clone(c.rows), c.likeness}
+	for _, pair := range [][2]int{{first, second}, {second, first}} {
+		row, tilt := c.ownPartOf(pair[1]), 0.0
+		for k := range row {
+			row[k] = float64(row[k] * size / 2)
+			if tilt += numeric.Square(row[k]); k <= pair[0] {
+				row[k] += c.rows[pair[0]][k]
+			}
+		}
+		if !(tilt <= mostTilt*mostTilt) {
+			return nil
+		}
+		for k := range row {
+			row[k] /= math.Sqrt(1 + tilt)
+		}
+		moved.rows[pair[0]] = row
+	}
+	return moved
+}
+
+// ownPartOf returns the mix of motions that has a covariance of 1 with an asset, and none with any other: a column of
+// the factor's inverse.
+func (c *Correlations) ownPartOf(asset int) []float64 {
+	column := make([]float64, len(c.rows))
+	column[asset] = 1
+	for i := asset; i < len(column); i++ {
+		for k := asset; k < i; k++ {
+			column[i] -= float64(c.rows[i][k] * column[k])
+		}
+		column[i] /= c.rows[i][i]
+	}
+	return column
+}

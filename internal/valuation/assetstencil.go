@@ -31,7 +31,7 @@ func (w *worksheet) stencilIn(asset int) (stencil, error) {
 		shape.addRestated(of, basket, basket.Parts[i], j.spotOf)
 	}
 	likeness := 0.0
-	for other, rho := range j.Correlations.Matrix[asset] {
+	for other, rho := range j.Mixing.Correlations[asset] {
 		if other != asset {
 			likeness = max(likeness, math.Abs(rho))
 		}

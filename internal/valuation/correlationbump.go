@@ -10,8 +10,8 @@ import (
 )
 
 // correlationsPlus asks for the change of each two assets, the later first.
-func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Correlations, error) {
-	names, today := b.underlying.joint.Assets, b.underlying.joint.Correlations.Matrix
+func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Mixing, error) {
+	names, today := b.underlying.joint.Assets, b.underlying.joint.Mixing.Correlations
 	var moved [][]float64
 	for i := range today {
 		moved = append(moved, slices.Clone(today[i]))
@@ -23,7 +23,7 @@ func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Correla
 			moved[i][k], moved[k][i] = value, value
 		}
 	}
-	if sound := joint.NewCorrelations(moved); sound != nil {
+	if sound := joint.NewMixing(moved); sound != nil {
 		return sound, nil
 	}
 	return nil, fault.In("correlation", "those of %s would not be positive semi-definite", fault.Excerpt(strings.Join(names, ", ")))
@@ -32,8 +32,8 @@ func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Correla
 // inCorrelation narrows its bump near a singular matrix, and at one takes the side that is sound.
 func (w *worksheet) inCorrelation(first, second int) ([]term, error) {
 	const usual, least = 1.0 / 64, 1.0 / 1024
-	today := w.underlying.joint.Correlations
-	to := func(moved func(first, second int, size float64) *joint.Correlations, size float64) (m move) {
+	today := w.underlying.joint.Mixing
+	to := func(moved func(first, second int, size float64) *joint.Mixing, size float64) (m move) {
 		key := apartKey{first: first, second: second, correlation: size}
 		if w.apart[key] == nil {
 			if c := moved(first, second, size); c != nil {
@@ -43,7 +43,7 @@ func (w *worksheet) inCorrelation(first, second int) ([]term, error) {
 		return move{joint: w.apart[key]}
 	}
 	for step := usual; step >= least; step /= 2 {
-		if room := 1 - math.Abs(today.Matrix[first][second]); step <= room/6 && to(today.Tilted, step) != (move{}) {
+		if room := 1 - math.Abs(today.Correlations[first][second]); step <= room/6 && to(today.Tilted, step) != (move{}) {
 			return w.across(2*step, to(today.Tilted, -step), to(today.Tilted, step)), nil
 		}
 	}

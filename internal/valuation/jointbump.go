@@ -14,7 +14,7 @@ import (
 // jointMove is a change to each of several assets, and to their correlations.
 type jointMove struct {
 	assets       []move
-	correlations *joint.Correlations // nil leaves them
+	correlations *joint.Mixing // nil leaves them
 	err          error
 }
 
@@ -72,7 +72,7 @@ func (b *bumper) jointWorld(m move) *world {
 
 func (b *bumper) jointWorldAfter(m move) *world {
 	u, moves := b.underlying.joint, b.spread(m)
-	assets, scales, correlations := make([]*world, len(moves)), make([]float64, len(moves)), u.Correlations
+	assets, scales, correlations := make([]*world, len(moves)), make([]float64, len(moves)), u.Mixing
 	var err error
 	for i, own := range b.assets {
 		if scales[i] = 1; moves[i].spot != 0 && own.scalesPaths() {

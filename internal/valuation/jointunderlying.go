@@ -91,7 +91,7 @@ func (j *joiner) join(needs *linkage.Needs) (*underlying, error) {
 		past, standIns := historyOf(source, func(i int) *market.History { return u.assets[i].Market.History })
 		u.pasts, u.standIns = append(u.pasts, past), append(u.standIns, standIns...)
 	}
-	u.today = u.worldOf(about, worlds, slices.Repeat([]float64{1}, len(worlds)), needs.Correlations)
+	u.today = u.worldOf(about, worlds, slices.Repeat([]float64{1}, len(worlds)), needs.Mixing)
 	whole := &underlying{Underlying: Underlying{Name: needs.Underlying, Market: u.today.market, Currency: needs.Currency}, about: about, joint: u}
 	if !slices.ContainsFunc(u.assets, (*underlying).hasFixedVols) {
 		whole.refits = &refits{Vols: &Vols{Typical: typical}}
@@ -106,7 +106,7 @@ func (j *joiner) join(needs *linkage.Needs) (*underlying, error) {
 
 func (u *underlying) hasFixedVols() bool { return u.Vols == nil && u.about.VolLevel == nil }
 
-func (u *jointUnderlying) worldOf(about *descriptor.Descriptor, assets []*world, scales []float64, correlations *joint.Correlations) *world {
+func (u *jointUnderlying) worldOf(about *descriptor.Descriptor, assets []*world, scales []float64, correlations *joint.Mixing) *world {
 	j := &jointWorld{Needs: u.Needs, assets: assets, scales: scales, correlations: correlations, pasts: u.pasts}
 	m := j.market()
 	return &world{market: m, dated: m, about: about, joint: j}

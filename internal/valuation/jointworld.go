@@ -18,7 +18,7 @@ type jointWorld struct {
 	*linkage.Needs
 	assets       []*world
 	scales       []float64 // of the assets' paths
-	correlations *joint.Correlations
+	correlations *joint.Mixing
 	pasts        []*market.History // of the sources
 	ensembles    []*joint.Ensemble // the first that was made, and the latest
 }
@@ -61,7 +61,7 @@ func (j *jointWorld) process(c *contract, expiry float64) (program.Process, erro
 			return e, nil
 		}
 	}
-	e := joint.New(joint.Ensemble{Assets: assets, Correlations: j.correlations, Crossings: j.Crossings, Sources: j.Sources})
+	e := joint.New(joint.Ensemble{Assets: assets, Mixing: j.correlations, Crossings: j.Crossings, Sources: j.Sources})
 	j.ensembles = append(j.ensembles[:min(1, len(j.ensembles))], e)
 	return e, nil
 }

@@ -30,7 +30,7 @@ type Crossing struct {
 // and only a loom can run its steps.
 type Ensemble struct {
 	Assets []Asset
-	*Correlations
+	*Mixing
 	Crossings [][]Crossing // of each asset, from its own currency to the ensemble's
 	Sources   []Basket     // the underlying, each asset, and then any other baskets
 
@@ -50,7 +50,7 @@ func New(e Ensemble) *Ensemble {
 func Alone(process program.Process, forward func(t float64) float64) *Ensemble {
 	itself := Basket{Parts: []Part{{Weight: 1}}}
 	return New(Ensemble{
-		Assets: []Asset{{Process: process, Scale: 1, Forward: forward}}, Correlations: NewCorrelations([][]float64{{1}}),
+		Assets: []Asset{{Process: process, Scale: 1, Forward: forward}}, Mixing: NewMixing([][]float64{{1}}),
 		Crossings: [][]Crossing{nil}, Sources: []Basket{itself, itself},
 	})
 }

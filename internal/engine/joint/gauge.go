@@ -48,7 +48,7 @@ func (e *Ensemble) Variance(source int) func(t float64) float64 {
 			}
 			variance += numeric.Square(shares[i])
 			for k, second := range b.Parts[:i] {
-				variance += float64(2 * shares[i] * shares[k] * e.Matrix[first.Asset][second.Asset])
+				variance += float64(2 * shares[i] * shares[k] * e.Correlations[first.Asset][second.Asset])
 			}
 		}
 		return max(variance, 0)

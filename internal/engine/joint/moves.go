@@ -29,32 +29,24 @@ func ownShocks(d program.Dynamics) (shocks []int) {
 	return shocks
 }
 
-// volCoupling is how a step of a model ties its vol to its spot.
-type volCoupling struct {
-	rho, rest float64 // the correlation, and the root of 1 less its square
-	byUniform bool    // the kernel may need the uniform behind the vol's normal
-}
-
-func couplingOf(kernel string, params []float64) volCoupling {
-	of := func(rest, sign float64) volCoupling {
-		return volCoupling{rho: math.Copysign(math.Sqrt((1-rest)*(1+rest)), sign), rest: rest}
-	}
-	ofHeston := func(p *param.Heston) volCoupling {
-		c := of(math.Sqrt(p.OwnShare), cmp.Or(p.Lean, p.Loading))
-		c.byUniform = p.SpreadBase*p.Xi*p.Xi > 0.74*p.Pull*p.Pull // else even a variance of zero takes the quadratic branch
-		return c
-	}
+// couplingOf returns the correlation of a model's vol with its spot in one step, and the root of 1 less its square.
+func couplingOf(kernel string, params []float64) (rho, rest float64) {
+	rest, sign := 1.0, 1.0
 	switch {
 	case kernel == "heston":
-		return ofHeston(param.View[param.Heston](params))
+		p := param.View[param.Heston](params)
+		rest, sign = math.Sqrt(p.OwnShare), cmp.Or(p.Lean, p.Loading)
 	case kernel == "slvHeston":
-		return ofHeston(&param.View[param.HestonSLV](params).Base)
+		p := param.View[param.HestonSLV](params)
+		rest, sign = math.Sqrt(p.Base.OwnShare), p.Base.Loading
 	case kernel == "slvLognormal":
-		return of(param.View[param.LognormalSLV](params).RhoBar, param.View[param.LognormalSLV](params).Linear)
+		p := param.View[param.LognormalSLV](params)
+		rest, sign = p.RhoBar, p.Linear
 	case strings.HasPrefix(kernel, "sabr"):
-		return of(param.View[param.SABR](params).RhoBar, param.View[param.SABR](params).RhoOverNu)
+		p := param.View[param.SABR](params)
+		rest, sign = p.RhoBar, p.RhoOverNu
 	}
-	return volCoupling{rest: 1}
+	return math.Copysign(math.Sqrt((1-rest)*(1+rest)), sign), rest
 }
 
 // moved is one asset's step.
@@ -79,7 +71,7 @@ func (s *stride) moveAssets() {
 			if trials[c.Pair] == (term{}) {
 				trials[c.Pair] = s.root(s.varianceOf(c.Pair, s.move(c.Pair, rises[c.Pair]), true))
 			}
-			drift := trials[c.Pair].times(s.Matrix[i][c.Pair])
+			drift := trials[c.Pair].times(s.Correlations[i][c.Pair])
 			if !c.ToBase {
 				drift = drift.times(-1)
 			}
@@ -94,16 +86,16 @@ func (s *stride) moveAssets() {
 func (s *stride) move(asset int, rise term) moved {
 	d, own := s.Assets[asset].dynamics, s.own[asset]
 	step, shocks := s.stepOf(own.process, s.Span), slices.Repeat([]program.Slot{one}, abi.Shocks)
-	coupling := couplingOf(d.Kernel, step.Params)
+	rho, rest := couplingOf(d.Kernel, step.Params)
 	share := func(z program.Slot) program.Slot {
 		return s.result(program.JointOp("normalShare", nil, nil, nil, nil), z).slot
 	}
 	for k, shock := range own.shocks {
 		switch free := s.motion(own.firstMotion + k); shock {
 		case abi.VolShock:
-			shocks[shock] = s.slotOf(s.weighted([]float64{coupling.rho, coupling.rest}, func(i int) term { return []term{rise, free}[i] }))
-			rise = s.weighted([]float64{coupling.rest, -coupling.rho}, func(i int) term { return []term{rise, free}[i] })
-			if coupling.byUniform {
+			shocks[shock] = s.slotOf(s.weighted([]float64{rho, rest}, func(i int) term { return []term{rise, free}[i] }))
+			rise = s.weighted([]float64{rest, -rho}, func(i int) term { return []term{rise, free}[i] })
+			if reads(d, abi.VolUniform) { // the CPU fuses these three ops and the model's, in this order
 				shocks[abi.VolUniform] = share(shocks[shock])
 			}
 		case abi.RateShock:

@@ -23,8 +23,8 @@ type Needs struct {
 	// Discounts is the curve of the trade's currency, and Yields that of a unit of the underlying, if it has a unit.
 	Discounts Curve
 	Yields    *Curve
-	// Correlations is by the places of the assets.
-	Correlations *joint.Correlations
+	// Mixing is by the places of the assets.
+	Mixing *joint.Mixing
 }
 
 // Curve is one of an asset's.
@@ -196,7 +196,7 @@ func (w *Web) correlate(n *Needs) error {
 			matrix[i][k] = value
 		}
 	}
-	if n.Correlations = joint.NewCorrelations(matrix); n.Correlations == nil {
+	if n.Mixing = joint.NewMixing(matrix); n.Mixing == nil {
 		return fault.In("correlations", "those of %s are not positive semi-definite", fault.Excerpt(strings.Join(n.Assets, ", ")))
 	}
 	return nil

@@ -7,25 +7,25 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
 
-// Correlations is a sound matrix with its factor. It never changes.
-type Correlations struct {
-	Matrix [][]float64
-	rows   [][]float64 // of the weights that each asset gives the first so many motions
+// Mixing is a sound matrix of correlations, with its factor. It never changes.
+type Mixing struct {
+	Correlations [][]float64
+	rows         [][]float64 // of the weights that each asset gives the first so many motions
 	// likeness decides which assets share the numbers behind their extremes. A bump leaves it, or those would jump.
 	likeness [][]float64
 }
 
-// NewCorrelations returns nil unless the matrix is positive semi-definite.
-func NewCorrelations(matrix [][]float64) *Correlations {
+// NewMixing returns nil unless the matrix is positive semi-definite.
+func NewMixing(matrix [][]float64) *Mixing {
 	rows, sound := Factorise(matrix)
 	if !sound {
 		return nil
 	}
-	return &Correlations{matrix, rows, matrix}
+	return &Mixing{matrix, rows, matrix}
 }
 
-func (c *Correlations) matrixPlus(first, second int, size float64) [][]float64 {
-	moved := slices.Clone(c.Matrix)
+func (c *Mixing) matrixPlus(first, second int, size float64) [][]float64 {
+	moved := slices.Clone(c.Correlations)
 	moved[first], moved[second] = slices.Clone(moved[first]), slices.Clone(moved[second])
 	moved[first][second] += size
 	moved[second][first] += size
@@ -33,20 +33,20 @@ func (c *Correlations) matrixPlus(first, second int, size float64) [][]float64 {
 }
 
 // Bumped returns the correlations with one of them moved, or nil if those are not sound.
-func (c *Correlations) Bumped(first, second int, size float64) *Correlations {
-	moved := NewCorrelations(c.matrixPlus(first, second, size))
+func (c *Mixing) Bumped(first, second int, size float64) *Mixing {
+	moved := NewMixing(c.matrixPlus(first, second, size))
 	if moved != nil {
 		moved.likeness = c.likeness
 	}
 	return moved
 }
 
-// Tilted is [Correlations.Bumped] for one side of a central difference. A new factor would move every later asset, and
+// Tilted is [Mixing.Bumped] for one side of a central difference. A new factor would move every later asset, and
 // make noise of each. Here each of the two gains a share of what is the other's alone, which changes no other correlation
 // to first order. The second order is the same on both sides. It returns nil if the matrix is too near singular for that.
-func (c *Correlations) Tilted(first, second int, size float64) *Correlations {
+func (c *Mixing) Tilted(first, second int, size float64) *Mixing {
 	const mostTilt = 0.04
-	moved := &Correlations{c.matrixPlus(first, second, size), slices.Clone(c.rows), c.likeness}
+	moved := &Mixing{c.matrixPlus(first, second, size), slices.Clone(c.rows), c.likeness}
 	for _, pair := range [][2]int{{first, second}, {second, first}} {
 		row, tilt := c.ownPartOf(pair[1]), 0.0
 		for k := range row {
@@ -68,7 +68,7 @@ func (c *Correlations) Tilted(first, second int, size float64) *Correlations {
 
 // ownPartOf returns the mix of motions that has a covariance of 1 with an asset, and none with any other: a column of
 // the factor's inverse.
-func (c *Correlations) ownPartOf(asset int) []float64 {
+func (c *Mixing) ownPartOf(asset int) []float64 {
 	column := make([]float64, len(c.rows))
 	column[asset] = 1
 	for i := asset; i < len(column); i++ {

@@ -51,6 +51,23 @@ func TestAJobGivesWhatTheCommandDoesOnAnyNumberOfGoroutines(t *testing.T) {
 	runs.Wait()
 }
 
+func TestAJointTradeHasItsRisksByAsset(t *testing.T) {
+	j, err := job.Load(write(t, `underlyings:
+  A: {market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 0.001}}
+  B: {market: {spot: 50, domestic: 0}, model: {type: black-scholes, vol: 0.001}}
+correlations: [{first: A, second: B, correlation: 0.5}]
+baskets: {X: {kind: sum, weights: {A: 1, B: -3}}}
+trades: [{id: a, underlying: X, type: forward, strike: 0, expiry: 1}, {id: b, underlying: B, type: forward, strike: 0, expiry: 1}]
+simulation: {paths: 1024, steps_per_year: 1}`), job.Options{Greeks: []pricing.Greek{pricing.Delta}})
+	require.NoError(t, err)
+	got := check.Must(j.Run(t.Context(), host))
+	assert.Empty(t, got.ByAsset[1])
+	for want, risk := range map[float64]job.AssetRisk{-3: got.ByAsset[0][1], -2: got.TotalsByAsset[0][1]} {
+		assert.Equal(t, "delta B", risk.Risk+" "+risk.Asset)
+		assert.InDelta(t, want, risk.Value, 1e-3)
+	}
+}
+
 func write(t *testing.T, text string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "job.yaml")

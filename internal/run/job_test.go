@@ -235,6 +235,15 @@ func FuzzJob(f *testing.F) {
 		"fixings: 2, expiry: 1M, payment_date: 1M 2M}]")
 	f.Add(flatMarket + blackScholes + trades +
 		"\ntotals: {by: type}\nscenarios: {spot: [-5%], domestic: 25bp, shocks: [{scenario: s, vol: 1%}]}")
+	f.Add(`underlyings:
+  A: {base: USD, currency: JPY, market: &m {spot: 1, domestic: 0}, model: &b {type: black-scholes, vol: 0.2}}
+  B: {base: EUR, currency: USD, market: *m, model: *b}
+correlations: {matrix: {A: [1], B: [0.5, 1]}}
+baskets: {W: {kind: worst, weights: {A: 1, B: -2}, initial: {A: 1, B: 3}, currency: EUR}, X: {kind: cross, base: EUR, currency: JPY}}
+trades:
+  - {id: a, underlying: W, type: forward, strike: 1, expiry: 1}
+  - {id: b, underlying: X, quanto: USD, type: forward, strike: 1, expiry: 1}
+scenarios: {correlation: 1%, shocks: [{scenario: s, underlying: A, with: B, correlation: -0.1}]}`)
 	simulator := check.Must(cpu.New(cpu.Options{Threads: 1}))
 	f.Fuzz(func(t *testing.T, text string) {
 		files := map[string][]byte{"job.yaml": []byte(text)}

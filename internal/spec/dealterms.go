@@ -126,9 +126,10 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 		return r.inCurrency(strings.ToUpper(text), t)
 	case term == input.SettlementCurrency:
 		return r.objectionToSettlement(text)
-	case term == input.Conversion && (notNumber != nil || number != 1):
-		return "cannot be priced: a quanto pays one unit of its currency for each unit of the amount, so put a fixed rate " +
-			"into the notional; write a payoff that is converted at the spot as a script"
+	case term == input.QuantoRate && (notNumber != nil || number != 1):
+		return "cannot be priced: a quanto pays one unit of its currency for each unit of the amount, so put a fixed rate into the notional"
+	case term == input.Composite && text != "0":
+		return "cannot be priced: name a quanto's currency under quanto, and write a payoff that is converted at the spot as a script"
 	}
 	return ""
 }

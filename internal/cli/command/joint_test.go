@@ -97,7 +97,8 @@ func TestAQuantosColumnsArePricedOrFailIt(t *testing.T) {
 		{"quanto,Quanto Rate", "USD,1", "USD", 5000}, {"quanto,notional ccy", "EUR,EUR", "EUR", 50}, {"quanto,notional ccy", "EUR,USD", "EUR", 5000},
 		{"quanto,notional ccy", "EUR,JPY", "", fails}, {"quanto,settle ccy", "USD,JPY", "", fails}, {"settle ccy", "USD", "", fails},
 		{"quanto", "Y", "", fails}, {"quanto", "GBP", "", fails}, {"quanto", "0.0067", "", fails}, {"Quanto Flag,Quanto Ccy", "N,USD", "", fails},
-		{"quanto,Quanto Ccy", "USD,EUR", "", fails}, {"quanto,Quanto FX Rate", "USD,0.0067", "", fails}, {"Compo Ccy", "USD", "", fails},
+		{"quanto,Quanto Ccy", "USD,EUR", "", fails}, {"quanto,Quanto FX Rate", "USD,0.0067", "", fails},
+		{"Compo Ccy", "USD", "", fails}, {"Compo", "1", "", fails}, {"Compo", "0", "", 5000},
 	} {
 		book := "id,underlying,type,option,strike,expiry,notional," + c.heading + "\na,USDJPY,vanilla,call,100,1,100," + c.cells
 		job := folderWith(t, map[string]string{"job.yaml": stillMarkets, "book.csv": book})

@@ -75,7 +75,7 @@ func allFormats(prices result.Prices) string {
 // The results beside each sample are those of price without --shard, in the release that wrote it. Never make them again.
 func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
 	for _, name := range []string{
-		"v1-plain", "v1-risk", "v1-sobol", "v2-desk", "v2-engine4", "v3-engine5", "v4-engine6", "v4-alone", "v4-engine7",
+		"v1-plain", "v1-risk", "v1-sobol", "v2-desk", "v2-engine4", "v3-engine5", "v4-engine6", "v4-alone", "v4-engine7", "v5-joint",
 	} {
 		results, err := mergeBytes(sample(name)...)
 		require.NoError(t, err, name)
@@ -259,7 +259,7 @@ func TestAHugeCountCostsNothing(t *testing.T) {
 }
 
 func FuzzMerge(f *testing.F) {
-	sets := [][][]byte{sample("v1-plain"), sample("v1-sobol"), sample("v1-risk"), sample("v4-alone")}
+	sets := [][][]byte{sample("v1-plain"), sample("v1-sobol"), sample("v1-risk"), sample("v4-alone"), sample("v5-joint")}
 	for set, shards := range sets {
 		_, first := records(shards[0])
 		_, second := records(shards[1])

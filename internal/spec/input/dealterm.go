@@ -25,7 +25,8 @@ const (
 	NotionalCurrency
 	SettlementCurrency
 	Quanto
-	Conversion // any other word on how an amount is turned into another currency
+	QuantoRate
+	Composite
 )
 
 // SideColumn is among the known columns of a table whose rows are deals.
@@ -54,7 +55,8 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 		NotionalCurrency:   `(?:notional|notl|ntl|nominal|amount|amt|face)` + ccy + `|` + ccy + `(?:of)?notional`,
 		SettlementCurrency: `(?:cash)?(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery)` + ccy,
 		Quanto:             `(?:is)?quanto(?:ed)?(?:` + ccy + `|` + flag + `)|` + ccy + `quanto|quanto(?:settle|settlement|pay|payment|payout)` + ccy,
-		Conversion:         `(?:quanto|guaranteed)(?:fx|exchange)?(?:rate|factor|fx)|quanto(?:type|style)|(?:is)?compo(?:site)?(?:` + ccy + `|` + flag + `)`,
+		QuantoRate:         `(?:quanto(?:fx|exchange)?|guaranteed(?:fx|exchange))(?:rate|factor)|quantofx`,
+		Composite:          `quanto(?:type|style)|(?:(?:is)?compo|iscomposite)(?:` + ccy + `|` + flag + `)|composite(?:flag|` + ccy + `)`,
 	} {
 		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
 	}
@@ -78,7 +80,7 @@ func TermOf(name string) Term {
 // kindOfTerm says how the cells under such a heading are spelt.
 func kindOfTerm(name string) kind {
 	switch term := TermOf(name); {
-	case term == ExtraLevel || term == Multiple || term == Conversion:
+	case term == ExtraLevel || term == Multiple || term == QuantoRate:
 		return numberKind
 	case term == Exercise && strings.HasSuffix(squash(name), "date"):
 		return timeKind

@@ -26,7 +26,8 @@ func (c *correlationReader) settle(repair bool) error {
 	problem, changes := "are not positive semi-definite, since those of "+listed(names)+" cannot all hold", c.describeChanges(nearest)
 	if !repair {
 		return c.top.Locate(fault.In("correlations", "%s. The nearest valid table %s. To use it, put "+
-			"repair: nearest beside the table, as in correlations: {table: FILE, repair: nearest}, or save it with lockstep correlations", problem, changes))
+			"repair: nearest beside the table, as in correlations: {table: FILE, repair: nearest}, "+
+			"or save it with lockstep correlations", problem, changes))
 	}
 	c.warn(warning.MendedCorrelations, c.top, "correlations", "%s, so the nearest valid table is used; it %s", problem, changes)
 	c.table = nearest

@@ -91,7 +91,7 @@ func TestBadCorrelationsAreRefusedWithTheirPlace(t *testing.T) {
 		"x,y\n1,2\n":                  "c.csv:1: none of the first 50 rows names an underlying",
 	} {
 		_, err := withCorrelations("c.csv", file)
-		assert.ErrorContains(t, err, want)
+		require.ErrorContains(t, err, want)
 	}
 	for value, want := range map[string]string{
 		"{matrix: {A: [1], B: [0.5]}}":    "job.yaml:6: B: must be a list of 2, for the columns from A to B",
@@ -111,7 +111,8 @@ func TestHighamsExampleIsRefusedOrRepaired(t *testing.T) {
 	const matrix = "{matrix: {A: [1], B: [1, 1], C: [0, 1, 1], D: {A: 0.3}}"
 	_, err := withCorrelations(strings.Replace(matrix, "D: {A: 0.3}", "", 1)+"}", "")
 	require.ErrorContains(t, err, "job.yaml:6: correlations: are not positive semi-definite, since those of A, B, C cannot all hold")
-	require.ErrorContains(t, err, "distance of 0.528, and moves A and B from 1 to 0.76069, B and C from 1 to 0.76069, A and C from 0 to 0.1572")
+	require.ErrorContains(t, err,
+		"distance of 0.528, and moves A and B from 1 to 0.76069, B and C from 1 to 0.76069, A and C from 0 to 0.1572")
 
 	s, err := withCorrelations(matrix+", repair: nearest}", "")
 	require.NoError(t, err)

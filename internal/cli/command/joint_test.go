@@ -94,7 +94,8 @@ func TestAQuantosColumnsArePricedOrFailIt(t *testing.T) {
 	}{
 		{"quanto", "usd", "USD", 5000}, {"Quanto Ccy", "EUR", "EUR", 5000}, {"quanto", "JPY", "", 5000}, {"Quanto", "N", "", 5000},
 		{"Is Quanto,Settle Ccy", "Y,USD", "USD", 5000}, {"quanto,settle ccy", "USD,USD", "USD", 5000},
-		{"quanto,Quanto Rate", "USD,1", "USD", 5000}, {"quanto,notional ccy", "EUR,EUR", "EUR", 50}, {"quanto,notional ccy", "EUR,USD", "EUR", 5000},
+		{"quanto,Quanto Rate", "USD,1", "USD", 5000}, {"quanto,notional ccy", "EUR,EUR", "EUR", 50},
+		{"quanto,notional ccy", "EUR,USD", "EUR", 5000},
 		{"quanto,notional ccy", "EUR,JPY", "", fails}, {"quanto,settle ccy", "USD,JPY", "", fails}, {"settle ccy", "USD", "", fails},
 		{"quanto", "Y", "", fails}, {"quanto", "GBP", "", fails}, {"quanto", "0.0067", "", fails}, {"Quanto Flag,Quanto Ccy", "N,USD", "", fails},
 		{"quanto,Quanto Ccy", "USD,EUR", "", fails}, {"quanto,Quanto FX Rate", "USD,0.0067", "", fails},
@@ -188,7 +189,7 @@ func TestOnlyTheSimulationPricesAJointTrade(t *testing.T) {
 	opinions, names, _ := compared(t, 0, job, "--models", "local-vol")
 	assert.Equal(t, "black-scholes mc, local-vol mc", names[0])
 	assert.Equal(t, "with the job's model for B", opinions[0][1].Note)
-	assert.Equal(t, priceJSON(t, 0, jobOf(t, exchange, "local-vol")).Results[0].Price, opinions[0][1].Price)
+	assert.Zero(t, priceJSON(t, 0, jobOf(t, exchange, "local-vol")).Results[0].Price-opinions[0][1].Price)
 }
 
 func TestAsksThatChangeNothingGetAWarning(t *testing.T) {
@@ -219,13 +220,13 @@ func TestAMixedBookInEveryForm(t *testing.T) {
 	args := []string{jointBook, "--ladder", "spot=1%", "--greeks=delta", "--dual-bound"}
 	results, _ := risks(t, 1, args...)
 	american := results[3]
-	assert.Equal(t, american.Price+american.ExerciseGap.Value, american.DualBound.Value)
+	assert.Zero(t, american.Price+american.ExerciseGap.Value-american.DualBound.Value)
 	assert.InEpsilon(t, math.Hypot(american.StdErr, american.ExerciseGap.StdErr), american.DualBound.StdErr, 1e-14)
 
 	page, csv, stderr := reportOf(t, 1, append([]string{"price", "--format", "csv"}, args...)...)
 	assert.Regexp(t, "underlying,currency,.*,by_asset delta NKY,by_asset_stderr delta NKY,.*,exercise_gap,.*,dual_bound_stderr,pnl", csv)
 	assert.Contains(t, stderr, "worst: for NKY, the expiry is outside the quoted ones")
-	for _, title := range []string{"Delta by asset", "By asset", "Early exercise"} {
+	for _, title := range []string{"Delta by asset", "By asset", "Early exercise", "Joint trades in JPY", "added to every correlation"} {
 		assert.Contains(t, page, title)
 	}
 	plan, _ := lockstep(t, 1, "check", jointBook)

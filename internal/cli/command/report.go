@@ -88,14 +88,15 @@ func (f *reportFlag) ofPrices(c *cobra.Command, backend backendFlags, r *run.Run
 		return nil
 	}
 	results := page.Prices{Prices: report.Prices(prices), Terms: report.Terms(r.Spec.Trades), Shocks: r.Spec.Request.Scenarios}
-	return f.write(c, backend, r, results, study.OfBook(r, prices))
+	return f.write(c, backend, r, page.Run{Results: results, Underlyings: study.OfBook(r, prices), Joint: study.JointBooks(r, prices)})
 }
 
 func (f *reportFlag) ofCalibration(c *cobra.Command, backend backendFlags, r *run.Run, u *run.Underlying, fit result.Calibration) error {
 	if f.path == "" {
 		return nil
 	}
-	return f.write(c, backend, r, page.Calibration{Calibration: report.Calibration(fit)}, []study.Underlying{study.Of(u)})
+	results := page.Calibration{Calibration: report.Calibration(fit)}
+	return f.write(c, backend, r, page.Run{Results: results, Underlyings: []study.Underlying{study.Of(u)}})
 }
 
 func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, r *run.Run, comparison result.Comparison) error {
@@ -110,10 +111,12 @@ func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, r *run
 			u.Model.Name = comparison.Trades[u.Trades[0].Row].Opinions[0].Model
 		}
 	}
-	return f.write(c, backend, r, page.Comparison{Comparison: report.Comparison(comparison), Simulation: run.Simulation}, underlyings)
+	results := page.Comparison{Comparison: report.Comparison(comparison), Simulation: run.Simulation}
+	return f.write(c, backend, r, page.Run{Results: results, Underlyings: underlyings, Joint: study.JointBooks(r, comparison.Own())})
 }
 
-func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, results page.Results, underlyings []study.Underlying) error {
+// write takes the results, and what is to be studied.
+func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, subject page.Run) error {
 	ctx, stop := cli.Interruptible(c.Context())
 	defer stop()
 	simulator, release, err := backend.openLazily(func(string) {}) // the run has said which, and all give the same bits
@@ -124,8 +127,9 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, r
 	folder, _ := os.Getwd() // without which the page only leaves it out
 	bar := newProgressBar(c.ErrOrStderr())
 	html, err := page.Render(ctx, page.Run{
-		Results:     results,
-		Underlyings: underlyings,
+		Results:     subject.Results,
+		Underlyings: subject.Underlyings,
+		Joint:       subject.Joint,
 		Lab:         study.Lab{Simulator: simulator, Options: r.Options},
 		Progress:    bar.phase("reporting"),
 		Job:         c.Flags().Arg(0),

@@ -21,6 +21,7 @@ import (
 type Run struct {
 	Results     Results
 	Underlyings []study.Underlying
+	Joint       []*study.JointBook
 	Lab         study.Lab
 	Progress    func(share float64)
 

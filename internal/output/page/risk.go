@@ -23,12 +23,24 @@ func risk(p Prices) part {
 		if len(g.Figures) > 0 {
 			s.Groups = []group{g}
 		}
+		isAsked := func(f study.Factor) bool {
+			return slices.ContainsFunc(asked, func(l study.Ladder) bool { return l.Factor == f })
+		}
+		for _, b := range run.Joint[:min(len(run.Joint), mostCharted)] {
+			g := group{Title: strings.TrimSuffix("Joint trades in "+b.Currency, " in ")}
+			for _, factor := range slices.DeleteFunc([]study.Factor{study.Spot, study.Vol, study.Correlation}, isAsked) {
+				g.addLadder(run.Lab.JointLadder(ctx, b, factor), b.Currency)
+			}
+			if len(g.Figures) > 0 {
+				s.Groups = append(s.Groups, g)
+			}
+		}
 		return run.eachBook(s, func(u study.Underlying) (g group) {
 			if u.Model.Absent != nil {
 				return notDrawn(u.Model.Absent)
 			}
 			for _, factor := range u.Factors() {
-				if !slices.ContainsFunc(asked, func(l study.Ladder) bool { return l.Factor == factor }) {
+				if !isAsked(factor) {
 					g.addLadder(run.Lab.Ladder(ctx, u, factor), u.Currency)
 				}
 			}
@@ -149,6 +161,8 @@ func ladderAxis(factor study.Factor) (title string, axis chart.Axis) {
 		return "Spot", chart.Axis{Label: "move of the spot", Unit: chart.Percent}
 	case study.Vol:
 		return "Vol", chart.Axis{Label: "added to every vol", Unit: chart.Percent}
+	case study.Correlation:
+		return "Correlation", chart.Axis{Label: "added to every correlation", Unit: chart.Percent}
 	case study.Domestic:
 		return "Domestic rates", chart.Axis{Label: "added to every zero rate", Unit: chart.BasisPoints}
 	default:

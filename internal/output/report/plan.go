@@ -39,7 +39,8 @@ func writePlan(w *strings.Builder, plan result.Plan) {
 	}
 	row("underlying", "%sgrid\twatched\ttrades\tyears\tsteps\tcost", ifJoint("assets"))
 	for _, g := range groups[:min(len(groups), mostGroupsShown)] {
-		row(g.Underlying, "%s%s\t%s\t%d\t%.3g\t%d\t%.0f%%", ifJoint(max(1, len(g.Assets))), g.Grid, g.Watch, g.Trades, g.Until, g.Steps, 100*g.Cost/total)
+		row(g.Underlying, "%s%s\t%s\t%d\t%.3g\t%d\t%.0f%%",
+			ifJoint(max(1, len(g.Assets))), g.Grid, g.Watch, g.Trades, g.Until, g.Steps, 100*g.Cost/total)
 	}
 	_ = table.Flush()
 	if len(groups) > mostGroupsShown {

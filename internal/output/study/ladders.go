@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/output/round"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 )
 
 const (
@@ -32,11 +33,39 @@ const (
 	Vol
 	Domestic
 	Foreign
+	Correlation
 	factors
 )
 
-func (f Factor) of(shock *valuation.Shock) *float64 {
-	return [factors]*float64{&shock.Spot, &shock.Vol, &shock.Domestic, &shock.Foreign}[f]
+func (f Factor) of(shock *valuation.Shock, correlation *float64) *float64 {
+	return [factors]*float64{&shock.Spot, &shock.Vol, &shock.Domestic, &shock.Foreign, correlation}[f]
+}
+
+// by moves every underlying.
+func (f Factor) by(size float64) valuation.Scenario {
+	var shock valuation.Shock
+	var every linkage.Correlation
+	*f.of(&shock, &every.Value) = size
+	s := valuation.Scenario{Shocks: map[string]valuation.Shock{"": shock}}
+	if f == Correlation {
+		s.Correlations = []linkage.Correlation{every}
+	}
+	return s
+}
+
+// aloneIn is zero unless a scenario moves the factor on every underlying, and nothing else.
+func (f Factor) aloneIn(s valuation.Scenario) float64 {
+	var every linkage.Correlation
+	if len(s.Correlations) > 0 {
+		every = s.Correlations[0]
+	}
+	rest := s.Shocks[""]
+	size := *f.of(&rest, &every.Value)
+	*f.of(&rest, &every.Value) = 0
+	if len(s.Shocks) != 1 || len(s.Correlations) > 1 || rest != (valuation.Shock{}) || every != (linkage.Correlation{}) {
+		return 0
+	}
+	return size
 }
 
 // Ladder is the profit and loss of some trades as one factor moves.
@@ -61,10 +90,7 @@ func AskedLadders(scenarios []valuation.Scenario, total valuation.Total) (ladder
 	for factor := range factors {
 		ladder, places := Ladder{Factor: factor, Trades: total.Trades}, []int(nil)
 		for i, s := range scenarios {
-			rest := s.Shocks[""]
-			size := *factor.of(&rest)
-			*factor.of(&rest) = 0
-			if len(s.Shocks) == 1 && size != 0 && rest == (valuation.Shock{}) && len(s.Correlations) == 0 {
+			if size := factor.aloneIn(s); size != 0 {
 				ladder.Steps, places = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]}), append(places, i)
 			}
 		}
@@ -102,7 +128,6 @@ func (u Underlying) Factors() []Factor {
 
 // Ladder moves a factor under all the trades that have a price. A big book gets fewer paths, and a huge one fewer steps.
 func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
-	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths), Err: u.Model.Absent}
 	var book []valuation.Position
 	var expiries []float64
 	for _, t := range u.Trades {
@@ -112,19 +137,32 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 		}
 	}
 	if len(book) == 0 {
-		ladder.Err = errors.New("no trade has a price")
+		return Ladder{Factor: factor, Err: errors.New("no trade has a price")}
 	}
-	if ladder.Err != nil {
-		return ladder
-	}
-	for ladder.Paths > fewestLadderPaths && ladder.Paths*int64(len(book)) > ladderWork {
-		ladder.Paths /= 2
+	if u.Model.Absent != nil {
+		return Ladder{Factor: factor, Err: u.Model.Absent}
 	}
 	sizes, err := l.sizes(ctx, u, factor, expiries)
-	var total valuation.Total
-	if err == nil {
-		total, err = l.shock(ctx, u, book, factor, sizes, ladder.Paths)
+	if err != nil {
+		return Ladder{Factor: factor, Err: err}
 	}
+	own := []valuation.Underlying{{Market: u.Market, Model: u.Model.Model, Vols: u.Vols}}
+	return l.climb(ctx, ladderBook{underlyings: own, positions: book, work: len(book)}, factor, sizes)
+}
+
+type ladderBook struct {
+	underlyings []valuation.Underlying
+	web         *linkage.Web
+	positions   []valuation.Position
+	work        int // on a path, in trades
+}
+
+func (l Lab) climb(ctx context.Context, b ladderBook, factor Factor, sizes []float64) Ladder {
+	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths)}
+	for ladder.Paths > fewestLadderPaths && ladder.Paths*int64(b.work) > ladderWork {
+		ladder.Paths /= 2
+	}
+	total, err := l.shock(ctx, b, factor, sizes, ladder.Paths)
 	ladder.Trades, ladder.Err = total.Trades, cmp.Or(err, total.Price.Err)
 	if ladder.Err != nil {
 		return ladder
@@ -135,24 +173,21 @@ func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
 	return ladder.throughZero()
 }
 
-func (l Lab) shock(
-	ctx context.Context, u Underlying, book []valuation.Position, factor Factor, sizes []float64, paths int64,
-) (valuation.Total, error) {
+func (l Lab) shock(ctx context.Context, b ladderBook, factor Factor, sizes []float64, paths int64) (valuation.Total, error) {
 	o, request := l.plain(paths), valuation.Request{Totals: true}
 	o.Controls = false
 	for _, size := range sizes {
-		var shock valuation.Shock
-		*factor.of(&shock) = size
-		request.Scenarios = append(request.Scenarios, valuation.Scenario{Shocks: map[string]valuation.Shock{"": shock}})
+		request.Scenarios = append(request.Scenarios, factor.by(size))
 	}
 	pricer, err := valuation.NewPricer(l.Simulator, o)
-	if err == nil {
-		err = pricer.SetUnderlying(valuation.Underlying{Market: u.Market, Model: u.Model.Model, Vols: u.Vols})
+	for i := 0; err == nil && i < len(b.underlyings); i++ {
+		err = pricer.SetUnderlying(b.underlyings[i])
 	}
 	if err != nil {
 		return valuation.Total{}, err
 	}
-	pricer.Put(book...)
+	pricer.Web = b.web
+	pricer.Put(b.positions...)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {
 		return valuation.Total{}, err

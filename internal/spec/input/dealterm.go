@@ -54,9 +54,10 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 		Multiple:           `(?:gearing|leverage|participation)(?:factor|ratio|rate)?|multiplier`,
 		NotionalCurrency:   `(?:notional|notl|ntl|nominal|amount|amt|face)` + ccy + `|` + ccy + `(?:of)?notional`,
 		SettlementCurrency: `(?:cash)?(?:settle|settlement|settl|payout|payoff|payment|pay|rebate|delivery)` + ccy,
-		Quanto:             `(?:is)?quanto(?:ed)?(?:` + ccy + `|` + flag + `)|` + ccy + `quanto|quanto(?:settle|settlement|pay|payment|payout)` + ccy,
-		QuantoRate:         `(?:quanto(?:fx|exchange)?|guaranteed(?:fx|exchange))(?:rate|factor)|quantofx`,
-		Composite:          `quanto(?:type|style)|(?:(?:is)?compo|iscomposite)(?:` + ccy + `|` + flag + `)|composite(?:flag|` + ccy + `)`,
+		Quanto: `(?:is)?quanto(?:ed)?(?:` + ccy + `|` + flag + `)|` + ccy + `quanto|` +
+			`quanto(?:settle|settlement|pay|payment|payout)` + ccy,
+		QuantoRate: `(?:quanto(?:fx|exchange)?|guaranteed(?:fx|exchange))(?:rate|factor)|quantofx`,
+		Composite:  `quanto(?:type|style)|(?:(?:is)?compo|iscomposite)(?:` + ccy + `|` + flag + `)|composite(?:flag|` + ccy + `)`,
 	} {
 		all[term] = regexp.MustCompile(`^(?:` + pattern + `)$`)
 	}

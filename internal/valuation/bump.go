@@ -318,6 +318,9 @@ func (b *bumper) stencilOn(shape payoffShape, c *contract, share float64, shares
 func (b *bumper) rateStep(c *contract) float64 {
 	const usual, least = 0.0005, 1e-8
 	step, limit := usual, b.mostRateStep(c)
+	if hasExercise(c) {
+		step *= 4 // since each bump fits its own rules, whose noise a wider step dilutes
+	}
 	for limit > 0 && step > limit && step > least {
 		step = float64(step / 2)
 	}

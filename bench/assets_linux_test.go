@@ -34,21 +34,21 @@ var assetModels = map[string]keys{
 func assetName(i int) string { return fmt.Sprintf("S%02d", i) }
 
 // assetsJob has shares at 100, each with a skew of its own and correlations of 0.5 to 0.7.
-func assetsJob(model string, count int, simulation keys) keys {
+func assetsJob(model string, assets []int, simulation keys) keys {
 	underlyings, correlations := keys{}, []keys{}
-	for i := range count {
+	for place, i := range assets {
 		market := keys{"spot": 100, "domestic": 0.03, "foreign": 0.01}
 		if model == "local-vol" || model == "slv" {
 			market["vols"] = skew(0.18 + 0.005*float64(i))
 		}
 		underlyings[assetName(i)] = keys{"currency": "USD", "market": market, "model": assetModels[model]}
-		for k := range i {
-			correlation := 0.5 + 0.2*math.Pow(0.8, float64(i-k))
+		for _, k := range assets[:place] {
+			correlation := 0.5 + 0.2*math.Pow(0.8, math.Abs(float64(i-k)))
 			correlations = append(correlations, keys{"first": assetName(k), "second": assetName(i), "correlation": correlation})
 		}
 	}
 	job := keys{"underlyings": underlyings, "simulation": simulation, "totals": false}
-	if count > 1 {
+	if len(assets) > 1 {
 		job["correlations"] = correlations
 	}
 	return job
@@ -99,13 +99,14 @@ func opened(b *testing.B, job keys) func() *recorder {
 
 // putOnTheWorst is a one-year put with daily steps. On one asset it is a plain trade, with all the short cuts of one.
 func putOnTheWorst(model string, count int, sampler, kind string) keys {
-	job := assetsJob(model, count, keys{"paths": 8192, "sampler": sampler, "steps_per_year": 365})
+	assets := rand.New(rand.NewPCG(1, 1)).Perm(count)
+	job := assetsJob(model, assets, keys{"paths": 8192, "sampler": sampler, "steps_per_year": 365})
 	trade := keys{"id": "put", "type": kind, "option": "put", "strike": 100, "expiry": 1, "underlying": assetName(0)}
 	if kind == "barrier" {
 		trade["barrier_type"], trade["barrier"] = "down-in", 70
 	}
 	if count > 1 {
-		job["baskets"], trade["underlying"] = keys{"W": worstOf(rand.New(rand.NewPCG(1, 1)).Perm(count))}, "W"
+		job["baskets"], trade["underlying"] = keys{"W": worstOf(assets)}, "W"
 	}
 	job["trades"] = []keys{trade}
 	return job
@@ -167,11 +168,12 @@ func compareCounts(b *testing.B, model, sampler, kind string) {
 }
 
 // worstOfBook has notes of one to five years on triples out of 20 shares, with quarterly fixings that start on any day.
-// Half have a continuous knock-in. It keeps every so many of them.
+// Half have a continuous knock-in. It keeps every so many of them, and the shares that those need.
 func worstOfBook(size, first, every int) keys {
 	const assets = 20
-	job, baskets, random := assetsJob("local-vol", assets, keys{"paths": 16384}), keys{}, rand.New(rand.NewPCG(2, 2))
+	baskets, random := keys{}, rand.New(rand.NewPCG(2, 2))
 	var trades []keys
+	var needed []int
 	for i := range size {
 		triple, day, quarters := slices.Sorted(slices.Values(random.Perm(assets)[:3])), 1+random.IntN(91), 4+random.IntN(17)
 		var fixings []float64
@@ -185,9 +187,10 @@ func worstOfBook(size, first, every int) keys {
 			"monitoring": []string{"continuous", "expiry"}[random.IntN(2)],
 		}
 		if i%every == first {
-			baskets[name], trades = worstOf(triple), append(trades, trade)
+			baskets[name], trades, needed = worstOf(triple), append(trades, trade), append(needed, triple...)
 		}
 	}
+	job := assetsJob("local-vol", slices.Compact(slices.Sorted(slices.Values(needed))), keys{"paths": 16384})
 	job["baskets"], job["trades"] = baskets, trades
 	return job
 }

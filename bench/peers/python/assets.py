@@ -12,7 +12,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -25,7 +25,7 @@ from assets_cases import Setting
 from assets_lockstep import Timer
 from scripts import row
 
-REFERENCE_PATHS = 1 << 21
+REFERENCE_PATHS = 1 << 22
 # Two engines price the same trade if the errors of their best runs are within this many targets.
 MOST_TARGETS = 2
 
@@ -50,11 +50,20 @@ class Rung:
 
 
 def measure(setting: Setting, paths: int, values: list[float]) -> Rung:
-    quotes = [setting.price(trial, paths) for trial in range(len(values))]
-    misses = [quote.price - value for quote, value in zip(quotes, values, strict=True)]
-    seconds = statistics.median(quote.seconds for quote in quotes)
+    run = setting.run(paths)
+    misses = [price - value for price, value in zip(run.prices, values, strict=True)]
     error = math.sqrt(statistics.mean(miss * miss for miss in misses))
-    return Rung(setting.name, paths, seconds, statistics.mean(misses), error)
+    return Rung(setting.name, paths, run.seconds, statistics.mean(misses), error)
+
+
+def crossing(rungs: list[Rung], error: float) -> Rung:
+    """The last rung but one is within the error. Its time is taken back to where that is met."""
+    within = rungs[-2]
+    if len(rungs) < 3 or rungs[-3].error <= error:
+        return within
+    beyond = rungs[-3]
+    share = math.log(error / within.error) / math.log(beyond.error / within.error)
+    return replace(within, seconds=within.seconds * (beyond.seconds / within.seconds) ** share)
 
 
 class Search:
@@ -70,23 +79,25 @@ class Search:
         self.soonest: dict[float, Rung] = {}
 
     def run(self, most_seconds: float) -> None:
-        while ladders := [pair for pair in self.ladders if self.may_win(pair[1][-1], most_seconds)]:
+        while ladders := [pair for pair in self.ladders if self.may_win(pair[1], most_seconds)]:
             setting, rungs = min(ladders, key=lambda pair: pair[1][-1].seconds)
-            last, rung = rungs[-1], measure(setting, 2 * rungs[-1].paths, self.values)
-            rungs.append(rung)
-            print(rung, file=sys.stderr)
+            rungs.append(measure(setting, 2 * rungs[-1].paths, self.values))
+            print(rungs[-1], file=sys.stderr)
             for error in self.errors:
-                if max(last.error, rung.error) <= error and last.seconds < self.to_beat(error):
-                    self.soonest[error] = last
+                if max(rungs[-2].error, rungs[-1].error) <= error:
+                    met = crossing(rungs, error)
+                    if met.seconds < self.to_beat(error):
+                        self.soonest[error] = met
 
     def to_beat(self, error: float) -> float:
         return self.soonest[error].seconds if error in self.soonest else math.inf
 
-    def may_win(self, last: Rung, most_seconds: float) -> bool:
-        return any(
-            last.seconds * (1 if last.error <= error else 2) < min(self.to_beat(error), most_seconds)
-            for error in self.errors
-        )
+    def may_win(self, rungs: list[Rung], most_seconds: float) -> bool:
+        def least_time(error: float) -> float:
+            last = rungs[-1]
+            return crossing([*rungs, last], error).seconds if last.error <= error else last.seconds
+
+        return any(least_time(e) < min(self.to_beat(e), most_seconds) for e in self.errors)
 
     def closest(self) -> Rung:
         return min((rungs[-1] for _, rungs in self.ladders), key=lambda rung: rung.error)
@@ -125,7 +136,7 @@ def races(timer: Timer) -> Iterator[Race]:
         (0.02, 0.01),
         lambda: [assets_quantlib.put_value(trial) for trial in range(len(cases.PUTS))],
         assets_quantlib.put_settings(),
-        timer.settings(assets_lockstep.put),
+        timer.settings(assets_lockstep.put, len(cases.PUTS)),
     )
     yield Race(
         "max-call",
@@ -133,37 +144,32 @@ def races(timer: Timer) -> Iterator[Race]:
         (0.13, 0.065),
         lambda: [cases.CALL_VALUE] * cases.CALL_TRIALS,
         assets_dal.max_call_settings(),
-        timer.settings(assets_lockstep.max_call),
+        timer.settings(assets_lockstep.max_call, cases.CALL_TRIALS),
     )
     for local in (False, True):
         job = partial(assets_lockstep.note, local)
         yield Race(
             f"worst-of-{'local-vol' if local else 'black-scholes'}",
             "DAL",
-            (1e-3, 2.5e-4),
-            partial(note_values, timer, job, {"steps_per_year": 104} if local else {}),
+            (1e-3, 5e-4),
+            partial(note_values, timer, job, {"steps_per_year": 52} if local else {}),
             assets_dal.note_settings(local),
-            timer.settings(job, steps_per_year=[None, 4, 8, 16] if local else [None]),
+            timer.settings(job, cases.NOTE_TRIALS, *(4, 8, 16) * local),
         )
 
 
 def note_values(
     timer: Timer, job: Callable[[int], assets_lockstep.Job], keys: assets_lockstep.Job
 ) -> list[float]:
-    """These runs have seeds that no trial has."""
-    count = len(cases.NOTE_CORRELATIONS)
-    runs = [
-        timer.price(lambda trial: job(trial - count), keys, count + i, REFERENCE_PATHS)
-        for i in range(count)
-    ]
-    return [statistics.mean(run.price for run in runs)] * count
+    """This run has a seed that no trial has."""
+    return timer.price(job, keys, cases.NOTE_TRIALS, REFERENCE_PATHS).prices * cases.NOTE_TRIALS
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--only", type=re.compile, default="", help="a regular expression, as in max-call")
-    add("--seconds", type=float, default=3, help="the longest price to count (default %(default)s)")
+    add("--seconds", type=float, default=2, help="the longest price to count (default %(default)s)")
     options = parser.parse_args()
     # Children and later threads inherit the core.
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})

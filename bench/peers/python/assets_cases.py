@@ -1,25 +1,30 @@
 """The trades that assets.py gives to every engine, and what it asks of an engine."""
 
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import product
 
-from scripts_cases import YEAR
-
-
-@dataclass(frozen=True)
-class Quote:
-    seconds: float
-    price: float
+from scripts_cases import YEAR, Run
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One way to run an engine. It prices a trial on a number of paths."""
+    """One way to run an engine. On a number of paths it gives a price for each trial."""
 
     name: str
-    price: Callable[[int, int], Quote]
+    run: Callable[[int], Run]
     fewest_paths: int = 1024
+
+
+def each_trial(trials: int, price: Callable[[int, int], Run]) -> Callable[[int], Run]:
+    """The function takes a trial and the paths. The time is the median trial's."""
+
+    def run(paths: int) -> Run:
+        runs = [price(trial, paths) for trial in range(trials)]
+        return Run(statistics.median(r.seconds for r in runs), [r.prices[0] for r in runs])
+
+    return run
 
 
 # The one-year puts in table 1 of Longstaff and Schwartz (2001), by spot and vol. Each is a trial.
@@ -36,11 +41,9 @@ CALL_TRIALS = 8
 # (Broadie and Cao 2008).
 CALL_VALUE = 26.15
 
-# A three-year note on the worst of three shares, in the market of scripts_cases.py. DAL's Sobol
-# points take no seed. So each trial has the correlations in another order, which leaves the value.
+# A three-year note on the worst of three shares, in the market of scripts_cases.py.
 NOTE_ASSETS = "ABC"
+NOTE_TRIALS = 16
 NOTE_DAYS = [91 * i for i in range(1, 13)]
 NOTE_TERMS = {"strike": 100, "trigger": 100, "coupon": 0.02, "coupon_level": 75, "barrier": 65}
-NOTE_CORRELATIONS = [
-    [[1.0, ab, ac], [ab, 1.0, bc], [ac, bc, 1.0]] for ab, ac, bc in permutations((0.5, 0.6, 0.7))
-]
+NOTE_CORRELATIONS = [[1.0, 0.5, 0.6], [0.5, 1.0, 0.7], [0.6, 0.7, 1.0]]

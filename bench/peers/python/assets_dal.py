@@ -6,21 +6,24 @@ from functools import cache, partial
 from itertools import product
 
 import assets_cases as cases
-from assets_cases import Quote, Setting
-from scripts_cases import DIVIDEND, RATE, SPOT, TODAY, VOL, YEAR
+from assets_cases import Setting, each_trial
+from scripts_cases import DIVIDEND, RATE, SPOT, TODAY, VOL, YEAR, Run
 from scripts_dal import EVENTS, library, surface, to_date
 
 
-def value(events: list[str], days: list[int], model: object, paths: int, **keys: object) -> Quote:
+def trade_of(events: list[str], days: list[int], features: list[str] | None = None) -> object:
     dal = library()
     dal.EvaluationDate_Set(to_date(TODAY))
-    features = dal.ScriptProductSettings_(regression_features=keys.pop("features", None))
-    dates = [to_date(TODAY + timedelta(day)) for day in days]
-    trade = dal.Product_New(dates, events, settings=features)
+    settings = dal.ScriptProductSettings_(regression_features=features)
+    return dal.Product_New([to_date(TODAY + timedelta(d)) for d in days], events, settings=settings)
+
+
+def value(trade: object, model: object, paths: int, **keys: object) -> Run:
+    dal = library()
     settings = dal.MonteCarloSettings_(compiled=True, **keys)
     start = time.process_time()
     result = dal.MonteCarlo_ValueWithSettings(trade, model, paths, simulation=settings)
-    return Quote(time.process_time() - start, result["PV"])
+    return Run(time.process_time() - start, [result["PV"]])
 
 
 def black_scholes(names: str, terms: tuple[float, ...], correlations: list[list[float]]) -> object:
@@ -32,9 +35,9 @@ def black_scholes(names: str, terms: tuple[float, ...], correlations: list[list[
 
 
 @cache
-def note_model(step: int | None, trial: int) -> object:
+def note_model(step: int | None) -> object:
     """With a step in days the vols are local."""
-    dal, names, correlations = library(), cases.NOTE_ASSETS, cases.NOTE_CORRELATIONS[trial]
+    dal, names, correlations = library(), cases.NOTE_ASSETS, cases.NOTE_CORRELATIONS
     if step is None:
         return black_scholes(names, (SPOT, VOL, DIVIDEND, RATE), correlations)
     longest = 1.0001 * step / YEAR
@@ -50,14 +53,29 @@ def note_model(step: int | None, trial: int) -> object:
     return dal.HybridModelData_New("shares", "USD", parts, links)
 
 
-def note(step: int | None, bridge: bool, trial: int, paths: int) -> Quote:
+def note(step: int | None, bridge: bool, paths: int) -> Run:
+    """DAL shifts its Sobol points only for a trade with an exercise.
+
+    So the trials are of the note with a worthless one, and the time is of the note without it.
+    """
     each, last = (
         text.format(**cases.NOTE_TERMS).replace("spot()", "worst")
         for text in EVENTS["autocallable"]
     )
     each = f"worst = min({', '.join(f'FIX(EQ[{name}])' for name in cases.NOTE_ASSETS)}) {each}"
     events = [each] * (len(cases.NOTE_DAYS) - 1) + [f"{each} {last}"]
-    return value(events, cases.NOTE_DAYS, note_model(step, trial), paths, use_bb=bridge)
+    dal, model, plain = library(), note_model(step), trade_of(events, cases.NOTE_DAYS)
+    seconds = min(value(plain, model, paths, use_bb=bridge).seconds for _ in range(2))
+    events[-1] += " EXERCISE 0"
+    shifts = dal.MonteCarloSettings_(
+        compiled=True,
+        use_bb=bridge,
+        lsmc_rqmc_replicates=cases.NOTE_TRIALS,
+        lsmc_training_paths=256,
+    )
+    shifted = trade_of(events, cases.NOTE_DAYS, ["EQ[A]"])
+    explained = dal.ScriptSimulation_Explain(shifted, model, paths, simulation=shifts)
+    return Run(seconds, explained["uncertainty"]["replicate_means"])
 
 
 def note_settings(local: bool) -> list[Setting]:
@@ -66,11 +84,11 @@ def note_settings(local: bool) -> list[Setting]:
             f"Sobol{', bridge' * bridge}{f', steps of {step} days' * local}",
             partial(note, step, bridge),
         )
-        for step, bridge in product((91, 46, 23, 13, 7) if local else (None,), (True, False))
+        for step, bridge in product((91, 46, 23) if local else (None,), (True, False))
     ]
 
 
-def max_call(leaders: int, degree: int, share: int, trial: int, paths: int) -> Quote:
+def max_call(leaders: int, degree: int, share: int, trial: int, paths: int) -> Run:
     """It regresses on the highest one, two or three spots. A seed needs two replicates."""
     names = ["first", "second", "third"][:leaders]
     event = " ".join(f"{name} = 0" for name in names[1:]) + " first = FIX(EQ[A])"
@@ -87,11 +105,9 @@ def max_call(leaders: int, degree: int, share: int, trial: int, paths: int) -> Q
         [[float(i == k) for i in places] for k in places],
     )
     return value(
-        [event] * len(cases.CALL_DAYS),
-        cases.CALL_DAYS,
+        trade_of([event] * len(cases.CALL_DAYS), cases.CALL_DAYS, [f"VAR[{n}]" for n in names]),
         model,
         paths // 2,
-        features=[f"VAR[{name}]" for name in names],
         use_bb=True,
         lsmc_basis_degree=degree,
         lsmc_training_paths=paths // share,
@@ -106,7 +122,7 @@ def max_call_settings() -> list[Setting]:
     return [
         Setting(
             f"Sobol, bridge, the best {leaders} spots, degree {degree}, fit on 1/{share}",
-            partial(max_call, leaders, degree, share),
+            each_trial(cases.CALL_TRIALS, partial(max_call, leaders, degree, share)),
             4096,
         )
         for leaders, degree, share in product((2, 3), (3, 2), (4, 1))

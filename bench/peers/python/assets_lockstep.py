@@ -4,12 +4,12 @@ import json
 import subprocess
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations
 from pathlib import Path
 
 import assets_cases as cases
-from assets_cases import Quote, Setting
-from scripts_cases import DIVIDEND, RATE, SPOT, VOL, YEAR
+from assets_cases import Setting, each_trial
+from scripts_cases import DIVIDEND, RATE, SPOT, VOL, YEAR, Run
 from scripts_lockstep import quotes
 
 Job = dict[str, object]
@@ -39,14 +39,14 @@ def on_basket(kind: str, names: str, asset: Job, matrix: list[list[float]], trad
     }
 
 
-def note(local: bool, trial: int) -> Job:
+def note(local: bool, _trial: int) -> Job:
     market: Job = {"spot": SPOT, "domestic": RATE, "foreign": DIVIDEND}
     asset: Job = {"market": market, "model": {"type": "black-scholes", "vol": VOL}}
     if local:
         asset = {"market": market | {"vols": quotes()}, "model": {"type": "local-vol"}}
     times = [day / YEAR for day in cases.NOTE_DAYS]
     trade = {"type": "autocallable", "fixings": times, "expiry": times[-1], "monitoring": "expiry"}
-    matrix = cases.NOTE_CORRELATIONS[trial]
+    matrix = cases.NOTE_CORRELATIONS
     return on_basket("worst", cases.NOTE_ASSETS, asset, matrix, {**trade, **cases.NOTE_TERMS})
 
 
@@ -67,22 +67,22 @@ class Timer:
             [binary], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
 
-    def price(self, job: Callable[[int], Job], keys: Job, trial: int, paths: int) -> Quote:
+    def price(self, job: Callable[[int], Job], keys: Job, trial: int, paths: int) -> Run:
         assert self.process.stdin and self.process.stdout
-        simulation = keys | {"paths": paths, "seed": 1 + trial}
+        simulation = keys | {"paths": paths, "seed": 1 + trial, "sampler": "sobol"}
         print(json.dumps(job(trial) | {"simulation": simulation}), file=self.process.stdin)
         self.process.stdin.flush()
         line = self.process.stdout.readline()
         if not line:
             raise SystemExit("Lockstep has failed")
         answer = json.loads(line)
-        return Quote(answer["seconds"], answer["price"])
+        return Run(answer["seconds"], [answer["price"]])
 
-    def settings(self, job: Callable[[int], Job], **choices: list[object]) -> list[Setting]:
-        """Each choice is of a key of the simulation, which None leaves at its default."""
-        settings = []
-        for values in product(*choices.values()):
-            keys = {k: v for k, v in zip(choices, values, strict=True) if v is not None}
-            name = ", ".join(f"{k}: {v}" for k, v in keys.items()) or "defaults"
-            settings.append(Setting(name, partial(self.price, job, keys), 8192))
-        return settings
+    def settings(self, job: Callable[[int], Job], trials: int, *steps: int) -> list[Setting]:
+        """There is one for the default time grid, and one for each number of steps a year."""
+        choices: dict[str, Job] = {"Sobol": {}}
+        choices |= {f"Sobol, {count} steps a year": {"steps_per_year": count} for count in steps}
+        return [
+            Setting(name, each_trial(trials, partial(self.price, job, keys)))
+            for name, keys in choices.items()
+        ]

@@ -5,7 +5,9 @@ from functools import partial
 from itertools import product
 
 import QuantLib as ql
-from assets_cases import PUT_DATES, PUT_RATE, PUT_STRIKE, PUTS, Quote, Setting
+
+from assets_cases import PUT_DATES, PUT_RATE, PUT_STRIKE, PUTS, Setting, each_trial
+from scripts_cases import Run
 
 TODAY = ql.Date(5, 1, 2026)
 # On this count a year has 50 dates that are whole days apart, as a Bermudan's must be.
@@ -26,21 +28,21 @@ def process(trial: int) -> object:
     )
 
 
-def price(exercise: object, engine: object) -> Quote:
+def price(exercise: object, engine: object) -> Run:
     option = ql.VanillaOption(ql.PlainVanillaPayoff(ql.Option.Put, PUT_STRIKE), exercise)
     option.setPricingEngine(engine)
     start = time.process_time()
     value = option.NPV()
-    return Quote(time.process_time() - start, value)
+    return Run(time.process_time() - start, [value])
 
 
 def put_value(trial: int) -> float:
     dates = [TODAY + DAYS // PUT_DATES * (i + 1) for i in range(PUT_DATES)]
     engine = ql.FdBlackScholesVanillaEngine(process(trial), 4000, 2000)
-    return price(ql.BermudanExercise(dates), engine).price
+    return price(ql.BermudanExercise(dates), engine).prices[0]
 
 
-def simulate(points: str, control: bool, order: int, share: int, trial: int, paths: int) -> Quote:
+def simulate(points: str, control: bool, order: int, share: int, trial: int, paths: int) -> Run:
     """The engine exercises at each of its steps. Its samples are pairs of mirror images."""
     engine = ql.MCAmericanEngine(
         process(trial),
@@ -61,7 +63,7 @@ def put_settings() -> list[Setting]:
     return [
         Setting(
             f"{points}, antithetic{', control' * control}, order {order}, fit on 1/{share}",
-            partial(simulate, points, control, order, share),
+            each_trial(len(PUTS), partial(simulate, points, control, order, share)),
             4096,
         )
         for points, control, order, share in product(

@@ -78,12 +78,13 @@ func (b *jointBridge) draw(index int) {
 		}
 	}
 	round, part := step.Draw/8, step.Draw%8*eighth
+	endsOnKnot := step.Fill.Own == 0 && step.Fill.Pull > 0 // so that any finite fill gives the same bits
 	for i := range b.motions {
 		m := &b.motions[i]
 		if index > b.lastSteps[i] {
 			continue
 		}
-		if m.round != round {
+		if m.round != round && !endsOnKnot {
 			m.round = round
 			b.fills.shaped(b.normal, param.FillNormals, round, i, m.drawn)
 		}

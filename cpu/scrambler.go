@@ -2,7 +2,6 @@ package cpu
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/abi"
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
@@ -17,7 +16,9 @@ type scrambler struct {
 	dimensions          column   // for each knot, those of its motions
 	keys                []column // of each of those
 	scramble            param.Scramble
-	address             param.Sobol
+	chunk               uint64 // within its block
+	address             param.SobolEighths
+	arguments           []column // of coordinate
 	makeKeys            abi.Call
 	coordinate, inverse abi.Call
 }
@@ -30,24 +31,28 @@ func newScrambler(form *precision, knots []program.Knot, motions int, seed param
 	for i := range len(knots) * motions {
 		s.dimensions[i] = math.Float64frombits(uint64(knots[i/motions].Rank*motions + i%motions))
 	}
-	lanes := slices.Clone(form.integers(counting(eighth, 1)))
+	s.arguments = append([]column{sobol.FirstShares(0, form.single)}, eighthsOf(s.normals)...)
 	s.makeKeys = form.set["scrambleKeys"].Bind(nil, append([]column{s.dimensions}, s.keys...)...)
-	s.coordinate = form.set["sobolEighths"].Bind(sobol.Tables(0, 1, form.single), append([]column{lanes}, eighthsOf(s.normals)...)...)
+	s.coordinate = form.set["sobolEighths"].Bind(nil, s.arguments...)
 	s.inverse = form.set["normal"].Bind(nil, s.normals, s.normals)
 	return s
 }
 
 func (s *scrambler) seek(chunk uint64) {
-	s.scramble.Block, s.address.Chunk = chunk%program.Blocks, chunk/program.Blocks
+	s.scramble.Block, s.chunk = chunk%program.Blocks, chunk/program.Blocks
 	s.makeKeys.Run(param.Words(&s.scramble))
 }
 
 // draw takes a place among the dimensions.
 func (s *scrambler) draw(place int) {
-	address := param.Words(&s.address)
+	dimension, address := int(math.Float64bits(s.dimensions[place])), param.Words(&s.address)
 	for i, key := range s.keys {
 		address[i] = key[place]
 	}
-	s.coordinate.RunOn(s.integers(address), sobol.Tables(int(math.Float64bits(s.dimensions[place])), 1, s.single))
+	a := &s.address
+	a.Keys.Chunk = sobol.Share(dimension, uint32(s.chunk*program.Chunk))
+	a.Second, a.Third, a.Fifth = sobol.Share(dimension, eighth), sobol.Share(dimension, 2*eighth), sobol.Share(dimension, 4*eighth)
+	s.arguments[0] = sobol.FirstShares(dimension, s.single)
+	s.coordinate.Run(s.integers(address))
 	s.inverse.Run(nil)
 }

@@ -54,7 +54,7 @@ func newSwarmBridge(form *precision, knots []program.Knot, all []motions, b prog
 }
 
 func (s *swarmBridge) place(chunk uint64) {
-	s.points.address.Chunk = chunk - s.firstChunk
+	s.points.chunk = chunk - s.firstChunk
 	if s.own = &s.all[chunk-s.firstChunk]; s.own.points == nil {
 		s.own.positions, s.own.points = newColumns(len(s.shocks)), make([][]column, len(s.knots)+1)
 		s.own.points[0] = s.today

@@ -93,7 +93,7 @@ func goKernels() abi.Set {
 		"paySmoothDigital":    {Params: 10, Table: 0, Inputs: 2, Outputs: 1, State: 0, Reads: 0b11, Func: paySmoothDigitalGo},
 		"crossSmoothly":       {Params: 6, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: crossSmoothlyGo},
 		"sobol":               {Params: 5, Table: 128, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: sobolGo},
-		"sobolEighths":        {Params: 5, Table: 128, Inputs: 1, Outputs: 8, State: 0, Reads: 0b1, Func: sobolEighthsGo},
+		"sobolEighths":        {Params: 8, Table: 0, Inputs: 1, Outputs: 8, State: 0, Reads: 0b1, Func: sobolEighthsGo},
 		"scrambleKeys":        {Params: 3, Table: 0, Inputs: 1, Outputs: 4, State: 0, Reads: 0b1, Func: scrambleKeysGo},
 		"placeKnot":           {Params: 3, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: placeKnotGo},
 		"advanceClock":        {Params: 4, Table: 0, Inputs: 4, Outputs: 2, State: 0, Reads: 0b1111, Func: advanceClockGo},
@@ -1600,9 +1600,9 @@ func sobolEighthsGo(params, table []float64, columns [][]float64, n int) {
 	c6 := columns[6][:n]
 	c7 := columns[7][:n]
 	c8 := columns[8][:n]
-	p := param.View[param.Sobol](params)
+	p := param.View[param.SobolEighths](params)
 	for i := range n {
-		r0 := sobolEighths(p, (*[128]float64)(table), bits(c0[i]))
+		r0 := sobolEighths(p, bits(c0[i]))
 		c1[i] = r0.a
 		c2[i] = r0.b
 		c3[i] = r0.c

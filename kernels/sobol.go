@@ -10,21 +10,17 @@ func sobol(p *param.Sobol, table *[param.SobolEntries]float64, lane uint64) floa
 	return scrambled(p, unscrambled(p, table, lane))
 }
 
-// sobolEighths is sobol for a lane of a chunk's first eighth, and for its like in the others. They share its look-ups.
+// sobolEighths is sobol for a lane of a chunk's first eighth, and for its like in the others. It takes the lane's share of the
+// point, since look-ups would cost as much as all the rest.
 //
 //lockstep:kernel
 //lockstep:single
-func sobolEighths(p *param.Sobol, table *[param.SobolEntries]float64, lane uint64) eighths {
-	x := unscrambled(p, table, lane)
-	second, third, fifth := shareOfEighth(table, 1), shareOfEighth(table, 2), shareOfEighth(table, 4)
+func sobolEighths(p *param.SobolEighths, share uint64) eighths {
+	keys, x, second, third, fifth := &p.Keys, share^p.Keys.Chunk, p.Second, p.Third, p.Fifth
 	return eighths{
-		scrambled(p, x), scrambled(p, x^second), scrambled(p, x^third), scrambled(p, x^(second^third)),
-		scrambled(p, x^fifth), scrambled(p, x^(fifth^second)), scrambled(p, x^(fifth^third)), scrambled(p, x^(fifth^second^third)),
+		scrambled(keys, x), scrambled(keys, x^second), scrambled(keys, x^third), scrambled(keys, x^(second^third)),
+		scrambled(keys, x^fifth), scrambled(keys, x^(fifth^second)), scrambled(keys, x^(fifth^third)), scrambled(keys, x^(fifth^second^third)),
 	}
-}
-
-func shareOfEighth(table *[param.SobolEntries]float64, eighth uint64) uint64 {
-	return bits(table[16+eighth<<1])
 }
 
 func unscrambled(p *param.Sobol, table *[param.SobolEntries]float64, lane uint64) uint64 {

@@ -43,6 +43,12 @@ type Sobol struct {
 	Chunk                  uint64 // the points' indices are 256 Chunk + lane
 }
 
+// SobolEighths is a Sobol whose Chunk has been replaced by its share of the point. The others are the shares of three eighths.
+type SobolEighths struct {
+	Keys                 Sobol
+	Second, Third, Fifth uint64
+}
+
 // Scramble addresses the keys of one block of paths.
 type Scramble struct {
 	Seed  Seed

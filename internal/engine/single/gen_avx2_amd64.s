@@ -10720,128 +10720,46 @@ TEXT ·sobolEighthsAVX2(SB), 0, $416-80
 	XORL CX, CX
 	LEAQ (32-1)(SP), BX
 	ANDQ $-32, BX
-	VBROADCASTSS 0(DI), Y0 // p.Key0
+	VBROADCASTSS 0(DI), Y0 // p.Keys.Key0
 	VMOVUPD Y0, 0(BX)
-	VBROADCASTSS 4(DI), Y0 // p.Key1
-	VBROADCASTSS 8(DI), Y1 // p.Key2
+	VBROADCASTSS 4(DI), Y0 // p.Keys.Key1
+	VBROADCASTSS 8(DI), Y1 // p.Keys.Key2
 	VMOVUPD Y1, 32(BX)
-	VBROADCASTSS 12(DI), Y1 // p.Key3
+	VBROADCASTSS 12(DI), Y1 // p.Keys.Key3
 	VMOVUPD Y1, 64(BX)
-	VBROADCASTSS 16(DI), Y1 // p.Chunk
-	VPAND constants<>+2528(SB), Y1, Y2
-	VPADDD constants<>+2560(SB), Y2, Y2
-	VPCMPEQQ Y4, Y4, Y4
-	VGATHERDPS Y4, (R8)(Y2*4), Y3
-	VPSRLD $4, Y1, Y2
-	VPAND constants<>+2528(SB), Y2, Y2
-	VPADDD constants<>+2592(SB), Y2, Y2
-	VPCMPEQQ Y5, Y5, Y5
-	VGATHERDPS Y5, (R8)(Y2*4), Y4
-	VPXOR Y4, Y3, Y2
-	VPSRLD $8, Y1, Y3
-	VPAND constants<>+2528(SB), Y3, Y3
-	VPADDD constants<>+2624(SB), Y3, Y3
-	VPCMPEQQ Y5, Y5, Y5
-	VGATHERDPS Y5, (R8)(Y3*4), Y4
-	VPXOR Y4, Y2, Y2
-	VPSRLD $12, Y1, Y3
-	VPAND constants<>+2528(SB), Y3, Y3
-	VPADDD constants<>+2656(SB), Y3, Y3
-	VPCMPEQQ Y5, Y5, Y5
-	VGATHERDPS Y5, (R8)(Y3*4), Y4
-	VPXOR Y4, Y2, Y2
-	VPSRLD $16, Y1, Y3
-	VPAND constants<>+2528(SB), Y3, Y3
-	VPADDD constants<>+2688(SB), Y3, Y3
-	VPCMPEQQ Y5, Y5, Y5
-	VGATHERDPS Y5, (R8)(Y3*4), Y4
-	VPXOR Y4, Y2, Y2
-	VPSRLD $20, Y1, Y1
-	VPAND constants<>+2528(SB), Y1, Y1
-	VPADDD constants<>+2720(SB), Y1, Y1
-	VPCMPEQQ Y4, Y4, Y4
-	VGATHERDPS Y4, (R8)(Y1*4), Y3
-	VPXOR Y3, Y2, Y1 // chunk
+	VBROADCASTSS 16(DI), Y1 // p.Keys.Chunk
 	VMOVUPD Y1, 96(BX)
-	VMOVUPD constants<>+384(SB), Y1
-	VPSLLD $1, Y1, Y2
-	VPADDD constants<>+2752(SB), Y2, Y2
-	VPCMPEQQ Y4, Y4, Y4
-	VGATHERDPS Y4, (R8)(Y2*4), Y3
-	VMOVUPD Y3, 128(BX)
-	VMOVUPD constants<>+3040(SB), Y2
-	VPSLLD $1, Y2, Y2
-	VPADDD constants<>+2752(SB), Y2, Y2
-	VPCMPEQQ Y5, Y5, Y5
-	VGATHERDPS Y5, (R8)(Y2*4), Y4
-	VMOVUPD Y4, 160(BX)
-	VMOVUPD constants<>+3072(SB), Y2
-	VPSLLD $1, Y2, Y2
-	VPADDD constants<>+2752(SB), Y2, Y2
-	VPCMPEQQ Y6, Y6, Y6
-	VGATHERDPS Y6, (R8)(Y2*4), Y5
-	VMOVUPD Y5, 192(BX)
-	VPOR Y1, Y0, Y0
+	VBROADCASTSS 20(DI), Y1 // p.Second
+	VMOVUPD Y1, 128(BX)
+	VBROADCASTSS 24(DI), Y2 // p.Third
+	VMOVUPD Y2, 160(BX)
+	VBROADCASTSS 28(DI), Y3 // p.Fifth
+	VMOVUPD Y3, 192(BX)
+	VPOR constants<>+384(SB), Y0, Y0
 	VMOVUPD Y0, 224(BX)
-	VPXOR Y4, Y3, Y0
+	VPXOR Y2, Y1, Y0
 	VMOVUPD Y0, 256(BX)
-	VPXOR Y3, Y5, Y0
+	VPXOR Y1, Y3, Y0
 	VMOVUPD Y0, 288(BX)
-	VPXOR Y4, Y5, Y1
+	VPXOR Y2, Y3, Y1
 	VMOVUPD Y1, 320(BX)
-	VPXOR Y4, Y0, Y0
+	VPXOR Y2, Y0, Y0
 	VMOVUPD Y0, 352(BX)
 
 loop:
-	MOVQ 0(SI), AX // lane
+	MOVQ 0(SI), AX // share
 	VMOVUPD 0(AX)(CX*1), Y0
 	VMOVUPD 32(AX)(CX*1), Y1
 	VMOVUPD 64(AX)(CX*1), Y2
 	VMOVUPD 96(AX)(CX*1), Y3
-	VPAND constants<>+2528(SB), Y0, Y4
-	VPAND constants<>+2528(SB), Y1, Y5
-	VPAND constants<>+2528(SB), Y2, Y6
-	VPAND constants<>+2528(SB), Y3, Y7
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y4*4), Y8
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y5*4), Y4
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y6*4), Y5
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y7*4), Y6
-	VPXOR 96(BX), Y8, Y7
-	VPXOR 96(BX), Y4, Y4
-	VPXOR 96(BX), Y5, Y5
-	VPXOR 96(BX), Y6, Y6
-	VPSRLD $4, Y0, Y0
-	VPSRLD $4, Y1, Y1
-	VPSRLD $4, Y2, Y2
-	VPSRLD $4, Y3, Y3
-	VPAND constants<>+2528(SB), Y0, Y0
-	VPAND constants<>+2528(SB), Y1, Y1
-	VPAND constants<>+2528(SB), Y2, Y2
-	VPAND constants<>+2528(SB), Y3, Y3
-	VPADDD constants<>+2752(SB), Y0, Y0
-	VPADDD constants<>+2752(SB), Y1, Y1
-	VPADDD constants<>+2752(SB), Y2, Y2
-	VPADDD constants<>+2752(SB), Y3, Y3
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y0*4), Y8
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y1*4), Y0
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y2*4), Y1
-	VPCMPEQQ Y9, Y9, Y9
-	VGATHERDPS Y9, (R8)(Y3*4), Y2
-	VPXOR Y8, Y7, Y3 // x
-	VPXOR Y0, Y4, Y0
-	VPXOR Y1, Y5, Y1
-	VPXOR Y2, Y6, Y2
-	VPADDD 0(BX), Y3, Y4 // x
-	VPADDD 0(BX), Y0, Y5
-	VPADDD 0(BX), Y1, Y6
-	VPADDD 0(BX), Y2, Y7
+	VPXOR 96(BX), Y0, Y0 // x
+	VPXOR 96(BX), Y1, Y1
+	VPXOR 96(BX), Y2, Y2
+	VPXOR 96(BX), Y3, Y3
+	VPADDD 0(BX), Y0, Y4 // x
+	VPADDD 0(BX), Y1, Y5
+	VPADDD 0(BX), Y2, Y6
+	VPADDD 0(BX), Y3, Y7
 	VPMULLD constants<>+2784(SB), Y4, Y8
 	VPMULLD constants<>+2784(SB), Y5, Y9
 	VPMULLD constants<>+2784(SB), Y6, Y10
@@ -10995,10 +10913,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 128(BX), Y3, Y4
-	VPXOR 128(BX), Y0, Y5
-	VPXOR 128(BX), Y1, Y6
-	VPXOR 128(BX), Y2, Y7
+	VPXOR 128(BX), Y0, Y4
+	VPXOR 128(BX), Y1, Y5
+	VPXOR 128(BX), Y2, Y6
+	VPXOR 128(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11156,10 +11074,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 160(BX), Y3, Y4
-	VPXOR 160(BX), Y0, Y5
-	VPXOR 160(BX), Y1, Y6
-	VPXOR 160(BX), Y2, Y7
+	VPXOR 160(BX), Y0, Y4
+	VPXOR 160(BX), Y1, Y5
+	VPXOR 160(BX), Y2, Y6
+	VPXOR 160(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11317,10 +11235,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 256(BX), Y3, Y4
-	VPXOR 256(BX), Y0, Y5
-	VPXOR 256(BX), Y1, Y6
-	VPXOR 256(BX), Y2, Y7
+	VPXOR 256(BX), Y0, Y4
+	VPXOR 256(BX), Y1, Y5
+	VPXOR 256(BX), Y2, Y6
+	VPXOR 256(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11478,10 +11396,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 192(BX), Y3, Y4
-	VPXOR 192(BX), Y0, Y5
-	VPXOR 192(BX), Y1, Y6
-	VPXOR 192(BX), Y2, Y7
+	VPXOR 192(BX), Y0, Y4
+	VPXOR 192(BX), Y1, Y5
+	VPXOR 192(BX), Y2, Y6
+	VPXOR 192(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11639,10 +11557,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 288(BX), Y3, Y4
-	VPXOR 288(BX), Y0, Y5
-	VPXOR 288(BX), Y1, Y6
-	VPXOR 288(BX), Y2, Y7
+	VPXOR 288(BX), Y0, Y4
+	VPXOR 288(BX), Y1, Y5
+	VPXOR 288(BX), Y2, Y6
+	VPXOR 288(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11800,10 +11718,10 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 320(BX), Y3, Y4
-	VPXOR 320(BX), Y0, Y5
-	VPXOR 320(BX), Y1, Y6
-	VPXOR 320(BX), Y2, Y7
+	VPXOR 320(BX), Y0, Y4
+	VPXOR 320(BX), Y1, Y5
+	VPXOR 320(BX), Y2, Y6
+	VPXOR 320(BX), Y3, Y7
 	VPADDD 0(BX), Y4, Y4 // x
 	VPADDD 0(BX), Y5, Y5
 	VPADDD 0(BX), Y6, Y6
@@ -11961,167 +11879,167 @@ loop:
 	VMOVUPD Y5, 32(AX)(CX*1)
 	VMOVUPD Y6, 64(AX)(CX*1)
 	VMOVUPD Y7, 96(AX)(CX*1)
-	VPXOR 352(BX), Y3, Y3
 	VPXOR 352(BX), Y0, Y0
 	VPXOR 352(BX), Y1, Y1
 	VPXOR 352(BX), Y2, Y2
-	VPADDD 0(BX), Y3, Y3 // x
-	VPADDD 0(BX), Y0, Y0
+	VPXOR 352(BX), Y3, Y3
+	VPADDD 0(BX), Y0, Y0 // x
 	VPADDD 0(BX), Y1, Y1
 	VPADDD 0(BX), Y2, Y2
-	VPMULLD constants<>+2784(SB), Y3, Y4
-	VPMULLD constants<>+2784(SB), Y0, Y5
-	VPMULLD constants<>+2784(SB), Y1, Y6
-	VPMULLD constants<>+2784(SB), Y2, Y7
-	VPXOR Y4, Y3, Y3
-	VPXOR Y5, Y0, Y0
-	VPXOR Y6, Y1, Y1
-	VPXOR Y7, Y2, Y2
-	VPMULLD 224(BX), Y3, Y3
+	VPADDD 0(BX), Y3, Y3
+	VPMULLD constants<>+2784(SB), Y0, Y4
+	VPMULLD constants<>+2784(SB), Y1, Y5
+	VPMULLD constants<>+2784(SB), Y2, Y6
+	VPMULLD constants<>+2784(SB), Y3, Y7
+	VPXOR Y4, Y0, Y0
+	VPXOR Y5, Y1, Y1
+	VPXOR Y6, Y2, Y2
+	VPXOR Y7, Y3, Y3
 	VPMULLD 224(BX), Y0, Y0
 	VPMULLD 224(BX), Y1, Y1
 	VPMULLD 224(BX), Y2, Y2
-	VPADDD 32(BX), Y3, Y3 // x
-	VPADDD 32(BX), Y0, Y0
+	VPMULLD 224(BX), Y3, Y3
+	VPADDD 32(BX), Y0, Y0 // x
 	VPADDD 32(BX), Y1, Y1
 	VPADDD 32(BX), Y2, Y2
-	VPMULLD constants<>+2816(SB), Y3, Y4
-	VPMULLD constants<>+2816(SB), Y0, Y5
-	VPMULLD constants<>+2816(SB), Y1, Y6
-	VPMULLD constants<>+2816(SB), Y2, Y7
-	VPXOR Y4, Y3, Y3
-	VPXOR Y5, Y0, Y0
-	VPXOR Y6, Y1, Y1
-	VPXOR Y7, Y2, Y2
-	VPADDD 64(BX), Y3, Y3 // x
-	VPADDD 64(BX), Y0, Y0
+	VPADDD 32(BX), Y3, Y3
+	VPMULLD constants<>+2816(SB), Y0, Y4
+	VPMULLD constants<>+2816(SB), Y1, Y5
+	VPMULLD constants<>+2816(SB), Y2, Y6
+	VPMULLD constants<>+2816(SB), Y3, Y7
+	VPXOR Y4, Y0, Y0
+	VPXOR Y5, Y1, Y1
+	VPXOR Y6, Y2, Y2
+	VPXOR Y7, Y3, Y3
+	VPADDD 64(BX), Y0, Y0 // x
 	VPADDD 64(BX), Y1, Y1
 	VPADDD 64(BX), Y2, Y2
-	VPMULLD constants<>+2848(SB), Y3, Y4
-	VPMULLD constants<>+2848(SB), Y0, Y5
-	VPMULLD constants<>+2848(SB), Y1, Y6
-	VPMULLD constants<>+2848(SB), Y2, Y7
-	VPXOR Y4, Y3, Y3 // x
-	VPXOR Y5, Y0, Y0
-	VPXOR Y6, Y1, Y1
-	VPXOR Y7, Y2, Y2
-	VPMULLD constants<>+2880(SB), Y3, Y4
-	VPMULLD constants<>+2880(SB), Y0, Y5
-	VPMULLD constants<>+2880(SB), Y1, Y6
-	VPMULLD constants<>+2880(SB), Y2, Y7
-	VPXOR Y4, Y3, Y3
-	VPXOR Y5, Y0, Y0
-	VPXOR Y6, Y1, Y1
-	VPXOR Y7, Y2, Y2
-	VPSRLD $1, Y3, Y4
-	VPSRLD $1, Y0, Y5
-	VPSRLD $1, Y1, Y6
-	VPSRLD $1, Y2, Y7
+	VPADDD 64(BX), Y3, Y3
+	VPMULLD constants<>+2848(SB), Y0, Y4
+	VPMULLD constants<>+2848(SB), Y1, Y5
+	VPMULLD constants<>+2848(SB), Y2, Y6
+	VPMULLD constants<>+2848(SB), Y3, Y7
+	VPXOR Y4, Y0, Y0 // x
+	VPXOR Y5, Y1, Y1
+	VPXOR Y6, Y2, Y2
+	VPXOR Y7, Y3, Y3
+	VPMULLD constants<>+2880(SB), Y0, Y4
+	VPMULLD constants<>+2880(SB), Y1, Y5
+	VPMULLD constants<>+2880(SB), Y2, Y6
+	VPMULLD constants<>+2880(SB), Y3, Y7
+	VPXOR Y4, Y0, Y0
+	VPXOR Y5, Y1, Y1
+	VPXOR Y6, Y2, Y2
+	VPXOR Y7, Y3, Y3
+	VPSRLD $1, Y0, Y4
+	VPSRLD $1, Y1, Y5
+	VPSRLD $1, Y2, Y6
+	VPSRLD $1, Y3, Y7
 	VPAND constants<>+2912(SB), Y4, Y4
 	VPAND constants<>+2912(SB), Y5, Y5
 	VPAND constants<>+2912(SB), Y6, Y6
 	VPAND constants<>+2912(SB), Y7, Y7
-	VPAND constants<>+2912(SB), Y3, Y3
 	VPAND constants<>+2912(SB), Y0, Y0
 	VPAND constants<>+2912(SB), Y1, Y1
 	VPAND constants<>+2912(SB), Y2, Y2
-	VPSLLD $1, Y3, Y3
+	VPAND constants<>+2912(SB), Y3, Y3
 	VPSLLD $1, Y0, Y0
 	VPSLLD $1, Y1, Y1
 	VPSLLD $1, Y2, Y2
-	VPOR Y3, Y4, Y3 // x
-	VPOR Y0, Y5, Y0
-	VPOR Y1, Y6, Y1
-	VPOR Y2, Y7, Y2
-	VPSRLD $2, Y3, Y4
-	VPSRLD $2, Y0, Y5
-	VPSRLD $2, Y1, Y6
-	VPSRLD $2, Y2, Y7
+	VPSLLD $1, Y3, Y3
+	VPOR Y0, Y4, Y0 // x
+	VPOR Y1, Y5, Y1
+	VPOR Y2, Y6, Y2
+	VPOR Y3, Y7, Y3
+	VPSRLD $2, Y0, Y4
+	VPSRLD $2, Y1, Y5
+	VPSRLD $2, Y2, Y6
+	VPSRLD $2, Y3, Y7
 	VPAND constants<>+2944(SB), Y4, Y4
 	VPAND constants<>+2944(SB), Y5, Y5
 	VPAND constants<>+2944(SB), Y6, Y6
 	VPAND constants<>+2944(SB), Y7, Y7
-	VPAND constants<>+2944(SB), Y3, Y3
 	VPAND constants<>+2944(SB), Y0, Y0
 	VPAND constants<>+2944(SB), Y1, Y1
 	VPAND constants<>+2944(SB), Y2, Y2
-	VPSLLD $2, Y3, Y3
+	VPAND constants<>+2944(SB), Y3, Y3
 	VPSLLD $2, Y0, Y0
 	VPSLLD $2, Y1, Y1
 	VPSLLD $2, Y2, Y2
-	VPOR Y3, Y4, Y3 // x
-	VPOR Y0, Y5, Y0
-	VPOR Y1, Y6, Y1
-	VPOR Y2, Y7, Y2
-	VPSRLD $4, Y3, Y4
-	VPSRLD $4, Y0, Y5
-	VPSRLD $4, Y1, Y6
-	VPSRLD $4, Y2, Y7
+	VPSLLD $2, Y3, Y3
+	VPOR Y0, Y4, Y0 // x
+	VPOR Y1, Y5, Y1
+	VPOR Y2, Y6, Y2
+	VPOR Y3, Y7, Y3
+	VPSRLD $4, Y0, Y4
+	VPSRLD $4, Y1, Y5
+	VPSRLD $4, Y2, Y6
+	VPSRLD $4, Y3, Y7
 	VPAND constants<>+2976(SB), Y4, Y4
 	VPAND constants<>+2976(SB), Y5, Y5
 	VPAND constants<>+2976(SB), Y6, Y6
 	VPAND constants<>+2976(SB), Y7, Y7
-	VPAND constants<>+2976(SB), Y3, Y3
 	VPAND constants<>+2976(SB), Y0, Y0
 	VPAND constants<>+2976(SB), Y1, Y1
 	VPAND constants<>+2976(SB), Y2, Y2
-	VPSLLD $4, Y3, Y3
+	VPAND constants<>+2976(SB), Y3, Y3
 	VPSLLD $4, Y0, Y0
 	VPSLLD $4, Y1, Y1
 	VPSLLD $4, Y2, Y2
-	VPOR Y3, Y4, Y3 // x
-	VPOR Y0, Y5, Y0
-	VPOR Y1, Y6, Y1
-	VPOR Y2, Y7, Y2
-	VPSRLD $8, Y3, Y4
-	VPSRLD $8, Y0, Y5
-	VPSRLD $8, Y1, Y6
-	VPSRLD $8, Y2, Y7
+	VPSLLD $4, Y3, Y3
+	VPOR Y0, Y4, Y0 // x
+	VPOR Y1, Y5, Y1
+	VPOR Y2, Y6, Y2
+	VPOR Y3, Y7, Y3
+	VPSRLD $8, Y0, Y4
+	VPSRLD $8, Y1, Y5
+	VPSRLD $8, Y2, Y6
+	VPSRLD $8, Y3, Y7
 	VPAND constants<>+3008(SB), Y4, Y4
 	VPAND constants<>+3008(SB), Y5, Y5
 	VPAND constants<>+3008(SB), Y6, Y6
 	VPAND constants<>+3008(SB), Y7, Y7
-	VPAND constants<>+3008(SB), Y3, Y3
 	VPAND constants<>+3008(SB), Y0, Y0
 	VPAND constants<>+3008(SB), Y1, Y1
 	VPAND constants<>+3008(SB), Y2, Y2
-	VPSLLD $8, Y3, Y3
+	VPAND constants<>+3008(SB), Y3, Y3
 	VPSLLD $8, Y0, Y0
 	VPSLLD $8, Y1, Y1
 	VPSLLD $8, Y2, Y2
-	VPOR Y3, Y4, Y3 // x
-	VPOR Y0, Y5, Y0
-	VPOR Y1, Y6, Y1
-	VPOR Y2, Y7, Y2
-	VPSRLD $16, Y3, Y4
-	VPSRLD $16, Y0, Y5
-	VPSRLD $16, Y1, Y6
-	VPSRLD $16, Y2, Y7
-	VPSLLD $16, Y3, Y3
+	VPSLLD $8, Y3, Y3
+	VPOR Y0, Y4, Y0 // x
+	VPOR Y1, Y5, Y1
+	VPOR Y2, Y6, Y2
+	VPOR Y3, Y7, Y3
+	VPSRLD $16, Y0, Y4
+	VPSRLD $16, Y1, Y5
+	VPSRLD $16, Y2, Y6
+	VPSRLD $16, Y3, Y7
 	VPSLLD $16, Y0, Y0
 	VPSLLD $16, Y1, Y1
 	VPSLLD $16, Y2, Y2
-	VPOR Y3, Y4, Y3
-	VPOR Y0, Y5, Y0
-	VPOR Y1, Y6, Y1
-	VPOR Y2, Y7, Y2
-	VPSRLD $9, Y3, Y3
+	VPSLLD $16, Y3, Y3
+	VPOR Y0, Y4, Y0
+	VPOR Y1, Y5, Y1
+	VPOR Y2, Y6, Y2
+	VPOR Y3, Y7, Y3
 	VPSRLD $9, Y0, Y0
 	VPSRLD $9, Y1, Y1
 	VPSRLD $9, Y2, Y2
-	VPOR constants<>+0(SB), Y3, Y3
+	VPSRLD $9, Y3, Y3
 	VPOR constants<>+0(SB), Y0, Y0
 	VPOR constants<>+0(SB), Y1, Y1
 	VPOR constants<>+0(SB), Y2, Y2
-	VSUBPS constants<>+32(SB), Y3, Y3
+	VPOR constants<>+0(SB), Y3, Y3
 	VSUBPS constants<>+32(SB), Y0, Y0
 	VSUBPS constants<>+32(SB), Y1, Y1
 	VSUBPS constants<>+32(SB), Y2, Y2
+	VSUBPS constants<>+32(SB), Y3, Y3
 	MOVQ 192(SI), AX
-	VMOVUPD Y3, 0(AX)(CX*1)
-	VMOVUPD Y0, 32(AX)(CX*1)
-	VMOVUPD Y1, 64(AX)(CX*1)
-	VMOVUPD Y2, 96(AX)(CX*1)
+	VMOVUPD Y0, 0(AX)(CX*1)
+	VMOVUPD Y1, 32(AX)(CX*1)
+	VMOVUPD Y2, 64(AX)(CX*1)
+	VMOVUPD Y3, 96(AX)(CX*1)
 	ADDQ $128, CX
 	CMPQ CX, DX
 	JLT loop
@@ -12301,7 +12219,7 @@ loop:
 	VSUBPS 96(BX), Y14, Y14
 	VSUBPS 96(BX), Y15, Y15
 	VMOVUPD Y7, 128(BX)
-	VMOVUPD constants<>+3104(SB), Y7
+	VMOVUPD constants<>+3040(SB), Y7
 	VMINPS Y8, Y7, Y8
 	VMINPS Y9, Y7, Y9
 	VMINPS Y10, Y7, Y10
@@ -12310,7 +12228,7 @@ loop:
 	VMINPS Y13, Y7, Y13
 	VMINPS Y14, Y7, Y14
 	VMINPS Y15, Y7, Y7
-	VMOVUPD constants<>+3136(SB), Y15
+	VMOVUPD constants<>+3072(SB), Y15
 	VMAXPS Y8, Y15, Y8
 	VMAXPS Y9, Y15, Y9
 	VMAXPS Y10, Y15, Y10
@@ -13234,7 +13152,7 @@ loop:
 	VANDPS constants<>+96(SB), Y1, Y5
 	VANDPS constants<>+96(SB), Y2, Y6
 	VANDPS constants<>+96(SB), Y3, Y7
-	VMOVUPD constants<>+3168(SB), Y8 // size
+	VMOVUPD constants<>+3104(SB), Y8 // size
 	VMINPS Y4, Y8, Y4
 	VMINPS Y5, Y8, Y5
 	VMINPS Y6, Y8, Y6
@@ -13252,13 +13170,21 @@ loop:
 	VDIVPS Y9, Y12, Y9
 	VDIVPS Y10, Y12, Y10
 	VDIVPS Y11, Y12, Y11
-	VMOVUPD constants<>+3200(SB), Y13 // p
-	VFMADD213PS constants<>+3232(SB), Y8, Y13
-	VMOVUPD constants<>+3200(SB), Y14
+	VMOVUPD constants<>+3136(SB), Y13 // p
+	VFMADD213PS constants<>+3168(SB), Y8, Y13
+	VMOVUPD constants<>+3136(SB), Y14
+	VFMADD213PS constants<>+3168(SB), Y9, Y14
+	VMOVUPD constants<>+3136(SB), Y15
+	VFMADD213PS constants<>+3168(SB), Y10, Y15
+	VMOVUPD constants<>+3136(SB), Y12
+	VFMADD213PS constants<>+3168(SB), Y11, Y12
+	VFMADD213PS constants<>+3200(SB), Y8, Y13 // p
+	VFMADD213PS constants<>+3200(SB), Y9, Y14
+	VFMADD213PS constants<>+3200(SB), Y10, Y15
+	VFMADD213PS constants<>+3200(SB), Y11, Y12
+	VFMADD213PS constants<>+3232(SB), Y8, Y13 // p
 	VFMADD213PS constants<>+3232(SB), Y9, Y14
-	VMOVUPD constants<>+3200(SB), Y15
 	VFMADD213PS constants<>+3232(SB), Y10, Y15
-	VMOVUPD constants<>+3200(SB), Y12
 	VFMADD213PS constants<>+3232(SB), Y11, Y12
 	VFMADD213PS constants<>+3264(SB), Y8, Y13 // p
 	VFMADD213PS constants<>+3264(SB), Y9, Y14
@@ -13268,18 +13194,10 @@ loop:
 	VFMADD213PS constants<>+3296(SB), Y9, Y14
 	VFMADD213PS constants<>+3296(SB), Y10, Y15
 	VFMADD213PS constants<>+3296(SB), Y11, Y12
-	VFMADD213PS constants<>+3328(SB), Y8, Y13 // p
+	VFMADD213PS constants<>+3328(SB), Y8, Y13
 	VFMADD213PS constants<>+3328(SB), Y9, Y14
 	VFMADD213PS constants<>+3328(SB), Y10, Y15
 	VFMADD213PS constants<>+3328(SB), Y11, Y12
-	VFMADD213PS constants<>+3360(SB), Y8, Y13 // p
-	VFMADD213PS constants<>+3360(SB), Y9, Y14
-	VFMADD213PS constants<>+3360(SB), Y10, Y15
-	VFMADD213PS constants<>+3360(SB), Y11, Y12
-	VFMADD213PS constants<>+3392(SB), Y8, Y13
-	VFMADD213PS constants<>+3392(SB), Y9, Y14
-	VFMADD213PS constants<>+3392(SB), Y10, Y15
-	VFMADD213PS constants<>+3392(SB), Y11, Y12
 	VMULPS Y8, Y13, Y8
 	VMULPS Y9, Y14, Y9
 	VMULPS Y10, Y15, Y10
@@ -20962,52 +20880,44 @@ DATA constants<>+3008(SB)/8, $0x00ff00ff00ff00ff
 DATA constants<>+3016(SB)/8, $0x00ff00ff00ff00ff
 DATA constants<>+3024(SB)/8, $0x00ff00ff00ff00ff
 DATA constants<>+3032(SB)/8, $0x00ff00ff00ff00ff
-DATA constants<>+3040(SB)/8, $0x0000000200000002
-DATA constants<>+3048(SB)/8, $0x0000000200000002
-DATA constants<>+3056(SB)/8, $0x0000000200000002
-DATA constants<>+3064(SB)/8, $0x0000000200000002
-DATA constants<>+3072(SB)/8, $0x0000000400000004
-DATA constants<>+3080(SB)/8, $0x0000000400000004
-DATA constants<>+3088(SB)/8, $0x0000000400000004
-DATA constants<>+3096(SB)/8, $0x0000000400000004
-DATA constants<>+3104(SB)/8, $0x40a0000040a00000
-DATA constants<>+3112(SB)/8, $0x40a0000040a00000
-DATA constants<>+3120(SB)/8, $0x40a0000040a00000
-DATA constants<>+3128(SB)/8, $0x40a0000040a00000
-DATA constants<>+3136(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+3144(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+3152(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+3160(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+3168(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+3176(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+3184(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+3192(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+3200(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+3208(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+3216(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+3224(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+3232(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+3240(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+3248(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+3256(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+3264(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+3272(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+3280(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+3288(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+3296(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+3304(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+3312(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+3320(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+3328(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+3336(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+3344(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+3352(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+3360(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+3368(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+3376(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+3384(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+3392(SB)/8, $0x3dc934d33dc934d3
-DATA constants<>+3400(SB)/8, $0x3dc934d33dc934d3
-DATA constants<>+3408(SB)/8, $0x3dc934d33dc934d3
-DATA constants<>+3416(SB)/8, $0x3dc934d33dc934d3
-GLOBL constants<>(SB), RODATA|NOPTR, $3424
+DATA constants<>+3040(SB)/8, $0x40a0000040a00000
+DATA constants<>+3048(SB)/8, $0x40a0000040a00000
+DATA constants<>+3056(SB)/8, $0x40a0000040a00000
+DATA constants<>+3064(SB)/8, $0x40a0000040a00000
+DATA constants<>+3072(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+3080(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+3088(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+3096(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+3104(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+3112(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+3120(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+3128(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+3136(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+3144(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+3152(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+3160(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+3168(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+3176(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+3184(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+3192(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+3200(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+3208(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+3216(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+3224(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+3232(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+3240(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+3248(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+3256(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+3264(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+3272(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+3280(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+3288(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+3296(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+3304(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+3312(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+3320(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+3328(SB)/8, $0x3dc934d33dc934d3
+DATA constants<>+3336(SB)/8, $0x3dc934d33dc934d3
+DATA constants<>+3344(SB)/8, $0x3dc934d33dc934d3
+DATA constants<>+3352(SB)/8, $0x3dc934d33dc934d3
+GLOBL constants<>(SB), RODATA|NOPTR, $3360

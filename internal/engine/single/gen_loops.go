@@ -35,7 +35,7 @@ func goKernels() abi.Set {
 		"slvChain":            {Params: 10, Table: 128, Inputs: 10, Outputs: 6, State: 4, Reads: 0b1011111, Func: slvChainGo},
 		"slvChainLevered":     {Params: 10, Table: 0, Inputs: 13, Outputs: 6, State: 0, Reads: 0b1110001011111, Func: slvChainLeveredGo},
 		"sobol":               {Params: 3, Table: 64, Inputs: 1, Outputs: 1, State: 0, Reads: 0b1, Func: sobolGo},
-		"sobolEighths":        {Params: 3, Table: 64, Inputs: 1, Outputs: 8, State: 0, Short: true, Reads: 0b1, Func: sobolEighthsGo},
+		"sobolEighths":        {Params: 4, Table: 0, Inputs: 1, Outputs: 8, State: 0, Short: true, Reads: 0b1, Func: sobolEighthsGo},
 		"placeKnot":           {Params: 2, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: placeKnotGo},
 		"advanceClock":        {Params: 2, Table: 0, Inputs: 4, Outputs: 2, State: 0, Reads: 0b1111, Func: advanceClockGo},
 		"placeOnClock":        {Params: 0, Table: 0, Inputs: 6, Outputs: 1, State: 0, Reads: 0b111111, Func: placeOnClockGo},
@@ -703,9 +703,9 @@ func sobolEighthsGo(params, table []float64, columns [][]float64, n int) {
 	c6 := param.Singles(columns[6])[:n]
 	c7 := param.Singles(columns[7])[:n]
 	c8 := param.Singles(columns[8])[:n]
-	p := param.View[Sobol](params)
+	p := param.View[SobolEighths](params)
 	for i := range n {
-		r0 := sobolEighths(p, (*[128]float32)(param.Singles(table)), bits(c0[i]))
+		r0 := sobolEighths(p, bits(c0[i]))
 		c1[i] = r0.a
 		c2[i] = r0.b
 		c3[i] = r0.c

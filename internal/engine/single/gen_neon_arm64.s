@@ -10114,216 +10114,45 @@ TEXT ·sobolEighthsNEON(SB), 0, $208-80
 	MOVD 144(R2), R19
 	MOVD 168(R2), R20
 	MOVD 192(R2), R21
-	ADD $0, R0, R5 // p.Key0
+	ADD $0, R0, R5 // p.Keys.Key0
 	WORD $0x4d40c8a0 // ld1r {v0.4s}, [x5]
 	WORD $0x3d8007e0 // str q0, [sp, #16]
-	ADD $4, R0, R5 // p.Key1
+	ADD $4, R0, R5 // p.Keys.Key1
 	WORD $0x4d40c8a0 // ld1r {v0.4s}, [x5]
-	ADD $8, R0, R5 // p.Key2
+	ADD $8, R0, R5 // p.Keys.Key2
 	WORD $0x4d40c8a1 // ld1r {v1.4s}, [x5]
 	WORD $0x3d800be1 // str q1, [sp, #32]
-	ADD $12, R0, R5 // p.Key3
+	ADD $12, R0, R5 // p.Keys.Key3
 	WORD $0x4d40c8a1 // ld1r {v1.4s}, [x5]
 	WORD $0x3d800fe1 // str q1, [sp, #48]
-	ADD $16, R0, R5 // p.Chunk
+	ADD $16, R0, R5 // p.Keys.Chunk
 	WORD $0x4d40c8a1 // ld1r {v1.4s}, [x5]
-	WORD $0x3dc13482 // ldr q2, [x4, #1232]
-	WORD $0x4e221c23 // and v3.16b, v1.16b, v2.16b
-	WORD $0x3dc13884 // ldr q4, [x4, #1248]
-	WORD $0x4ea38483 // add v3.4s, v4.4s, v3.4s
-	WORD $0x0e043c65 // mov w5, v3.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c66 // mov w6, v3.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c69 // mov w9, v3.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c6a // mov w10, v3.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a3 // ld1 {v3.s}[0], [x5]
-	WORD $0x0d4090c3 // ld1 {v3.s}[1], [x6]
-	WORD $0x4d408123 // ld1 {v3.s}[2], [x9]
-	WORD $0x4d409143 // ld1 {v3.s}[3], [x10]
-	WORD $0x6f3c0424 // ushr v4.4s, v1.4s, #4
-	WORD $0x4e221c84 // and v4.16b, v4.16b, v2.16b
-	WORD $0x3dc13c85 // ldr q5, [x4, #1264]
-	WORD $0x4ea484a4 // add v4.4s, v5.4s, v4.4s
-	WORD $0x0e043c85 // mov w5, v4.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c86 // mov w6, v4.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c89 // mov w9, v4.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c8a // mov w10, v4.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a4 // ld1 {v4.s}[0], [x5]
-	WORD $0x0d4090c4 // ld1 {v4.s}[1], [x6]
-	WORD $0x4d408124 // ld1 {v4.s}[2], [x9]
-	WORD $0x4d409144 // ld1 {v4.s}[3], [x10]
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	WORD $0x6f380424 // ushr v4.4s, v1.4s, #8
-	WORD $0x4e221c84 // and v4.16b, v4.16b, v2.16b
-	WORD $0x3dc14085 // ldr q5, [x4, #1280]
-	WORD $0x4ea484a4 // add v4.4s, v5.4s, v4.4s
-	WORD $0x0e043c85 // mov w5, v4.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c86 // mov w6, v4.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c89 // mov w9, v4.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c8a // mov w10, v4.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a4 // ld1 {v4.s}[0], [x5]
-	WORD $0x0d4090c4 // ld1 {v4.s}[1], [x6]
-	WORD $0x4d408124 // ld1 {v4.s}[2], [x9]
-	WORD $0x4d409144 // ld1 {v4.s}[3], [x10]
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	WORD $0x6f340424 // ushr v4.4s, v1.4s, #12
-	WORD $0x4e221c84 // and v4.16b, v4.16b, v2.16b
-	WORD $0x3dc14485 // ldr q5, [x4, #1296]
-	WORD $0x4ea484a4 // add v4.4s, v5.4s, v4.4s
-	WORD $0x0e043c85 // mov w5, v4.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c86 // mov w6, v4.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c89 // mov w9, v4.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c8a // mov w10, v4.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a4 // ld1 {v4.s}[0], [x5]
-	WORD $0x0d4090c4 // ld1 {v4.s}[1], [x6]
-	WORD $0x4d408124 // ld1 {v4.s}[2], [x9]
-	WORD $0x4d409144 // ld1 {v4.s}[3], [x10]
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	WORD $0x6f300424 // ushr v4.4s, v1.4s, #16
-	WORD $0x4e221c84 // and v4.16b, v4.16b, v2.16b
-	WORD $0x3dc14885 // ldr q5, [x4, #1312]
-	WORD $0x4ea484a4 // add v4.4s, v5.4s, v4.4s
-	WORD $0x0e043c85 // mov w5, v4.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c86 // mov w6, v4.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c89 // mov w9, v4.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c8a // mov w10, v4.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a4 // ld1 {v4.s}[0], [x5]
-	WORD $0x0d4090c4 // ld1 {v4.s}[1], [x6]
-	WORD $0x4d408124 // ld1 {v4.s}[2], [x9]
-	WORD $0x4d409144 // ld1 {v4.s}[3], [x10]
-	WORD $0x6e241c63 // eor v3.16b, v3.16b, v4.16b
-	WORD $0x6f2c0421 // ushr v1.4s, v1.4s, #20
-	WORD $0x4e221c21 // and v1.16b, v1.16b, v2.16b
-	WORD $0x3dc14c82 // ldr q2, [x4, #1328]
-	WORD $0x4ea18441 // add v1.4s, v2.4s, v1.4s
-	WORD $0x0e043c25 // mov w5, v1.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c26 // mov w6, v1.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c29 // mov w9, v1.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c2a // mov w10, v1.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a1 // ld1 {v1.s}[0], [x5]
-	WORD $0x0d4090c1 // ld1 {v1.s}[1], [x6]
-	WORD $0x4d408121 // ld1 {v1.s}[2], [x9]
-	WORD $0x4d409141 // ld1 {v1.s}[3], [x10]
-	WORD $0x6e211c61 // eor v1.16b, v3.16b, v1.16b // chunk
 	WORD $0x3d8013e1 // str q1, [sp, #64]
-	WORD $0x3dc02881 // ldr q1, [x4, #160]
-	WORD $0x4f215422 // shl v2.4s, v1.4s, #1
-	WORD $0x3dc15083 // ldr q3, [x4, #1344]
-	WORD $0x4ea28462 // add v2.4s, v3.4s, v2.4s
-	WORD $0x0e043c45 // mov w5, v2.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c46 // mov w6, v2.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c49 // mov w9, v2.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c4a // mov w10, v2.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a2 // ld1 {v2.s}[0], [x5]
-	WORD $0x0d4090c2 // ld1 {v2.s}[1], [x6]
-	WORD $0x4d408122 // ld1 {v2.s}[2], [x9]
-	WORD $0x4d409142 // ld1 {v2.s}[3], [x10]
-	WORD $0x3d8017e2 // str q2, [sp, #80]
-	WORD $0x3dc17484 // ldr q4, [x4, #1488]
-	WORD $0x4f215484 // shl v4.4s, v4.4s, #1
-	WORD $0x4ea48464 // add v4.4s, v3.4s, v4.4s
-	WORD $0x0e043c85 // mov w5, v4.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c86 // mov w6, v4.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c89 // mov w9, v4.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c8a // mov w10, v4.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a4 // ld1 {v4.s}[0], [x5]
-	WORD $0x0d4090c4 // ld1 {v4.s}[1], [x6]
-	WORD $0x4d408124 // ld1 {v4.s}[2], [x9]
-	WORD $0x4d409144 // ld1 {v4.s}[3], [x10]
-	WORD $0x3d801be4 // str q4, [sp, #96]
-	WORD $0x3dc17885 // ldr q5, [x4, #1504]
-	WORD $0x4f2154a5 // shl v5.4s, v5.4s, #1
-	WORD $0x4ea58463 // add v3.4s, v3.4s, v5.4s
-	WORD $0x0e043c65 // mov w5, v3.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c66 // mov w6, v3.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c69 // mov w9, v3.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c6a // mov w10, v3.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a3 // ld1 {v3.s}[0], [x5]
-	WORD $0x0d4090c3 // ld1 {v3.s}[1], [x6]
-	WORD $0x4d408123 // ld1 {v3.s}[2], [x9]
-	WORD $0x4d409143 // ld1 {v3.s}[3], [x10]
+	ADD $20, R0, R5 // p.Second
+	WORD $0x4d40c8a1 // ld1r {v1.4s}, [x5]
+	WORD $0x3d8017e1 // str q1, [sp, #80]
+	ADD $24, R0, R5 // p.Third
+	WORD $0x4d40c8a2 // ld1r {v2.4s}, [x5]
+	WORD $0x3d801be2 // str q2, [sp, #96]
+	ADD $28, R0, R5 // p.Fifth
+	WORD $0x4d40c8a3 // ld1r {v3.4s}, [x5]
 	WORD $0x3d801fe3 // str q3, [sp, #112]
-	WORD $0x4ea11c00 // orr v0.16b, v0.16b, v1.16b
+	WORD $0x3dc02884 // ldr q4, [x4, #160]
+	WORD $0x4ea41c00 // orr v0.16b, v0.16b, v4.16b
 	WORD $0x3d8023e0 // str q0, [sp, #128]
-	WORD $0x6e241c40 // eor v0.16b, v2.16b, v4.16b
+	WORD $0x6e221c20 // eor v0.16b, v1.16b, v2.16b
 	WORD $0x3d8027e0 // str q0, [sp, #144]
-	WORD $0x6e221c60 // eor v0.16b, v3.16b, v2.16b
+	WORD $0x6e211c60 // eor v0.16b, v3.16b, v1.16b
 	WORD $0x3d802be0 // str q0, [sp, #160]
-	WORD $0x6e241c61 // eor v1.16b, v3.16b, v4.16b
+	WORD $0x6e221c61 // eor v1.16b, v3.16b, v2.16b
 	WORD $0x3d802fe1 // str q1, [sp, #176]
-	WORD $0x6e241c00 // eor v0.16b, v0.16b, v4.16b
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	WORD $0x3d8033e0 // str q0, [sp, #192]
 
 loop:
-	WORD $0x3ce76980 // ldr q0, [x12, x7] // lane
-	WORD $0x3dc13481 // ldr q1, [x4, #1232]
-	WORD $0x4e211c02 // and v2.16b, v0.16b, v1.16b
-	WORD $0x0e043c45 // mov w5, v2.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c46 // mov w6, v2.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c49 // mov w9, v2.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c4a // mov w10, v2.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a2 // ld1 {v2.s}[0], [x5]
-	WORD $0x0d4090c2 // ld1 {v2.s}[1], [x6]
-	WORD $0x4d408122 // ld1 {v2.s}[2], [x9]
-	WORD $0x4d409142 // ld1 {v2.s}[3], [x10]
-	WORD $0x3dc013e3 // ldr q3, [sp, #64]
-	WORD $0x6e221c62 // eor v2.16b, v3.16b, v2.16b
-	WORD $0x6f3c0400 // ushr v0.4s, v0.4s, #4
-	WORD $0x4e211c00 // and v0.16b, v0.16b, v1.16b
-	WORD $0x3dc15081 // ldr q1, [x4, #1344]
-	WORD $0x4ea08420 // add v0.4s, v1.4s, v0.4s
-	WORD $0x0e043c05 // mov w5, v0.s[0]
-	ADD R5<<2, R1, R5
-	WORD $0x0e0c3c06 // mov w6, v0.s[1]
-	ADD R6<<2, R1, R6
-	WORD $0x0e143c09 // mov w9, v0.s[2]
-	ADD R9<<2, R1, R9
-	WORD $0x0e1c3c0a // mov w10, v0.s[3]
-	ADD R10<<2, R1, R10
-	WORD $0x0d4080a0 // ld1 {v0.s}[0], [x5]
-	WORD $0x0d4090c0 // ld1 {v0.s}[1], [x6]
-	WORD $0x4d408120 // ld1 {v0.s}[2], [x9]
-	WORD $0x4d409140 // ld1 {v0.s}[3], [x10]
-	WORD $0x6e201c40 // eor v0.16b, v2.16b, v0.16b // x
+	WORD $0x3ce76980 // ldr q0, [x12, x7] // share
+	WORD $0x3dc013e1 // ldr q1, [sp, #64] // x
+	WORD $0x6e211c00 // eor v0.16b, v0.16b, v1.16b
 	WORD $0x3dc007e1 // ldr q1, [sp, #16] // x
 	WORD $0x4ea18402 // add v2.4s, v0.4s, v1.4s
 	WORD $0x3dc15483 // ldr q3, [x4, #1360]
@@ -10764,10 +10593,10 @@ loop:
 	WORD $0x3dc013e4 // ldr q4, [sp, #64]
 	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
 	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
-	WORD $0x3dc17c84 // ldr q4, [x4, #1520]
+	WORD $0x3dc17484 // ldr q4, [x4, #1488]
 	WORD $0x4ea2f482 // fmin v2.4s, v4.4s, v2.4s
 	WORD $0x4ea3f483 // fmin v3.4s, v4.4s, v3.4s
-	WORD $0x3dc18084 // ldr q4, [x4, #1536]
+	WORD $0x3dc17884 // ldr q4, [x4, #1504]
 	WORD $0x4e22f482 // fmax v2.4s, v4.4s, v2.4s
 	WORD $0x4e23f483 // fmax v3.4s, v4.4s, v3.4s
 	WORD $0x3dc03c84 // ldr q4, [x4, #240] // biased
@@ -11255,7 +11084,7 @@ loop:
 	WORD $0x3ce86981 // ldr q1, [x12, x8]
 	WORD $0x4ea0f802 // fabs v2.4s, v0.4s
 	WORD $0x4ea0f823 // fabs v3.4s, v1.4s
-	WORD $0x3dc18484 // ldr q4, [x4, #1552] // size
+	WORD $0x3dc17c84 // ldr q4, [x4, #1520] // size
 	WORD $0x4ea2f482 // fmin v2.4s, v4.4s, v2.4s
 	WORD $0x4ea3f483 // fmin v3.4s, v4.4s, v3.4s
 	WORD $0x3dc00084 // ldr q4, [x4]
@@ -11266,30 +11095,30 @@ loop:
 	WORD $0x3dc00085 // ldr q5, [x4] // t
 	WORD $0x6e24fca4 // fdiv v4.4s, v5.4s, v4.4s
 	WORD $0x6e26fca6 // fdiv v6.4s, v5.4s, v6.4s
-	WORD $0x3dc18887 // ldr q7, [x4, #1568] // p
-	WORD $0x3dc18c88 // ldr q8, [x4, #1584]
+	WORD $0x3dc18087 // ldr q7, [x4, #1536] // p
+	WORD $0x3dc18488 // ldr q8, [x4, #1552]
 	WORD $0x4e28cc87 // fmla v7.4s, v4.4s, v8.4s
-	WORD $0x3dc18889 // ldr q9, [x4, #1568]
+	WORD $0x3dc18089 // ldr q9, [x4, #1536]
 	WORD $0x4e28ccc9 // fmla v9.4s, v6.4s, v8.4s
-	WORD $0x3dc19088 // ldr q8, [x4, #1600] // p
+	WORD $0x3dc18888 // ldr q8, [x4, #1568] // p
 	WORD $0x4e24cce8 // fmla v8.4s, v7.4s, v4.4s
-	WORD $0x3dc19087 // ldr q7, [x4, #1600]
+	WORD $0x3dc18887 // ldr q7, [x4, #1568]
 	WORD $0x4e26cd27 // fmla v7.4s, v9.4s, v6.4s
-	WORD $0x3dc19489 // ldr q9, [x4, #1616] // p
+	WORD $0x3dc18c89 // ldr q9, [x4, #1584] // p
 	WORD $0x4e24cd09 // fmla v9.4s, v8.4s, v4.4s
-	WORD $0x3dc19488 // ldr q8, [x4, #1616]
+	WORD $0x3dc18c88 // ldr q8, [x4, #1584]
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
-	WORD $0x3dc19887 // ldr q7, [x4, #1632] // p
+	WORD $0x3dc19087 // ldr q7, [x4, #1600] // p
 	WORD $0x4e24cd27 // fmla v7.4s, v9.4s, v4.4s
-	WORD $0x3dc19889 // ldr q9, [x4, #1632]
+	WORD $0x3dc19089 // ldr q9, [x4, #1600]
 	WORD $0x4e26cd09 // fmla v9.4s, v8.4s, v6.4s
-	WORD $0x3dc19c88 // ldr q8, [x4, #1648] // p
+	WORD $0x3dc19488 // ldr q8, [x4, #1616] // p
 	WORD $0x4e24cce8 // fmla v8.4s, v7.4s, v4.4s
-	WORD $0x3dc19c87 // ldr q7, [x4, #1648]
+	WORD $0x3dc19487 // ldr q7, [x4, #1616]
 	WORD $0x4e26cd27 // fmla v7.4s, v9.4s, v6.4s
-	WORD $0x3dc1a089 // ldr q9, [x4, #1664]
+	WORD $0x3dc19889 // ldr q9, [x4, #1632]
 	WORD $0x4e24cd09 // fmla v9.4s, v8.4s, v4.4s
-	WORD $0x3dc1a088 // ldr q8, [x4, #1664]
+	WORD $0x3dc19888 // ldr q8, [x4, #1632]
 	WORD $0x4e26cce8 // fmla v8.4s, v7.4s, v6.4s
 	WORD $0x6e24dd24 // fmul v4.4s, v9.4s, v4.4s
 	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
@@ -18540,28 +18369,24 @@ DATA constants<>+1456(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA constants<>+1464(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA constants<>+1472(SB)/8, $0x00ff00ff00ff00ff
 DATA constants<>+1480(SB)/8, $0x00ff00ff00ff00ff
-DATA constants<>+1488(SB)/8, $0x0000000200000002
-DATA constants<>+1496(SB)/8, $0x0000000200000002
-DATA constants<>+1504(SB)/8, $0x0000000400000004
-DATA constants<>+1512(SB)/8, $0x0000000400000004
-DATA constants<>+1520(SB)/8, $0x40a0000040a00000
-DATA constants<>+1528(SB)/8, $0x40a0000040a00000
-DATA constants<>+1536(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+1544(SB)/8, $0xc0a00000c0a00000
-DATA constants<>+1552(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+1560(SB)/8, $0x40a947ae40a947ae
-DATA constants<>+1568(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+1576(SB)/8, $0x3eb78a3c3eb78a3c
-DATA constants<>+1584(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+1592(SB)/8, $0xbdc312e9bdc312e9
-DATA constants<>+1600(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+1608(SB)/8, $0xbe9910e2be9910e2
-DATA constants<>+1616(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+1624(SB)/8, $0x3ea033d13ea033d1
-DATA constants<>+1632(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+1640(SB)/8, $0x3bf3df0d3bf3df0d
-DATA constants<>+1648(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+1656(SB)/8, $0x3defeb7f3defeb7f
-DATA constants<>+1664(SB)/8, $0x3dc934d33dc934d3
-DATA constants<>+1672(SB)/8, $0x3dc934d33dc934d3
-GLOBL constants<>(SB), RODATA|NOPTR, $1680
+DATA constants<>+1488(SB)/8, $0x40a0000040a00000
+DATA constants<>+1496(SB)/8, $0x40a0000040a00000
+DATA constants<>+1504(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+1512(SB)/8, $0xc0a00000c0a00000
+DATA constants<>+1520(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+1528(SB)/8, $0x40a947ae40a947ae
+DATA constants<>+1536(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+1544(SB)/8, $0x3eb78a3c3eb78a3c
+DATA constants<>+1552(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+1560(SB)/8, $0xbdc312e9bdc312e9
+DATA constants<>+1568(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+1576(SB)/8, $0xbe9910e2be9910e2
+DATA constants<>+1584(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+1592(SB)/8, $0x3ea033d13ea033d1
+DATA constants<>+1600(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+1608(SB)/8, $0x3bf3df0d3bf3df0d
+DATA constants<>+1616(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+1624(SB)/8, $0x3defeb7f3defeb7f
+DATA constants<>+1632(SB)/8, $0x3dc934d33dc934d3
+DATA constants<>+1640(SB)/8, $0x3dc934d33dc934d3
+GLOBL constants<>(SB), RODATA|NOPTR, $1648

@@ -647,20 +647,22 @@ func unscrambled(p *Sobol, table *[param.SobolEntries]float32, lane uint32) uint
 }
 
 //lockstep:kernel
-func sobolEighths(p *Sobol, table *[param.SobolEntries]float32, lane uint32) eighths {
-	x := unscrambled(p, table, lane)
-	second, third, fifth := shareOfEighth(table, 1), shareOfEighth(table, 2), shareOfEighth(table, 4)
+func sobolEighths(p *SobolEighths, share uint32) eighths {
+	keys, x, second, third, fifth := &p.Keys, share^p.Keys.Chunk, p.Second, p.Third, p.Fifth
 	return eighths{
-		scrambled(p, x), scrambled(p, x^second), scrambled(p, x^third), scrambled(p, x^(second^third)),
-		scrambled(p, x^fifth), scrambled(p, x^(fifth^second)), scrambled(p, x^(fifth^third)), scrambled(p, x^(fifth^second^third)),
+		scrambled(keys, x), scrambled(keys, x^second), scrambled(keys, x^third), scrambled(keys, x^(second^third)),
+		scrambled(keys, x^fifth), scrambled(keys, x^(fifth^second)), scrambled(keys, x^(fifth^third)), scrambled(keys, x^(fifth^second^third)),
 	}
 }
 
-type eighths struct{ a, b, c, d, e, f, g, h float32 }
-
-func shareOfEighth(table *[param.SobolEntries]float32, eighth uint32) uint32 {
-	return bits(table[16+eighth<<1])
+type SobolEighths struct {
+	Keys   Sobol
+	Second uint32
+	Third  uint32
+	Fifth  uint32
 }
+
+type eighths struct{ a, b, c, d, e, f, g, h float32 }
 
 //lockstep:kernel
 func placeKnot(p *Knot, left, right, z float32) float32 {

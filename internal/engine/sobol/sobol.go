@@ -27,6 +27,36 @@ func Tables(first, count int, single bool) []float64 {
 	return allTables()[first*param.SobolEntries:][:count*param.SobolEntries]
 }
 
+// Share returns what an index puts in one dimension of its point, with the bits reversed. Those of an index's parts add
+// up by exclusive or.
+func Share(dimension int, index uint32) (share uint64) {
+	for table := Tables(dimension, 1, false); index > 0; table, index = table[16:], index>>4 {
+		share ^= math.Float64bits(table[index&15])
+	}
+	return share
+}
+
+// FirstLanes is the number of indices that [FirstShares] gives.
+const FirstLanes = 32
+
+// FirstShares returns the shares of the first indices, as a kernel of either precision takes them. They are not to be changed.
+func FirstShares(dimension int, single bool) []float64 {
+	if single {
+		return singleShares()[dimension*FirstLanes/2:][:FirstLanes/2]
+	}
+	return firstShares()[dimension*FirstLanes:][:FirstLanes]
+}
+
+var singleShares = sync.OnceValue(func() []float64 { return param.LowHalves(nil, firstShares()) })
+
+var firstShares = sync.OnceValue(func() []float64 {
+	shares := make([]float64, Dimensions()*FirstLanes)
+	for i := range shares {
+		shares[i] = math.Float64frombits(Share(i/FirstLanes, uint32(i%FirstLanes)))
+	}
+	return shares
+})
+
 // Dimensions returns how many there are tables for.
 func Dimensions() int { return len(allTables()) / param.SobolEntries }
 

@@ -10,7 +10,7 @@ import (
 	"log"
 	"os"
 	"runtime"
-	"time"
+	"syscall"
 
 	"github.com/lockstep-mc/lockstep/cpu"
 	"github.com/lockstep-mc/lockstep/internal/run"
@@ -47,11 +47,19 @@ func price(job []byte) (answer, error) {
 		return answer{}, err
 	}
 	runtime.GC() // of what the fits have left
-	start := time.Now()
+	start := processorSeconds()
 	prices, err := r.Price(context.Background(), simulator)
 	if err != nil {
 		return answer{}, err
 	}
 	first := prices.Trades[0].Price
-	return answer{first.Value, first.StdErr, time.Since(start).Seconds()}, first.Err
+	return answer{first.Value, first.StdErr, processorSeconds() - start}, first.Err
+}
+
+func processorSeconds() float64 {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		log.Fatal(err)
+	}
+	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
 }

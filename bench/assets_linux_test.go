@@ -196,7 +196,7 @@ func worstOfBook(size, first, every int) keys {
 }
 
 // Alone, one trade in fifty is priced, and the time is scaled to the book. No time has the models' fits.
-func BenchmarkWorstOfBookAgainstEachAlone(b *testing.B) {
+func BenchmarkWorstOfNotesAgainstEachAlone(b *testing.B) {
 	const size, every = 1000, 50
 	book, alone := opened(b, worstOfBook(size, 0, 1)), []func() *recorder{}
 	for i := 0; i < size; i += every {

@@ -61,10 +61,13 @@ func (s *simulator) newCode(p *program.Program) *code {
 	}
 	pack := func(op *program.Op) call {
 		k := kernels[op.Kernel]
-		if k.State > 0 && len(op.Out) == k.State {
-			k = s.kernels[abi.Bare(op.Kernel.Name())]
+		if k.State == 0 || len(op.Out) > k.State {
+			return c.pack(k, op)
 		}
-		return c.pack(k, op)
+		if bare := s.kernels[abi.Bare(op.Kernel.Name())]; bare != nil {
+			return c.pack(bare, op)
+		}
+		return c.pack(k, new(op.On(slices.Concat(op.In, op.Out, []program.Slot{program.High, program.Low})...))) // which are unused
 	}
 	met := make([]bool, int(program.Own)+len(p.Slots))
 	if p.IsJoint() {

@@ -11,6 +11,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/engine/param"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/engine/sobol"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
 const noiseStep = 1.0 / 12
@@ -125,4 +126,16 @@ func TestAModelMovesAsAnOpWithOrWithoutItsSpan(t *testing.T) {
 	sums, err := s.Sum(t.Context(), p, program.Batch{Count: 300, ByBlock: true})
 	require.NoError(t, err)
 	assert.InDelta(t, total, sums.Moments[3].Values.Float(), 1e-9)
+}
+
+func TestAChunkOfAJointProgramAllocatesNothing(t *testing.T) {
+	s, err := New(Options{Threads: 1})
+	require.NoError(t, err)
+	for _, knots := range []bool{false, true} {
+		p := noiseProgram(5, 10, knots, 0, 4, 5)
+		allocations := func(count int64) float64 {
+			return testing.AllocsPerRun(3, func() { check.Must(s.Sum(t.Context(), p, program.Batch{Count: count})) })
+		}
+		assert.InDelta(t, allocations(program.Chunk), allocations(50*program.Chunk), 5)
+	}
 }

@@ -49,7 +49,7 @@ func BenchmarkTenMillionPaths(b *testing.B) {
 }
 
 // Run each size in a process of its own.
-func BenchmarkPeakOfWorstOfNotes(b *testing.B) {
+func BenchmarkWorstOfNotesInMemory(b *testing.B) {
 	for _, size := range []int{1000, 10_000} {
 		b.Run(fmt.Sprint(size), func(b *testing.B) {
 			price := opened(b, worstOfBook(size, 0, 1))

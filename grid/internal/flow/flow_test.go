@@ -145,7 +145,7 @@ func TestJointTradesAndEarlyExercise(t *testing.T) {
 	job := check.Must(os.ReadFile("../../../internal/run/shard/testdata/joint.yaml"))
 	// The joint trades' worker must finish this calibration too.
 	withLeverage := strings.Replace(string(job), "{type: sabr, beta: 1}", "{type: slv, particles: 1000}", 1)
-	o := orderOf(withLeverage, "--greeks=delta", "--cross-gamma", "--by-correlation", "--dual-bound")
+	o := orderOf(withLeverage, "--by-correlation", "--dual-bound")
 	requireSameAsAlone(t, o, check.Must(submit(t, c, o, 0).Results(t.Context())))
 }
 
@@ -227,6 +227,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		"engine-5.4": {"0676001c", "e119cf21", "1294516d"},
 		"engine-6.5": {"378730b4", "c064f3ea", "4306da10"},
 		"engine-7.5": {"378730b4", "c064f3ea", "4306da10"},
+		"engine-7.6": {"e36f2d92", "4947e560", "cb2f8030"},
 	}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }

@@ -22,11 +22,12 @@ func TestJointTradesMergeToTheResultsOfOneMachine(t *testing.T) {
 	for name, o := range map[string]spec.Overrides{
 		"by asset":     {Greeks: greeks, CrossGamma: true, ByCorrelation: true, QuoteStyles: true},
 		"by bucket":    {VegaByQuote: true, RhoByTenor: true, ByParameter: true, Ladders: []spec.Ladder{{Shock: "spot", Sizes: []string{"1%"}}}},
-		"totals alone": {Greeks: greeks[:1], TotalsAlone: true, DualBound: true},
+		"totals alone": {Greeks: greeks, TotalsAlone: true},
+		"exercise":     {Greeks: greeks[1:], DualBound: true},
 	} {
 		s := check.Must(spec.Read("testdata/joint.yaml", o))
-		if !o.TotalsAlone { // which spares the bumps of the dearer trades
-			s.Trades = s.Trades[1:5]
+		if !o.DualBound { // since each bump fits a rule of exercise again
+			s.Trades = slices.Delete(s.Trades, 3, 5)
 		}
 		r := check.Must(jobrun.Start(s))
 		early := r.TakeWarnings()

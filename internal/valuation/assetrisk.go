@@ -127,7 +127,7 @@ func (w *worksheet) byAsset(a *assetMeasure) ([]term, error) {
 	case Greek(m.index) == RhoForeign:
 		return inRate(1, func(size float64) move { return move{foreign: size} }), nil
 	}
-	s, err := w.stencilIn(a.first)
+	s, err := w.stencilIn(a.first, m.sticky)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ import (
 
 // stencilIn returns that of one asset's spot. It keeps clear of where the payoff's kinks lie for that asset, and is
 // narrower where another asset moves so like it that the price turns on the gap between them.
-func (w *worksheet) stencilIn(asset int) (stencil, error) {
+func (w *worksheet) stencilIn(asset int, sticky Sticky) (stencil, error) {
 	if known, sized := w.assetStencils[asset]; sized {
 		return known.stencil, known.err
 	}
@@ -32,12 +32,13 @@ func (w *worksheet) stencilIn(asset int) (stencil, error) {
 	}
 	likeness := 0.0
 	for other, rho := range j.Mixing.Correlations[asset] {
-		if other != asset {
+		if other != asset && j.Reads(other) {
 			likeness = max(likeness, math.Abs(rho))
 		}
 	}
 	const narrowest = 0.1
-	s, err := w.assets[asset].stencilOn(shape, c, max(narrowest, min(1, math.Sqrt(2*(1-likeness)))), false)
+	own, share := w.assets[asset], max(narrowest, min(1, math.Sqrt(2*(1-likeness))))
+	s, err := own.stencilOn(shape, c, share, own.scalesPaths() && own.keepsModel(sticky))
 	if w.assetStencils == nil {
 		w.assetStencils = map[int]sizedStencil{}
 	}
@@ -66,7 +67,7 @@ func (t *payoffShape) addRestated(of payoffShape, b joint.Basket, part joint.Par
 func (w *worksheet) acrossTwoSpots(first, second int, sticky Sticky) (terms []term, err error) {
 	type point struct{ shift, weight float64 }
 	slopeIn := func(asset int) []point {
-		s, bad := w.stencilIn(asset)
+		s, bad := w.stencilIn(asset, sticky)
 		if err = cmp.Or(err, bad); err != nil {
 			return nil
 		}

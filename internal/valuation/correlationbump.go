@@ -31,7 +31,7 @@ func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Mixing,
 
 // inCorrelation narrows its bump near a singular matrix, and at one takes the side that is sound.
 func (w *worksheet) inCorrelation(first, second int) ([]term, error) {
-	const usual, least = 1.0 / 64, 1.0 / 1024
+	const usual, least = 1.0 / 32, 1.0 / 1024
 	today := w.underlying.joint.Mixing
 	to := func(moved func(first, second int, size float64) *joint.Mixing, size float64) (m move) {
 		key := apartKey{first: first, second: second, correlation: size}

@@ -83,7 +83,7 @@ func (w *worksheet) sizeBumps() {
 	}
 	c := w.price.contract
 	if w.sized = true; w.today.about.HasSpot() {
-		w.stencil, w.stencilErr = w.bumper.stencil(w.price, w.proportional)
+		w.stencil, w.stencilErr = w.bumper.stencil(w.price, w.proportional || w.assets != nil) // no step is round for every asset
 	} else if c.Strip != nil && c.Strip.Knock.Barrier.Exists() {
 		w.stencil.ramp = rampShare
 	}

@@ -3,6 +3,7 @@ package valuation
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/engine/joint"
@@ -33,6 +34,7 @@ type exercise struct {
 	task     *task
 	line     *timeline // nil if the trade ends today
 	logLevel bool
+	turn     *sync.Mutex // nil unless other tasks are being fitted meanwhile
 }
 
 // scheduleOn returns nil if the bound graph has no rights.
@@ -73,16 +75,37 @@ func (p *planner) newExercise(t *task, b *payoff.Bound) (x exercise, process pro
 	return x, process, nil
 }
 
-// placeExercise is placeScript for a trade that has rights left. Each task fits its own rules, on the same random numbers:
-// with the price's, a Greek would have the slope of what they leave behind.
-func (p *planner) placeExercise(t *task, b *payoff.Bound) error {
-	x, process, err := p.newExercise(t, b)
-	switch {
-	case err != nil || t.rules != nil:
-	case p.survey != nil:
+// keepsRules reports whether a task takes those of its price, as theta's do: a day moves the boundary by less than the noise
+// of another fit would. Any other fits its own on the same random numbers, or gamma would miss all that the boundary adds.
+func (t *task) keepsRules() bool {
+	if !t.sameGrid || slices.ContainsFunc(t.base.ramps, func(width float64) bool { return width > 0 }) { // which change the state
+		return false
+	}
+	return t.roll != 0 || t.world == t.base.world && t.scale == 1
+}
+
+// findRules gives the task its rules, unless it has them.
+func (x exercise) findRules() (err error) {
+	switch t := x.task; {
+	case t.rules != nil:
+	case t.keepsRules() && x.CanFollow(t.base.rules):
+		t.rules = t.base.rules
+	case x.planner.survey != nil:
 		t.rules = make([]stopping.Rule, x.Len())
 	default:
-		t.rules, err = x.fit()
+		var rules []stopping.Rule
+		if x.outOfTurn(func() { rules, err = x.fit() }); err == nil {
+			t.rules = rules
+		}
+	}
+	return err
+}
+
+// placeExercise is placeScript for a trade that has rights left.
+func (p *planner) placeExercise(t *task, b *payoff.Bound) error {
+	x, process, err := p.newExercise(t, b)
+	if err == nil {
+		err = x.findRules()
 	}
 	if err != nil {
 		return err
@@ -165,8 +188,9 @@ func (x exercise) sample(tape *payoff.Tape, seed uint64, together float64) error
 	if err != nil {
 		return err
 	}
-	recording, ends, err := p.recording(t, x.line, m)
-	if err != nil {
+	var recording *program.Program
+	var ends []float64
+	if x.inTurn(func() { recording, ends, err = p.recording(t, x.line, m) }); err != nil {
 		return err
 	}
 	parting, _ := slices.BinarySearch(ends, t.rolled(together)+tolerance)

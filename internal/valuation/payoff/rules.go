@@ -2,6 +2,7 @@ package payoff
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
 )
@@ -10,6 +11,13 @@ import (
 func (s *Schedule) Follow(rules []stopping.Rule) {
 	s.clear()
 	s.followAfter(0, rules, s.owe)
+}
+
+// CanFollow reports whether rules that were fitted to another binding of the graph have the shape of this one's dates.
+func (s *Schedule) CanFollow(rules []stopping.Rule) bool {
+	return slices.EqualFunc(s.dates, rules, func(d date, r stopping.Rule) bool {
+		return r.States == len(d.state) && (r.Hedges == nil || len(r.Hedges) == len(d.rises))
+	})
 }
 
 // followAfter takes a trade that has not been ended at a date.

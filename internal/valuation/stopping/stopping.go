@@ -36,6 +36,7 @@ type Rule struct {
 	MustPay bool
 	// Hedges are the amounts of each rise to hold, before the deflator.
 	Hedges []Surface
+	States int // the numbers of the state that it was fitted on
 }
 
 // fitter goes back through the dates.
@@ -60,7 +61,7 @@ func Fit(ctx context.Context, dates, paths int, date func(k int) (*Date, error))
 		for i, cash := range d.Cash {
 			f.hedged[i], f.plain[i] = f.hedged[i]+cash, f.plain[i]+cash
 		}
-		if rules[k].Hedges = f.hedge(d); d.Side != 0 {
+		if rules[k].Hedges, rules[k].States = f.hedge(d), len(d.State); d.Side != 0 {
 			f.decide(d, &rules[k])
 		}
 	}

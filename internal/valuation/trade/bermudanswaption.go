@@ -37,9 +37,12 @@ func (s BermudanSwaption) Contract() (Contract, error) {
 	}
 	c, _ := graphContract(func(g *payoff.Graph, in Scene) error {
 		for i, e := range entries {
-			if t := g.Time(e.time); i < len(entries)-1 {
+			switch t := g.Time(e.time); {
+			case i < len(entries)-1:
 				g.Offer(t, payoff.Holder, payoff.True, payoff.True, e.value(g, in))
-			} else {
+			case t >= 0 && in.passed > max(0, t-tolerance):
+				g.Pay(t, payoff.True, payoff.Constant(e.held(in)))
+			default:
 				g.Pay(t, payoff.True, g.Max(e.value(g, in), payoff.False))
 			}
 		}
@@ -129,4 +132,19 @@ func (e entry) value(g *payoff.Graph, in Scene) (total payoff.Value) {
 		total = g.Add(total, g.Multiply(payoff.Constant(flow.Amount), g.Bond(t, max(t, flow.Date+years))))
 	}
 	return total
+}
+
+// held is the value after some days of a swap that was entered in them, if it was then worth entering.
+func (e entry) held(in Scene) float64 {
+	after := func(years float64) (value float64) {
+		later := Swap{e.Side, e.Rate, e.Leg.Later(in.Curve, years)}
+		for _, flow := range later.flowsOn(in.Curve) {
+			value += float64(flow.Amount * in.Curve.Discount(flow.Date))
+		}
+		return value
+	}
+	if after(e.time) <= 0 {
+		return 0
+	}
+	return after(in.passed)
 }

@@ -11,7 +11,8 @@ import (
 	"github.com/lockstep-mc/lockstep/market"
 )
 
-// Script is a payoff that is a graph, as a def with a trade's arguments is. Its graph is built anew when it is needed, since a book's would not fit in memory.
+// Script is a payoff that is a graph, as a def with a trade's arguments is. Its graph is built anew when it is needed,
+// since a book's would not fit in memory.
 type Script struct {
 	write       func(*payoff.Graph, Scene) error
 	Pays        []float64 // the rising times at which payments fall due

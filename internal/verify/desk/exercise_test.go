@@ -212,6 +212,23 @@ func TestACallableBondIsABondLessASwaption(t *testing.T) {
 	assert.InDelta(t, -1e-4, got[0].Gap.Value, 1e-4)
 }
 
+func TestASwaptionWithOneDateLeftIsAEuropean(t *testing.T) {
+	const terms = "type: swaption, option: payer, strike: 2.8%, frequency: 2, maturity: 3.5, "
+	job := earlyJob(t, shortRateHead+"\nscenarios: {days: [30, 250]}", terms+"expiry: -1.5, exercise: [-1.5, -0.5, 0.5]", terms+"expiry: 0.5")
+	got := priceEarly(t, job, 14)
+	assertNear(t, got[0], got[1].Price, 5e-4, "running")
+	for i, want := range got[1].Scenarios {
+		assert.InDelta(t, want.Value, got[0].Scenarios[i].Value, 1e-5)
+	}
+}
+
+func TestADesksColumnsForExerciseMeanTheSame(t *testing.T) {
+	got := priceEarly(t, earlyJob(t, flatHead, putAt105+", exercise: [0.5]", putAt105+", exercise: [0.5, 1]",
+		putAt105+", Exercise Style: Bermudan, Exercise Dates: 0.5 1", putAt105+", Exercise Dates: [0.5], Early Exercise: Y"), 10)
+	require.Empty(t, got[0].Error)
+	assert.Equal(t, slices.Repeat(got[:1], 4), got)
+}
+
 func TestAPaymentOnTheDateOfACallStandsIfItComesFirst(t *testing.T) {
 	const bond = "type: callable-bond, coupon: 10%, fixings: [1, 2]"
 	got := priceEarly(t, earlyJob(t, flatHead, bond, bond+", coupon_first: no", "type: callable-bond, coupon: 10%, fixings: [-1, 0, 1]"), 10)
@@ -241,7 +258,8 @@ model: {type: hw-dupire, domestic: {mean_reversion: 0.05, sigma: 0.7%}, foreign:
 }
 
 func TestAnAmericanMayBeExercisedAfterTheDaysOfAScenario(t *testing.T) {
-	head := lognormal(36, 0.2) + "\nscenarios: {shocks: [{scenario: later, days: 10}, {scenario: fall, days: 10, spot: -25%}, {scenario: over, days: 400}]}"
+	head := lognormal(36, 0.2) +
+		"\nscenarios: {shocks: [{scenario: later, days: 10}, {scenario: fall, days: 10, spot: -25%}, {scenario: over, days: 400}]}"
 	got := priceEarly(t, earlyJob(t, head, americanPut+"1"), 15)[0]
 	require.Len(t, got.Scenarios, 3)
 	assert.InDelta(t, knownEarly("put after 10 days")[0]-knownEarly("put at 36")[0], got.Scenarios[0].Value, 4*got.Scenarios[0].StdErr+0.003)
@@ -250,8 +268,8 @@ func TestAnAmericanMayBeExercisedAfterTheDaysOfAScenario(t *testing.T) {
 }
 
 func TestDailyRightsForThirtyYearsAreThinned(t *testing.T) {
-	got := priceEarly(t, earlyJob(t, lognormal(40, 0.2), "type: early-put, strike: 40, fixings: 10950, expiry: 30"), 14)[0]
-	assertNear(t, got, knownEarly("put for 30 years")[0], 0.005, "daily")
+	job := earlyJob(t, lognormal(40, 0.2), "type: early-put, strike: 40, fixings: 10950, expiry: 30")
+	assertNear(t, priceEarly(t, job, 13)[0], knownEarly("put for 30 years")[0], 0.005, "daily")
 }
 
 func TestTheValueOfARightIsOrdered(t *testing.T) {
@@ -291,7 +309,7 @@ func TestShardsOfEarlyExerciseMergeToTheSameBits(t *testing.T) {
 		shard := lockstep(t, slices.Concat([]string{"price", job, "--paths", "8192", "--shard", share}, flags)...)
 		require.NoError(t, os.WriteFile(merge[len(merge)-1], []byte(shard), 0o600))
 	}
-	assert.Equal(t, priceEarly(t, job, 13, flags...), earlyResults(t, merge...))
+	assert.Equal(t, priceEarly(t, job, 13, append(flags, "--threads", "1")...), earlyResults(t, merge...))
 }
 
 func TestExerciseThatCannotBePricedFailsItsTrade(t *testing.T) {

@@ -122,6 +122,7 @@ func FuzzScript(f *testing.F) {
 	for _, text := range smoothed {
 		f.Add("def f(ts, a, b = 'w'):\n  " + text.body + "\n")
 	}
+	f.Add("def f(ts):\n  for t in ts:\n    if lowest(0, 2) < 9 or t < 2:\n      call(2, bond(2, 3))\n    exercise(2, spot(t))\n")
 	f.Add((&author{choices: []int{1, 3, 5, 2, 4, 11, 7, 3, 1, 4, 5, 9, 2, 6, 5, 3, 5, 8, 9, 7, 9}}).script(-1))
 	f.Fuzz(func(t *testing.T, text string) {
 		defs, err := Load(Source{Name: "p.star", Text: text})
@@ -137,7 +138,7 @@ func FuzzScript(f *testing.F) {
 			}
 			if b := bind(g, flat, nil); b.Outline().PastBond == 0 {
 				b.Kinks(0)
-				worth(bind(g, flat, g.Ramps(b, law, 1, 0.05)), flat)
+				worth(endingAt(1, bind(g, flat, g.Ramps(b, law, 1, 0.05))), flat)
 			}
 		}
 		if _, placed := errors.AsType[*Error](err); err != nil && len(text) <= LongestSource {

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/abi"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/stopping"
 	"github.com/lockstep-mc/lockstep/kernels"
 )
 
@@ -35,6 +37,23 @@ func build(text string) (*payoff.Graph, error) {
 func bind(g *payoff.Graph, p path, ramps payoff.Ramps) *payoff.Bound {
 	b := new(payoff.Bound)
 	g.Bind(payoff.Binding{Market: p, Scale: 1, Ramps: ramps}, b)
+	return b
+}
+
+// endingAt uses a graph's rights from a time on, wherever they are offered.
+func endingAt(time float64, b *payoff.Bound) *payoff.Bound {
+	s := b.Schedule()
+	if s == nil {
+		return b
+	}
+	s.Observe(payoff.Paths{HasSpot: true, Factors: make([][]joint.Aspect, 1), Sources: make([]joint.Basket, 1), Seen: math.Abs})
+	rules := make([]stopping.Rule, s.Len())
+	for k := range rules {
+		if t, _ := s.Date(k); t >= time {
+			rules[k].Gain = stopping.Outright([]float64{1})
+		}
+	}
+	s.Follow(rules)
 	return b
 }
 

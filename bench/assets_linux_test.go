@@ -58,7 +58,8 @@ func skew(vol float64) (quotes []keys) {
 	for _, expiry := range []float64{0.25, 0.5, 1, 2, 3, 5} {
 		for place := -2.0; place <= 2; place++ {
 			moneyness := place * vol * math.Sqrt(expiry)
-			quotes = append(quotes, keys{"expiry": expiry, "strike": 100 * math.Exp(0.02*expiry+moneyness), "vol": vol - 0.05*math.Tanh(2*moneyness)})
+			strike := 100 * math.Exp(0.02*expiry+moneyness)
+			quotes = append(quotes, keys{"expiry": expiry, "strike": strike, "vol": vol - 0.05*math.Tanh(2*moneyness)})
 		}
 	}
 	return quotes
@@ -152,7 +153,8 @@ func compareCounts(b *testing.B, model, sampler, kind string) {
 	b.Helper()
 	counts, times := []int{1, 2, 3, 5, 10}, []stepTime{}
 	for _, n := range counts {
-		times = append(times, stepTime{opened(b, putOnTheWorst(model, n, sampler, kind))(), int64(30/n) * program.Chunk, math.Inf(1), math.Inf(1)})
+		priced := opened(b, putOnTheWorst(model, n, sampler, kind))()
+		times = append(times, stepTime{priced, int64(30/n) * program.Chunk, math.Inf(1), math.Inf(1)})
 	}
 	seconds := make([]float64, len(counts))
 	for b.Loop() {

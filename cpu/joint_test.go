@@ -95,7 +95,7 @@ func TestJointNoiseDependsOnNothingElseInTheProgram(t *testing.T) {
 func TestJointNoiseIsMirroredOrSharedOnRequest(t *testing.T) {
 	p, b := noiseProgram(2, 2, false, 1, 3), program.Batch{Count: program.Chunk, Antithetic: true}
 	apart := sampled(t, p, b)
-	assert.Equal(t, -apart[0][6], apart[0][7])
+	assert.Zero(t, apart[0][6]+apart[0][7])
 	assert.InDelta(t, 1, math.Exp(-apart[1][6])+math.Exp(-apart[1][7]), 1e-9)
 	p.Steps[0].Together = true
 	together := sampled(t, p, b)

@@ -95,7 +95,9 @@ class Search:
     def may_win(self, rungs: list[Rung], most_seconds: float) -> bool:
         def least_time(error: float) -> float:
             last = rungs[-1]
-            return crossing([*rungs, last], error).seconds if last.error <= error else last.seconds
+            if last.error <= error:
+                return crossing([*rungs, last], error).seconds
+            return last.seconds * last.error / error  # which even Sobol's points do not beat
 
         return any(least_time(e) < min(self.to_beat(e), most_seconds) for e in self.errors)
 

@@ -26,7 +26,8 @@ var web = linkage.New(
 		{Name: "sum", Parts: []linkage.Part{{Asset: "own", Weight: 1}, {Asset: "share", Weight: 0.5}, {Asset: "EURUSD", Weight: -1}}},
 	},
 	[]linkage.Correlation{
-		{First: "own", Second: "share", Value: 0.6}, {First: "own", Second: "EURUSD", Value: -0.3}, {First: "share", Second: "EURUSD", Value: 0.2},
+		{First: "own", Second: "share", Value: 0.6}, {First: "own", Second: "EURUSD", Value: -0.3},
+		{First: "share", Second: "EURUSD", Value: 0.2},
 	},
 )
 
@@ -54,7 +55,9 @@ func on(underlying, quanto string, p trade.Product) valuation.Position {
 }
 
 func jointCases(all []scenario) (cases []jointCase) {
-	named := func(name string) scenario { return all[slices.IndexFunc(all, func(s scenario) bool { return s.name == name })] }
+	named := func(name string) scenario {
+		return all[slices.IndexFunc(all, func(s scenario) bool { return s.name == name })]
+	}
 	put, defs := trade.Vanilla{Option: market.Put, Strike: 1.12, Expiry: 0.1}, must(script.Load(script.Source{Text: jointScripts}))
 	lead, callable := trade.NewScripted(defs[0], []any{[]float64{0.03, 0.08}}), trade.NewScripted(defs[1], []any{[]float64{0.04, 0.08, 0.12}})
 	book := []valuation.Position{
@@ -71,14 +74,15 @@ func jointCases(all []scenario) (cases []jointCase) {
 		cases = append(cases, jointCase{scenario: named(name), options: samplers[i%3], positions: book[:len(book)-min(i/2, 2)]})
 	}
 	risks := valuation.Request{Greeks: []valuation.Greek{valuation.Delta, valuation.Vega}, CrossGamma: true, ByCorrelation: true}
+	var prices valuation.Request
 	early := trade.Bermudan{Vanilla: put, Times: []float64{0.04, 0.07}}
 	swaption := trade.BermudanSwaption{Swaption: trade.Swaption{Side: market.Call, Rate: 0.01, Leg: shortLeg}, Times: []float64{0.25, 0.75}}
 	return append(cases,
 		jointCase{named("black-scholes"), valuation.Options{Paths: 1030}, risks, book[:1]},
-		jointCase{named("black-scholes"), samplers[1], valuation.Request{}, []valuation.Position{on("best", "", early), on("worst", "", callable)}},
-		jointCase{named("heston"), samplers[0], valuation.Request{}, []valuation.Position{on("own", "", early)}},
-		jointCase{named("hybrid"), samplers[0], valuation.Request{}, []valuation.Position{on("own", "", callable)}},
-		jointCase{named("hull-white"), samplers[2], valuation.Request{}, []valuation.Position{on("own", "", swaption)}},
+		jointCase{named("black-scholes"), samplers[1], prices, []valuation.Position{on("best", "", early), on("worst", "", callable)}},
+		jointCase{named("heston"), samplers[0], prices, []valuation.Position{on("own", "", early)}},
+		jointCase{named("hybrid"), samplers[0], prices, []valuation.Position{on("own", "", callable)}},
+		jointCase{named("hull-white"), samplers[2], prices, []valuation.Position{on("own", "", swaption)}},
 	)
 }
 

@@ -90,6 +90,8 @@ func start(t *testing.T, command *exec.Cmd, wantStatus int, settings ...string) 
 	t.Helper()
 	logPath := filepath.Join(t.TempDir(), "log")
 	command.Env = append(append(os.Environ(), childVariable+"=1", "LD_LIBRARY_PATH="+built, "TEST_DRIVER_LOG="+logPath), command.Env...)
+	// Otherwise glibc gives each launch's registers back to the system, which takes a quarter of the time.
+	command.Env = append(command.Env, "MALLOC_TOP_PAD_=67108864")
 	for _, setting := range settings {
 		command.Env = append(command.Env, "TEST_DRIVER_"+setting)
 	}

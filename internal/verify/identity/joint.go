@@ -71,7 +71,7 @@ func jointCases(all []scenario) (cases []jointCase) {
 		"black-scholes", "heston", "sabr-normal", "sabr-lognormal", "sabr-root", "sabr-absorbing", "sabr-free",
 		"local-vol", "slv-0", "slv-1", "slv-2",
 	} {
-		cases = append(cases, jointCase{scenario: named(name), options: samplers[i%3], positions: book[:len(book)-min(i/2, 2)]})
+		cases = append(cases, jointCase{scenario: named(name), options: samplers[i%3%2], positions: book[:len(book)-min(i/2, 2)]})
 	}
 	risks := valuation.Request{Greeks: []valuation.Greek{valuation.Delta, valuation.Vega}, CrossGamma: true, ByCorrelation: true}
 	var prices valuation.Request

@@ -63,7 +63,7 @@ func (e engine) dualGap(ctx context.Context, t task) (estimate, error) {
 	for _, r := range regrets {
 		squares += numeric.Square(r - mean)
 	}
-	return estimate{value: float64(side)*mean + 0, stdErr: math.Sqrt(squares / float64(outer*(outer-1)))}, err
+	return estimate{value: float64(float64(side)*mean) + 0, stdErr: math.Sqrt(squares / float64(outer*(outer-1)))}, err
 }
 
 // regrets returns, for each outer path, the most that its owner could gain over the rules by knowing the path, once charged

@@ -52,7 +52,7 @@ func (s *Schedule) membersAt(t float64, p Paths, parts []rival) (members []membe
 		}
 		today, _, _ := p.Law(r.source, 0)
 		forward, variance, _ := p.Law(r.source, p.Seen(s.end))
-		spot, deviation := Constant(today), math.Sqrt(variance/p.Seen(s.end))*r.scale
+		spot, deviation := Constant(today), float64(math.Sqrt(variance/p.Seen(s.end))*r.scale)
 		if t > 0 {
 			spot = s.SpotOf(r.source, t)
 		}

@@ -15,6 +15,7 @@ type Schedule struct {
 	*Bound
 	dates []date // the first is today, and has no right
 	end   float64
+	size  int // of the graph, without what is recorded or paid
 }
 
 // date is a right, and what falls due from there to the next.
@@ -41,7 +42,7 @@ func (b *Bound) Schedule() *Schedule {
 		}
 	}
 	slices.SortStableFunc(due, func(x, y node) int { return cmp.Compare(x.time, y.time) })
-	s := &Schedule{Bound: b, dates: []date{{going: True}}}
+	s := &Schedule{Bound: b, dates: []date{{going: True}}, size: len(b.nodes)}
 	for _, n := range thinned(thinned(due, Holder), Issuer) {
 		if s.end = max(s.end, n.time); n.kind == right {
 			s.dates = append(s.dates, date{time: n.time, side: Side(n.other), offered: n.a, amount: n.b, going: n.c})
@@ -110,12 +111,11 @@ func thinned(due []node, side Side) []node {
 	})
 }
 
-// clear retires all that has been paid or recorded since the schedule was made.
+// clear forgets all that has been written since the dates had their states. The order of the nodes sets that of the
+// arithmetic, so a price has the same bits whether or not its rules were fitted on this graph.
 func (s *Schedule) clear() {
-	for i := range s.nodes {
-		if s.nodes[i].kind.isRoot() {
-			s.nodes[i].kind = retired
-		}
+	if len(s.nodes) > s.size {
+		s.nodes, s.table = s.nodes[:s.size], nil
 	}
 	s.Certain = 0
 }

@@ -62,6 +62,7 @@ func (s *Schedule) Observe(p Paths) {
 		}
 		d.add(slices.Concat(own, s.modelState(p, d.time))...)
 	}
+	s.size = len(s.nodes)
 }
 
 // add leaves out constants, and what the state has in another unit.

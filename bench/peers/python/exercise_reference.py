@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import QuantLib as ql
 from numpy.typing import NDArray
+
 from quantlib_rates import TARGET, TODAY, Euro, dates_of
 
 Array = NDArray[np.float64]

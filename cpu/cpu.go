@@ -72,6 +72,9 @@ func (s *simulator) precision(isSingle bool) *precision {
 
 func (s *simulator) Name() string { return s.name }
 
+// Threads bounds the work that a caller does beside it on the host.
+func (s *simulator) Threads() int { return s.threads }
+
 func (s *simulator) Sample(ctx context.Context, p *program.Program, b program.Batch) ([]float64, error) {
 	spots := make([]float64, b.Count*int64(p.Outputs))
 	err := s.run(ctx, p, b, chunksOf(b), func(t *tile) func(int64) {

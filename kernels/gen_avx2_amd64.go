@@ -109,6 +109,7 @@ func avx2Code() map[string]abi.Func {
 		"gather":                        gatherAVX2,
 		"addProduct":                    addProductAVX2,
 		"addWeighted":                   addWeightedAVX2,
+		"dotEighths":                    dotEighthsAVX2,
 		"blackScholesBare":              blackScholesBareAVX2,
 		"blackScholesStride":            blackScholesStrideAVX2,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX2,
@@ -801,6 +802,9 @@ func addProductAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func addWeightedAVX2(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func dotEighthsAVX2(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func blackScholesBareAVX2(params, table []float64, columns [][]float64, n int)

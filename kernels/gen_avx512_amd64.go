@@ -109,6 +109,7 @@ func avx512Code() map[string]abi.Func {
 		"gather":                        gatherAVX512,
 		"addProduct":                    addProductAVX512,
 		"addWeighted":                   addWeightedAVX512,
+		"dotEighths":                    dotEighthsAVX512,
 		"blackScholesBare":              blackScholesBareAVX512,
 		"blackScholesStride":            blackScholesStrideAVX512,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideAVX512,
@@ -801,6 +802,9 @@ func addProductAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func addWeightedAVX512(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func dotEighthsAVX512(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func blackScholesBareAVX512(params, table []float64, columns [][]float64, n int)

@@ -4333,6 +4333,29 @@ struct addWeighted {
 	}
 };
 
+struct dotEighths {
+	enum { Params = 0, Table = 0, Inputs = 16, Outputs = 1, State = 0, Reads = 0xffff };
+	static DEVICE void run(const double *params, const double *table, const double *in, double *out) {
+		const double x_a = in[0];
+		const double x_b = in[1];
+		const double x_c = in[2];
+		const double x_d = in[3];
+		const double x_e = in[4];
+		const double x_f = in[5];
+		const double x_g = in[6];
+		const double x_h = in[7];
+		const double y_a = in[8];
+		const double y_b = in[9];
+		const double y_c = in[10];
+		const double y_d = in[11];
+		const double y_e = in[12];
+		const double y_f = in[13];
+		const double y_g = in[14];
+		const double y_h = in[15];
+		out[0] = fused(x_a, y_a, fused(x_b, y_b, fused(x_c, y_c, x_d * y_d))) + fused(x_e, y_e, fused(x_f, y_f, fused(x_g, y_g, x_h * y_h)));
+	}
+};
+
 };
 
 #define EVERY_KERNEL(X) \
@@ -4436,7 +4459,8 @@ struct addWeighted {
 	X(fold) \
 	X(gather) \
 	X(addProduct) \
-	X(addWeighted)
+	X(addWeighted) \
+	X(dotEighths)
 
 #define EVERY_MODEL(X) \
 	X(blackScholes) \

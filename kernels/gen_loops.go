@@ -110,6 +110,7 @@ func goKernels() abi.Set {
 		"gather":              {Params: 0, Table: 0, Inputs: 16, Outputs: 3, State: 0, Reads: 0b1111111111111111, Func: gatherGo},
 		"addProduct":          {Params: 0, Table: 0, Inputs: 3, Outputs: 1, State: 0, Reads: 0b111, Func: addProductGo},
 		"addWeighted":         {Params: 4, Table: 0, Inputs: 5, Outputs: 1, State: 0, Reads: 0b11111, Func: addWeightedGo},
+		"dotEighths":          {Params: 0, Table: 0, Inputs: 16, Outputs: 1, State: 0, Reads: 0b1111111111111111, Func: dotEighthsGo},
 	}
 }
 
@@ -1880,5 +1881,29 @@ func addWeightedGo(params, table []float64, columns [][]float64, n int) {
 	for i := range n {
 		r0 := addWeighted(p, c0[i], c1[i], c2[i], c3[i], c4[i])
 		c5[i] = r0
+	}
+}
+
+func dotEighthsGo(params, table []float64, columns [][]float64, n int) {
+	c0 := columns[0][:n]
+	c1 := columns[1][:n]
+	c2 := columns[2][:n]
+	c3 := columns[3][:n]
+	c4 := columns[4][:n]
+	c5 := columns[5][:n]
+	c6 := columns[6][:n]
+	c7 := columns[7][:n]
+	c8 := columns[8][:n]
+	c9 := columns[9][:n]
+	c10 := columns[10][:n]
+	c11 := columns[11][:n]
+	c12 := columns[12][:n]
+	c13 := columns[13][:n]
+	c14 := columns[14][:n]
+	c15 := columns[15][:n]
+	c16 := columns[16][:n]
+	for i := range n {
+		r0 := dotEighths(eighths{c0[i], c1[i], c2[i], c3[i], c4[i], c5[i], c6[i], c7[i]}, eighths{c8[i], c9[i], c10[i], c11[i], c12[i], c13[i], c14[i], c15[i]})
+		c16[i] = r0
 	}
 }

@@ -109,6 +109,7 @@ func neonCode() map[string]abi.Func {
 		"gather":                        gatherNEON,
 		"addProduct":                    addProductNEON,
 		"addWeighted":                   addWeightedNEON,
+		"dotEighths":                    dotEighthsNEON,
 		"blackScholesBare":              blackScholesBareNEON,
 		"blackScholesStride":            blackScholesStrideNEON,
 		"blackScholesBridgedStride":     blackScholesBridgedStrideNEON,
@@ -801,6 +802,9 @@ func addProductNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func addWeightedNEON(params, table []float64, columns [][]float64, n int)
+
+//go:noescape
+func dotEighthsNEON(params, table []float64, columns [][]float64, n int)
 
 //go:noescape
 func blackScholesBareNEON(params, table []float64, columns [][]float64, n int)

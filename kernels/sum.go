@@ -60,3 +60,10 @@ func addProduct(x, y, total float64) (newTotal float64) { return fma(x, y, total
 func addWeighted(p *param.FourWeights, x, y, z, share, total float64) (newTotal float64) {
 	return fma(p.First, x, fma(p.Second, y, fma(p.Third, z, fma(p.Fourth, share, total))))
 }
+
+// dotEighths serves the host's regressions.
+//
+//lockstep:kernel
+func dotEighths(x, y eighths) float64 {
+	return fma(x.a, y.a, fma(x.b, y.b, fma(x.c, y.c, x.d*y.d))) + fma(x.e, y.e, fma(x.f, y.f, fma(x.g, y.g, x.h*y.h)))
+}

@@ -135,7 +135,7 @@ func (x exercise) trainingPaths(width int) int {
 		priced = min(priced, 4*DefaultPaths)
 	}
 	wanted := max(int(min(priced/pricedPerTrained, mostTrained)), fewestTrained, cheapToTrain/x.Len())
-	wanted = min(wanted*min(max(1, x.Dimension()), 4), 2*mostTrained, mostRecorded/max(1, width))
+	wanted = min(wanted*min(max(1, x.Dimension()), 4), int(min(priced/2, 2*mostTrained)), mostRecorded/max(1, width))
 	return max(fewestTrained, wanted/program.Chunk*program.Chunk)
 }
 

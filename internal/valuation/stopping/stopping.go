@@ -117,7 +117,7 @@ func (f *fitter) holding(left, rise []float64) []float64 {
 	}
 	f.factor(squares)
 	weights := f.solve(moments)
-	shrink := 1 - float64(f.rank)*dot(left, left)/float64(len(left))/f.explained
+	shrink := 1 - float64(f.rank)*f.Dot(left, left)/float64(len(left))/f.explained
 	if !(shrink > 0) {
 		return nil
 	}
@@ -145,7 +145,7 @@ func (f *fitter) decide(d *Date, rule *Rule) {
 	weights := f.solve(target)
 	if f.evaluate(weights, gain); f.rank > 1 && f.weighBoundary(gain) {
 		f.factor(f.weights[:len(f.rows)])
-		multiply(target, f.weights, gain)
+		f.Multiply(target, f.weights, gain)
 		weights = f.solve(gain)
 		f.evaluate(weights, gain)
 	}

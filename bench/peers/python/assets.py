@@ -135,7 +135,7 @@ def races(timer: Timer) -> Iterator[Race]:
     yield Race(
         "bermudan-put",
         "QuantLib",
-        (0.02, 0.01),
+        (0.02,),
         lambda: [assets_quantlib.put_value(trial) for trial in range(len(cases.PUTS))],
         assets_quantlib.put_settings(),
         timer.settings(assets_lockstep.put, len(cases.PUTS)),
@@ -156,7 +156,7 @@ def races(timer: Timer) -> Iterator[Race]:
             (1e-3, 5e-4),
             partial(note_values, timer, job, {"steps_per_year": 52} if local else {}),
             assets_dal.note_settings(local),
-            timer.settings(job, cases.NOTE_TRIALS, *(4, 8, 16) * local),
+            timer.settings(job, cases.NOTE_TRIALS, *(4, 8) * local),
         )
 
 

@@ -81,7 +81,9 @@ class Timer:
     def settings(self, job: Callable[[int], Job], trials: int, *steps: int) -> list[Setting]:
         """There is one for the default time grid, and one for each number of steps a year."""
         choices: dict[str, Job] = {"Sobol": {}}
-        choices |= {f"Sobol, {count} steps a year": {"steps_per_year": count} for count in steps}
+        for count in steps:
+            keys: Job = {"steps_per_year": count, "coarse_steps": True}
+            choices[f"Sobol, {count} coarse steps a year"] = keys
         return [
             Setting(name, each_trial(trials, partial(self.price, job, keys)))
             for name, keys in choices.items()

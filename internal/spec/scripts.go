@@ -202,7 +202,7 @@ func (r *tradeReader) scalar(column, text string, likeNumber bool) any {
 	if text == "" {
 		r.Refuse(column, "has an item that is empty, or is itself a list")
 	}
-	if !likeNumber && !input.IsDate(text) {
+	if !likeNumber && !input.IsDate(text) || r.job.placeOf(text) >= 0 && !input.IsTenor(text) { // such as the share 7203.T
 		return strings.ToLower(text)
 	}
 	years, notTime := r.job.Calendar.Years(text)

@@ -50,6 +50,9 @@ func (e engine) newPlanner() *planner {
 func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 	p := e.newPlanner()
 	p.ctx = ctx
+	if err := p.fitAhead(tasks); err != nil {
+		return nil, err
+	}
 	for _, t := range tasks {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -39,7 +39,7 @@ var mistakes = map[string]string{
 	"2:10: this has no finite value":                              "pay(1, log(-1))",
 	`2:17: the word "call" cannot be compared with the number`:    "pay(1, 'call' == 1)",
 	"2:3: this amount is paid at 0.5 years, and reads the future": "exercise(0.5, spot(1))",
-	"2:10: the name of an underlying must be a word":              "pay(1, spot(1, 2))",
+	"2:10: the name of an underlying must be a word":              "pay(1, spot(1, 2.5))",
 	"2:10: the second time, 1, is before the first, 2":            "pay(2, highest(2, 1))",
 	"2:3: a time is in years from today, and 45000 is beyond":     "pay(45000, 1)",
 	"2:3: this is written pay(time, amount)":                      "pay(1)",
@@ -112,6 +112,11 @@ func BenchmarkCompilingADailyNoteOfThirtyYears(b *testing.B) {
 	for b.Loop() {
 		bind(check.Must(build(dailyNote)), flat, nil).Lower(true)
 	}
+}
+
+func TestASharesCodeIsAName(t *testing.T) {
+	g := check.Must(build("def f():\n  pay(1, spot(1, 7203) + lowest(0, 1, '7203') + spot(1, 12345678))\n"))
+	require.Equal(t, []string{"7203", "12345678"}, g.Names())
 }
 
 // Whatever the text, it is refused at a place, or goes through every stage.

@@ -2,6 +2,7 @@ package script
 
 import (
 	"math"
+	"strconv"
 
 	"go.starlark.net/syntax"
 
@@ -26,6 +27,9 @@ func (r *runner) source(at syntax.Position, names []value) payoff.Source {
 		return 0
 	}
 	name, isWord := names[0].other.(string)
+	if code, is := names[0].number.Constant(); names[0].other == nil && is && code >= 2 && code < 1e15 && code == math.Floor(code) {
+		name, isWord = strconv.FormatFloat(code, 'f', 0, 64), true // a column gives a share's code as a number
+	}
 	if !isWord {
 		r.fail(at, "the name of an underlying must be a word that does not depend on the path, and this is %v", names[0])
 	}

@@ -74,3 +74,12 @@ func TestALaunchStopsBeforeItCostsTooMuch(t *testing.T) {
 	assert.Equal(t, 2, rtx4090.LaunchEnd(costly, 0, full))
 	assert.Equal(t, 3, rtx4090.LaunchEnd(costly, 2, full))
 }
+
+func TestAJointLaunchHasFewerMovesThanOps(t *testing.T) {
+	const full = 32 * 128
+	none, all := func(int) bool { return false }, func(int) bool { return true }
+	assert.Equal(t, 1024, rtx4090.CallsThatFit(5000, full, none))
+	assert.Equal(t, 64, rtx4090.CallsThatFit(5000, full, all))
+	assert.Equal(t, 100, rtx4090.CallsThatFit(100, 1, all))
+	assert.Equal(t, 1, rtx4090.CallsThatFit(100, 1000*full, all))
+}

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"fmt"
 	"syscall"
 	"testing"
 
@@ -48,15 +47,14 @@ func BenchmarkTenMillionPaths(b *testing.B) {
 	b.ReportMetric(many/few, "times-that-of-10k-paths")
 }
 
-// Run each size in a process of its own.
-func BenchmarkWorstOfNotesInMemory(b *testing.B) {
-	for _, size := range []int{1000, 10_000} {
-		b.Run(fmt.Sprint(size), func(b *testing.B) {
-			price := opened(b, worstOfBook(size, 0, 1))
-			for b.Loop() {
-				price()
-			}
-			b.ReportMetric(peakMegabytes(b), "peak-MB")
-		})
+func BenchmarkAThousandNotesInMemory(b *testing.B)   { notesInMemory(b, 1000) }
+func BenchmarkTenThousandNotesInMemory(b *testing.B) { notesInMemory(b, 10_000) }
+
+func notesInMemory(b *testing.B, size int) {
+	b.Helper()
+	price := opened(b, worstOfBook(size, 0, 1))
+	for b.Loop() {
+		price()
 	}
+	b.ReportMetric(peakMegabytes(b), "peak-MB")
 }

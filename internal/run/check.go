@@ -35,7 +35,7 @@ func Check(ctx context.Context, path string, with spec.Overrides) (result.Findin
 	}
 	found.Warnings = append(r.TakeWarnings(), r.checkRivals()...)
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &valued[i] })
-	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().ofTheAssets().warnings()
+	found.Cautions = c.ofTheFit(c.isSimulated).ofTheTrades().passOn(warning.Approximate).ofTheAssets().warnings()
 	return found, ctx.Err()
 }
 
@@ -72,6 +72,7 @@ func (b book) planOnly(ctx context.Context, stated valuation.Options) (
 			continue
 		}
 		standIn := valuation.Underlying{Name: u.Name, Market: u.Market, Model: cmp.Or(u.Fit.StandIn, u.Fit.Model), Currency: u.Currency}
+		standIn.Clock = u.clock()
 		if u.Currency != "" && u.Currency != u.Base && u.Market.Spot > 0 { // or the reader has refused any base
 			standIn.Base = u.Base
 		}

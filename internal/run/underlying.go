@@ -149,7 +149,14 @@ func (u *Underlying) quoteNames() []quote.Name {
 
 func (u *Underlying) forPricer() valuation.Underlying {
 	return valuation.Underlying{
-		Name: u.Name, Market: u.Market, Model: u.Fit.Model, Vols: u.movableVols(),
+		Name: u.Name, Market: u.Market, Model: u.Fit.Model, Vols: u.movableVols(), Clock: u.clock(),
 		Conversion: u.Conversion, Base: u.Base, Currency: u.Currency, Tenors: u.Tenors(),
 	}
+}
+
+func (u *Underlying) clock() valuation.Clock {
+	if u.Calendar.Today.IsZero() {
+		return nil
+	}
+	return u.Calendar
 }

@@ -92,7 +92,7 @@ func (c *warningFinder) ofTheResults(o valuation.Options) *warningFinder {
 		message := fmt.Sprintf("the target error is not met on %d paths, the most that paths allows", o.Paths)
 		c.add(warning.MissedTarget, message, func(i int) bool { return hasWarning(c.valued(i).Warnings, warning.MissedTarget) })
 	}
-	return c.passOn(warning.HeavyTail).ofTheAssets()
+	return c.passOn(warning.HeavyTail).passOn(warning.Approximate).ofTheAssets()
 }
 
 func hasWarning(warnings []valuation.Warning, code string) bool {

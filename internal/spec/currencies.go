@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -68,9 +69,6 @@ func (j *jobReader) checkCurrencies() error {
 		switch linked := currency.Find(part.Pair(), j.Currency, pairs) != nil; {
 		case part.Currency == "":
 			return part.at.Locate(fault.In("currency", "is missing, and the totals need it"))
-		case linked && part.Conversion != 0:
-			j.warnOfAll([]error{warning.Coded(warning.UnusedInput,
-				j.top.Locate(fault.In("totals", "the rate of %s is not used, since the spots give it", fault.Excerpt(part.Currency))))})
 		case linked || part.Currency == j.Currency:
 		case part.Conversion == 0:
 			return part.at.Locate(fault.In("currency", "%s cannot be added to %s; give a pair that links them its base, "+
@@ -78,6 +76,12 @@ func (j *jobReader) checkCurrencies() error {
 				fault.Excerpt(part.Currency), fault.Excerpt(j.Currency)))
 		default:
 			fixed[part.Currency] = true
+		}
+	}
+	for _, code := range slices.Sorted(maps.Keys(j.Request.Rates)) {
+		if currency.Find(currency.Pair{Currency: code}, j.Currency, pairs) != nil {
+			j.warnOfAll([]error{warning.Coded(warning.UnusedInput,
+				j.top.Locate(fault.In("totals", "the rate of %s is not used, since the spots give it", fault.Excerpt(code))))})
 		}
 	}
 	for _, part := range j.Underlyings {
@@ -95,12 +99,12 @@ func (j *jobReader) checkJointCurrencies(known map[string]bool) error {
 	known[j.Currency] = true
 	for i := range j.Trades {
 		t := &j.Trades[i]
-		if t.Joint == nil || t.Err != nil || known[t.Joint.Currency] {
+		if t.Joint == nil || t.Err != nil || known[t.Joint.Currency] || j.Request.Rates[t.Joint.Currency] != 0 {
 			continue
 		}
 		if known[t.Joint.Currency] = true; currency.Find(currency.Pair{Currency: t.Joint.Currency}, j.Currency, j.Pairs()) == nil {
 			return t.Locate(fault.In("quanto", "the trade pays in %s, which cannot be added to %s; add a pair that links them, "+
-				"with its base, or write totals: false", fault.Excerpt(t.Joint.Currency), fault.Excerpt(j.Currency)))
+				"with its base, or give its rate under totals, or write totals: false", fault.Excerpt(t.Joint.Currency), fault.Excerpt(j.Currency)))
 		}
 	}
 	return nil

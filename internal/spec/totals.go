@@ -27,6 +27,7 @@ func (j *jobReader) readTotals() (err error) {
 		j.Currency = j.Underlyings[0].Currency
 	}
 	rates := r.Section("rates")
+	j.Request.Rates = map[string]float64{}
 	for _, currency := range rates.Names() {
 		rate, used := rates.Number(currency), false
 		rates.Fail(fault.Positive(currency, rate))
@@ -34,6 +35,10 @@ func (j *jobReader) readTotals() (err error) {
 			if strings.EqualFold(part.Currency, currency) && part.Currency != j.Currency {
 				part.Conversion, used = rate, true
 			}
+		}
+		if code := strings.ToUpper(currency); code != j.Currency {
+			used = used || slices.ContainsFunc(j.Underlyings, func(u *Underlying) bool { return u.Base == code })
+			j.Request.Rates[code] = rate
 		}
 		if !used {
 			rates.Fail(fault.In(currency, "is the totals' own currency, or that of no underlying"))

@@ -119,7 +119,8 @@ func (w *worksheet) byAsset(a *assetMeasure) ([]term, error) {
 	case m.kind == parameterMeasure:
 		return inVols(volShift{quote: m.index, size: refits.Parameters[m.index].Step, isParameter: true}), nil
 	case m.kind == tenorMeasure:
-		return inRate(cmp.Or(own.underlying.Tenors[m.index].PerRate, 1), func(size float64) move { return move{tenor: tenorShift{m.index, size}} }), nil
+		perRate := cmp.Or(own.underlying.Tenors[m.index].PerRate, 1)
+		return inRate(perRate, func(size float64) move { return move{tenor: tenorShift{m.index, size}} }), nil
 	case Greek(m.index) == Vega:
 		return inVols(volShift{quote: AllVols, size: refits.Typical / 20}), nil
 	case Greek(m.index) == RhoDomestic:

@@ -36,7 +36,7 @@ func (w *worksheet) stencilIn(asset int, sticky Sticky) (stencil, error) {
 			likeness = max(likeness, math.Abs(rho))
 		}
 	}
-	const narrowest = 0.1
+	const narrowest = 0.01
 	own, share := w.assets[asset], max(narrowest, min(1, math.Sqrt(2*(1-likeness))))
 	s, err := own.stencilOn(shape, c, share, own.scalesPaths() && own.keepsModel(sticky))
 	if w.assetStencils == nil {

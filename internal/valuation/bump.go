@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/fit/quote"
@@ -57,6 +58,7 @@ type bumper struct {
 	others map[*underlying]*bumper // of all the joint trades and their assets, if this one has no underlying
 	assets []*bumper               // of a joint underlying
 	apart  map[apartKey]*jointMove
+	shrunk *joint.Mixing // nil until a correlation is bumped
 }
 
 type deviationKey struct {

@@ -29,31 +29,31 @@ func (b *bumper) correlationsPlus(change func(i, k int) float64) (*joint.Mixing,
 	return nil, fault.In("correlation", "those of %s would not be positive semi-definite", fault.Excerpt(strings.Join(names, ", ")))
 }
 
-// inCorrelation narrows its bump near a singular matrix, and at one takes the side that is sound.
+// inCorrelation narrows its bump near a correlation of 1. At a matrix that is all but singular, any bump of one
+// correlation is unsound or mere noise, so the slope is taken a little inside.
 func (w *worksheet) inCorrelation(first, second int) ([]term, error) {
-	const usual, least = 1.0 / 32, 1.0 / 1024
-	today := w.underlying.joint.Mixing
-	to := func(moved func(first, second int, size float64) *joint.Mixing, size float64) (m move) {
-		key := apartKey{first: first, second: second, correlation: size}
-		if w.apart[key] == nil {
-			if c := moved(first, second, size); c != nil {
-				w.apart[key] = &jointMove{assets: make([]move, len(w.assets)), correlations: c}
+	const usual, narrowings, inside = 1.0 / 32, 5, 0.01
+	if w.shrunk == nil {
+		w.shrunk = w.underlying.joint.Mixing.Shrunk(inside)
+	}
+	for _, around := range []*joint.Mixing{w.underlying.joint.Mixing, w.shrunk} {
+		step := min(usual, (1-math.Abs(around.Correlations[first][second]))/6)
+		for range narrowings {
+			if higher := around.Tilted(first, second, step); higher != nil && step > 1e-7 {
+				lower := around.Tilted(first, second, -step)
+				return w.across(2*step, w.mixedBy(first, second, -step, lower), w.mixedBy(first, second, step, higher)), nil
 			}
-		}
-		return move{joint: w.apart[key]}
-	}
-	for step := usual; step >= least; step /= 2 {
-		if room := 1 - math.Abs(today.Correlations[first][second]); step <= room/6 && to(today.Tilted, step) != (move{}) {
-			return w.across(2*step, to(today.Tilted, -step), to(today.Tilted, step)), nil
+			step /= 2
 		}
 	}
-	const step = least / 2
-	switch lower, higher := to(today.Bumped, -step), to(today.Bumped, step); {
-	case lower == higher:
-		return nil, fault.In("correlation", "can move neither way, and leave the others positive semi-definite")
-	case lower == move{} || higher == move{}:
-		return w.across(step, lower, higher), nil
-	default:
-		return w.across(2*step, lower, higher), nil
+	return nil, fault.In("correlation", "cannot be moved, and leave the others positive semi-definite")
+}
+
+// mixedBy gives the trades on the same assets one world for a bump.
+func (b *bumper) mixedBy(first, second int, size float64, to *joint.Mixing) move {
+	key := apartKey{first: first, second: second, correlation: size}
+	if b.apart[key] == nil {
+		b.apart[key] = &jointMove{correlations: to}
 	}
+	return move{joint: b.apart[key]}
 }

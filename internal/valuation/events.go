@@ -82,7 +82,8 @@ func (c *compiler) addEvent(d due) {
 // relocate puts an op on a member's frame. It copies the lists of slots only if one of them must change.
 func (c *compiler) relocate(op program.Op, frame int, from sources) program.Op {
 	isPassing := func(s program.Slot) bool { return s < 0 }
-	if op.Frame = frame; from == ownSources && c.strand == nil && !slices.ContainsFunc(op.In, isPassing) && !slices.ContainsFunc(op.Out, isPassing) {
+	op.Frame = frame
+	if from == ownSources && c.strand == nil && !slices.ContainsFunc(op.In, isPassing) && !slices.ContainsFunc(op.Out, isPassing) {
 		return op
 	}
 	slots := slices.Concat(op.In, op.Out)

@@ -13,9 +13,10 @@ import (
 
 // jointMove is a change to each of several assets, and to their correlations.
 type jointMove struct {
-	assets       []move
+	assets       map[int]move  // of those that move
 	correlations *joint.Mixing // nil leaves them
 	err          error
+	movesSpot    bool // of a scenario
 }
 
 // apartKey names a move of one asset or two, or of their correlation, or a scenario.
@@ -93,40 +94,39 @@ func (b *bumper) jointWorldAfter(m move) *world {
 
 // spread restates a move of the whole for each asset. docs/baskets.md says what each Greek moves.
 func (b *bumper) spread(m move) []move {
-	if m.joint != nil {
-		return slices.Clone(m.joint.assets)
-	}
 	u, moves := b.underlying.joint, make([]move, len(b.assets))
+	if m.joint != nil {
+		for i, own := range m.joint.assets {
+			moves[i] = own
+		}
+		return moves
+	}
 	for i, asset := range u.assets {
 		moves[i] = move{vol: m.vol, roll: m.roll, byDate: m.byDate && asset.about.Later != nil, sticky: m.sticky}
-		switch {
-		case asset.Currency == u.Currency:
-			moves[i].domestic = m.domestic
-		case asset.Base == u.Currency:
-			moves[i].foreign = m.domestic
+		moves[i].addToCurveOf(asset, u.Currency, m.domestic)
+		if u.Sources[0].Kind == joint.Product && u.Base != u.Currency {
+			moves[i].addToCurveOf(asset, u.Base, m.foreign)
 		}
 	}
 	for _, part := range u.Sources[0].Parts {
-		if asset := u.assets[part.Asset]; asset.Base == "" || asset.Base != u.Currency {
+		if asset := u.assets[part.Asset]; u.Sources[0].Kind != joint.Product && (asset.Base == "" || asset.Base != u.Currency) {
 			moves[part.Asset].foreign = m.foreign
-		}
-	}
-	if u.Sources[0].Kind == joint.Product { // whose foreign curve is that of its base alone
-		for i := range moves {
-			if u.assets[i].Base != u.Currency {
-				moves[i].foreign = 0
-			}
-		}
-		if c := u.Yields; c != nil && c.Foreign {
-			moves[c.Asset].foreign = m.foreign
-		} else if c != nil {
-			moves[c.Asset].domestic = m.foreign
 		}
 	}
 	for asset, shift := range b.spotShifts(m.spot) {
 		moves[asset].spot = shift
 	}
 	return moves
+}
+
+// addToCurveOf moves that of a currency, if an asset has one.
+func (m *move) addToCurveOf(asset *underlying, currency string, shift float64) {
+	switch currency {
+	case asset.Currency:
+		m.domestic += shift
+	case asset.Base:
+		m.foreign += shift
+	}
 }
 
 // spotShifts are those of the assets that add so much to the underlying's level. A cross moves its first leg, and a sum
@@ -168,7 +168,7 @@ func (b *bumper) jointHeadroom() float64 {
 // moveApart returns that of a key, once.
 func (b *bumper) moveApart(key apartKey) move {
 	if b.apart[key] == nil {
-		m := &jointMove{assets: make([]move, len(b.assets))}
+		m := &jointMove{assets: map[int]move{}}
 		m.assets[key.second] = key.moves[1]
 		m.assets[key.first] = key.moves[0]
 		b.apart[key] = m
@@ -180,17 +180,20 @@ func (b *bumper) moveApart(key apartKey) move {
 func (b *bumper) scenarioMove(s *Scenario, sticky Sticky) (_ move, movesSpot bool) {
 	key, names := apartKey{scenario: s}, b.underlying.joint.Assets
 	if b.apart[key] == nil {
-		m := new(jointMove)
+		m := &jointMove{assets: map[int]move{}}
 		for i, own := range b.assets {
-			m.assets = append(m.assets, own.moveOf(s.on(names[i]), sticky))
+			if shocked := own.moveOf(s.on(names[i]), sticky); shocked != (move{sticky: sticky}) {
+				m.assets[i], m.movesSpot = shocked, m.movesSpot || shocked.spot != 0
+			}
 		}
 		if len(s.Correlations) > 0 {
 			m.correlations, m.err = b.correlationsPlus(func(i, k int) float64 { return s.onPair(names[i], names[k]) })
 		}
-		if b.apart[key] = m; len(s.Correlations) == 0 && !slices.ContainsFunc(m.assets, func(own move) bool { return own != move{sticky: sticky} }) {
-			return move{}, false
-		}
+		b.apart[key] = m
 	}
 	m := b.apart[key]
-	return move{joint: m, days: m.assets[0].days}, slices.ContainsFunc(m.assets, func(own move) bool { return own.spot != 0 })
+	if len(m.assets)+len(s.Correlations) == 0 {
+		return move{}, false
+	}
+	return move{joint: m, days: m.assets[0].days}, m.movesSpot
 }

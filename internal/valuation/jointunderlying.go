@@ -3,7 +3,6 @@ package valuation
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 
@@ -12,17 +11,15 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
-	"github.com/lockstep-mc/lockstep/market"
 )
 
 // jointUnderlying is what the trades that have the same needs are on. It lasts for one call.
 type jointUnderlying struct {
 	*linkage.Needs
-	assets   []*underlying
-	pasts    []*market.History // of the sources
-	standIns []standIn
-	risks    []measure // by asset
-	today    *world    // for what needs no paths
+	assets []*underlying
+	pasts  []past    // of the sources
+	risks  []measure // by asset
+	today  *world    // for what needs no paths
 }
 
 // Needs returns nil for a position that is on one plain asset. The others are joint.
@@ -42,6 +39,7 @@ func namesIn(c *contract) []string {
 type joiner struct {
 	web         *linkage.Web
 	underlyings map[string]*underlying
+	rates       map[string]float64 // the fixed ones of currencies
 	known       map[string]joined
 }
 
@@ -88,26 +86,25 @@ func (j *joiner) join(needs *linkage.Needs) (*underlying, error) {
 		u.assets, worlds = append(u.assets, asset), append(worlds, &world{market: asset.Market})
 	}
 	for _, source := range needs.Sources {
-		past, standIns := historyOf(source, func(i int) *market.History { return u.assets[i].Market.History })
-		u.pasts, u.standIns = append(u.pasts, past), append(u.standIns, standIns...)
+		u.pasts = append(u.pasts, u.pastOf(source))
 	}
 	u.today = u.worldOf(about, worlds, slices.Repeat([]float64{1}, len(worlds)), needs.Mixing)
 	whole := &underlying{Underlying: Underlying{Name: needs.Underlying, Market: u.today.market, Currency: needs.Currency}, about: about, joint: u}
 	if !slices.ContainsFunc(u.assets, (*underlying).hasFixedVols) {
 		whole.refits = &refits{Vols: &Vols{Typical: typical}}
 	}
-	for _, name := range slices.Sorted(maps.Keys(j.underlyings)) {
-		if other := j.underlyings[name]; other.Currency == needs.Currency {
-			whole.Conversion = cmp.Or(whole.Conversion, other.Conversion)
-		}
-	}
+	whole.Conversion = j.rates[needs.Currency]
 	return whole, fault.Finite("underlying", whole.Market.Spot)
 }
 
 func (u *underlying) hasFixedVols() bool { return u.Vols == nil && u.about.VolLevel == nil }
 
 func (u *jointUnderlying) worldOf(about *descriptor.Descriptor, assets []*world, scales []float64, correlations *joint.Mixing) *world {
-	j := &jointWorld{Needs: u.Needs, assets: assets, scales: scales, correlations: correlations, pasts: u.pasts}
+	j := &jointWorld{Needs: u.Needs, assets: assets, scales: scales, correlations: correlations}
+	j.Sources = withCarries(u.Sources, assets)
+	for i, source := range j.Sources {
+		j.pasts = append(j.pasts, u.pasts[i].history(source, j.spotOf))
+	}
 	m := j.market()
 	return &world{market: m, dated: m, about: about, joint: j}
 }
@@ -124,7 +121,11 @@ func (u *underlying) settled() *world {
 func (u *jointUnderlying) doubtsOf(d Doubts, c *contract, simulated bool) Doubts {
 	d.history, d.noQuotes = cmp.Or(d.history, u.standInDoubt(c)), false
 	for i, asset := range u.assets {
-		if miss := missAtEarlierDates(asset.about.Reach, c); miss != "" && d.poorFit == "" && simulated {
+		if !simulated || d.poorFit != "" || asset.about.ForFixings != nil {
+			continue
+		}
+		dates := append(earlierDates(c), c.Expiry/4, c.Expiry/2) // since the covariance depends on when the variance comes
+		if miss := asset.about.Reach.AtDates(dates, c.Expiry); miss != "" {
 			d.poorFit = fault.Excerpt(u.Assets[i]) + ": " + miss
 		}
 	}

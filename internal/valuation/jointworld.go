@@ -6,16 +6,19 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 	"github.com/lockstep-mc/lockstep/market"
 )
 
 // jointWorld is what a world of several assets has in place of a model.
 type jointWorld struct {
 	*linkage.Needs
+	Sources      []joint.Basket // with their carries
 	assets       []*world
 	scales       []float64 // of the assets' paths
 	correlations *joint.Mixing
@@ -36,6 +39,11 @@ func (j *jointWorld) curve(c linkage.Curve) *market.Curve {
 func (j *jointWorld) market() market.Market {
 	underlying := j.Sources[0]
 	first := j.assets[underlying.Parts[0].Asset].market
+	for _, leg := range underlying.Parts {
+		if m := j.assets[leg.Asset].market; underlying.Kind == joint.Product && m.Settlement.Delivery(0) > first.Settlement.Delivery(0) {
+			first = m
+		}
+	}
 	m := market.Market{Spot: underlying.Level(j.spotOf), Domestic: j.curve(j.Discounts), Settlement: first.Settlement, History: j.pasts[0]}
 	if m.Foreign = m.Domestic; j.Yields != nil {
 		m.Foreign = j.curve(*j.Yields)
@@ -46,22 +54,54 @@ func (j *jointWorld) market() market.Market {
 	return m
 }
 
+// throughTime stands for every joint trade when an asset chooses its model. Even a vanilla depends on when each asset has
+// its variance, since that sets their covariance.
+var throughTime = contract{Path: new(trade.PathPayoff)}
+
+// withCarries returns the sources, with each cross's legs restated for the later of their delivery dates.
+func withCarries(sources []joint.Basket, assets []*world) []joint.Basket {
+	for i, b := range sources {
+		if b.Kind != joint.Product || !slices.ContainsFunc(b.Parts, func(p joint.Part) bool { return assets[p.Asset].market.Settlement != nil }) {
+			continue
+		}
+		sources = slices.Clone(sources)
+		sources[i].Carry = func(t float64) float64 {
+			carry, latest := 1.0, t
+			for _, leg := range b.Parts {
+				latest = max(latest, assets[leg.Asset].market.Settlement.Delivery(t))
+			}
+			for _, leg := range b.Parts {
+				m := assets[leg.Asset].market
+				own := m.Settlement.Delivery(t)
+				points := m.Foreign.Discount(latest) / m.Foreign.Discount(own) * (m.Domestic.Discount(own) / m.Domestic.Discount(latest))
+				carry *= numeric.Pow(points, leg.Weight)
+			}
+			return carry
+		}
+	}
+	return sources
+}
+
 // process gives every expiry the same ensemble if the models allow that, so that their trades are one strand.
-func (j *jointWorld) process(c *contract, expiry float64) (program.Process, error) {
+func (j *jointWorld) process(expiry float64) (program.Process, error) {
 	assets := make([]joint.Asset, len(j.assets))
 	for i, w := range j.assets {
-		process, err := w.process(c, expiry)
+		process, err := w.process(&throughTime, expiry)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", fault.Excerpt(j.Assets[i]), err)
 		}
-		assets[i] = joint.Asset{Process: process, Scale: j.scales[i], Forward: w.market.Forward}
+		if w.asAsset.Process != process {
+			w.asAsset = joint.NewAsset(process, w.market.Forward)
+		}
+		assets[i] = w.asAsset
+		assets[i].Scale = j.scales[i]
 	}
 	for _, e := range j.ensembles {
 		if slices.EqualFunc(e.Assets, assets, func(a, b joint.Asset) bool { return a.Process == b.Process }) {
 			return e, nil
 		}
 	}
-	e := joint.New(joint.Ensemble{Assets: assets, Mixing: j.correlations, Crossings: j.Crossings, Sources: j.Sources})
+	e := &joint.Ensemble{Assets: assets, Mixing: j.correlations, Crossings: j.Crossings, Sources: j.Sources}
 	j.ensembles = append(j.ensembles[:min(1, len(j.ensembles))], e)
 	return e, nil
 }

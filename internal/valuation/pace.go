@@ -7,14 +7,23 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
-// pace is how a woven task's steps differ from those of its models.
+// pace is the steps a year of a woven task, if they differ from those of its models.
 type pace int
 
 const (
-	usualPace pace = iota
-	leaping        // every step is exact, so it needs no nodes but its own dates
-	daily          // it watches a basket on the side where its assets meet, whose bridge is only of first order
+	usualPace pace = 0
+	leaping   pace = 1 // every step is exact, so it needs no nodes but its own dates
 )
+
+// meetingPace is for a task that watches a basket on the side where its assets meet, since that bridge is only of first order.
+func meetingPace(expiry, longestStep float64) pace {
+	const fewestSteps, finest = 512, 365 << 10
+	perYear := 365
+	for perYear < finest && (float64(perYear)*expiry < fewestSteps || float64(perYear)*longestStep < 1) {
+		perYear *= 2
+	}
+	return pace(perYear)
+}
 
 type pacedProcess struct {
 	program.Process
@@ -37,7 +46,7 @@ func (p *planner) paceOf(t *task, process program.Process) pace {
 	for side, watched := range sides { // in any order
 		source, _ := t.world.named(side.Name)
 		if watches = watches || watched; watched && e.Sources[source].MeetsOn(side.High) {
-			return daily
+			return meetingPace(c.Expiry, process.LongestStep())
 		}
 	}
 	if !watches && e.HasExactSteps() {
@@ -48,11 +57,7 @@ func (p *planner) paceOf(t *task, process program.Process) pace {
 
 func (p *planner) pacedSizer(t *task, key pacedProcess) *stepSizer {
 	if p.paced[key] == nil {
-		grid := timegrid.Grid{PerYear: 1}
-		if key.pace == daily {
-			grid = timegrid.Grid{LongestStep: min(day, key.LongestStep())}
-		}
-		p.paced[key] = newStepSizer(key.Process, t.world.market, grid)
+		p.paced[key] = newStepSizer(key.Process, t.world.market, timegrid.Grid{PerYear: int(key.pace)})
 		p.paced[key].leaps = key.pace == leaping
 	}
 	return p.paced[key]

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
@@ -30,6 +31,13 @@ type Underlying struct {
 	// to the Currency of a [Request], their spots take the place of Conversion, and move in Greeks and scenarios.
 	Base, Currency string
 	Tenors         []Tenor // if nil, the TenorsOf the market
+	Clock          Clock   // nil if the times of its history are whole days, or no dates at all
+}
+
+// Clock turns an underlying's dates into times, which depend on its cut.
+type Clock interface {
+	Date(years float64) time.Time
+	YearsTo(date time.Time) float64
 }
 
 // Position is a trade in a [Pricer], which knows it by its ID.

@@ -28,6 +28,8 @@ type Request struct {
 	TotalsAlone bool
 	// CrossGamma and ByCorrelation are for each two assets of a joint trade. Its other risks come by asset unasked.
 	CrossGamma, ByCorrelation bool
+	// Rates are the fixed values in that currency of those that joint trades may pay in.
+	Rates map[string]float64
 	// ByAsset adds the risks of all trades up by asset. [Pricer.Value] sets it for a book that has a joint trade.
 	ByAsset bool
 	// DualBound gives each trade with early exercise its ExerciseGap.

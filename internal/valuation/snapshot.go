@@ -23,7 +23,7 @@ func (p *Pricer) snapshot(r *Request) ([]*valued, error) {
 			}
 		}
 	}
-	book, joints := p.held()
+	book, joints := p.held(r.Rates)
 	r.ByAsset = r.ByAsset || len(joints) > 0
 	asked, err := p.asksOf(*r, joints)
 	if err != nil {
@@ -41,9 +41,9 @@ func (p *Pricer) snapshot(r *Request) ([]*valued, error) {
 }
 
 // held settles the past of each position. It also returns the joint underlyings, in the order of their first trades.
-func (p *Pricer) held() (book []*valued, joints []*underlying) {
+func (p *Pricer) held(rates map[string]float64) (book []*valued, joints []*underlying) {
 	book, all := make([]*valued, 0, len(p.places)), make([]valued, len(p.positions))
-	j, met := joiner{p.Web, p.underlyings, map[string]joined{}}, map[*underlying]bool{}
+	j, met := joiner{p.Web, p.underlyings, rates, map[string]joined{}}, map[*underlying]bool{}
 	for i, held := range p.positions {
 		if held == nil {
 			continue

@@ -132,7 +132,6 @@ type tally struct {
 	Total
 	sums        sums
 	underlyings map[string]bool
-	hasJoint    bool
 }
 
 // add takes the estimates that a trade still has, and with the first of an underlying, what the ledger has of them all.
@@ -145,7 +144,6 @@ func (t *tally) add(v *valued, l *ledger) {
 		t.sums.merge(l.accounts[v.accountBy(t.Label)])
 	}
 	t.Trades, t.Underlying, t.underlyings[v.underlying] = t.Trades+1, v.underlying, true
-	t.hasJoint = t.hasJoint || v.isJoint
 	t.sums.add(v, 0)
 }
 
@@ -166,7 +164,7 @@ func (t *tally) finish() Total {
 			total = estimate{err: total.err}
 		}
 		several := len(t.underlyings) > 1
-		if f.kind == byAssetMeasure && (several || t.hasJoint) || t.sums[f].trades >= t.Trades && (!several || f.addsAcrossUnderlyings()) {
+		if f.kind == byAssetMeasure || t.sums[f].trades >= t.Trades && (!several || f.addsAcrossUnderlyings()) {
 			t.Figures.add(f, total.checked().public())
 		}
 	}

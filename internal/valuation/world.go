@@ -1,6 +1,7 @@
 package valuation
 
 import (
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/market"
@@ -18,6 +19,7 @@ type world struct {
 	processes map[processKey]program.Process // since a fitted model may need a fit for each expiry
 	rates     map[forwardRate]*world         // each rate as a spot, under SABR
 	joint     *jointWorld                    // nil unless the market is made of several
+	asAsset   joint.Asset                    // the latest that an ensemble has taken of it
 	shared    *world                         // whose paths it has, if only a trade's past sets it apart
 }
 
@@ -61,7 +63,7 @@ func (w *world) process(c *contract, expiry float64) (program.Process, error) {
 		return w.shared.process(c, expiry)
 	}
 	if w.joint != nil {
-		return w.joint.process(c, expiry)
+		return w.joint.process(expiry)
 	}
 	model, kind := w.modelFor(c)
 	key := processKey{expiry, kind}

@@ -3,6 +3,7 @@ package joint
 import (
 	"math"
 	"slices"
+	"strconv"
 )
 
 // Kind is how a basket's level follows from weight times spot.
@@ -20,6 +21,7 @@ const (
 type Basket struct {
 	Kind  Kind
 	Parts []Part
+	Carry func(t float64) float64 // if set, it multiplies a product
 }
 
 // Part has the place of its asset in the ensemble.
@@ -28,13 +30,21 @@ type Part struct {
 	Weight float64
 }
 
-// Level returns the basket's, given the spot of each asset.
+// Level returns the basket's today, given the spot of each asset. It has about 14 digits, so that decimal fixings reach a
+// decimal level however their weights round.
 func (b Basket) Level(spot func(asset int) float64) float64 {
 	level := [...]float64{Worst: math.Inf(1), Best: math.Inf(-1), Product: 1}[b.Kind]
+	if b.IsOneAsset() {
+		return spot(b.Parts[0].Asset)
+	}
+	if b.Carry != nil {
+		level = b.Carry(0)
+	}
+	size := 0.0
 	for _, part := range b.Parts {
 		switch weighted := float64(part.Weight * spot(part.Asset)); {
 		case b.Kind == Sum:
-			level += weighted
+			level, size = level+weighted, max(size, math.Abs(weighted))
 		case b.Kind == Worst:
 			level = min(level, weighted)
 		case b.Kind == Best:
@@ -45,6 +55,9 @@ func (b Basket) Level(spot func(asset int) float64) float64 {
 			level /= spot(part.Asset)
 		}
 	}
+	_, exponent := math.Frexp(max(size, math.Abs(level)))
+	decimals := max(0, (47-exponent)*3/10)
+	level, _ = strconv.ParseFloat(strconv.FormatFloat(level, 'f', decimals, 64), 64)
 	return level
 }
 

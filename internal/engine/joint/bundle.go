@@ -11,7 +11,7 @@ import (
 const (
 	mostMoving = 48
 	mostSlots  = 4 << 10
-	mostOps    = 1 << 19
+	mostOps    = 1 << 17 // or twice those of the first strand
 )
 
 // mostOpsAlone bounds the memory of one trade's program.
@@ -25,10 +25,10 @@ func (e *Ensemble) MostSteps() int { return mostOpsAlone / e.opsPerStep() }
 
 // Bundle is strands that one loom can weave. The zero value is empty.
 type Bundle struct {
-	Strands    []*Strand
-	longest    *Strand
-	moving     map[mover]bool
-	slots, ops int
+	Strands          []*Strand
+	longest          *Strand
+	moving           map[mover]bool
+	slots, ops, room int
 }
 
 // mover is all that sets an asset's paths apart from another's.
@@ -52,16 +52,25 @@ func (b *Bundle) Add(s *Strand) bool {
 			fresh = append(fresh, m)
 		}
 	}
-	ops := len(s.Spans) * (s.opsPerStep()*len(fresh)/len(s.Assets) + len(s.Assets))
+	ops := len(s.Spans) * s.opsPerStep() * len(fresh) / len(s.Assets)
 	for i := range s.Program.Steps {
-		ops += len(s.Program.Steps[i].Ops) + len(s.Program.Steps[i].Payoffs)
+		step := &s.Program.Steps[i]
+		switch ops += len(step.Ops) + len(step.Payoffs); {
+		case step.Watch == program.Bridge && !s.Sources[0].picksOne():
+			ops += s.opsPerStep()
+		case step.Watch != program.Ignore || len(step.Ops)+len(step.Payoffs)+len(s.readings) > 0:
+			ops += 2 * len(s.Assets)
+		}
+	}
+	if len(b.Strands) == 0 {
+		b.room = max(mostOps, min(2*ops, mostOpsAlone))
 	}
 	shorter, longer := s, cmp.Or(b.longest, s)
 	if s.end() > longer.end() {
 		shorter, longer = longer, s
 	}
 	full := len(fresh) > 0 && len(b.moving)+len(fresh) > mostMoving+2*len(s.Assets) ||
-		b.slots+len(s.Program.Slots) > mostSlots || b.ops+ops > mostOps
+		b.slots+len(s.Program.Slots) > mostSlots || b.ops+ops > b.room
 	if len(b.Strands) > 0 && (full || !hasNoiseOf(shorter, longer)) {
 		return false
 	}

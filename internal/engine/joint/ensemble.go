@@ -17,7 +17,12 @@ type Asset struct {
 	// Forward is that of the paths. Its value at zero is their spot.
 	Forward func(t float64) float64
 
-	dynamics program.Dynamics
+	dynamics *program.Dynamics
+}
+
+// NewAsset returns one with a scale of 1. Any number of ensembles may have copies of it.
+func NewAsset(process program.Process, forward func(t float64) float64) Asset {
+	return Asset{Process: process, Scale: 1, Forward: forward, dynamics: new(process.Dynamics())}
 }
 
 // Crossing is a change of measure, from one currency of a pair to the other.
@@ -37,22 +42,13 @@ type Ensemble struct {
 	coarse *Ensemble
 }
 
-// New completes an ensemble.
-func New(e Ensemble) *Ensemble {
-	e.Assets, e.coarse = slices.Clone(e.Assets), nil
-	for i := range e.Assets {
-		e.Assets[i].dynamics = e.Assets[i].Process.Dynamics()
-	}
-	return &e
-}
-
 // Alone returns the ensemble of one asset, whose model may have stochastic rates.
 func Alone(process program.Process, forward func(t float64) float64) *Ensemble {
 	itself := Basket{Parts: []Part{{Weight: 1}}}
-	return New(Ensemble{
-		Assets: []Asset{{Process: process, Scale: 1, Forward: forward}}, Mixing: NewMixing([][]float64{{1}}),
+	return &Ensemble{
+		Assets: []Asset{NewAsset(process, forward)}, Mixing: NewMixing([][]float64{{1}}),
 		Crossings: [][]Crossing{nil}, Sources: []Basket{itself, itself},
-	})
+	}
 }
 
 // Motions counts the independent ones: first one for each asset's spot, and then those of their vols and rates.
@@ -66,7 +62,9 @@ func (e *Ensemble) Motions() int {
 
 // HasExactSteps reports whether a step of any length has the right law at its end.
 func (e *Ensemble) HasExactSteps() bool {
-	return !slices.ContainsFunc(e.Assets, func(a Asset) bool { return a.dynamics.Kernel != "blackScholes" && a.dynamics.Kernel != "hullWhite" })
+	return !slices.ContainsFunc(e.Assets, func(a Asset) bool {
+		return a.dynamics.Kernel != "blackScholes" && a.dynamics.Kernel != "hullWhite"
+	})
 }
 
 // isLog reports whether a source's level is its logarithm, which is where that costs nothing.
@@ -82,7 +80,7 @@ func (e *Ensemble) Dynamics() program.Dynamics {
 		d.Dates = append(d.Dates, a.dynamics.Dates...)
 	}
 	slices.Sort(d.Dates)
-	d.Dates = slices.Compact(d.Dates)
+	d.Dates = slices.Clone(slices.Compact(d.Dates))
 	return d
 }
 
@@ -135,18 +133,20 @@ func (e *Ensemble) IsTruncated() bool {
 }
 
 // Coarse implements [program.Coarsening].
-func (e *Ensemble) Coarse() (_ program.Process, err error) {
+func (e *Ensemble) Coarse() (program.Process, error) {
 	if e.coarse == nil {
 		coarse := *e
 		coarse.Assets = slices.Clone(e.Assets)
 		for i, a := range e.Assets {
 			if fine, is := a.Process.(program.Coarsening); is {
-				if coarse.Assets[i].Process, err = fine.Coarse(); err != nil {
+				process, err := fine.Coarse()
+				if err != nil {
 					return nil, err
 				}
+				coarse.Assets[i].Process, coarse.Assets[i].dynamics = process, new(process.Dynamics())
 			}
 		}
-		e.coarse = New(coarse)
+		e.coarse = &coarse
 	}
 	return e.coarse, nil
 }

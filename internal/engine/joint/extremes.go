@@ -24,11 +24,14 @@ func (s *stride) weigh(b Basket, part Part, level program.Slot) term {
 	return s.spotAt(part.Asset, level, true).plus(kernels.Log(part.Weight))
 }
 
-// levelOf takes the shares of the parts.
-func (s *stride) levelOf(b Basket, share func(Part) term) (level term) {
+// levelOf takes the shares of the parts at a time.
+func (s *stride) levelOf(b Basket, time float64, share func(Part) term) (level term) {
 	shares := make([]term, len(b.Parts))
 	for i, part := range b.Parts {
 		shares[i] = share(part)
+	}
+	if b.Carry != nil {
+		return s.sum(shares...).plus(kernels.Log(b.Carry(time)))
 	}
 	if !b.picksOne() {
 		return s.sum(shares...)
@@ -44,13 +47,13 @@ func (s *stride) levelOf(b Basket, share func(Part) term) (level term) {
 }
 
 func (s *stride) levelAtEnd(b Basket) term {
-	return s.levelOf(b, func(p Part) term { return s.weigh(b, p, s.assets[p.Asset].after[0]) })
+	return s.levelOf(b, s.To, func(p Part) term { return s.weigh(b, p, s.assets[p.Asset].after[0]) })
 }
 
 // widened joins to some extremes those of a source over the stride.
 func (s *stride) widened(b Basket, seen extremes) extremes {
 	if !b.picksOne() {
-		before := s.levelOf(b, func(p Part) term { return s.weigh(b, p, s.assets[p.Asset].before[0]) })
+		before := s.levelOf(b, s.From, func(p Part) term { return s.weigh(b, p, s.assets[p.Asset].before[0]) })
 		variance, lean := s.spanOf(b)
 		level := moved{
 			before: []program.Slot{s.slotOf(before)}, after: []program.Slot{s.slotOf(s.levelAtEnd(b))},
@@ -64,7 +67,7 @@ func (s *stride) widened(b Basket, seen extremes) extremes {
 	// The low of a worst-of is the worst of its assets' lows. Its high is taken as the worst of their highs, which is too
 	// high only in a step where the lead changes.
 	side := func(upper bool) term {
-		return s.levelOf(b, func(p Part) term {
+		return s.levelOf(b, s.To, func(p Part) term {
 			own := s.bridge(s.assets[p.Asset], p.Asset, extremes{})
 			if upper == (p.Weight > 0) {
 				return s.weigh(b, p, own.high.slot)
@@ -110,7 +113,6 @@ func (s *stride) spanOf(b Basket) (variance, lean term) {
 		loading := s.weighted(loadings, func(i int) term { return deviations[i] })
 		squares = append(squares, s.binary(program.Multiply, loading, loading))
 	}
-	const least = 1e-300
 	variance, size := s.sum(squares...), s.sum(sizes...)
 	return variance, s.binary(program.Multiply, s.sum(leans...),
 		s.binary(program.Divide, variance, s.binary(program.Multiply, size, size).plus(least)))
@@ -121,7 +123,7 @@ func (s *stride) leanOf(asset int, inLogs bool) term {
 	a, m := s.Assets[asset], s.assets[asset]
 	switch {
 	case inLogs && !a.dynamics.LogLevel:
-		return s.sum(s.binary(program.Divide, plain(m.lean), plain(m.before[0])), s.varianceOf(asset, m, true).times(-0.25))
+		return s.sum(s.binary(program.Divide, plain(m.lean), plain(m.before[0]).plus(least)), s.varianceOf(asset, m, true).times(-0.25))
 	case !inLogs && a.dynamics.LogLevel:
 		return s.binary(program.Multiply, s.sum(plain(m.lean), plain(m.variance).times(0.25)), s.spotAt(asset, m.before[0], false))
 	case inLogs:

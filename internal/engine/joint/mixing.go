@@ -24,29 +24,25 @@ func NewMixing(matrix [][]float64) *Mixing {
 	return &Mixing{matrix, rows, matrix}
 }
 
-func (c *Mixing) matrixPlus(first, second int, size float64) [][]float64 {
-	moved := slices.Clone(c.Correlations)
-	moved[first], moved[second] = slices.Clone(moved[first]), slices.Clone(moved[second])
-	moved[first][second] += size
-	moved[second][first] += size
-	return moved
-}
-
-// Bumped returns the correlations with one of them moved, or nil if those are not sound.
-func (c *Mixing) Bumped(first, second int, size float64) *Mixing {
-	moved := NewMixing(c.matrixPlus(first, second, size))
-	if moved != nil {
-		moved.likeness = c.likeness
+// Shrunk returns the correlations moved a share of the way to zero, which takes them clear of a singular matrix.
+func (c *Mixing) Shrunk(share float64) *Mixing {
+	var matrix [][]float64
+	for i, row := range c.Correlations {
+		matrix = append(matrix, make([]float64, len(row)))
+		for k, value := range row {
+			matrix[i][k] = float64(value * (1 - share))
+		}
+		matrix[i][i] = 1
 	}
-	return moved
+	return NewMixing(matrix)
 }
 
-// Tilted is [Mixing.Bumped] for one side of a central difference. A new factor would move every later asset, and
+// Tilted moves one correlation, for one side of a central difference. A new factor would move every later asset, and
 // make noise of each. Here each of the two gains a share of what is the other's alone, which changes no other correlation
 // to first order. The second order is the same on both sides. It returns nil if the matrix is too near singular for that.
 func (c *Mixing) Tilted(first, second int, size float64) *Mixing {
 	const mostTilt = 0.04
-	moved := &Mixing{c.matrixPlus(first, second, size), slices.Clone(c.rows), c.likeness}
+	moved := &Mixing{slices.Clone(c.Correlations), slices.Clone(c.rows), c.likeness}
 	for _, pair := range [][2]int{{first, second}, {second, first}} {
 		row, tilt := c.ownPartOf(pair[1]), 0.0
 		for k := range row {
@@ -61,7 +57,8 @@ func (c *Mixing) Tilted(first, second int, size float64) *Mixing {
 		for k := range row {
 			row[k] /= math.Sqrt(1 + tilt)
 		}
-		moved.rows[pair[0]] = row
+		moved.rows[pair[0]], moved.Correlations[pair[0]] = row, slices.Clone(c.Correlations[pair[0]])
+		moved.Correlations[pair[0]][pair[1]] += size
 	}
 	return moved
 }

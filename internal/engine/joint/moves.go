@@ -15,12 +15,12 @@ import (
 
 var hostKernels = sync.OnceValue(func() abi.Set { return kernels.For(abi.Go) })
 
-func reads(d program.Dynamics, shock int) bool {
+func reads(d *program.Dynamics, shock int) bool {
 	return hostKernels()[d.Kernel].Reads>>(len(d.Start)+shock)&1 == 1
 }
 
 // ownShocks are those that need a motion of the asset's own, besides that of its spot.
-func ownShocks(d program.Dynamics) (shocks []int) {
+func ownShocks(d *program.Dynamics) (shocks []int) {
 	for _, shock := range []int{abi.VolShock, abi.VolUniform, abi.RateShock, abi.SpareUniform} {
 		if reads(d, shock) && (shock != abi.VolUniform || !reads(d, abi.VolShock)) {
 			shocks = append(shocks, shock)
@@ -48,6 +48,9 @@ func couplingOf(kernel string, params []float64) (rho, rest float64) {
 	}
 	return math.Copysign(math.Sqrt((1-rest)*(1+rest)), sign), rest
 }
+
+// least keeps a spot that has stopped at zero, and has no variance, from making a NaN. Any other is too large to feel it.
+const least = 1e-100
 
 // moved is one asset's step.
 type moved struct {
@@ -117,7 +120,7 @@ func (s *stride) spotAt(asset int, level program.Slot, inLogs bool) term {
 	a, t := s.Assets[asset], plain(level)
 	switch {
 	case inLogs && !a.dynamics.LogLevel:
-		t = s.unary(program.Logarithm, t)
+		t = s.unary(program.Logarithm, t.plus(least))
 	case !inLogs && a.dynamics.LogLevel:
 		t = s.unary(program.Exponentiate, t)
 	}
@@ -132,9 +135,9 @@ func (s *stride) varianceOf(asset int, m moved, inLogs bool) term {
 	a := s.Assets[asset]
 	switch {
 	case inLogs && !a.dynamics.LogLevel:
-		const least = 1e-300 // for a spot that has stopped at zero, and has no variance
+		const most = 1 // for the step in which a spot reaches zero, where its logarithm's would be infinite
 		square := s.binary(program.Multiply, plain(m.before[0]), plain(m.after[0]))
-		return s.binary(program.Divide, plain(m.variance), square.plus(least))
+		return s.further(-1, s.binary(program.Divide, plain(m.variance), square.plus(least)), term{slot: one, shift: most})
 	case !inLogs && a.dynamics.LogLevel:
 		square := s.binary(program.Multiply, s.spotAt(asset, m.before[0], false), s.spotAt(asset, m.after[0], false))
 		return s.binary(program.Multiply, plain(m.variance), square)

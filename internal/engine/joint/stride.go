@@ -152,7 +152,7 @@ func (s *stride) read(r Reading) (level term) {
 		level = s.levelAtEnd(b)
 	default:
 		levels := s.bridged(r.Time)
-		level = s.levelOf(b, func(p Part) term { return s.weigh(b, p, levels[p.Asset]) })
+		level = s.levelOf(b, r.Time, func(p Part) term { return s.weigh(b, p, levels[p.Asset]) })
 	}
 	if s.isLog(b) && r.Aspect != Level {
 		return s.unary(program.Exponentiate, level)

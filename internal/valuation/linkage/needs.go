@@ -15,6 +15,7 @@ type Needs struct {
 	Underlying string   // as the web spells it
 	Assets     []string // in the order of their names
 	Currency   string   // that it pays in, if any is named
+	Base       string   // of the underlying, if it has one
 	// Sources are the underlying, each asset, and then any other baskets. Named has the place of each name that was asked for.
 	Sources []joint.Basket
 	Named   map[string]int
@@ -58,7 +59,7 @@ func (w *Web) Resolve(underlying string, names []string, quanto string) (*Needs,
 	if _, isAsset := w.assets[fold(underlying)]; isAsset && len(read) == 1 && (quanto == "" || quanto == own.Currency) {
 		return nil, nil
 	}
-	n := &Needs{Underlying: own.Name, Currency: quanto}
+	n := &Needs{Underlying: own.Name, Currency: quanto, Base: own.Base}
 	if err := w.gather(n, read); err != nil {
 		return nil, err
 	}
@@ -219,10 +220,17 @@ func otherSide(pair currency.Pair, code string) string {
 	return pair.Currency
 }
 
-// routes takes the pairs that a trade reads if those will do, and otherwise the fewest of the job's.
+// routes takes the pairs that a trade reads if those will do. Otherwise it takes the fewest of those that have correlations
+// with its assets, so that no unrelated pair changes it. Any others serve only to say what is missing.
 func (w *Web) routes(assets []string, to string) (found routes, err error) {
 	read := slices.DeleteFunc(slices.Clone(w.pairs), func(p currency.Pair) bool { return !slices.Contains(assets, p.Name) })
-	for _, pairs := range [][]currency.Pair{read, slices.Concat(read, w.pairs)} {
+	related := slices.DeleteFunc(slices.Clone(w.pairs), func(p currency.Pair) bool {
+		return slices.ContainsFunc(assets, func(asset string) bool {
+			_, given := w.Correlation(p.Name, asset)
+			return !given
+		})
+	})
+	for _, pairs := range [][]currency.Pair{read, slices.Concat(read, related), slices.Concat(read, w.pairs)} {
 		found = routes{to: {}}
 		for queue := []string{to}; len(queue) > 0; queue = queue[1:] {
 			for _, p := range pairs {

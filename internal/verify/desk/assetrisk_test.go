@@ -10,7 +10,6 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/pricing"
-	"github.com/stretchr/testify/assert"
 )
 
 // pairOfAssets is the inputs of a closed form on two.
@@ -137,10 +136,6 @@ correlations: [{first: A, second: B, correlation: 0.5}, {first: A, second: C, co
 		got, missed := s.prices(t, t.TempDir(), spec.Overrides{ByCorrelation: true}, "type: two_products, underlying: B").Trades[0], missesOf(t)
 		slope := func(rho float64) float64 { return 0.04 * math.Exp(0.06-2*0.02+0.04*rho) * 1e4 }
 		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "A", "C")), slope(third[0]), 0.01*slope(0), name)
-		if name == "singular" { // A and C are one, so each must have the same correlation with B
-			assert.ErrorContains(t, byAsset(t, got.Figures, "correlation", "A", "B").Err, "neither way")
-			continue
-		}
 		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "A", "B")), slope(0.5), 0.001*slope(0), name)
 		missed.add(pricing.Estimate(byAsset(t, got.Figures, "correlation", "B", "C")), 0, 0.001*slope(0), name)
 	}

@@ -66,6 +66,14 @@ func TestTheBridgeOfABasketAgreesWithTheWedge(t *testing.T) {
 	}
 }
 
+// In a week the assets stay close, and the lead changes often.
+func TestTheHighOfAWorstOfIsRightOverAWeek(t *testing.T) {
+	driftless := model{Spot: 100, Yield: -0.02, Vol: 0.2}
+	s := setup{simulation: "paths: 32768", joined: twoAssets(driftless, driftless, 0)}
+	got := s.run(t, "type: no-touch, expiry: 0.02, underlying: W, barrier_type: up, barrier: 101").Trades[0].Price
+	missesOf(t).add(got, staysOutOfQuadrant(math.Log(1.01)/0.2/math.Sqrt(0.02), 0), 2e-3)
+}
+
 // Two normal spots make a spread that is a Brownian motion, whose barrier has the reflection principle.
 func TestTheBridgeOfASpreadAgreesWithReflection(t *testing.T) {
 	normal := func(spot, vol float64) string {

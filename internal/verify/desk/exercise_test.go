@@ -270,6 +270,16 @@ func TestAnAmericanMayBeExercisedAfterTheDaysOfAScenario(t *testing.T) {
 func TestDailyRightsForThirtyYearsAreThinned(t *testing.T) {
 	job := earlyJob(t, lognormal(40, 0.2), "type: early-put, strike: 40, fixings: 10950, expiry: 30")
 	assertNear(t, priceEarly(t, job, 13)[0], knownEarly("put for 30 years")[0], 0.005, "daily")
+
+	var days []int
+	for d := range 1100 {
+		days = append(days, d+1)
+	}
+	path := setup{simulation: "paths: 256"}.write(t, t.TempDir(),
+		row("type: vanilla, option: put, strike: 100, expiry: %s, exercise: %s", date(1100), dates(days...)))
+	for _, args := range [][]string{{"check", path}, {"price", path, "--format", "json"}} {
+		assert.Contains(t, lockstep(t, args...), "only 1024 of each side's exercise dates are used")
+	}
 }
 
 func TestTheValueOfARightIsOrdered(t *testing.T) {

@@ -26,11 +26,11 @@ func asset(currency string, m model) string {
 
 // prices is run with all that a joint trade has.
 func (s setup) prices(t require.TestingT, folder string, with spec.Overrides, trades ...string) result.Prices {
-	r, _, err := run.Open(s.write(t, folder, trades...), with)
+	r, warnings, err := run.Open(s.write(t, folder, trades...), with)
 	require.NoError(t, err)
 	prices, err := r.Price(context.Background(), host)
 	require.NoError(t, err)
-	prices.Warnings = r.TakeWarnings()
+	prices.Warnings = slices.Concat(warnings, r.TakeWarnings())
 	return prices
 }
 

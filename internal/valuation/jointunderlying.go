@@ -89,11 +89,11 @@ func (j *joiner) join(needs *linkage.Needs) (*underlying, error) {
 		u.pasts = append(u.pasts, u.pastOf(source))
 	}
 	u.today = u.worldOf(about, worlds, slices.Repeat([]float64{1}, len(worlds)), needs.Mixing)
-	whole := &underlying{Underlying: Underlying{Name: needs.Underlying, Market: u.today.market, Currency: needs.Currency}, about: about, joint: u}
+	stated := Underlying{Name: needs.Underlying, Market: u.today.market, Currency: needs.Currency, Conversion: j.rates[needs.Currency]}
+	whole := &underlying{Underlying: stated, about: about, joint: u}
 	if !slices.ContainsFunc(u.assets, (*underlying).hasFixedVols) {
 		whole.refits = &refits{Vols: &Vols{Typical: typical}}
 	}
-	whole.Conversion = j.rates[needs.Currency]
 	return whole, fault.Finite("underlying", whole.Market.Spot)
 }
 

@@ -43,7 +43,8 @@ correlations: [{first: X, second: USDJPY, correlation: 0.5}]`,
   A: {%s}
   B: {%s}
 correlations: [{first: A, second: B, correlation: 1}]
-baskets: {X: {kind: sum, weights: {A: 0.3, B: 1.4}}}`, asset("USD", flat), asset("USD", model{Spot: 50, Rate: 0.06, Yield: 0.02, Vol: 0.2})),
+baskets: {X: {kind: sum, weights: {A: 0.3, B: 1.4}}}`,
+		asset("USD", flat), asset("USD", model{Spot: 50, Rate: 0.06, Yield: 0.02, Vol: 0.2})),
 		", underlying: X"},
 }
 
@@ -67,7 +68,8 @@ func TestACrossHasTheGreeksOfItsClosedForms(t *testing.T) {
 	check.Heavy(t)
 	all := slices.Concat(kikos()[:2], touchesAndDigitals(), scripted())
 	for _, name := range []string{"cross", "cross of two prices in dollars"} {
-		s, missed := setup{simulation: sobol(13), joined: likeFlat[name], more: "totals: false", options: job.Options{Greeks: everyGreek}}, missesOf(t)
+		s := setup{simulation: sobol(13), joined: likeFlat[name], more: "totals: false", options: job.Options{Greeks: everyGreek}}
+		missed := missesOf(t)
 		for i, got := range s.run(t, tradesOf(all)...).Trades {
 			for g, want := range all[i].greeks(flat) {
 				if g != pricing.Vega && g != pricing.Vanna && g != pricing.Volga { // which move the legs' vols, and not that of the cross
@@ -106,7 +108,8 @@ func (s setup) assertLikeAlone(t *testing.T, with spec.Overrides, trades ...stri
 func TestAnAssetInABasketKeepsItsOwnLawUnderEveryModel(t *testing.T) {
 	const terms = "expiry: 1, option: put, strike: "
 	trades := []string{
-		"type: vanilla, " + terms + "80", "type: vanilla, " + terms + "100", "type: vanilla, " + terms + "120", "type: asian, fixings: 5, " + terms + "100",
+		"type: vanilla, " + terms + "80", "type: vanilla, " + terms + "100", "type: vanilla, " + terms + "120",
+		"type: asian, fixings: 5, " + terms + "100",
 		"type: barrier, barrier_type: down-in, barrier: 80, " + terms + "100", "type: autocallable, memory: true, " + note,
 		"type: one-touch, pay: hit, barrier_type: down, barrier: 90, expiry: 0.5",
 	}
@@ -159,12 +162,16 @@ func TestATradesBitsDependOnNoOtherAssetOrTrade(t *testing.T) {
 	models := []string{
 		asset("USD", flat), asset("USD", model{Spot: 101, Rate: 0.06, Vol: 0.3}),
 		row("currency: USD, market: {%s}, model: {%s}", flatMarket, spotModels["heston"].model),
-		row("currency: USD, market: {%s}, model: {type: local-vol, method: formula}", smiles), row("currency: USD, market: {%s}, model: {type: sabr}", smiles),
+		row("currency: USD, market: {%s}, model: {type: local-vol, method: formula}", smiles),
+		row("currency: USD, market: {%s}, model: {type: sabr}", smiles),
 	}
 	folder := t.TempDir()
 	check.Property(t, func(t *rapid.T) {
 		names, kinds := []string{"A", "B", "C", "D"}, rapid.SliceOfN(rapid.IntRange(0, len(models)-1), 4, 4).Draw(t, "models")
-		baskets := map[string]string{"X": "kind: worst, weights: {B: 1, D: 1}", "Y": "kind: sum, weights: {A: 0.5, B: 0.2, D: 0.3}", "Z": "kind: best, weights: {B: 1, C: 1}"}
+		baskets := map[string]string{
+			"X": "kind: worst, weights: {B: 1, D: 1}", "Y": "kind: sum, weights: {A: 0.5, B: 0.2, D: 0.3}",
+			"Z": "kind: best, weights: {B: 1, C: 1}",
+		}
 		jobOf := func(assets string, of ...string) *joining {
 			text, pairs := "underlyings:\n", ""
 			for i, name := range slices.Backward(names) {

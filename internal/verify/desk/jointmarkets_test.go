@@ -23,6 +23,8 @@ correlations: [{first: NKY, second: USDJPY, correlation: 0.3}, {first: EURUSD, s
 baskets: {X: {kind: cross, base: EUR, currency: JPY}}`
 )
 
+var withDelta = spec.Overrides{Greeks: []valuation.Greek{valuation.Delta}}
+
 func warnedOf(v valuation.Valuation) (codes []string) {
 	for _, w := range v.Warnings {
 		codes = append(codes, w.Code)
@@ -59,12 +61,17 @@ func fixedAt(cut string, history map[int]float64) string {
 	return row("{currency: USD, market: {spot: 100, domestic: 0, %s history: [%s]}, model: {type: black-scholes, vol: 20%%}}", cut, past)
 }
 
+// runningBasket has its trades on a basket of two assets that are half correlated.
+func runningBasket(basket, first, second string) setup {
+	sections := row("underlyings: {A: %s, B: %s}\n%sbaskets: {X: {%s}}", first, second, halfCorrelated, basket)
+	return setup{simulation: "paths: 1024", joined: &joining{sections, ", underlying: X"}}
+}
+
 func TestFixingsAreMatchedByDateWhateverTheirCuts(t *testing.T) {
 	const tokyo, newYork = "cut: Tokyo,", "cut: 16:00 New York,"
 	for _, cuts := range [][2]string{{tokyo, newYork}, {newYork, tokyo}, {"", tokyo}} {
-		s := setup{simulation: "paths: 1024", joined: &joining{row("underlyings: {A: %s, B: %s}\n%sbaskets: {M: {kind: sum, weights: {A: 1, B: 2}}}",
-			fixedAt(cuts[0], map[int]float64{-5: 120, -4: 80, -3: 101}), fixedAt(cuts[1], map[int]float64{-5: 70, -4: 130, -3: 102}),
-			halfCorrelated), ", underlying: M"}}
+		s := runningBasket("kind: sum, weights: {A: 1, B: 2}",
+			fixedAt(cuts[0], map[int]float64{-5: 120, -4: 80, -3: 101}), fixedAt(cuts[1], map[int]float64{-5: 70, -4: 130, -3: 102}))
 		got := s.prices(t, t.TempDir(), spec.Overrides{}, "type: asian, option: call, strike: 0, expiry: 1, fixings: "+dates(-4)).Trades[0]
 		require.NoError(t, got.Price.Err)
 		assert.InDelta(t, 80+2*130, got.Price.Value, rounding, cuts)
@@ -73,9 +80,9 @@ func TestFixingsAreMatchedByDateWhateverTheirCuts(t *testing.T) {
 }
 
 func TestAnAssetThatHasFixedTodayCountsAtItsFixing(t *testing.T) {
-	s := setup{simulation: "paths: 1024", joined: &joining{row("underlyings: {A: %s, B: %s}\n%sbaskets: {M: {kind: sum, weights: {A: 1, B: 2}}}",
-		fixedAt("", map[int]float64{-3: 100, 0: 90}), fixedAt("", map[int]float64{-3: 100}), halfCorrelated), ", underlying: M"}}
-	got := s.prices(t, t.TempDir(), spec.Overrides{Greeks: []valuation.Greek{valuation.Delta}}, "type: forward, strike: 0, expiry: "+date(0)).Trades[0]
+	s := runningBasket("kind: sum, weights: {A: 1, B: 2}",
+		fixedAt("", map[int]float64{-3: 100, 0: 90}), fixedAt("", map[int]float64{-3: 100}))
+	got := s.prices(t, t.TempDir(), withDelta, "type: forward, strike: 0, expiry: "+date(0)).Trades[0]
 	assert.InDelta(t, 90+2*100, got.Price.Value, rounding)
 	assert.InDelta(t, 0, byAsset(t, got.Figures, "delta", "A", "").Value, 1e-6)
 	assert.InDelta(t, 2, byAsset(t, got.Figures, "delta", "B", "").Value, 1e-6)
@@ -83,8 +90,8 @@ func TestAnAssetThatHasFixedTodayCountsAtItsFixing(t *testing.T) {
 
 // 49 times the nearest number to 1/49 is below 1.
 func TestAFixingAtItsInitialLevelTriggersTheCall(t *testing.T) {
-	s := setup{simulation: "paths: 1024", joined: &joining{row("underlyings: {A: %s, B: %s}\n%sbaskets: {W: {kind: worst, initial: {A: 49, B: 50}}}",
-		fixedAt("", map[int]float64{-3: 49}), fixedAt("", map[int]float64{-3: 100}), halfCorrelated), ", underlying: W"}}
+	s := runningBasket("kind: worst, initial: {A: 49, B: 50}",
+		fixedAt("", map[int]float64{-3: 49}), fixedAt("", map[int]float64{-3: 100}))
 	got := s.prices(t, t.TempDir(), spec.Overrides{},
 		"type: autocallable, strike: 1, trigger: 100%, coupon: 2%, barrier: 60%, monitoring: expiry, fixings: "+dates(-3, 360)).Trades[0]
 	require.NoError(t, got.Price.Err)
@@ -94,7 +101,8 @@ func TestAFixingAtItsInitialLevelTriggersTheCall(t *testing.T) {
 func TestAPairThatCanReachZeroStillGivesItsQuantoADrift(t *testing.T) {
 	s := setup{simulation: sobol(14), more: "totals: false", joined: &joining{sections: row(`underlyings:
   A: {%s}
-  B: {base: USD, currency: JPY, market: {spot: 1, domestic: 6%%, foreign: 4%%}, model: {type: sabr, beta: 0.5, alpha: 0.2, rho: -0.5, nu: 0.5}}
+  B: {base: USD, currency: JPY, market: {spot: 1, domestic: 6%%, foreign: 4%%},
+    model: {type: sabr, beta: 0.5, alpha: 0.2, rho: -0.5, nu: 0.5}}
 %s`, asset("JPY", flat), halfCorrelated)}}
 	got := s.prices(t, t.TempDir(), spec.Overrides{}, "type: vanilla, quanto: USD, option: put, strike: 100, expiry: 5, underlying: A",
 		"type: converted_put, strike: 100, expiry: 5, asset: A, underlying: B").Trades
@@ -116,7 +124,7 @@ func TestACrossOfLegsWithDifferentSpotLagsHasTheForwardOfItsOwnMarket(t *testing
 }
 
 func TestAPairWithNoCorrelationsChangesNoQuantosRoute(t *testing.T) {
-	const direct = "  EURJPY: {base: EUR, currency: JPY, market: {spot: 165, domestic: 1%, foreign: 2%}, model: {type: black-scholes, vol: 11%}}\n"
+	const direct = "  EURJPY: {base: EUR, currency: JPY, market: {spot: 165, domestic: 1%, foreign: 2%, vols: 11%}, model: local-vol}\n"
 	price := func(more string) pricing.Estimate {
 		s := setup{simulation: sobol(12), more: "totals: false", joined: &joining{sections: "underlyings:\n" + more + yenAndEuro}}
 		return s.run(t, "type: forward, strike: 0, expiry: 1, underlying: NKY, quanto: EUR").Trades[0].Price
@@ -140,7 +148,7 @@ func TestEveryTotalHasItsRisksByAssetAndAQuantoMayHaveAFixedRate(t *testing.T) {
 	s := setup{simulation: sobol(12), joined: &joining{sections: "underlyings:\n" + yenAndEuro},
 		more: "totals: {currency: GBP, by: [desk], rates: {JPY: 0.005, USD: 0.7, EUR: 0.8}}"}
 	const forward = "type: forward, strike: 0, expiry: 1, underlying: NKY, desk: "
-	got := s.prices(t, t.TempDir(), spec.Overrides{Greeks: []valuation.Greek{valuation.Delta}}, forward+"plain", forward+"quanto, quanto: EUR")
+	got := s.prices(t, t.TempDir(), withDelta, forward+"plain", forward+"quanto, quanto: EUR")
 	require.Len(t, got.Totals, 3)
 	want := []float64{0.005 * got.Trades[0].Price.Value, 0.8 * got.Trades[1].Price.Value}
 	for i, value := range append([]float64{want[0] + want[1]}, want...) {

@@ -11,7 +11,8 @@ import (
 // A quanto is worth what its amount is in the asset's own currency, once the spot of the day has converted that.
 // So a script that reads the pair prices it with no drift at all.
 func TestAQuantosDriftAgreesWithConvertingEachPayment(t *testing.T) {
-	const steep = "conventions: {strangle: smile}, vols: [{expiry: 0.25, atm: 22%, rr25: -5%, bf25: 1%}, {expiry: 2, atm: 25%, rr25: -6%, bf25: 1.2%}]"
+	const steep = "conventions: {strangle: smile}, " +
+		"vols: [{expiry: 0.25, atm: 22%, rr25: -5%, bf25: 1%}, {expiry: 2, atm: 25%, rr25: -6%, bf25: 1.2%}]"
 	for name, model := range map[string]string{
 		"local vol": "type: local-vol", "heston": "type: heston, v0: 0.05, kappa: 1, theta: 0.07, xi: 0.5, rho: -0.6",
 		"sabr": "type: sabr, beta: 1, alpha: 0.25, rho: -0.5, nu: 0.5",
@@ -25,7 +26,8 @@ func TestAQuantosDriftAgreesWithConvertingEachPayment(t *testing.T) {
   EURJPY: {base: EUR, currency: JPY, %s}
   SPX: {currency: USD, %s}
 correlations: [{first: NKY, second: USDJPY, correlation: 0.7}, {first: NKY, second: EURJPY, correlation: 0.5},
-  {first: USDJPY, second: EURJPY, correlation: 0.4}, {first: SPX, second: USDJPY, correlation: -0.6}, {first: SPX, second: EURJPY, correlation: 0.3}]`,
+  {first: USDJPY, second: EURJPY, correlation: 0.4}, {first: SPX, second: USDJPY, correlation: -0.6},
+  {first: SPX, second: EURJPY, correlation: 0.3}]`,
 			market(100, 0.01, 0.02), market(150, 0.01, 0.04), market(160, 0.01, 0.03), market(100, 0.04, 0.01))}}
 		const put = "option: put, strike: 100, expiry: 2, underlying: "
 		got := s.prices(t, t.TempDir(), spec.Overrides{},
@@ -68,7 +70,7 @@ baskets:
 	}
 	got := s.prices(t, t.TempDir(), spec.Overrides{}, append(trades, call+"AB")...).Trades
 	for i, want := range wants {
-		assert.ErrorContains(t, got[i].Price.Err, want[1])
+		require.ErrorContains(t, got[i].Price.Err, want[1])
 	}
 	assert.NoError(t, got[len(wants)].Price.Err)
 }

@@ -172,19 +172,12 @@ func compareCounts(b *testing.B, model, sampler, kind string) {
 // worstOfBook has notes of one to five years on triples out of 20 shares, with quarterly fixings that start on any day.
 // Half have a continuous knock-in. It keeps every so many of them, and the shares that those need.
 func worstOfBook(size, first, every int) keys {
-	const assets, mostBaskets = 20, 1000 // which a job may have, of the 1,140 triples
+	const assets = 20
 	baskets, random := keys{}, rand.New(rand.NewPCG(2, 2))
-	var triples [][]int
-	for len(triples) < mostBaskets {
-		triple := slices.Sorted(slices.Values(random.Perm(assets)[:3]))
-		if !slices.ContainsFunc(triples, func(other []int) bool { return slices.Equal(other, triple) }) {
-			triples = append(triples, triple)
-		}
-	}
 	var trades []keys
 	var needed []int
 	for i := range size {
-		triple, day, quarters := triples[random.IntN(mostBaskets)], 1+random.IntN(91), 4+random.IntN(17)
+		triple, day, quarters := slices.Sorted(slices.Values(random.Perm(assets)[:3])), 1+random.IntN(91), 4+random.IntN(17)
 		var fixings []float64
 		for quarter := range quarters {
 			fixings = append(fixings, float64(day+91*quarter)/365)

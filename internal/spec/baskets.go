@@ -21,11 +21,21 @@ type basket struct {
 	reader *underlyingReader // that asset's, with the basket's level and currencies; nil if the basket has an error
 }
 
+// mostBaskets lets each note of a big book have its own initial levels.
+const mostBaskets = 100_000
+
 func (j *jobReader) readBaskets() error {
-	all := j.top.Section("baskets")
 	if !j.Named && j.top.Has("baskets") {
 		return j.top.Locate(fault.In("baskets", "are made of named assets, so put the markets under underlyings"))
 	}
+	var errs []error
+	for _, page := range j.top.Pages("baskets", mostBaskets) {
+		errs = append(errs, j.readPageOfBaskets(page))
+	}
+	return input.Join(errs...)
+}
+
+func (j *jobReader) readPageOfBaskets(all *input.Record) error {
 	var errs []error
 	for _, name := range all.Names() {
 		if name == "" || j.placeOf(name) >= 0 || j.basketNamed(name) != nil {

@@ -292,3 +292,22 @@ func BenchmarkCorrelations(b *testing.B) {
 		})
 	}
 }
+
+func TestEachNoteOfABigBookMayHaveItsOwnBasket(t *testing.T) {
+	read := func(count int, more string) (*Spec, error) {
+		var job strings.Builder
+		job.WriteString(assetsNamed("A") + "baskets:\n")
+		for i := range count {
+			fmt.Fprintf(&job, "  W%d: {kind: worst, initial: {A: %d}}\n", i, i+1)
+		}
+		return Read("job.yaml", Overrides{Purpose: Smiles, Files: map[string][]byte{"job.yaml": []byte(job.String() + more)}})
+	}
+	s, err := read(2500, "")
+	require.NoError(t, err)
+	require.Len(t, s.Baskets, 2500)
+	assert.Equal(t, []linkage.Part{{Asset: "A", Weight: 1.0 / 2500}}, s.Baskets[2499].Parts)
+	_, err = read(2500, "  W0: {kind: sum, weights: {A: 1}}\n")
+	require.ErrorContains(t, err, "job.yaml:2504: W0: needs a name that differs")
+	_, err = read(mostBaskets+1, "")
+	require.ErrorContains(t, err, "baskets: there are 100001, and the limit is 100000")
+}

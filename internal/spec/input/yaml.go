@@ -133,6 +133,21 @@ func (r *Record) Section(name string) *Record {
 	return section
 }
 
+// Pages is Section for a mapping that may have more keys than a record. A key may be in two of its pages.
+func (r *Record) Pages(name string, most int) (pages []*Record) {
+	if !r.IsMapping(name) {
+		return []*Record{r.Section(name)}
+	}
+	whole := r.take(name).node
+	if count := len(whole.Content) / 2; count > most {
+		return []*Record{{Place: r.Place, err: r.Locate(fault.In(name, "there are %d, and the limit is %d", count, most))}}
+	}
+	for content := range slices.Chunk(whole.Content, 2*mostFields) {
+		pages = append(pages, mapping(r.File, &yaml.Node{Kind: yaml.MappingNode, Line: content[0].Line, Content: content}))
+	}
+	return pages
+}
+
 // SectionOr is Section for a field that may also be a single value, which then stands for a mapping of one key.
 func (r *Record) SectionOr(name, key string) *Record {
 	if r.Nested(name) || !r.Has(name) {

@@ -32,6 +32,8 @@ type Options struct {
 
 	RhoByTenor, ByParameter, TotalsAlone bool
 	Sticky, RiskMethod                   string // as the flags take them
+
+	CrossGamma, ByCorrelation, DualBound bool
 }
 
 // Job is a file and its tables, read and checked. It never changes, and is safe for concurrent use.
@@ -44,6 +46,7 @@ func Load(path string, o Options) (*Job, error) {
 		Model: o.Model, Trades: o.Trades, Shocks: o.Shocks,
 		Greeks: face.Greeks(o.Greeks), VegaByQuote: o.VegaByQuote, Totals: o.Totals, TotalsBy: o.TotalsBy,
 		RhoByTenor: o.RhoByTenor, ByParameter: o.ByParameter, TotalsAlone: o.TotalsAlone, Sticky: o.Sticky, RiskMethod: o.RiskMethod,
+		CrossGamma: o.CrossGamma, ByCorrelation: o.ByCorrelation, DualBound: o.DualBound,
 	}
 	for _, key := range slices.Sorted(maps.Keys(o.Simulation)) {
 		with.Settings = append(with.Settings, spec.Setting{Key: key, Value: o.Simulation[key]})
@@ -67,6 +70,8 @@ type Results struct {
 	// ByAsset has the risks of each trade, in the order of Trades, and TotalsByAsset those of each total. A trade has
 	// them if it is on a basket, reads another asset or is a quanto, and a total if the book has such a trade.
 	ByAsset, TotalsByAsset [][]AssetRisk
+	// ExerciseGaps has what the dual bound adds to the price of each trade with early exercise, by its ID.
+	ExerciseGaps map[string]pricing.Estimate
 	// Fingerprint is a hash of the bits of every figure: the one that the command prints.
 	Fingerprint string
 }
@@ -75,7 +80,7 @@ type Results struct {
 type AssetRisk struct {
 	Risk  string // such as delta, vega or vega_by_quote
 	Asset string
-	With  string // the quote, the tenor or the parameter, if the risk is to one
+	With  string // the second asset, the quote, the tenor or the parameter, if the risk is to one
 	pricing.Estimate
 }
 
@@ -111,7 +116,7 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 	}
 	results.ByAsset = face.Each(prices.Trades, func(t result.Trade) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
 	results.TotalsByAsset = face.Each(prices.Totals, func(t result.Total) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
-	results.Parameters = map[string][]string{}
+	results.Parameters, results.ExerciseGaps = map[string][]string{}, map[string]pricing.Estimate{}
 	for _, u := range j.spec.Underlyings {
 		if u.Quotes != nil {
 			results.Quotes[u.Name] = face.Each(u.Quotes.Names, quote.Name.String)
@@ -121,6 +126,9 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 	for _, t := range prices.Trades {
 		if t.Parameters != nil {
 			results.Parameters[t.Underlying] = t.Parameters
+		}
+		if t.ExerciseGap != nil {
+			results.ExerciseGaps[t.ID] = pricing.Estimate(*t.ExerciseGap)
 		}
 	}
 	for _, w := range append(warnings, r.TakeWarnings()...) {

@@ -3,6 +3,7 @@ package job_test
 import (
 	"context"
 	"encoding/json"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -66,6 +67,31 @@ simulation: {paths: 1024, steps_per_year: 1}`), job.Options{Greeks: []pricing.Gr
 		assert.Equal(t, "delta B", risk.Risk+" "+risk.Asset)
 		assert.InDelta(t, want, risk.Value, 1e-3)
 	}
+}
+
+// A product of two spots is worth 100 × 50 × exp(0.5 × 0.2 × 0.3). The put's lattice value is in Longstaff and Schwartz (2001).
+func TestAJobGivesCrossRisksAndDualBounds(t *testing.T) {
+	j, err := job.Load(write(t, `underlyings:
+  A: {market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 0.2}}
+  B: {market: {spot: 50, domestic: 0}, model: {type: black-scholes, vol: 0.3}}
+  C: {market: {spot: 36, domestic: 6%}, model: {type: black-scholes, vol: 0.2}}
+correlations: [{first: A, second: B, correlation: 0.5}]
+scripts: |
+  def product():
+      pay(1, spot(1, "A") * spot(1, "B"))
+trades:
+  - {id: a, underlying: A, type: product}
+  - {id: b, underlying: C, type: vanilla, option: put, strike: 40, expiry: 1, exercise: american}
+simulation: {paths: 8192, sampler: sobol}`), job.Options{CrossGamma: true, ByCorrelation: true, DualBound: true})
+	require.NoError(t, err)
+	got, risks := check.Must(j.Run(t.Context(), host)), map[string]float64{}
+	for _, risk := range got.ByAsset[0] {
+		risks[risk.Risk+" "+risk.Asset+" "+risk.With] = risk.Value
+	}
+	assert.InEpsilon(t, math.Exp(0.03), risks["cross_gamma A B"], 0.01)
+	assert.InEpsilon(t, 5000*0.06*math.Exp(0.03), risks["correlation A B"], 0.02)
+	require.Len(t, got.ExerciseGaps, 1)
+	assert.InDelta(t, 4.48, got.Trades[1].Price.Value+got.ExerciseGaps["b"].Value, 0.04)
 }
 
 func write(t *testing.T, text string) string {

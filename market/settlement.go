@@ -47,6 +47,7 @@ type Settlement struct {
 	onHolidays       bool
 	cut              *Cut
 	elapsed          float64 // years since today
+	gradual          bool
 }
 
 type lag struct {
@@ -109,7 +110,7 @@ func (s *Settlement) Delivery(t float64) float64 {
 		return t
 	}
 	delivery := func(day float64) float64 { return float64(s.deliveryDay(s.today+calendar.Day(day)) - s.today) }
-	if s.cut != nil {
+	if s.cut != nil && (!s.gradual || math.Abs(t) > timegrid.Tolerance) {
 		day := math.Ceil((t + s.elapsed - s.cut.DayEnds - timegrid.Tolerance) * 365)
 		return max(t, delivery(day)/365-s.elapsed)
 	}
@@ -119,6 +120,17 @@ func (s *Settlement) Delivery(t float64) float64 {
 		return delivery(whole)/365 - s.elapsed
 	}
 	return numeric.Lerp(delivery(whole), delivery(whole+1), days-whole)/365 - s.elapsed
+}
+
+// Gradual returns the rules with a spot date that is linear between whole days even under a [Cut]. A slope over part of
+// a day then has that part of the day's carry, where it would have all of it or none.
+func (s *Settlement) Gradual() *Settlement {
+	if s == nil {
+		return nil
+	}
+	gradual := *s
+	gradual.gradual = !(math.Abs(s.elapsed-math.Round(s.elapsed*365)/365) <= timegrid.Tolerance)
+	return &gradual
 }
 
 // IsBusinessDay reports whether a date is neither a weekend nor a holiday, other than for delivery alone.

@@ -71,7 +71,7 @@ func (w *worksheet) acrossTwoSpots(first, second int, sticky Sticky) (terms []te
 		if err = cmp.Or(err, bad); err != nil {
 			return nil
 		}
-		h := s.step / 2
+		h := float64(s.step / 2)
 		if s.shape.first < 0 {
 			return []point{{-h, -0.5 / h}, {h, 0.5 / h}}
 		}

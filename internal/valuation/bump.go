@@ -103,6 +103,7 @@ func (b *bumper) world(m move) *world {
 	}
 	if m.roll != 0 {
 		w.market = w.market.Later(m.roll)
+		w.market.Settlement = w.market.Settlement.Gradual()
 	}
 	if m.changesModel() && w.err == nil {
 		w.setModel(b.movedModel(m))
@@ -383,7 +384,7 @@ func (b *bumper) rollFor(c *contract) float64 {
 			limit(d.ExDate)
 		}
 	}
-	if c.Path != nil {
+	if c.Path != nil && !isAmerican(c) {
 		limit(c.Path.Fixings...)
 		limit(c.Path.ExtremesFrom)
 	}

@@ -82,6 +82,9 @@ type engine struct {
 }
 
 func (e engine) newTask(c *contract, notional float64, today *world) *task {
+	if c != nil && isAmerican(c) {
+		c = forDrift(c, today)
+	}
 	t := &task{
 		contract: c, notional: notional, world: today, view: plainView,
 		paths: e.paths(), seed: e.Seed, controlled: e.Controls, coarse: e.CoarseSteps,

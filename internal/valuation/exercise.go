@@ -200,13 +200,3 @@ func (x exercise) sample(tape *payoff.Tape, seed uint64, together float64) error
 	tape.Numbers, err = p.simulator.Sample(p.ctx, recording, program.Batch{Seed: t.seed ^ seed, Count: int64(tape.Paths)})
 	return err
 }
-
-// exDates returns those of every asset of a world.
-func (w *world) exDates() (times []float64) {
-	for _, m := range w.markets() {
-		for _, d := range m.Dividends.Payments() {
-			times = append(times, d.ExDate)
-		}
-	}
-	return times
-}

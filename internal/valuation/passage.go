@@ -102,8 +102,8 @@ func (p *passage) settle(c *contract) (*contract, error) {
 		seen.Payments = c.Payments
 		return &seen, err
 	}
-	if isScript(c) && c.Path.Script.Redate != nil {
-		return new(c.Path.Script.Redate(p.today.exDates(), p.years)), nil
+	if isAmerican(c) {
+		return seenFrom(c, p.years, true), nil
 	}
 	if !c.Barrier.Exists() {
 		return c, nil

@@ -22,8 +22,8 @@ func standing(c *contract, today *world) (now *contract, doubt string, err error
 		return now, "", err
 	case c.LastPayment(m) < -tolerance:
 		return c, "", nil
-	case isScript(c) && c.Path.Script.Redate != nil:
-		return new(c.Path.Script.Redate(today.exDates(), 0)), "", nil
+	case isAmerican(c):
+		return aroundExDates(c, today), "", nil
 	case isScript(c):
 		return c, scriptDoubt(c, today), nil
 	case c.Path != nil && c.Path.Restate != nil:

@@ -98,6 +98,9 @@ func (w *worksheet) seenAfter(m move) (*world, view) {
 }
 
 func (w *worksheet) add(c *contract, key taskKey) *task {
+	if c == w.price.contract && key.view.roll != 0 && isAmerican(c) {
+		c = seenFrom(c, key.view.roll, false)
+	}
 	t := &task{
 		contract: c, notional: w.price.notional, world: key.world, view: key.view,
 		paths: cmp.Or(key.fewerPaths, w.price.paths), seed: w.price.seed, coarse: w.price.coarse,

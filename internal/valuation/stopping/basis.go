@@ -139,8 +139,7 @@ var knots = []float64{0.5, 0.2, 0.8, 0.05, 0.95}
 
 // gainBasis is a quadratic spline in the first variable, as the gain is flat on one side of the boundary and bends on the
 // other. The next variables tilt it and bend it.
-func gainBasis(d *Date, rows []int32) *Basis {
-	main, minor := variablesOf(d, rows)
+func gainBasis(main, minor []variable, rows int) *Basis {
 	b := &Basis{Terms: []Term{{one, one}}}
 	for _, v := range slices.Concat(main, minor) {
 		b.term(b.linear(v), one)
@@ -167,12 +166,11 @@ func gainBasis(d *Date, rows []int32) *Basis {
 			b.term(b.tame(main[0]), b.tame(v))
 		}
 	}
-	return b.cut(len(rows) / rowsPerTerm)
+	return b.cut(rows / rowsPerTerm)
 }
 
 // hedgeBasis is mostly a linear spline, like the slope of the other.
-func hedgeBasis(d *Date, rows []int32) *Basis {
-	main, _ := variablesOf(d, rows)
+func hedgeBasis(main []variable, rows, rises int) *Basis {
 	b := &Basis{Terms: []Term{{one, one}}}
 	for _, v := range main {
 		b.term(b.linear(v), one)
@@ -191,5 +189,5 @@ func hedgeBasis(d *Date, rows []int32) *Basis {
 			b.term(b.tame(main[0]), b.tame(v))
 		}
 	}
-	return b.cut(min(len(rows)/(4*rowsPerTerm), mostHedged/len(d.Rises)))
+	return b.cut(min(rows/(4*rowsPerTerm), mostHedged/rises))
 }

@@ -45,6 +45,7 @@ type fitter struct {
 	rows          []int32
 	target, gain  []float64
 	weights       []float64
+	scales        []float64
 	table
 }
 
@@ -78,16 +79,40 @@ func (f *fitter) choose(d *Date, flag []float64, mustPay bool) {
 	}
 }
 
+// evenOut returns what to multiply each row by, or nil, so that a long tail does not decide a fit. Far out in one, as on
+// a call of many years, the noise of a path's cash flows is in proportion to its first variable.
+func (f *fitter) evenOut(d *Date, main []variable) []float64 {
+	const longTail = 2 // times the width of the bulk
+	if main == nil {
+		return nil
+	}
+	v := main[0]
+	middle, bulk := quantile(v.sorted, 0.5), quantile(v.sorted, 0.9)-quantile(v.sorted, 0.1)
+	if v.isFlag || !(bulk > 1e-3*v.spread) || max(quantile(v.sorted, 1)-middle, middle-v.sorted[0]) < longTail*bulk {
+		return nil
+	}
+	f.scales = f.scales[:0]
+	for _, i := range f.rows {
+		f.scales = append(f.scales, 1/(1+math.Abs(d.State[v.place][i]-middle)/bulk))
+	}
+	return f.scales
+}
+
 // hedge fits what to hold of each rise, and takes its gains from the paths. The rises are uncorrelated, so each is fitted
 // in turn to what the others have left.
 func (f *fitter) hedge(d *Date) []Surface {
 	if f.choose(d, d.Going, false); len(d.Rises) == 0 || len(f.rows) < 4*rowsPerTerm {
 		return nil
 	}
-	f.fill(hedgeBasis(d, f.rows), d.State, f.rows)
+	main, _ := variablesOf(d, f.rows)
+	scales := f.evenOut(d, main)
+	f.fill(hedgeBasis(main, len(f.rows), len(d.Rises)), d.State, f.rows, scales)
 	left, held := f.target[:len(f.rows)], f.gain[:len(f.rows)]
 	for j, i := range f.rows {
 		left[j] = f.hedged[i] / d.Deflator[i]
+	}
+	if scales != nil {
+		f.Multiply(left, scales, left)
 	}
 	f.factor(nil)
 	f.evaluate(f.solve(left), held)
@@ -101,7 +126,10 @@ func (f *fitter) hedge(d *Date) []Surface {
 			f.evaluate(weights, held)
 			for j, i := range f.rows {
 				gained := float64(held[j] * rise[i])
-				left[j], f.hedged[i] = left[j]-gained, f.hedged[i]-float64(gained*d.Deflator[i])
+				if left[j] -= gained; scales != nil {
+					gained /= scales[j]
+				}
+				f.hedged[i] -= float64(gained * d.Deflator[i])
 			}
 		}
 	}
@@ -140,7 +168,12 @@ func (f *fitter) decide(d *Date, rule *Rule) {
 	for j, i := range f.rows {
 		target[j] = d.Side * (d.Amount[i] - f.hedged[i]/d.Deflator[i])
 	}
-	f.fill(gainBasis(d, f.rows), d.State, f.rows)
+	main, minor := variablesOf(d, f.rows)
+	scales := f.evenOut(d, main)
+	if scales != nil {
+		f.Multiply(target, scales, target)
+	}
+	f.fill(gainBasis(main, minor, len(f.rows)), d.State, f.rows, scales)
 	f.factor(nil)
 	weights := f.solve(target)
 	if f.evaluate(weights, gain); f.rank > 1 && f.weighBoundary(gain) {

@@ -19,8 +19,8 @@ type table struct {
 	vector.Unit
 }
 
-// fill works a basis out on some rows of the state.
-func (t *table) fill(b *Basis, state [][]float64, rows []int32) {
+// fill works a basis out on some rows of the state, and multiplies each row by its scale, if there are any.
+func (t *table) fill(b *Basis, state [][]float64, rows []int32, scales []float64) {
 	const line = 8 // a vector that straddles two lines of the cache loads at half the speed
 	n, room, used := len(rows), (len(rows)+line-1)/line*line, 0
 	t.memory = slices.Grow(t.memory[:0], room*(len(b.Factors)+len(b.Terms)+1))
@@ -50,6 +50,12 @@ func (t *table) fill(b *Basis, state [][]float64, rows []int32) {
 		default:
 			column = take()
 			t.Multiply(factor(term[0]), factor(term[1]), column)
+		}
+		if unscaled := column; scales != nil {
+			if term[0] != one && term[1] == one { // since products share the factor
+				column = take()
+			}
+			t.Multiply(unscaled, scales, column)
 		}
 		t.columns = append(t.columns, column)
 	}

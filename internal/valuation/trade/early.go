@@ -17,45 +17,7 @@ func (a American) Contract() (Contract, error) {
 	if c, err := a.Vanilla.Contract(); err != nil {
 		return c, err
 	}
-	return a.around(nil, 0), nil
-}
-
-// beforeExDate is a few minutes, which sets a time apart from the ex-date itself.
-const beforeExDate = 1e-5
-
-// around adds the moments at which a dividend makes exercise best: just before it goes for a call, and just after for a put.
-func (a American) around(exDates []float64, also float64) Contract {
-	times := append(americanDates(a.Expiry), also)
-	for _, t := range exDates {
-		if a.Option == market.Call {
-			t -= beforeExDate
-		}
-		times = append(times, max(0, t))
-	}
-	c := a.exercisableAt(payoff.Merged(times))
-	c.Path.Script.Redate = a.around
-	return c
-}
-
-// These set the dates that stand for every moment. What is lost between them, as a share of the price, goes with the
-// root of the life over their number.
-const (
-	datesInOneYear          = 128
-	fewestDates, mostOfLife = 24, 768
-)
-
-// americanDates start today. Over a long life they draw apart, since a late date is worth less. They are whole days if they can be.
-func americanDates(expiry float64) []float64 {
-	root := math.Sqrt(max(0, expiry))
-	count := min(max(math.Ceil(datesInOneYear*root), fewestDates), mostOfLife)
-	times := make([]float64, int(count))
-	for i := range times {
-		times[i] = float64(expiry * payoff.Spaced(float64(i)/count, expiry))
-		if days := float64(365 * times[i]); 365*expiry >= count {
-			times[i] = math.Round(days) / 365
-		}
-	}
-	return times
+	return a.dated(Dating{}), nil
 }
 
 // exercisableAt takes rising times, and adds the expiry.

@@ -23,9 +23,9 @@ type Script struct {
 	Names       []string // of the underlyings that it asks for by name
 	passed      float64  // the years since its times were written
 
-	// Redate is nil unless the trade may be exercised at any moment. It returns the contract with dates that suit some ex-dates,
-	// and with one more at a time.
-	Redate func(exDates []float64, also float64) Contract
+	// Redate is nil unless the trade may be exercised at any moment. It returns the contract with other dates than its Dating's.
+	Redate func(Dating) Contract
+	Dating Dating
 }
 
 // Scene is what a built-in type's graph may depend on, besides the path.

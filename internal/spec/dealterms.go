@@ -114,6 +114,8 @@ func (r *tradeReader) objection(term input.Term, name, text string, t *valuation
 	switch {
 	case term == input.BarrierStyle:
 		return r.objectionToWatching(name, text)
+	case term == input.ExerciseWindow:
+		return r.objectionToWindow(name, text)
 	case term == input.ExtraLevel && r.kind == tradeTypes["tarf"] && (notNumber != nil || number != 0):
 		return "is a level that a tarf does not have; see the types knock-in-tarf, european-knock-in-tarf and pivot-tarf"
 	case term == input.ExtraLevel && (notNumber != nil || number != 0 || r.hasFloatingLeg() && boundsARate.MatchString(name)):

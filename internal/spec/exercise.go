@@ -59,8 +59,12 @@ func (r *tradeReader) exerciseIn(name string, term input.Term) exerciseTerms {
 	text, heading := r.cell(name), input.Squash(name)
 	style := func(s exerciseStyle) exerciseTerms { return exerciseTerms{style: s, column: name} }
 	switch isYes := isOneOf(text, "yes y true x") || text == "1" && !strings.Contains(heading, "date") && heading != "exercise"; {
-	case isOneOf(text, blank):
-	case european.MatchString(text):
+	case isFlagOfEuropean(heading) && isOneOf(text, "no n false 0"):
+		return style(somehowEarly)
+	case isFlagOfEuropean(heading) && isYes && r.Has("barrier"):
+		r.warnOfColumn(warning.UnknownColumn, name, "is taken to be about exercise; how a barrier is watched goes under monitoring")
+	case isOneOf(text, blank), text == "0" && !strings.Contains(heading, "date") && heading != "exercise":
+	case european.MatchString(text), isYes && isFlagOfEuropean(heading):
 		return style(atExpiry)
 	case americanWord.MatchString(text), isYes && strings.Contains(heading, "american"):
 		return style(atAnyMoment)
@@ -80,6 +84,28 @@ func (r *tradeReader) exerciseIn(name string, term input.Term) exerciseTerms {
 		r.Refuse(fault.Excerpt(name), "%q must be european, american, or a list of times such as [3M, 6M]", fault.Excerpt(text))
 	}
 	return exerciseTerms{}
+}
+
+func isFlagOfEuropean(heading string) bool {
+	return strings.Contains(heading, "european") && !strings.Contains(heading, "am")
+}
+
+// objectionToWindow is for a column that says when exercise starts, or how often it comes.
+func (r *tradeReader) objectionToWindow(name, text string) string {
+	const reason = "would change when the trade may be exercised; list those times under exercise"
+	switch r.product.(type) {
+	case trade.American:
+		if years, err := r.job.Calendar.Years(text); err != nil && !isOneOf(text, "daily continuous") || years > 0 {
+			return reason
+		}
+	case trade.Vanilla, trade.Swaption:
+		if text != "0" && !r.isExpiry(text) && !isOneOf(text, "once expiry european") {
+			return reason
+		}
+	default:
+		r.warnOfColumn(warning.UnknownColumn, name, "is ignored, and the dates come from the trade's own columns alone")
+	}
+	return ""
 }
 
 // addExercise lets one column give the style, and another the dates.
@@ -110,7 +136,7 @@ func (r *tradeReader) exercised(e exerciseTerms) (objection string) {
 	switch onlyExpiry := len(e.times) == 1 && math.Abs(e.times[0]-r.product.Summary().Expiry) < 1e-9; {
 	case e.style == atExpiry || onlyExpiry:
 		return ""
-	case strings.Contains(input.Squash(e.column), "call"):
+	case strings.Contains(input.Squash(e.column), "call"), strings.Contains(input.Squash(e.column), "cancel"):
 		return "cannot be priced: an issuer's call is written in a script, with call(time, amount), and a holder's dates go under exercise"
 	case !isVanilla && !isSwaption:
 		return "cannot be priced: " + r.whyNotEarly(c)

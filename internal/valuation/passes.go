@@ -1,6 +1,10 @@
 package valuation
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+)
 
 // pass is figures that are worked out together: the price, any risks, and then any scenarios.
 type pass struct {
@@ -48,12 +52,12 @@ const usualBatchBytes = 128 << 20
 // These are roughly what a figure holds while its batch lasts. A scenario is charged as a bump is, though it has
 // one task and not two, to leave room for the many results.
 const (
-	taskBytes      = 1 << 10
-	bumpBytes      = 2 * taskBytes
-	slopeBytes     = 1600
-	pooledBytes    = 400
-	exercisedBytes = 128 << 10 // most of it the rule
-	jointBytes     = 32 << 10
+	taskBytes   = 1 << 10
+	bumpBytes   = 2 * taskBytes
+	slopeBytes  = 1600
+	pooledBytes = 400
+	ruleBytes   = 2 << 10 // for each date
+	jointBytes  = 32 << 10
 )
 
 // bytesFor is what the pass holds for one trade.
@@ -77,7 +81,7 @@ func (p pass) bytesFor(v *valued) (bytes int) {
 func (v *valued) wovenBytes() int {
 	switch {
 	case hasExercise(v.contract):
-		return len(v.measures) * exercisedBytes
+		return len(v.measures) * (jointBytes + ruleBytes*min(len(v.contract.Path.Script.Rights), payoff.MostDates))
 	case v.isJoint:
 		return len(v.measures) * jointBytes
 	}

@@ -18,6 +18,7 @@ const (
 	PerhapsSide // which may be the user's own, such as a side of the book
 	Exercise
 	PerhapsExercise
+	ExerciseWindow
 	BarrierStyle
 	PastHit
 	ExtraLevel
@@ -38,16 +39,21 @@ var termPatterns = func() map[Term]*regexp.Regexp {
 		knock = `(?:[ear]?k[io]|(?:european|american|reverse)?knock(?:in|out))`
 		flag  = `(?:flag|ind|indicator)?`
 		level = `(?:barrier|strike)`
+
+		american, european = `am(?:er|erican)?`, `eu(?:r|ro|ropean)?`
 	)
 	all := map[Term]*regexp.Regexp{}
 	for term, pattern := range map[Term]string{
 		BuyOrSell:   `(?:(?:buy|bought)(?:or)?(?:sell|sold)|sellbuy|long(?:or)?short|shortlong|bs)` + flag,
 		PerhapsSide: `(?:trade|deal|our)?(?:side|direction)|ls|position|action`,
-		Exercise: `(?:early|option)?exercise(?:style|type|dates?|schedule)?|ex(?:er)?(?:style|type)|` +
-			`(?:issuer)?callable|calldates?|callschedule|(?:is)?(?:american|bermudan)` + flag,
-		PerhapsExercise: `(?:option)?style|optiontype`,
-		BarrierStyle:    `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
-		PastHit:         `(?:is)?knocked(?:in|out)?` + flag + `|barrier(?:touched|breached|triggered|knocked)`,
+		Exercise: `(?:early|opt|option)?(?:exercise(?:dates?|schedule)?|ex(?:er|ercise)?(?:style|type?|method|mode))|` +
+			`(?:issuer)?callable|putt?able|cancell?able|(?:call|put|cancel|cancellation|bermudan)(?:dates?|schedule)|` +
+			`(?:is)?(?:american|bermudan|european)` + flag + `|` + american + `(?:or)?` + european + `|` + european + `(?:or)?` + american,
+		PerhapsExercise: `(?:option)?style|optiontype|ae|ea`,
+		ExerciseWindow: `(?:first|earliest)(?:exercise|call)(?:date)?|exercise(?:start(?:date)?|from|window|period|frequency|freq)|` +
+			`(?:lockout|noncall|nocall)(?:period|end|date)?`,
+		BarrierStyle: `barrier(?:style|monitoring|observation)|(?:observation|monitoring)(?:style|type|frequency)`,
+		PastHit:      `(?:is)?knocked(?:in|out)?` + flag + `|barrier(?:touched|breached|triggered|knocked)`,
 		ExtraLevel: knock + `(?:barrier|level|barrierlevel|strike|price|rate|trigger)?|barrier` + knock +
 			`|pivot(?:level|strike|rate|price)?|` + level + `(?:level)?[23]|(?:second|2nd)` + level +
 			`|(?:up|down)barrier|(?:upper|lower|call|put)strike|(?:cap|floor)(?:level|strike|rate)?`,
@@ -83,7 +89,7 @@ func kindOfTerm(name string) kind {
 	switch term := TermOf(name); {
 	case term == ExtraLevel || term == Multiple || term == QuantoRate:
 		return numberKind
-	case term == Exercise && strings.HasSuffix(squash(name), "date"):
+	case (term == Exercise || term == ExerciseWindow) && strings.HasSuffix(squash(name), "date"):
 		return timeKind
 	case term == Exercise && (strings.HasSuffix(squash(name), "dates") || strings.HasSuffix(squash(name), "schedule")):
 		return scheduleKind

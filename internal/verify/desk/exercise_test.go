@@ -227,6 +227,19 @@ func TestADesksColumnsForExerciseMeanTheSame(t *testing.T) {
 		putAt105+", Exercise Style: Bermudan, Exercise Dates: 0.5 1", putAt105+", Exercise Dates: [0.5], Early Exercise: Y"), 10)
 	require.Empty(t, got[0].Error)
 	assert.Equal(t, slices.Repeat(got[:1], 4), got)
+
+	for _, columns := range [][]string{
+		{"exercise: american", "American/European: American", "A/E: A", "OPT_EXER_TYP: American", "Exercise Mode: Amer", "American: 1",
+			"exercise: american, First Exercise Date: 0", "exercise: american, European: no"},
+		{"exercise: european", "Euro/Amer: E", "American: 0", "European: Y", "First Exercise Date: 1", "Puttable: no"},
+	} {
+		for i := range columns {
+			columns[i] = putAt105 + ", " + columns[i]
+		}
+		got := priceEarly(t, earlyJob(t, flatHead, columns...), 10)
+		require.Empty(t, got[0].Error)
+		assert.Equal(t, slices.Repeat(got[:1], len(got)), got)
+	}
 }
 
 func TestAPaymentOnTheDateOfACallStandsIfItComesFirst(t *testing.T) {
@@ -331,6 +344,10 @@ func TestExerciseThatCannotBePricedFailsItsTrade(t *testing.T) {
 			putAt105 + ", exercise: [0.5, 2]":                                   "is after the expiry",
 			putAt105 + ", exercise: [0.5, 0.25]":                                "the times must rise",
 			putAt105 + ", exercise: american, style: european":                  "contradicts the exercise",
+			putAt105 + ", exercise: american, Lockout: 6M":                      "would change when the trade may be exercised",
+			putAt105 + ", Exercise Frequency: quarterly":                        "would change when the trade may be exercised",
+			putAt105 + ", European: no":                                         "needs its dates",
+			putAt105 + ", Cancellable: yes":                                     "an issuer's call is written in a script",
 			putAt105 + ", callable: yes":                                        "an issuer's call is written in a script",
 			putAt105 + ", exercise: american, payment_date: 1.1":                "with a payment_date",
 			"type: digital, option: put, strike: 99, expiry: 1, exercise: amer": "an American digital is a one-touch",

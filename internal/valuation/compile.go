@@ -178,7 +178,7 @@ func (c *compiler) reach(time float64) error {
 
 func (c *compiler) lookAhead() {
 	c.next = c.nodeAfter(c.now)
-	c.draw = c.guide.drawFor(c.node, c.now+c.age, c.next+c.age)
+	c.draw = c.guide.drawFor(c.node, c.onPricesClock(c.now), c.onPricesClock(c.next))
 }
 
 func (c *compiler) advance() error {

@@ -140,6 +140,9 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 	if t.byDate {
 		key.age = t.roll
 	}
+	if t.roll != 0 && isAmerican(t.contract) {
+		key.squeeze = squeeze{t.roll, t.contract.Path.Script.Dating.Squeezed}
+	}
 	if t.beside != nil {
 		other := task{world: t.beside, view: t.view, paths: t.paths, coarse: t.coarse}
 		key.beside, _ = other.processFor(*t.contract) // whose error the other task has
@@ -152,7 +155,7 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 			}
 			p.timelines[key] = &timeline{
 				process: process, stepSizer: r, grid: grid, schedule: s, sobol: p.Sampler == Sobol, age: key.age, dates: d.Dates, deflated: d.Deflated,
-				clock: bridgeClockOf(t, key.age),
+				clock: bridgeClockOf(t, key.age), squeeze: key.squeeze,
 			}
 		}
 		p.last, p.onLast = key, p.timelines[key]

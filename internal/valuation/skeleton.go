@@ -17,7 +17,7 @@ type skeleton struct {
 // ownSkeleton is nil if the timeline's own nodes will do.
 func (t *timeline) ownSkeleton() *skeleton {
 	if model, is := t.process.(program.Truncated); t.skeleton == nil && t.sobol && is && model.IsTruncated() {
-		t.skeleton = &skeleton{bare: timeline{grid: t.grid, schedule: t.schedule, age: t.age}}
+		t.skeleton = &skeleton{bare: timeline{grid: t.grid, schedule: t.schedule, age: t.age, squeeze: t.squeeze}}
 	}
 	return t.skeleton
 }
@@ -25,9 +25,9 @@ func (t *timeline) ownSkeleton() *skeleton {
 // knotNear returns the node that stands for a time on the clock of the grid.
 func (t *timeline) knotNear(time float64) float64 {
 	if s := t.ownSkeleton(); s != nil {
-		return s.bare.nearestNode(time - t.age)
+		return s.bare.nearestNode(t.fromPricesClock(time))
 	}
-	return t.nearestNode(time - t.age)
+	return t.nearestNode(t.fromPricesClock(time))
 }
 
 func (s *skeleton) knotAfter(now float64) float64 {

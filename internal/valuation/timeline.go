@@ -18,6 +18,7 @@ type timeline struct {
 	sobol     bool
 	clock     bridgeClock
 	age       float64 // the time that has passed since the grid began
+	squeeze   squeeze
 	dates     []float64
 	deflated  bool
 	nodes     []float64 // from today on, as far as they have been asked for
@@ -42,6 +43,25 @@ type timelineKey struct {
 	grid            timegrid.Grid
 	schedule        scheduleKey
 	age             float64
+	squeeze         squeeze
+}
+
+// squeeze is how an American's dates have moved after a roll: today's not at all, and those from a time on by all of it.
+type squeeze struct{ roll, until float64 }
+
+// onPricesClock returns where a time was on the timeline of the price.
+func (t *timeline) onPricesClock(time float64) float64 {
+	if s := t.squeeze; s.roll != 0 {
+		return time + float64(s.roll*min(1, time/(s.until-s.roll)))
+	}
+	return time + t.age
+}
+
+func (t *timeline) fromPricesClock(time float64) float64 {
+	if s := t.squeeze; s.roll != 0 {
+		return time - float64(s.roll*min(1, time/s.until))
+	}
+	return time - t.age
 }
 
 func (t *timeline) nodeAfter(now float64) float64 {

@@ -15,6 +15,8 @@ type Dating struct {
 	// Passed is the time from which the trade will be seen. With Then, that time is one of its dates.
 	Passed float64
 	Then   bool
+	// Squeezed is set with the dates. Those before it have been squeezed into the time from Passed to then.
+	Squeezed float64
 }
 
 // beforeExDate is a few minutes, which sets a time apart from the ex-date itself.
@@ -43,7 +45,7 @@ func (a American) dated(d Dating) Contract {
 			times[i] += float64(d.Passed * (1 - t/next))
 		}
 	}
-	if d.Then {
+	if d.Squeezed = next; d.Then {
 		fixed = append(fixed, d.Passed)
 	}
 	c := a.exercisableAt(payoff.Merged(append(times, fixed...)))

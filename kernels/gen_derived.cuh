@@ -16813,6 +16813,7 @@ struct crossSmoothlyBackward {
 };
 
 enum { Scatter = 354, LoadTable };
+#define EVERY_JOINT_OP(X) X(bridge) X(normalShare) X(blackScholes) X(bondDupire) X(heston) X(localVol) X(hullWhite) X(hybrid) X(hybridChain) X(sabrNormal) X(sabrLognormal) X(sabrAbsorbing) X(sabrRoot) X(sabrFree) X(slvLognormal) X(slvHeston) X(slvChain)
 
 DEVICE void dispatchDerived_blackScholes(u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots) {
 	switch (number) {

@@ -1,12 +1,6 @@
 // A joint program is one list of calls, which draw its noise too. All that a path holds is in its slots, so a launch may
 // take any range of them.
 
-// These follow LoadTable in the order of jointNames in internal/engine/program.
-#define EVERY_JOINT_OP(X)                                                                                   \
-	X(bridge) X(normalShare)                                                                                \
-	X(blackScholes) X(heston) X(localVol) X(slvLognormal) X(slvHeston) X(slvChain)                          \
-	X(sabrNormal) X(sabrLognormal) X(sabrAbsorbing) X(sabrRoot) X(sabrFree) X(hullWhite) X(hybrid) X(hybridChain) X(bondDupire)
-
 #define JOINT_NUMBER(name) Joint_##name,
 enum { BeforeJoint = LoadTable, EVERY_JOINT_OP(JOINT_NUMBER) DrawNoise, DrawPoint, PlaceKnot, Bend };
 

@@ -120,7 +120,7 @@ func eachForm(t *testing.T, test func(t *testing.T, k *abi.Kernel, d *program.De
 func TestTangentsAreTheLimitOfDifferencesOfTheSource(t *testing.T) {
 	eachForm(t, func(t *testing.T, k *abi.Kernel, _ *program.Derivative, form program.Form, random *rand.Rand) {
 		t.Helper()
-		const step = 1e-7
+		const step = 1e-8 // so that hardly any kink falls within it
 		at, tangent := somePoint(k, random), someTangent(k, form.Sources, random)
 		_, got := tangents(k, form, at, tangent)
 		below, above := at.plus(-step, tangent), at.plus(step, tangent)

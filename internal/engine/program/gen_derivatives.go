@@ -319,6 +319,26 @@ var derivedNames = [...]string{
 	"crossSmoothlyBackward",
 }
 
+var jointNames = [...]string{
+	"bridge",
+	"normalShare",
+	"blackScholes",
+	"bondDupire",
+	"heston",
+	"localVol",
+	"hullWhite",
+	"hybrid",
+	"hybridChain",
+	"sabrNormal",
+	"sabrLognormal",
+	"sabrAbsorbing",
+	"sabrRoot",
+	"sabrFree",
+	"slvLognormal",
+	"slvHeston",
+	"slvChain",
+}
+
 var derivatives = map[string]*Derivative{
 	"bridge": {
 		Rows:  0,

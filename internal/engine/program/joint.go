@@ -17,13 +17,6 @@ type Noise struct {
 // the numbers out by chunk, then by output, then by path. The batch must be of whole chunks.
 func (p *Program) IsJoint() bool { return p.Noise.Motions > 0 }
 
-// jointNames are the kernels that only a joint program has as ops. The models come last.
-var jointNames = [...]string{
-	"bridge", "normalShare",
-	"blackScholes", "heston", "localVol", "slvLognormal", "slvHeston", "slvChain",
-	"sabrNormal", "sabrLognormal", "sabrAbsorbing", "sabrRoot", "sabrFree", "hullWhite", "hybrid", "hybridChain", "bondDupire",
-}
-
 // JointOp returns one of a model's kernel, or of the kernel bridge or normalShare, on all that the kernel takes and gives.
 // A model's op may leave out the two outputs of its span.
 func JointOp(kernel string, params, table []float64, in, out []Slot) Op {

@@ -17,9 +17,23 @@ func numberOf(p *ir.Program, derived *ir.Kernel) int {
 	return len(among(p.Kernels)) + slices.Index(p.Derived(), derived)
 }
 
+// jointOps are the kernels that only a joint program has as ops. They are numbered after the derived ones.
+func jointOps(p *ir.Program) []string {
+	names := []string{"bridge", "normalShare"}
+	for _, d := range p.Derivatives {
+		if d.Of.State > 0 {
+			names = append(names, d.Of.Name)
+		}
+	}
+	return names
+}
+
 // DerivativesInGo returns a file of package program, with the numbers and the forms of the derived kernels.
 func DerivativesInGo(p *ir.Program) string {
-	var names, table strings.Builder
+	var names, joint, table strings.Builder
+	for _, name := range jointOps(p) {
+		fmt.Fprintf(&joint, "%q,\n", name)
+	}
 	for _, k := range p.Derived() {
 		fmt.Fprintf(&names, "%q,\n", k.Name)
 	}
@@ -35,7 +49,7 @@ func DerivativesInGo(p *ir.Program) string {
 		}
 		table.WriteString("},\n},\n")
 	}
-	return fmt.Sprintf(derivativesFile, &names, &table)
+	return fmt.Sprintf(derivativesFile, &names, &joint, &table)
 }
 
 func literal(s abi.Sources) string {
@@ -49,6 +63,9 @@ import "github.com/lockstep-mc/lockstep/internal/engine/abi"
 var derivedNames = [...]string{
 %s}
 
+var jointNames = [...]string{
+%s}
+
 var derivatives = map[string]*Derivative{
 %s}
 `
@@ -59,6 +76,7 @@ func DerivedCUDA(p *ir.Program) string {
 	const arguments = "u32 number, const double *operands, const double *tables, const u64 *tableStarts, Parked slots"
 	var out strings.Builder
 	fmt.Fprintf(&out, "\nenum { Scatter = %d, LoadTable };\n", len(among(p.Kernels))+len(p.Derived()))
+	fmt.Fprintf(&out, "#define EVERY_JOINT_OP(X) X(%s)\n", strings.Join(jointOps(p), ") X("))
 	dispatch := func(name string, kernels []*ir.Kernel) {
 		fmt.Fprintf(&out, "\nDEVICE void dispatchDerived_%s(%s) {\n", name, arguments)
 		out.WriteString("\tswitch (number) {\n")

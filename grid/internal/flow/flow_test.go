@@ -229,6 +229,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		"engine-7.5": {"378730b4", "c064f3ea", "4306da10"},
 		"engine-7.6": {"e36f2d92", "4947e560", "cb2f8030"},
 		"engine-8.6": {"e36f2d92", "4947e560", "cb2f8030"},
+		"engine-8.7": {"e36f2d92", "4947e560", "cb2f8030"},
 	}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -76,11 +78,12 @@ func worstOf(assets []int) keys {
 // recorder keeps the last program that it has summed.
 type recorder struct {
 	sim.Simulator
-	last *program.Program
+	last     *program.Program
+	programs int
 }
 
 func (r *recorder) Sum(ctx context.Context, p *program.Program, b program.Batch) (program.Sums, error) {
-	r.last = p
+	r.last, r.programs = p, r.programs+1
 	return r.Simulator.Sum(ctx, p, b)
 }
 
@@ -113,22 +116,24 @@ func putOnTheWorst(model string, count int, sampler, kind string) keys {
 	return job
 }
 
-// stepTime is the processor's for a step of one path. Laying the program out cancels between two numbers of paths.
-type stepTime struct {
+// pathTime is the processor's for one path. Laying the program out cancels between two numbers of paths.
+type pathTime struct {
 	*recorder
 	paths       int64
 	fewer, more float64 // the least so far
 }
 
-func (s *stepTime) measure(b *testing.B) float64 {
+func (s *pathTime) measure(b *testing.B) float64 {
 	b.Helper()
 	seconds := func(paths int64) float64 {
+		runtime.GC() // or a collection may fall on the same one of the two runs each time
+		defer debug.SetGCPercent(debug.SetGCPercent(-1))
 		start := processorSeconds(b)
 		check.Must(s.Sum(b.Context(), s.last, program.Batch{Count: paths}))
 		return processorSeconds(b) - start
 	}
 	s.fewer, s.more = min(s.fewer, seconds(program.Chunk)), min(s.more, seconds(program.Chunk+s.paths))
-	return (s.more - s.fewer) / float64(s.paths) / float64(len(s.last.Steps))
+	return (s.more - s.fewer) / float64(s.paths)
 }
 
 func processorSeconds(b *testing.B) float64 {
@@ -151,10 +156,11 @@ func BenchmarkAssetsAgainstOne(b *testing.B) {
 // compareCounts has the counts of assets take turns, each on about as much work.
 func compareCounts(b *testing.B, model, sampler, kind string) {
 	b.Helper()
-	counts, times := []int{1, 2, 3, 5, 10}, []stepTime{}
+	counts, times := []int{1, 2, 3, 5, 10}, []pathTime{}
 	for _, n := range counts {
 		priced := opened(b, putOnTheWorst(model, n, sampler, kind))()
-		times = append(times, stepTime{priced, int64(30/n) * program.Chunk, math.Inf(1), math.Inf(1)})
+		require.Equal(b, 1, priced.programs)
+		times = append(times, pathTime{priced, int64(90/n) * program.Chunk, math.Inf(1), math.Inf(1)})
 	}
 	seconds := make([]float64, len(counts))
 	for b.Loop() {
@@ -163,7 +169,7 @@ func compareCounts(b *testing.B, model, sampler, kind string) {
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(1e9*seconds[0], "ns/step-of-1")
+	b.ReportMetric(1e9*seconds[0], "ns/path-of-1")
 	for i, n := range counts[1:] {
 		b.ReportMetric(seconds[i+1]/seconds[0]/float64(n), fmt.Sprintf("per-asset-of-%02d", n))
 	}

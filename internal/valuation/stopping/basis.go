@@ -29,8 +29,7 @@ type Surface struct {
 
 const (
 	one         = -1
-	sampled     = 256 // paths give the quantiles
-	rowsPerTerm = 16  // are needed, or the later terms are left out
+	rowsPerTerm = 16 // are needed, or the later terms are left out
 	mostMain    = 5
 	mostHedged  = 256 // terms, over all of a date's rises
 )
@@ -41,15 +40,6 @@ type variable struct {
 	sorted []float64 // a sample
 	spread float64
 	isFlag bool
-}
-
-func sorted(x []float64) []float64 {
-	slices.Sort(x)
-	return x
-}
-
-func quantile(sorted []float64, share float64) float64 {
-	return sorted[min(len(sorted)-1, int(share*float64(len(sorted))))]
 }
 
 // variablesOf returns those that may be multiplied, and those that may not. One that only follows the first is
@@ -63,7 +53,7 @@ func variablesOf(d *Date, rows []int32) (main, minor []variable) {
 			v.sorted[j] = x[i]
 		}
 		isMain := place < d.Main && len(main) < mostMain && (main == nil || !follows(v.sorted, d.State[main[0].place], sample))
-		slices.Sort(v.sorted)
+		sorted(v.sorted)
 		least, most := v.sorted[0], v.sorted[len(sample)-1]
 		if v.spread = most - least; !(v.spread > 1e-11*math.Abs(most) && v.spread < math.MaxFloat64) {
 			continue

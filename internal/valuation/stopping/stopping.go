@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 )
@@ -71,12 +72,20 @@ func Fit(ctx context.Context, dates, paths int, date func(k int) (*Date, error))
 
 // choose keeps the paths that a flag marks. It leaves out any with a number that is not finite, which the price will report.
 func (f *fitter) choose(d *Date, flag []float64, mustPay bool) {
-	f.rows = f.rows[:0]
+	rows, count := slices.Grow(f.rows[:0], len(flag))[:len(flag)], 0
 	for i, on := range flag {
-		if on > 0 && (!mustPay || d.Side*d.Amount[i] > 0) && math.Abs(f.hedged[i]) <= math.MaxFloat64 {
-			f.rows = append(f.rows, int32(i))
+		pays := 1 // as a number, since no branch on it could be predicted
+		if mustPay {
+			pays = 0
+			if d.Side*d.Amount[i] > 0 {
+				pays = 1
+			}
+		}
+		if rows[count] = int32(i); on > 0 && math.Abs(f.hedged[i]) <= math.MaxFloat64 {
+			count += pays
 		}
 	}
+	f.rows = rows[:count]
 }
 
 // evenOut returns what to multiply each row by, or nil, so that a long tail does not decide a fit. Far out in one, as on

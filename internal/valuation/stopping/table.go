@@ -63,8 +63,23 @@ func (t *table) fill(b *Basis, state [][]float64, rows []int32, scales []float64
 
 func (f Factor) on(x []float64, rows []int32, into []float64) {
 	into = into[:len(rows)]
-	for j, i := range rows {
-		into[j] = (min(max(x[i], f.Low), f.High) - f.Centre) * f.Scale
+	switch low, high := !math.IsInf(f.Low, 0), !math.IsInf(f.High, 0); {
+	case low && high:
+		for j, i := range rows {
+			into[j] = (min(max(x[i], f.Low), f.High) - f.Centre) * f.Scale
+		}
+	case low:
+		for j, i := range rows {
+			into[j] = (max(x[i], f.Low) - f.Centre) * f.Scale
+		}
+	case high:
+		for j, i := range rows {
+			into[j] = (min(x[i], f.High) - f.Centre) * f.Scale
+		}
+	default:
+		for j, i := range rows {
+			into[j] = (x[i] - f.Centre) * f.Scale
+		}
 	}
 }
 

@@ -24,7 +24,7 @@ type jobFlags struct {
 	flow.Submission
 	pricing *order.Flags
 	format  string
-	write   func(report.Prices, io.Writer) error
+	write   func(report.Results, io.Writer) error
 }
 
 func (f *jobFlags) register(c *cobra.Command) {
@@ -57,7 +57,7 @@ func (f *jobFlags) check(c *cobra.Command) (err error) {
 	case c.Flags().Changed("id"):
 		err = checkName("id", f.ID)
 	}
-	write, badFormat := cli.PricesFormat(f.format)
+	write, badFormat := cli.Format(f.format)
 	f.write = write
 	return cmp.Or(err, badFormat, checkName("queue", f.Queue))
 }

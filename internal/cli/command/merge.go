@@ -12,7 +12,7 @@ import (
 )
 
 func mergeCommand() *cobra.Command {
-	var format string
+	var output outputFlags
 	c := &cobra.Command{
 		Use:   "merge SHARD...",
 		Short: "Merge the shards of a job into the results that one machine would give",
@@ -23,16 +23,15 @@ cut short, damaged or of another job is refused by name, with exit status 2.`,
 		Example: `  lockstep price job.yaml --greeks --shard 0/2 > 0.shard
   lockstep price job.yaml --greeks --shard 1/2 > 1.shard
   lockstep merge *.shard --format json`,
-		RunE: func(c *cobra.Command, paths []string) error { return merge(c, paths, format) },
+		RunE: func(c *cobra.Command, paths []string) error { return merge(c, paths, &output) },
 	}
-	c.Flags().StringVar(&format, "format", "table", cli.FormatHelp)
+	output.register(c)
 	cli.RegisterStrict(c)
 	return c
 }
 
-func merge(c *cobra.Command, paths []string, format string) error {
-	write, err := cli.PricesFormat(format)
-	if err != nil {
+func merge(c *cobra.Command, paths []string, output *outputFlags) error {
+	if err := output.check(c); err != nil {
 		return err
 	}
 	if len(paths) == 0 {
@@ -52,8 +51,8 @@ func merge(c *cobra.Command, paths []string, format string) error {
 		return err
 	}
 	cli.Warn(c, results.Warnings)
-	if err := write(report.Prices(*results), c.OutOrStdout()); err != nil {
-		return cli.Fail(err)
+	if err := output.write(c, report.Prices(*results)); err != nil {
+		return err
 	}
 	return cli.Fail(report.Prices(*results).Failure())
 }

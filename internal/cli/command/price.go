@@ -18,11 +18,12 @@ import (
 
 type priceFlags struct {
 	jobFlags
-	asks           cli.Asks
-	format, method string
-	book           bookFlags
-	report         reportFlag
-	shard          shardFlag
+	asks   cli.Asks
+	method string
+	output outputFlags
+	book   bookFlags
+	report reportFlag
+	shard  shardFlag
 }
 
 func priceCommand() *cobra.Command {
@@ -50,7 +51,7 @@ lockstep init writes one to start from, and docs/job-file.md lists every key and
 		RunE: func(c *cobra.Command, args []string) error { return f.price(c, args[0]) },
 	}
 	f.register(c, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", valuation.DefaultPaths))
-	c.Flags().StringVar(&f.format, "format", "table", cli.FormatHelp)
+	f.output.register(c)
 	c.Flags().StringVar(&f.method, "method", run.Simulation, "mc to simulate, or for a second opinion formula, pde or vanna-volga")
 	f.shard.register(c)
 	f.book.register(c)
@@ -60,15 +61,11 @@ lockstep init writes one to start from, and docs/job-file.md lists every key and
 }
 
 func (f *priceFlags) price(c *cobra.Command, path string) error {
-	write, err := cli.PricesFormat(f.format)
-	if err != nil {
-		return err
-	}
 	o := spec.Overrides{Model: f.model, Trades: f.book.trades}
 	if f.method != run.Simulation {
 		o.Purpose, f.rarelySimulates = spec.SecondOpinion, true
 	}
-	if err := cmp.Or(f.check(c), f.asks.AddTo(&o, c)); err != nil {
+	if err := cmp.Or(f.output.check(c), f.check(c), f.asks.AddTo(&o, c)); err != nil {
 		return err
 	}
 	r, err := openJob(c, path, o)
@@ -93,8 +90,8 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return err
 	}
 	prices.Warnings = cli.Warnings(c)
-	if err := write(report.Prices(prices), c.OutOrStdout()); err != nil {
-		return cli.Fail(err)
+	if err := f.output.write(c, report.Prices(prices)); err != nil {
+		return err
 	}
 	return cli.Fail(cmp.Or(f.report.ofPrices(c, f.backendFlags, r, prices), report.Prices(prices).Failure()))
 }

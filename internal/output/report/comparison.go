@@ -139,3 +139,10 @@ func (c Comparison) CSV(w io.Writer) error {
 
 // Failure counts the trades that have no price under the job's own model, and is nil if there are none.
 func (c Comparison) Failure() error { return Prices(result.Comparison(c).Own()).Failure() }
+
+func csvCells(e valuation.Estimate) (value, stdErr string) {
+	if e.Err != nil {
+		return "", ""
+	}
+	return exact(e.Value), exact(e.StdErr)
+}

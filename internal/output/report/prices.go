@@ -41,12 +41,20 @@ type line struct {
 
 // lines gives the trades and then the totals.
 func (p Prices) lines(yield func(line) bool) {
+	for l := range p.tradeLines {
+		if !yield(l) {
+			return
+		}
+	}
+	p.totalLines(yield)
+}
+
+func (p Prices) tradeLines(yield func(line) bool) {
 	for i := range p.Trades {
 		if !yield(p.tradeLine(i)) {
 			return
 		}
 	}
-	p.totalLines(yield)
 }
 
 func (p Prices) tradeLine(i int) line {

@@ -2,67 +2,79 @@ package report
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
-	"strconv"
 
+	"github.com/lockstep-mc/lockstep/internal/output/frame"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
-	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
-// CSV writes a row for each trade, and then one with no id for each total. Columns after the first five come only
-// with what they hold.
-func (p Prices) CSV(w io.Writer) error {
-	extras, row := p.extraColumns(), []string{"id", "price", "stderr", "error", "engine"}
-	for _, column := range extras {
-		row = append(row, column.name)
+// CSV writes a row for each trade, and then one with no id for each total.
+func (p Prices) CSV(w io.Writer) error { return writeCSV(w, p.frameOfLines()) }
+
+// Frames has the rows of the CSV as trades and totals.
+func (p Prices) Frames() []frame.Frame {
+	all := p.frameOfLines()
+	trades := frame.Frame{Name: "trades", Columns: all.Columns, Rows: p.rowsOf(p.tradeLines)}
+	totals := frame.Frame{Name: "totals", Columns: all.Columns, Rows: p.rowsOf(p.totalLines)}
+	return []frame.Frame{trades, totals, p.run().frame()}
+}
+
+// frameOfLines has columns after the first five only with what they hold.
+func (p Prices) frameOfLines() frame.Frame {
+	columns := slices.Concat(frame.ColumnsOf(frame.Texts, "id"), frame.ColumnsOf(frame.Numbers, "price", "stderr"),
+		frame.ColumnsOf(frame.Texts, "error", "engine"))
+	for _, column := range p.extraColumns() {
+		columns = append(columns, column.Column)
 	}
-	var places [sections]map[string]int
 	prefixes := [sections]string{
 		quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", assetSection: "by_asset", scenarioSection: "pnl",
 	}
 	for section, prefix := range prefixes {
-		names := p.namesIn(section)
-		places[section] = placesOf(names)
-		for _, name := range names {
+		for _, name := range p.namesIn(section) {
 			if prefix == "" {
-				row = append(row, name, name+"_stderr")
+				columns = append(columns, figureColumns(name)...)
 			} else {
-				row = append(row, inert(prefix+" "+name), inert(prefix+"_stderr "+name))
+				columns = append(columns, frame.ColumnsOf(frame.Numbers, prefix+" "+name, prefix+"_stderr "+name)...)
 			}
 		}
 	}
-	out := csv.NewWriter(w)
-	if err := out.Write(row); err != nil {
-		return err
-	}
-	for l := range p.lines {
-		price, stdErr := csvCells(l.Price)
-		row = append(row[:0], "", price, stdErr, inert(l.remark()), p.engine())
-		if l.trade != nil {
-			row[0] = inert(l.name)
-		}
-		for _, column := range extras {
-			row = append(row, inert(column.cellOf(l)))
-		}
-		if err := out.Write(l.appendFigures(row, places)); err != nil {
-			return err
-		}
-	}
-	out.Flush()
-	return out.Error()
+	return frame.Frame{Columns: columns, Rows: p.rowsOf(p.lines)}
 }
 
-func (l line) appendFigures(row []string, places [sections]map[string]int) []string {
+func (p Prices) rowsOf(lines iter.Seq[line]) iter.Seq[[]frame.Cell] {
+	return func(yield func([]frame.Cell) bool) {
+		var places [sections]map[string]int
+		for section := range places {
+			places[section] = placesOf(p.namesIn(section))
+		}
+		var row []frame.Cell
+		extras := p.extraColumns()
+		for l := range lines {
+			row = append(appendFigure(append(row[:0], frame.Cell{}), l.Price), frame.Text(l.remark()), frame.Text(p.engine()))
+			if l.trade != nil {
+				row[0] = frame.Text(l.name)
+			}
+			for _, column := range extras {
+				row = append(row, column.cellOf(l))
+			}
+			if row = l.appendFigures(row, places); !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+func (l line) appendFigures(row []frame.Cell, places [sections]map[string]int) []frame.Cell {
 	for section := range sections {
 		for _, f := range l.inOrder(section, places[section]) {
-			var value, stdErr string
-			if f != nil {
-				value, stdErr = csvCells(f.Estimate)
+			if f == nil {
+				row = append(row, frame.Cell{}, frame.Cell{})
+			} else {
+				row = appendFigure(row, f.Estimate)
 			}
-			row = append(row, value, stdErr)
 		}
 	}
 	return row
@@ -70,49 +82,50 @@ func (l line) appendFigures(row []string, places [sections]map[string]int) []str
 
 // extraColumn is one of the trades or of the totals.
 type extraColumn struct {
-	name    string
-	ofTrade func(*result.Trade) string
-	ofTotal func(*result.Total) string
+	frame.Column
+	ofTrade func(*result.Trade) frame.Cell
+	ofTotal func(*result.Total) frame.Cell
 }
 
-func (c extraColumn) cellOf(l line) string {
+func (c extraColumn) cellOf(l line) frame.Cell {
 	switch {
 	case l.trade != nil && c.ofTrade != nil:
 		return c.ofTrade(l.trade)
 	case l.total != nil && c.ofTotal != nil:
 		return c.ofTotal(l.total)
 	}
-	return ""
+	return frame.Cell{}
 }
 
 func (p Prices) extraColumns() (extras []extraColumn) {
-	ofTrades := func(applies bool, name string, cell func(*result.Trade) string) {
+	ofTrades := func(applies bool, name string, kind frame.Kind, cell func(*result.Trade) frame.Cell) {
 		if applies {
-			extras = append(extras, extraColumn{name: name, ofTrade: cell})
+			extras = append(extras, extraColumn{Column: frame.Column{Name: name, Kind: kind}, ofTrade: cell})
 		}
 	}
-	ofTrades(p.hasUnderlyings(), "underlying", func(t *result.Trade) string { return t.Underlying })
-	if p.hasCurrencies() {
-		extras = append(extras,
-			extraColumn{"currency", func(t *result.Trade) string { return t.Currency }, func(*result.Total) string { return p.Currency }})
+	ofTotals := func(name string, text func(*result.Total) string) {
+		cell := func(t *result.Total) frame.Cell { return frame.Text(text(t)) }
+		extras = append(extras, extraColumn{Column: frame.Column{Name: name}, ofTotal: cell})
 	}
-	ofTrades(p.Options.HasTarget(), "paths", func(t *result.Trade) string { return strconv.FormatInt(t.Paths, 10) })
-	ofTrades(p.hasGrids(), "grid_error", func(t *result.Trade) string { return exactOrEmpty(t.GridError) })
+	ofTrades(p.hasUnderlyings(), "underlying", frame.Texts, func(t *result.Trade) frame.Cell { return frame.Text(t.Underlying) })
+	if p.hasCurrencies() {
+		ofTotals("currency", func(*result.Total) string { return p.Currency })
+		extras[len(extras)-1].ofTrade = func(t *result.Trade) frame.Cell { return frame.Text(t.Currency) }
+	}
+	ofTrades(p.Options.HasTarget(), "paths", frame.Counts, func(t *result.Trade) frame.Cell { return frame.Count(t.Paths) })
+	ofTrades(p.hasGrids(), "grid_error", frame.Numbers, func(t *result.Trade) frame.Cell {
+		if t.GridError == nil {
+			return frame.Cell{}
+		}
+		return frame.Number(*t.GridError)
+	})
 	hasNotes := slices.ContainsFunc(p.Trades, func(t result.Trade) bool { return t.Note != "" })
-	ofTrades(hasNotes, "note", func(t *result.Trade) string { return t.Note })
+	ofTrades(hasNotes, "note", frame.Texts, func(t *result.Trade) frame.Cell { return frame.Text(t.Note) })
 	if len(p.Totals) > 0 {
-		extras = append(extras,
-			extraColumn{name: "total_by", ofTotal: func(t *result.Total) string { return cmp.Or(t.Label, "all") }},
-			extraColumn{name: "total_of", ofTotal: func(t *result.Total) string { return t.Value }})
+		ofTotals("total_by", func(t *result.Total) string { return cmp.Or(t.Label, "all") })
+		ofTotals("total_of", func(t *result.Total) string { return t.Value })
 	}
 	return extras
-}
-
-func csvCells(e valuation.Estimate) (value, stdErr string) {
-	if e.Err != nil {
-		return "", ""
-	}
-	return exact(e.Value), exact(e.StdErr)
 }
 
 // remark says what a line lacks.

@@ -182,11 +182,15 @@ func (p Prices) JSON(w io.Writer) error {
 			})
 		})
 	}
+	out.field("warnings", listed(p.Warnings))
+	out.field("run", p.run())
+	return out.end()
+}
+
+func (p Prices) run() jsonRun {
 	run := runOf(p.Backend, p.paths(), p.Options)
 	run.Engine, run.Fingerprint = p.engine(), p.Fingerprint()
-	out.field("warnings", listed(p.Warnings))
-	out.field("run", run)
-	return out.end()
+	return run
 }
 
 // listed is an empty list for none, and not null.

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
 
 	"github.com/lockstep-mc/lockstep/internal/output/round"
 )
@@ -150,4 +151,23 @@ func label(value, step, size float64) string {
 		text = strconv.FormatFloat(value, 'f', max(0, -last), 64)
 	}
 	return strings.Replace(text, "-", "−", 1)
+}
+
+// thinTicks drops ticks of a level axis until their labels have room, and keeps that of zero.
+func thinTicks(axis *plot.Axis, length vg.Length) {
+	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
+	if len(ticks) < 2 {
+		return
+	}
+	var room vg.Length
+	for _, tick := range ticks {
+		room = max(room, widest(tick.Label)+8)
+	}
+	every := stride(room, max(length-room, 1)*vg.Length((ticks[1].Value-ticks[0].Value)/(axis.Max-axis.Min)))
+	zero := max(0, slices.IndexFunc(ticks, func(t plot.Tick) bool { return t.Value == 0 }))
+	var kept plot.ConstantTicks
+	for i := zero % every; i < len(ticks); i += every {
+		kept = append(kept, ticks[i])
+	}
+	axis.Tick.Marker = kept
 }

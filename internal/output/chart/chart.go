@@ -1,4 +1,4 @@
-// Package chart draws series and heat maps with gonum/plot, as SVG that can stand inside a page.
+// Package chart draws series, bars and heat maps with gonum/plot, as SVG that can stand inside a page.
 // Text stays text, and a figure that cannot be drawn is an error.
 package chart
 
@@ -26,8 +26,12 @@ type Chart struct {
 // Size is in CSS pixels. The zero value is [Card].
 type Size struct{ Width, Height float64 }
 
-// Card is a third of a wide page, and all of a narrow one.
-var Card = Size{360, 236}
+// Card is a third of a wide page, and all of a narrow one. Double is two thirds, and Wide is the whole.
+var (
+	Card   = Size{360, 236}
+	Double = Size{754, 236}
+	Wide   = Size{1148, 236}
+)
 
 // Series is points that are drawn alike.
 type Series struct {
@@ -74,10 +78,7 @@ func (c Chart) SVG() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = gridColour, gridColour
-	grid.Horizontal.Width, grid.Vertical.Width = 0.6, 0.6
-	p.Add(grid)
+	p.Add(gridLines(true, true))
 	for _, s := range c.Series {
 		p.Add(c.plotters(s)...)
 	}

@@ -45,3 +45,9 @@ func asAttributes(style string) string {
 	}
 	return strings.Join(attributes, " ")
 }
+
+// WidthOf returns that of a drawing of this package.
+func WidthOf(svg string) (width float64) {
+	_, _ = fmt.Sscanf(svg[:min(len(svg), 64)], `<svg viewBox="0 0 %g`, &width) // anything else has none
+	return width
+}

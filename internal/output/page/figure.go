@@ -15,7 +15,7 @@ type figure struct {
 	Title, Detail string
 	SVG           template.HTML
 	Notes         []string
-	Wide          bool
+	Width         string // a class of page.css, unless it is that of a card
 }
 
 // key is an entry of a legend.
@@ -39,32 +39,57 @@ var (
 
 func modelColour(place int) color.NRGBA { return modelColours[place%len(modelColours)] }
 
-func draw(title, detail string, drawing interface{ SVG() (string, error) }) figure {
-	svg, err := drawing.SVG()
+// drawing is any kind of chart.
+type drawing interface{ SVG() (string, error) }
+
+func draw(title, detail string, d drawing) figure {
+	svg, err := d.SVG()
 	if err != nil {
 		return undrawn(title, err)
 	}
-	return figure{Title: title, Detail: detail, SVG: template.HTML(svg)} // whose texts the chart has escaped
+	f := figure{Title: title, Detail: detail, SVG: template.HTML(svg)} // whose texts the chart has escaped
+	if width := chart.WidthOf(svg); width > chart.Double.Width {
+		f.Width = "wide"
+	} else if width > chart.Card.Width {
+		f.Width = "double"
+	}
+	return f
 }
 
 func undrawn(title string, err error) figure {
 	return figure{Title: title, Notes: []string{whyNot(err)}}
 }
 
-// add draws a chart, and puts each of its named series in the group's legend.
-func (g *group) add(title, detail string, c chart.Chart, notes ...string) {
-	f := draw(title, detail, c)
-	f.Notes, f.Wide = append(f.Notes, notes...), c.Size.Width > chart.Card.Width
+// add draws a chart, and puts each of its named series or layers in the group's legend.
+func (g *group) add(title, detail string, d drawing, notes ...string) {
+	f := draw(title, detail, d)
+	f.Notes = append(f.Notes, notes...)
 	g.Figures = append(g.Figures, f)
-	marks := map[chart.Mark]string{
-		chart.Dashes: "dashes", chart.Band: "band", chart.Dots: "dot", chart.Specks: "dot", chart.Bars: "dot", chart.Rings: "ring",
-	}
-	for _, s := range c.Series {
-		k := key{s.Name, fmt.Sprintf("#%02x%02x%02x", s.Colour.R, s.Colour.G, s.Colour.B), marks[s.Mark]}
-		if s.Name != "" && len(s.Points) > 0 && f.SVG != "" && !slices.Contains(g.Legend, k) {
+	for _, k := range keysOf(d) {
+		if k.Name != "" && f.SVG != "" && !slices.Contains(g.Legend, k) {
 			g.Legend = append(g.Legend, k)
 		}
 	}
+}
+
+func keysOf(d drawing) (keys []key) {
+	marks := map[chart.Mark]string{
+		chart.Dashes: "dashes", chart.Band: "band", chart.Dots: "dot", chart.Specks: "dot", chart.Bars: "dot", chart.Rings: "ring",
+	}
+	hex := func(c color.NRGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
+	switch d := d.(type) {
+	case chart.Chart:
+		for _, s := range d.Series {
+			if len(s.Points) > 0 {
+				keys = append(keys, key{s.Name, hex(s.Colour), marks[s.Mark]})
+			}
+		}
+	case chart.Columns:
+		for _, layer := range d.Layers {
+			keys = append(keys, key{layer.Name, hex(layer.Colour), "block"})
+		}
+	}
+	return keys
 }
 
 // errorWidth is the standard errors either side of a figure, in every band and bar.

@@ -58,5 +58,5 @@ func (l *warningLog) failIfStrict(c *cobra.Command) error {
 			codes = append(codes, w.Code)
 		}
 	}
-	return Fail(fmt.Errorf("--strict: there are warnings: %s", strings.Join(codes, ", ")))
+	return Fail(fmt.Errorf("%w: %s", ErrStrict, strings.Join(codes, ", ")))
 }

@@ -12,6 +12,34 @@ type files struct {
 	contents map[string][]byte       // by path, with forward slashes
 	tables   map[string]*input.Table // the short ones, since every trade may name the same
 	sealed   bool                    // nothing is read from the disk
+	overlay  Overlay
+}
+
+// Overlay is files in memory, which hide any of the same path on the disk.
+type Overlay map[string][]byte
+
+// Add takes a path that is absolute, or from the working folder.
+func (o Overlay) Add(path string, data []byte) { o[absolute(path)] = data }
+
+func (o Overlay) read(path string, limit int64) ([]byte, error) {
+	if len(o) == 0 {
+		return input.ReadFile(path, limit)
+	}
+	switch data, has := o[absolute(path)]; {
+	case !has:
+		return input.ReadFile(path, limit)
+	case int64(len(data)) > limit:
+		return nil, fmt.Errorf("%s: the file is over the limit of %d MiB", path, limit>>20)
+	default:
+		return data, nil
+	}
+}
+
+func absolute(path string) string {
+	if whole, err := filepath.Abs(path); err == nil {
+		return whole
+	}
+	return filepath.Clean(path) // since the working folder has been removed
 }
 
 // read takes a path that may end in the name of a sheet.
@@ -29,7 +57,7 @@ func (f *files) readUpTo(path string, limit int64) (data []byte, err error) {
 	case f.sealed:
 		return nil, fmt.Errorf("%s: is not among the files that came with the job", path)
 	}
-	data, err = input.ReadFile(path, limit)
+	data, err = f.overlay.read(path, limit)
 	if err != nil {
 		return nil, err
 	}

@@ -43,6 +43,8 @@ type Overrides struct {
 
 	// Files, if set, are another spec's. Nothing is then read from the disk.
 	Files map[string][]byte
+	// Overlay is read in preference to the disk.
+	Overlay Overlay
 }
 
 // Ladder is a scenario for each size of one shock.
@@ -60,7 +62,7 @@ func Read(path string, o Overrides) (*Spec, error) {
 	j := &jobReader{
 		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o,
 		warned: map[string]bool{}, joints: map[string]*Joint{},
-		files: &files{contents: maps.Clone(o.Files), sealed: o.Files != nil},
+		files: &files{contents: maps.Clone(o.Files), sealed: o.Files != nil, overlay: o.Overlay},
 	}
 	data, err := j.files.readUpTo(path, input.LargestJob)
 	if err == nil {

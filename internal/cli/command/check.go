@@ -49,6 +49,10 @@ func (f *checkFlags) check(c *cobra.Command, path string) error {
 	if err := cmp.Or(err, cli.RefuseEmpty(c, "model", "trades", "shocks")); err != nil {
 		return err
 	}
+	path, err = locateJob(c, path, &f.with)
+	if err != nil {
+		return err
+	}
 	found, err := run.Check(c.Context(), path, f.with)
 	cli.Note(c, slices.Concat(found.Warnings, found.Cautions))
 	if err == nil {

@@ -36,6 +36,10 @@ func openJob(c *cobra.Command, path string, o spec.Overrides) (*run.Run, error) 
 		return nil, errors.New("--model: the file name is empty")
 	}
 	o.Settings = cli.Settings(c)
+	path, err := locateJob(c, path, &o)
+	if err != nil {
+		return nil, err
+	}
 	r, warnings, err := run.Open(path, o)
 	cli.Warn(c, warnings)
 	return r, err
@@ -67,7 +71,7 @@ func (f *jobFlags) simulate(c *cobra.Command, r *run.Run, work func(context.Cont
 	err = work(ctx, simulator)
 	bar.clear()
 	if ctx.Err() != nil {
-		return cli.Fail(errors.New("interrupted"))
+		return cli.ErrInterrupted
 	}
 	cli.Warn(c, r.TakeWarnings())
 	if errors.As(err, &run.Unusable{}) {

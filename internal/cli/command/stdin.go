@@ -1,0 +1,69 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+)
+
+// stdinName is what messages call standard input. It has no folder, so a job's tables are found from the working one.
+const stdinName = "<stdin>"
+
+// locateJob returns the path to read a job by, and lays over the disk a host's files, or standard input for a path of -.
+func locateJob(c *cobra.Command, path string, o *spec.Overrides) (string, error) {
+	var piped []*string
+	for _, name := range []*string{&path, &o.Trades, &o.Shocks, &o.Model} {
+		if *name == "-" {
+			piped = append(piped, name)
+		}
+	}
+	h := hostOf(c)
+	switch {
+	case h != nil && len(piped) > 0:
+		return "", errors.New("-: standard input has the requests, so send the file among the request's files")
+	case h != nil:
+		o.Overlay = h.overlay
+	case len(piped) > 1:
+		return "", errors.New("-: standard input can stand for only one file")
+	case len(piped) == 1:
+		data, err := standardInput(c)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", stdinName, err)
+		}
+		*piped[0], o.Overlay = stdinName, spec.Overlay{}
+		o.Overlay.Add(stdinName, data)
+	}
+	return path, nil
+}
+
+// keptInput is standard input once it has been read, since a command of two jobs may want it for both.
+type keptInput struct {
+	io.Reader
+	data []byte
+}
+
+// standardInput reads a byte past the largest file, by which the reader of the job knows to refuse it.
+func standardInput(c *cobra.Command) ([]byte, error) {
+	in := c.InOrStdin()
+	if kept, is := in.(keptInput); is {
+		return kept.data, nil
+	}
+	if isTerminal(in) {
+		return nil, errors.New("is a terminal; pipe the file in, or name it in place of -")
+	}
+	data, err := io.ReadAll(io.LimitReader(in, input.LargestFile+1))
+	c.SetIn(keptInput{in, data})
+	return data, err
+}
+
+func isTerminal(stream any) bool {
+	file, is := stream.(*os.File)
+	return is && term.IsTerminal(int(file.Fd()))
+}

@@ -136,6 +136,8 @@ func shade(value, scale float64) (fill, lettered color.NRGBA) {
 	if value < 0 {
 		end = lossShade
 	}
-	mix := func(from, to uint8) uint8 { return uint8(math.Round(float64(from) + share*(float64(to)-float64(from)))) }
+	mix := func(from, to uint8) uint8 {
+		return uint8(math.Round(float64(from) + share*(float64(to)-float64(from))))
+	}
 	return color.NRGBA{mix(zeroShade.R, end.R), mix(zeroShade.G, end.G), mix(zeroShade.B, end.B), 0xff}, inkColour
 }

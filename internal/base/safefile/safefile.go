@@ -73,9 +73,21 @@ func createBeside(path string) (file *os.File, target string, err error) {
 // WriteAtomically leaves at path either the old file or all of the new one, whenever the process stops.
 // It follows a link to a file, keeps an old file's permissions, and writes straight to what is not a file, such as a pipe.
 func WriteAtomically(path string, data []byte) error {
+	return StreamAtomically(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// StreamAtomically is [WriteAtomically] for more than can be held. If the writing fails, an old file stays.
+func StreamAtomically(path string, write func(io.Writer) error) error {
 	old, err := os.Stat(path)
 	if err == nil && !old.Mode().IsRegular() {
-		return os.WriteFile(path, data, 0o666)
+		device, err := os.OpenFile(path, os.O_WRONLY|os.O_TRUNC, 0)
+		if err != nil {
+			return err
+		}
+		return cmp.Or(write(device), device.Close())
 	}
 	file, target, err := createBeside(path)
 	if err != nil {
@@ -84,8 +96,7 @@ func WriteAtomically(path string, data []byte) error {
 	if old != nil {
 		err = file.Chmod(old.Mode().Perm())
 	}
-	_, writeErr := file.Write(data)
-	if err = cmp.Or(err, writeErr, file.Sync(), file.Close()); err == nil {
+	if err = cmp.Or(err, write(file), file.Sync(), file.Close()); err == nil {
 		err = os.Rename(file.Name(), target)
 	}
 	if err != nil {

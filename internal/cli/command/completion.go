@@ -74,6 +74,8 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 		return filesEndingIn("json")
 	case "report":
 		return filesEndingIn("html")
+	case "workbook":
+		return filesEndingIn("xlsx")
 	}
 	if placeholder, _ := pflag.UnquoteUsage(flag); placeholder == "FILE" || placeholder == "DIR" {
 		return nil

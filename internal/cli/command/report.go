@@ -1,10 +1,8 @@
 package command
 
 import (
-	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -20,60 +18,13 @@ import (
 
 // reportFlag writes a page about a run, once the run's own results are out.
 type reportFlag struct {
-	path   string
+	fileFlag
 	rivals map[string][]study.Model // by underlying
 }
 
 func (f *reportFlag) register(c *cobra.Command) {
-	c.Flags().StringVar(&f.path, "report", "", "also write the results, with charts, to one HTML `FILE`")
-}
-
-// check refuses, before any work, a name that cannot be written or that would replace something other than a report.
-func (f *reportFlag) check(c *cobra.Command) error {
-	switch {
-	case !c.Flags().Changed("report"):
-		return nil
-	case f.path == "":
-		return errors.New("--report: the file name is empty")
-	case f.path == "-" || isStandardOutput(c, f.path):
-		return errors.New("--report: standard output has the results, so the page needs a file of its own")
-	}
-	return f.checkTarget()
-}
-
-func (f *reportFlag) checkTarget() error {
-	err := safefile.CheckTarget(f.path, "a report", page.IsOne)
-	if err == nil {
-		err = safefile.CheckWritable(f.path)
-	}
-	if err != nil {
-		return fmt.Errorf("--report: %w", err)
-	}
-	return nil
-}
-
-// checkApartFrom refuses the file of another flag, which may not exist yet.
-func (f *reportFlag) checkApartFrom(flag, path string) error {
-	if f.path != "" && path != "" && filepath.Base(path) == filepath.Base(f.path) && isSameFile(filepath.Dir(path), filepath.Dir(f.path)) {
-		return fmt.Errorf("--report: %s is also the file of --%s", f.path, flag)
-	}
-	return nil
-}
-
-func isSameFile(a, b string) bool {
-	first, _ := os.Stat(a)
-	second, _ := os.Stat(b)
-	return os.SameFile(first, second) // which is false of one that is missing
-}
-
-func isStandardOutput(c *cobra.Command, path string) bool {
-	out, isFile := c.OutOrStdout().(*os.File)
-	if !isFile || path == os.DevNull {
-		return false
-	}
-	written, _ := out.Stat()
-	target, _ := os.Stat(path)
-	return os.SameFile(written, target)
+	f.fileFlag = fileFlag{name: "report", kind: "a report", isOfKind: page.IsOne}
+	c.Flags().StringVar(&f.path, f.name, "", "also write the results, with charts, to one HTML `FILE`")
 }
 
 func (f *reportFlag) keepRival(name string, rival *run.Underlying) {
@@ -133,7 +84,7 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, s
 		Lab:         study.Lab{Simulator: simulator, Options: r.Options},
 		Progress:    bar.phase("reporting"),
 		Job:         c.Flags().Arg(0),
-		Command:     commandLine(c, "report", "out"),
+		Command:     commandLine(c, "report", "workbook", "out"),
 		Folder:      folder,
 		Version:     c.Root().Version,
 		Files:       r.Spec.Files,
@@ -141,7 +92,7 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, s
 	})
 	bar.clear()
 	if ctx.Err() != nil {
-		return errors.New("interrupted, so there is no report")
+		return fmt.Errorf("%w, so there is no report", cli.ErrInterrupted)
 	}
 	if refused := f.checkTarget(); refused != nil { // again, since a run can be long
 		return refused

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/output/frame"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
@@ -76,4 +77,16 @@ func (r jsonRun) frame() frame.Frame {
 			frame.Text(cmp.Or(r.Sampler, "philox")), frame.Text(cmp.Or(r.Precision, "double")), frame.Text(r.Engine), frame.Text(r.Fingerprint),
 		}}),
 	}
+}
+
+// WarningFrame has a row for each warning.
+func WarningFrame(warnings []warning.Warning) frame.Frame {
+	rows := func(yield func([]frame.Cell) bool) {
+		for _, w := range warnings {
+			if !yield([]frame.Cell{frame.Text(w.Code), frame.Text(w.Trade), frame.Text(w.Message)}) {
+				return
+			}
+		}
+	}
+	return frame.Frame{Name: "warnings", Columns: frame.ColumnsOf(frame.Texts, "code", "trade", "message"), Rows: rows}
 }

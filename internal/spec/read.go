@@ -41,6 +41,12 @@ type Overrides struct {
 	TotalsBy                             []string
 	Rivals                               []string // that a comparison is to take, if not the job's or the usual ones
 
+	DeskUnits bool
+	// ValueAtRisk reads the job's section var, over which the next three are laid.
+	ValueAtRisk   bool
+	Moves, Levels string   // a file; and true, false or empty
+	Confidence    []string // as they were typed
+
 	// Files, if set, are another spec's. Nothing is then read from the disk.
 	Files map[string][]byte
 	// Overlay is read in preference to the disk.
@@ -108,7 +114,7 @@ type jobReader struct {
 func (j *jobReader) readJob() error {
 	top := j.top
 	top.Allow("valuation_date", "valuation_time", "market", "model", "underlyings", "trades", "scripts",
-		"simulation", "scenarios", "sticky", "totals", "compare", "formats", "correlations", "baskets")
+		"simulation", "scenarios", "sticky", "totals", "compare", "formats", "correlations", "baskets", "var")
 	errs := []error{j.readFormats()}
 	if top.Has("valuation_date") {
 		j.calendar.Today = j.calendar.DateIn(top, "valuation_date")

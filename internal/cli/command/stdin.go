@@ -19,7 +19,7 @@ const stdinName = "<stdin>"
 // locateJob returns the path to read a job by, and lays over the disk a host's files, or standard input for a path of -.
 func locateJob(c *cobra.Command, path string, o *spec.Overrides) (string, error) {
 	var piped []*string
-	for _, name := range []*string{&path, &o.Trades, &o.Shocks, &o.Model} {
+	for _, name := range []*string{&path, &o.Trades, &o.Shocks, &o.Model, &o.Moves} {
 		if *name == "-" {
 			piped = append(piped, name)
 		}

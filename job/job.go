@@ -34,6 +34,8 @@ type Options struct {
 	Sticky, RiskMethod                   string // as the flags take them
 
 	CrossGamma, ByCorrelation, DualBound bool
+	// DeskUnits restates every risk as docs/greeks.md says, and adds the Amounts of the results.
+	DeskUnits bool
 }
 
 // Job is a file and its tables, read and checked. It never changes, and is safe for concurrent use.
@@ -46,7 +48,7 @@ func Load(path string, o Options) (*Job, error) {
 		Model: o.Model, Trades: o.Trades, Shocks: o.Shocks,
 		Greeks: face.Greeks(o.Greeks), VegaByQuote: o.VegaByQuote, Totals: o.Totals, TotalsBy: o.TotalsBy,
 		RhoByTenor: o.RhoByTenor, ByParameter: o.ByParameter, TotalsAlone: o.TotalsAlone, Sticky: o.Sticky, RiskMethod: o.RiskMethod,
-		CrossGamma: o.CrossGamma, ByCorrelation: o.ByCorrelation, DualBound: o.DualBound,
+		CrossGamma: o.CrossGamma, ByCorrelation: o.ByCorrelation, DualBound: o.DualBound, DeskUnits: o.DeskUnits,
 	}
 	for _, key := range slices.Sorted(maps.Keys(o.Simulation)) {
 		with.Settings = append(with.Settings, spec.Setting{Key: key, Value: o.Simulation[key]})
@@ -70,6 +72,9 @@ type Results struct {
 	// ByAsset has the risks of each trade, in the order of Trades, and TotalsByAsset those of each total. A trade has
 	// them if it is on a basket, reads another asset or is a quanto, and a total if the book has such a trade.
 	ByAsset, TotalsByAsset [][]AssetRisk
+	// Amounts and TotalsAmounts come with DeskUnits, in the same orders. Their Risk is delta_units or gamma_units, or else
+	// currency or asset, for the exposure to the one that Asset names.
+	Amounts, TotalsAmounts [][]AssetRisk
 	// ExerciseGaps has what the dual bound adds to the price of each trade with early exercise, by its ID.
 	ExerciseGaps map[string]pricing.Estimate
 	// Fingerprint is a hash of the bits of every figure: the one that the command prints.
@@ -116,6 +121,8 @@ func (j *Job) Run(ctx context.Context, simulator sim.Simulator) (*Results, error
 	}
 	results.ByAsset = face.Each(prices.Trades, func(t result.Trade) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
 	results.TotalsByAsset = face.Each(prices.Totals, func(t result.Total) []AssetRisk { return face.Each(t.ByAsset, riskOf) })
+	results.Amounts = face.Each(prices.Trades, func(t result.Trade) []AssetRisk { return face.Each(t.Amounts, riskOf) })
+	results.TotalsAmounts = face.Each(prices.Totals, func(t result.Total) []AssetRisk { return face.Each(t.Amounts, riskOf) })
 	results.Parameters, results.ExerciseGaps = map[string][]string{}, map[string]pricing.Estimate{}
 	for _, u := range j.spec.Underlyings {
 		if u.Quotes != nil {

@@ -19,7 +19,7 @@ type Asks struct {
 	ladders, grid                                                  []string
 	sticky, riskMethod                                             string
 	vegaByQuote, rhoByTenor, byParameter, totalsAlone, quoteStyles bool
-	crossGamma, byCorrelation, dualBound                           bool
+	crossGamma, byCorrelation, dualBound, deskUnits                bool
 }
 
 // Everything is what --greeks and --totals hold if they are given no list.
@@ -31,6 +31,8 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.StringVar(&f.greeks, "greeks", "", "give the Greeks: all, or a `LIST` as in --greeks=delta,gamma,vega")
 	flags.StringVar(&f.totals, "totals", "", "add up the book, and by a `LIST` of columns as in --totals=desk,type")
 	flags.Lookup("greeks").NoOptDefVal, flags.Lookup("totals").NoOptDefVal = Everything, Everything
+	flags.BoolVar(&f.deskUnits, "desk-units", false,
+		"give delta as amounts, gamma for 1%, vega for a vol point, rho for a basis point and theta for a day; alone, it implies --greeks")
 	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote")
 	flags.BoolVar(&f.rhoByTenor, "rho-by-tenor", false, "give the rho to each row of the curves")
 	flags.BoolVar(&f.byParameter, "by-parameter", false, "give the sensitivity to each of the model's parameters")
@@ -55,7 +57,7 @@ func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	}
 	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
 	o.RhoByTenor, o.ByParameter, o.TotalsAlone, o.Sticky, o.RiskMethod = f.rhoByTenor, f.byParameter, f.totalsAlone, f.sticky, f.riskMethod
-	o.CrossGamma, o.ByCorrelation, o.DualBound = f.crossGamma, f.byCorrelation, f.dualBound
+	o.CrossGamma, o.ByCorrelation, o.DualBound, o.DeskUnits = f.crossGamma, f.byCorrelation, f.dualBound, f.deskUnits
 	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
 	o.Ladders, o.Grid = parseLadders(f.ladders), parseLadders(f.grid)
 	o.Greeks, err = ParseGreeks(f.greeks)

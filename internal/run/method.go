@@ -46,6 +46,7 @@ func (r *Run) PriceBy(ctx context.Context, simulator sim.Simulator, method strin
 	prices, warnings, err := a.run(ctx)
 	r.pending, prices.Options.Seed = append(r.pending, warnings...), r.Options.Seed
 	r.addStyles(prices)
+	restateFormulas(prices, r.Spec.Request.Desk)
 	return prices, err
 }
 

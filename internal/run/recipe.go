@@ -24,7 +24,7 @@ func (r *Run) Recipe() (*recipe.Book, error) {
 	return &recipe.Book{
 		Paths: o.Paths, Seed: o.Seed, Sobol: o.Sampler == valuation.Sobol, Antithetic: o.Antithetic, Controls: o.Controls,
 		Single: o.Precision == valuation.Single, Underlyings: parts, Scenarios: scenarioNames(s.Request),
-		Joint: s.HasJoint(), CrossGamma: s.Request.CrossGamma,
+		Joint: s.HasJoint(), CrossGamma: s.Request.CrossGamma, Desk: s.Request.Desk, Confidences: s.Confidences,
 		Totals: s.Request.Totals, TotalsAlone: s.Request.TotalsAlone, TotalsBy: s.Request.TotalsBy, Currency: s.Currency,
 		Warnings: slices.Clone(r.taken), LastWarnings: pathWarnings(o, s.Request),
 	}, nil

@@ -36,6 +36,9 @@ func (j *jobReader) overrideAsks() error {
 	j.Request.Greeks, j.Request.VegaByQuote, j.QuoteStyles = slices.Clone(o.Greeks), o.VegaByQuote, o.QuoteStyles
 	j.Request.RhoByTenor, j.Request.ByParameter, j.Request.TotalsAlone = o.RhoByTenor, o.ByParameter, o.TotalsAlone
 	j.Request.CrossGamma, j.Request.ByCorrelation, j.Request.DualBound = o.CrossGamma, o.ByCorrelation, o.DualBound
+	if o.DeskUnits {
+		j.askForDeskUnits()
+	}
 	if o.Totals || o.TotalsAlone || len(o.TotalsBy) > 0 {
 		j.totalBy(o.TotalsBy...)
 	}

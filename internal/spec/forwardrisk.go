@@ -32,7 +32,7 @@ func (f *forwards) tenors(foreign bool) (tenors []valuation.Tenor) {
 			unit = 1
 		}
 		tenors = append(tenors, valuation.Tenor{
-			Foreign: foreign, Maturity: f.labels[i], PerRate: f.market.Spot * (q.End - q.Start) / unit,
+			Foreign: foreign, Maturity: f.labels[i], PerRate: f.market.Spot * (q.End - q.Start) / unit, Point: f.pip / unit,
 			Moved: func(shift float64) (*market.Curve, error) {
 				quotes := slices.Clone(f.quotes)
 				quotes[i].Value += float64(shift * unit)

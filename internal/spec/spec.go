@@ -35,6 +35,9 @@ type Spec struct {
 	Request     valuation.Request
 	QuoteStyles bool
 	Currency    string // of the totals, if it is known
+	// History is nil unless a value at risk was asked for. Confidences are set only by [Spec.OverHistory].
+	History     *History
+	Confidences []float64
 
 	Warnings []warning.Warning
 	Files    map[string][]byte // all that were read, by the path that each was opened by
@@ -215,6 +218,12 @@ func (s *Spec) Digest() string {
 	}
 	if r.CrossGamma || r.ByCorrelation || r.DualBound {
 		joint = fmt.Appendln(joint, r.CrossGamma, r.ByCorrelation, r.DualBound)
+	}
+	if r.Desk != nil {
+		joint = fmt.Appendln(joint, "desk units")
+	}
+	if s.Confidences != nil {
+		joint = fmt.Appendln(joint, s.Confidences)
 	}
 	return fmt.Sprintf("%.16x", sha256.Sum256(fmt.Appendln(joint, slices.Compact(contents),
 		o.Paths, o.Seed, o.StepsPerYear, int(o.Sampler), o.Antithetic, o.Controls, o.TargetError, o.TargetShare, o.Precision, o.CoarseSteps,

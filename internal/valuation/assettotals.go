@@ -13,7 +13,8 @@ func (s sums) addByAsset(v *valued, crossGammas bool) {
 	c := v.conversion
 	rate, price := cmp.Or(c.Rate, 1), v.estimates[0]
 	add := func(r recipe.Risk, weight float64, e estimate) {
-		s.of(figure{kind: byAssetMeasure, risk: r}).addShare(v, share{rate * weight, e})
+		f := figure{kind: byAssetMeasure, risk: r}
+		s.of(f).addShare(v, share{rate * weight * v.units.of(f), e})
 	}
 	inSpot := func(g Greek, asset string) recipe.Risk { return recipe.Risk{Name: g.String(), Asset: asset} }
 	asked := func(g Greek) bool {

@@ -16,7 +16,7 @@ import (
 // (estimates, controls, differences and totals) has to keep the old for them.
 func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report, error) {
 	c := &combiner{book: book, options: Options{Antithetic: book.Antithetic}, figured: map[int]*valued{}, had: map[int]int{}}
-	c.spool = newSpool(usualBatchBytes)
+	c.spool, c.desk = newSpool(usualBatchBytes), newDeskUnits(book.Desk)
 	if book.Totals {
 		c.ledger = newLedger(book.TotalsBy, book.Joint, book.CrossGamma)
 	}
@@ -49,6 +49,7 @@ type combiner struct {
 	had     map[int]int    // the number of each row's scenarios so far
 	spool   *spool
 	ledger  *ledger
+	desk    *deskUnits
 }
 
 func (c *combiner) Output(paths int64, moments *exactsum.Moments, blocks *[program.Blocks]float64) {
@@ -93,9 +94,10 @@ func (c *combiner) open(row int, inOrder []int) *valued {
 	v := &valued{position: new(position), asked: &pass{scenarios: inOrder}}
 	if r := c.roster; r != nil {
 		v.underlying, v.conversion, v.labels, v.asked.scenarios = r.Name, &r.Conversion, c.labelled(r.Labels[row]), r.Order
-		if v.buckets = &r.Buckets; len(r.Homes) > 0 {
+		if v.buckets, v.units = &r.Buckets, c.desk.ofPlain(r.Name); len(r.Homes) > 0 {
 			home := &r.Homes[row]
 			v.underlying, v.conversion, v.currency, v.isJoint = home.Name, &home.Conversion, home.Currency, true
+			v.units = c.desk.ofJoint(home.Name, home.Currency, home.Level)
 		}
 	}
 	c.figured[row] = v

@@ -86,7 +86,7 @@ func (part recipePart) write(ctx context.Context, sink recipe.Sink, simulator si
 func (d *draft) open(book []*valued) error {
 	for i := range d.roster.Homes {
 		if v := book[i]; v.isJoint {
-			d.roster.Homes[i] = recipe.Home{Name: v.underlying, Currency: v.currency, Conversion: *v.conversion}
+			d.roster.Homes[i] = recipe.Home{Name: v.underlying, Currency: v.currency, Conversion: *v.conversion, Level: v.on.Market.Spot}
 		} else {
 			d.roster.Homes[i].Name = v.underlying
 		}

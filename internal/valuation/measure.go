@@ -13,6 +13,8 @@ type measure struct {
 	// These are zero where they do not apply.
 	sticky Sticky
 	method RiskMethod
+	// inDeskUnits keeps a figure that is remembered with its spread apart from one that may have lost it.
+	inDeskUnits bool
 }
 
 type measureKind int
@@ -25,6 +27,7 @@ const (
 	tenorMeasure
 	parameterMeasure
 	byAssetMeasure
+	amountMeasure // of desk units, which only a report has
 )
 
 // figure names one in a report, where a scenario is known by its place.
@@ -43,5 +46,10 @@ func (m measure) figure() figure {
 
 // addsAcrossUnderlyings is false of a risk to what only one of them has.
 func (f figure) addsAcrossUnderlyings() bool {
-	return f.kind == priceMeasure || f.kind == scenarioMeasure || f.kind == greekMeasure && !Greek(f.index).movesSpot()
+	return f.kind == priceMeasure || f.kind == scenarioMeasure || f.kind == greekMeasure && !f.movesSpot()
 }
+
+func (f figure) movesSpot() bool { return f.kind == greekMeasure && Greek(f.index).movesSpot() }
+
+// isByName is true of a figure that names its asset or its currency, and so is zero for a trade that lacks it.
+func (f figure) isByName() bool { return f.risk.Asset != "" || f.kind == byAssetMeasure }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
+	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
 )
 
 // Request says what to give besides the prices. The zero value asks for nothing more.
@@ -34,6 +36,8 @@ type Request struct {
 	ByAsset bool
 	// DualBound gives each trade with early exercise its ExerciseGap.
 	DualBound bool
+	// Desk, if set, restates the risks in desk units.
+	Desk *recipe.Desk
 	// BatchBytes, if not zero, replaces the usual bound on the memory of the work in hand.
 	BatchBytes int
 }
@@ -72,7 +76,7 @@ func (r Request) Check(o Options) error {
 
 // measures lists the figures that apply to an underlying.
 func (r Request) measures(u *underlying) pass {
-	all := []measure{{kind: priceMeasure}}
+	all := []measure{{kind: priceMeasure, inDeskUnits: r.Desk != nil}}
 	for _, g := range r.Greeks {
 		if u.about.HasSpot() || !g.movesSpot() {
 			all = append(all, r.greek(g))
@@ -96,7 +100,7 @@ func (r Request) measures(u *underlying) pass {
 
 // ofJointTrades lists the figures that all of those have.
 func (r Request) ofJointTrades() pass {
-	p := pass{measures: []measure{{kind: priceMeasure}}}
+	p := pass{measures: []measure{{kind: priceMeasure, inDeskUnits: r.Desk != nil}}}
 	for _, g := range r.Greeks {
 		p.measures = append(p.measures, r.greek(g))
 	}
@@ -108,7 +112,7 @@ func (r Request) ofJointTrades() pass {
 }
 
 func (r Request) greek(g Greek) measure {
-	m := measure{kind: greekMeasure, index: int(g)}
+	m := measure{kind: greekMeasure, index: int(g), inDeskUnits: r.Desk != nil}
 	if g.movesSpot() {
 		m.sticky = r.Sticky
 	}
@@ -129,6 +133,8 @@ type Figures struct {
 	RhoByTenor, ByParameter []Estimate
 	// ByAsset is for a joint trade, and for a total that has one.
 	ByAsset []AssetRisk
+	// Amounts come with desk units. They are of the underlying, of a currency or of an asset, and are never converted.
+	Amounts []AssetRisk
 }
 
 // add takes those of a list in order.
@@ -149,6 +155,8 @@ func (f *Figures) add(of figure, e Estimate) {
 		f.ByParameter = append(f.ByParameter, e)
 	case byAssetMeasure:
 		f.ByAsset = append(f.ByAsset, AssetRisk{of.risk, e})
+	case amountMeasure:
+		f.Amounts = append(f.Amounts, AssetRisk{of.risk, e})
 	case scenarioMeasure:
 		f.ProfitAndLoss = append(f.ProfitAndLoss, e)
 	}
@@ -164,8 +172,12 @@ type Valuation struct {
 	Currency string // of a joint trade, if it is known
 	// ExerciseGap is what the dual bound adds to the price, with an error that is independent of the price's.
 	ExerciseGap *Estimate
+	// VolPoint is the move in the vols that its vegas are for, if its risks are in desk units. Otherwise it is zero.
+	VolPoint float64
 
-	spooled *spooled
+	spooled    *spooled
+	conversion *currency.Conversion // if it has scenarios
+	labels     map[string]string    // likewise
 }
 
 // Report is the answer to a [Request].

@@ -29,9 +29,13 @@ func (p *Pricer) snapshot(r *Request) ([]*valued, error) {
 	if err != nil {
 		return nil, err
 	}
+	desk := newDeskUnits(r.Desk)
 	for _, v := range book {
 		if a := asked[v.on]; a != nil {
 			v.asked, v.conversion, v.buckets = a.pass, &a.conversion, a.buckets
+		}
+		if v.units = desk.ofPlain(v.underlying); v.isJoint {
+			v.units = desk.ofJoint(v.underlying, v.currency, v.on.Market.Spot)
 		}
 	}
 	if r.TotalsAlone {

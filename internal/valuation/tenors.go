@@ -14,6 +14,8 @@ type Tenor struct {
 	Maturity   string // as it was written
 	// PerRate is roughly how far the quote moves for a unit of the zero rate: 1, unless it is a discount factor.
 	PerRate float64
+	// Point is the move in the quote by which a desk gives its risk: that of a basis point in the rate, or a pip.
+	Point float64
 	// Moved returns the curve with a shift added to the quote. It must be safe for concurrent use.
 	Moved func(shift float64) (*market.Curve, error)
 	// Follow, if set, makes the other curve again once this one has moved, so that the forwards stay.
@@ -35,7 +37,10 @@ func (t Tenor) Curve() string {
 func TenorsOf(m market.Market) (tenors []Tenor) {
 	for i, curve := range []*market.Curve{m.Domestic, m.Foreign, m.Domestic.Projection()} {
 		for place, quoted := range curve.Tenors() {
-			t := Tenor{Foreign: i == 1, Projection: i == 2, Maturity: "all", PerRate: quoted.PerRate}
+			t := Tenor{Foreign: i == 1, Projection: i == 2, Maturity: "all", PerRate: quoted.PerRate, Point: BasisPoint}
+			if quoted.PerRate != 1 { // a discount factor, which falls as the rate rises
+				t.Point = -BasisPoint * quoted.PerRate
+			}
 			if !math.IsInf(quoted.Maturity, 1) {
 				t.Maturity = strconv.FormatFloat(quoted.Maturity, 'g', -1, 64)
 			}

@@ -18,6 +18,8 @@ type Total struct {
 	Trades       int    // that it adds up
 	Failed       int    // that it leaves out, since they have no price
 	Figures
+
+	spreads []*spread // of each profit and loss
 }
 
 // Lack is the error of a total's figure that one of its trades does not have.
@@ -72,9 +74,30 @@ func (s sums) add(v *valued, from int) {
 		total := s.of(f)
 		total.trades++
 		for _, part := range v.converted(parts[:0], i, f) {
+			part.weight *= v.units.of(f)
 			total.addShare(v, part)
 		}
 	}
+	s.addAmounts(v, from)
+}
+
+func (s sums) inOrder() []figure {
+	return slices.SortedFunc(maps.Keys(s), func(a, b figure) int {
+		switch {
+		case a.kind == byAssetMeasure && b.kind == byAssetMeasure:
+			return compareRisks(a.risk, b.risk)
+		case a.kind == amountMeasure && b.kind == amountMeasure:
+			return compareAmounts(a.risk, b.risk)
+		}
+		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.index, b.index))
+	})
+}
+
+func (s *sum) finished() Estimate {
+	if s.err != nil {
+		return Estimate{Err: s.err}
+	}
+	return estimate{value: s.value, stdErr: s.spread.length()}.checked().public()
 }
 
 func (s sums) merge(other sums) {
@@ -132,6 +155,8 @@ type tally struct {
 	Total
 	sums        sums
 	underlyings map[string]bool
+	inCash      bool // the Greeks of the spot are, as under desk units
+	spotless    int  // of its trades, if so
 }
 
 // add takes the estimates that a trade still has, and with the first of an underlying, what the ledger has of them all.
@@ -144,28 +169,28 @@ func (t *tally) add(v *valued, l *ledger) {
 		t.sums.merge(l.accounts[v.accountBy(t.Label)])
 	}
 	t.Trades, t.Underlying, t.underlyings[v.underlying] = t.Trades+1, v.underlying, true
+	if t.inCash = v.units != nil; v.units.lacksSpot() {
+		t.spotless++
+	}
 	t.sums.add(v, 0)
+}
+
+// has reports whether a sum means something, and leaves out no trade.
+func (t *tally) has(f figure) bool {
+	trades := t.sums[f].trades
+	if t.inCash && f.movesSpot() {
+		return trades+t.spotless >= t.Trades
+	}
+	return f.isByName() || trades >= t.Trades && (len(t.underlyings) <= 1 || f.addsAcrossUnderlyings())
 }
 
 func (t *tally) finish() Total {
 	if len(t.underlyings) > 1 {
 		t.Underlying = ""
 	}
-	inOrder := func(a, b figure) int {
-		if a.kind == byAssetMeasure && b.kind == byAssetMeasure {
-			return compareRisks(a.risk, b.risk)
-		}
-		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.index, b.index))
-	}
-	for _, f := range slices.SortedFunc(maps.Keys(t.sums), inOrder) {
-		total := t.sums[f].estimate
-		total.stdErr = total.spread.length()
-		if total.err != nil {
-			total = estimate{err: total.err}
-		}
-		several := len(t.underlyings) > 1
-		if f.kind == byAssetMeasure || t.sums[f].trades >= t.Trades && (!several || f.addsAcrossUnderlyings()) {
-			t.Figures.add(f, total.checked().public())
+	for _, f := range slices.DeleteFunc(t.sums.inOrder(), func(f figure) bool { return !t.has(f) }) {
+		if t.Figures.add(f, t.sums[f].finished()); f.kind == scenarioMeasure {
+			t.spreads = append(t.spreads, t.sums[f].spread)
 		}
 	}
 	if t.Trades == 0 && t.Failed > 0 {

@@ -14,6 +14,7 @@ type valued struct {
 	standing   *contract // as its past has left it
 	conversion *currency.Conversion
 	buckets    *[3][]string // of a plain trade, if the totals are by asset
+	units      *tradeUnits  // nil unless they are a desk's
 	isJoint    bool
 	currency   string // of a joint one
 	gap        *Estimate
@@ -51,18 +52,22 @@ func (v *valued) tailOf(place int) string {
 	return v.heavyTails[place]
 }
 
-// settle drops the other figures if the price has failed, and the spreads unless totals need them.
+// settle drops the other figures if the price has failed, and the spreads unless totals or exposures need them.
 func (v *valued) settle(withSpread bool) {
 	if v.estimates[0].err != nil {
 		v.estimates = v.estimates[:1]
 	}
-	for k := 0; !withSpread && k < len(v.estimates); k++ {
+	for k := 0; !withSpread && v.units == nil && k < len(v.estimates); k++ {
 		v.estimates[k].spread = nil
 	}
 }
 
 // keepFigures takes those of the batch for the report.
 func (v *valued) keepFigures(s *spool) {
+	if v.units != nil && v.figures == nil && v.estimates[0].err == nil {
+		v.figures = new(Figures)
+		v.keepAmounts()
+	}
 	if len(v.estimates) == 1 {
 		return
 	}
@@ -80,7 +85,8 @@ func (v *valued) keepFigures(s *spool) {
 		v.figures.ProfitAndLoss = append(make([]Estimate, 0, min(2*needed, len(v.asked.scenarios))), pnl...)
 	}
 	for i := 1; i < inMemory; i++ {
-		v.figures.add(v.measures[i].figure(), v.estimates[i].public())
+		f := v.measures[i].figure()
+		v.figures.add(f, v.estimates[i].public().Times(v.units.of(f)))
 	}
 }
 
@@ -101,8 +107,17 @@ func (v *valued) valuation() Valuation {
 		valuation.Expired, valuation.Warnings = v.doubts.expired, v.doubts.Warnings()
 		valuation.Currency, valuation.ExerciseGap = v.currency, v.gap
 	}
+	if v.units != nil {
+		valuation.VolPoint = v.units.own.VolPoint
+	}
+	if price.err == nil && v.units != nil {
+		valuation.Currency = v.units.own.Currency
+	}
 	if price.err == nil && v.figures != nil {
 		valuation.Figures, valuation.spooled = *v.figures, v.spooled
+		if len(v.asked.scenarios) > 0 {
+			valuation.conversion, valuation.labels = v.conversion, v.labels
+		}
 		for i, e := range slices.Clone(valuation.ProfitAndLoss) {
 			valuation.ProfitAndLoss[v.asked.scenarios[i]] = e
 		}

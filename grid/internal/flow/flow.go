@@ -14,7 +14,7 @@ import (
 )
 
 // protocol must be raised with any change to the workflows, to what they pass or shelve, or to the meaning of a program.
-const protocol = 7
+const protocol = 8
 
 // Dialect is what a submitter and a worker must have in common.
 var Dialect = fmt.Sprintf("engine-%s.%d", program.Engine, protocol)

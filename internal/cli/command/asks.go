@@ -15,9 +15,10 @@ func refuseAsks(c *cobra.Command, method string) error {
 	}
 	for _, name := range []string{
 		"greeks", "vega-by-quote", "rho-by-tenor", "by-parameter", "sticky", "risk-method", "totals", "totals-alone",
-		"ladder", "grid", "shocks", "cross-gamma", "by-correlation", "dual-bound",
+		"ladder", "grid", "shocks", "cross-gamma", "by-correlation", "dual-bound", "desk-units",
 	} {
-		if flag := c.Flags().Lookup(name); flag.Changed && flag.Value.String() != "false" && (name != "greeks" || method != run.Formula) {
+		byFormula := method == run.Formula && (name == "greeks" || name == "desk-units")
+		if flag := c.Flags().Lookup(name); flag.Changed && flag.Value.String() != "false" && !byFormula {
 			return fmt.Errorf("--%s: needs --method mc, and not %s", name, method)
 		}
 	}

@@ -27,6 +27,10 @@ func (p Prices) layouts(section, mostWide int, label string) (tables []layout) {
 	switch {
 	case len(names) == 0:
 		return tables
+	case section == greekSection && len(names) > mostWide && p.InDeskUnits(): // in two, since the amounts make them too many
+		spot := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isOfTheSpot(name) })
+		rest := slices.DeleteFunc(names, isOfTheSpot)
+		return append(tables, layout{spot, p.wideRows(section, spot)}, layout{rest, p.wideRows(section, rest)})
 	case section == quoteSection || section == tenorSection || section == assetSection || len(names) > mostWide:
 		return append(tables, layout{[]string{label, "value", "stderr"}, p.longRows(section, names)})
 	}

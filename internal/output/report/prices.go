@@ -26,8 +26,15 @@ const (
 	assetSection
 	exerciseSection
 	scenarioSection
+	exposureSection
 	sections
 )
+
+var sectionTitles = [sections]string{
+	styleSection: "Quote styles", greekSection: "Greeks", exposureSection: "Exposure", quoteSection: "Vega by quote",
+	tenorSection: "Rho by tenor", parameterSection: "By parameter", assetSection: "By asset", exerciseSection: "Early exercise",
+	scenarioSection: "Profit and loss",
+}
 
 // line is a trade or a total, as all the formats see it. They make one at a time, since a book's figures may fill the memory.
 type line struct {
@@ -89,11 +96,16 @@ func (l line) figures(section int) (figures []result.Figure) {
 	case greekSection:
 		for _, g := range valuation.EveryGreek() {
 			if e, has := l.Greeks[g]; has {
-				figures = append(figures, result.Figure{Name: g.String(), Estimate: e})
+				figures = append(append(figures, result.Figure{Name: g.String(), Estimate: e}), l.inUnits(g)...)
 			}
 		}
 		if l.trade != nil {
 			figures = append(figures, l.trade.NamedGreeks...)
+		}
+		return figures
+	case exposureSection:
+		for _, a := range l.exposures() {
+			figures = append(figures, result.Figure{Name: exposureName(a), Estimate: a.Estimate})
 		}
 		return figures
 	case quoteSection:
@@ -160,6 +172,9 @@ func (p Prices) namesIn(section int) (names []string) {
 				names, seen[f.Name] = append(names, f.Name), true
 			}
 		}
+	}
+	if section == greekSection && p.InDeskUnits() {
+		return inGreekOrder(names)
 	}
 	if section == styleSection {
 		return slices.DeleteFunc(slices.Clone(result.Styles), func(name string) bool { return !seen[name] })

@@ -19,6 +19,9 @@ func (p Prices) Frames() []frame.Frame {
 	all := p.frameOfLines()
 	trades := frame.Frame{Name: "trades", Columns: all.Columns, Rows: p.rowsOf(p.tradeLines)}
 	totals := frame.Frame{Name: "totals", Columns: all.Columns, Rows: p.rowsOf(p.totalLines)}
+	if p.InDeskUnits() {
+		return []frame.Frame{trades, totals, p.unitsFrame(), p.run().frame()}
+	}
 	return []frame.Frame{trades, totals, p.run().frame()}
 }
 
@@ -30,7 +33,8 @@ func (p Prices) frameOfLines() frame.Frame {
 		columns = append(columns, column.Column)
 	}
 	prefixes := [sections]string{
-		quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", assetSection: "by_asset", scenarioSection: "pnl",
+		exposureSection: "exposure", quoteSection: "vega", tenorSection: "rho", parameterSection: "parameter", assetSection: "by_asset",
+		scenarioSection: "pnl",
 	}
 	for section, prefix := range prefixes {
 		for _, name := range p.namesIn(section) {
@@ -111,6 +115,11 @@ func (p Prices) extraColumns() (extras []extraColumn) {
 	if p.hasCurrencies() {
 		ofTotals("currency", func(*result.Total) string { return p.Currency })
 		extras[len(extras)-1].ofTrade = func(t *result.Trade) frame.Cell { return frame.Text(t.Currency) }
+	}
+	if p.InDeskUnits() {
+		ofTotals("units", func(*result.Total) string { return deskUnits })
+		extras[len(extras)-1].ofTrade = func(*result.Trade) frame.Cell { return frame.Text(deskUnits) }
+		ofTrades(true, "vol_point", frame.Numbers, func(t *result.Trade) frame.Cell { return frame.Number(t.VolPoint) })
 	}
 	ofTrades(p.Options.HasTarget(), "paths", frame.Counts, func(t *result.Trade) frame.Cell { return frame.Count(t.Paths) })
 	ofTrades(p.hasGrids(), "grid_error", frame.Numbers, func(t *result.Trade) frame.Cell {

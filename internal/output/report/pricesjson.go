@@ -16,6 +16,7 @@ type jsonFigure struct {
 	Maturity  string   `json:"maturity,omitempty"`
 	Parameter string   `json:"parameter,omitempty"`
 	Risk      string   `json:"risk,omitempty"`
+	Currency  string   `json:"currency,omitempty"`
 	Asset     string   `json:"asset,omitempty"`
 	With      string   `json:"with,omitempty"`
 	Value     *float64 `json:"value,omitempty"`
@@ -28,6 +29,7 @@ type jsonFigures struct {
 	StdErr      *float64              `json:"stderr,omitempty"`
 	QuoteStyles map[string]jsonFigure `json:"quote_styles,omitempty"`
 	Greeks      map[string]jsonFigure `json:"greeks,omitempty"`
+	Exposure    []jsonFigure          `json:"exposure,omitempty"`
 	VegaByQuote []jsonFigure          `json:"vega_by_quote,omitempty"`
 	RhoByTenor  []jsonFigure          `json:"rho_by_tenor,omitempty"`
 	ByParameter []jsonFigure          `json:"by_parameter,omitempty"`
@@ -49,6 +51,7 @@ type jsonTrade struct {
 	Underlying string `json:"underlying,omitempty"`
 	Currency   string `json:"currency,omitempty"`
 	jsonFigures
+	VolPoint  float64       `json:"vol_point,omitempty"`
 	Paths     *int64        `json:"paths,omitempty"`
 	Expired   bool          `json:"expired,omitempty"`
 	Hedge     []jsonHolding `json:"hedge,omitempty"`
@@ -120,6 +123,13 @@ func (l line) toJSON() jsonFigures {
 		QuoteStyles: byName(l.figures(styleSection)),
 		Greeks:      byName(l.figures(greekSection)),
 	}
+	for i, a := range l.exposures() {
+		if all.Exposure = append(all.Exposure, toJSON(a.Estimate)); a.Name == valuation.CurrencyExposure {
+			all.Exposure[i].Currency = a.Asset
+		} else {
+			all.Exposure[i].Asset = a.Asset
+		}
+	}
 	for i, f := range l.figures(quoteSection) {
 		all.VegaByQuote = append(all.VegaByQuote, toJSON(f.Estimate))
 		all.VegaByQuote[i].Expiry, all.VegaByQuote[i].Quote = l.buckets.Quotes[i].Expiry, l.buckets.Quotes[i].Quote
@@ -152,6 +162,7 @@ func (p Prices) tradeToJSON(l line) jsonTrade {
 		Underlying:  l.trade.Underlying,
 		Currency:    l.trade.Currency,
 		jsonFigures: l.toJSON(),
+		VolPoint:    l.trade.VolPoint,
 		Expired:     l.trade.Expired,
 		GridError:   l.trade.GridError,
 		Note:        l.trade.Note,
@@ -181,6 +192,9 @@ func (p Prices) JSON(w io.Writer) error {
 				return yield(jsonTotal{l.total.Label, l.total.Value, p.Currency, l.total.Trades, l.total.Failed, l.toJSON()})
 			})
 		})
+	}
+	if p.InDeskUnits() {
+		out.field("units", p.unitsToJSON())
 	}
 	out.field("warnings", listed(p.Warnings))
 	out.field("run", p.run())

@@ -7,6 +7,7 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -17,13 +18,13 @@ import (
 // Table writes the form for people: the prices, and then a table for each kind of figure.
 func (p Prices) Table(w io.Writer) error {
 	tables := []iter.Seq[[]string]{p.priceRows}
-	titles := [sections]string{
-		"quote styles", "greeks", "vega by quote", "rho by tenor", "by parameter", "by asset", "early exercise", "profit and loss",
-	}
-	for section, title := range titles {
+	for section, title := range sectionTitles {
 		for _, table := range p.layouts(section, mostSideBySide, "") {
-			tables = append(tables, under(append([]string{title}, table.columns...), table.rows))
+			tables = append(tables, under(append([]string{strings.ToLower(title)}, table.columns...), table.rows))
 		}
+	}
+	if p.InDeskUnits() {
+		tables = append(tables, under([]string{"desk units"}, slices.Values(p.UnitsSheet().Rows)))
 	}
 	out := bufio.NewWriter(w)
 	for _, rows := range tables {

@@ -25,7 +25,12 @@ type Prices struct {
 	Method    string // empty for a simulation
 	Options   valuation.Options
 	Warnings  []warning.Warning // of the whole run
+	// Confidences are those of a value at risk, if the scenarios are its days.
+	Confidences []float64
 }
+
+// InDeskUnits reports whether the risks are.
+func (p *Prices) InDeskUnits() bool { return len(p.Trades) > 0 && p.Trades[0].VolPoint != 0 }
 
 // Trade is one trade's results.
 type Trade struct {

@@ -8,6 +8,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 	"github.com/lockstep-mc/lockstep/internal/valuation/recipe"
+	"github.com/lockstep-mc/lockstep/internal/valuation/tail"
 )
 
 // mostLabels bounds the totals, whose size is the product of the labels and the figures.
@@ -36,6 +37,12 @@ func (a *audit) start(b *recipe.Book, version int) error {
 	}
 	if b.Joint && b.Underlyings < 2 {
 		return unsound("joint trades on no underlying")
+	}
+	if b.Desk != nil && slices.ContainsFunc(b.Desk.Assets, func(a recipe.Asset) bool { return !(a.VolPoint > 0 && a.VolPoint <= 1) }) {
+		return unsound("a vol point that is no number")
+	}
+	if len(b.Confidences) > 0 && (!b.Totals || b.TotalsAlone || tail.Check(b.Confidences, len(b.Scenarios)) != nil) {
+		return unsound("a value at risk that cannot be found")
 	}
 	return nil
 }

@@ -116,6 +116,18 @@ func list[T any](c *codec, items *[]T, each func(*T)) {
 	}
 }
 
+// optional is a flag, and then any item.
+func optional[T any](c *codec, item **T, whole func(*T)) {
+	has := *item != nil
+	if c.flag(&has); !has {
+		return
+	}
+	if c.in != nil {
+		*item = new(T)
+	}
+	whole(*item)
+}
+
 func (c *codec) writeSum(s *exactsum.Sum) { c.write(s.AppendTo(c.out.AvailableBuffer())) }
 
 // addSum reads a sum, and adds it to another.

@@ -24,7 +24,7 @@ const (
 )
 
 // Version is that of the format that is written.
-const Version = 5
+const Version = 6
 
 var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)

@@ -63,8 +63,25 @@ func (c *codec) book(b *recipe.Book) {
 	}
 	list(c, &b.TotalsBy, c.text)
 	c.text(&b.Currency)
+	if c.version >= 6 {
+		optional(c, &b.Desk, c.desk)
+		list(c, &b.Confidences, c.number)
+	}
 	list(c, &b.Warnings, c.warning)
 	list(c, &b.LastWarnings, c.warning)
+}
+
+func (c *codec) desk(d *recipe.Desk) {
+	c.flag(&d.Exposures)
+	list(c, &d.Assets, func(a *recipe.Asset) {
+		c.text(&a.Name)
+		c.text(&a.Base)
+		c.text(&a.Currency)
+		c.number(&a.Spot)
+		c.flag(&a.HasSpot)
+		c.number(&a.VolPoint)
+		list(c, &a.TenorPoints, c.number)
+	})
 }
 
 // warning is not about a trade, since those are cautions.
@@ -100,6 +117,9 @@ func (c *codec) roster(r *recipe.Roster) {
 		c.text(&h.Name)
 		c.text(&h.Currency)
 		c.conversion(&h.Conversion)
+		if c.version >= 6 {
+			c.number(&h.Level)
+		}
 	})
 }
 
@@ -209,19 +229,12 @@ func (c *codec) row(r *recipe.Row) {
 		c.number(&s.Divisor)
 	})
 	if c.version >= 5 {
-		c.gap(&r.Gap)
+		optional(c, &r.Gap, c.gap)
 	}
 }
 
-func (c *codec) gap(gap **recipe.Gap) {
-	has := *gap != nil
-	if c.flag(&has); !has {
-		return
-	}
-	if c.in != nil {
-		*gap = new(recipe.Gap)
-	}
-	c.number(&(*gap).Value)
-	c.number(&(*gap).StdErr)
-	c.text(&(*gap).Error)
+func (c *codec) gap(gap *recipe.Gap) {
+	c.number(&gap.Value)
+	c.number(&gap.StdErr)
+	c.text(&gap.Error)
 }

@@ -17,7 +17,7 @@ import (
 // resultsOf returns those that one machine would have given.
 func resultsOf(book *recipe.Book, underlyings []*recipe.Underlying, valued *valuation.Report) *result.Prices {
 	prices := result.Prices{
-		Trades: make([]result.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency,
+		Trades: make([]result.Trade, len(valued.Trades)), Scenarios: book.Scenarios, Currency: book.Currency, Confidences: book.Confidences,
 		Options: valuation.Options{Paths: book.Paths, Seed: book.Seed, Antithetic: book.Antithetic, Controls: book.Controls},
 	}
 	result.DropFixedVols(valued)

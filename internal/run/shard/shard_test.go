@@ -187,7 +187,7 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 		"b: is one of 4 shards, and a is one of 3":      {a, shard(1, 4, unchanged), c},
 		"b: is from engine 99, and a is from engine 8":  {a, relabelled(b, later), c},
 		"a: is from engine 99, which this release does": {relabelled(a, later), relabelled(b, later), relabelled(c, later)},
-		"b: is in version 6 of the format":              {a, relabelled(b, func(h *header) { h.Version++ }), c},
+		"b: is in version 7 of the format":              {a, relabelled(b, func(h *header) { h.Version++ }), c},
 		"b: is damaged: its first line":                 {a, relabelled(b, func(h *header) { h.Count = MostShares + 1 }), c},
 		"b: has not simulated what a has":               {a, relabelled(reseeded, func(h *header) { *h = own }), c},
 		"c: is damaged: its paths do not adjoin":        {a, b, relabelled(b, func(h *header) { h.Index++ })},

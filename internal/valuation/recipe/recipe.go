@@ -47,6 +47,8 @@ type Book struct {
 	Totals, TotalsAlone         bool
 	TotalsBy                    []string
 	Currency                    string
+	Desk                        *Desk             // nil unless the risks are in desk units
+	Confidences                 []float64         // of a value at risk, whose days are the scenarios
 	Warnings                    []warning.Warning // from reading the job
 	LastWarnings                []warning.Warning // which follow all the others
 }
@@ -68,6 +70,7 @@ type Roster struct {
 type Home struct {
 	Name, Currency string
 	Conversion     currency.Conversion
+	Level          float64 // today
 }
 
 // Risk names a figure in one asset, or in two.

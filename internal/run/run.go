@@ -25,6 +25,7 @@ type Run struct {
 	Spools bool
 
 	pending, taken []warning.Warning
+	warm           *warmPricer // nil unless it is a session's
 }
 
 // Unusable marks an error that is the input's fault, and that only the run could find.
@@ -102,9 +103,10 @@ type book struct {
 	underlyings []*Underlying // by a trade's place for it
 	web         *linkage.Web
 	spools      bool
+	warm        *warmPricer
 }
 
-func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spec.Web, r.Spools} }
+func (r *Run) book() book { return book{r.Spec.Trades, r.Underlyings, r.Spec.Web, r.Spools, r.warm} }
 
 func (b book) on(i int) *Underlying { return b.underlyings[b.trades[i].Underlying] }
 

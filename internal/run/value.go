@@ -22,6 +22,10 @@ func (r *Run) Price(ctx context.Context, simulator sim.Simulator) (result.Prices
 	if err := r.finish(ctx, simulator); err != nil {
 		return result.Prices{}, err
 	}
+	return r.price(ctx, simulator)
+}
+
+func (r *Run) price(ctx context.Context, simulator sim.Simulator) (result.Prices, error) {
 	o := r.Options
 	o.Progress = r.progress("pricing")
 	prices, warnings, err := r.book().simulate(ctx, simulator, o, r.Spec.Request)
@@ -36,17 +40,10 @@ func (r *Run) Price(ctx context.Context, simulator sim.Simulator) (result.Prices
 func (b book) simulate(
 	ctx context.Context, simulator sim.Simulator, o valuation.Options, request valuation.Request,
 ) (result.Prices, []warning.Warning, error) {
-	pricer, err := valuation.NewPricer(simulator, o)
-	for _, u := range b.underlyings {
-		if err == nil {
-			err = pricer.SetUnderlying(u.forPricer())
-		}
-	}
+	pricer, err := b.pricer(simulator, o)
 	if err != nil {
 		return result.Prices{}, nil, err
 	}
-	pricer.Forgetful, pricer.Spools = true, b.spools
-	b.addTo(pricer)
 	valued, err := pricer.Value(ctx, request)
 	if err != nil {
 		return result.Prices{}, nil, err
@@ -68,6 +65,26 @@ func (b book) simulate(
 	}
 	c := b.warningFinder(b.allRows(), func(i int) *valuation.Valuation { return &prices.Trades[i].Valuation })
 	return prices, append(c.ofTheResults(o).warnings(), pathWarnings(o, request)...), nil
+}
+
+// pricer returns one that has the book.
+func (b book) pricer(simulator sim.Simulator, o valuation.Options) (*valuation.Pricer, error) {
+	pricer, err := valuation.NewPricer(simulator, o)
+	if err != nil {
+		return nil, err
+	}
+	pricer.Forgetful, pricer.Spools, pricer.Web = b.warm == nil || b.warm.forgets, b.spools, b.web
+	if b.warm != nil {
+		pricer.Take(b.warm.states, b.warm.held)
+		return pricer, nil
+	}
+	for _, u := range b.underlyings {
+		if err := pricer.SetUnderlying(u.forPricer()); err != nil {
+			return nil, err
+		}
+	}
+	b.addTo(pricer)
+	return pricer, nil
 }
 
 func (b book) addTo(pricer *valuation.Pricer) {

@@ -14,8 +14,20 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
-// readBook keeps the rows that there are, even with an error about the table as a whole.
 func (j *jobReader) readBook() error {
+	rows, err := j.readTrades()
+	if err != nil {
+		return err
+	}
+	j.warnOfUnusedInput()
+	if len(rows) == 0 {
+		j.warn(warning.NoTrades, j.top, "trades", "there are none")
+	}
+	return j.checkLabels(rows)
+}
+
+// readTrades keeps the rows that there are, even with an error about the table as a whole.
+func (j *jobReader) readTrades() ([]*input.Record, error) {
 	rows, err := j.tradeRows(j.with.Trades)
 	j.Trades = make([]Trade, len(rows))
 	firstUse, terms := make(map[string]fault.Place, len(rows)), termsByName{}
@@ -32,17 +44,14 @@ func (j *jobReader) readBook() error {
 		t.Labels = j.labelsOf(row)
 		j.link(t)
 	}
-	if err != nil {
-		return err
-	}
+	return rows, err
+}
+
+func (j *jobReader) warnOfUnusedInput() {
 	if j.with.Trades == "" && !slices.ContainsFunc(j.Underlyings, func(u *Underlying) bool { return u.Broken }) {
 		j.warnOfUnusedFormats()
 	}
 	j.warnOfBrokenTypes()
-	if len(rows) == 0 {
-		j.warn(warning.NoTrades, j.top, "trades", "there are none")
-	}
-	return j.checkLabels(rows)
 }
 
 // familyColumns has those of a family of types only if the book has such a trade.

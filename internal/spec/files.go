@@ -13,6 +13,7 @@ type files struct {
 	tables   map[string]*input.Table // the short ones, since every trade may name the same
 	sealed   bool                    // nothing is read from the disk
 	overlay  Overlay
+	digests  map[string]Digest // of the contents, as they are needed
 }
 
 // Overlay is files in memory, which hide any of the same path on the disk.
@@ -21,11 +22,15 @@ type Overlay map[string][]byte
 // Add takes a path that is absolute, or from the working folder.
 func (o Overlay) Add(path string, data []byte) { o[absolute(path)] = data }
 
-func (o Overlay) read(path string, limit int64) ([]byte, error) {
-	if len(o) == 0 {
-		return input.ReadFile(path, limit)
+func (o Overlay) find(path string) (data []byte, has bool) {
+	if len(o) > 0 {
+		data, has = o[absolute(path)]
 	}
-	switch data, has := o[absolute(path)]; {
+	return data, has
+}
+
+func (o Overlay) read(path string, limit int64) ([]byte, error) {
+	switch data, has := o.find(path); {
 	case !has:
 		return input.ReadFile(path, limit)
 	case int64(len(data)) > limit:

@@ -18,6 +18,9 @@ func (j *underlyingReader) readMarket(r *input.Record) (err error) {
 	if j.HasSpot {
 		j.Market.Spot = r.Number("spot")
 	}
+	if spot, moved := j.spots[j.Name]; moved {
+		j.Market.Spot = spot
+	}
 	ofSpot := []string{"vols", "options", "foreign", "dividends", "spot_lag", "holidays", "delivery_holidays", "history"}
 	for _, name := range append(ofSpot, fxKeys...) {
 		if r.Has(name) && !j.HasSpot {

@@ -65,17 +65,9 @@ type Setting struct{ Key, Value string }
 // Read returns a job's spec. With an error it returns nil, or a spec that is good only for its warnings.
 // For a [Check] that spec has all that could be read, and the error joins every problem outside the trades' own rows.
 func Read(path string, o Overrides) (*Spec, error) {
-	j := &jobReader{
-		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o,
-		warned: map[string]bool{}, joints: map[string]*Joint{},
-		files: &files{contents: maps.Clone(o.Files), sealed: o.Files != nil, overlay: o.Overlay},
-	}
-	data, err := j.files.readUpTo(path, input.LargestJob)
-	if err == nil {
-		j.top, err = input.ParseYAML(path, data)
-	}
+	j, err := parseJob(path, o)
 	if err != nil {
-		return nil, fault.Mark(err, fault.ErrBadInput)
+		return nil, err
 	}
 	switch err = j.readJob(); {
 	case o.Purpose == Check:
@@ -89,6 +81,22 @@ func Read(path string, o Overrides) (*Spec, error) {
 	return j.Spec, fault.Mark(err, fault.ErrBadInput)
 }
 
+func parseJob(path string, o Overrides) (*jobReader, error) {
+	j := newJobReader(o, &files{contents: maps.Clone(o.Files), sealed: o.Files != nil, overlay: o.Overlay})
+	data, err := j.files.readUpTo(path, input.LargestJob)
+	if err == nil {
+		j.top, err = input.ParseYAML(path, data)
+	}
+	return j, fault.Mark(err, fault.ErrBadInput)
+}
+
+func newJobReader(o Overrides, from *files) *jobReader {
+	return &jobReader{
+		Spec: &Spec{places: map[string]int{}, baskets: map[string]*basket{}}, with: o,
+		warned: map[string]bool{}, joints: map[string]*Joint{}, files: from,
+	}
+}
+
 // jobReader fills in a spec.
 type jobReader struct {
 	*Spec
@@ -100,6 +108,7 @@ type jobReader struct {
 	noTotals bool // not even where they come unasked
 
 	samplerStated bool
+	spots         map[string]float64 // by underlying, in place of those that are written
 
 	joints    map[string]*Joint // by what decides them
 	webBroken bool              // the correlations have an error

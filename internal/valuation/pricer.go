@@ -69,12 +69,13 @@ type Pricer struct {
 	pairs       []currency.Pair // those of that whole job
 }
 
-// underlying is never changed, so its address says which figures are current.
+// underlying is never changed.
 type underlying struct {
 	Underlying
 	refits *refits
 	about  *descriptor.Descriptor
 	joint  *jointUnderlying // nil for an asset
+	era    era              // says which figures are current
 }
 
 type position struct {
@@ -85,6 +86,14 @@ type position struct {
 	contract       *contract
 	err            error
 	memo           memo
+}
+
+func newPosition(given Position) *position {
+	c, err := given.contract()
+	return &position{
+		id: given.ID, underlying: given.Underlying, quanto: given.Quanto, labels: maps.Clone(given.Labels),
+		notional: given.Notional, contract: &c, err: err,
+	}
 }
 
 // NewPricer returns one with an empty book.
@@ -133,7 +142,7 @@ func (p *Pricer) SetUnderlying(u Underlying) error {
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	p.underlyings[u.Name] = &underlying{Underlying: u, refits: newRefits(u), about: descriptor.Of(u.Model)}
+	p.underlyings[u.Name] = &underlying{Underlying: u, refits: newRefits(u), about: descriptor.Of(u.Model), era: era{origin: new(byte)}}
 	return nil
 }
 
@@ -153,7 +162,7 @@ func (p *Pricer) SetMarket(name string, m market.Market) error {
 		return err
 	}
 	moved := *old
-	moved.Market, moved.Tenors = m, TenorsOf(m)
+	moved.Market, moved.Tenors, moved.era = m, TenorsOf(m), era{origin: new(byte)}
 	if moved.Vols == nil {
 		moved.refits = newRefits(moved.Underlying)
 	}
@@ -173,11 +182,7 @@ func (p *Pricer) Put(positions ...Position) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	for _, given := range positions {
-		c, err := given.contract()
-		held := &position{
-			id: given.ID, underlying: given.Underlying, quanto: given.Quanto, labels: maps.Clone(given.Labels),
-			notional: given.Notional, contract: &c, err: err,
-		}
+		held := newPosition(given)
 		if place, known := p.places[given.ID]; known {
 			p.positions[place] = held
 		} else {
@@ -225,6 +230,11 @@ func (p *Pricer) value(ctx context.Context, r Request, e engine) (*Report, error
 		return nil, err
 	}
 	e.dualBound = r.DualBound
+	for i := 0; r.DualBound && i < len(book); i++ {
+		if v := book[i]; v.standing != nil && hasExercise(v.standing) {
+			v.memo.forget()
+		}
+	}
 	e.simulator, e.Options, e.byBlock = p.simulator, p.options, p.options.needsBlocks() || r.NeedsBlocks()
 	shown := r.Progress
 	if shown == nil {

@@ -57,10 +57,7 @@ func (f *jobFlags) simulate(c *cobra.Command, r *run.Run, work func(context.Cont
 	}
 	simulator, release, err := open(func(line string) {
 		bar.clear()
-		if message, warns := strings.CutPrefix(line, "warning: "); warns {
-			cli.Note(c, []warning.Warning{{Code: warning.UnusedDevice, Message: message}})
-		}
-		c.PrintErrln(report.Printable(line))
+		sayOfBackend(c, line)
 	})
 	if err != nil {
 		return err
@@ -78,4 +75,11 @@ func (f *jobFlags) simulate(c *cobra.Command, r *run.Run, work func(context.Cont
 		return err
 	}
 	return cli.Fail(err)
+}
+
+func sayOfBackend(c *cobra.Command, line string) {
+	if message, warns := strings.CutPrefix(line, "warning: "); warns {
+		cli.Note(c, []warning.Warning{{Code: warning.UnusedDevice, Message: message}})
+	}
+	c.PrintErrln(report.Printable(line))
 }

@@ -33,12 +33,16 @@ It ends when standard input does, even in the middle of some work, unless the la
 			if !isTerminal(c.InOrStdin()) {
 				signal.Ignore(os.Interrupt) // which a terminal sends to the client too, and the client decides what it stops
 			}
-			server := &protocol.Server{
-				Engine: valuation.EngineVersion(), Release: thisBuild().Release, LongestLine: protocol.LongestLine,
-				Methods: map[string]protocol.Method{"run": runMethod},
-			}
-			return cli.Fail(server.Serve(c.Context(), c.InOrStdin(), c.OutOrStdout()))
+			return cli.Fail(newServer().Serve(c.Context(), c.InOrStdin(), c.OutOrStdout()))
 		},
+	}
+}
+
+func newServer() *protocol.Server {
+	methods := sessionMethods()
+	methods["run"] = runMethod
+	return &protocol.Server{
+		Engine: valuation.EngineVersion(), Release: thisBuild().Release, LongestLine: protocol.LongestLine, Methods: methods,
 	}
 }
 

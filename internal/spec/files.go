@@ -22,6 +22,12 @@ type Overlay map[string][]byte
 // Add takes a path that is absolute, or from the working folder.
 func (o Overlay) Add(path string, data []byte) { o[absolute(path)] = data }
 
+// Has takes the same paths as Add.
+func (o Overlay) Has(path string) bool {
+	_, has := o.find(path)
+	return has
+}
+
 func (o Overlay) find(path string) (data []byte, has bool) {
 	if len(o) > 0 {
 		data, has = o[absolute(path)]

@@ -31,6 +31,9 @@ func NewTable(path string, overlay Overlay) *Table {
 	return &Table{path: path, files: &files{overlay: overlay}}
 }
 
+// Files returns those that have been read for it, as a [Spec] has them.
+func (t *Table) Files() map[string][]byte { return t.files.contents }
+
 // OpenJob reads all but the trades. Of the overrides, it leaves what is asked for to [Job.Ask].
 func OpenJob(path string, o Overrides) (*Job, error) {
 	j, err := parseJob(path, o)
@@ -108,7 +111,7 @@ func (job *Job) Ask(o Overrides) (Asks, error) {
 	j := *job.reader
 	j.Spec, j.top, j.with, j.warned = new(*j.Spec), j.top.Afresh(), o, maps.Clone(j.warned)
 	j.Warnings = nil
-	if _, isNew := o.Overlay.find(o.Shocks); isNew || o.Shocks != job.reader.with.Shocks {
+	if o.Overlay.Has(o.Shocks) || o.Shocks != job.reader.with.Shocks {
 		j.files = &files{overlay: o.Overlay}
 	}
 	return Asks{&j}, fault.Mark(j.overrideAsks(), fault.ErrBadInput)

@@ -41,8 +41,10 @@ func openJob(c *cobra.Command, path string, o spec.Overrides) (*run.Run, error) 
 		return nil, err
 	}
 	r, warnings, err := run.Open(path, o)
-	cli.Warn(c, warnings)
-	return r, err
+	if cli.Warn(c, warnings); err != nil {
+		return r, err
+	}
+	return r, refuseWorkbookAmong(c, r.Spec.Files)
 }
 
 // simulate opens the backend, does the command's work on it, and prints the warnings.

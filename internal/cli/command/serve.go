@@ -55,7 +55,7 @@ func runMethod(ctx context.Context, r *protocol.Request, progress func(string, f
 		return protocol.Reply{Err: protocol.Refusal("args: serve cannot run within itself")}
 	}
 	return inFolder(r.Folder, func() protocol.Reply {
-		h := &host{overlay: overlayOf(r.Files), progress: progress, wantsText: r.Text}
+		h := &host{overlay: overlayOf(r.Disk, r.Files), progress: progress, wantsText: r.Text}
 		return h.execute(ctx, root, r.Args)
 	})
 }
@@ -74,10 +74,13 @@ func inFolder(folder string, work func() protocol.Reply) protocol.Reply {
 	return work()
 }
 
-func overlayOf(files map[string]protocol.File) spec.Overlay {
+// overlayOf lays each set of files over those before.
+func overlayOf(layers ...map[string]protocol.File) spec.Overlay {
 	overlay := spec.Overlay{}
-	for _, path := range slices.Sorted(maps.Keys(files)) {
-		overlay.Add(path, files[path])
+	for _, files := range layers {
+		for _, path := range slices.Sorted(maps.Keys(files)) {
+			overlay.Add(path, files[path])
+		}
 	}
 	return overlay
 }

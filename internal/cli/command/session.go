@@ -31,6 +31,7 @@ type session struct {
 	flags   *pflag.FlagSet // as the args have set them
 	folder  string
 	overlay spec.Overlay
+	read    map[string][]byte // the job's files
 	backend sim.Simulator
 }
 
@@ -45,6 +46,7 @@ type sessionCall struct {
 	*protocol.Request
 	run.Call
 	host *host
+	sent spec.Overlay // the files that the client has given as its own, which are those of the host less any for the disk
 }
 
 func sessionMethods() map[string]protocol.Method {
@@ -71,7 +73,7 @@ func sessionMethods() map[string]protocol.Method {
 				folder = s.folder
 			}
 			return inFolder(folder, func() protocol.Reply {
-				c.host.overlay = overlayOf(r.Files)
+				c.sent, c.host.overlay = overlayOf(r.Files), overlayOf(r.Disk, r.Files)
 				reply := work(c, s)
 				reply.Work = &protocol.Work{Calibrated: c.Calibrated, Simulated: c.Simulated}
 				return reply
@@ -117,6 +119,16 @@ func (c *sessionCall) change(s *session, work func() (run.Change, error)) protoc
 	})
 }
 
+// record gives the client, if it asks, what a later process would need to repeat the request after the disk has changed.
+func (c *sessionCall) record(read map[string][]byte) {
+	c.host.reply.Disk = map[string]protocol.File{}
+	for path, data := range read {
+		if c.Record && !c.sent.Has(path) {
+			c.host.reply.Disk[path] = data
+		}
+	}
+}
+
 // ofWork marks an error that is not the input's fault.
 func ofWork(err error) error {
 	if errors.Is(err, errkind.ErrBadInput) || errors.Is(err, errors.ErrUnsupported) {
@@ -149,8 +161,9 @@ func (all *sessions) open(c *sessionCall, s *session) protocol.Reply {
 
 func (all *sessions) update(c *sessionCall, s *session) protocol.Reply {
 	files := maps.Clone(s.overlay)
-	maps.Copy(files, c.host.overlay)
-	if c.host.overlay = files; c.Args == nil {
+	maps.Copy(files, c.sent)
+	maps.Copy(c.host.overlay, files)
+	if c.sent = files; c.Args == nil {
 		return all.load(c, s, s.args, true)
 	}
 	return all.load(c, s, c.Args, true)
@@ -180,13 +193,14 @@ func (all *sessions) load(c *sessionCall, s *session, args []string, keepsEdits 
 			return change, err
 		}
 		f.single = job.Options.Precision == valuation.Single
-		next := &session{Session: s.Session, args: args, flags: command.Flags(), overlay: o.Overlay}
+		next := &session{Session: s.Session, args: args, flags: command.Flags(), overlay: c.sent, read: job.Files}
 		if next.backend, err = all.backend(command, f.backendFlags); err != nil {
 			return change, err
 		}
 		next.folder, _ = os.Getwd()                // without which no path from it could have been read
 		c.Simulator, o.Overlay = next.backend, nil // since the job has the files now
 		loaded, err := s.Load(&c.Call, job, o, keepsEdits)
+		c.record(job.Files)
 		return run.Change{Spots: loaded.Spots, Commit: func() { loaded.Commit(); all.named[c.Session] = next }}, ofWork(err)
 	})
 }
@@ -217,7 +231,11 @@ func (c *sessionCall) put(s *session) protocol.Reply {
 	if c.Trades == "" {
 		return protocol.Reply{Err: protocol.Refusal("trades: is missing")}
 	}
-	return c.change(s, func() (run.Change, error) { return s.Put(&c.Call, spec.NewTable(c.Trades, c.host.overlay)) })
+	return c.change(s, func() (run.Change, error) {
+		table := spec.NewTable(c.Trades, c.host.overlay)
+		defer func() { c.record(table.Files()) }()
+		return s.Put(&c.Call, table)
+	})
 }
 
 func (c *sessionCall) remove(s *session) protocol.Reply {
@@ -237,7 +255,7 @@ func (c *sessionCall) value(s *session) protocol.Reply {
 	return c.execute(command, c.Args, func() (none run.Change, _ error) {
 		inherit(command.Flags(), s.flags)
 		o := spec.Overrides{Overlay: c.host.overlay}
-		if err := cmp.Or(output.check(command), asks.AddTo(&o, command)); err != nil {
+		if err := cmp.Or(output.check(command), refuseWorkbookAmong(command, s.read), asks.AddTo(&o, command)); err != nil {
 			return none, err
 		}
 		prices, err := s.Value(&c.Call, o, c.IDs)

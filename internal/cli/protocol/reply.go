@@ -22,6 +22,7 @@ type Reply struct {
 	Output   string   // what the command wrote to standard output
 	Notes    []string // and to standard error, but for warnings
 	Work     *Work
+	Disk     map[string]File // the files that were read from there
 	// Commit, if set, is called just before the reply is sent, and never for a request that is answered as interrupted.
 	Commit func()
 }
@@ -34,17 +35,18 @@ type Work struct {
 
 // result is a reply as it is sent.
 type result struct {
-	Type     string        `json:"type"`
-	ID       *int64        `json:"id"`
-	Status   int           `json:"status"`
-	Error    *failure      `json:"error,omitempty"`
-	Warnings []sentWarning `json:"warnings,omitempty"`
-	Notes    []string      `json:"notes,omitempty"`
-	Output   string        `json:"output,omitempty"`
-	Work     *Work         `json:"work,omitempty"`
-	Frames   []sentFrame   `json:"frames,omitempty"`
-	Arrays   []sentArray   `json:"arrays,omitempty"`
-	Bytes    int           `json:"bytes,omitempty"`
+	Type     string          `json:"type"`
+	ID       *int64          `json:"id"`
+	Status   int             `json:"status"`
+	Error    *failure        `json:"error,omitempty"`
+	Warnings []sentWarning   `json:"warnings,omitempty"`
+	Notes    []string        `json:"notes,omitempty"`
+	Output   string          `json:"output,omitempty"`
+	Work     *Work           `json:"work,omitempty"`
+	Disk     map[string]File `json:"disk,omitempty"`
+	Frames   []sentFrame     `json:"frames,omitempty"`
+	Arrays   []sentArray     `json:"arrays,omitempty"`
+	Bytes    int             `json:"bytes,omitempty"`
 
 	binary   bool
 	attached [][]float64
@@ -87,7 +89,7 @@ func failed(id *int64, err error) *result {
 
 func resultOf(ctx context.Context, r *Request, reply *Reply) *result {
 	sent := failed(r.ID, reply.Err)
-	sent.Notes, sent.Output, sent.Work, sent.binary = reply.Notes, reply.Output, reply.Work, r.Binary
+	sent.Notes, sent.Output, sent.Work, sent.Disk, sent.binary = reply.Notes, reply.Output, reply.Work, reply.Disk, r.Binary
 	for _, w := range reply.Warnings {
 		sent.Warnings = append(sent.Warnings, sentWarning{w, w.Folded})
 	}

@@ -35,10 +35,12 @@ type Request struct {
 	Args   []string        `json:"args"`
 	Folder string          `json:"folder"`
 	Files  map[string]File `json:"files"`
+	Disk   map[string]File `json:"disk"` // as a result gave it, to repeat its request
 
 	Progress bool `json:"progress"`
 	Binary   bool `json:"binary"`
 	Text     bool `json:"text"`
+	Record   bool `json:"record"`
 
 	Session     string   `json:"session"`
 	Moves       []Move   `json:"moves"`
@@ -55,6 +57,11 @@ type Move struct {
 
 // File is the contents of one, which come as text or in base64.
 type File []byte
+
+// MarshalJSON writes base64.
+func (f File) MarshalJSON() ([]byte, error) {
+	return json.Marshal(map[string][]byte{"base64": append([]byte{}, f...)})
+}
 
 // UnmarshalJSON reads either form.
 func (f *File) UnmarshalJSON(data []byte) error {

@@ -29,14 +29,24 @@ type Run struct {
 	Command              string // quoted for a shell, and printable
 	Files                map[string][]byte
 	Warnings             []string
+
+	books books
 }
 
-// Results are [Prices], a [Calibration] or a [Comparison].
+// Results are those of one command, such as [Prices], or [Several].
 type Results interface {
 	title() string
 	facts(Run) []fact
 	fingerprint() fact
 	parts() []part
+}
+
+// appendixOf returns the parts that check the model and the simulation, for results that have any. They come last on a page.
+func appendixOf(r Results) []part {
+	if checked, is := r.(interface{ appendix() []part }); is {
+		return checked.appendix()
+	}
+	return nil
 }
 
 // part makes one section. One with no groups does not apply to the run.
@@ -77,7 +87,9 @@ var (
 
 // Render runs the studies that apply. One that fails says why in its place. The same run gives the same page.
 func Render(ctx context.Context, run Run) ([]byte, error) {
-	parts, facts := run.Results.parts(), append(run.Results.facts(run), run.Results.fingerprint())
+	parts := append(run.Results.parts(), appendixOf(run.Results)...)
+	facts := append(run.Results.facts(run), run.Results.fingerprint())
+	run.books = books{}
 	var omission string
 	if all := len(run.Underlyings); all > mostCharted {
 		omission = fmt.Sprintf("The charts are of the %d underlyings with the most trades, out of %d. "+
@@ -90,6 +102,9 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 	var sections []section
 	for i, part := range parts {
 		if s := part(ctx, run); len(s.Groups) > 0 {
+			if slices.ContainsFunc(sections, func(other section) bool { return other.ID == s.ID }) {
+				s.ID += fmt.Sprint("-", i)
+			}
 			sections = append(sections, s)
 		}
 		if ctx.Err() != nil {

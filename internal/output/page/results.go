@@ -35,8 +35,10 @@ func (p Prices) facts(run Run) []fact {
 
 func (p Prices) parts() []part {
 	prices, others := p.Sheets(p.Terms)
-	return []part{results(prices...), smiles(nil), heatMaps, paths, convergence, risk(p), sheetsUnder("figures", "Figures by trade", others)}
+	return []part{sheetsUnder("results", "Prices", prices), p.exposure, risk(p), sheetsUnder("figures", "Figures by trade", others)}
 }
+
+func (Prices) appendix() []part { return []part{smiles(nil), heatMaps, paths, convergence} }
 
 // Calibration is the results of the command calibrate.
 type Calibration struct{ report.Calibration }

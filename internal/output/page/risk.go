@@ -27,9 +27,9 @@ func risk(p Prices) part {
 			return slices.ContainsFunc(asked, func(l study.Ladder) bool { return l.Factor == f })
 		}
 		for _, b := range run.Joint[:min(len(run.Joint), mostCharted)] {
-			g := group{Title: strings.TrimSuffix("Joint trades in "+b.Currency, " in ")}
+			g := group{Title: jointTitle(b)}
 			for _, factor := range slices.DeleteFunc([]study.Factor{study.Spot, study.Vol, study.Correlation}, isAsked) {
-				g.addLadder(run.Lab.JointLadder(ctx, b, factor), b.Currency)
+				g.addLadder(run.books.ofJoint(run.Lab, b).Ladder(ctx, factor), b.Currency)
 			}
 			if len(g.Figures) > 0 {
 				s.Groups = append(s.Groups, g)
@@ -41,7 +41,7 @@ func risk(p Prices) part {
 			}
 			for _, factor := range u.Factors() {
 				if !isAsked(factor) {
-					g.addLadder(run.Lab.Ladder(ctx, u, factor), u.Currency)
+					g.addLadder(run.books.of(run.Lab, u).Ladder(ctx, factor), u.Currency)
 				}
 			}
 			return g
@@ -76,11 +76,6 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 	for _, total := range p.Totals {
 		if total.Label == "" || total.Label == valuation.ByUnderlying {
 			var figures []result.Figure
-			for i, vega := range total.VegaByQuote {
-				figures = append(figures, result.Figure{Name: total.Quotes[i].String(), Estimate: vega})
-			}
-			g.addRanking(strings.TrimSpace("Vega by quote "+total.Value), priceLabel("per unit of vol", p.Currency), figures)
-			figures = nil
 			for i, rho := range total.RhoByTenor {
 				figures = append(figures, result.Figure{Name: total.Tenors[i].String(), Estimate: rho})
 			}
@@ -140,19 +135,12 @@ func (g *group) addLadder(l study.Ladder, currency string) {
 			notes = []string{fmt.Sprintf("Some moves have no value, such as %+.4g%s: %v.", axis.Unit.Per*step.Size, axis.Unit.Suffix, step.Err)}
 		}
 	}
-	trades, source := count(l.Trades)+" trades", "the run's own"
-	if l.Trades == 1 {
-		trades = "1 trade"
-	}
-	if l.Paths > 0 {
-		source = count(l.Paths) + " paths"
-	}
 	if l.IsRough() {
 		notes = append(notes, "On so few paths the band is rough.")
 	}
 	zero := level("", chart.Thread, grey, 0, l.Steps[0].Size, l.Steps[len(l.Steps)-1].Size)
 	pnl := chart.Axis{Label: priceLabel("profit and loss", currency)}
-	g.add(title, trades+", "+source, chart.Chart{X: axis, Y: pnl, Series: []chart.Series{zero, steps}}, notes...)
+	g.add(title, effort(l.Trades, l.Paths), chart.Chart{X: axis, Y: pnl, Series: []chart.Series{zero, steps}}, notes...)
 }
 
 func ladderAxis(factor study.Factor) (title string, axis chart.Axis) {

@@ -38,13 +38,13 @@ func (run Run) settings() []fact {
 	} else if o.TargetShare > 0 {
 		target = fmt.Sprintf("%.10g%%", 100*o.TargetShare)
 	}
-	return []fact{
-		run.Results.fingerprint(), {Name: "Folder", Value: cmp.Or(run.Folder, "unknown")}, {Name: "Lockstep", Value: run.Version},
+	return append(fingerprints(run.Results), []fact{
+		{Name: "Folder", Value: cmp.Or(run.Folder, "unknown")}, {Name: "Lockstep", Value: run.Version},
 		{Name: "paths", Value: fmt.Sprint(o.Paths)}, {Name: "seed", Value: fmt.Sprint(o.Seed)}, {Name: "sampler", Value: sampler},
 		{Name: "steps_per_year", Value: steps}, {Name: "antithetic", Value: fmt.Sprint(o.Antithetic)},
 		{Name: "control_variates", Value: fmt.Sprint(o.Controls)}, {Name: "target_stderr", Value: target},
 		{Name: "precision", Value: o.Precision.String()},
-	}
+	}...)
 }
 
 func (run Run) inputs() table {

@@ -1,6 +1,8 @@
 package page
 
 import (
+	"compress/gzip"
+	"encoding/base64"
 	"encoding/json"
 	"html/template"
 	"slices"
@@ -13,6 +15,9 @@ import (
 // pageRows are shown at a time. The browser lays out no more, however many there are.
 const pageRows = 25
 
+// mostPlainCells are those of a table that is not compressed.
+const mostPlainCells = 10_000
+
 // table has its first rows in the markup, for a reader without scripts, and all of them as data.
 type table struct {
 	Title    string
@@ -20,7 +25,8 @@ type table struct {
 	First    [][]string
 	Rows     int
 	PageRows int
-	Data     template.JS
+	Data     template.JS   // the rows, if there are few
+	Packed   template.HTML // or else the columns, compressed
 }
 
 type column struct {
@@ -57,9 +63,32 @@ func newTable(sheet report.Sheet) table {
 			row[i] = report.Printable(cell)
 		}
 	}
+	if len(sheet.Rows) > pageRows && len(sheet.Rows)*len(sheet.Columns) > mostPlainCells {
+		t.Packed = pack(sheet)
+		return t
+	}
 	data, _ := json.Marshal(append([][]string{}, sheet.Rows...)) // which cannot fail, and escapes every <, > and &
 	t.Data = template.JS(data)
 	return t
+}
+
+// pack gives a line for each column, with tabs between its cells, in gzip and then base64. A printable cell has neither
+// a tab nor a line break, and a column's cells are more alike than a row's.
+func pack(sheet report.Sheet) template.HTML {
+	var packed strings.Builder
+	coded := base64.NewEncoder(base64.StdEncoding, &packed)
+	zipped, _ := gzip.NewWriterLevel(coded, 4) // past which it gains little, slowly
+	var line []byte
+	for column := range sheet.Columns {
+		line = line[:0]
+		for _, row := range sheet.Rows {
+			line = append(append(line, row[column]...), '\t')
+		}
+		line[len(line)-1] = '\n'
+		_, _ = zipped.Write(line) // a builder takes anything
+	}
+	_, _ = zipped.Close(), coded.Close()
+	return template.HTML(packed.String())
 }
 
 func tables(sheets ...report.Sheet) (g group) {

@@ -50,13 +50,14 @@ func JointBooks(r *run.Run, prices result.Prices) (books []*JointBook) {
 // jointSizes are the same for every book, since its assets have no one scale.
 var jointSizes = map[Factor][]float64{Spot: {-0.1, -0.05, 0.05, 0.1}, Vol: {-0.01, 0.01}, Correlation: {-0.1, -0.05, 0.05, 0.1}}
 
-// JointLadder moves the spot, the vols or the correlations of every asset. Each trade may have paths of its own, so a
+// JointBook moves the spot, the vols or the correlations of every asset. Each trade may have paths of its own, so a
 // big book gets fewer sooner than one underlying's does.
-func (l Lab) JointLadder(ctx context.Context, b *JointBook, factor Factor) Ladder {
+func (l Lab) JointBook(joint *JointBook) *Book {
 	const dearer = 64
-	var assets []valuation.Underlying
-	for _, place := range slices.Sorted(maps.Keys(b.assets)) {
-		assets = append(assets, b.assets[place])
+	b := &Book{lab: l, web: joint.web, positions: joint.positions, work: dearer * joint.spots}
+	for _, place := range slices.Sorted(maps.Keys(joint.assets)) {
+		b.underlyings = append(b.underlyings, joint.assets[place])
 	}
-	return l.climb(ctx, ladderBook{assets, b.web, b.positions, dearer * b.spots}, factor, jointSizes[factor])
+	b.sizes = func(_ context.Context, factor Factor) ([]float64, error) { return jointSizes[factor], nil }
+	return b
 }

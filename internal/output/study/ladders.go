@@ -6,7 +6,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -22,6 +21,8 @@ const (
 	fewestLadderPaths = 4 * program.Chunk
 	// ladderWork bounds the trades times the paths, until there are the fewest of those.
 	ladderWork = 1 << 27
+	// hugeBook is the trades beyond which most of the cost is by trade and move, and not by path.
+	hugeBook = ladderWork / allBlocks
 )
 
 // Factor is what a ladder moves.
@@ -39,18 +40,6 @@ const (
 
 func (f Factor) of(shock *valuation.Shock, correlation *float64) *float64 {
 	return [factors]*float64{&shock.Spot, &shock.Vol, &shock.Domestic, &shock.Foreign, correlation}[f]
-}
-
-// by moves every underlying.
-func (f Factor) by(size float64) valuation.Scenario {
-	var shock valuation.Shock
-	var every linkage.Correlation
-	*f.of(&shock, &every.Value) = size
-	s := valuation.Scenario{Shocks: map[string]valuation.Shock{"": shock}}
-	if f == Correlation {
-		s.Correlations = []linkage.Correlation{every}
-	}
-	return s
 }
 
 // aloneIn is zero unless a scenario moves the factor on every underlying, and nothing else.
@@ -126,75 +115,6 @@ func (u Underlying) Factors() []Factor {
 	return []Factor{Domestic, Vol}
 }
 
-// Ladder moves a factor under all the trades that have a price. A big book gets fewer paths, and a huge one fewer steps.
-func (l Lab) Ladder(ctx context.Context, u Underlying, factor Factor) Ladder {
-	var book []valuation.Position
-	var expiries []float64
-	for _, t := range u.Trades {
-		t.ID = strconv.Itoa(t.Row)
-		if t.Price.Err == nil {
-			book, expiries = append(book, valuation.Position{Trade: t.Trade}), append(expiries, t.Expiry)
-		}
-	}
-	if len(book) == 0 {
-		return Ladder{Factor: factor, Err: errors.New("no trade has a price")}
-	}
-	if u.Model.Absent != nil {
-		return Ladder{Factor: factor, Err: u.Model.Absent}
-	}
-	sizes, err := l.sizes(ctx, u, factor, expiries)
-	if err != nil {
-		return Ladder{Factor: factor, Err: err}
-	}
-	own := []valuation.Underlying{{Market: u.Market, Model: u.Model.Model, Vols: u.Vols}}
-	return l.climb(ctx, ladderBook{underlyings: own, positions: book, work: len(book)}, factor, sizes)
-}
-
-type ladderBook struct {
-	underlyings []valuation.Underlying
-	web         *linkage.Web
-	positions   []valuation.Position
-	work        int // on a path, in trades
-}
-
-func (l Lab) climb(ctx context.Context, b ladderBook, factor Factor, sizes []float64) Ladder {
-	ladder := Ladder{Factor: factor, Paths: l.upTo(fewestLadderPaths, mostLadderPaths)}
-	for ladder.Paths > fewestLadderPaths && ladder.Paths*int64(b.work) > ladderWork {
-		ladder.Paths /= 2
-	}
-	total, err := l.shock(ctx, b, factor, sizes, ladder.Paths)
-	ladder.Trades, ladder.Err = total.Trades, cmp.Or(err, total.Price.Err)
-	if ladder.Err != nil {
-		return ladder
-	}
-	for i, size := range sizes {
-		ladder.Steps = append(ladder.Steps, Step{size, total.ProfitAndLoss[i]})
-	}
-	return ladder.throughZero()
-}
-
-func (l Lab) shock(ctx context.Context, b ladderBook, factor Factor, sizes []float64, paths int64) (valuation.Total, error) {
-	o, request := l.plain(paths), valuation.Request{Totals: true}
-	o.Controls = false
-	for _, size := range sizes {
-		request.Scenarios = append(request.Scenarios, factor.by(size))
-	}
-	pricer, err := valuation.NewPricer(l.Simulator, o)
-	for i := 0; err == nil && i < len(b.underlyings); i++ {
-		err = pricer.SetUnderlying(b.underlyings[i])
-	}
-	if err != nil {
-		return valuation.Total{}, err
-	}
-	pricer.Web = b.web
-	pricer.Put(b.positions...)
-	valued, err := pricer.Value(ctx, request)
-	if err != nil {
-		return valuation.Total{}, err
-	}
-	return valued.Totals[0], nil
-}
-
 // sizes returns round moves either way, of a size that the market could make.
 func (l Lab) sizes(ctx context.Context, u Underlying, factor Factor, expiries []float64) (sizes []float64, err error) {
 	step, count := 0.0025, 4
@@ -208,7 +128,7 @@ func (l Lab) sizes(ctx context.Context, u Underlying, factor Factor, expiries []
 			step, count = 0.005, 1
 		}
 	}
-	if len(expiries) > ladderWork/allBlocks && count > 1 { // where most of the cost is by trade and step, and not by path
+	if len(expiries) > hugeBook && count > 1 {
 		step, count = 2*step, count/2
 	}
 	for i := 1; i <= count; i++ {

@@ -18,6 +18,9 @@ func Of(u *run.Underlying) Underlying {
 	if u.About.Base != "" {
 		studied.Model.LocalVol = u.Fit.LocalVol
 	}
+	if u.Quotes != nil {
+		studied.QuoteNames = u.Quotes.Names
+	}
 	spreads := u.Spreads()
 	for i := range u.Smiles.List {
 		smile := u.RateSmile(i)

@@ -1,5 +1,5 @@
 // Package study works out what a report draws beside a run's results: smiles, maps of local vol, sample paths,
-// convergence and ladders. Each is a further run at a bounded cost, and none changes what it is given.
+// convergence, ladders, grids and vegas. Each is a further run at a bounded cost, and none changes what it is given.
 package study
 
 import (
@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
+	"github.com/lockstep-mc/lockstep/internal/fit/quote"
 	"github.com/lockstep-mc/lockstep/internal/model/leverage"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
@@ -30,7 +31,8 @@ type Underlying struct {
 	Name, Currency string
 	Market         market.Market
 	HasSpot        bool
-	Quotes         []Quoted // in order of expiry
+	Quotes         []Quoted     // in order of expiry
+	QuoteNames     []quote.Name // of each number in their table
 	Model          Model
 	Rivals         []Model
 	Vols           *valuation.Vols // nil unless the job calibrates the model

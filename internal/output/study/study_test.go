@@ -218,7 +218,7 @@ func TestLaddersAreThoseOfBlackAndScholes(t *testing.T) {
 		Vol:      func(size float64) float64 { return blackScholes(spot, vol+size, rate) },
 		Domestic: func(size float64) float64 { return blackScholes(spot, vol, rate+size) },
 	} {
-		ladder := lab.Ladder(t.Context(), u, factor)
+		ladder := lab.Book(u).Ladder(t.Context(), factor)
 		require.NoError(t, ladder.Err)
 		assert.Equal(t, 2, ladder.Trades)
 		assert.Equal(t, lab.Options.Paths, ladder.Paths)
@@ -229,7 +229,7 @@ func TestLaddersAreThoseOfBlackAndScholes(t *testing.T) {
 			assert.LessOrEqual(t, step.StdErr, math.Abs(want)/20)
 		}
 	}
-	assert.ErrorContains(t, lab.Ladder(t.Context(), lognormal(failed), Spot).Err, "no trade has a price")
+	assert.ErrorContains(t, lab.Book(lognormal(failed)).Ladder(t.Context(), Spot).Err, "no trade has a price")
 }
 
 func TestABigBookGetsFewerPathsAndKeepsEveryTrade(t *testing.T) {
@@ -239,7 +239,7 @@ func TestABigBookGetsFewerPathsAndKeepsEveryTrade(t *testing.T) {
 		for row := range trades {
 			u.Trades = append(u.Trades, yearCall(row, 1))
 		}
-		ladder := lab.Ladder(t.Context(), u, Vol)
+		ladder := lab.Book(u).Ladder(t.Context(), Vol)
 		assert.Equal(t, trades, ladder.Trades)
 		assert.EqualValues(t, want.paths, ladder.Paths)
 		require.Len(t, ladder.Steps, want.steps)

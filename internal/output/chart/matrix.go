@@ -16,9 +16,10 @@ import (
 // largest size of either sign. It is as wide as the first of [Card], [Double] and [Wide] that holds it.
 type Matrix struct {
 	Rows, Columns     []string
-	Down, Across      string      // what the rows are, and what the columns are
-	Cells             [][]float64 // rows from the top. A NaN is left blank
-	SumRow, SumColumn string      // the label of a last row of sums, and of a last column, if there is to be one
+	Down, Across      string          // what the rows are, and what the columns are
+	Cells             [][]float64     // rows from the top. A NaN is left blank
+	Faint             map[[2]int]bool // by row and column, the cells that are written and not shaded
+	SumRow, SumColumn string          // the label of a last row of sums, and of a last column, if there is to be one
 }
 
 const cellHeight = 22
@@ -87,11 +88,13 @@ func (m Matrix) SVG() (string, error) {
 		return "", errors.New("the cells do not match the labels")
 	}
 	scale := 0.0
-	for _, value := range slices.Concat(m.Cells...) {
-		if math.Abs(value) >= largest {
-			return "", fmt.Errorf("%v has no place on the scale", value)
-		} else if math.Abs(value) > scale {
-			scale = math.Abs(value)
+	for row, values := range m.Cells {
+		for column, value := range values {
+			if math.Abs(value) >= largest {
+				return "", fmt.Errorf("%v has no place on the scale", value)
+			} else if math.Abs(value) > scale && !m.Faint[[2]int{row, column}] {
+				scale = math.Abs(value)
+			}
 		}
 	}
 	grid, size := m.texts(), m.Size()
@@ -110,7 +113,7 @@ func (m Matrix) SVG() (string, error) {
 				from, colour := left+width*vg.Length(k), textColour
 				if i > 0 && i <= len(m.Rows) && k < len(m.Columns) && amount != "" {
 					var fill color.NRGBA
-					fill, colour = shade(m.Cells[i-1][k], scale)
+					fill, colour = m.shade(i-1, k, scale)
 					fillBox(c, fill, from+0.5, middle-cellHeight/2+0.5, from+width-0.5, middle+cellHeight/2-0.5)
 				}
 				c.FillText(lettering(colour, text.XCenter), vg.Point{X: from + width/2, Y: middle}, amount)
@@ -128,8 +131,9 @@ var (
 )
 
 // shade returns the colours of a cell and of its text.
-func shade(value, scale float64) (fill, lettered color.NRGBA) {
-	if value == 0 {
+func (m Matrix) shade(row, column int, scale float64) (fill, lettered color.NRGBA) {
+	value := m.Cells[row][column]
+	if value == 0 || m.Faint[[2]int{row, column}] {
 		return zeroShade, textColour
 	}
 	end, share := gainShade, math.Abs(value)/scale

@@ -3,7 +3,6 @@ package page
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/chart"
@@ -36,24 +35,21 @@ func jointTitle(b *study.JointBook) string {
 // exposure draws the run's own grids and vega buckets, and works out those that it lacks.
 func (p Prices) exposure(ctx context.Context, run Run) section {
 	s := section{ID: "exposure", Title: "Risk maps", Lead: "The profit and loss when two factors move at once, and the vega to each quote. " +
-		"Blue is positive and orange negative, and each map is shaded to its own largest amount."}
-	asked := p.askedGrids()
-	hasGrid := len(asked.Figures) > 0
-	if hasGrid && len(run.Underlyings) != 1 {
-		asked.Title = "The whole book"
-		s.Groups, asked = []group{asked}, group{}
-	}
-	for _, b := range run.Joint[:min(len(run.Joint), mostCharted)] {
-		if g := (group{Title: jointTitle(b)}); !hasGrid {
-			g.addOwnGrid(ctx, run.books.ofJoint(run.Lab, b), study.Spot, b.Currency)
-			s.Groups = append(s.Groups, g)
-		}
-	}
+		"Blue is positive and orange negative, on each map's own scale. A cell within two standard errors of zero is not shaded."}
 	if len(run.Joint) > 0 {
 		s.Lead += " The page's own maps of one underlying leave out the trades on several assets, and the quantos."
 	}
-	return run.eachUnderlying(s, func(u study.Underlying) group {
-		g, canStudy := asked, len(u.Trades) > 0 && u.Model.Absent == nil
+	all := p.askedGrids()
+	hasGrid := len(all.Figures) > 0
+	// Each book has a map or two, so they share rows and are named in their titles.
+	include := func(name string, g group) {
+		for _, f := range g.Figures {
+			f.Title = strings.TrimSuffix(f.Title+": "+name, ": ")
+			all.Figures = append(all.Figures, f)
+		}
+	}
+	for _, u := range run.Underlyings {
+		g, canStudy := group{}, len(u.Trades) > 0 && u.Model.Absent == nil
 		if canStudy && !hasGrid {
 			g.addOwnGrid(ctx, run.books.of(run.Lab, u), u.Factors()[0], u.Currency)
 		}
@@ -62,8 +58,18 @@ func (p Prices) exposure(ctx context.Context, run Run) section {
 		} else if canStudy && u.Vols != nil && len(u.Vols.Quotes) > 1 {
 			g.addOwnVegas(ctx, run.books.of(run.Lab, u), u, p.vegaUnit(u))
 		}
-		return g
-	})
+		include(u.Name, g)
+	}
+	for _, b := range run.Joint[:min(len(run.Joint), mostCharted)] {
+		if g := (group{}); !hasGrid {
+			g.addOwnGrid(ctx, run.books.ofJoint(run.Lab, b), study.Spot, b.Currency)
+			include(jointTitle(b), g)
+		}
+	}
+	if len(all.Figures) > 0 {
+		s.Groups = []group{all}
+	}
+	return s
 }
 
 // askedGrids draws those of the whole book.
@@ -138,9 +144,8 @@ func (g *group) addOwnGrid(ctx context.Context, book *study.Book, factor study.F
 		return labels
 	}
 	m := chart.Matrix{Across: axis.Label, Columns: labels(grid.Sizes, axis.Unit), Down: "vol", Rows: labels(grid.Vols, chart.Percent)}
-	slices.Reverse(m.Rows) // so that up is up
 	g.addMatrix(title, priceLabel("profit and loss", currency)+"; "+effort(grid.Trades, grid.Paths), m,
-		func(row, column int) *valuation.Estimate { return &grid.Cells[len(m.Rows)-1-row][column] })
+		func(row, column int) *valuation.Estimate { return &grid.Cells[row][column] })
 }
 
 // effort says what is behind a chart. It has no paths if it is the run's own.

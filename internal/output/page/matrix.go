@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/chart"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
@@ -16,6 +17,7 @@ const mostMapRows, mostMapColumns = 25, 13
 func (g *group) addMatrix(title, detail string, m chart.Matrix, cell func(row, column int) *valuation.Estimate, notes ...string) {
 	var missing error
 	var largestError float64
+	m.Faint = map[[2]int]bool{}
 	for row := range m.Rows {
 		values := make([]float64, len(m.Columns))
 		for column := range values {
@@ -26,6 +28,7 @@ func (g *group) addMatrix(title, detail string, m chart.Matrix, cell func(row, c
 				values[column], missing = math.NaN(), cmp.Or(missing, e.Err)
 			default:
 				values[column], largestError = e.Value, max(largestError, e.StdErr)
+				m.Faint[[2]int{row, column}] = math.Abs(e.Value) < errorWidth*e.StdErr
 			}
 		}
 		m.Cells = append(m.Cells, values)
@@ -36,6 +39,9 @@ func (g *group) addMatrix(title, detail string, m chart.Matrix, cell func(row, c
 	if missing != nil {
 		m.SumRow, m.SumColumn = "", ""
 		notes = append(notes, fmt.Sprintf("Some cells have no value: %v.", missing))
+	}
+	if len(notes) > 1 {
+		notes = []string{strings.Join(notes, " ")}
 	}
 	g.add(title, detail, m, notes...)
 }

@@ -5,8 +5,10 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
@@ -18,6 +20,17 @@ func count[N int | int64](n N) string {
 		return fmt.Sprint(n)
 	}
 	return fmt.Sprintf("%s,%03d", count(n/1000), n%1000)
+}
+
+// grouped writes a number with its whole part in groups of three digits.
+func grouped(x float64, decimals int) string {
+	whole, fraction, _ := strings.Cut(strconv.FormatFloat(math.Abs(x), 'f', decimals, 64), ".")
+	units, _ := strconv.ParseInt(whole, 10, 64)
+	text := strings.TrimSuffix(count(units)+"."+fraction, ".")
+	if x < 0 && strings.Trim(text, "0.") != "" {
+		return "−" + text
+	}
+	return text
 }
 
 // settings are those of the simulation section, as the job and the flags left them.

@@ -94,7 +94,9 @@ func (g *group) addOwnVegas(ctx context.Context, book *study.Book, u study.Under
 func (g *group) addVegas(v vegas) {
 	m := chart.Matrix{Down: "expiry", Across: "quote", SumRow: "all"}
 	expiries, names := make([]string, len(v.figures)), make([]string, len(v.figures))
-	byTenor := !slices.ContainsFunc(v.quotes, func(n quote.Name) bool { return n.Quote != v.quotes[0].Quote || !strings.Contains(n.Expiry, " into ") })
+	byTenor := !slices.ContainsFunc(v.quotes, func(n quote.Name) bool { // as a matrix of swaptions is
+		return n.Quote != v.quotes[0].Quote || !strings.Contains(n.Expiry, " into ")
+	})
 	for i := range v.figures {
 		if expiries[i], names[i] = v.quotes[i].Expiry, v.quotes[i].Quote; byTenor {
 			expiries[i], names[i], _ = strings.Cut(expiries[i], " into ")
@@ -111,8 +113,11 @@ func (g *group) addVegas(v vegas) {
 	if live := liveRows(rows, expiries, v.figures); live < len(rows) {
 		notes, rows = append(notes, fmt.Sprintf("There is no vega after %s.", rows[live-1])), rows[:live]
 	}
-	rowOf, columnOf := map[string]int{}, map[string]int{}
-	m.Rows, m.Columns = bands(rows, mostMapRows, rowOf), bands(columns, mostMapColumns-2, columnOf)
+	rowOf, columnOf, mostColumns := map[string]int{}, map[string]int{}, mostMapColumns
+	if len(columns) > mostColumns {
+		mostColumns = 7 // since the label of a range is wide
+	}
+	m.Rows, m.Columns = bands(rows, mostMapRows, rowOf), bands(columns, mostColumns, columnOf)
 	if len(m.Rows) < len(rows) || len(m.Columns) < len(columns) {
 		notes = append(notes, "A range has the sum of its quotes.")
 	}
@@ -187,15 +192,25 @@ func tenorYears(name string) (float64, bool) {
 
 // bands joins neighbours until there are at most so many, and records the band of each name.
 func bands(names []string, most int, places map[string]int) (labels []string) {
-	for band := range slices.Chunk(names, 1+(len(names)-1)/most) {
+	most = min(most, len(names))
+	for i := range most {
+		band := names[i*len(names)/most : (i+1)*len(names)/most]
 		for _, name := range band {
-			places[name] = len(labels)
+			places[name] = i
 		}
 		label := short(band[0])
 		if len(band) > 1 {
-			label += "–" + short(band[len(band)-1])
+			label = endOfBand(band[0]) + "–" + endOfBand(band[len(band)-1])
 		}
 		labels = append(labels, label)
 	}
 	return labels
+}
+
+// endOfBand rounds a strike that was fitted, and not written.
+func endOfBand(name string) string {
+	if strike, err := strconv.ParseFloat(name, 64); err == nil && len(name) > 6 && strike < 1e5 {
+		return strconv.FormatFloat(strike, 'g', 5, 64)
+	}
+	return short(name)
 }

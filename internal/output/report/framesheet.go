@@ -39,8 +39,8 @@ func SheetOf(title string, f frame.Frame, without ...string) Sheet {
 			switch cell, kind := cells[from.value], f.Columns[from.value].Kind; {
 			case !cell.Filled || kind == frame.Texts || kind == frame.Dates:
 				row[i] = cell.Text
-			case from.stdErr >= 0 && cells[from.stdErr].Number > 1e-9*math.Abs(cell.Number):
-				row[i] = Rounded(valuation.Estimate{Value: cell.Number, StdErr: cells[from.stdErr].Number})
+			case from.stdErr >= 0:
+				row[i] = brief(valuation.Estimate{Value: cell.Number, StdErr: cells[from.stdErr].Number})
 			default:
 				row[i] = sevenDigits(cell.Number)
 			}
@@ -54,6 +54,14 @@ func SheetOf(title string, f frame.Frame, without ...string) Sheet {
 func isErrorOf(figure, next frame.Column) bool {
 	return figure.Kind == frame.Numbers && next.Kind == frame.Numbers &&
 		(next.Name == "stderr" || next.Name == figure.Name+"_stderr" || next.Name == strings.Replace(figure.Name, " ", "_stderr ", 1))
+}
+
+// brief is [Rounded], but that an exact amount has no exponent.
+func brief(e valuation.Estimate) string {
+	if e.Err == nil && e.StdErr <= 1e-9*math.Abs(e.Value) {
+		return sevenDigits(e.Value)
+	}
+	return Rounded(e)
 }
 
 // sevenDigits keeps every digit of an amount's whole part.

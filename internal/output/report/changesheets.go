@@ -1,0 +1,99 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+)
+
+// TotalName is as in "desk flow", for a subtotal.
+func TotalName(label, value string) string {
+	switch {
+	case label == "":
+		return "total"
+	case value == "":
+		return "no " + label
+	}
+	return label + " " + value
+}
+
+// ChangeSheets returns those of an explanation's totals, events and trades, and of what the Greeks predicted.
+func ChangeSheets(e result.Explanation) []Sheet {
+	events := Sheet{Title: "Events", Columns: []string{"id", "event", "date", "amount", "currency"}}
+	for _, t := range e.Trades {
+		if t.Status != "" {
+			events.Rows = append(events.Rows, []string{t.ID, t.Status, "", "", ""})
+		}
+		for _, event := range t.Events {
+			row := []string{t.ID, event.Kind, event.Date, "", ""}
+			if event.Amount != 0 {
+				row[3], row[4] = sevenDigits(event.Amount), t.Currency
+			}
+			events.Rows = append(events.Rows, row)
+		}
+	}
+	totals, totalsPredicted := changeSheets("Totals", e.Totals, []string{"total", "currency"}, func(c *result.Change) []string {
+		return []string{TotalName(c.Label, c.Value), e.Currency}
+	})
+	trades, predicted := changeSheets("Trades", e.Trades, []string{"id", "underlying", "currency", "status"}, func(c *result.Change) []string {
+		return []string{c.ID, c.Underlying, c.Currency, c.Status}
+	})
+	var sheets []Sheet
+	for _, s := range []Sheet{events, totals, trades, totalsPredicted, predicted} {
+		if len(s.Rows) > 0 {
+			sheets = append(sheets, s.trimmed())
+		}
+	}
+	return sheets
+}
+
+// changeSheets leaves out each part and each Greek that is zero in every row.
+func changeSheets(title string, changes []result.Change, heads []string, head func(*result.Change) []string) (parts, predicted Sheet) {
+	partNames := liveNames(changes, func(c *result.Change) []result.Figure { return c.Parts })
+	greekNames := liveNames(changes, func(c *result.Change) []result.Figure { return c.Predicted })
+	parts = Sheet{Title: title, Columns: slices.Concat(heads, []string{"old", "new", "change"}, partNames, []string{"remark"})}
+	predicted = Sheet{Title: title + ", as the Greeks predicted", Columns: slices.Concat(heads[:1], []string{"left over"}, greekNames)}
+	for i := range changes {
+		c, remark := &changes[i], ""
+		if c.Failed > 0 {
+			remark = fmt.Sprintf("leaves out the %d that failed", c.Failed)
+		}
+		values := []string{brief(c.Old), brief(c.New), brief(c.Change)}
+		if c.Change.Err != nil {
+			values, remark = []string{"-", "-", "-"}, c.Change.Err.Error()
+		}
+		parts.Rows = append(parts.Rows, slices.Concat(head(c), values, cellsNamed(partNames, c.Parts), []string{remark}))
+		if c.Change.Err == nil && (c.Unexplained != nil || len(c.Predicted) > 0) {
+			rest := ""
+			if c.Unexplained != nil {
+				rest = brief(*c.Unexplained)
+			}
+			predicted.Rows = append(predicted.Rows, slices.Concat(head(c)[:1], []string{rest}, cellsNamed(greekNames, c.Predicted)))
+		}
+	}
+	return parts, predicted
+}
+
+func liveNames(changes []result.Change, figures func(*result.Change) []result.Figure) (names []string) {
+	live := map[string]bool{}
+	for i := range changes {
+		for _, f := range figures(&changes[i]) {
+			if _, seen := live[f.Name]; !seen {
+				names = append(names, f.Name)
+			}
+			live[f.Name] = live[f.Name] || f.Value != 0 || f.Err != nil
+		}
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return !live[name] })
+}
+
+func cellsNamed(names []string, figures []result.Figure) []string {
+	cells := make([]string, len(names))
+	for _, f := range figures {
+		if i := slices.Index(names, f.Name); i >= 0 {
+			cells[i] = brief(f.Estimate)
+		}
+	}
+	return cells
+}

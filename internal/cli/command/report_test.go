@@ -106,32 +106,32 @@ func TestReportHasWhatAppliesAndChangesNoOutput(t *testing.T) {
 		args          []string
 		outline, note string
 	}{
-		{[]string{"price", slv}, "results smiles:4 maps:3 paths:1 convergence:1 risk:3", ""},
+		{[]string{"price", slv}, "results exposure:2 risk:3 smiles:4 maps:3 paths:1 convergence:1", ""},
 		{
 			[]string{"price", fx("{type: slv, particles: 4096}", "1M")},
-			"results smiles:2 maps:3 paths:1 convergence:1 risk:3", "no smile after that",
+			"results exposure:2 risk:3 smiles:2 maps:3 paths:1 convergence:1", "no smile after that",
 		},
-		{[]string{"price", slv, "--model", saved}, "results smiles:4 maps:1 paths:1 convergence:1 risk:2", "is a saved one"},
-		{[]string{"price", slv, "--method", "vanna-volga"}, "results smiles:3 paths convergence risk", "has no model to simulate"},
-		{[]string{"price", fx("local-vol", "2M"), "--method", "pde"}, "results smiles:4 maps:1 paths:1 convergence:1 risk:3", ""},
+		{[]string{"price", slv, "--model", saved}, "results exposure risk:2 smiles:4 maps:1 paths:1 convergence:1", "is a saved one"},
+		{[]string{"price", slv, "--method", "vanna-volga"}, "results risk smiles:3 paths convergence", "has no model to simulate"},
+		{[]string{"price", fx("local-vol", "2M"), "--method", "pde"}, "results exposure:2 risk:3 smiles:4 maps:1 paths:1 convergence:1", ""},
 		{
 			[]string{"price", fx("black-scholes", "2M"), "--method", "formula", "--format", "csv"},
-			"results smiles:4 paths:1 convergence:1 risk:3", "",
+			"results exposure:2 risk:3 smiles:4 paths:1 convergence:1", "",
 		},
 		{
 			[]string{"price", fx("td-sabr", "2M"), "--ladder", "spot=-1%,1%", "--ladder", "foreign=1%", "--vega-by-quote"},
-			"results smiles:4 paths:1 convergence:1 risk:5 figures", "",
+			"results exposure:2 risk:4 figures smiles:4 paths:1 convergence:1", "",
 		},
-		{[]string{"price", fx(hybrid+"}", "2M")}, "results smiles:4 maps:1 paths:1 convergence:1 risk:3", ""},
-		{[]string{"price", fx(hybrid+", base: mixed}", "2M")}, "results smiles:4 maps:3 paths:1 convergence:1 risk:3", ""},
-		{[]string{"price", two, "--format", "json"}, "results smiles:4 paths:2 convergence:2 risk:6", ""},
-		{[]string{"price", "../../../examples/equity/job.yaml"}, "results smiles:5 maps:1 paths:2 convergence:2 risk:3", ""},
-		{[]string{"price", "../../../examples/rates/hull-white.yaml"}, "results smiles:8 paths:5 convergence:5 risk:2", ""},
-		{[]string{"price", "../../../examples/rates/sabr.yaml"}, "results smiles:4 paths:2 convergence:2 risk:2", ""},
-		{[]string{"price", jobOf(t, plainJob, oneCall), "--sampler", "sobol"}, "results paths:1 convergence risk:3", "the run has 2048 paths"},
-		{[]string{"price", expired}, "results paths convergence risk:3", "no trade has a price that depends"},
-		{[]string{"price", huge}, "results paths convergence risk", "too near"},
-		{[]string{"price", jobOf(t, plainJob, "[]")}, "paths convergence risk", "no trade has a price"},
+		{[]string{"price", fx(hybrid+"}", "2M")}, "results exposure:2 risk:3 smiles:4 maps:1 paths:1 convergence:1", ""},
+		{[]string{"price", fx(hybrid+", base: mixed}", "2M")}, "results exposure:2 risk:3 smiles:4 maps:3 paths:1 convergence:1", ""},
+		{[]string{"price", two, "--format", "json"}, "results exposure:3 risk:6 smiles:4 paths:2 convergence:2", ""},
+		{[]string{"price", "../../../examples/equity/job.yaml"}, "results exposure:2 risk:3 smiles:5 maps:1 paths:2 convergence:2", ""},
+		{[]string{"price", "../../../examples/rates/hull-white.yaml"}, "results exposure:2 risk:2 smiles:8 paths:5 convergence:5", ""},
+		{[]string{"price", "../../../examples/rates/sabr.yaml"}, "results exposure:2 risk:2 smiles:4 paths:2 convergence:2", ""},
+		{[]string{"price", jobOf(t, plainJob, oneCall), "--sampler", "sobol"}, "results exposure:2 risk:3 paths:1 convergence", "the run has 2048 paths"},
+		{[]string{"price", expired}, "results exposure:2 risk:3 paths convergence", "no trade has a price that depends"},
+		{[]string{"price", huge}, "results risk paths convergence", "too near"},
+		{[]string{"price", jobOf(t, plainJob, "[]")}, "risk paths convergence", "no trade has a price"},
 		{[]string{"calibrate", slv}, "smiles:4 maps:3 paths:1 results", ""},
 		{[]string{"calibrate", slv, "--model", saved, "--no-reprice"}, "smiles:4 maps:1 paths:1 results", "keeps its leverage"},
 		{[]string{"calibrate", two, "--underlying", "a"}, "smiles:4 paths:1 results", ""},
@@ -198,7 +198,7 @@ func TestReportChartsSomeOfManyUnderlyings(t *testing.T) {
 	}
 	job := jobOf(t, "underlyings: {%s}\ntrades: [%s]", strings.Join(underlyings, ", "), strings.Join(trades, ", "))
 	p, _, _ := reportOf(t, 0, "price", job, "--paths", "2048")
-	assert.Equal(t, "results paths:8 convergence:8 risk:24 repeat", p.outline())
+	assert.Equal(t, "results exposure:8 risk:24 paths:8 convergence:8 repeat", p.outline())
 	assert.Contains(t, p.notes(), "out of 10")
 	assert.Len(t, p.rows(t, "Prices"), 10)
 }

@@ -30,6 +30,9 @@ func (p Prices) facts(run Run) []fact {
 	if len(p.Totals) > 0 {
 		facts = slices.Insert(facts, 1, fact{"Total", report.Rounded(p.Totals[0].Price), p.Currency})
 	}
+	if p.InDeskUnits() {
+		facts = append(facts, fact{"Risks", "in desk units", "cash delta, a vol point, a basis point, a day"})
+	}
 	return facts
 }
 

@@ -72,21 +72,25 @@ func (p Prices) askedRisk() (ladders []study.Ladder, g group) {
 		}
 		g.addRanking("Scenarios", priceLabel("profit and loss", p.Currency), figures)
 	}
-	g.addByAsset(whole.ByAsset, p.Currency)
+	p.addByAsset(&g, whole.ByAsset)
 	for _, total := range p.Totals {
 		if total.Label == "" || total.Label == valuation.ByUnderlying {
 			var figures []result.Figure
 			for i, rho := range total.RhoByTenor {
 				figures = append(figures, result.Figure{Name: total.Tenors[i].String(), Estimate: rho})
 			}
-			g.addRanking(strings.TrimSpace("Rho by tenor "+total.Value), priceLabel("per unit of the quote", p.Currency), figures)
+			per := "per unit of the quote"
+			if p.InDeskUnits() {
+				per = "for a basis point or a pip"
+			}
+			g.addRanking(strings.TrimSpace("Rho by tenor "+total.Value), priceLabel(per, p.Currency), figures)
 		}
 	}
 	return ladders, g
 }
 
 // addByAsset draws the first-order risks, which add up across trades in like units.
-func (g *group) addByAsset(risks []valuation.AssetRisk, currency string) {
+func (p Prices) addByAsset(g *group, risks []valuation.AssetRisk) {
 	for _, kind := range []struct{ risk, title, unit string }{
 		{"delta", "Delta by asset", "per unit of its spot"},
 		{"vega", "Vega by asset", "per unit of vol"},
@@ -96,7 +100,8 @@ func (g *group) addByAsset(risks []valuation.AssetRisk, currency string) {
 		for i := range figures {
 			figures[i].Name = strings.TrimPrefix(figures[i].Name, kind.risk+" ")
 		}
-		g.addRanking(kind.title, priceLabel(kind.unit, currency), figures)
+		inDeskUnits, _, _ := strings.Cut(p.UnitOf(kind.risk), ":") // after which there is more than an axis has room for
+		g.addRanking(kind.title, priceLabel(cmp.Or(inDeskUnits, kind.unit), p.Currency), figures)
 	}
 }
 

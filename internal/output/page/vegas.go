@@ -27,7 +27,18 @@ type unit struct {
 	size float64
 }
 
-func (p Prices) vegaUnit(study.Underlying) unit { return unit{"per unit of vol", 1} }
+// vegaUnit is the vol point of an underlying's trades, if the risks are in desk units.
+func (p Prices) vegaUnit(u study.Underlying) unit {
+	if !p.InDeskUnits() {
+		return unit{"per unit of vol", 1}
+	}
+	for _, t := range u.Trades {
+		if priced := &p.Trades[t.Row]; priced.Price.Err == nil && priced.VolPoint == valuation.BasisPoint {
+			return unit{"for 1 bp of normal vol", priced.VolPoint}
+		}
+	}
+	return unit{p.UnitOf("vega_by_quote"), valuation.Percent}
+}
 
 // askedVegas come from the risks by asset, which have the joint trades too, or from the underlying's total, or from its trades.
 func (p Prices) askedVegas(u study.Underlying) vegas {

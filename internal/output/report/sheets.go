@@ -61,10 +61,8 @@ func (p Prices) Sheets(terms Sheet) (ofPrices, others []Sheet) {
 		price, stdErr := rounded(l.Price)
 		totals.Rows = append(totals.Rows, []string{l.name, price, stdErr, p.Currency, strconv.Itoa(l.total.Trades), l.remark()})
 	}
-	titles := [sections]string{
-		"Quote styles", "Greeks", "Vega by quote", "Rho by tenor", "By parameter", "By asset", "Early exercise", "Profit and loss",
-	}
-	for section, title := range titles {
+	others = []Sheet{p.UnitsSheet()}
+	for section, title := range sectionTitles {
 		for _, table := range p.layouts(section, widest, "of") {
 			others = append(others, Sheet{title, append([]string{"id"}, table.columns...), slices.Collect(table.rows)})
 		}

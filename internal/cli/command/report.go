@@ -2,7 +2,10 @@ package command
 
 import (
 	"fmt"
+	"maps"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -38,8 +41,24 @@ func (f *reportFlag) ofPrices(c *cobra.Command, backend backendFlags, r *run.Run
 	if f.path == "" {
 		return nil
 	}
+	return f.write(c, backend, r, pageOfPrices(r, prices))
+}
+
+// ofSeveral sets other results after the prices. The files are those that they read besides the run's.
+func (f *reportFlag) ofSeveral(
+	c *cobra.Command, backend backendFlags, r *run.Run, prices result.Prices, title string, files map[string][]byte, others ...page.Results,
+) error {
+	if f.path == "" {
+		return nil
+	}
+	subject := pageOfPrices(r, prices)
+	subject.Results, subject.Files = page.Several{Title: title, Results: append([]page.Results{subject.Results}, others...)}, files
+	return f.write(c, backend, r, subject)
+}
+
+func pageOfPrices(r *run.Run, prices result.Prices) page.Run {
 	results := page.Prices{Prices: report.Prices(prices), Terms: report.Terms(r.Spec.Trades), Shocks: r.Spec.Request.Scenarios}
-	return f.write(c, backend, r, page.Run{Results: results, Underlyings: study.OfBook(r, prices), Joint: study.JointBooks(r, prices)})
+	return page.Run{Results: results, Underlyings: study.OfBook(r, prices), Joint: study.JointBooks(r, prices)}
 }
 
 func (f *reportFlag) ofCalibration(c *cobra.Command, backend backendFlags, r *run.Run, u *run.Underlying, fit result.Calibration) error {
@@ -66,7 +85,7 @@ func (f *reportFlag) ofComparison(c *cobra.Command, backend backendFlags, r *run
 	return f.write(c, backend, r, page.Run{Results: results, Underlyings: underlyings, Joint: study.JointBooks(r, comparison.Own())})
 }
 
-// write takes the results, and what is to be studied.
+// write takes the results, and what is to be studied, and any files that were read besides the run's.
 func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, subject page.Run) error {
 	ctx, stop := cli.Interruptible(c.Context())
 	defer stop()
@@ -76,6 +95,9 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, s
 	}
 	defer release()
 	folder, _ := os.Getwd() // without which the page only leaves it out
+	files := map[string][]byte{}
+	maps.Copy(files, subject.Files)
+	maps.Copy(files, r.Spec.Files)
 	bar := newProgressBar(c.ErrOrStderr())
 	html, err := page.Render(ctx, page.Run{
 		Results:     subject.Results,
@@ -83,11 +105,11 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, s
 		Joint:       subject.Joint,
 		Lab:         study.Lab{Simulator: simulator, Options: r.Options},
 		Progress:    bar.phase("reporting"),
-		Job:         c.Flags().Arg(0),
+		Job:         jobNames(c),
 		Command:     commandLine(c, "report", "workbook", "out"),
 		Folder:      folder,
 		Version:     c.Root().Version,
-		Files:       r.Spec.Files,
+		Files:       files,
 		Warnings:    warning.Messages(cli.Warnings(c)),
 	})
 	bar.clear()
@@ -105,4 +127,16 @@ func (f *reportFlag) write(c *cobra.Command, backend backendFlags, r *run.Run, s
 		return fmt.Errorf("--report: %w", err)
 	}
 	return nil
+}
+
+// jobNames head the page, as in "monday.yaml → tuesday.yaml".
+func jobNames(c *cobra.Command) string {
+	var names []string
+	for _, path := range c.Flags().Args() {
+		if path == "-" {
+			path = "standard input"
+		}
+		names = append(names, filepath.Base(path))
+	}
+	return strings.Join(names, " → ")
 }

@@ -9,7 +9,6 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -119,7 +118,7 @@ func Render(ctx context.Context, run Run) ([]byte, error) {
 	css, js := asParsed(style), asParsed(script)
 	out := bytes.NewBufferString(opening)
 	err = page.Execute(out, map[string]any{
-		"Title": run.Results.title(), "Job": filepath.Base(run.Job), "Command": run.Command,
+		"Title": run.Results.title(), "Job": run.Job, "Command": run.Command,
 		"Facts": facts, "Omission": omission, "Sections": sections,
 		"Warnings": slices.Compact(slices.Clone(run.Warnings)), "Settings": run.settings(), "Inputs": run.inputs(),
 		"Style": template.CSS(css), "Script": template.JS(js),

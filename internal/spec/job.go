@@ -156,3 +156,12 @@ func (j *jobReader) jointNow(t *Trade) *Joint {
 	}
 	return now
 }
+
+// SourceNamed returns the job's own spelling of an underlying or a basket. The name may be empty if there is only one underlying.
+func (s *Spec) SourceNamed(name string) (string, error) {
+	if b := s.basketNamed(name); b != nil {
+		return b.Name, nil
+	}
+	place, err := s.Select(name)
+	return s.Underlyings[place].Name, err
+}

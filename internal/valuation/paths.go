@@ -88,21 +88,29 @@ func Mean(
 	return mean.public(), mean.err
 }
 
-func processForPaths(m market.Market, model models.Model, times []float64) (program.Process, error) {
+// CheckTimes refuses those at which paths cannot be recorded.
+func CheckTimes(times []float64) error {
 	last := 0.0
 	for _, t := range times {
 		if err := fault.Future("times", t); err != nil {
-			return nil, err
+			return err
 		}
 		if t <= last+2*tolerance {
-			return nil, fault.In("times", "must rise from today, but %v follows %v", t, last)
+			return fault.In("times", "must rise from today, but %v follows %v", t, last)
 		}
 		last = t
 	}
 	if len(times) == 0 {
-		return nil, fault.In("times", "is empty")
+		return fault.In("times", "is empty")
 	}
-	process, err := model.Process(m, last)
+	return nil
+}
+
+func processForPaths(m market.Market, model models.Model, times []float64) (program.Process, error) {
+	if err := CheckTimes(times); err != nil {
+		return nil, err
+	}
+	process, err := model.Process(m, times[len(times)-1])
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,7 @@ type calibrateFlags struct {
 	format, out, underlying string
 	noReprice               bool
 	report                  reportFlag
+	workbook                workbookFlag
 }
 
 func calibrateCommand() *cobra.Command {
@@ -43,6 +44,7 @@ with random numbers that the fit has not seen, and set its implied vol beside th
 	c.Flags().BoolVar(&f.noReprice, "no-reprice", false, "only fit the model, which is much quicker")
 	c.Flags().StringVar(&f.underlying, "underlying", "", "the `NAME` of the one to fit, if the job has several")
 	f.report.register(c)
+	f.workbook.register(c)
 	return c
 }
 
@@ -53,7 +55,7 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(f.checkOut(c), f.report.check(c), f.report.checkApartFrom("out", f.out)); err != nil {
+	if err := cmp.Or(f.checkOut(c), f.report.check(c), f.workbook.check(c), f.report.checkApartFrom("out", f.out)); err != nil {
 		return err
 	}
 	r, err := openJob(c, path, spec.Overrides{Purpose: spec.Calibration, Model: f.model})
@@ -82,10 +84,10 @@ func (f *calibrateFlags) calibrate(c *cobra.Command, path string) error {
 		}
 	}
 	fit.Warnings = cli.Warnings(c)
-	if err := write(report.Calibration(fit), c.OutOrStdout()); err != nil {
+	if err := deliverBy(c, report.Calibration(fit), write); err != nil {
 		return cli.Fail(err)
 	}
-	return cli.Fail(f.report.ofCalibration(c, f.backendFlags, r, u, fit))
+	return cli.Fail(cmp.Or(f.workbook.write(c, report.Calibration(fit)), f.report.ofCalibration(c, f.backendFlags, r, u, fit)))
 }
 
 // checkOut refuses, before any work, a name that would replace something other than a saved model.

@@ -56,7 +56,7 @@ func (f *checkFlags) check(c *cobra.Command, path string) error {
 	found, err := run.Check(c.Context(), path, f.with)
 	cli.Note(c, slices.Concat(found.Warnings, found.Cautions))
 	if err == nil {
-		err = write(report.Findings(found), c.OutOrStdout())
+		err = deliverBy(c, report.Findings(found), write)
 	}
 	switch {
 	case err != nil:

@@ -23,6 +23,7 @@ type compareFlags struct {
 	book                    bookFlags
 	format, models, methods string
 	report                  reportFlag
+	workbook                workbookFlag
 }
 
 func compareCommand() *cobra.Command {
@@ -42,6 +43,7 @@ that of the job's model, which shows the model risk. Differences are given in st
 	f.register(c, fmt.Sprintf("simulate `N` paths under each model (default: the job's, or %d)", valuation.DefaultPaths))
 	f.book.register(c)
 	f.report.register(c)
+	f.workbook.register(c)
 	c.Flags().StringVar(&f.format, "format", "table", "table, json or csv")
 	c.Flags().StringVar(&f.models, "models", "",
 		"a `LIST` of other models or saved ones' files, or none (default: the job's compare section, or all that fit)")
@@ -68,7 +70,7 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 		"table": report.Comparison.Table, "json": report.Comparison.JSON, "csv": report.Comparison.CSV,
 	})
 	o, badFlag := f.options(c)
-	if err := cmp.Or(err, badFlag, f.report.check(c)); err != nil {
+	if err := cmp.Or(err, badFlag, f.report.check(c), f.workbook.check(c)); err != nil {
 		return err
 	}
 	with := spec.Overrides{Purpose: spec.Comparison, Model: f.model, Trades: f.book.trades, Rivals: cli.SplitList(f.models)}
@@ -86,7 +88,10 @@ func (f *compareFlags) compare(c *cobra.Command, path string) error {
 		return err
 	}
 	comparison.Warnings = cli.Warnings(c)
-	if err := write(report.Comparison(comparison), c.OutOrStdout()); err != nil {
+	if err := deliverBy(c, report.Comparison(comparison), write); err != nil {
+		return cli.Fail(err)
+	}
+	if err := f.workbook.write(c, report.Comparison(comparison)); err != nil {
 		return cli.Fail(err)
 	}
 	return cli.Fail(cmp.Or(f.report.ofComparison(c, f.backendFlags, r, comparison), report.Comparison(comparison).Failure()))

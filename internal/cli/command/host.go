@@ -68,3 +68,8 @@ func deliver(c *cobra.Command, results framed, write func(io.Writer) error) erro
 	}
 	return nil
 }
+
+// deliverBy takes the writer of a format.
+func deliverBy[T framed](c *cobra.Command, results T, write func(T, io.Writer) error) error {
+	return deliver(c, results, func(w io.Writer) error { return write(results, w) })
+}

@@ -3,6 +3,7 @@ package command
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -35,7 +36,7 @@ func openJob(c *cobra.Command, path string, o spec.Overrides) (*run.Run, error) 
 	if c.Flags().Changed("model") && o.Model == "" {
 		return nil, errors.New("--model: the file name is empty")
 	}
-	o.Settings = cli.Settings(c)
+	o.Settings = slices.Concat(o.Settings, cli.Settings(c))
 	path, err := locateJob(c, path, &o)
 	if err != nil {
 		return nil, err

@@ -17,7 +17,7 @@ import (
 )
 
 // languageCommands are those that other programs speak to.
-func languageCommands() []*cobra.Command { return []*cobra.Command{serveCommand()} }
+func languageCommands() []*cobra.Command { return []*cobra.Command{pathsCommand(), serveCommand()} }
 
 func serveCommand() *cobra.Command {
 	return &cobra.Command{

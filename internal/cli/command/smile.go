@@ -72,5 +72,5 @@ func (f *smileFlags) smile(c *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	return cli.Fail(write(smiles, c.OutOrStdout()))
+	return cli.Fail(deliverBy(c, report.Smiles(smiles), write))
 }

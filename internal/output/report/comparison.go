@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"math"
@@ -11,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/output/frame"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
@@ -118,31 +118,23 @@ func (c Comparison) JSON(w io.Writer) error {
 }
 
 // CSV writes a row for each price.
-func (c Comparison) CSV(w io.Writer) error {
-	rows := [][]string{{
-		"id", "underlying", "model", "method", "price", "stderr", "grid_error",
-		"vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs", "note", "error", "engine",
-	}}
+func (c Comparison) CSV(w io.Writer) error { return writeCSV(w, c.Frames()[0]) }
+
+// Frames has the rows of the CSV.
+func (c Comparison) Frames() []frame.Frame {
+	var rows [][]frame.Cell
 	for _, t := range c.Trades {
 		for i, o := range t.Opinions {
-			price, stdErr := csvCells(o.Estimate)
 			fromOwn, fromJob := t.Gaps(i)
 			fromOwn, fromJob = cmp.Or(fromOwn, &result.Gap{}), cmp.Or(fromJob, &result.Gap{})
-			rows = append(rows, []string{
-				inert(t.ID), inert(t.Underlying), inert(o.Model), o.Method, price, stdErr, exactOrEmpty(o.GridError), exactOrEmpty(fromOwn.StdErrs),
-				exactOrEmpty(fromJob.Percent), exactOrEmpty(fromJob.StdErrs), inert(o.Note), inert(toJSON(o.Estimate).Error), valuation.EngineVersion(),
-			})
+			rows = append(rows, append(appendFigure(cellsOf(t.ID, t.Underlying, o.Model, o.Method), o.Estimate), cellsOf(
+				o.GridError, fromOwn.StdErrs, fromJob.Percent, fromJob.StdErrs, o.Note, toJSON(o.Estimate).Error, valuation.EngineVersion())...))
 		}
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	opinions := listedFrame("opinions", rows, textColumns("id", "underlying", "model", "method"),
+		numberColumns("price", "stderr", "grid_error", "vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs"), textColumns("note", "error", "engine"))
+	return []frame.Frame{opinions, runOf(c.Backend, c.Options.Paths, c.Options).frame()}
 }
 
 // Failure counts the trades that have no price under the job's own model, and is nil if there are none.
 func (c Comparison) Failure() error { return Prices(result.Comparison(c).Own()).Failure() }
-
-func csvCells(e valuation.Estimate) (value, stdErr string) {
-	if e.Err != nil {
-		return "", ""
-	}
-	return exact(e.Value), exact(e.StdErr)
-}

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/csv"
 	"fmt"
 	"io"
 	"slices"
@@ -9,7 +8,9 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/opinion"
+	"github.com/lockstep-mc/lockstep/internal/output/frame"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 func volName(s result.Smile) string {
@@ -95,17 +96,21 @@ func (all Smiles) JSON(w io.Writer, warnings []warning.Warning) error {
 }
 
 // CSV writes a row for each expiry, formula and strike.
-func (all Smiles) CSV(w io.Writer) error {
-	rows := [][]string{{"expiry", "years", "forward", "smile", "strike", "vol", "density"}}
+func (all Smiles) CSV(w io.Writer) error { return writeCSV(w, all.Frames()[0]) }
+
+// Frames has the rows of the CSV.
+func (all Smiles) Frames() []frame.Frame {
+	var rows [][]frame.Cell
 	for _, s := range all {
 		for _, c := range s.Curves {
 			for i, strike := range s.Strikes {
-				rows = append(rows, []string{
-					inert(s.Label), exact(s.Years), exact(s.Forward), c.Name,
-					exact(strike), exactOrEmpty(c.Vols[i]), exactOrEmpty(c.Densities[i]),
-				})
+				rows = append(rows, cellsOf(s.Label, s.Years, s.Forward, c.Name, strike, c.Vols[i], c.Densities[i]))
 			}
 		}
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	return []frame.Frame{
+		listedFrame("smiles", rows, textColumns("expiry"), numberColumns("years", "forward"), textColumns("smile"),
+			numberColumns("strike", "vol", "density")),
+		listedFrame("run", [][]frame.Cell{cellsOf(valuation.EngineVersion())}, textColumns("engine")),
+	}
 }

@@ -54,7 +54,7 @@ func (h Histogram) SVG() (string, error) {
 			if from := (first + float64(i)) * width; count > 0 {
 				left, right := x(from), x(from+width)
 				gap := min(0.5, (right-left)/8)
-				fillBox(c, Faded(bySign(from), 0.75), left+gap, y(0), right-gap, max(y(count), y(0)+1))
+				fillBox(c, bySign(from), left+gap, y(0), right-gap, max(y(count), y(0)+1))
 			}
 		}
 		h.markLevels(c, x)

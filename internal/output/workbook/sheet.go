@@ -132,9 +132,13 @@ func serial(text string) (days float64, is bool) {
 
 // writeNumber has the fewest digits that read back to the same bits.
 func (b *book) writeNumber(letters, line string, s style, x float64) {
+	form := byte('G')
+	if s == date || s == whole {
+		form = 'f'
+	}
 	cell := append(append(append(b.out.AvailableBuffer(), `<c r="`...), letters...), line...)
 	cell = strconv.AppendInt(append(cell, `" s="`...), int64(s), 10)
-	cell = strconv.AppendFloat(append(cell, `"><v>`...), x, 'G', -1, 64)
+	cell = strconv.AppendFloat(append(cell, `"><v>`...), x, form, -1, 64)
 	_, _ = b.out.Write(append(cell, "</v></c>"...))
 }
 

@@ -53,7 +53,7 @@ var likeAnEscape = regexp.MustCompile(`^_x[0-9A-Fa-f]{4}[_\x00-\x08\x0b\x0c\x0e-
 
 var entities = map[rune]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;", '\r': "&#13;"}
 
-// escaped writes the characters that XML cannot hold as in _x001B_ (ST_Xstring, 22.9.2.19).
+// escaped writes the characters that XML cannot hold as in _x001B_ (the format's ST_Xstring).
 func escaped(text string) string {
 	isSpecial := func(c rune) bool { return c < ' ' || c == '&' || c == '<' || c == '>' || c == '"' || c >= 0xfffe }
 	if !strings.ContainsFunc(text, isSpecial) && !strings.Contains(text, "_x") {

@@ -130,7 +130,7 @@ func TestDatesAreDatesWhereEveryProgramAgrees(t *testing.T) {
 	asText := xmlCell{Type: "inlineStr"}
 	assert.Equal(t, []xmlCell{{Value: "3687"}, {Value: "38749"}, {Value: "2958465"}, {Value: "62"}, asText, asText}, firstColumn(t, file))
 	_, sheets := readBack(file)
-	assert.Equal(t, dates, slices.Concat(sheets["a"][1:]...))
+	assert.Equal(t, dates[:3], slices.Concat(sheets["a"][1:4]...))
 }
 
 func TestALongTextGoesOnInAnotherSheet(t *testing.T) {

@@ -153,5 +153,5 @@ func (b *book) writeText(reference string, s style, text string) {
 	if s == plain && strings.IndexAny(text, "=+-@'\t\r\n＝＋－＠") == 0 {
 		s = quoted
 	}
-	b.printf(`<c r="%s" s="%d" t="inlineStr"><is><t xml:space="preserve">%s</t></is></c>`, reference, s, escaped(text))
+	b.printf(`<c r="%s" s="%d" t="inlineStr"><is>%s</is></c>`, reference, s, inlineString(text))
 }

@@ -48,8 +48,14 @@ func valid(text string) string {
 	return out.String()
 }
 
-// likeAnEscape matches what a reader would take for one, since a character that XML lacks is itself written from an underscore.
-var likeAnEscape = regexp.MustCompile(`^_x[0-9A-Fa-f]{4}[_\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]`)
+// escapeEnd is an underscore, or a character that XML lacks and that is so written from one.
+const escapeEnd = `[_\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]`
+
+// Any reader takes the first for an escape, and LibreOffice the second too.
+var (
+	likeAnEscape     = regexp.MustCompile(`^_x[0-9A-Fa-f]{4}` + escapeEnd)
+	likeAShortEscape = regexp.MustCompile(`_[xX][0-9A-Fa-f]{1,3}` + escapeEnd)
+)
 
 var entities = map[rune]string{'&': "&amp;", '<': "&lt;", '>': "&gt;", '"': "&quot;", '\r': "&#13;"}
 
@@ -71,6 +77,20 @@ func escaped(text string) string {
 		}
 	}
 	return out.String()
+}
+
+// inlineString parts a text such as leg_x1_a into runs, which every reader joins. An escape of its underscore would show in openpyxl.
+func inlineString(text string) string {
+	element := func(text string) string { return `<t xml:space="preserve">` + escaped(text) + "</t>" }
+	var runs strings.Builder
+	for at := likeAShortEscape.FindStringIndex(text); at != nil; at = likeAShortEscape.FindStringIndex(text) {
+		runs.WriteString("<r>" + element(text[:at[0]+1]) + "</r>")
+		text = text[at[0]+1:]
+	}
+	if runs.Len() == 0 {
+		return element(text)
+	}
+	return runs.String() + "<r>" + element(text) + "</r>"
 }
 
 // freeName returns the nearest name that Excel allows for a sheet, and that no other has in either case.

@@ -105,7 +105,8 @@ func TestNumbersKeepTheirBits(t *testing.T) {
 
 func TestTextStaysTheSameText(t *testing.T) {
 	pieces := rapid.SampledFrom([]string{
-		"=1+1", "@A1", "_x000D_", "_x005F", "_", "x0041_", "\x00", "\x1b", "\r\n", "\t", "</t>", "&amp;", `"`, "]]>", "\uffff", "😀", " ", "007",
+		"=1+1", "@A1", "_x000D_", "_x005F", "_", "x0041_", "_x1", "\x00", "\x1b", "\r\n", "\t",
+		"</t>", "&amp;", `"`, "]]>", "\uffff", "😀", " ", "007",
 	})
 	check.Property(t, func(t *rapid.T) {
 		text := strings.Join(rapid.SliceOfN(pieces, 1, 6).Draw(t, "text"), "")
@@ -117,6 +118,7 @@ func TestTextStaysTheSameText(t *testing.T) {
 	file, _ := written(t, excel, oneColumn("a", frame.Texts, frame.Text("caf\xe9")))
 	_, sheets := readBack(file)
 	assert.Equal(t, []string{`caf\xe9`}, sheets["a"][1])
+	assert.NotContains(t, inlineString("leg_x1_x2_a"), "_x", "LibreOffice would read control characters")
 }
 
 // The serials are those that openpyxl gives.

@@ -27,7 +27,7 @@ const cellHeight = 22
 // Size is that of the drawing.
 func (m Matrix) Size() Size {
 	grid := m.texts()
-	size := Size{Height: max(96, float64(cellHeight*len(grid)+lineHeight+8))}
+	size := Size{Height: max(106, float64(cellHeight*len(grid)+lineHeight+8))}
 	for _, size.Width = range []float64{Card.Width, Double.Width, Wide.Width} {
 		if _, fits := m.layOut(grid, size.Width); fits {
 			break

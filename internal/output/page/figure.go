@@ -14,6 +14,7 @@ import (
 type figure struct {
 	Title, Detail string
 	SVG           template.HTML
+	Compact       template.HTML // takes its place on a narrow screen, if it is wide and need not be
 	Notes         []string
 	Width         string // a class of page.css, unless it is that of a card
 }
@@ -53,7 +54,29 @@ func draw(title, detail string, d drawing) figure {
 	} else if width > chart.Card.Width {
 		f.Width = "double"
 	}
+	if narrow := narrowed(d); f.Width != "" && narrow != nil {
+		f.Compact = draw(title, detail, narrow).SVG
+	}
 	return f
+}
+
+// narrowed returns a chart at the width of a card, or nil if its kind needs the room that it has.
+func narrowed(d drawing) drawing {
+	switch d := d.(type) {
+	case chart.Waterfall:
+		d.Width = chart.Card.Width
+		return d
+	case chart.Ranks:
+		d.Width = chart.Card.Width
+		return d
+	case chart.Columns:
+		d.Size = chart.Card
+		return d
+	case chart.Histogram:
+		d.Size = chart.Card
+		return d
+	}
+	return nil
 }
 
 func undrawn(title string, err error) figure {

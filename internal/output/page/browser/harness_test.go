@@ -168,6 +168,16 @@ func (p *tab) click(selector string) {
 		[box.x + box.width / 2, box.y + box.height / 2];
 	}`, selector)
 	p.do(chromedp.MouseClickXY(at[0], at[1]))
+	p.settle()
+}
+
+// settle waits until no table is reading its data.
+func (p *tab) settle() {
+	p.Helper()
+	value[bool](p, `(async () => {
+		while (document.querySelector("[aria-busy]")) await new Promise((done) => setTimeout(done, 5));
+		return true;
+	})()`)
 }
 
 // filter types over what the first filter holds.
@@ -175,4 +185,5 @@ func (p *tab) filter(text string) {
 	p.Helper()
 	p.click("input")
 	p.do(chromedp.Evaluate(`document.activeElement.select()`, nil), chromedp.KeyEvent("\b"+text))
+	p.settle()
 }

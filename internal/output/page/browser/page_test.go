@@ -20,6 +20,9 @@ const flaws = `(async () => {
 	const flaws = [];
 	const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom - 2 && b.top < a.bottom - 2;
 	for (const svg of document.querySelectorAll(".chart svg")) {
+		const shown = [...svg.closest("figure").querySelectorAll("svg")].filter((e) => e.checkVisibility());
+		if (shown.length !== 1) flaws.push("a figure shows " + shown.length + " charts");
+		if (svg !== shown[0]) continue;
 		const flaw = (what) => flaws.push(svg.closest("figure").querySelector("b").textContent + ": " + what);
 		const box = svg.getBoundingClientRect();
 		if (box.width < 280 || box.height < 90) flaw("is small");
@@ -28,6 +31,7 @@ const flaws = `(async () => {
 			.filter((e) => e.textContent.trim())
 			.map((e) => [e.textContent, e.getBoundingClientRect()]);
 		if (labels.length < 4) flaw("has few labels");
+		if (labels.some(([, at]) => Math.max(at.height, at.width) < 9)) flaw("has a label too small to read");
 		labels.forEach(([text, at], i) => {
 			if (at.left < box.left - 1 || at.right > box.right + 1 || at.top < box.top - 1 || at.bottom > box.bottom + 1) flaw(text + " is cut off");
 			if (labels.slice(0, i).some(([, other]) => overlap(at, other))) flaw(text + " covers another label");
@@ -45,10 +49,13 @@ const flaws = `(async () => {
 func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 	for args, charts := range map[string]map[string]int{
 		"price examples/desk/job.yaml --paths 16384 --shocks examples/desk/shocks.csv": {
-			"smiles": 9, "maps": 3, "paths": 8, "convergence": 8, "risk": 7,
+			"exposure": 3, "smiles": 9, "maps": 3, "paths": 8, "convergence": 8, "risk": 7,
 		},
 		"price examples/rates/hull-white.yaml --paths 16384": {
-			"smiles": 8, "paths": 5, "convergence": 5, "risk": 2,
+			"exposure": 2, "smiles": 8, "paths": 5, "convergence": 5, "risk": 2,
+		},
+		"price examples/chain/job.yaml --paths 2048 --desk-units --grid spot=-9%,-6%,-4%,-2%,-1%,0,1%,2%,4%,6%,9% --grid days=1,7": {
+			"exposure": 2,
 		},
 		"calibrate examples/jgb/job.yaml --paths 8192": {
 			"smiles": 4, "maps": 1, "paths": 1,
@@ -60,7 +67,7 @@ func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 		t.Run(args, func(t *testing.T) {
 			p := open(t, write(t, 0, strings.Fields(args)...))
 			for section, want := range charts {
-				assert.Len(t, p.texts("#"+section+" .chart svg"), want, section)
+				assert.Len(t, p.texts("#"+section+" .chart:not(.compact) svg"), want, section)
 			}
 			assert.Equal(t, "sticky", value[string](p, `getComputedStyle(document.querySelector("nav")).position`), "the policy admits the style")
 			for _, width := range []int64{1280, 800, 375} {

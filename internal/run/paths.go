@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -91,8 +90,7 @@ func (r *Run) sourcesOf(typed []string) (names []string, assets []*Underlying, e
 	}
 	needs, err := r.Spec.Web.Resolve(names[0], names[1:], "")
 	if err != nil {
-		_, reason, _ := strings.Cut(err.Error(), ": ")
-		return nil, nil, fault.In("underlying", "%s", reason)
+		return nil, nil, fault.In("underlying", "these need what a trade on them all would; %v", err)
 	}
 	needed := names
 	if needs != nil {

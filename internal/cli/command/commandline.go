@@ -36,10 +36,10 @@ func commandLine(c *cobra.Command, without ...string) string {
 		args = append(args, shellWord(arg))
 	}
 	words := slices.Concat(args, flags)
-	if slices.ContainsFunc(c.Flags().Args(), func(arg string) bool { return strings.HasPrefix(arg, "-") }) {
+	if slices.ContainsFunc(c.Flags().Args(), func(arg string) bool { return strings.HasPrefix(arg, "-") && arg != "-" }) {
 		words = slices.Concat(flags, []string{"--"}, args)
 	}
-	return c.CommandPath() + " " + strings.Join(words, " ")
+	return c.CommandPath() + " " + strings.Join(words, " ") + inputOf(c)
 }
 
 var plainWord = regexp.MustCompile(`^[\w./+-][\w./+=,:%-]*$`)

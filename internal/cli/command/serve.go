@@ -14,6 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/cli/protocol"
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
+	"github.com/lockstep-mc/lockstep/sim"
 )
 
 // languageCommands are those that other programs speak to.
@@ -39,7 +40,7 @@ It ends when standard input does, even in the middle of some work, unless the la
 }
 
 func newServer() *protocol.Server {
-	methods := sessionMethods()
+	methods := newSessions(map[backendFlags]sim.Simulator{}).methods()
 	methods["run"] = runMethod
 	return &protocol.Server{
 		Engine: valuation.EngineVersion(), Release: thisBuild().Release, LongestLine: protocol.LongestLine, Methods: methods,

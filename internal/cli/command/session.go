@@ -49,8 +49,11 @@ type sessionCall struct {
 	sent spec.Overlay // the files that the client has given as its own, which are those of the host less any for the disk
 }
 
-func sessionMethods() map[string]protocol.Method {
-	all := &sessions{named: map[string]*session{}, backends: map[backendFlags]sim.Simulator{}}
+func newSessions(backends map[backendFlags]sim.Simulator) *sessions {
+	return &sessions{named: map[string]*session{}, backends: backends}
+}
+
+func (all *sessions) methods() map[string]protocol.Method {
 	methods := map[string]protocol.Method{}
 	for name, work := range map[string]func(*sessionCall, *session) protocol.Reply{
 		"open": all.open, "update": all.update, "close": all.close,

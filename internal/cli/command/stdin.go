@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/lockstep-mc/lockstep/internal/output/report"
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 )
@@ -66,4 +69,22 @@ func standardInput(c *cobra.Command) ([]byte, error) {
 func isTerminal(stream any) bool {
 	file, is := stream.(*os.File)
 	return is && term.IsTerminal(int(file.Fd()))
+}
+
+// inputOf ends a command line with what it read that is in no file: as a here-document, if a page can show that as it is.
+func inputOf(c *cobra.Command) string {
+	const longest, end = 64 << 10, "END_OF_INPUT"
+	if h := hostOf(c); h != nil && len(h.overlay) > 0 {
+		return "  # some of whose files another program gave in memory"
+	}
+	kept, wasRead := c.InOrStdin().(keptInput)
+	if !wasRead {
+		return ""
+	}
+	text := strings.TrimSuffix(string(kept.data), "\n")
+	asOneLine := strings.NewReplacer("\n", " ", "\t", " ").Replace(text)
+	if len(text) > longest || !utf8.ValidString(text) || report.Printable(asOneLine) != asOneLine || strings.Contains(text, end) {
+		return "  # with the same standard input"
+	}
+	return fmt.Sprintf(" <<'%s'\n%s\n%[1]s", end, text)
 }

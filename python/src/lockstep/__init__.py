@@ -1,0 +1,37 @@
+"""Monte Carlo prices and risk of exotic options, with the same bits on every machine.
+
+    run = lockstep.price("job.yaml", trades=frame, greeks=["delta", "vega"])
+    run.trades, run.totals, run.warnings, run.fingerprint
+
+The manual is docs/python.md in the repository.
+"""
+
+from lockstep._commands import calibrate, check, compare, paths, price, risk, scenarios, smile
+from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
+from lockstep._results import Calibration, Notice, Paths, Prices, Result
+from lockstep._session import Session
+
+__all__ = [
+    "Calibration",
+    "EngineError",
+    "Error",
+    "InputError",
+    "LockstepWarning",
+    "Notice",
+    "Paths",
+    "Place",
+    "Prices",
+    "Result",
+    "RunError",
+    "Session",
+    "StrictError",
+    "TradeWarning",
+    "calibrate",
+    "check",
+    "compare",
+    "paths",
+    "price",
+    "risk",
+    "scenarios",
+    "smile",
+]

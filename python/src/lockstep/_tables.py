@@ -1,0 +1,135 @@
+"""A frame as the CSV text that Lockstep reads, so that one reader gives frames and files their meaning."""
+
+import bisect
+import re
+from collections.abc import Mapping
+from itertools import accumulate
+from typing import Any
+
+import pandas as pd
+
+from lockstep._cells import items_of, text_of, texts_of
+from lockstep._errors import InputError, Place
+
+_QUOTED = re.compile(r'[",\n\r]')
+_BREAK = re.compile(r"\r\n?|\n")
+_CURVE = ("maturity", "rate|discount|deposit|swap")
+
+# By a table's key: the column that an index with no name stands for, and what a Series may fill, the default first.
+LAYOUTS = {
+    "trades": ("id", ""),
+    "shocks": ("scenario", ""),
+    "moves": ("date", ""),
+    "vols": ("expiry", "atm"),
+    "history": ("date", "spot|rate"),
+    "rate_fixings": ("date", "rate"),
+    "dividends": ("ex_date", "cash|proportion"),
+    "forwards": ("maturity", "points|outright"),
+    "domestic": _CURVE,
+    "foreign": _CURVE,
+    "projection": _CURVE,
+}
+# The headings that make such an index needless. docs/tables.md has these names.
+_HEADINGS = {
+    "id": "id|(trade|deal)(id|no|number|ref)?|ticket|ref|name",
+    "scenario": "scenario(name|id)?|name",
+    "": ".*date|expiry|expiration|maturity|.*tenor|term|pillar|time|years|scenario",
+}
+
+
+class Table:
+    """The text of a frame, which knows the row of each of its lines."""
+
+    def __init__(self, value: Any, name: str, key: str) -> None:
+        self.name = name
+        frame = self._frame_of(value, key)
+        self._index = frame.index
+        columns: list[tuple[str, Any]] = [
+            *_index_columns(frame, key),
+            *((_heading(label), cells) for label, cells in frame.items()),
+        ]
+        header = ",".join(_quoted(heading) for heading, _ in columns)
+        texts = [self._texts(heading, cells) for heading, cells in columns]
+        self.text = "\n".join([header, *map(",".join, zip(*texts, strict=True)), ""])
+        self._starts: list[int] | range = range(2, len(frame) + 2)
+        if "\r" in self.text or self.text.count("\n") > len(frame) + 1:  # a cell has a line break
+            records = [header, *map(",".join, zip(*texts, strict=True))]
+            self._starts = list(accumulate((len(_BREAK.split(record)) for record in records[:-1]), initial=1))[1:]
+
+    def _frame_of(self, value: Any, key: str) -> pd.DataFrame:
+        if isinstance(value, pd.DataFrame):
+            return value
+        if isinstance(value, pd.Series) and key != "trades":
+            filled = LAYOUTS.get(key, ("", ""))[1].split("|")
+            return value.to_frame(value.name if value.name in filled or not filled[0] else filled[0])
+        rows = [value] if isinstance(value, Mapping | pd.Series) else value
+        if isinstance(rows, list | tuple) and all(isinstance(row, Mapping | pd.Series) for row in rows):
+            return pd.DataFrame([dict(row) for row in rows], dtype=object)
+        raise InputError(
+            f"{self.name}: expected a path, a frame, a dict or a list of dicts, and not {type(value).__name__}",
+            Place(self.name),
+        )
+
+    def _texts(self, heading: str, cells: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
+        try:
+            if cells.dtype == object:  # whose cells cannot be grouped, since True equals 1
+                return _all_quoted([cell if type(cell) is str else text_of(cell) for cell in cells.tolist()])
+            codes, distinct = pd.factorize(_narrow(cells))
+            texts = [*_all_quoted(texts_of(distinct)), ""]  # a missing cell's code is -1
+            return [texts[code] for code in codes.tolist()]
+        except (TypeError, ValueError, NotImplementedError):  # a bad cell, or lists in Arrow
+            return [self._text(heading, cell, position) for position, cell in enumerate(items_of(cells))]
+
+    def _text(self, heading: str, cell: Any, position: int) -> str:
+        try:
+            return _quoted(text_of(cell))
+        except (TypeError, ValueError) as reason:
+            where, place = self._row(position, heading)
+            raise InputError(f"{where}: {heading}: {reason}", place) from None
+
+    def locate(self, line: int, field: str | None) -> tuple[str, Place]:
+        """Return how Python would name a line's row, and its place."""
+        position = bisect.bisect_right(self._starts, line) - 1
+        return self._row(position, field) if position >= 0 else (self.name, Place(self.name, field=field))
+
+    def _row(self, position: int, field: str | None) -> tuple[str, Place]:
+        label = self._index[position : position + 1].tolist()[0]
+        where = f"{self.name}.loc[{label!r}]" if self._index.is_unique else f"{self.name}.iloc[{position}]"
+        return where, Place(self.name, field=field, row=label, position=position)
+
+
+def _narrow(cells: "pd.Series[Any] | pd.Index[Any]") -> Any:
+    """Return an array whose distinct values keep their type, as those of a categorical of float32 would not."""
+    array = cells.array
+    if isinstance(array, pd.Categorical) and array.categories.dtype.kind == "f":
+        return array.astype(array.categories.dtype)
+    return array
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _QUOTED.search(text) else text
+
+
+def _all_quoted(texts: list[str]) -> list[str]:
+    return list(map(_quoted, texts)) if _QUOTED.search("".join(texts)) else texts
+
+
+def _heading(label: Any) -> str:
+    """Columns on two levels, such as ("call", "bid"), are read as one name."""
+    return " ".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
+
+
+def _index_columns(frame: pd.DataFrame, key: str) -> list[tuple[str, "pd.Index[Any]"]]:
+    """An index with a name is a column. One without is the table's first column, unless it only numbers the rows."""
+    index = frame.index
+    if any(name is not None for name in index.names):
+        levels = [(name, level) for level, name in enumerate(index.names) if name is not None]
+        return [(str(name), index.get_level_values(level)) for name, level in levels if name not in frame.columns]
+    headings = [re.sub(r"[\W_]", "", _heading(label)).lower() for label in frame.columns]
+    if key in ("correlations", "matrix", "table", "") and set(index) & set(frame.columns):
+        return [("", index)]
+    column = LAYOUTS[key][0] if key in LAYOUTS else "date" if isinstance(index, pd.DatetimeIndex) else ""
+    has_it = any(re.fullmatch(_HEADINGS.get(column, _HEADINGS[""]), heading) for heading in headings)
+    may_be_years = column in ("maturity", "expiry") and 0 not in index
+    numbers_rows = index.dtype.kind in "iu" and not may_be_years
+    return [] if not column or has_it or numbers_rows or index.nlevels > 1 else [(column, index)]

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -95,8 +96,9 @@ func (j *underlyingReader) scheduleOf(r *input.Record, column string, c rateConv
 		return nil
 	}
 	s := &market.Schedule{Fixed: j.inYears(fixed.Periods(start, end)), Floating: j.inYears(floats), Overnight: c.overnight}
+	unpaidOn := calendar.DayOf(cmp.Or(j.Calendar.Earlier, &j.Calendar).Today)
 	for _, p := range floats {
-		if c.overnight && p.Payment >= j.today() {
+		if c.overnight && p.Payment >= unpaidOn {
 			s.Nights = append(s.Nights, j.inYears(floating.Nights(p, j.today()))...)
 		}
 	}

@@ -127,17 +127,7 @@ func (b *bumper) keepsModel(sticky Sticky) bool { return b.underlying.keepsModel
 func (b *bumper) movedCurves(m move) (moved market.Market, err error) {
 	moved = b.today.market
 	if m.tenor.size != 0 {
-		tenor, curve := b.underlying.Tenors[m.tenor.place], &moved.Domestic
-		if tenor.Foreign {
-			curve = &moved.Foreign
-		}
-		*curve, err = tenor.Moved(m.tenor.size)
-		if tenor.Follow != nil && err == nil {
-			moved, err = tenor.Follow(moved)
-		}
-		if today := b.today.market.Domestic; err == nil && today.Projection() != nil && moved.Domestic.Projection() == nil {
-			moved.Domestic, err = moved.Domestic.WithProjectionOf(today) // since forwards have made the curve afresh
-		}
+		moved, err = b.underlying.Tenors[m.tenor.place].MovedIn(moved, m.tenor.size)
 	}
 	shift := func(curve **market.Curve, f Factor, by float64) {
 		if by != 0 && err == nil {
@@ -178,11 +168,12 @@ func (b *bumper) movedModel(m move) (models.Model, error) {
 // marketAfter returns the market in which no quote has changed, but for the spot on an ex-date.
 func marketAfter(m market.Market, days int) market.Market {
 	years := float64(days) / 365
-	m.Spot = lessDividends(m.Spot, m.Dividends.Payments(), years)
+	m.Spot = LessDividends(m.Spot, m.Dividends.Payments(), years)
 	return m.Later(years)
 }
 
-func lessDividends(spot float64, dividends []market.Dividend, until float64) float64 {
+// LessDividends returns a spot that has only fallen on the ex-dates up to a time.
+func LessDividends(spot float64, dividends []market.Dividend, until float64) float64 {
 	for _, d := range dividends {
 		if d.ExDate-until <= tolerance {
 			spot = float64(spot*(1-d.Proportion)) - d.Cash

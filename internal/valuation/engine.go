@@ -35,8 +35,9 @@ type task struct {
 
 	rules []stopping.Rule // of its early exercise, once they are fitted
 
-	beside *world   // if set, the grid also has the dates of its model
-	wants  [][]want // for each member that it or its parts will have
+	beside *world     // if set, the grid also has the dates of its model
+	nodes  *[]float64 // and these
+	wants  [][]want   // for each member that it or its parts will have
 
 	estimate
 	finished bool
@@ -79,6 +80,14 @@ type engine struct {
 	draft     *draft  // if set, it takes the programs in place of the simulator
 	survey    *survey // which does so too
 	dualBound bool
+	follower  follower // or nil
+}
+
+// follower follows each trade through a valuation, and may change what is valued.
+type follower interface {
+	settled(*valued)        // once its past is, unless it has failed
+	planned(*valued, *task) // with the task of its price
+	figured(*valued)        // while its estimates have their spreads
 }
 
 func (e engine) newTask(c *contract, notional float64, today *world) *task {

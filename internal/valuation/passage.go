@@ -66,7 +66,7 @@ func (b *bumper) passageOf(m move) *passage {
 
 func (p *passage) passes(t float64) bool { return t-p.years <= tolerance }
 
-func (p *passage) spotAt(t float64) float64 { return lessDividends(p.spot, p.dividends, t) }
+func (p *passage) spotAt(t float64) float64 { return LessDividends(p.spot, p.dividends, t) }
 
 // later returns a time as the last day sees it, but for the lead.
 func (p *passage) later(t float64) float64 {

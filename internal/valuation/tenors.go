@@ -22,6 +22,23 @@ type Tenor struct {
 	Follow func(market.Market) (market.Market, error)
 }
 
+// MovedIn returns today's market with a shift added to the quote.
+func (t Tenor) MovedIn(today market.Market, shift float64) (moved market.Market, err error) {
+	moved = today
+	curve := &moved.Domestic
+	if t.Foreign {
+		curve = &moved.Foreign
+	}
+	*curve, err = t.Moved(shift)
+	if t.Follow != nil && err == nil {
+		moved, err = t.Follow(moved)
+	}
+	if err == nil && today.Domestic.Projection() != nil && moved.Domestic.Projection() == nil {
+		moved.Domestic, err = moved.Domestic.WithProjectionOf(today.Domestic) // since forwards have made the curve afresh
+	}
+	return moved, err
+}
+
 // Curve names the one that the tenor is of.
 func (t Tenor) Curve() string {
 	if t.Foreign {

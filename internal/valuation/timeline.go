@@ -39,6 +39,7 @@ func (t *timeline) stepAround(time float64) (from, to float64, isNode bool) {
 
 type timelineKey struct {
 	process, beside program.Process
+	nodes           *[]float64
 	stepSizer       *stepSizer
 	grid            timegrid.Grid
 	schedule        scheduleKey

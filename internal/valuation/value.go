@@ -25,6 +25,9 @@ func (e *valuer) value(ctx context.Context, book []*valued) error {
 	var order []*underlying
 	byUnderlying := map[*underlying][]*valued{}
 	for _, v := range book {
+		if v.estimates == nil && e.follower != nil {
+			e.follower.settled(v)
+		}
 		if v.estimates != nil || e.recallsWhole(v) {
 			continue
 		}
@@ -113,6 +116,9 @@ func (e *valuer) valuePass(b *bumper, positions []*valued, p pass) error {
 }
 
 func (e *valuer) endBatch(v *valued) {
+	if e.follower != nil {
+		e.follower.figured(v)
+	}
 	if v.settle(e.ledger != nil); e.remembers && len(v.missing) > 0 {
 		v.remember(e.ledger != nil)
 	}
@@ -129,6 +135,9 @@ func (b *bumper) value(positions []*valued, shown progress) error {
 	for i, v := range positions {
 		prices[i] = b.newTask(v.standing, v.notional, b.on(v.on).today)
 		prices[i].pool, prices[i].paths = v.pool, cmp.Or(v.paths, prices[i].paths)
+		if b.follower != nil {
+			b.follower.planned(v, prices[i])
+		}
 		if v.paths == 0 {
 			unsettled = append(unsettled, prices[i])
 		}

@@ -41,6 +41,7 @@ var Examples = []Example{
 	{"callable", "long-dated/callable.yaml", "a callable power reverse dual under the same model, as a script"},
 	{"bond-dupire", "jgb/job.yaml", "puts on a bond future with a smile"},
 	{"desk", "desk/job.yaml", "two underlyings, running trades, calendars and totals"},
+	{"morning", "morning/job.yaml", "a mixed EURUSD book on market quotes, under stochastic-local vol"},
 	{"structured", "structured/job.yaml", "KIKOs, target forwards, accumulators and variance swaps"},
 	{"scripts", "scripts/job.yaml", "payoffs of your own, with the scripts that come with Lockstep to copy from"},
 }

@@ -24,6 +24,14 @@ func (j *Jacobian) Parameters() (parameters []Parameter) {
 	return parameters
 }
 
+// Values are those of the parameters.
+func (j *Jacobian) Values() (values []float64) {
+	for _, d := range j.dials {
+		values = append(values, *d.Value)
+	}
+	return values
+}
+
 // Vary returns the model with a shift added to one parameter. Only a leverage is fitted again, and with all its particles.
 func (j *Jacobian) Vary(ctx context.Context, simulator sim.Simulator, place int, shift float64) (models.Model, error) {
 	model, err := j.varied(place, shift)

@@ -57,6 +57,12 @@ func (t Table) Lowest() float64 {
 	return lowest
 }
 
+// Values are in the order of the places.
+func (t Table) Values() (values []float64) {
+	t.each(func(value *float64, _ bool) { values = append(values, *value) })
+	return values
+}
+
 // Levels returns the places of the quotes that [All] moves.
 func (t Table) Levels() (places []int) {
 	next := 0

@@ -25,6 +25,8 @@ type Change struct {
 	Trades, Failed           int    // of a total
 
 	Old, New, Change valuation.Estimate
+	// Profit is the change with the cash put back, and without the part of the trades.
+	Profit valuation.Estimate
 	// Parts add up to the change exactly. Every change of an explanation has the same names, in the same order.
 	Parts []Figure
 	// Predicted is what each Greek of the old job makes of the moves, and Unexplained is what those leave of the market's parts.
@@ -34,7 +36,29 @@ type Change struct {
 
 // Event is what befell a trade between the two jobs.
 type Event struct {
-	Kind   string // knocked-out, knocked-in, touched, paid or expired
+	Kind   string // such as [valuation.KnockedOut]
 	Date   string // empty if it is not known
 	Amount float64
+}
+
+// The statuses of a trade that is not simply held.
+const (
+	New     = "new"
+	Removed = "removed"
+	Amended = "amended"
+)
+
+// ChangeOf names the figures.
+func ChangeOf(c valuation.Change) Change {
+	named := Change{Old: c.Old, New: c.New, Change: c.Change, Profit: c.Profit}
+	for i := 0; c.Change.Err == nil && i < len(c.Parts); i++ {
+		named.Parts = append(named.Parts, Figure{Name: valuation.CauseNames[i], Estimate: c.Parts[i]})
+	}
+	if c.Predicted != nil {
+		for i, term := range c.Predicted {
+			named.Predicted = append(named.Predicted, Figure{Name: valuation.TermNames[i], Estimate: term})
+		}
+		named.Unexplained = &c.Unexplained
+	}
+	return named
 }

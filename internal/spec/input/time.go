@@ -57,6 +57,8 @@ type Calendar struct {
 	ToCut float64
 	// OwnCut, if set, moves the time of a date to another cut.
 	OwnCut func(date time.Time, years float64) float64
+	// Earlier, if set, is the calendar on which the times were written. A tenor or a number of years counts from its day.
+	Earlier *Calendar
 }
 
 // Tenor is a count of months or of days, or else the name ON, TN or SN with its plain days.
@@ -84,10 +86,14 @@ func (c Calendar) Years(text string) (float64, error) {
 	var date time.Time
 	var isTenor bool
 	if !isPlainDate(text) {
-		if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") && (years < 1e7 || !IsDate(text)) {
-			return years, nil
+		written := c
+		if c.Earlier != nil {
+			written = *c.Earlier
 		}
-		date, isTenor = c.afterTenor(text)
+		if years, err := ParseNumber(text); err == nil && !strings.HasSuffix(text, "%") && (years < 1e7 || !IsDate(text)) {
+			return years - c.Since(written), nil
+		}
+		date, isTenor = written.afterTenor(text)
 	}
 	if !isTenor {
 		var err error
@@ -115,6 +121,11 @@ func (c Calendar) YearsTo(date time.Time) float64 {
 		return c.OwnCut(date, years)
 	}
 	return years
+}
+
+// Since returns the years from another's valuation to this one's.
+func (c Calendar) Since(earlier Calendar) float64 {
+	return market.YearFraction(earlier.Today, c.Today) + (earlier.ToCut - c.ToCut)
 }
 
 // afterTenor adds calendar time, unless there are business days.

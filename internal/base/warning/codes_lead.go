@@ -1,0 +1,7 @@
+package warning
+
+// Those of an explanation.
+const (
+	Unexplained = "unsplit-change"
+	Restruck    = "restruck"
+)

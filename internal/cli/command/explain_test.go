@@ -1,0 +1,366 @@
+package command
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/stat/distuv"
+	"pgregory.net/rapid"
+
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
+)
+
+type explainedFigure struct {
+	Value, StdErr float64
+	Error         string
+}
+
+type explainedChange struct {
+	ID, Status, Error, By, Of          string
+	Old, New, Change, Unexplained, PnL explainedFigure
+	Parts, Predicted                   map[string]explainedFigure
+	Events                             []explainedEvent
+	Failed                             int
+}
+
+type explainedEvent struct {
+	Event, Date string
+	Amount      float64
+}
+
+// causes lists the parts that are not zero.
+func (c explainedChange) causes() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(c.Parts)), func(name string) bool { return c.Parts[name].Value == 0 })
+}
+
+type explained struct {
+	Results, Totals []explainedChange
+	Warnings        []struct{ Code, Trade, Message string }
+	Run             struct{ Fingerprint string }
+}
+
+func (e explained) trade(id string) explainedChange {
+	return e.Results[slices.IndexFunc(e.Results, func(c explainedChange) bool { return c.ID == id })]
+}
+
+func (e explained) codesOf(id string) (codes []string) {
+	for _, w := range e.Warnings {
+		if w.Trade == id {
+			codes = append(codes, w.Code)
+		}
+	}
+	return codes
+}
+
+// twoDays writes a job, and another with some pairs of texts replaced.
+func twoDays(t *testing.T, old string, replaced ...string) (oldPath, newPath string) {
+	t.Helper()
+	for i := 0; i < len(replaced); i += 2 {
+		require.Contains(t, old, replaced[i])
+	}
+	folder := t.TempDir()
+	oldPath, newPath = filepath.Join(folder, "old.yaml"), filepath.Join(folder, "new.yaml")
+	require.NoError(t, os.WriteFile(oldPath, []byte(old), 0o600))
+	require.NoError(t, os.WriteFile(newPath, []byte(strings.NewReplacer(replaced...).Replace(old)), 0o600))
+	return oldPath, newPath
+}
+
+// explainFiles also holds every explanation to its promises: the parts add up exactly, in either order, to the
+// difference between the two jobs' own prices.
+func explainFiles(t *testing.T, wantStatus int, oldPath, newPath string, flags ...string) (e explained) {
+	t.Helper()
+	stdout, _ := lockstep(t, wantStatus, append([]string{"explain", oldPath, newPath, "--format", "json"}, flags...)...)
+	require.NoError(t, json.Unmarshal([]byte(stdout), &e))
+	for _, c := range slices.Concat(e.Results, e.Totals) {
+		names, forwards, backwards := c.causes(), 0.0, 0.0
+		for i := range names {
+			forwards, backwards = forwards+c.Parts[names[i]].Value, backwards+c.Parts[names[len(names)-1-i]].Value
+		}
+		require.Equal(t, []float64{c.Change.Value, c.Change.Value}, []float64{forwards, backwards}, c.ID)
+		require.InDelta(t, c.New.Value-c.Old.Value, c.Change.Value, 1e-13*(math.Abs(c.Old.Value)+math.Abs(c.New.Value)+math.Abs(c.PnL.Value)))
+	}
+	return e
+}
+
+func excallJobs(t *testing.T, old string, replaced ...string) explained {
+	t.Helper()
+	oldPath, newPath := twoDays(t, old, replaced...)
+	return explainFiles(t, 0, oldPath, newPath)
+}
+
+func assertNear(t *testing.T, want float64, got explainedFigure, bias float64, what string) {
+	t.Helper()
+	assert.InDelta(t, want, got.Value, 4*got.StdErr+bias, what)
+}
+
+// callValue is Garman and Kohlhagen's.
+func callValue(spot, strike, vol, domestic, foreign, years float64) float64 {
+	forward, deviation := spot*math.Exp((domestic-foreign)*years), vol*math.Sqrt(years)
+	d := math.Log(forward/strike)/deviation + deviation/2
+	return math.Exp(-domestic*years) * (forward*distuv.UnitNormal.CDF(d) - strike*distuv.UnitNormal.CDF(d-deviation))
+}
+
+const callJob = `valuation_date: 2025-03-03
+market: {spot: 100, domestic: 5%, foreign: 1%, history: [{date: 2025-02-03, spot: 99}]}
+model: {type: black-scholes, vol: 20%}
+simulation: {paths: 16384}
+trades:
+  - {id: call, type: vanilla, option: call, strike: 100, expiry: 2026-03-03, notional: 10}
+`
+
+var nextWeek = []string{"valuation_date: 2025-03-03", "valuation_date: 2025-03-10"}
+
+func TestEachPartAndEachPredictionIsTheClosedForms(t *testing.T) {
+	e := excallJobs(t, callJob, append(nextWeek, "spot: 100,", "spot: 102,", "vol: 20%", "vol: 21%", "domestic: 5%", "domestic: 5.1%")...)
+	const later = 358.0 / 365
+	values := []float64{
+		callValue(100, 100, 0.2, 0.05, 0.01, 1), callValue(100, 100, 0.2, 0.05, 0.01, later), callValue(102, 100, 0.2, 0.05, 0.01, later),
+		callValue(102, 100, 0.21, 0.05, 0.01, later), callValue(102, 100, 0.21, 0.051, 0.01, later),
+	}
+	call := e.Results[0]
+	for i, name := range []string{"time", "spot", "vol", "rates"} {
+		want := 10 * (values[i+1] - values[i])
+		assertNear(t, want, call.Parts[name], 0, name)
+		assert.Less(t, call.Parts[name].StdErr, 0.02*math.Abs(want), name)
+	}
+	at := func(spot, vol, rate, years float64) float64 {
+		return 10 * callValue(100+spot, 100, 0.2+vol, 0.05+rate, 0.01, 1+years)
+	}
+	const h = 1e-3
+	for name, want := range map[string]float64{
+		"theta": (at(0, 0, 0, -h) - at(0, 0, 0, h)) / (2 * h) * 7 / 365,
+		"delta": (at(h, 0, 0, 0) - at(-h, 0, 0, 0)) / (2 * h) * 2,
+		"gamma": (at(h, 0, 0, 0) - 2*at(0, 0, 0, 0) + at(-h, 0, 0, 0)) / (h * h) * 2,
+		"vega":  (at(0, h, 0, 0) - at(0, -h, 0, 0)) / (2 * h) * 0.01,
+		"vanna": (at(h, h, 0, 0) - at(h, -h, 0, 0) - at(-h, h, 0, 0) + at(-h, -h, 0, 0)) / (4 * h * h) * 2 * 0.01,
+		"rho":   (at(0, 0, h, 0) - at(0, 0, -h, 0)) / (2 * h) * 0.001,
+	} {
+		assertNear(t, want, call.Predicted[name], 0.01*math.Abs(want), name)
+	}
+	assert.Less(t, math.Abs(call.Unexplained.Value), 0.01*call.Change.Value)
+	assert.Equal(t, call.Parts, e.Totals[0].Parts)
+}
+
+func TestTheMorningExampleRunsFromOneJobsPricesToTheOthers(t *testing.T) {
+	const oldPath, newPath = "../../../examples/morning/yesterday.yaml", "../../../examples/morning/job.yaml"
+	e := explainFiles(t, 0, oldPath, newPath, "--paths", "2048", "--no-greeks")
+	for _, own := range priceJSON(t, 0, oldPath, "--paths", "2048").Results {
+		assert.Equal(t, own.Price, e.trade(own.ID).Old.Value)
+	}
+	for _, own := range priceJSON(t, 0, newPath, "--paths", "2048").Results {
+		assert.Equal(t, own.Price, e.trade(own.ID).New.Value)
+	}
+	// The fixing of 22 July is 0.02 above the strike, and is delivered on the 24th.
+	assert.InDelta(t, 20000, e.trade("tarf").Parts["cash"].Value, 1e-6)
+	assert.Equal(t, []explainedEvent{{Event: "touched", Date: "2015-07-27"}}, e.trade("one-touch").Events)
+	assert.Equal(t, []string{"trades"}, e.trade("new put").causes())
+	assert.Equal(t, e.Run, explainFiles(t, 0, oldPath, newPath, "--paths", "2048", "--no-greeks", "--backend", "go", "--threads", "1").Run)
+}
+
+func TestIdenticalJobsGiveZeroInEachPart(t *testing.T) {
+	jobs := []string{"desk/job", "rates/two-curves", "scripts/job", "worst-of/job"}
+	if check.Thorough() {
+		jobs = append(jobs, "equity/job", "eurusd/job", "jgb/job", "long-dated/callable", "rates/sabr", "structured/job")
+	}
+	for _, job := range jobs {
+		path := "../../../examples/" + job + ".yaml"
+		e := explainFiles(t, 0, path, path, "--paths", "1024")
+		for _, c := range slices.Concat(e.Results, e.Totals) {
+			require.NotEmpty(t, c.Parts, job)
+			for _, f := range slices.Concat(slices.Collect(maps.Values(c.Parts)), slices.Collect(maps.Values(c.Predicted))) {
+				require.Zero(t, f, "%s: %s", job, c.ID)
+			}
+			require.Zero(t, c.Change)
+			require.Empty(t, c.Events)
+		}
+	}
+}
+
+func TestOnlyTheInputsThatDifferHaveAPart(t *testing.T) {
+	const job = `valuation_date: 2025-03-03
+market:
+  spot: 1.10
+  domestic: [{maturity: 6M, rate: 4%}, {maturity: 2Y, rate: 4.2%}]
+  foreign: 2%
+  conventions: {strangle: smile}
+  vols: [{expiry: 1M, atm: 8%, rr25: -0.3%, bf25: 0.2%}, {expiry: 6M, atm: 9%, rr25: -0.5%, bf25: 0.3%}]
+model: MODEL
+simulation: {paths: 1024}
+trades:
+  - {id: a, type: barrier, barrier_type: up-out, barrier: 1.2, option: call, strike: 1.1, expiry: 2025-07-01, notional: 7}
+  - {id: b, type: asian, option: put, strike: 1.1, expiry: 2025-06-02, fixings: [2025-05-02, 2025-06-02], notional: 7}
+`
+	changes := map[string][]string{
+		"time": nextWeek, "spot": {"spot: 1.10", "spot: 1.11"}, "vol": {"atm: 9%", "atm: 9.4%"}, "rates": {"foreign: 2%", "foreign: 2.1%"},
+		"trades": {"notional: 7", "notional: 8"},
+	}
+	check.Property(t, func(r *rapid.T) {
+		model := rapid.SampledFrom([]string{"black-scholes", "sabr", "local-vol"}).Draw(r, "model")
+		causes := rapid.SliceOfNDistinct(rapid.SampledFrom(slices.Sorted(maps.Keys(changes))), 1, 3, rapid.ID).Draw(r, "causes")
+		var replaced []string
+		for _, cause := range causes {
+			replaced = append(replaced, changes[cause]...)
+		}
+		oldPath, newPath := twoDays(t, strings.Replace(job, "MODEL", model, 1), replaced...)
+		for _, c := range explainFiles(t, 0, oldPath, newPath, "--no-greeks").Results {
+			got := c.causes()
+			if len(causes) > 1 {
+				got = slices.DeleteFunc(got, func(name string) bool { return name == "noise" })
+			}
+			require.ElementsMatch(r, causes, got, c.ID)
+		}
+	})
+}
+
+func TestHitsAndPaymentsAreShownAsSuch(t *testing.T) {
+	const dropped = `  - {id: dropped, type: vanilla, option: call, strike: 95, expiry: 2025-03-05, notional: 3}
+  - {id: dropped out, type: barrier, barrier_type: up-out, barrier: 104, option: call, strike: 95, expiry: 2025-06-03}
+  - {id: unwound, type: vanilla, option: put, strike: 95, expiry: 2025-06-03}
+`
+	e := excallJobs(t, callJob+dropped+`  - {id: out, type: barrier, barrier_type: up-out, barrier: 101, option: call, strike: 90, expiry: 2025-06-03}
+  - {id: in, type: barrier, barrier_type: up-in, barrier: 101, option: call, strike: 100, expiry: 2026-03-03}
+  - {id: kiko, type: kiko, knock_in: upper, lower: 1, upper: 101, option: call, strike: 100, expiry: 2026-03-03}
+  - {id: touch, type: one-touch, barrier_type: up, barrier: 104, pay: hit, barrier_hit: no, expiry: 2025-06-03, notional: 50}
+  - {id: digital, type: digital, option: call, strike: 103, expiry: 2025-03-05, notional: 40}
+  - {id: today, type: vanilla, option: call, strike: 100, expiry: 2025-03-10}
+  - {id: note, type: autocallable, strike: 100, trigger: 103, coupon: 2%, fixings: [2025-03-05, 2025-09-05], expiry: 2025-09-05, notional: 100}
+  - {id: tarf, type: tarf, option: call, strike: 100, target: 3, fixings: [2025-03-05, 2025-09-05], expiry: 2025-09-05}
+`, append(nextWeek, "spot: 100,", "spot: 102,", "spot: 99}", "spot: 99}, {date: 2025-03-05, spot: 105}", "hit: no", "hit: yes", dropped, "")...)
+
+	for id, want := range map[string][]explainedEvent{
+		"dropped":     {{"expired", "2025-03-05", 0}, {"paid", "2025-03-05", 30}},
+		"dropped out": {{"knocked-out", "2025-03-05", 0}},
+		"out":         {{"knocked-out", "2025-03-10", 0}},
+		"in":          {{"knocked-in", "2025-03-10", 0}},
+		"kiko":        {{"knocked-in", "", 0}},
+		"touch":       {{"touched", "", 0}, {"paid", "", 50}},
+		"digital":     {{"expired", "2025-03-05", 0}, {"paid", "2025-03-05", 40}},
+		"note":        {{"ended-early", "2025-03-05", 0}, {"paid", "2025-03-05", 102}},
+		"tarf":        {{"ended-early", "2025-03-05", 0}, {"paid", "2025-03-05", 3}},
+		"today":       nil,
+		"unwound":     nil,
+	} {
+		assert.Equal(t, want, e.trade(id).Events, id)
+	}
+	for id, want := range map[string][]string{
+		"dropped": {"cash", "spot", "time"}, "dropped out": {"barriers", "time"}, "out": {"barriers", "time"}, "unwound": {"spot", "time", "trades"},
+		"touch": {"barriers", "cash", "time"}, "note": {"barriers", "cash", "time"}, "today": {"spot", "time"},
+	} {
+		assert.Equal(t, want, e.trade(id).causes(), id)
+	}
+	// Had the spot stood still, the call would have paid 5 a unit. It paid 10.
+	assert.InDelta(t, 15, e.trade("dropped").Parts["spot"].Value, 1e-12)
+	assert.InDelta(t, 30-e.trade("dropped").Old.Value, e.trade("dropped").PnL.Value, 1e-12)
+	// Once it has knocked in, the move of the spot is the vanilla's.
+	const later = 358.0 / 365
+	want := callValue(102, 100, 0.2, 0.05, 0.01, later) - callValue(100, 100, 0.2, 0.05, 0.01, later)
+	assertNear(t, want, e.trade("in").Parts["spot"], 0, "in")
+	assertNear(t, want, e.trade("kiko").Parts["spot"], 0, "kiko")
+}
+
+func TestADividendIsNoMoveOfTheSpot(t *testing.T) {
+	job := strings.Replace(callJob, "foreign: 1%", "dividends: [{ex_date: 2025-03-05, cash: 3}]", 1)
+	e := excallJobs(t, job, append(nextWeek, "spot: 100,", "spot: 97,", "dividends: [{ex_date: 2025-03-05, cash: 3}], ", "")...)
+	assert.Equal(t, []string{"time"}, e.Results[0].causes())
+	assert.Less(t, math.Abs(e.Results[0].Change.Value), 2.0) // where the fall alone would cost 17
+}
+
+func TestATenorKeepsItsOldDateOnTheWay(t *testing.T) {
+	e := excallJobs(t, strings.Replace(callJob, "expiry: 2026-03-03", "expiry: 1Y", 1), nextWeek...)
+	call := e.Results[0]
+	assertNear(t, 10*(callValue(100, 100, 0.2, 0.05, 0.01, 358.0/365)-callValue(100, 100, 0.2, 0.05, 0.01, 1)), call.Parts["time"], 0, "time")
+	assert.Equal(t, "amended", call.Status)
+	assert.Zero(t, call.Change.Value)
+	assert.Equal(t, []string{"restruck"}, e.codesOf("call"))
+}
+
+func TestTotalsBookTheMoveOfTheirConversion(t *testing.T) {
+	e := excallJobs(t, `underlyings:
+  USDJPY: {base: USD, currency: JPY, market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 10%}}
+  NKY: {currency: JPY, market: {spot: 30000, domestic: 0}, model: {type: black-scholes, vol: 20%}}
+totals: {currency: USD, by: [desk]}
+simulation: {paths: 1024}
+trades: [{id: a, underlying: NKY, desk: x, type: vanilla, option: call, strike: 30000, expiry: 1}]
+`, "spot: 100,", "spot: 125,")
+	assert.Empty(t, e.Results[0].causes())
+	for _, total := range e.Totals {
+		assert.Equal(t, []string{"conversion"}, total.causes())
+		assert.InEpsilon(t, e.Results[0].Old.Value*(1.0/125-1.0/100), total.Change.Value, 1e-12)
+	}
+}
+
+// An option to exchange one asset for another is a call whose vol is that of their ratio (Margrabe 1978).
+func TestACorrelationAndTwoSpotsOfASpread(t *testing.T) {
+	e := excallJobs(t, `underlyings:
+  A: {market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 20%}}
+  B: {market: {spot: 90, domestic: 0}, model: {type: black-scholes, vol: 30%}}
+correlations: [{first: A, second: B, correlation: 0.5}]
+baskets: {S: {kind: sum, weights: {A: 1, B: -1}}}
+simulation: {paths: 16384}
+trades: [{id: a, underlying: S, type: vanilla, option: call, strike: 0, expiry: 1}]
+`, "correlation: 0.5", "correlation: 0.52", "spot: 100", "spot: 102", "spot: 90", "spot: 93")
+	exchange := func(a, b, correlation float64) float64 {
+		return callValue(a, b, math.Sqrt(0.13-0.12*correlation), 0, 0, 1)
+	}
+	c := e.Results[0]
+	assertNear(t, exchange(102, 93, 0.5)-exchange(100, 90, 0.5), c.Parts["spot"], 0, "spot")
+	assertNear(t, exchange(102, 93, 0.52)-exchange(102, 93, 0.5), c.Parts["correlation"], 0, "correlation")
+	assertNear(t, exchange(100, 90, 0.52)-exchange(100, 90, 0.5), c.Predicted["correlation"], 0.002, "its prediction")
+	assertNear(t, 0, c.Unexplained, 0.01, "unexplained")
+}
+
+func TestASwapPaysItsCouponAndItsNewFixingIsAMoveOfRates(t *testing.T) {
+	const job = `valuation_date: 2025-03-10
+market:
+  domestic: 3%
+  rate_conventions: euribor-6m
+  rate_fixings: [{date: 2024-09-12, tenor: 6M, rate: 3.2%}]
+model: {type: hull-white, mean_reversion: 3%, sigma: 1%}
+simulation: {paths: 1024}
+trades: [{id: swap, type: swap, option: payer, strike: 2.6%, start: 2024-03-14, maturity: 2029-03-14, notional: 1000000}]
+`
+	withFixing := func(rate string) explainedChange {
+		return excallJobs(t, job, "date: 2025-03-10", "date: 2025-03-17", "3.2%}", "3.2%}, {date: 2025-03-12, tenor: 6M, rate: "+rate+"}").Results[0]
+	}
+	low, high := withFixing("3%"), withFixing("4%")
+	// It receives 179 days from 16 September on ACT/360, and pays a year on 30/360.
+	assert.InDelta(t, -1e6*(0.032*179/360-0.026), low.Parts["cash"].Value, 1e-6)
+	assert.Equal(t, low.Parts["time"], high.Parts["time"])
+	assert.InDelta(t, 1e6*0.01*185/360*math.Exp(-0.03*182/365), high.Parts["rates"].Value-low.Parts["rates"].Value, 1e-6)
+	assert.Less(t, math.Abs(low.Parts["time"].Value), 100.0)
+}
+
+func TestAChangeThatCannotBeSplitSaysSo(t *testing.T) {
+	job := callJob + "  - {id: gone, type: vanilla, option: call, strike: 95, expiry: 2025-03-05}\n"
+	e := excallJobs(t, job, nextWeek...)
+	assert.Equal(t, []string{"other"}, e.trade("gone").causes())
+	assert.Contains(t, e.codesOf("gone"), "unsplit-change")
+
+	oldPath, newPath := twoDays(t, job, "strike: 95", "strike: abc")
+	e = explainFiles(t, 1, oldPath, newPath)
+	assert.Contains(t, e.trade("gone").Error, "new.yaml:7: strike")
+	assert.Equal(t, 1, e.Totals[0].Failed)
+}
+
+func TestJobsThatDoNotFollowEachOtherAreRefused(t *testing.T) {
+	for want, replaced := range map[string][]string{
+		"valuation_date: is before that of":    {"date: 2025-03-03", "date: 2025-03-01"},
+		"valuation_date: must be in both jobs": {"valuation_date: 2025-03-03\n", "", ", history: [{date: 2025-02-03, spot: 99}]", ""},
+		"paths":                                {"paths: 16384", "paths: 512"},
+	} {
+		oldPath, newPath := twoDays(t, callJob, replaced...)
+		_, stderr := lockstep(t, 2, "explain", oldPath, newPath)
+		assert.Contains(t, stderr, want)
+	}
+	_, stderr := lockstep(t, 2, "explain", "one.yaml")
+	assert.Contains(t, stderr, fmt.Sprintf("takes two job files, the old and the new, and got %d", 1))
+}

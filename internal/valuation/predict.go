@@ -1,0 +1,202 @@
+package valuation
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/market"
+)
+
+// Moves is how an underlying has changed from one job to another, in the terms of the old job's risks.
+type Moves struct {
+	Years       float64
+	Days        int
+	Settlement  *market.Settlement // the old one
+	RateFixings bool               // those differ
+
+	Spot   float64
+	Sticky Sticky // as its vols are quoted
+	// Vol is at an expiry, and at a strike unless that is nil. It is nil if the vols have not changed.
+	Vol func(expiry float64, strike *float64) float64
+	// Rate is that of a zero rate. It is nil if the curves have not changed.
+	Rate func(foreign bool, maturity float64) float64
+	// These are nil where the change cannot be told so finely.
+	Quotes, Parameters, Tenors []float64
+	// Correlations are by the other asset's name.
+	Correlations map[string]float64
+}
+
+// Term is one of those of a prediction.
+type Term int
+
+// The terms.
+const (
+	thetaTerm Term = iota
+	deltaTerm
+	gammaTerm
+	vegaTerm
+	vannaTerm
+	volgaTerm
+	rhoTerm
+	correlationTerm
+	terms
+)
+
+// TermNames are those of the output.
+var TermNames = [terms]string{"theta", "delta", "gamma", "vega", "vanna", "volga", "rho", "correlation"}
+
+// prediction is a Taylor series in the moves.
+type prediction [terms]estimate
+
+// riskClass is the trades that are asked for the same risks.
+type riskClass struct {
+	underlying string // empty for the joint trades
+	joint      bool
+	coarse     bool // each bucket would need a bump of its own, so the vols and the curves move as a whole
+	sticky     Sticky
+}
+
+// valueOld values the old book, with the risks to whatever has moved.
+func (j *journey) valueOld() error {
+	var classes []riskClass
+	members := map[riskClass][]*traveller{}
+	for _, t := range j.those(func(t *traveller) bool { return t.Old != nil }) {
+		class := j.classOf(t)
+		if members[class] == nil {
+			classes = append(classes, class)
+		}
+		members[class] = append(members[class], t)
+	}
+	whole := j.shown
+	for i, class := range classes {
+		j.shown = whole.part(float64(i)/float64(len(classes)), float64(i+1)/float64(len(classes)))
+		v := valuing{Markets: j.Old, travellers: members[class], form: (*traveller).oldForm, ownNumbers: true}
+		if j.Predicts {
+			v.request, v.visit = j.requestOf(class, v.travellers), j.predict
+		}
+		points, err := j.value(v)
+		if err != nil {
+			return err
+		}
+		for k, t := range v.travellers {
+			t.old, t.last = points[k], points[k]
+		}
+	}
+	return nil
+}
+
+func (j *journey) classOf(t *traveller) (class riskClass) {
+	if !j.Predicts {
+		return class
+	}
+	for _, name := range t.OldAssets {
+		if m := j.Moves[name]; m != nil {
+			class.sticky = max(class.sticky, m.Sticky)
+		}
+	}
+	c, _ := t.Old.contract()
+	if class.joint, class.coarse = t.Joint, t.Joint || hasExercise(&c); !t.Joint {
+		class.underlying = t.OldAssets[0]
+	}
+	return class
+}
+
+func (j *journey) requestOf(class riskClass, members []*traveller) Request {
+	r := Request{Sticky: class.sticky}
+	ask := func(wanted bool, greeks ...Greek) {
+		if wanted {
+			r.Greeks = append(r.Greeks, greeks...)
+		}
+	}
+	seen := map[string]bool{}
+	for _, t := range members {
+		for _, name := range t.OldAssets {
+			m := j.Moves[name]
+			if m == nil || seen[name] {
+				continue
+			}
+			seen[name] = true
+			r.VegaByQuote, r.ByParameter = m.Quotes != nil && !class.coarse, m.Parameters != nil && !class.coarse
+			r.RhoByTenor = m.Tenors != nil && !class.coarse
+			r.CrossGamma, r.ByCorrelation = r.CrossGamma || class.joint && m.Spot != 0, r.ByCorrelation || class.joint && m.Correlations != nil
+			ask(m.Years != 0, Theta)
+			ask(m.Spot != 0, Delta, Gamma)
+			ask(m.Vol != nil && !r.VegaByQuote && !r.ByParameter, Vega)
+			ask(m.Vol != nil && !class.joint, Volga)
+			ask(m.Vol != nil && m.Spot != 0 && !class.joint, Vanna)
+			ask(m.Rate != nil && !r.RhoByTenor, RhoDomestic, RhoForeign)
+		}
+	}
+	return r
+}
+
+// predict multiplies each of a trade's risks by its move.
+func (j *journey) predict(t *traveller, v *valued) {
+	t.predicted = new(prediction)
+	at := place{expiry: max(0, v.contract.Expiry)}
+	if !v.isJoint {
+		at.strike = t.Old.Product.Summary().Strike
+	}
+	byBucket := slices.ContainsFunc(v.measures, func(m measure) bool { return m.kind == quoteMeasure || m.kind == parameterMeasure })
+	for i := 1; i < len(v.estimates); i++ {
+		var term Term
+		var size float64
+		switch m := v.measures[i]; {
+		case m.asset != nil:
+			term, size = j.moveByAsset(m.asset, v.on.joint, at)
+		case m.kind == greekMeasure && Greek(m.index) == Theta:
+			size = j.movesOfClock(v).Years
+		case !v.isJoint && !(byBucket && m.kind == greekMeasure && Greek(m.index) == Vega):
+			term, size = j.Moves[v.on.Name].of(m, at)
+		}
+		if size != 0 {
+			t.predicted[term] = t.predicted[term].plus(size, v.estimates[i])
+		}
+	}
+}
+
+// place is where a trade reads the vols and the curves, if it has only one risk to each.
+type place struct {
+	expiry float64
+	strike *float64
+}
+
+func (j *journey) moveByAsset(a *assetMeasure, u *jointUnderlying, at place) (Term, float64) {
+	first, second := cmp.Or(j.Moves[u.Assets[a.first]], &Moves{}), cmp.Or(j.Moves[u.Assets[a.second]], &Moves{})
+	switch a.Name {
+	case crossGamma:
+		return gammaTerm, first.Spot * second.Spot
+	case correlation:
+		return correlationTerm, first.Correlations[u.Assets[a.second]]
+	}
+	return first.of(a.of, at)
+}
+
+// of returns the move that a measure is to be multiplied by.
+func (m *Moves) of(risk measure, at place) (Term, float64) {
+	var vol float64
+	if m.Vol != nil && risk.kind == greekMeasure {
+		vol = m.Vol(at.expiry, at.strike)
+	}
+	switch g := Greek(risk.index); {
+	case risk.kind == quoteMeasure:
+		return vegaTerm, m.Quotes[risk.index]
+	case risk.kind == parameterMeasure:
+		return vegaTerm, m.Parameters[risk.index]
+	case risk.kind == tenorMeasure:
+		return rhoTerm, m.Tenors[risk.index]
+	case g == Delta:
+		return deltaTerm, m.Spot
+	case g == Gamma:
+		return gammaTerm, m.Spot * m.Spot / 2
+	case g == Vega:
+		return vegaTerm, vol
+	case g == Vanna:
+		return vannaTerm, m.Spot * vol
+	case g == Volga:
+		return volgaTerm, vol * vol / 2
+	case m.Rate != nil && (g == RhoDomestic || g == RhoForeign):
+		return rhoTerm, m.Rate(g == RhoForeign, at.expiry)
+	}
+	return 0, 0
+}

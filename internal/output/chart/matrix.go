@@ -22,12 +22,16 @@ type Matrix struct {
 	SumRow, SumColumn string          // the label of a last row of sums, and of a last column, if there is to be one
 }
 
-const cellHeight = 22
+// headHeight is that of the columns' labels.
+const headHeight = 22
+
+// cellHeight lets a map of few rows fill more of its card.
+func (m Matrix) cellHeight() vg.Length { return vg.Length(min(max(210/(len(m.Rows)+2), 22), 38)) }
 
 // Size is that of the drawing.
 func (m Matrix) Size() Size {
 	grid := m.texts()
-	size := Size{Height: max(106, float64(cellHeight*len(grid)+lineHeight+8))}
+	size := Size{Height: max(106, float64(m.cellHeight())*float64(len(grid)-1)+headHeight+lineHeight+8)}
 	for _, size.Width = range []float64{Card.Width, Double.Width, Wide.Width} {
 		if _, fits := m.layOut(grid, size.Width); fits {
 			break
@@ -103,11 +107,14 @@ func (m Matrix) SVG() (string, error) {
 		return "", fmt.Errorf("%d columns leave no room for their amounts", len(m.Columns))
 	}
 	return render(size, func(c draw.Canvas) {
-		left, top := c.Min.X+labels, c.Max.Y-lineHeight
+		left, top, cellHeight := c.Min.X+labels, c.Max.Y-lineHeight, m.cellHeight()
 		width := (c.Max.X - left) / vg.Length(len(grid[0])-1)
 		c.FillText(lettering(textColour, text.XCenter), vg.Point{X: left + width*vg.Length(len(m.Columns))/2, Y: top + lineHeight/2}, m.Across)
 		for i, row := range grid {
-			middle := top - cellHeight*(vg.Length(i)+0.5)
+			middle := top - headHeight/2
+			if i > 0 {
+				middle = top - headHeight - cellHeight*(vg.Length(i)-0.5)
+			}
 			c.FillText(lettering(textColour, text.XRight), vg.Point{X: left - 6, Y: middle}, row[0])
 			for k, amount := range row[1:] {
 				from, colour := left+width*vg.Length(k), textColour
@@ -119,7 +126,7 @@ func (m Matrix) SVG() (string, error) {
 				c.FillText(lettering(colour, text.XCenter), vg.Point{X: from + width/2, Y: middle}, amount)
 			}
 		}
-		c.StrokeLine2(zeroLine, left, top-cellHeight, c.Max.X, top-cellHeight)
+		c.StrokeLine2(zeroLine, left, top-headHeight, c.Max.X, top-headHeight)
 	})
 }
 

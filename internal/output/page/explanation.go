@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/output/chart"
@@ -89,7 +90,7 @@ func written(value, change valuation.Estimate) string {
 	case decimals > 9 || math.Abs(value.Value) >= 1e15:
 		return strings.Replace(fmt.Sprintf("%.10g", value.Value), "-", "−", 1)
 	}
-	return grouped(value.Value, decimals)
+	return grouped(strconv.FormatFloat(value.Value, 'f', decimals, 64))
 }
 
 func stepsOf(figures []result.Figure) (steps []chart.Step, missing error) {
@@ -113,7 +114,7 @@ func (g *group) addWaterfall(title string, c result.Change, axis chart.Axis, wid
 		g.Figures = append(g.Figures, figure{Title: title, Notes: []string{"Nothing changed: every part is zero."}})
 		return
 	}
-	g.add(title, "change "+report.Rounded(c.Change), chart.Waterfall{
+	g.add(title, "change "+grouped(report.Rounded(c.Change)), chart.Waterfall{
 		X: axis, Steps: steps, Sum: "change", Width: width,
 		From: chart.End{Label: "old value", Value: written(c.Old, c.Change)}, To: chart.End{Label: "new value", Value: written(c.New, c.Change)},
 	})
@@ -125,7 +126,7 @@ func (g *group) addPrediction(c result.Change, axis chart.Axis) {
 	w, detail, notes := chart.Waterfall{X: axis, Sum: "predicted"}, "", []string(nil)
 	if rest := c.Unexplained; rest != nil && rest.Err == nil && (rest.Value != 0 || len(steps) > 0) {
 		steps = append(steps, chart.Step{Label: "left over", Value: rest.Value, Colour: chart.Aside})
-		w.Sum, detail = "market moves", "left over "+report.Rounded(*rest)
+		w.Sum, detail = "market moves", "left over "+grouped(report.Rounded(*rest))
 	}
 	if missing != nil {
 		notes = []string{fmt.Sprintf("Some predictions have no value, such as %v.", missing)}

@@ -87,7 +87,11 @@ var (
 // Render runs the studies that apply. One that fails says why in its place. The same run gives the same page.
 func Render(ctx context.Context, run Run) ([]byte, error) {
 	parts := append(run.Results.parts(), appendixOf(run.Results)...)
-	facts := append(run.Results.facts(run), run.Results.fingerprint())
+	facts := run.Results.facts(run)
+	for i := range facts {
+		facts[i].Value = grouped(facts[i].Value)
+	}
+	facts = append(facts, run.Results.fingerprint())
 	run.books = books{}
 	var omission string
 	if all := len(run.Underlyings); all > mostCharted {

@@ -127,3 +127,12 @@ func TestABigTableIsPackedWithEveryCell(t *testing.T) {
 	}
 	assert.Less(t, len(table.Packed), len(text)/2)
 }
+
+func TestOnlyAFiguresWholePartsAreGrouped(t *testing.T) {
+	for text, want := range map[string]string{
+		"-56278824 ±1585486": "−56,278,824 ±1,585,486", "123456.12345": "123,456.12345", "-123 ±0.00012": "−123 ±0.00012",
+		"65536 paths": "65,536 paths", "2015-07-27": "2015-07-27", "1e-05": "1e-05",
+	} {
+		assert.Equal(t, want, grouped(text))
+	}
+}

@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
-	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,15 +22,24 @@ func count[N int | int64](n N) string {
 	return fmt.Sprintf("%s,%03d", count(n/1000), n%1000)
 }
 
-// grouped writes a number with its whole part in groups of three digits.
-func grouped(x float64, decimals int) string {
-	whole, fraction, _ := strings.Cut(strconv.FormatFloat(math.Abs(x), 'f', decimals, 64), ".")
-	units, _ := strconv.ParseInt(whole, 10, 64)
-	text := strings.TrimSuffix(count(units)+"."+fraction, ".")
-	if x < 0 && strings.Trim(text, "0.") != "" {
-		return "−" + text
+var (
+	figurePattern = regexp.MustCompile(`^-?\d+(\.\d+)?( ±\d+(\.\d+)?)?( paths)?$`)
+	wholePart     = regexp.MustCompile(`(?:^|-|±)\d{4,}`)
+)
+
+// grouped sets the digits of a figure and of its error in threes. It leaves any other text as it is.
+func grouped(text string) string {
+	if !figurePattern.MatchString(text) {
+		return text
 	}
-	return text
+	text = wholePart.ReplaceAllStringFunc(text, func(digits string) string {
+		first := strings.IndexAny(digits, "0123456789")
+		for i := len(digits) - 3; i > first; i -= 3 {
+			digits = digits[:i] + "," + digits[i:]
+		}
+		return digits
+	})
+	return strings.Replace(text, "-", "−", 1)
 }
 
 // settings are those of the simulation section, as the job and the flags left them.

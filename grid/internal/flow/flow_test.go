@@ -211,6 +211,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		{Path: "../../../internal/run/shard/testdata/job.yaml", Flags: []string{"--greeks", "--sampler=sobol"}},
 		{Path: "../../../examples/rates/hull-white.yaml"},
 		orderOf(slv),
+		{Path: "../../../internal/run/shard/testdata/joint.yaml", Flags: []string{"--greeks=delta,vega"}},
 	} {
 		j, hash := load(o), sha256.New()
 		b := &bundler{Writer: shard.NewWriter(io.Discard), lots: 1, taskSeconds: 1e9}
@@ -220,7 +221,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		}
 		digests = append(digests, fmt.Sprintf("%.4x", hash.Sum(nil)))
 	}
-	known := map[string][]string{
+	known := map[string][]string{ // those before 8.8 did not record the joint job
 		"engine-2.1": {"0a994ed6", "561ec2f0", "dac7f185"},
 		"engine-3.2": {"83109e4c", "561ec2f0", "dac7f185"},
 		"engine-4.3": {"7d5f8c8a", "964b771b", "827ced55"},
@@ -230,6 +231,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		"engine-7.6": {"e36f2d92", "4947e560", "cb2f8030"},
 		"engine-8.6": {"e36f2d92", "4947e560", "cb2f8030"},
 		"engine-8.7": {"e36f2d92", "4947e560", "cb2f8030"},
+		"engine-8.8": {"e36f2d92", "4947e560", "cb2f8030", "c911671d"},
 	}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }

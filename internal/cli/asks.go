@@ -25,6 +25,9 @@ type Asks struct {
 // Everything is what --greeks and --totals hold if they are given no list.
 const Everything = "all"
 
+// StickyHelp is that of the flag.
+const StickyHelp = "what stays when the spot moves: delta, strike or local-vol (default: the job's, or delta)"
+
 // Register adds them to a command.
 func (f *Asks) Register(c *cobra.Command) {
 	flags := c.Flags()
@@ -40,7 +43,7 @@ func (f *Asks) Register(c *cobra.Command) {
 	flags.BoolVar(&f.byCorrelation, "by-correlation", false, "give the sensitivity to each correlation between assets")
 	flags.BoolVar(&f.dualBound, "dual-bound", false, "give the dual bound of each trade with early exercise, which takes many more paths")
 	flags.BoolVar(&f.totalsAlone, "totals-alone", false, "give risks and scenarios only for the totals, which is cheaper; implies --totals")
-	flags.StringVar(&f.sticky, "sticky", "", "what stays when the spot moves: delta, strike or local-vol (default: the job's, or delta)")
+	flags.StringVar(&f.sticky, "sticky", "", StickyHelp)
 	flags.StringVar(&f.riskMethod, "risk-method", "", "find first-order risks by derivative or by bump (default: derivative)")
 	flags.BoolVar(&f.quoteStyles, "quote-styles", false, "give each price in the four FX quote styles")
 	flags.StringArrayVar(&f.ladders, "ladder", nil,

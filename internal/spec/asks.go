@@ -52,7 +52,7 @@ func (j *jobReader) settleAsks() error {
 	enoughPaths := valuation.Request{Totals: true}.Check(j.Options) == nil
 	unasked := len(r.Scenarios) > 0 || len(j.Underlyings) > 1 && enoughPaths
 	r.Totals, r.ByAsset = r.Totals || unasked && !j.noTotals, j.HasJoint()
-	if r.Totals {
+	if r.Totals || j.wantsHistory() {
 		if err := j.checkCurrencies(); err != nil {
 			return err
 		}
@@ -66,7 +66,7 @@ func (j *jobReader) settleAsks() error {
 			j.warn(warning.NoVega, u.at, "model", "is not calibrated in this job, so there is no vega by quote")
 		}
 	}
-	return r.Check(j.Options)
+	return cmp.Or(j.readHistory(), r.Check(j.Options))
 }
 
 // warnOfIdleAsks is about what only joint trades and early exercise have, and what those lack.

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -16,25 +17,29 @@ var shockNames = slices.Concat([]string{"spot"}, valuation.FactorNames[:], []str
 
 const mostScenarios = 10_000
 
-// parseShock reads a decimal, a percentage or basis points.
-func parseShock(name, text string) (float64, error) {
+// parseSize reads a decimal, a percentage or basis points.
+func parseSize(text string) (float64, error) {
 	number, inPoints := strings.CutSuffix(strings.ToLower(text), "bp")
 	size, err := input.ParseNumber(strings.TrimSpace(number))
-	largest := 0.1
-	switch name {
-	case "spot":
-		largest = 0.99
-	case "vol":
-		largest = 0.2
-	case correlationShock:
-		largest = 0.99
-	}
-	switch {
-	case err != nil || inPoints && strings.Contains(number, "%"):
-		return 0, fault.In(name, "%q is not a shock such as -5%%, 0.01 or 25bp", fault.Excerpt(text))
-	case inPoints:
+	if inPoints && strings.Contains(number, "%") {
+		return 0, errors.New("has two units")
+	} else if inPoints {
 		size /= 10_000
-	case math.Abs(size) > largest && !strings.HasSuffix(text, "%"):
+	}
+	return size, err
+}
+
+// largestDecimal is the size beyond which a shock with no unit is likely to be a percentage.
+func largestDecimal(name string) float64 {
+	return cmp.Or(map[string]float64{"spot": 0.99, "vol": 0.2, correlationShock: 0.99}[name], 0.1)
+}
+
+func parseShock(name, text string) (float64, error) {
+	size, err := parseSize(text)
+	switch {
+	case err != nil:
+		return 0, fault.In(name, "%q is not a shock such as -5%%, 0.01 or 25bp", fault.Excerpt(text))
+	case math.Abs(size) > largestDecimal(name) && !hasUnit(text):
 		return 0, fault.In(name, "%s would be a move of %.6g%%; write %[1]s%%, or %.6[2]g%% if that is meant", fault.Excerpt(text), 100*size)
 	}
 	return size, nil
@@ -80,11 +85,13 @@ type scenarioReader struct {
 	*jobReader
 	named map[string]bool
 	paths int64
+	key   string // the column that names them in a table
+	list  *[]valuation.Scenario
 }
 
 // newScenarios starts the list afresh, with the paths of the job's section.
 func (j *jobReader) newScenarios(section *input.Record) scenarioReader {
-	s := scenarioReader{jobReader: j, named: map[string]bool{}}
+	s := scenarioReader{jobReader: j, named: map[string]bool{}, key: scenarioColumn, list: &j.Request.Scenarios}
 	if section.Has("paths") {
 		var err error
 		s.paths, err = parseCount("paths", section.Text("paths"))
@@ -197,10 +204,10 @@ func (s scenarioReader) add(field string, scenario valuation.Scenario) error {
 	if s.named[scenario.Name] {
 		return fault.In(field, "%q is given twice", fault.Excerpt(scenario.Name))
 	}
-	if len(s.Request.Scenarios) == mostScenarios {
+	if len(*s.list) == mostScenarios {
 		return fault.In(field, "there may be at most %d scenarios", mostScenarios)
 	}
 	scenario.Paths = s.paths
-	s.named[scenario.Name], s.Request.Scenarios = true, append(s.Request.Scenarios, scenario)
+	s.named[scenario.Name], *s.list = true, append(*s.list, scenario)
 	return nil
 }

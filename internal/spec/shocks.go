@@ -41,11 +41,11 @@ func (s scenarioReader) addShocks(rows []*input.Record, unread error, table faul
 	var order []*shockRows
 	byName, spelt := map[string]*shockRows{}, map[string]string{}
 	for _, row := range rows {
-		name := row.Text("scenario")
+		name := row.Text(s.key)
 		if byName[name] == nil {
 			plain := strings.ToLower(strings.TrimRight(name, "."))
 			if other, alike := spelt[plain]; alike {
-				s.warn(warning.DoubtfulTable, row, "scenario", "%q and %q are taken as two scenarios", fault.Excerpt(other), fault.Excerpt(name))
+				s.warn(warning.DoubtfulTable, row, s.key, "%q and %q are taken as two scenarios", fault.Excerpt(other), fault.Excerpt(name))
 			}
 			spelt[plain] = name
 			byName[name] = &shockRows{
@@ -53,17 +53,17 @@ func (s scenarioReader) addShocks(rows []*input.Record, unread error, table faul
 				place: -1, byPair: map[[2]string]float64{},
 			}
 			order = append(order, byName[name])
-			if err := s.add("scenario", valuation.Scenario{Name: name, Shocks: byName[name].shocks}); err != nil {
+			if err := s.add(s.key, valuation.Scenario{Name: name, Shocks: byName[name].shocks}); err != nil {
 				row.Fail(err)
 			} else {
-				byName[name].place = len(s.Request.Scenarios) - 1
+				byName[name].place = len(*s.list) - 1
 			}
 		}
 		s.sortRow(row, byName[name])
 	}
 	for _, scenario := range order {
 		if s.readShocks(scenario); scenario.place >= 0 {
-			s.Request.Scenarios[scenario.place].Correlations = scenario.correlations
+			(*s.list)[scenario.place].Correlations = scenario.correlations
 		}
 	}
 	return input.Join(unread, input.EachRow(rows, func(int, *input.Record) {}))
@@ -101,7 +101,7 @@ func (s scenarioReader) sortRow(row *input.Record, to *shockRows) {
 func (s scenarioReader) fileRow(row *input.Record, underlying string, to *shockRows) {
 	earlier := to.byUnderlying[underlying]
 	if !row.Has("tenor") && slices.ContainsFunc(earlier, func(other *input.Record) bool { return !other.Has("tenor") }) {
-		row.Fail(fault.In("scenario", "%q has two rows for %s", fault.Excerpt(to.name), cmp.Or(underlying, "all underlyings")))
+		row.Fail(fault.In(s.key, "%q has two rows for %s", fault.Excerpt(to.name), cmp.Or(underlying, "all underlyings")))
 		return
 	}
 	if len(earlier) == mostTenors {

@@ -40,11 +40,3 @@ func (v *Valuation) ScenariosInTotals() []Estimate {
 	}
 	return converted
 }
-
-// Label returns the trade's value of one that the book is totalled by.
-func (v *Valuation) Label(name string) string {
-	if name == ByUnderlying {
-		return v.Underlying
-	}
-	return v.labels[name]
-}

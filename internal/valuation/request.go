@@ -177,7 +177,6 @@ type Valuation struct {
 
 	spooled    *spooled
 	conversion *currency.Conversion // if it has scenarios
-	labels     map[string]string    // likewise
 }
 
 // Report is the answer to a [Request].

@@ -27,6 +27,9 @@ func CheckScenarioPaths(paths int64) error {
 	return nil
 }
 
+// On returns the shock to an underlying.
+func (s Scenario) On(underlying string) Shock { return s.on(underlying) }
+
 func (s Scenario) on(underlying string) Shock {
 	shock, own := s.Shocks[underlying]
 	if !own {

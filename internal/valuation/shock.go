@@ -48,6 +48,11 @@ func (s *Shock) Flat(f Factor) *float64 {
 	return [...]*float64{&s.Vol, &s.RiskReversal, &s.Fly, &s.Domestic, &s.Foreign, &s.Projection}[f]
 }
 
+// Moves reports whether the shock moves a factor at any tenor.
+func (s Shock) Moves(f Factor) bool {
+	return *s.Flat(f) != 0 || slices.ContainsFunc(s.ByTenor.of(f), func(p market.Pillar) bool { return p.Value != 0 })
+}
+
 // Check reports what makes the shock unusable on any market.
 func (s Shock) Check() error {
 	if s.Spot <= -1 {

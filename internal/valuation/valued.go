@@ -116,7 +116,7 @@ func (v *valued) valuation() Valuation {
 	if price.err == nil && v.figures != nil {
 		valuation.Figures, valuation.spooled = *v.figures, v.spooled
 		if len(v.asked.scenarios) > 0 {
-			valuation.conversion, valuation.labels = v.conversion, v.labels
+			valuation.conversion = v.conversion
 		}
 		for i, e := range slices.Clone(valuation.ProfitAndLoss) {
 			valuation.ProfitAndLoss[v.asked.scenarios[i]] = e

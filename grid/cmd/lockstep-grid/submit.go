@@ -79,9 +79,9 @@ func (f *jobFlags) printResults(c *cobra.Command, j flow.Job) error {
 	if err != nil {
 		return failure(err)
 	}
+	merged := report.OfMerge(results)
 	cli.Warn(c, results.Warnings)
-	prices := report.Prices(*results)
-	return cli.Fail(cmp.Or(f.write(prices, c.OutOrStdout()), prices.Failure()))
+	return cli.Fail(cmp.Or(f.write(merged, c.OutOrStdout()), merged.Failure()))
 }
 
 type submitFlags struct {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,10 +25,12 @@ type Order struct {
 	Files map[string][]byte // nil until they have been read from the disk
 }
 
-// Flags are those of lockstep price that change the results.
+// Flags are those of lockstep price and lockstep var that change the results.
 type Flags struct {
 	holder        cobra.Command
 	asks          cli.Asks
+	history       cli.History
+	valueAtRisk   bool
 	model, trades string
 }
 
@@ -39,6 +42,8 @@ func NewFlags() *Flags {
 	cli.RegisterPaths(&f.holder, fmt.Sprintf("simulate `N` paths (default: the job's, or %d)", valuation.DefaultPaths))
 	cli.RegisterSampling(&f.holder)
 	f.asks.Register(&f.holder)
+	f.holder.Flags().BoolVar(&f.valueAtRisk, "var", false, "give the value at risk, as lockstep var would")
+	f.history.Register(&f.holder)
 	return f
 }
 
@@ -59,6 +64,24 @@ func (f *Flags) Given() (given []string) {
 	return given
 }
 
+// addHistoryTo refuses the flags of the one command under the other.
+func (f *Flags) addHistoryTo(o *spec.Overrides) error {
+	ofBoth := []string{"var", "model", "trades", "paths", "seed", "sampler", "precision", "antithetic", "control-variates", "totals", "sticky"}
+	var err error
+	f.holder.Flags().Visit(func(flag *pflag.Flag) {
+		switch ofHistory := slices.Contains(cli.HistoryFlags, flag.Name); {
+		case ofHistory && !f.valueAtRisk:
+			err = fmt.Errorf("--%s: needs --var", flag.Name)
+		case f.valueAtRisk && !ofHistory && !slices.Contains(ofBoth, flag.Name):
+			err = fmt.Errorf("--%s: does not apply to --var", flag.Name)
+		}
+	})
+	if err != nil || !f.valueAtRisk {
+		return err
+	}
+	return f.history.AddTo(o, &f.holder)
+}
+
 // Loaded is a job that is ready to be planned.
 type Loaded struct {
 	Run   *run.Run
@@ -72,14 +95,16 @@ func (o *Order) Load() (loaded Loaded, warnings []warning.Warning, err error) {
 		return loaded, nil, err
 	}
 	with := spec.Overrides{Model: f.model, Trades: f.trades, Settings: cli.Settings(&f.holder), Files: o.Files}
-	if err := f.asks.AddTo(&with, &f.holder); err != nil {
+	if err := cmp.Or(f.asks.AddTo(&with, &f.holder), f.addHistoryTo(&with)); err != nil {
 		return loaded, nil, err
 	}
 	loaded.Run, warnings, err = run.Open(o.Path, with)
 	if err != nil {
 		return loaded, warnings, err
 	}
-	o.Files = loaded.Run.Spec.Files
+	if o.Files = loaded.Run.Spec.Files; f.valueAtRisk {
+		loaded.Run = loaded.Run.OverHistory()
+	}
 	loaded.Start, err = loaded.Run.Recipe()
 	return loaded, warnings, err
 }

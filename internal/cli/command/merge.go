@@ -16,9 +16,9 @@ func mergeCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "merge SHARD...",
 		Short: "Merge the shards of a job into the results that one machine would give",
-		Long: `Merge all the files that price --shard I/N wrote for a job, in any order. It needs nothing else.
+		Long: `Merge all the files that price or var wrote with --shard I/N for a job, in any order. It needs nothing else.
 
-The results, the warnings and the exit status are those of price without --shard. A shard that is missing, repeated,
+The results, the warnings and the exit status are those of that command without --shard. A shard that is missing, repeated,
 cut short, damaged or of another job is refused by name, with exit status 2.`,
 		Example: `  lockstep price job.yaml --greeks --shard 0/2 > 0.shard
   lockstep price job.yaml --greeks --shard 1/2 > 1.shard
@@ -50,9 +50,10 @@ func merge(c *cobra.Command, paths []string, output *outputFlags) error {
 	if err != nil {
 		return err
 	}
+	merged := report.OfMerge(results)
 	cli.Warn(c, results.Warnings)
-	if err := output.write(c, report.Prices(*results)); err != nil {
+	if err := output.write(c, merged); err != nil {
 		return err
 	}
-	return cli.Fail(report.Prices(*results).Failure())
+	return cli.Fail(merged.Failure())
 }

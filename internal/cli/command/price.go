@@ -73,7 +73,7 @@ func (f *priceFlags) price(c *cobra.Command, path string) error {
 		return err
 	}
 	if f.shard.Count > 0 {
-		return f.writeShard(c, r)
+		return f.shard.write(c, &f.jobFlags, r)
 	}
 
 	r.Spools = true

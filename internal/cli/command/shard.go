@@ -12,6 +12,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
 	"github.com/lockstep-mc/lockstep/internal/cli"
 	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/run/historical"
 	"github.com/lockstep-mc/lockstep/internal/run/shard"
 	"github.com/lockstep-mc/lockstep/sim"
 )
@@ -46,18 +47,21 @@ func (f *shardFlag) check(c *cobra.Command, method string) (err error) {
 	return nil
 }
 
-// writeShard succeeds even if trades fail, since a scheduler would only run it again. The merge reports them.
-func (f *priceFlags) writeShard(c *cobra.Command, r *run.Run) error {
+// write succeeds even if trades fail, since a scheduler would only run it again. The merge reports them.
+func (f *shardFlag) write(c *cobra.Command, on *jobFlags, r *run.Run) error {
 	start, err := r.Recipe()
 	if err != nil {
 		return err
 	}
 	job := shard.Job{Digest: r.Spec.Digest(), Book: start, Plan: r.WriteRecipe}
 	var warnings []warning.Warning
-	err = f.simulate(c, r, func(ctx context.Context, simulator sim.Simulator) (err error) {
-		warnings, err = shard.Write(ctx, c.OutOrStdout(), simulator, job, f.shard.Share)
+	err = on.simulate(c, r, func(ctx context.Context, simulator sim.Simulator) (err error) {
+		warnings, err = shard.Write(ctx, c.OutOrStdout(), simulator, job, f.Share)
 		return err
 	})
+	if len(start.Confidences) > 0 {
+		warnings = historical.Condensed(warnings)
+	}
 	cli.Warn(c, warnings)
 	return err
 }

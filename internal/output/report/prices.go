@@ -20,13 +20,13 @@ import (
 const (
 	styleSection = iota
 	greekSection
+	exposureSection
 	quoteSection
 	tenorSection
 	parameterSection
 	assetSection
 	exerciseSection
 	scenarioSection
-	exposureSection
 	sections
 )
 
@@ -72,17 +72,24 @@ func (p Prices) tradeLine(i int) line {
 func (p Prices) totalLines(yield func(line) bool) {
 	for i := range p.Totals {
 		t := &p.Totals[i]
-		l := line{name: "total", total: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}
-		if t.Label != "" {
-			l.name = fmt.Sprintf("total, %s %s", t.Label, t.Value)
-			if t.Value == "" {
-				l.name = "total, no " + t.Label
-			}
-		}
-		if !yield(l) {
+		if !yield(line{name: totalName(t.Label, t.Value), total: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}) {
 			return
 		}
 	}
+}
+
+func totalName(label, value string) string {
+	if label == "" {
+		return "total"
+	}
+	return "total, " + partName(label, value)
+}
+
+func partName(label, value string) string {
+	if value == "" {
+		return "no " + label
+	}
+	return label + " " + value
 }
 
 // figures returns those of a section.

@@ -125,7 +125,9 @@ func inGreekOrder(names []string) []string {
 	return slices.SortedStableFunc(slices.Values(names), func(a, b string) int { return cmp.Compare(rank(a), rank(b)) })
 }
 
-func isOfTheSpot(greek string) bool { return strings.HasPrefix(greek, "delta") || strings.HasPrefix(greek, "gamma") }
+func isOfTheSpot(greek string) bool {
+	return strings.HasPrefix(greek, "delta") || strings.HasPrefix(greek, "gamma")
+}
 
 func (l line) exposures() []valuation.AssetRisk {
 	first := slices.IndexFunc(l.Amounts, func(a valuation.AssetRisk) bool { return a.Asset != "" })

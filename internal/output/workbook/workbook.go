@@ -46,7 +46,7 @@ type book struct {
 	limits
 	archive *zip.Writer
 	out     *bufio.Writer // of the part in hand, whose error stays until it is flushed
-	sheets  []string // their names
+	sheets  []string      // their names
 	notes   []string
 	rests   [][]frame.Cell // of the texts that were too long for a cell
 }

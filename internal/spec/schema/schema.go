@@ -42,6 +42,7 @@ func job() shape.Node {
 		"scenarios":    scenarios(),
 		"sticky":       shape.Word("What stays when the spot moves, in Greeks and scenarios. Default delta.", "delta", "strike", "local-vol"),
 		"totals":       totals(),
+		"var":          valueAtRisk(),
 		"formats":      formats(),
 	}))
 	top["$schema"], top["title"] = "http://json-schema.org/draft-07/schema#", "Lockstep job"
@@ -81,29 +82,48 @@ func simulation() shape.Node {
 	}).About("The paths. Every key may be left out.")
 }
 
-func scenarios() shape.Node {
-	sections, ladders := shape.Fields{}, shape.Fields{}
+var shocks = map[string]string{
+	"spot":        "A share of the spot, such as -5%.",
+	"vol":         "Added to every vol, such as 1%.",
+	"rr":          "Added to every risk reversal, such as 0.5%.",
+	"fly":         "Added to every fly, such as 0.2%.",
+	"domestic":    "Added to every domestic zero rate, such as 25bp.",
+	"foreign":     "Added to every foreign zero rate, such as 25bp.",
+	"projection":  "Added to every zero rate of the projection curve, on top of domestic.",
+	"days":        "The calendar days that pass, such as 7, or a tenor or a date.",
+	"correlation": "Added to every correlation between assets, such as 5%.",
+}
+
+func shockColumns() shape.Fields {
 	columns := shape.Fields{
 		"scenario": shape.Cell("Its name."), "underlying": shape.Cell("Default all."),
 		"with":  shape.Cell("The second asset of the pair whose correlation the row moves."),
 		"tenor": shape.Cell("At which the row's shocks to vols and rates apply. Default every tenor."),
 	}
-	for name, about := range map[string]string{
-		"spot":        "A share of the spot, such as -5%.",
-		"vol":         "Added to every vol, such as 1%.",
-		"rr":          "Added to every risk reversal, such as 0.5%.",
-		"fly":         "Added to every fly, such as 0.2%.",
-		"domestic":    "Added to every domestic zero rate, such as 25bp.",
-		"foreign":     "Added to every foreign zero rate, such as 25bp.",
-		"projection":  "Added to every zero rate of the projection curve, on top of domestic.",
-		"days":        "The calendar days that pass, such as 7, or a tenor or a date.",
-		"correlation": "Added to every correlation between assets, such as 5%.",
-	} {
-		sections[name], ladders[name], columns[name] = shape.Times(about), shape.Times(about), shape.Cell(about)
+	for name, about := range shocks {
+		columns[name] = shape.Cell(about)
+	}
+	return columns
+}
+
+func valueAtRisk() shape.Node {
+	return shape.Mapping(shape.Fields{
+		"moves": shape.Table("Each past day's move of the markets. A file may also have a row for each date, and columns such as EURUSD vol 1M.",
+			shockColumns().And(shape.Fields{"date": shape.Cell("The day of the move.")})),
+		"confidence": shape.Times("One or several, such as 99%. Default 99% and 97.5%."),
+		"paths":      shape.Count(1024, "On which each day is valued. Default the simulation's, but at most 16384."),
+		"levels":     shape.YesOrNo("The file has each day's levels, so the moves are those between them."),
+	}).About("The history from which lockstep var takes the value at risk.")
+}
+
+func scenarios() shape.Node {
+	sections, ladders := shape.Fields{}, shape.Fields{}
+	for name, about := range shocks {
+		sections[name], ladders[name] = shape.Times(about), shape.Times(about)
 	}
 	sections["grid"] = shape.Mapping(ladders).About("Ladders to cross. Each choice of one item from every list is a scenario.")
 	sections["paths"] = shape.Count(1024, "The first so many of the price's give each profit and loss. Default all.")
-	sections["shocks"] = shape.Table("Scenarios that move several things at once.", columns)
+	sections["shocks"] = shape.Table("Scenarios that move several things at once.", shockColumns())
 	return shape.Mapping(sections).About("Moves of the markets, each with its profit and loss. Every item of a list is a scenario.")
 }
 

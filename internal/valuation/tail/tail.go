@@ -22,8 +22,8 @@ func Days(confidence float64, days int) float64 {
 // Name is a confidence as a percentage.
 func Name(confidence float64) string { return strconv.FormatFloat(100*confidence, 'g', 10, 64) + "%" }
 
-// Check refuses confidences that so many days cannot give.
-func Check(confidences []float64, days int) error {
+// CheckConfidences refuses those that no history can give.
+func CheckConfidences(confidences []float64) error {
 	if len(confidences) == 0 || len(confidences) > MostConfidences {
 		return fault.In("confidence", "must list from 1 to %d", MostConfidences)
 	}
@@ -33,9 +33,19 @@ func Check(confidences []float64, days int) error {
 			return fault.In("confidence", "must be at least 50%% and below 100%%, as in 99%% or 0.99, and not %s", Name(c))
 		case slices.ContainsFunc(confidences[:i], func(other float64) bool { return Name(other) == Name(c) }):
 			return fault.In("confidence", "%s is given twice", Name(c))
-		case Days(c, days) < 1:
-			return fault.In("confidence", "%s needs at least %.0f days of moves, and there are %d", Name(c), math.Ceil(1/(1-c)-1e-6), days)
 		}
+	}
+	return nil
+}
+
+// Check also refuses a confidence whose tail has less than one of so many days.
+func Check(confidences []float64, days int) error {
+	err := CheckConfidences(confidences)
+	if err != nil {
+		return err
+	}
+	if c := slices.Max(confidences); Days(c, days) < 1 {
+		return fault.In("confidence", "%s needs at least %.0f days of moves, and there are %d", Name(c), math.Ceil(1/(1-c)-1e-6), days)
 	}
 	return nil
 }

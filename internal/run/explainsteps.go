@@ -85,7 +85,7 @@ func (r *Run) stagesOf(ctx context.Context, simulator sim.Simulator, n *spec.Suc
 			u = now
 		case moves:
 			var err error
-			if u, err = r.between(ctx, simulator, n, held, u, now); err != nil {
+			if u, err = r.between(ctx, simulator, n, held, was, u, now); err != nil {
 				return nil, err
 			}
 		}
@@ -96,9 +96,12 @@ func (r *Run) stagesOf(ctx context.Context, simulator sim.Simulator, n *spec.Suc
 
 // between calibrates a market that is part old and part new. If that fails, the model stays as it was before the step.
 func (r *Run) between(
-	ctx context.Context, simulator sim.Simulator, n *spec.Succession, held spec.Inputs, before, now *Underlying,
+	ctx context.Context, simulator sim.Simulator, n *spec.Succession, held spec.Inputs, was, before, now *Underlying,
 ) (*Underlying, error) {
 	stated, err := n.Holding(held)
+	if held&spec.Models != 0 && was.Stated.Touches != nil && was.Fit.Afresh != nil {
+		stated.Model.Fit, stated.Model.Touches = was.Fit.Afresh, nil
+	}
 	var u *Underlying
 	if stated.Horizon = now.horizon; err == nil {
 		u, err = start(stated, &stated.Model, stated.SmilesFor(&stated.Model))

@@ -129,7 +129,7 @@ func (c *carrier) carry(old, now *Trade) Carried {
 		t.Aged, t.Updated = now, now
 		return t
 	}
-	if t.Aged = c.reread(old.row.Afresh()); t.Aged == nil {
+	if t.Aged = c.reread(old.row.With(nil)); t.Aged == nil {
 		return t
 	}
 	if t.Updated = t.Aged; !samePast {
@@ -186,6 +186,9 @@ func sameTimes(a, b *Trade) bool {
 	first, _ := trade.ContractOf(a.Product)
 	second, _ := trade.ContractOf(b.Product)
 	if first.Path != nil && second.Path != nil && !slices.Equal(first.Path.Fixings, second.Path.Fixings) {
+		return false
+	}
+	if first.Strip != nil && second.Strip != nil && !slices.Equal(first.Strip.Instalments[0].Dates(), second.Strip.Instalments[0].Dates()) {
 		return false
 	}
 	return first.Expiry == second.Expiry && reflect.DeepEqual(first.Barrier, second.Barrier)

@@ -84,6 +84,12 @@ func (s *Spec) Succession(old *Spec, place int) *Succession {
 	if old.written(was.at, "model") != s.written(now.at, "model") {
 		n.Differ |= n.ownerOfModel()
 	}
+	if n.Differ&Calendars != 0 && n.Differ&Spots != 0 && n.tiesCurves() { // or the step in time would see the new spot in them
+		n.Differ |= Rates
+	}
+	if n.Differ != 0 && was.Model.Touches != nil { // whose prices hold only for their own market
+		n.Differ |= Models
+	}
 	return n
 }
 
@@ -150,10 +156,14 @@ func (n *Succession) anyDiffers(keys ...string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool { return slices.Contains(n.keys, key) })
 }
 
-// holdRates leaves a curve that is written alike in both jobs as the new date has it. Forwards and options tie the two together.
+// tiesCurves reports whether a curve follows from the spot and the other curve.
+func (n *Succession) tiesCurves() bool {
+	return slices.ContainsFunc([]string{"forwards", "options"}, func(key string) bool { return n.Old.marketAt.Has(key) || n.New.marketAt.Has(key) })
+}
+
+// holdRates leaves a curve that is written alike in both jobs as the new date has it.
 func (n *Succession) holdRates(m *market.Market) {
-	was := n.Old.Market
-	tied := slices.ContainsFunc([]string{"forwards", "options"}, func(key string) bool { return n.Old.marketAt.Has(key) || n.New.marketAt.Has(key) })
+	was, tied := n.Old.Market, n.tiesCurves()
 	if tied || n.anyDiffers("domestic", "projection") {
 		m.Domestic = was.Domestic
 	}

@@ -61,6 +61,11 @@ func (d rateDate) inMonths() bool { return !d.isDate && d.days == 0 }
 
 func (j *underlyingReader) today() calendar.Day { return calendar.DayOf(j.Calendar.Today) }
 
+// tradeDay is the one that a trade's tenors count from.
+func (j *underlyingReader) tradeDay() calendar.Day {
+	return calendar.DayOf(cmp.Or(j.Calendar.Earlier, &j.Calendar).Today)
+}
+
 func (j *underlyingReader) yearsTo(day calendar.Day) float64 { return float64(day-j.today()) / 365 }
 
 func (j *underlyingReader) dayAt(years float64) calendar.Day {
@@ -70,8 +75,8 @@ func (j *underlyingReader) dayAt(years float64) calendar.Day {
 // expiryDay is a business day under any roll. The end-of-month rule is for periods alone.
 func (j *underlyingReader) expiryDay(expiry rateDate, c rateConventions) calendar.Day {
 	c.EndOfMonth = false
-	day := expiry.from(j.today(), c.Rules)
-	if rolled := c.Adjust(day); rolled >= j.today() || day < j.today() {
+	day := expiry.from(j.tradeDay(), c.Rules)
+	if rolled := c.Adjust(day); rolled >= j.tradeDay() || day < j.tradeDay() {
 		day = rolled
 	}
 	return c.Calendar.Following(day)
@@ -96,9 +101,8 @@ func (j *underlyingReader) scheduleOf(r *input.Record, column string, c rateConv
 		return nil
 	}
 	s := &market.Schedule{Fixed: j.inYears(fixed.Periods(start, end)), Floating: j.inYears(floats), Overnight: c.overnight}
-	unpaidOn := calendar.DayOf(cmp.Or(j.Calendar.Earlier, &j.Calendar).Today)
 	for _, p := range floats {
-		if c.overnight && p.Payment >= unpaidOn {
+		if c.overnight && p.Payment >= j.tradeDay() {
 			s.Nights = append(s.Nights, j.inYears(floating.Nights(p, j.today()))...)
 		}
 	}

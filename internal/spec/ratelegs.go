@@ -128,7 +128,7 @@ func (r *tradeReader) keepToSpotDates(s *market.Schedule, c rateConventions) {
 		return
 	}
 	_, rules := c.legs()
-	spot := c.spotAfter(j.today())
+	spot := c.spotAfter(j.tradeDay())
 	if whole := rules.Periods(spot, maturity.from(spot, c.Rules)); len(whole) == maturity.months/months {
 		s.Floating = j.inYears(whole[start.months/months:])
 		s.Fixed = s.Floating
@@ -186,7 +186,7 @@ func (r *tradeReader) conventionsOf(kind trade.LegKind) rateConventions {
 // just their difference, so that 5Y to 10Y is five years from its own start. A cap's dates all count from the spot date.
 func (r *tradeReader) legDates(kind trade.LegKind, c rateConventions) (expiry, start, end calendar.Day) {
 	j := r.job
-	spot, begins, maturity := c.spotAfter(j.today()), rateDate{}, j.readRateDate(r.Record, "maturity")
+	spot, begins, maturity := c.spotAfter(j.tradeDay()), rateDate{}, j.readRateDate(r.Record, "maturity")
 	if start = spot; kind == trade.SwaptionLegs {
 		begins = j.readRateDate(r.Record, "expiry")
 		expiry = j.expiryDay(begins, c)

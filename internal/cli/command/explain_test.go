@@ -91,7 +91,7 @@ func explainFiles(t *testing.T, wantStatus int, oldPath, newPath string, flags .
 	return e
 }
 
-func excallJobs(t *testing.T, old string, replaced ...string) explained {
+func explainJobs(t *testing.T, old string, replaced ...string) explained {
 	t.Helper()
 	oldPath, newPath := twoDays(t, old, replaced...)
 	return explainFiles(t, 0, oldPath, newPath)
@@ -120,7 +120,7 @@ trades:
 var nextWeek = []string{"valuation_date: 2025-03-03", "valuation_date: 2025-03-10"}
 
 func TestEachPartAndEachPredictionIsTheClosedForms(t *testing.T) {
-	e := excallJobs(t, callJob, append(nextWeek, "spot: 100,", "spot: 102,", "vol: 20%", "vol: 21%", "domestic: 5%", "domestic: 5.1%")...)
+	e := explainJobs(t, callJob, append(nextWeek, "spot: 100,", "spot: 102,", "vol: 20%", "vol: 21%", "domestic: 5%", "domestic: 5.1%")...)
 	const later = 358.0 / 365
 	values := []float64{
 		callValue(100, 100, 0.2, 0.05, 0.01, 1), callValue(100, 100, 0.2, 0.05, 0.01, later), callValue(102, 100, 0.2, 0.05, 0.01, later),
@@ -226,7 +226,7 @@ func TestHitsAndPaymentsAreShownAsSuch(t *testing.T) {
   - {id: dropped out, type: barrier, barrier_type: up-out, barrier: 104, option: call, strike: 95, expiry: 2025-06-03}
   - {id: unwound, type: vanilla, option: put, strike: 95, expiry: 2025-06-03}
 `
-	e := excallJobs(t, callJob+dropped+`  - {id: out, type: barrier, barrier_type: up-out, barrier: 101, option: call, strike: 90, expiry: 2025-06-03}
+	e := explainJobs(t, callJob+dropped+`  - {id: out, type: barrier, barrier_type: up-out, barrier: 101, option: call, strike: 90, expiry: 2025-06-03}
   - {id: in, type: barrier, barrier_type: up-in, barrier: 101, option: call, strike: 100, expiry: 2026-03-03}
   - {id: kiko, type: kiko, knock_in: upper, lower: 1, upper: 101, option: call, strike: 100, expiry: 2026-03-03}
   - {id: touch, type: one-touch, barrier_type: up, barrier: 104, pay: hit, barrier_hit: no, expiry: 2025-06-03, notional: 50}
@@ -269,13 +269,13 @@ func TestHitsAndPaymentsAreShownAsSuch(t *testing.T) {
 
 func TestADividendIsNoMoveOfTheSpot(t *testing.T) {
 	job := strings.Replace(callJob, "foreign: 1%", "dividends: [{ex_date: 2025-03-05, cash: 3}]", 1)
-	e := excallJobs(t, job, append(nextWeek, "spot: 100,", "spot: 97,", "dividends: [{ex_date: 2025-03-05, cash: 3}], ", "")...)
+	e := explainJobs(t, job, append(nextWeek, "spot: 100,", "spot: 97,", "dividends: [{ex_date: 2025-03-05, cash: 3}], ", "")...)
 	assert.Equal(t, []string{"time"}, e.Results[0].causes())
 	assert.Less(t, math.Abs(e.Results[0].Change.Value), 2.0) // where the fall alone would cost 17
 }
 
 func TestATenorKeepsItsOldDateOnTheWay(t *testing.T) {
-	e := excallJobs(t, strings.Replace(callJob, "expiry: 2026-03-03", "expiry: 1Y", 1), nextWeek...)
+	e := explainJobs(t, strings.Replace(callJob, "expiry: 2026-03-03", "expiry: 1Y", 1), nextWeek...)
 	call := e.Results[0]
 	assertNear(t, 10*(callValue(100, 100, 0.2, 0.05, 0.01, 358.0/365)-callValue(100, 100, 0.2, 0.05, 0.01, 1)), call.Parts["time"], 0, "time")
 	assert.Equal(t, "amended", call.Status)
@@ -284,7 +284,7 @@ func TestATenorKeepsItsOldDateOnTheWay(t *testing.T) {
 }
 
 func TestTotalsBookTheMoveOfTheirConversion(t *testing.T) {
-	e := excallJobs(t, `underlyings:
+	e := explainJobs(t, `underlyings:
   USDJPY: {base: USD, currency: JPY, market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 10%}}
   NKY: {currency: JPY, market: {spot: 30000, domestic: 0}, model: {type: black-scholes, vol: 20%}}
 totals: {currency: USD, by: [desk]}
@@ -300,7 +300,7 @@ trades: [{id: a, underlying: NKY, desk: x, type: vanilla, option: call, strike: 
 
 // An option to exchange one asset for another is a call whose vol is that of their ratio (Margrabe 1978).
 func TestACorrelationAndTwoSpotsOfASpread(t *testing.T) {
-	e := excallJobs(t, `underlyings:
+	e := explainJobs(t, `underlyings:
   A: {market: {spot: 100, domestic: 0}, model: {type: black-scholes, vol: 20%}}
   B: {market: {spot: 90, domestic: 0}, model: {type: black-scholes, vol: 30%}}
 correlations: [{first: A, second: B, correlation: 0.5}]
@@ -329,7 +329,7 @@ simulation: {paths: 1024}
 trades: [{id: swap, type: swap, option: payer, strike: 2.6%, start: 2024-03-14, maturity: 2029-03-14, notional: 1000000}]
 `
 	withFixing := func(rate string) explainedChange {
-		return excallJobs(t, job, "date: 2025-03-10", "date: 2025-03-17", "3.2%}", "3.2%}, {date: 2025-03-12, tenor: 6M, rate: "+rate+"}").Results[0]
+		return explainJobs(t, job, "date: 2025-03-10", "date: 2025-03-17", "3.2%}", "3.2%}, {date: 2025-03-12, tenor: 6M, rate: "+rate+"}").Results[0]
 	}
 	low, high := withFixing("3%"), withFixing("4%")
 	// It receives 179 days from 16 September on ACT/360, and pays a year on 30/360.
@@ -341,7 +341,7 @@ trades: [{id: swap, type: swap, option: payer, strike: 2.6%, start: 2024-03-14, 
 
 func TestAChangeThatCannotBeSplitSaysSo(t *testing.T) {
 	job := callJob + "  - {id: gone, type: vanilla, option: call, strike: 95, expiry: 2025-03-05}\n"
-	e := excallJobs(t, job, nextWeek...)
+	e := explainJobs(t, job, nextWeek...)
 	assert.Equal(t, []string{"other"}, e.trade("gone").causes())
 	assert.Contains(t, e.codesOf("gone"), "unsplit-change")
 
@@ -363,4 +363,29 @@ func TestJobsThatDoNotFollowEachOtherAreRefused(t *testing.T) {
 	}
 	_, stderr := lockstep(t, 2, "explain", "one.yaml")
 	assert.Contains(t, stderr, fmt.Sprintf("takes two job files, the old and the new, and got %d", 1))
+}
+
+// Each of these rows has a term that is read apart from its type's own columns.
+func TestAnOldRowMeansTheSameOnTheNewDate(t *testing.T) {
+	e := explainJobs(t, `valuation_date: 2025-03-03
+underlyings:
+  USDJPY: {base: USD, currency: JPY, market: {spot: 150, domestic: 0, foreign: 4%}, model: {type: black-scholes, vol: 10%}}
+  NKY: {currency: JPY, market: {spot: 100, domestic: 5%}, model: {type: black-scholes, vol: 20%}}
+  RATES: {currency: JPY, market: {domestic: 3%, rate_conventions: euribor-6m}, model: {type: hull-white, mean_reversion: 3%, sigma: 1%}}
+correlations: [{first: NKY, second: USDJPY, correlation: 0.5}]
+simulation: {paths: 1024}
+trades:
+  - {id: sold, underlying: NKY, side: sell, type: vanilla, option: call, strike: 100, expiry: 2025-09-03}
+  - {id: quanto, underlying: NKY, quanto: USD, type: vanilla, option: call, strike: 100, expiry: 2025-09-03}
+  - {id: american, underlying: NKY, exercise: american, type: vanilla, option: put, strike: 110, expiry: 2025-04-03}
+  - {id: late, underlying: NKY, payment_date: 2026-09-03, type: vanilla, option: put, strike: 110, expiry: 2025-09-03}
+  - {id: swaption, underlying: RATES, type: swaption, option: payer, strike: 3%, expiry: 2026-03-03, maturity: 2031-03-05}
+  - {id: by tenor, underlying: RATES, type: swaption, option: payer, strike: 3%, expiry: 1Y, maturity: 6Y}
+`, nextWeek...)
+	for _, c := range e.Results[:5] {
+		assert.Equal(t, []string{"time"}, c.causes(), c.ID)
+		assert.Empty(t, c.Status, c.ID)
+	}
+	assert.Equal(t, []string{"restruck"}, e.codesOf("by tenor"))
+	assert.Equal(t, e.trade("swaption").Parts["time"].Value, e.trade("by tenor").Parts["time"].Value)
 }

@@ -99,12 +99,15 @@ func decimalsOf(c result.Change) int {
 	if size == 0 {
 		return 0
 	}
-	return min(max(0, 4-int(math.Floor(math.Log10(size)))), 15)
+	return max(0, 4-int(math.Floor(math.Log10(size))))
 }
 
 func amount(x float64, decimals int) string {
 	if x == 0 {
 		return "0"
+	}
+	if decimals > 9 {
+		return strconv.FormatFloat(x, 'g', 4, 64)
 	}
 	return strconv.FormatFloat(x, 'f', decimals, 64)
 }

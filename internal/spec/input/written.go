@@ -42,7 +42,7 @@ func writtenNode(n *yaml.Node, expand func(string) string) string {
 	return "[" + strings.Join(items, ",") + "]"
 }
 
-// With returns a copy to be read again, with some fields as another record has them, or lacks them.
+// With returns a copy that is all unread, with some fields as another record has them, or lacks them.
 func (r *Record) With(other *Record, names ...string) *Record {
 	fresh := r.Afresh()
 	fresh.fields = slices.DeleteFunc(fresh.fields, func(f field) bool { return slices.Contains(names, f.name) })
@@ -51,6 +51,9 @@ func (r *Record) With(other *Record, names ...string) *Record {
 			fresh.fields = append(fresh.fields, *f)
 			fresh.fields[len(fresh.fields)-1].line = r.Line
 		}
+	}
+	for i := range fresh.fields {
+		fresh.fields[i].read = false
 	}
 	return fresh
 }

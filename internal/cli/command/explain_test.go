@@ -377,7 +377,7 @@ simulation: {paths: 1024}
 trades:
   - {id: sold, underlying: NKY, side: sell, type: vanilla, option: call, strike: 100, expiry: 2025-09-03}
   - {id: quanto, underlying: NKY, quanto: USD, type: vanilla, option: call, strike: 100, expiry: 2025-09-03}
-  - {id: american, underlying: NKY, exercise: american, type: vanilla, option: put, strike: 110, expiry: 2025-04-03}
+  - {id: american, underlying: NKY, exercise: american, type: vanilla, option: put, strike: 100, expiry: 2025-04-03}
   - {id: late, underlying: NKY, payment_date: 2026-09-03, type: vanilla, option: put, strike: 110, expiry: 2025-09-03}
   - {id: swaption, underlying: RATES, type: swaption, option: payer, strike: 3%, expiry: 2026-03-03, maturity: 2031-03-05}
   - {id: by tenor, underlying: RATES, type: swaption, option: payer, strike: 3%, expiry: 1Y, maturity: 6Y}

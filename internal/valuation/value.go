@@ -119,8 +119,9 @@ func (e *valuer) endBatch(v *valued) {
 	if e.follower != nil {
 		e.follower.figured(v)
 	}
-	if v.settle(e.ledger != nil); e.remembers && len(v.missing) > 0 {
-		v.remember(e.ledger != nil)
+	withSpread := e.ledger != nil || e.remembers && e.byBlock // so that totals can follow without more paths
+	if v.settle(withSpread); e.remembers && len(v.missing) > 0 {
+		v.remember(withSpread)
 	}
 	if e.byTrade {
 		v.keepFigures(e.spool)

@@ -57,9 +57,9 @@ func signed(value float64) string {
 // lineHeight is that of a label, with a little room.
 const lineHeight = 14
 
-// lettering is centred on its point from top to bottom.
+// lettering has the middle of its digits level with its point, as the label of a tick has.
 func lettering(colour color.Color, align text.XAlignment) text.Style {
-	return text.Style{Color: colour, Font: labelFont, XAlign: align, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	return text.Style{Color: colour, Font: labelFont, XAlign: align, YAlign: -0.42, Handler: plot.DefaultTextHandler}
 }
 
 // widest returns the width of the longest of some labels.

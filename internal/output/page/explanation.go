@@ -33,6 +33,7 @@ func (e Explanation) facts(Run) (facts []fact) {
 	if len(e.Totals) > 0 && e.Totals[0].Change.Err == nil {
 		whole := e.Totals[0]
 		facts = []fact{
+			{"Profit", report.Rounded(whole.Profit), strings.TrimPrefix(e.Currency+", with cash and without new deals", ", ")},
 			{"Change", report.Rounded(whole.Change), e.Currency},
 			{"Old value", written(whole.Old, whole.Change), e.From},
 			{"New value", written(whole.New, whole.Change), e.To},

@@ -38,6 +38,7 @@ func exactly(value float64) valuation.Estimate { return valuation.Estimate{Value
 func changeOf(id, currency string, old, spot, cash float64) result.Change {
 	return result.Change{
 		ID: id, Currency: currency, Old: exactly(old), New: exactly(old + spot + cash), Change: exactly(spot + cash),
+		Profit:    exactly(spot),
 		Parts:     []result.Figure{{Name: "time"}, {Name: "spot", Estimate: exactly(spot)}, {Name: "cash", Estimate: exactly(cash)}},
 		Predicted: []result.Figure{{Name: "delta", Estimate: exactly(0.75 * spot)}}, Unexplained: new(exactly(0.25 * spot)),
 	}
@@ -66,9 +67,9 @@ func TestAnExplanationShowsASmallChangeInALargeValue(t *testing.T) {
 
 	sheets := report.ChangeSheets(e.Explanation)
 	assert.Equal(t, [][]string{{"paid", "paid", "2015-07-28", "3", "USD"}}, sheets[0].Rows)
-	assert.Equal(t, strings.Fields("id currency old new change spot cash remark"), sheets[2].Columns)
-	assert.Equal(t, []string{"bad", "USD", "-", "-", "-", "", "", "it has no price"}, sheets[2].Rows[2])
-	assert.Equal(t, []string{"yen", "JPY", "100000000000", "100000000600", "600", "600", "0", ""}, sheets[2].Rows[3])
+	assert.Equal(t, strings.Fields("id currency old new change spot cash profit remark"), sheets[2].Columns)
+	assert.Equal(t, []string{"bad", "USD", "-", "-", "-", "", "", "-", "it has no price"}, sheets[2].Rows[2])
+	assert.Equal(t, []string{"yen", "JPY", "100000000000.0", "100000000600.0", "600", "600.0", "0", "600", ""}, sheets[2].Rows[3])
 }
 
 func TestSeveralResultsMakeOnePageWhoseLinksDiffer(t *testing.T) {
@@ -76,7 +77,8 @@ func TestSeveralResultsMakeOnePageWhoseLinksDiffer(t *testing.T) {
 	text := string(check.Must(Render(t.Context(), Run{Results: several, Progress: func(float64) {}})))
 	assert.Equal(t, strings.Fields("explain changes explain-2 changes-3 repeat"), found(`<section id="(.*?)"`, text))
 	assert.Equal(t, found(`<section id="(.*?)"`, text), found(`href="#(.*?)"`, text))
-	assert.Equal(t, "Change, Old value, New value, Trades, Change, Trades, Simulation", strings.Join(found(`<dt>(.*?)</dt>`, text)[:7], ", "))
+	facts := strings.Join(found(`<dt>(.*?)</dt>`, text)[:8], ", ")
+	assert.Equal(t, "Profit, Change, Old value, New value, Trades, Profit, Trades, Simulation", facts)
 }
 
 func vegaMap(names []quote.Name, values ...float64) figure {

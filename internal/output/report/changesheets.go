@@ -2,9 +2,13 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
 // TotalName is as in "desk flow", for a subtotal.
@@ -52,27 +56,46 @@ func ChangeSheets(e result.Explanation) []Sheet {
 func changeSheets(title string, changes []result.Change, heads []string, head func(*result.Change) []string) (parts, predicted Sheet) {
 	partNames := liveNames(changes, func(c *result.Change) []result.Figure { return c.Parts })
 	greekNames := liveNames(changes, func(c *result.Change) []result.Figure { return c.Predicted })
-	parts = Sheet{Title: title, Columns: slices.Concat(heads, []string{"old", "new", "change"}, partNames, []string{"remark"})}
+	parts = Sheet{Title: title, Columns: slices.Concat(heads, []string{"old", "new", "change"}, partNames, []string{"profit", "remark"})}
 	predicted = Sheet{Title: title + ", as the Greeks predicted", Columns: slices.Concat(heads[:1], []string{"left over"}, greekNames)}
 	for i := range changes {
 		c, remark := &changes[i], ""
 		if c.Failed > 0 {
 			remark = fmt.Sprintf("leaves out the %d that failed", c.Failed)
 		}
-		values := []string{brief(c.Old), brief(c.New), brief(c.Change)}
+		plain := alikeIn(c)
+		values, profit := []string{plain(c.Old), plain(c.New), brief(c.Change)}, brief(c.Profit)
 		if c.Change.Err != nil {
-			values, remark = []string{"-", "-", "-"}, c.Change.Err.Error()
+			values, profit, remark = []string{"-", "-", "-"}, "-", c.Change.Err.Error()
 		}
-		parts.Rows = append(parts.Rows, slices.Concat(head(c), values, cellsNamed(partNames, c.Parts), []string{remark}))
+		parts.Rows = append(parts.Rows, slices.Concat(head(c), values, cellsNamed(partNames, c.Parts, plain), []string{profit, remark}))
 		if c.Change.Err == nil && (c.Unexplained != nil || len(c.Predicted) > 0) {
 			rest := ""
 			if c.Unexplained != nil {
 				rest = brief(*c.Unexplained)
 			}
-			predicted.Rows = append(predicted.Rows, slices.Concat(head(c)[:1], []string{rest}, cellsNamed(greekNames, c.Predicted)))
+			predicted.Rows = append(predicted.Rows, slices.Concat(head(c)[:1], []string{rest}, cellsNamed(greekNames, c.Predicted, plain)))
 		}
 	}
 	return parts, predicted
+}
+
+// alikeIn writes the figures of a row without their errors, to the decimals in which its largest part has four digits.
+func alikeIn(c *result.Change) func(valuation.Estimate) string {
+	largest := 0.0
+	for _, part := range c.Parts {
+		largest = max(largest, math.Abs(part.Value))
+	}
+	return func(e valuation.Estimate) string {
+		if e.Err != nil || e.Value == 0 || largest < 1e-9 || math.Abs(e.Value) >= 1e15 {
+			return brief(valuation.Estimate{Value: e.Value, Err: e.Err})
+		}
+		text := strconv.FormatFloat(e.Value, 'f', max(0, 3-int(math.Floor(math.Log10(largest)))), 64)
+		if strings.Trim(text, "-0.") == "" {
+			return strings.TrimPrefix(text, "-")
+		}
+		return text
+	}
 }
 
 func liveNames(changes []result.Change, figures func(*result.Change) []result.Figure) (names []string) {
@@ -88,11 +111,11 @@ func liveNames(changes []result.Change, figures func(*result.Change) []result.Fi
 	return slices.DeleteFunc(names, func(name string) bool { return !live[name] })
 }
 
-func cellsNamed(names []string, figures []result.Figure) []string {
+func cellsNamed(names []string, figures []result.Figure, write func(valuation.Estimate) string) []string {
 	cells := make([]string, len(names))
 	for _, f := range figures {
 		if i := slices.Index(names, f.Name); i >= 0 {
-			cells[i] = brief(f.Estimate)
+			cells[i] = write(f.Estimate)
 		}
 	}
 	return cells

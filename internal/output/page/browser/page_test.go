@@ -6,10 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/cdproto/emulation"
-	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -57,6 +55,7 @@ func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 		"price examples/chain/job.yaml --paths 2048 --desk-units --grid spot=-9%,-6%,-4%,-2%,-1%,0,1%,2%,4%,6%,9% --grid days=1,7": {
 			"exposure": 2,
 		},
+		"explain examples/morning/yesterday.yaml examples/morning/job.yaml --paths 2048": {"explain": 6},
 		"calibrate examples/jgb/job.yaml --paths 8192": {
 			"smiles": 4, "maps": 1, "paths": 1,
 		},
@@ -202,28 +201,17 @@ func TestThePolicyRefusesWhatIsNotThePagesOwn(t *testing.T) {
 
 // BenchmarkOpen sets the time until a big book's page is painted against that of a small one's, and times its tools.
 func BenchmarkOpen(b *testing.B) {
-	const painted = `new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(true))))`
 	small := open(b, bonds(b, 100))
 	for _, trades := range []int{10_000, 100_000} {
 		b.Run(fmt.Sprint(trades), func(b *testing.B) {
-			big, spent := open(b, bonds(b, trades)), map[string]time.Duration{}
-			timed := func(name string, p *tab, do func()) {
-				p.do(page.BringToFront())
-				start := time.Now()
-				do()
-				value[bool](p, painted)
-				spent[name] += time.Since(start)
-			}
+			big, spent := open(b, bonds(b, trades)), stopwatch{}
 			for b.Loop() {
-				timed("open-100", small, func() { small.do(chromedp.Reload()) })
-				timed("open", big, func() { big.do(chromedp.Reload()) })
-				timed("sort", big, func() { big.click("#results th:nth-child(2)") })
-				timed("filter", big, func() { big.filter("7") })
+				spent.time("open-100", small, func() { small.do(chromedp.Reload()) })
+				spent.time("open", big, func() { big.do(chromedp.Reload()) })
+				spent.time("sort", big, func() { big.click("#results th:nth-child(2)") })
+				spent.time("filter", big, func() { big.filter("7") })
 			}
-			for name, total := range spent {
-				b.ReportMetric(total.Seconds()/float64(b.N), "s/"+name)
-			}
-			b.ReportMetric(float64(spent["open"])/float64(spent["open-100"]), "times")
+			spent.report(b)
 		})
 	}
 }

@@ -55,7 +55,7 @@ def go_module(root: Path) -> Path:
 
 def go_source(module: Path) -> dict[str, str]:
     tracked = subprocess.run(["git", "ls-files", "-z"], cwd=module, stdout=subprocess.PIPE, text=True, check=True)
-    unneeded = re.compile(r"^(\.|python/|docs/|grid/|$)|(^|/)testdata/|_test\.go$")
+    unneeded = re.compile(r"^(\.|python/|docs/|grid/|testdata/|$)|_test\.go$")
     return {str(module / name): f"go/{name}" for name in tracked.stdout.split("\0") if not unneeded.search(name)}
 
 
@@ -76,6 +76,8 @@ def build(module: Path, folder: Path, system: str, processor: str) -> None:
     environment = {**os.environ, "CGO_ENABLED": "0", "GOOS": system, "GOARCH": processor, "GOWORK": "off"}
     environment.update(GOAMD64="v1", GOARM64="v8.0")
     compiling = ["go", "build", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", f"{folder}{os.sep}"]
+    if not shutil.which("git") or subprocess.run(["git", "rev-parse"], cwd=module, capture_output=True).returncode:
+        environment["GOFLAGS"] = os.environ.get("GOFLAGS", "") + " -buildvcs=false"  # as in another user's clone
     gathering = [sys.executable, str(Path(__file__).with_name("notices.py")), str(folder / "licenses"), "."]
     for command in compiling, gathering:
         if subprocess.call([*command, COMMAND], cwd=module, env=environment) != 0:

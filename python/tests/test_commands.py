@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import lockstep
-from helpers import CALL, ROOT, assert_same, command, fingerprint, job, json_of, rows_of, saved
+from helpers import CALL, KNOCK_OUT, ROOT, assert_same, command, fingerprint, job, json_of, rows_of, saved
 from lockstep import _options
 
 DESK, EURUSD, FEW = "examples/desk/job.yaml", "examples/eurusd/job.yaml", 8192
@@ -89,6 +89,20 @@ def test_a_calibration_is_a_saved_model(tmp_path: Path) -> None:
     assert lockstep.price(written, folder="examples/eurusd", paths=FEW).fingerprint == expected
     for model in pickle.loads(pickle.dumps(fit)), tmp_path / "python.json":
         assert lockstep.price(EURUSD, model=model, paths=FEW).fingerprint == expected
+
+
+def test_an_explanation_of_two_dicts(tmp_path: Path) -> None:
+    call = {**CALL, "expiry": "2027-01-05"}
+    old, new = job(trades=[call, KNOCK_OUT]), job(101, valuation_date="2026-01-06", trades=[call])
+    explained = lockstep.explain(
+        {**old, "trades": pd.DataFrame(old["trades"])}, {**new, "trades": pd.DataFrame([call])}
+    )
+    rows = rows_of("explain", saved(tmp_path, old, "old.json"), saved(tmp_path, new, "new.json"))
+    assert_same(explained.trades, [row for row in rows if row["id"]])
+    assert_same(explained.totals, [row for row in rows if not row["id"]])
+    assert explained.trades.loc["call", "new"] == lockstep.price(new).trades.loc["call", "price"]
+    with pytest.raises(lockstep.InputError, match=r"new\['market'\]: spot"):
+        lockstep.explain(old, job(market={"spot": "dear", "domestic": 0}))
 
 
 def test_paths_are_those_of_the_model(tmp_path: Path) -> None:
@@ -169,6 +183,7 @@ def test_progress_goes_to_a_function_or_a_terminal(monkeypatch: pytest.MonkeyPat
 OPTIONS = {
     "price": _options.PriceOptions,
     "calibrate": _options.CalibrateOptions,
+    "explain": _options.ExplainOptions,
     "paths": _options.PathsOptions,
     "check": _options.CheckOptions,
     "compare": _options.CompareOptions,

@@ -6,15 +6,16 @@
 The manual is docs/python.md in the repository.
 """
 
-from lockstep._commands import calibrate, check, compare, paths, price, risk, scenarios, smile
+from lockstep._commands import calibrate, check, compare, explain, paths, price, risk, scenarios, smile
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
-from lockstep._results import Calibration, Notice, Paths, Prices, Result
+from lockstep._results import Calibration, Explanation, Notice, Paths, Prices, Result
 from lockstep._session import Session
 
 __all__ = [
     "Calibration",
     "EngineError",
     "Error",
+    "Explanation",
     "InputError",
     "LockstepWarning",
     "Notice",
@@ -29,6 +30,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "explain",
     "paths",
     "price",
     "risk",

@@ -13,6 +13,7 @@ from lockstep._options import (
     CalibrateOptions,
     CheckOptions,
     CompareOptions,
+    ExplainOptions,
     Job,
     PathsOptions,
     PriceOptions,
@@ -21,7 +22,7 @@ from lockstep._options import (
 )
 from lockstep._progress import shown
 from lockstep._replies import R, result_of
-from lockstep._results import Calibration, Paths, Prices, Result
+from lockstep._results import Calibration, Explanation, Paths, Prices, Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 
 def _ask(command: str, jobs: Mapping[str, Job], flags: dict[str, Any]) -> tuple[Reply, Inputs]:
     inputs, tables, progress = Inputs(flags.pop("folder", None)), flags.pop("tables", None), flags.pop("progress", None)
-    names = [inputs.job(job, name, tables) for name, job in jobs.items()]
+    names = [inputs.job(job, name) for name, job in jobs.items()]
+    inputs.stand_in(names, tables)
     args = [command, *inputs.flags(flags), "--", *names]
     request = {"method": "run", "args": args, "folder": inputs.folder, "files": inputs.files}
     with shown(progress) as watcher, borrowed() as child:
@@ -81,6 +83,14 @@ def calibrate(job: Job, **options: Unpack[CalibrateOptions]) -> Calibration:
         calibration = _run(Calibration, "calibrate", {"job": job}, {**checked(options, CalibrateOptions), "out": saved})
         calibration.model = saved.read_text(encoding="utf-8")
     return calibration
+
+
+def explain(old: Job, new: Job, **options: Unpack[ExplainOptions]) -> Explanation:
+    """Split the change in value between two jobs into its causes, as `lockstep explain` does.
+
+    lockstep.explain("yesterday.yaml", "today.yaml").totals[["change", "time", "spot", "vol", "rates", "trades"]]
+    """
+    return _run(Explanation, "explain", {"old": old, "new": new}, checked(options, ExplainOptions))
 
 
 def paths(job: Job, **options: Unpack[PathsOptions]) -> Paths:

@@ -2,7 +2,6 @@
 
 import base64
 import copy
-import json
 import os
 import re
 from collections import ChainMap
@@ -14,16 +13,15 @@ from urllib.parse import quote
 import pandas as pd
 
 from lockstep._cells import LISTS, items_of, text_of
+from lockstep._document import Document
 from lockstep._errors import InputError, Place
 from lockstep._options import Job
 from lockstep._results import Calibration
-from lockstep._tables import LAYOUTS, Table
+from lockstep._tables import Table
 
-_UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffd-\uffff]")  # which JSON may have as they are, and YAML not
-_TABLES = ("trades", "shocks", "moves", "old_trades", "new_trades")
+_TABLES = ("trades", "shocks", "moves")
 _LADDERS = ("ladder", "grid")
 _LISTED = ("greeks", "totals")  # flags that may have a list, and cannot be false
-_DEEPEST = 40
 
 
 class Inputs:
@@ -51,36 +49,35 @@ class Inputs:
         other.files, other.sources = {}, ChainMap({}, self.sources)
         return other
 
-    def job(self, job: Job, name: str = "job", tables: Mapping[str, Any] | None = None) -> str:
-        """Return the job's argument. `tables` stand in for files, by the names that the job gives them."""
+    def job(self, job: Job, name: str = "job") -> str:
+        """Return the job's argument."""
         if isinstance(job, Mapping):
-            path = self._keep(f"<{name}>", Document(job, name, self))
-        elif isinstance(job, str | os.PathLike):
-            path = os.path.expanduser(job)  # noqa: PTH111, as Path would respell it
-        else:
-            raise InputError(f"{name}: expected a path or a dict, and not {type(job).__name__}", Place(name))
-        self.stand_in(path, tables or {})
-        return path
+            return self._keep(f"<{name}>", Document(job, name, self._attach))
+        if isinstance(job, str | os.PathLike):
+            return _path_text(job)
+        raise InputError(f"{name}: expected a path or a dict, and not {type(job).__name__}", Place(name))
 
-    def stand_in(self, job: str, tables: Mapping[str, Any]) -> None:
-        for name, value in tables.items():
-            if not self._names(job, name):
+    def stand_in(self, jobs: list[str], tables: Mapping[str, Any] | None) -> None:
+        """Hide files behind tables, by the names that the jobs give them."""
+        for name, value in (tables or {}).items():
+            paths = {os.path.normpath(Path(job).parent / name) for job in jobs if self._names(job, os.fspath(name))}
+            if not paths:
                 raise InputError(f"tables: the job names no file {name!r}", Place(field="tables"))
-            path = os.path.normpath(Path(job).parent / name)
-            if isinstance(value, str | os.PathLike):
-                self.files[path] = self.read(value)
-                self.sources.pop(path, None)
-            else:
-                self._stand_ins.add(self._keep(path, Table(value, f"tables[{name!r}]", "")))
+            for path in paths:
+                if isinstance(value, str | os.PathLike):
+                    self.files[path] = self._read(value)
+                    self.sources.pop(path, None)
+                else:
+                    self._stand_ins.add(self._keep(path, Table(value, f"tables[{name!r}]", "")))
 
     def _names(self, job: str, file: str) -> bool:
         """A misspelt name must not leave the file on the disk in use."""
-        held = self.files.get(job) or self.read(job)
+        held = self.files.get(job) or self._read(job)
         data = held.encode() if isinstance(held, str) else base64.b64decode(held["base64"])
         texts = (data.decode(encoding, "ignore") for encoding in ("utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32"))
         return any(re.search(rf"(?<![\w./-])(\./)?{re.escape(file)}(?![\w./-])", text) for text in texts)
 
-    def read(self, path: "str | os.PathLike[str]") -> dict[str, str]:
+    def _read(self, path: "str | os.PathLike[str]") -> dict[str, str]:
         try:
             return {"base64": base64.b64encode(Path(self.folder, Path(path).expanduser()).read_bytes()).decode()}
         except OSError as error:
@@ -88,12 +85,16 @@ class Inputs:
 
     def table(self, value: Any, name: str, key: str, shown: str = "") -> str:
         if isinstance(value, str | os.PathLike):
-            return os.path.expanduser(value)  # noqa: PTH111
+            return _path_text(value)
         return self._keep(f"<{name}>", Table(value, shown or name, key))
 
     def model(self, calibration: Calibration, name: str) -> str:
         self.files[f"<{name}.json>"] = calibration.model
         return f"<{name}.json>"
+
+    def _attach(self, value: Any, keys: tuple[Any, ...], where: str) -> str:
+        name = quote(".".join(map(str, keys)), safe=" ")
+        return self.model(value, name) if isinstance(value, Calibration) else self.table(value, name, keys[-1], where)
 
     def _keep(self, path: str, source: "Table | Document") -> str:
         try:
@@ -118,7 +119,7 @@ class Inputs:
         if value is None:
             return []
         if name in _TABLES:
-            return ["=" + self.table(value, name, name.rpartition("_")[2])]
+            return ["=" + self.table(value, name, name)]
         if isinstance(value, Calibration):
             return ["=" + self.model(value, name)]
         if name in _LADDERS and isinstance(value, Mapping):
@@ -129,7 +130,7 @@ class Inputs:
             return [""] if value else [] if name in _LISTED else ["=false"]
         text = _joined(value)
         if name in ("model", "report", "workbook", "out"):
-            text = os.path.expanduser(text)  # noqa: PTH111
+            text = _path_text(text)
         return [] if name in _LISTED and not text else [f"={text}"]
 
     def translate(self, message: str) -> str:
@@ -159,70 +160,11 @@ class Inputs:
         return findings.assign(file=pd.Series([place.file for place in places], dtype=findings["file"].dtype), row=rows)
 
 
+def _path_text(path: "str | os.PathLike[str]") -> str:
+    return os.path.expanduser(path)  # noqa: PTH111, since Path would also respell it
+
+
 def _joined(value: Any) -> str:
     if isinstance(value, set | frozenset):
         value = sorted(value)
     return ",".join(map(text_of, items_of(value))) if isinstance(value, LISTS) else text_of(value)
-
-
-def _is_table(value: Any, key: Any) -> bool:
-    return isinstance(value, pd.Series) and key in LAYOUTS
-
-
-class Document:
-    """A dict as JSON with a line to each key, which knows the keys that lead to each of its lines."""
-
-    def __init__(self, job: Mapping[Any, Any], name: str, inputs: Inputs) -> None:
-        self.name = name
-        self._lines: list[str] = []
-        self._keys: list[tuple[Any, ...]] = []
-        self._write(job, (), "", inputs)
-        self.text = _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", "\n".join(self._lines))
-        self._lines.clear()
-
-    def _write(self, value: Any, keys: tuple[Any, ...], lead: str, inputs: Inputs) -> None:
-        if len(keys) > _DEEPEST:
-            raise InputError(
-                f"{self._where(keys[:2])}: is nested too deeply; does it contain itself?", Place(self.name)
-            )
-        self._keys.append(keys)
-        if isinstance(value, Mapping) or (isinstance(value, pd.Series) and keys[-1] in ("weights", "initial")):
-            brackets, items = (
-                "{}",
-                [(key, json.dumps(str(key), ensure_ascii=False) + ": ", item) for key, item in value.items()],
-            )
-        elif isinstance(value, LISTS) and not _is_table(value, keys[-1]) and getattr(value, "ndim", 1) > 0:
-            brackets, items = "[]", [(position, "", item) for position, item in enumerate(items_of(value))]
-        else:
-            self._lines.append(lead + json.dumps(self._scalar(value, keys, inputs) or None, ensure_ascii=False))
-            return
-        self._lines.append(lead + brackets[0])
-        for count, (key, label, item) in enumerate(items):
-            self._lines[-1] += "," if count else ""
-            self._write(item, (*keys, key), label, inputs)
-        self._lines[-1] += brackets[1]
-
-    def _scalar(self, value: Any, keys: tuple[Any, ...], inputs: Inputs) -> str:
-        """Lockstep reads a job's numbers from their text, whether or not they are quoted."""
-        if type(value) is str:
-            return value
-        if isinstance(value, pd.DataFrame | pd.Series | Calibration):
-            name = quote(".".join(map(str, (self.name, *keys))), safe=" ")
-            if isinstance(value, Calibration):
-                return inputs.model(value, name)
-            return inputs.table(value, name, str(keys[-1]), self._where(keys))
-        try:
-            return text_of(value)
-        except (TypeError, ValueError) as reason:
-            raise InputError(f"{self._where(keys)}: {reason}", Place(self.name, field=str(keys[-1]))) from None
-
-    def _where(self, keys: tuple[Any, ...]) -> str:
-        return self.name + "".join(f"[{key!r}]" for key in keys)
-
-    def locate(self, line: int, field: str | None) -> tuple[str, Place]:
-        """Return how Python would name what holds a line's key, and its place."""
-        keys = self._keys[line - 1] if 0 < line <= len(self._keys) else ()
-        if keys and keys[-1] == field:
-            keys = keys[:-1]
-        position = next((key for key in keys if isinstance(key, int)), None)
-        return self._where(keys), Place(self._where(keys), field=field, row=position, position=position)

@@ -41,7 +41,7 @@ class _Modelled(Options, total=False):
     model: "FilePath | Calibration | None"
 
 
-class _Simulated(_Modelled, total=False):
+class _Simulated(Options, total=False):
     backend: Literal["auto", "gpu", "cpu", "avx512", "avx2", "neon", "go"] | None
     threads: SupportsIndex | None
     paths: SupportsIndex | None
@@ -53,16 +53,19 @@ class _Sampled(_Simulated, total=False):
     antithetic: bool | None
 
 
+class _Valued(_Sampled, total=False):
+    precision: Literal["double", "single"] | None
+    control_variates: bool | None
+
+
+class _OfBook(_Valued, _Modelled, total=False):
+    trades: "Rows | None"
+    target_stderr: Size | None
+
+
 class _Written(TypedDict, total=False):
     report: FilePath | None
     workbook: FilePath | None
-
-
-class _OfBook(_Sampled, total=False):
-    trades: "Rows | None"
-    precision: Literal["double", "single"] | None
-    control_variates: bool | None
-    target_stderr: Size | None
 
 
 class Asks(TypedDict, total=False):
@@ -99,12 +102,17 @@ class PriceOptions(SessionOptions, _Written, total=False):
     refinement: SupportsIndex | None
 
 
-class CalibrateOptions(_Simulated, _Written, total=False):
+class CalibrateOptions(_Simulated, _Modelled, _Written, total=False):
     underlying: str | None
     no_reprice: bool | None
 
 
-class PathsOptions(_Sampled, total=False):
+class ExplainOptions(_Valued, _Written, total=False):
+    totals: bool | Names | None
+    no_greeks: bool | None
+
+
+class PathsOptions(_Sampled, _Modelled, total=False):
     underlying: Names | None
     times: "Times | None"
     until: Time | None

@@ -198,6 +198,17 @@ class Prices(_OfBook):
         return dict(self._reply.get("work", {}))
 
 
+class Explanation(_OfBook):
+    """The change in value of each trade and total, its parts, and what the Greeks predicted."""
+
+    __module__ = "lockstep"
+
+    @property
+    def events(self) -> pd.DataFrame:
+        """What happened to the trades between the two jobs, such as payments and barriers that were hit."""
+        return self._optional("events")
+
+
 class Calibration(Result):
     """A calibrated model, and how well it reprices its quotes. It may stand wherever a saved model's file may."""
 

@@ -62,7 +62,8 @@ class Session:
         """Take another job, book and keywords, and keep the calibrations and values that still apply."""
         flags = checked(options, SessionOptions)
         inputs, progress = Inputs(flags.pop("folder", None)), flags.pop("progress", None)
-        name = inputs.job(job, tables=flags.pop("tables", None))
+        name = inputs.job(job)
+        inputs.stand_in([name], flags.pop("tables", None))
         request = {"method": "open", "args": [*inputs.flags(flags), "--", name], "folder": inputs.folder}
 
         def remember(done: Request) -> None:
@@ -88,7 +89,7 @@ class Session:
 
         with self._turn():
             inputs = self._inputs.copy()
-            inputs.stand_in(self._log["open"]["args"][-1], tables or {})
+            inputs.stand_in(self._log["open"]["args"][-1:], tables)
             request = {"method": "update", "files": inputs.files}
             self.warnings = self._change(request, remember, inputs, self._progress).warnings
 

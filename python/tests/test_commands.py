@@ -105,6 +105,21 @@ def test_an_explanation_of_two_dicts(tmp_path: Path) -> None:
         lockstep.explain(old, job(market={"spot": "dear", "domestic": 0}))
 
 
+def test_value_at_risk_from_a_frame_of_moves(tmp_path: Path) -> None:
+    random = np.random.default_rng(1)
+    moves = pd.DataFrame(
+        {"spot": random.normal(0, 0.01, 200), "vol": random.normal(0, 0.002, 200)},
+        pd.bdate_range("2025-01-06", periods=200),
+    )
+    moves.to_csv(tmp_path / "moves.csv", index_label="date")
+    measured = lockstep.var(job(), moves=moves, confidence=[0.95, "97.5%"])
+    output = json_of("var", saved(tmp_path, job()), "--moves", tmp_path / "moves.csv", "--confidence", "95%,97.5%")
+    assert measured.fingerprint == output["run"]["fingerprint"]
+    assert measured.fingerprint == lockstep.var(job(var={"moves": moves, "confidence": [0.95, 0.975]})).fingerprint
+    assert measured.totals["es"].iloc[0] == pytest.approx(-measured.days["pnl"].nsmallest(10).mean())
+    assert measured.trades.loc[["call"], "confidence"].tolist() == [0.95, 0.975]
+
+
 def test_paths_are_those_of_the_model(tmp_path: Path) -> None:
     simulated = lockstep.paths(job(), times=np.array([0.25, 1]), paths=FEW)
     assert (simulated.spot.shape, simulated.times.tolist()) == ((FEW, 2), [0.25, 1])
@@ -184,6 +199,7 @@ OPTIONS = {
     "price": _options.PriceOptions,
     "calibrate": _options.CalibrateOptions,
     "explain": _options.ExplainOptions,
+    "var": _options.VarOptions,
     "paths": _options.PathsOptions,
     "check": _options.CheckOptions,
     "compare": _options.CompareOptions,

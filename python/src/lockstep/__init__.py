@@ -6,9 +6,9 @@
 The manual is docs/python.md in the repository.
 """
 
-from lockstep._commands import calibrate, check, compare, explain, paths, price, risk, scenarios, smile
+from lockstep._commands import calibrate, check, compare, explain, paths, price, risk, scenarios, smile, var
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
-from lockstep._results import Calibration, Explanation, Notice, Paths, Prices, Result
+from lockstep._results import Calibration, Explanation, Notice, Paths, Prices, Result, ValueAtRisk
 from lockstep._session import Session
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Session",
     "StrictError",
     "TradeWarning",
+    "ValueAtRisk",
     "calibrate",
     "check",
     "compare",
@@ -36,4 +37,5 @@ __all__ = [
     "risk",
     "scenarios",
     "smile",
+    "var",
 ]

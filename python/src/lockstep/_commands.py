@@ -18,11 +18,12 @@ from lockstep._options import (
     PathsOptions,
     PriceOptions,
     SmileOptions,
+    VarOptions,
     checked,
 )
 from lockstep._progress import shown
 from lockstep._replies import R, result_of
-from lockstep._results import Calibration, Explanation, Paths, Prices, Result
+from lockstep._results import Calibration, Explanation, Paths, Prices, Result, ValueAtRisk
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,6 +92,14 @@ def explain(old: Job, new: Job, **options: Unpack[ExplainOptions]) -> Explanatio
     lockstep.explain("yesterday.yaml", "today.yaml").totals[["change", "time", "spot", "vol", "rates", "trades"]]
     """
     return _run(Explanation, "explain", {"old": old, "new": new}, checked(options, ExplainOptions))
+
+
+def var(job: Job, **options: Unpack[VarOptions]) -> ValueAtRisk:
+    """Give the historical value at risk and expected shortfall by full revaluation, as `lockstep var` does.
+
+    lockstep.var("job.yaml", moves=closes, levels=True, confidence=0.99, totals=["desk"]).totals
+    """
+    return _run(ValueAtRisk, "var", {"job": job}, checked(options, VarOptions))
 
 
 def paths(job: Job, **options: Unpack[PathsOptions]) -> Paths:

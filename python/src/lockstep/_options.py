@@ -25,6 +25,7 @@ Ladders: TypeAlias = Mapping[str, Sequence[Size] | npt.NDArray[Any]]
 Names: TypeAlias = str | Sequence[str]
 Ids: TypeAlias = str | int | Iterable[str | int]
 Spots: TypeAlias = "SupportsFloat | Mapping[str, SupportsFloat] | pd.Series[Any]"
+Sticky: TypeAlias = Literal["delta", "strike", "local-vol"]
 Progress: TypeAlias = bool | Callable[[str, float], object] | None
 
 
@@ -82,7 +83,7 @@ class Asks(TypedDict, total=False):
     by_correlation: bool | None
     dual_bound: bool | None
     quote_styles: bool | None
-    sticky: Literal["delta", "strike", "local-vol"] | None
+    sticky: Sticky | None
     risk_method: Literal["derivative", "bump"] | None
     ladder: Ladders | None
     grid: Ladders | None
@@ -110,6 +111,15 @@ class CalibrateOptions(_Simulated, _Modelled, _Written, total=False):
 class ExplainOptions(_Valued, _Written, total=False):
     totals: bool | Names | None
     no_greeks: bool | None
+
+
+class VarOptions(_Valued, _Modelled, _Written, total=False):
+    trades: "Rows | None"
+    moves: "Rows | None"
+    levels: bool | None
+    confidence: Size | Sequence[Size] | None
+    totals: bool | Names | None
+    sticky: Sticky | None
 
 
 class PathsOptions(_Sampled, _Modelled, total=False):

@@ -208,6 +208,21 @@ class Explanation(_OfBook):
         """What happened to the trades between the two jobs, such as payments and barriers that were hit."""
         return self._optional("events")
 
+    def _summary(self) -> list[tuple[str, pd.DataFrame]]:
+        return [(name, frame.filter(regex="(?<!_stderr)$")) for name, frame in super()._summary()]
+
+
+class ValueAtRisk(_OfBook):
+    """The value at risk and expected shortfall. `trades` and `totals` have a row for each confidence."""
+
+    __module__ = "lockstep"
+    _shown = ("totals", "trades")
+
+    @property
+    def days(self) -> pd.DataFrame:
+        """The profit and loss under each day's moves."""
+        return self["days"]
+
 
 class Calibration(Result):
     """A calibrated model, and how well it reprices its quotes. It may stand wherever a saved model's file may."""

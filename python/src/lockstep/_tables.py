@@ -33,6 +33,7 @@ LAYOUTS = {
 _HEADINGS = {
     "id": "id|(trade|deal)(id|no|number|ref)?|ticket|ref|name",
     "scenario": "scenario(name|id)?|name",
+    "date": ".*date|scenario",
     "": ".*date|expiry|expiration|maturity|.*tenor|term|pillar|time|years|scenario",
 }
 
@@ -129,7 +130,7 @@ def _index_columns(frame: pd.DataFrame, key: str) -> list[tuple[str, "pd.Index[A
     if key in ("correlations", "matrix", "table", "") and set(index) & set(frame.columns):
         return [("", index)]
     column = LAYOUTS[key][0] if key in LAYOUTS else "date" if isinstance(index, pd.DatetimeIndex) else ""
-    has_it = any(re.fullmatch(_HEADINGS.get(column, _HEADINGS[""]), heading) for heading in headings)
+    has_it = any(re.fullmatch(_HEADINGS.get(key and column, _HEADINGS[""]), heading) for heading in headings)
     may_be_years = column in ("maturity", "expiry") and 0 not in index
     numbers_rows = index.dtype.kind in "iu" and not may_be_years
     return [] if not column or has_it or numbers_rows or index.nlevels > 1 else [(column, index)]

@@ -20,7 +20,8 @@ type compiler struct {
 	*group
 	program   *program.Program
 	payoffs   []program.Payoff // of all the steps
-	terms     []param.Payoff   // of each of those that is an option
+	priced    []*member        // of each of those
+	terms     []param.Payoff   // room for those of the options still to come
 	watchers  map[param.Corridor]int
 	guide     *guide
 	bridge    *sobol.Bridge
@@ -34,6 +35,7 @@ type compiler struct {
 	bridged   float64        // the latest time that was reached within the last step, or NaN
 	strand    *joint.Strand  // nil unless the group is woven
 	mostSteps uint64
+	tapSlots
 }
 
 func newCompiler(g *group) *compiler {
@@ -94,9 +96,9 @@ func (g *group) compile() (p *program.Program, priced []*member) {
 	return c.program, c.run()
 }
 
-func (c *compiler) run() (priced []*member) {
+func (c *compiler) run() []*member {
 	g := c.group
-	c.payoffs, priced = make([]program.Payoff, 0, len(g.members)), make([]*member, 0, len(g.members))
+	c.payoffs, c.priced = make([]program.Payoff, 0, len(g.members)), make([]*member, 0, len(g.members))
 	c.terms = make([]param.Payoff, len(g.members))
 	agenda := c.agenda()
 	if len(agenda) > 0 {
@@ -110,10 +112,9 @@ func (c *compiler) run() (priced []*member) {
 			c.addEvent(d)
 		case !d.recordsOnly:
 			c.addPayoff(d.placed)
-			priced = append(priced, d.member)
 		}
 	}
-	return priced
+	return c.priced
 }
 
 // agenda gives each member its slots, and lists all that is due in order.
@@ -138,6 +139,9 @@ func (c *compiler) agenda() []due {
 		if m.events != nil {
 			own = m.events(c.program.Dynamics)
 		}
+		if m.probe != nil {
+			own = m.probe(c, m, own)
+		}
 		for _, e := range slices.Concat(hits, c.lookOut(m), own) {
 			agenda = append(agenda, c.dueAt(e, m))
 		}
@@ -158,6 +162,8 @@ func (c *compiler) dueAt(e event, m *placed) due {
 		e.time, to, isNode = m.expiry, m.expiry, true
 	case isNode:
 		e.time = min(to, m.expiry)
+	case e.sideStep:
+		to, isNode = e.time, true
 	}
 	return due{e, m, min(to, m.expiry), !isNode}
 }

@@ -19,6 +19,11 @@ type event struct {
 	inWindow   bool // they are those since a time
 	since      float64
 	asItStands bool // they are the paths' own
+
+	taps     []tap // of its ops that write the payment, in order
+	sideStep bool  // its time is reached by one, and not by a bridge
+	// undeflated leaves the path's discount factor out of its ops, so that the mean of a flag is a risk-neutral chance.
+	undeflated bool
 }
 
 // unset is the value today of a slot that is written before it is read.
@@ -75,7 +80,19 @@ func (c *compiler) addEvent(d due) {
 	}
 	step := c.lastStep()
 	for _, op := range ops {
-		step.Ops = append(step.Ops, c.relocate(op, d.frame, from))
+		if op = c.relocate(op, d.frame, from); len(d.taps) == 0 {
+			step.Ops = append(step.Ops, op)
+			continue
+		}
+		if d.undeflated {
+			op = c.withoutDeflator(op)
+		}
+		if op.Out[0] == program.Payment {
+			c.addTap(op, d.taps[0])
+			d.taps = d.taps[1:]
+		} else {
+			step.Ops = append(step.Ops, op)
+		}
 	}
 }
 

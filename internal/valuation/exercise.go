@@ -113,15 +113,26 @@ func (p *planner) placeExercise(t *task, b *payoff.Bound) error {
 	x.Follow(t.rules)
 	t.estimate = estimate{value: b.Certain}.times(t.notional)
 	o := b.Outline()
-	if len(o.Pays) == 0 {
+	record := func(s *payoff.Schedule) []payoff.Entry {
+		return s.Diary(t.rules, t.contract.Expiry, t.diary.poolFor(t))
+	}
+	taps, widened := t.diary.followScript(t, b, &o, func(*payoff.Bound) []payoff.Entry { return record(x.Schedule) })
+	if len(o.Pays)+len(taps) == 0 {
 		return t.err
+	}
+	if widened {
+		x.line = p.wovenTimeline(t, process, p.needsOfScript(t, process, b, o))
 	}
 	m, err := p.scriptMember(t, b, o, x.logLevel, func() *payoff.Bound {
 		again := p.desk.bind(t, false)
-		scheduleOn(again, t, process).Follow(t.rules)
+		s := scheduleOn(again, t, process)
+		if s.Follow(t.rules); t.diary != nil {
+			record(s)
+		}
 		return again
 	})
 	if err == nil {
+		m.tapRecords(taps)
 		p.checkForward(p.joinOn(x.line, t, m), t)
 	}
 	return err

@@ -33,6 +33,9 @@ func (t *task) settingAt(fixing int, s trade.Setting) trade.Setting {
 // placeOnFixings is place for a trade on a row of fixings.
 func (p *planner) placeOnFixings(t *task) error {
 	r, err := t.replay()
+	if err == nil {
+		t.diary.settleFixings(t, r)
+	}
 	if err != nil || r.over {
 		t.estimate = estimate{value: r.ledger.Total}.times(t.notional)
 		return err
@@ -59,11 +62,13 @@ func (p *planner) placeOnFixings(t *task) error {
 		watched = watched.Window(s.ExtremesFrom, c.Expiry)
 	}
 	watch, _ := scheduleOf(watched, c.Expiry) // replay has checked it
-	key := p.seat(t, process, c, watch, nodes, &member{
+	m := &member{
 		result: &t.estimate, factor: t.notional, expiry: t.rolled(c.Expiry), kernel: program.OpPayTotal,
 		watches: s.ReadsExtremes || c.Barrier.Exists(), opening: param.Words(new(r.ledger)), ops: len(nodes) + 1,
 		events: func(d program.Dynamics) []event { return t.events(r, d) },
-	})
+	}
+	t.diary.followFixings(t, r, watch, m)
+	key := p.seat(t, process, c, watch, nodes, m)
 	p.checkForward(key, t)
 	if t.controlled {
 		p.controlFixings(key, t, r)

@@ -39,6 +39,9 @@ type member struct {
 	ops     int
 	starts  []float64 // of the windows that the events read by themselves
 
+	// probe, if set, returns the member's own events with some more, which have taps.
+	probe func(c *compiler, m *placed, own []event) []event
+
 	wants       []want
 	unsummed    bool // only its slopes are wanted
 	recordsOnly bool // its events write all its outputs

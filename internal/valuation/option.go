@@ -86,9 +86,14 @@ func (t *task) carryOfUnit(fixed, paid float64) (float64, error) {
 func (p *planner) placeOption(t *task) error {
 	o, live, err := t.liveOption()
 	if !live {
+		if err == nil {
+			t.diary.settleOption(t, o)
+		}
 		return err
 	}
-	key := p.seat(t, o.process, o.contract, o.schedule, nil, t.optionMember(o.contract, o.discount))
+	m := t.optionMember(o.contract, o.discount)
+	t.diary.followOption(t, o, m)
+	key := p.seat(t, o.process, o.contract, o.schedule, nil, m)
 	p.checkForward(key, t)
 	if t.controlled {
 		p.controlOption(key, t, o.contract)

@@ -7,21 +7,24 @@ import (
 
 // addPayoff gives a member the next output, in the last step.
 func (c *compiler) addPayoff(m *placed) {
-	p, step := c.program, c.lastStep()
 	op, frame := program.PayTotal(), m.frame
 	if m.events == nil {
 		op, frame = c.payOption(m)
 	}
-	op = c.relocate(op, frame, sources{spot: program.Spot, level: program.Level, high: m.high, low: m.low})
-	c.payoffs = append(c.payoffs, program.Payoff{Op: op, Output: p.Outputs, NoSquares: m.noSquares})
+	c.addOutput(c.relocate(op, frame, sources{spot: program.Spot, level: program.Level, high: m.high, low: m.low}), m.member)
+}
+
+func (c *compiler) addOutput(op program.Op, of *member) {
+	p, step := c.program, c.lastStep()
+	c.payoffs, c.priced = append(c.payoffs, program.Payoff{Op: op, Output: p.Outputs, NoSquares: of.noSquares}), append(c.priced, of)
 	step.Payoffs = c.payoffs[len(c.payoffs)-1-len(step.Payoffs) : len(c.payoffs) : len(c.payoffs)]
 	p.Outputs++
 }
 
 // payOption restates an option for the model's level.
 func (c *compiler) payOption(m *placed) (op program.Op, frame int) {
-	terms := &c.terms[len(c.payoffs)]
-	*terms = m.terms
+	terms := &c.terms[0]
+	*terms, c.terms = m.terms, c.terms[1:]
 	if m.watches {
 		terms.Corridor, terms.Slope = c.corridorOf(m.member), levelSlope(c.program.Dynamics, m.terms.Slope, c.market.Spot)
 	}

@@ -60,6 +60,7 @@ func (e engine) plan(ctx context.Context, tasks []*task) ([]*group, error) {
 		if t.contract != nil {
 			t.estimate, t.timeline, t.parts, t.controls, t.forwards = estimate{}, nil, nil, nil, nil
 			p.wants = t.wants
+			t.diary.erase()
 			if err := p.place(t); err != nil {
 				t.estimate, t.parts = estimate{err: err}, nil
 			}

@@ -35,6 +35,7 @@ func (p *planner) placeRateOptions(t *task, s *trade.Strip, model *models.RateSA
 			contract: &option, notional: annuity * t.notional, world: t.world.rates[key], view: plainView,
 			paths: t.paths, seed: t.seed + uint64(place)*seedStride, controlled: t.controlled, delicate: t.delicate,
 		}
+		t.diary.followRateOption(part, c)
 		if t.base != nil && place < len(t.base.parts) {
 			part.base, part.sameGrid = t.base.parts[place], t.sameGrid
 		}

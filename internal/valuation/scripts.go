@@ -30,17 +30,26 @@ func (p *planner) placeScript(t *task) error {
 		return p.placeExercise(t, b)
 	}
 	t.estimate = estimate{value: b.Certain}.times(t.notional)
-	if len(o.Pays) == 0 {
+	record := func(b *payoff.Bound) []payoff.Entry { return b.Diary(t.contract.Expiry) }
+	taps, _ := t.diary.followScript(t, b, &o, record)
+	if len(o.Pays)+len(taps) == 0 {
 		return t.err
 	}
 	process, err := t.scriptProcess()
 	if err != nil {
 		return err
 	}
-	m, err := p.scriptMember(t, b, o, process.Dynamics().LogLevel, func() *payoff.Bound { return p.desk.bind(t, false) })
+	m, err := p.scriptMember(t, b, o, process.Dynamics().LogLevel, func() *payoff.Bound {
+		again := p.desk.bind(t, false)
+		if t.diary != nil {
+			record(again)
+		}
+		return again
+	})
 	if err != nil {
 		return err
 	}
+	m.tapRecords(taps)
 	key := p.joinOn(p.timelineOfScript(t, process, b, o), t, m)
 	p.checkForward(key, t)
 	if t.controlled && t.contract.Path.Script.ReadsSpot {

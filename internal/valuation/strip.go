@@ -22,6 +22,7 @@ func (p *planner) placeStrip(t *task) error {
 	s := t.ofStrip(t.contract.Strip, curve).On(curve)
 	shortRate := about.ShortRate != nil
 	value, linear := s.LinearValue(curve)
+	t.diary.settleStrip(t, s, linear)
 	if about.ForwardRates != nil && !linear && !s.OnSpot() {
 		return p.placeRateOptions(t, s, about.ForwardRates)
 	}
@@ -79,11 +80,14 @@ func (p *planner) placeStrip(t *task) error {
 		}
 		t.class, t.obstacle, l.ramp, l.clock = OwnGrid, onRates, t.ramp, r.Clock
 	}
-	key := p.joinOn(p.timelineFor(t, process, r, grid, dates), t, &member{
+	m := &member{
 		result: &t.estimate, factor: t.notional * curve.Discount(l.expiry), expiry: l.expiry, kernel: program.OpPayTotal,
 		opening: blankLedger, events: l.events,
-	})
-	p.checkForward(key, t)
+	}
+	if !linear {
+		t.diary.followStrip(t, s, m)
+	}
+	p.checkForward(p.joinOn(p.timelineFor(t, process, r, grid, dates), t, m), t)
 	return nil
 }
 

@@ -49,7 +49,9 @@ type Bound struct {
 	deflated  bool
 	hasRights bool // that are not past. Each payment then waits at its own time, until there is a [Schedule]
 
-	values []Value // of the nodes of the graph that it was made from
+	source *Graph // that it was made from
+	with   Binding
+	values []Value // of the source's nodes
 }
 
 func (b *Bound) of(v Value) Value {
@@ -62,6 +64,7 @@ func (b *Bound) of(v Value) Value {
 // Bind overwrites a bound graph, whose memory it uses again.
 func (g *Graph) Bind(with Binding, b *Bound) {
 	b.Reset()
+	b.source, b.with = g, with
 	b.Certain, b.ReadsPastExtremes, b.values = 0, false, append(b.values[:0], make([]Value, len(g.nodes))...)
 	b.deflated, b.hasRights = with.Deflated, slices.ContainsFunc(g.nodes, func(n node) bool { return n.kind == right && n.time >= 0 })
 	if with.Ramps != nil && with.Extrapolated {

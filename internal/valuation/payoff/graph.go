@@ -84,6 +84,10 @@ type Graph struct {
 	names []string // of the other underlyings that it reads
 	open  []owed   // payments that may yet be joined
 	due   float64  // their time
+
+	notes      []note
+	conditions []Value
+	lastRight  int32
 }
 
 var spare = sync.Pool{New: func() any { return new(Graph) }}
@@ -115,6 +119,7 @@ func (g *Graph) Reset() {
 	}
 	clear(g.table)
 	g.nodes, g.times, g.names, g.open = g.nodes[:0], g.times[:0], g.names[:0], g.open[:0]
+	g.notes, g.conditions, g.lastRight = g.notes[:0], g.conditions[:0], 0
 }
 
 func (n *node) hash() uint64 {

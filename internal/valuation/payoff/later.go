@@ -5,6 +5,9 @@ import "math"
 // Later brings a finished graph's times nearer by some years. It can then be bound, but not added to.
 // A bond that is read in those years is read today, at the same tenor.
 func (g *Graph) Later(years float64) {
+	for i := range g.notes {
+		g.notes[i].time = Nearer(g.notes[i].time, years)
+	}
 	for i := range g.nodes {
 		switch n := &g.nodes[i]; {
 		case n.kind == bondLeaf && n.time >= 0 && n.time <= years+tolerance:

@@ -22,6 +22,9 @@ func (n *node) op() program.Op {
 	case sum:
 		return program.Combine(param.Weights{X: n.a.scale, Y: n.b.scale})
 	case record:
+		if n.a.scale != 1 || n.a.shift != 0 {
+			return program.Larger(param.Operands{X: n.a.operand(), Y: n.a.operand()})
+		}
 		return program.Combine(param.Weights{X: 1})
 	case product:
 		return program.Multiply(n.both())

@@ -27,7 +27,7 @@ const (
 // later, and what is added after this for the same time. Going marks any paths on which the trade may still pay.
 func (g *Graph) Offer(t float64, to Side, flag, going, amount Value) {
 	g.Close()
-	g.append(node{kind: right, a: flag, b: g.where(flag, amount), c: going, time: t, other: float64(to)})
+	g.lastRight = g.append(node{kind: right, a: flag, b: g.where(flag, amount), c: going, time: t, other: float64(to)}).node
 }
 
 // Close adds the latest payments. Those in the arms of an if become one of a choice of amounts, which takes fewer ops.

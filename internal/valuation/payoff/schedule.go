@@ -120,14 +120,14 @@ func (s *Schedule) clear() {
 	s.Certain = 0
 }
 
-func (s *Schedule) deflatorAt(t float64) Value {
-	if !s.deflated || t <= 0 {
+func (b *Bound) deflatorAt(t float64) Value {
+	if !b.deflated || t <= 0 {
 		return True
 	}
-	return s.intern(node{kind: deflatorLeaf, time: t})
+	return b.intern(node{kind: deflatorLeaf, time: t})
 }
 
 // deflate returns a payment's worth on a path. Where its share is zero the amount need have no value.
-func (s *Schedule) deflate(due float64, share, amount Value) Value {
-	return s.Multiply(s.branch(share, false, s.Multiply(share, amount), False), s.deflatorAt(due))
+func (b *Bound) deflate(due float64, share, amount Value) Value {
+	return b.Multiply(b.branch(share, false, b.Multiply(share, amount), False), b.deflatorAt(due))
 }

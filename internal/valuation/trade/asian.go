@@ -75,7 +75,7 @@ func (a Asian) payoff() PathPayoff {
 	terms := param.Settlement{Least: math.Inf(-1), Memory: sign, Offset: -sign * a.Strike}
 	p := PathPayoff{
 		Fixings: a.Fixings, Levels: []NamedLevel{{"strike", a.Strike}},
-		Positive: a.Geometric, Unbounded: a.Option == market.Call,
+		Positive: a.Geometric, Unbounded: a.Option == market.Call, IsOption: true,
 	}
 	if a.Geometric {
 		terms.Geometric = 1

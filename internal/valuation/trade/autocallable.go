@@ -64,7 +64,7 @@ func (a Autocallable) Contract() (Contract, error) {
 		terms.Keep = 1
 	}
 	c, err := pathContract(PathPayoff{
-		Fixings: a.Fixings, PaysEach: true, ReadsSpotAtEnd: true,
+		Fixings: a.Fixings, PaysEach: true, ReadsSpotAtEnd: true, Ending: Autocall,
 		AtFixing: func(fixing int, s Setting) program.Op {
 			scaled := terms
 			scaled.Scale, scaled.Slope, scaled.Discount = s.Scale, s.Slope, s.Discount
@@ -78,7 +78,7 @@ func (a Autocallable) Contract() (Contract, error) {
 		},
 		Kinks: func(fixing int, _ float64) []Kink {
 			trigger, coupon := levelsAt(fixing)
-			return []Kink{{trigger, 1}, {coupon, 1}}
+			return []Kink{{trigger, 1, Autocall}, {coupon, 1, "coupon"}}
 		},
 	}, lastOf(a.Fixings))
 	c.Barrier = a.KnockIn

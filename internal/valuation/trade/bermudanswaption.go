@@ -43,7 +43,9 @@ func (s BermudanSwaption) Contract() (Contract, error) {
 			case t >= 0 && in.passed > max(0, t-tolerance):
 				g.Pay(t, payoff.True, payoff.Constant(e.held(in)))
 			default:
-				g.Pay(t, payoff.True, g.Max(e.value(g, in), payoff.False))
+				value := e.value(g, in)
+				g.Pay(t, payoff.True, g.Max(value, payoff.False))
+				g.Note(Exercise, t, value)
 			}
 		}
 		g.Close()

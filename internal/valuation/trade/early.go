@@ -34,6 +34,7 @@ func (v Vanilla) exercisableAt(times []float64) Contract {
 		}
 		g.Pay(expiry, payoff.True, g.Max(gain(g.Spot(expiry)), payoff.False))
 		g.Close()
+		g.Note(Exercise, expiry, gain(g.Spot(expiry)))
 		return nil
 	})
 	c.Path.Unbounded, c.Path.Levels = v.Option == market.Call, []NamedLevel{{"strike", v.Strike}}

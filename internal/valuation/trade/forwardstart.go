@@ -37,7 +37,7 @@ func readForwardStart(r Row) Product {
 func (f ForwardStart) Contract() (Contract, error) {
 	sign := float64(f.Option)
 	c, err := pathContract(PathPayoff{
-		Fixings: []float64{f.Start}, AtFixing: addToMemory(1), ReadsSpotAtEnd: true, Unbounded: true,
+		Fixings: []float64{f.Start}, AtFixing: addToMemory(1), ReadsSpotAtEnd: true, Unbounded: true, IsOption: true,
 		AtExpiry: settle(param.Settlement{Least: math.Inf(-1), Memory: -sign * f.Strike, Spot: sign}),
 	}, f.Expiry)
 	inDates := cmp.Or(fault.Date("expiry", f.Expiry), checkBy("start", f.Start, "the expiry", f.Expiry), err)

@@ -74,7 +74,7 @@ func (b Lookback) Contract() (Contract, error) {
 	terms := param.Settlement{Least: math.Inf(-1), Memory: 1, Spot: sign}
 	p := PathPayoff{
 		Fixings: b.Fixings, ReadsSpotAtEnd: b.Strike == nil, ReadsExtremes: b.Fixings == nil,
-		Unbounded: b.Strike == nil || sign > 0,
+		Unbounded: b.Strike == nil || sign > 0, IsOption: true,
 	}
 	var kinks []Kink
 	// The contract outlives the caller's variables, so it keeps copies.
@@ -82,13 +82,13 @@ func (b Lookback) Contract() (Contract, error) {
 	if b.Strike != nil {
 		strike := *b.Strike
 		b.Strike, terms.Spot, terms.Offset = &strike, 0, -sign*strike
-		p.Levels, kinks = append(p.Levels, NamedLevel{"strike", strike}), append(kinks, Kink{strike, -direction})
+		p.Levels, kinks = append(p.Levels, NamedLevel{"strike", strike}), append(kinks, Kink{Level: strike, Tie: -direction})
 		err = cmp.Or(err, fault.Finite("strike", strike))
 	}
 	if b.Extreme != nil {
 		extreme := *b.Extreme
 		b.Extreme, terms.Least = &extreme, direction*extreme
-		p.Levels, kinks = append(p.Levels, NamedLevel{"extreme", extreme}), append(kinks, Kink{extreme, -direction})
+		p.Levels, kinks = append(p.Levels, NamedLevel{"extreme", extreme}), append(kinks, Kink{Level: extreme, Tie: -direction})
 		err = cmp.Or(err, fault.Finite("extreme", extreme))
 	}
 	if b.Fixings != nil {
@@ -97,7 +97,9 @@ func (b Lookback) Contract() (Contract, error) {
 			return program.NoteHighest(param.Note{Weight: direction * s.Scale, Keep: float64(min(fixing, 1))})
 		}
 		p.AtExpiry = settle(terms)
-		p.Kinks = func(_ int, memory float64) []Kink { return append([]Kink{{direction * memory, -direction}}, kinks...) }
+		p.Kinks = func(_ int, memory float64) []Kink {
+			return append([]Kink{{Level: direction * memory, Tie: -direction}}, kinks...)
+		}
 	} else {
 		p.ExtremesFrom, p.Seen = max(0, b.Start), b.seen
 		p.AtExpiry = settleOnExtreme(direction, terms, b.Start <= tolerance)

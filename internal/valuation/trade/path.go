@@ -30,6 +30,9 @@ type PathPayoff struct {
 	Positive  bool         // every fixing must be above zero
 	Unbounded bool         // the payoff can grow with the spot without end
 
+	Ending   string // the event that sets the flag at a fixing, if one can
+	IsOption bool   // it is exercised if it pays anything
+
 	// The rest may be nil.
 
 	// Script takes the place of the ops and the ledger. Fixings are then all the times that it names.
@@ -70,6 +73,7 @@ type NamedLevel struct {
 type Kink struct {
 	Level float64
 	Tie   float64 // 1 if a spot on the level counts as above it, or else -1
+	Name  string  // of a level that a desk watches
 }
 
 // MostFixings bounds those of one trade.

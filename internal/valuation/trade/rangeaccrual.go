@@ -47,7 +47,7 @@ func (a RangeAccrual) Contract() (Contract, error) {
 			return program.NoteInRange(scaled)
 		},
 		AtExpiry: settle(param.Settlement{Memory: a.Coupon, Floor: math.Inf(-1)}),
-		Kinks:    func(int, float64) []Kink { return []Kink{{a.Lower, 1}, {a.Upper, -1}} },
+		Kinks:    func(int, float64) []Kink { return []Kink{{a.Lower, 1, "range"}, {a.Upper, -1, "range"}} },
 	}, a.Expiry)
 	if !(a.Lower < a.Upper) {
 		err = fault.In("lower", "%v must be below upper, %v", a.Lower, a.Upper)

@@ -34,7 +34,7 @@ func (s *Strip) Standing(m market.Market) (*Strip, error) {
 	}
 	if len(left.Instalments) == 0 {
 		// The flow today marks it as one that the curve alone values, even if nothing is left.
-		return &Strip{Instalments: []Instalment{{Flows: []market.Cashflow{{}}, Terms: inFull}}, Known: left.Known}, nil
+		return &Strip{Instalments: []Instalment{{Flows: []market.Cashflow{{}}, Terms: inFull}}, Known: left.Known, Knocked: left.Knocked}, nil
 	}
 	return &left, nil
 }
@@ -91,7 +91,7 @@ func (s *Strip) Test(rate float64) (counts bool) {
 	const rounding = 1e-12
 	hit := s.Knock.Barrier.IsHitBy(rate-rounding) || s.Knock.Barrier.IsHitBy(rate+rounding)
 	if counts = hit == s.Knock.In; hit && !s.EachPeriod {
-		s.Knock, s.Void = Knock{}, !s.Knock.In
+		s.Knock, s.Void, s.Knocked = Knock{}, !s.Knock.In, true
 	}
 	return counts
 }

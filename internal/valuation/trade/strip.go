@@ -16,6 +16,7 @@ type Strip struct {
 	Knock       Knock
 	EachPeriod  bool              // a hit settles its own instalment alone
 	Void        bool              // it has knocked out
+	Knocked     bool              // a past rate has hit its barrier, which is gone
 	Bond        []market.Cashflow // what the barrier watches, if it is not each instalment's rate
 	Known       []market.Cashflow // payments that past fixings have decided, whatever the barrier does from now on
 }
@@ -34,6 +35,20 @@ type Instalment struct {
 func (c Instalment) Coupon(spot float64) market.Cashflow {
 	amount := float64(c.Terms.Spot*spot) + c.Terms.Offset
 	return market.Cashflow{Date: *cmp.Or(c.Paid, &c.Time), Amount: min(c.Terms.Cap, max(c.Terms.Floor, amount))}
+}
+
+// IsOption reports whether the instalment is the right to some bonds.
+func (c Instalment) IsOption() bool { return c.Terms.Sum == 1 && c.Terms.Floor == 0 }
+
+// Payment returns when an instalment that is an option or a coupon is paid. One on a single period is paid at that
+// period's end, and any other option is taken to be settled in cash when it is exercised.
+func (c Instalment) Payment() float64 {
+	if c.Swap.Side != 0 {
+		if s := c.Swap.Leg.Scheduled().Schedule; len(s.Fixed) == 1 && len(s.Floating) == 1 {
+			return s.Floating[0].Payment
+		}
+	}
+	return *cmp.Or(c.Paid, &c.Time)
 }
 
 // Dates returns the times at which an instalment sets or pays something.

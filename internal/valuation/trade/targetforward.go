@@ -64,7 +64,7 @@ func (f TargetForward) Contract() (Contract, error) {
 	case NoGain:
 	}
 	c, err := pathContract(PathPayoff{
-		Fixings: f.Fixings, PaysEach: true, Levels: []NamedLevel{{"strike", f.Strike}},
+		Fixings: f.Fixings, PaysEach: true, Ending: Target, Levels: []NamedLevel{{"strike", f.Strike}},
 		Unbounded: f.Option == market.Put && f.Gearing > 0 || f.Option == market.Call && f.Last == FullGain,
 		AtFixing: func(_ int, s Setting) program.Op {
 			scaled := terms
@@ -72,7 +72,7 @@ func (f TargetForward) Contract() (Contract, error) {
 			return program.AccrueToTarget(scaled)
 		},
 		Kinks: func(_ int, gains float64) []Kink {
-			return []Kink{{f.Strike, sign}, {f.Strike + float64(sign*(f.Target-gains)), sign}}
+			return []Kink{{Level: f.Strike, Tie: sign}, {f.Strike + float64(sign*(f.Target-gains)), sign, Target}}
 		},
 	}, lastOf(f.Fixings))
 	return c, fault.Join(

@@ -11,6 +11,7 @@ def accumulator(option, strike, barrier, fixings, gearing = 1, guaranteed = 0):
     for i, t in enumerate(fixings):
         knocked_out = knocked_out or sign * spot(t) >= sign * barrier
         gain = sign * (spot(t) - strike)
+        event(t, "knock-out", knocked_out)
         if i < guaranteed:
             pay(t, _geared(gain, gearing))
         elif knocked_out:

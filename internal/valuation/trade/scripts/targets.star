@@ -15,7 +15,7 @@ def pivot_tarf(lower, pivot, upper, target, fixings, gearing = 1, last_gain = "c
     if pivot <= lower or pivot >= upper:
         fail("pivot: must lie between lower and upper")
     results = [(t, upper - spot(t) if spot(t) > pivot else spot(t) - lower, True) for t in fixings]
-    _to_target(results, target, gearing, last_gain)
+    _to_target(results, target, gearing, last_gain, False)
 
 def count_tarf(option, strike, target_count, fixings, gearing = 1):
     _check_gearing(gearing)
@@ -28,18 +28,22 @@ def count_tarf(option, strike, target_count, fixings, gearing = 1):
         if gain > 0:
             gains += 1
         if gains >= target_count:
+            event(t, "target")
             return
 
 # Each result is a time, the gain or loss then, and whether a loss is owed.
-def _to_target(results, target, gearing, last_gain):
+def _to_target(results, target, gearing, last_gain, knocks_in = True):
     _check_gearing(gearing)
     if target <= 0:
         fail("target: must be above 0, not", target)
     left = target
     for t, result, owed in results:
         gain = max(result, 0)
+        if knocks_in:
+            event(t, "knock-in", owed)
         if result >= left: # and not the gain, which may be zero twice running and so could have no ramp
             pay(t, {"capped": left, "full": gain, "none": 0}[last_gain])
+            event(t, "target")
             return
         pay(t, gain + (gearing * min(result, 0) if owed else 0))
         left -= gain

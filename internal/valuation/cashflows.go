@@ -46,16 +46,19 @@ type Cashflows struct {
 	Totals []FlowTotal
 }
 
+// CheckForCashflows reports what makes the options unusable for those.
+func (o Options) CheckForCashflows() error { return o.checkBlocks("cash flows") }
+
 // Cashflows returns the book's, with totals for all of it and for each value of some labels. It remembers nothing.
-func (p *Pricer) Cashflows(ctx context.Context, totalsBy []string, rates map[string]float64) (*Cashflows, error) {
+func (p *Pricer) Cashflows(ctx context.Context, totalsBy []string) (*Cashflows, error) {
 	if err := cmp.Or(p.check(), fault.Context(ctx)); err != nil {
 		return nil, err
 	}
-	if err := p.options.checkBlocks("cash flows"); err != nil {
+	if err := p.options.CheckForCashflows(); err != nil {
 		return nil, err
 	}
 	p.mutex.Lock()
-	book, _ := p.held(rates)
+	book, _ := p.held(nil)
 	p.mutex.Unlock()
 	k := &diaryKeeper{
 		engine: engine{simulator: p.simulator, Options: p.options, byBlock: true}, totals: newFlowLedger(totalsBy, book),

@@ -41,9 +41,6 @@ type task struct {
 
 	diary *diary // if set, it takes the task's flows and chances too
 
-	beside *world   // if set, the grid also has the dates of its model
-	wants  [][]want // for each member that it or its parts will have
-
 	estimate
 	finished bool
 	timeline *timeline

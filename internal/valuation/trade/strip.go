@@ -120,14 +120,19 @@ func (s *Strip) OnSpot() bool {
 	return s.Instalments[0].Flows == nil && !math.IsInf(s.Instalments[0].Terms.Floor, -1)
 }
 
-// IsHitToday reports whether what the barrier watches is at or past it, as far as that is known today.
-func (s *Strip) IsHitToday(curve *market.Curve) bool {
-	level := 0.0
+// BondPrice is today's value of the payments still to come of the bond that the barrier watches.
+func (s *Strip) BondPrice(curve *market.Curve) (price float64) {
 	for _, flow := range s.Bond {
 		if flow.Date > tolerance {
-			level += float64(flow.Amount * curve.Discount(flow.Date))
+			price += float64(flow.Amount * curve.Discount(flow.Date))
 		}
 	}
+	return price
+}
+
+// IsHitToday reports whether what the barrier watches is at or past it, as far as that is known today.
+func (s *Strip) IsHitToday(curve *market.Curve) bool {
+	level := s.BondPrice(curve)
 	if s.Bond == nil {
 		first := s.Instalments[0].Swap
 		if first.Side == 0 || first.Leg.Start > tolerance || !s.Knock.Barrier.Exists() {

@@ -1,0 +1,114 @@
+package command
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/cli"
+	"github.com/lockstep-mc/lockstep/internal/output/page"
+	"github.com/lockstep-mc/lockstep/internal/output/report"
+	"github.com/lockstep-mc/lockstep/internal/run"
+	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+)
+
+// watchLimitFlags say how far a watch list looks.
+type watchLimitFlags struct {
+	days   int
+	within string
+}
+
+func (f *watchLimitFlags) register(c *cobra.Command) {
+	c.Flags().IntVar(&f.days, "days", 7, "list the dates from today to `N` calendar days ahead")
+	c.Flags().StringVar(&f.within, "within", "2%", "list the levels within a `PERCENTAGE` of the spot")
+}
+
+func (f *watchLimitFlags) limits() (valuation.WatchLimits, error) {
+	const mostDays = 365 * fault.Horizon
+	within, err := input.ParseNumber(f.within)
+	switch {
+	case f.days < 0 || f.days > mostDays:
+		err = fmt.Errorf("--days: must be from 0 to %d, not %d", mostDays, f.days)
+	case err != nil:
+		err = fmt.Errorf("--within: %w", err)
+	case within < 0:
+		err = fmt.Errorf("--within: must not be negative, and is %s", fault.Excerpt(f.within))
+	case within >= 1 && !strings.HasSuffix(f.within, "%"):
+		err = fmt.Errorf("--within: is a share of the spot; if %[1]v percent is meant, write %[1]v%%", within)
+	}
+	return valuation.WatchLimits{Days: f.days, Within: within}, err
+}
+
+type watchFlags struct {
+	watchLimitFlags
+	trades string
+	output outputFlags
+	report reportFlag
+}
+
+func watchCommand() *cobra.Command {
+	var f watchFlags
+	c := &cobra.Command{
+		Use:   "watch JOB",
+		Short: "List coming fixings, expiries and payments, and barriers near the spot",
+		Long: `List a book's coming fixings, expiries, payments, exercise and call dates and barrier windows, today's first,
+and its live barriers and triggers that are near the spot. Past fixings that the market lacks are flagged, and dead
+trades are left out. Nothing is calibrated or simulated. See docs/cash-flows.md.`,
+		Example: `  lockstep watch examples/desk/job.yaml
+  lockstep watch job.yaml --days 30 --within 5% --format csv`,
+		Args: oneJob,
+		RunE: func(c *cobra.Command, args []string) error { return f.watch(c, args[0]) },
+	}
+	f.register(c)
+	f.output.register(c)
+	c.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
+	cli.RegisterStrict(c)
+	f.report.register(c)
+	return c
+}
+
+func (f *watchFlags) watch(c *cobra.Command, path string) error {
+	limits, err := f.limits()
+	if err := cmp.Or(err, f.output.check(c), cli.RefuseEmpty(c, "trades"), f.report.check(c)); err != nil {
+		return err
+	}
+	s, err := readJob(c, path, spec.Overrides{Purpose: spec.Diary, Trades: f.trades})
+	if err != nil {
+		return err
+	}
+	ctx, stop := cli.Interruptible(c.Context())
+	list, err := run.Watch(ctx, s, limits)
+	if stop(); err != nil {
+		return cli.Fail(cli.ErrInterrupted)
+	}
+	cli.Warn(c, list.Warnings)
+	list.Warnings = cli.Warnings(c)
+	if err := f.output.write(c, report.Watchlist(list)); err != nil {
+		return err
+	}
+	if f.report.path != "" {
+		err = f.report.write(c, backendFlags{backend: "cpu"}, &run.Run{Spec: s}, page.Run{Results: page.Watchlist{Watchlist: report.Watchlist(list)}})
+	}
+	return cli.Fail(cmp.Or(err, report.Watchlist(list).Failure()))
+}
+
+// readJob is openJob for a command that fits no model.
+func readJob(c *cobra.Command, path string, o spec.Overrides) (*spec.Spec, error) {
+	path, err := locateJob(c, path, &o)
+	if err != nil {
+		return nil, err
+	}
+	s, err := spec.Read(path, o)
+	if s != nil {
+		cli.Warn(c, s.Warnings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, refuseWorkbookAmong(c, s.Files)
+}

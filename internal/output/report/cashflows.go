@@ -1,0 +1,257 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/lockstep-mc/lockstep/internal/output/frame"
+	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/valuation"
+)
+
+// Cashflows gives a book's their formats.
+type Cashflows struct {
+	result.Cashflows
+	InCSV string // one of CashflowFrames, or empty for the first
+}
+
+// Notes say what the figures are.
+func (c Cashflows) Notes() []string {
+	notes := []string{"Chances and expected amounts are risk-neutral: they are what the prices imply, and not forecasts."}
+	if c.StochasticRates {
+		notes = append(notes, "Where rates are stochastic, an amount is its present value over today's zero bond for its date.")
+	}
+	hasBucket := func(t valuation.Outlook) bool {
+		return slices.ContainsFunc(t.Flows, func(f valuation.Flow) bool { return f.IsBucket })
+	}
+	if slices.ContainsFunc(c.Trades, hasBucket) {
+		notes = append(notes, "A bucket is paid at an unknown time between its two dates, and the totals count it on the last.")
+	}
+	return notes
+}
+
+// Failure counts the trades that have an error. It is nil if none has.
+func (c Cashflows) Failure() error {
+	return failureOf(len(c.Trades), func(i int) error { return c.Trades[i].Price.Err })
+}
+
+func failureOf(trades int, errorOf func(int) error) error {
+	var first error
+	count := 0
+	for i := range trades {
+		if err := errorOf(i); err != nil {
+			first, count = cmp.Or(first, err), count+1
+		}
+	}
+	if count == 0 {
+		return nil
+	}
+	return fmt.Errorf("%d of %d trades failed; the first: %w", count, trades, first)
+}
+
+// Fingerprint is that of each trade's price, flows and chances, and of the totals.
+func (c Cashflows) Fingerprint() string {
+	return fingerprint(func(yield func(line) bool) {
+		add := func(estimates ...valuation.Estimate) {
+			for _, e := range estimates {
+				yield(priceLine(e)) // which never stops
+			}
+		}
+		for _, t := range c.Trades {
+			add(t.Price, *cmp.Or(t.Life, &valuation.Estimate{}))
+			for _, f := range t.Flows {
+				add(f.Amount, f.Value)
+			}
+			for _, chance := range t.Chances {
+				add(chance.InAll)
+				for _, dated := range chance.ByDate {
+					add(dated.Estimate)
+				}
+			}
+		}
+		for _, total := range c.Totals {
+			add(total.Amount, total.Value)
+		}
+	})
+}
+
+func (c Cashflows) paths() int64 {
+	if !c.Options.HasTarget() {
+		return c.Options.Paths
+	}
+	var most int64
+	for _, t := range c.Trades {
+		most = max(most, t.Paths)
+	}
+	return most
+}
+
+func (c Cashflows) run() jsonRun {
+	run := runOf(c.Backend, c.paths(), c.Options)
+	run.Fingerprint = c.Fingerprint()
+	return run
+}
+
+// datedSheet gives times in years only if there are no dates.
+func datedSheet(title string, f frame.Frame, without ...string) Sheet {
+	date := slices.IndexFunc(f.Columns, func(c frame.Column) bool { return c.Name == "date" })
+	for row := range f.Rows {
+		if date >= 0 && row[date].Filled {
+			without = append(without, "years", "from_years")
+			break
+		}
+	}
+	return SheetOf(title, f, without...)
+}
+
+// Sheets returns the flows and then the chances.
+func (c Cashflows) Sheets() (flows, chances []Sheet) {
+	totals := c.TotalsFrame()
+	totals.Columns, totals.Rows = totals.Columns[1:], func(yield func([]frame.Cell) bool) {
+		for row := range c.TotalsFrame().Rows {
+			name := "total"
+			if row[0].Filled && row[1].Filled {
+				name = row[0].Text + " " + row[1].Text
+			} else if row[0].Filled {
+				name = "no " + row[0].Text
+			}
+			if row[1] = frame.Text(name); !yield(row[1:]) {
+				return
+			}
+		}
+	}
+	isEmpty := func(s Sheet) bool { return len(s.Rows) == 0 }
+	flows = []Sheet{datedSheet("Flows by trade", c.FlowsFrame(), "underlying"), datedSheet("Totals by date", totals)}
+	chances = []Sheet{
+		SheetOf("Chances", c.ChancesFrame()), datedSheet("Chances by date", c.DatedChancesFrame()),
+		SheetOf("Prices and expected lives", c.TradesFrame()),
+	}
+	return slices.DeleteFunc(flows, isEmpty), slices.DeleteFunc(chances, isEmpty)
+}
+
+// writeSheets leaves each remark as it is.
+func writeSheets(w io.Writer, sheets []Sheet, footer ...string) error {
+	out := bufio.NewWriter(w)
+	for _, s := range sheets {
+		fmt.Fprintln(out, s.Title)
+		header := slices.DeleteFunc(slices.Clone(s.Columns), func(name string) bool { return name == "remark" })
+		var table strings.Builder
+		_ = writeColumns(&table, under(header, slices.Values(s.Rows))) // a builder takes anything
+		for text := range strings.Lines(table.String()) {
+			fmt.Fprintln(out, strings.TrimRight(text, " \n"))
+		}
+		fmt.Fprintln(out)
+	}
+	fmt.Fprintln(out, strings.Join(footer, "\n"))
+	return out.Flush() // which has the first error
+}
+
+// Table implements [Results].
+func (c Cashflows) Table(w io.Writer) error {
+	run := fmt.Sprintf("backend %s, %s, seed %d, engine %s, fingerprint %s",
+		c.Backend, sampling(c.paths(), c.Options), c.Options.Seed, valuation.EngineVersion(), c.Fingerprint())
+	flows, chances := c.Sheets()
+	return writeSheets(w, append(flows, chances...), append(c.Notes(), run)...)
+}
+
+// CSV implements [Results].
+func (c Cashflows) CSV(w io.Writer) error {
+	return writeCSV(w, c.Frames()[max(0, slices.Index(CashflowFrames, c.InCSV))])
+}
+
+type jsonWhen struct {
+	Date      string   `json:"date,omitempty"`
+	Years     float64  `json:"years"`
+	FromDate  string   `json:"from_date,omitempty"`
+	FromYears *float64 `json:"from_years,omitempty"`
+}
+
+func whenToJSON(w valuation.When) jsonWhen {
+	return jsonWhen{dateText(w.Date), w.Time, dateText(w.FromDate), bucketStart(w)}
+}
+
+type jsonFlow struct {
+	jsonWhen
+	Kind   string     `json:"kind"`
+	Amount jsonFigure `json:"amount"`
+	PV     jsonFigure `json:"pv"`
+}
+
+type jsonDatedChance struct {
+	jsonWhen
+	Chance jsonFigure `json:"chance"`
+}
+
+type jsonChance struct {
+	Event  string            `json:"event"`
+	Kind   string            `json:"kind"`
+	Chance *jsonFigure       `json:"chance,omitempty"`
+	ByDate []jsonDatedChance `json:"by_date"`
+}
+
+type jsonOutlook struct {
+	ID         string `json:"id"`
+	Underlying string `json:"underlying,omitempty"`
+	Currency   string `json:"currency,omitempty"`
+	jsonFigures
+	Expired bool         `json:"expired,omitempty"`
+	Life    *jsonFigure  `json:"life,omitempty"`
+	Flows   []jsonFlow   `json:"flows"`
+	Chances []jsonChance `json:"chances"`
+}
+
+type jsonFlowTotal struct {
+	By       string `json:"by"`
+	Of       string `json:"of"`
+	Currency string `json:"currency,omitempty"`
+	jsonWhen
+	Amount  jsonFigure `json:"amount"`
+	Certain float64    `json:"certain"`
+	PV      jsonFigure `json:"pv"`
+}
+
+func outlookToJSON(t *valuation.Outlook) jsonOutlook {
+	o := jsonOutlook{t.ID, t.Underlying, t.Currency, priceLine(t.Price).toJSON(), t.Expired, nil, []jsonFlow{}, []jsonChance{}}
+	if t.Life != nil {
+		o.Life = new(toJSON(*t.Life))
+	}
+	for _, f := range t.Flows {
+		o.Flows = append(o.Flows, jsonFlow{whenToJSON(f.When), kindOfFlow(f), toJSON(f.Amount), toJSON(f.Value)})
+	}
+	for _, c := range t.Chances {
+		chance := jsonChance{c.Event, kindOfChance(c), nil, []jsonDatedChance{}}
+		if !c.Repeats {
+			chance.Chance = new(toJSON(c.InAll))
+		}
+		for _, dated := range c.ByDate {
+			chance.ByDate = append(chance.ByDate, jsonDatedChance{whenToJSON(dated.When), toJSON(dated.Estimate)})
+		}
+		o.Chances = append(o.Chances, chance)
+	}
+	return o
+}
+
+// JSON implements [Results].
+func (c Cashflows) JSON(w io.Writer) error {
+	out := newJSONObject(w)
+	out.list("results", func(yield func(any) bool) {
+		for i := 0; i < len(c.Trades) && yield(outlookToJSON(&c.Trades[i])); i++ {
+		}
+	})
+	out.list("totals", func(yield func(any) bool) {
+		for _, t := range c.Totals {
+			when := jsonWhen{Date: dateText(t.Date), Years: t.Time}
+			if !yield(jsonFlowTotal{t.Label, t.Of, t.Currency, when, toJSON(t.Amount), t.Certain, toJSON(t.Value)}) {
+				return
+			}
+		}
+	})
+	out.field("notes", c.Notes())
+	out.field("warnings", listed(c.Warnings))
+	out.field("run", c.run())
+	return out.end()
+}

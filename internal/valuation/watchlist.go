@@ -1,0 +1,271 @@
+package valuation
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
+	"github.com/lockstep-mc/lockstep/internal/engine/joint"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
+	"github.com/lockstep-mc/lockstep/internal/valuation/linkage"
+)
+
+// The kinds of alert, in the order in which those of one day are listed.
+const (
+	AlertHit      = "hit"  // a barrier, today
+	AlertPast     = "past" // the spot is beyond a level that has yet to be tested
+	AlertNear     = "near"
+	AlertExpiry   = "expiry"
+	AlertExercise = "exercise"
+	AlertCall     = "call"
+	AlertFixing   = "fixing"
+	AlertObserved = "observation"
+	AlertOpens    = "window-opens"
+	AlertCloses   = "window-closes"
+	AlertPayment  = "payment"
+	AlertMissing  = "missing-fixing"
+)
+
+// AlertKinds lists them in that order.
+func AlertKinds() []string {
+	return []string{
+		AlertHit, AlertPast, AlertNear, AlertExpiry, AlertExercise, AlertCall, AlertFixing, AlertObserved, AlertOpens, AlertCloses,
+		AlertPayment, AlertMissing,
+	}
+}
+
+// Alert is a date or a level of a trade. The date of a level is that of its next test.
+type Alert struct {
+	Kind string
+	When
+	Days    int    // from today
+	Trigger string // what a level or a barrier's date does
+	Of      string // the asset or the rate, if it is not the trade's underlying
+	// These are nil unless they apply, and are known.
+	Level, Spot *float64
+	Distance    *float64 // from the spot to the level, as a share of the spot
+	Deviations  *float64 // the same, in those of the spot up to the test, or over a day if that is longer
+	Amount      *float64 // of a payment that is fixed
+}
+
+// Watched is a position's alerts. Its Valuation has only its names, any error and its warnings.
+type Watched struct {
+	Valuation
+	Alerts []Alert
+}
+
+// WatchedMarket is an underlying that needs no model.
+type WatchedMarket struct {
+	Underlying
+	// Deviation, if set, returns the standard deviation of the spot by a time, or zero if that is not known.
+	Deviation func(t float64) float64
+}
+
+// WatchLimits say how far a watch list looks.
+type WatchLimits struct {
+	Days   int
+	Within float64 // a share of the spot
+}
+
+// Watchlist returns the alerts of each position, whose IDs must differ.
+func Watchlist(ctx context.Context, markets []WatchedMarket, web *linkage.Web, book []Position, l WatchLimits) ([]Watched, error) {
+	p := &Pricer{Web: web, underlyings: map[string]*underlying{}}
+	deviations := map[*underlying]func(float64) float64{}
+	for _, m := range markets {
+		u := &underlying{Underlying: m.Underlying, about: descriptor.Of(nil)}
+		p.underlyings[m.Name], deviations[u] = u, m.Deviation
+	}
+	for _, given := range book {
+		c, err := given.contract()
+		p.positions = append(p.positions,
+			&position{id: given.ID, underlying: given.Underlying, quanto: given.Quanto, notional: given.Notional, contract: &c, err: err})
+	}
+	held, _ := p.held(nil)
+	all, desk := make([]Watched, len(held)), new(scriptDesk)
+	for i, v := range held {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		w := watchman{WatchLimits: l, valued: v, desk: desk, deviations: deviations}
+		err := w.watch()
+		all[i] = Watched{Valuation{ID: v.id, Underlying: v.underlying, Figures: Figures{Price: Estimate{Err: err}}}, w.alerts}
+		if err == nil {
+			all[i].Currency, all[i].Warnings = v.on.Currency, v.doubts.Warnings()
+		}
+	}
+	return all, nil
+}
+
+// watchman finds one position's alerts.
+type watchman struct {
+	WatchLimits
+	*valued
+	task       *task
+	calendar   Calendar
+	desk       *scriptDesk
+	deviations map[*underlying]func(float64) float64
+	alerts     []Alert
+	lacks      bool // a fixing, so its state is not known
+}
+
+func (w *watchman) watch() (err error) {
+	if w.estimates != nil {
+		err = w.estimates[0].err
+	}
+	missing, lacks := errors.AsType[*fault.NoFixing](err)
+	if err != nil && !lacks {
+		return err
+	}
+	w.calendar, w.task = w.on.calendar(), unitTask(w.standing, w.on.settled())
+	if w.task.notional = w.notional; lacks {
+		w.task.contract = w.contract
+		w.missAll(missing)
+	}
+	switch c := w.task.contract; {
+	case c.Strip != nil:
+		w.watchStrip()
+	case c.LastPayment(w.task.world.dated) < -tolerance:
+	case isScript(c):
+		w.watchScript()
+	case c.Path != nil:
+		w.watchFixings()
+	default:
+		err = w.watchOption()
+	}
+	slices.SortStableFunc(w.alerts, func(a, b Alert) int { return cmp.Compare(a.Days, b.Days) })
+	return err
+}
+
+func (w *watchman) daysTo(t float64) int {
+	if w.calendar == nil {
+		return int(math.Round(365 * t))
+	}
+	return int(math.Round(w.calendar.Day(t).Sub(w.calendar.Day(0)).Hours() / 24))
+}
+
+// isSoon counts all of today, though its cut may have passed.
+func (w *watchman) isSoon(t float64) bool {
+	return t > -2*day && t < float64(w.Days+2)/365 && w.daysTo(t) >= 0 && w.daysTo(t) <= w.Days
+}
+
+func (w *watchman) add(t float64, a Alert) {
+	a.When, a.Days = on(t).in(w.calendar), w.daysTo(t)
+	w.alerts = append(w.alerts, a)
+}
+
+// dates adds those that are soon, each day once.
+func (w *watchman) dates(kind, trigger string, times ...float64) {
+	last := -1
+	for _, t := range times {
+		if w.isSoon(t) && w.daysTo(t) != last {
+			w.add(t, Alert{Kind: kind, Trigger: trigger})
+			last = w.daysTo(t)
+		}
+	}
+}
+
+// payment adds one whose amount is fixed.
+func (w *watchman) payment(t, amount float64) {
+	if amount != 0 && t >= -tolerance && w.isSoon(t) {
+		w.add(t, Alert{Kind: AlertPayment, Amount: &amount})
+	}
+}
+
+func (w *watchman) miss(missing *fault.NoFixing) {
+	if w.lacks = true; w.isJoint {
+		missing, _ = errors.AsType[*fault.NoFixing](w.on.joint.nameMissing(missing))
+	}
+	of := missing.Assets
+	if missing.OfRate {
+		of = cmp.Or(missing.Tenor, "floating") + " rate"
+	}
+	w.add(missing.Time, Alert{Kind: AlertMissing, Of: of})
+}
+
+// missAll takes the first that a trade's past was found to lack. A barrier may lack later ones too.
+func (w *watchman) missAll(first *fault.NoFixing) {
+	w.miss(first)
+	for _, t := range w.contract.Barrier.Times {
+		if _, fixed := w.task.world.market.History.At(t); !fixed && t > first.Time && t < -tolerance {
+			w.miss(&fault.NoFixing{Time: t})
+		}
+	}
+}
+
+// tested is a level, and its next test.
+type tested struct {
+	trigger, of string
+	time        float64
+	level, spot float64
+	side        float64 // 1 if it trips above the level, -1 if below, and 0 if neither side is an event
+	deviation   func(t float64) float64
+}
+
+// own is a level of the trade's underlying.
+func (w *watchman) own(trigger string, t, level, side float64) tested {
+	return tested{trigger: trigger, time: t, level: level, spot: w.task.spot(), side: side, deviation: w.deviationOf(0)}
+}
+
+// level adds one that is near, or that the spot is past shortly before its test.
+func (w *watchman) level(l tested) {
+	const rounding = 1e-12
+	gap, past := l.level-l.spot, l.side != 0 && l.side*(l.spot-l.level) >= 0
+	if math.IsInf(gap, 0) || math.Abs(gap) > (w.Within+rounding)*math.Abs(l.spot) && !(past && w.isSoon(l.time)) {
+		return
+	}
+	a := Alert{Kind: AlertNear, Trigger: l.trigger, Of: l.of, Level: &l.level, Spot: &l.spot}
+	if past {
+		a.Kind = AlertPast
+	}
+	if l.spot != 0 {
+		a.Distance = new(gap/math.Abs(l.spot) + 0)
+	}
+	if l.deviation != nil {
+		if deviation := l.deviation(max(l.time, day)); deviation > 0 {
+			a.Deviations = new(gap/deviation + 0)
+		}
+	}
+	w.add(l.time, a)
+}
+
+// deviationOf takes a basket to move as its assets move it today.
+func (w *watchman) deviationOf(source int) func(float64) float64 {
+	if !w.isJoint {
+		return w.deviations[w.on]
+	}
+	u, j := w.on.joint, w.task.world.joint
+	basket := j.Sources[source]
+	return func(t float64) float64 {
+		const nudge = 1e-5
+		moves, variance := make([]float64, len(basket.Parts)), 0.0
+		for i, part := range basket.Parts {
+			own := w.deviations[u.assets[part.Asset]]
+			if own == nil || own(t) == 0 {
+				return 0
+			}
+			moved := func(by float64) float64 {
+				return basket.Level(func(asset int) float64 {
+					if asset == part.Asset {
+						return j.spotOf(asset) + float64(by*own(t))
+					}
+					return j.spotOf(asset)
+				})
+			}
+			// Of the assets that tie for the worst, each lowers the basket, and none alone raises it.
+			moves[i] = (moved(nudge) - moved(-nudge)) / (2 * nudge)
+			if basket.Kind == joint.Worst || basket.Kind == joint.Best {
+				variance = max(variance, numeric.Square(max(math.Abs(moved(nudge)-moved(0)), math.Abs(moved(0)-moved(-nudge)))/nudge))
+				continue
+			}
+			variance += numeric.Square(moves[i])
+			for k, other := range basket.Parts[:i] {
+				variance += float64(2 * moves[i] * moves[k] * j.correlations.Correlations[part.Asset][other.Asset])
+			}
+		}
+		return math.Sqrt(max(0, variance))
+	}
+}

@@ -137,7 +137,7 @@ func (p *planner) sizerFor(t *task, process program.Process) *stepSizer {
 }
 
 func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, grid timegrid.Grid, s schedule) *timeline {
-	key := timelineKey{process: process, stepSizer: r, grid: grid, schedule: s.key()}
+	key := timelineKey{process: process, nodes: t.nodes, stepSizer: r, grid: grid, schedule: s.key()}
 	if t.byDate {
 		key.age = t.roll
 	}
@@ -153,6 +153,9 @@ func (p *planner) timelineFor(t *task, process program.Process, r *stepSizer, gr
 			d := process.Dynamics()
 			if key.beside != nil {
 				d.Dates = slices.Sorted(slices.Values(slices.Concat(d.Dates, key.beside.Dynamics().Dates)))
+			}
+			if t.nodes != nil {
+				d.Dates = mergedDates(d.Dates, *t.nodes)
 			}
 			p.timelines[key] = &timeline{
 				process: process, stepSizer: r, grid: grid, schedule: s, sobol: p.Sampler == Sobol, age: key.age, dates: d.Dates, deflated: d.Deflated,

@@ -42,8 +42,8 @@ func (d *diary) followFixings(t *task, r replayed, watch schedule, own *member) 
 	s := t.contract.Path
 	if s.PaysEach {
 		own.ops += 3 * opsPerTap * own.ops
-	} else {
-		d.followOnePayment(t, r)
+	} else if fixed := d.followOnePayment(t, r); fixed {
+		return
 	}
 	if own.ops += opsPerTap; r.barrier.Exists() {
 		own.addSpareSlot()
@@ -64,14 +64,17 @@ func (d *diary) followFixings(t *task, r replayed, watch schedule, own *member) 
 	}
 }
 
-func (d *diary) followOnePayment(t *task, r replayed) {
+func (d *diary) followOnePayment(t *task, r replayed) (fixed bool) {
 	s := t.contract.Path
 	line := flowLine{span: on(t.paidAt(len(s.Fixings))), value: rise{to: &t.estimate}}
 	if line.fixed = r.fixed == len(s.Fixings) && !s.ReadsSpotAtEnd && !s.ReadsExtremes; line.fixed {
 		settled := runOnHost(r.ledger, 0, s.AtExpiry(trade.Setting{Scale: 1, Discount: 1})...)
-		line.amount, line.perAmount = known(settled.Total), t.notional
+		if line.amount, line.perAmount = known(settled.Total), t.notional; s.IsOption {
+			d.settle(trade.Exercise, t.contract.Expiry, settled.Total > 0)
+		}
 	}
 	d.flows = append(d.flows, line)
+	return line.fixed
 }
 
 // followEachPayment taps the events of the fixings. What the expiry adds is paid with the last.

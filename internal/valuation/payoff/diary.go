@@ -67,6 +67,10 @@ func (d *diarist) worth(due float64, share, amount Value) Value {
 	if share.node == 0 && amount.node == 0 || share == False || amount == False {
 		return d.Multiply(share, amount)
 	}
+	// A second reader would part a choice from the payment that it is fused with, and round the price otherwise.
+	if amount.node != 0 && d.nodes[amount.node].kind == branch {
+		amount.node = d.append(d.nodes[amount.node]).node
+	}
 	return d.deflate(due, share, amount)
 }
 

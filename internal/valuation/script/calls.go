@@ -74,6 +74,9 @@ func (r *runner) callDef(at syntax.Position, d *Def, e *syntax.CallExpr) value {
 		r.fail(at, "a def can be called only from within a def")
 	}
 	caller, callee := r.frame, d.newFrame(nil)
+	if last, isCall := caller.final.(*syntax.ExprStmt); isCall && last.X == e {
+		callee.final = d.lastStatement()
+	}
 	r.spend(at, d.locals)
 	r.pass(at, d, e.Args, callee.locals)
 	going := r.within(payoff.True, func() {

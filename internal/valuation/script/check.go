@@ -62,7 +62,8 @@ func (f *file) outer(name *syntax.Ident) (meaning value, known bool) {
 	if binding := bindingOf(name); binding.Scope == resolve.Global {
 		return f.globals[binding.Index], true
 	}
-	if meaning, known = predeclared[name.Name]; !known && f.shared[name.Name] != nil {
+	// Scripts that are older than the function event may share a name of their own that is spelt so.
+	if meaning, known = predeclared[name.Name]; (!known || name.Name == "event") && f.shared[name.Name] != nil {
 		return *f.shared[name.Name], true
 	}
 	return meaning, known

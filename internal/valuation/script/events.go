@@ -25,6 +25,8 @@ func (r *runner) conditions() (flags []payoff.Value, known float64) {
 	return flags, known
 }
 
+func (d *Def) lastStatement() syntax.Stmt { return d.syntax.Body[len(d.syntax.Body)-1] }
+
 // noteEnd dates a return by the last test that leads to it.
 func (r *runner) noteEnd() {
 	if r.mask.arm == nil { // so the paths that are left have come to the end

@@ -222,6 +222,7 @@ func (d *Def) Run(graph *payoff.Graph, arguments []any) error {
 	}
 	r := &runner{graph: graph, region: &region{going: payoff.True}}
 	r.frame = d.newFrame(nil)
+	r.frame.final = d.lastStatement()
 	for i, p := range d.Params {
 		r.frame.locals[i] = p.preset
 		if arguments[i] != nil {

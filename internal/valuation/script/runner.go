@@ -27,6 +27,7 @@ type frame struct {
 	returns []exit
 	ends    int // how many returns have been met
 	loop    *loop
+	final   syntax.Stmt // the last of its def, if nothing of the trade follows the call
 }
 
 func (d *Def) newFrame(entry *region) *frame {

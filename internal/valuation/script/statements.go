@@ -192,7 +192,8 @@ func (r *runner) returnFrom(s *syntax.ReturnStmt) {
 		r.mask.pending++
 	} else if result != nothing {
 		r.fail(s.Return, "a trade returns no value; write pay(time, amount) for what it pays")
-	} else {
+	}
+	if f.final != nil {
 		r.noteEnd()
 	}
 	f.ends, r.region.going = f.ends+1, payoff.False

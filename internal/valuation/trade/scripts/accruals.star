@@ -30,7 +30,9 @@ def fader(option, strike, expiry, fixings, lower = None, upper = None, fade = "i
         if (lower == None or spot(t) >= lower) and (upper == None or spot(t) <= upper):
             inside += 1
     share = inside / len(fixings)
-    pay(expiry, (share if fade == "in" else 1 - share) * max(_sign(option) * (spot(expiry) - strike), 0))
+    amount = (share if fade == "in" else 1 - share) * max(_sign(option) * (spot(expiry) - strike), 0)
+    pay(expiry, amount)
+    event(expiry, "exercise", amount > 0)
 
 def _sign(option):
     return {"call": 1, "put": -1}[option]

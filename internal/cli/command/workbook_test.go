@@ -7,6 +7,7 @@ import (
 	"encoding/csv"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -36,7 +37,7 @@ func sheetsOf(path string) (names []string, sheets map[string][]map[string]strin
 }
 
 func TestTheWorkbookHasTheFiguresOfTheCSVAndTheWarnings(t *testing.T) {
-	job := jobOf(t, plainJob, `[{id: "=1+1", type: vanilla, option: call, strike: 100, expiry: 1, notional: -1, side: buy}, {id: bad, type: x}]`)
+	job := jobOf(t, plainJob, `[{id: "=1+1", type: vanilla, option: call, strike: 100, expiry: 1, notional: -1, side: buy}, {id: b, type: x}]`)
 	path, args := filepath.Join(t.TempDir(), "out.xlsx"), []string{"price", job, "--greeks", "--totals", "--format", "csv"}
 	want, _ := lockstep(t, 1, args...)
 	stdout, stderr := lockstep(t, 1, append(args, "--workbook", path)...)
@@ -44,7 +45,7 @@ func TestTheWorkbookHasTheFiguresOfTheCSVAndTheWarnings(t *testing.T) {
 
 	names, sheets := sheetsOf(path)
 	assert.Equal(t, []string{"trades", "totals", "run", "warnings"}, names)
-	lines, rows := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll()), append(sheets["trades"], sheets["totals"]...)
+	lines, rows := check.Must(csv.NewReader(strings.NewReader(stdout)).ReadAll()), slices.Concat(sheets["trades"], sheets["totals"])
 	require.Len(t, rows, 3)
 	for i, row := range rows {
 		for k, cell := range lines[i+1] {

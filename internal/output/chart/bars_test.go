@@ -81,7 +81,7 @@ func TestAHistogramCountsEachValueOnceAndMarksItsLevels(t *testing.T) {
 		for _, count := range counts {
 			total += count
 		}
-		assert.EqualValues(t, len(h.Values), total)
+		assert.Len(t, h.Values, int(total))
 		assert.Less(t, len(counts), 100)
 		assert.LessOrEqual(t, first*width, slices.Min(h.Values)+1e-9*width)
 	})

@@ -104,7 +104,7 @@ func (b *book) printf(format string, args ...any) { _, _ = fmt.Fprintf(b.out, fo
 func (b *book) addRemarks(ctx context.Context) error {
 	if len(b.rests) > 0 {
 		name := b.freeName("long_texts")
-		b.notes = append(b.notes, fmt.Sprintf("a cell holds %d characters, so the rest of each longer text is in the sheet %q", mostLetters, name))
+		b.notes = append(b.notes, fmt.Sprintf("a cell holds %d characters, so longer texts go on in the sheet %q", mostLetters, name))
 		rests := frame.Frame{Name: name, Columns: frame.ColumnsOf(frame.Texts, "sheet", "cell", "continued"), Rows: slices.Values(b.rests)}
 		if err := b.addFrame(ctx, rests); err != nil {
 			return err

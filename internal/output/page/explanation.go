@@ -70,7 +70,7 @@ func (e Explanation) waterfalls(context.Context, Run) section {
 	if whole.Failed > 0 {
 		g.note("The totals leave out the %s that failed.", count(whole.Failed))
 	}
-	g.addWaterfall("The whole book", whole, axis, chart.Double.Width)
+	g.addWaterfall("Change in the book's value", whole, axis, chart.Double.Width)
 	g.addPrediction(whole, axis)
 	s.Groups = []group{g}
 	for _, g := range []group{e.subtotals(axis), e.movers()} {

@@ -27,9 +27,9 @@ func deskCommands(t testing.TB, trades int, expiries string) map[string][]string
 	for _, tenor := range tenors {
 		fmt.Fprintf(&vols, "{expiry: %s, atm: 10%%, rr25: -1%%, bf25: 0.3%%, rr10: -1.9%%, bf10: 1%%}, ", tenor)
 	}
-	moves.WriteString("scenario,spot\n")
+	moves.WriteString("date,spot (%)\n")
 	for i := range 100 {
-		fmt.Fprintf(&moves, "day %d,%.4f\n", i, float64(i*37%101-50)/5e3)
+		fmt.Fprintf(&moves, "%s,%.2f\n", time.Date(2019, 9, 1+i, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), float64(i*37%101-50)/50)
 	}
 	table := file(t, "book.csv", book.String())
 	job := func(date string, spot float64) string {
@@ -38,8 +38,11 @@ func deskCommands(t testing.TB, trades int, expiries string) map[string][]string
 	}
 	old, today := job("2020-01-06", 100), job("2020-01-07", 100.4)
 	return map[string][]string{
-		"price":   {"price", today, "--greeks", "--vega-by-quote", "--grid", "spot=-4%,-2%,0,2%,4%", "--grid", "vol=-1%,0,1%"},
-		"explain": {"explain", old, today},
+		"price":     {"price", today, "--greeks", "--vega-by-quote", "--grid", "spot=-4%,-2%,0,2%,4%", "--grid", "vol=-1%,0,1%"},
+		"explain":   {"explain", old, today},
+		"var":       {"var", today, "--moves", file(t, "moves.csv", moves.String())},
+		"cashflows": {"cashflows", today},
+		"watch":     {"watch", today, "--days", "400", "--within", "5%"},
 	}
 }
 
@@ -70,6 +73,22 @@ func TestABigDesksPageOpensWithoutReadingItsTables(t *testing.T) {
 	p.click(vegas + `[aria-label="First page"]`)
 	assert.Equal(t, first, p.texts(vegas+"td"), "the packed rows are those of the markup")
 	assert.Equal(t, 1, value[int](p, "reads"))
+}
+
+func TestEveryDeskPageOfManyTradesIsWholeAndSmall(t *testing.T) {
+	const trades = 2000
+	for name, args := range deskCommands(t, trades, "1W 2W 1M") {
+		if name == "price" {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			p := open(t, write(t, 0, args...))
+			assert.NotEmpty(t, p.texts(".chart"))
+			assert.NotEmpty(t, p.texts(".table template"), "a big table is packed")
+			assert.Less(t, value[int](p, `document.querySelectorAll("*").length`), 3000)
+			p.checkCharts()
+		})
+	}
 }
 
 const painted = `new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(true))))`

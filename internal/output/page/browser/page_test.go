@@ -56,6 +56,8 @@ func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 			"exposure": 2,
 		},
 		"explain examples/morning/yesterday.yaml examples/morning/job.yaml --paths 2048": {"explain": 6},
+		"cashflows examples/desk/job.yaml --paths 1024":                                  {"cashflows": 2},
+		"watch examples/desk/job.yaml --days 30 --within 5%":                             {"watch": 1},
 		"calibrate examples/jgb/job.yaml --paths 8192": {
 			"smiles": 4, "maps": 1, "paths": 1,
 		},
@@ -69,11 +71,16 @@ func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 				assert.Len(t, p.texts("#"+section+" .chart:not(.compact) svg"), want, section)
 			}
 			assert.Equal(t, "sticky", value[string](p, `getComputedStyle(document.querySelector("nav")).position`), "the policy admits the style")
-			for _, width := range []int64{1280, 800, 375} {
-				p.do(chromedp.EmulateViewport(width, 900))
-				assert.Empty(t, value[[]string](p, flaws), width)
-			}
+			p.checkCharts()
 		})
+	}
+}
+
+func (p *tab) checkCharts() {
+	p.Helper()
+	for _, width := range []int64{1280, 800, 375} {
+		p.do(chromedp.EmulateViewport(width, 900))
+		assert.Empty(p, value[[]string](p, flaws), width)
 	}
 }
 

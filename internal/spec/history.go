@@ -70,6 +70,16 @@ func (j *jobReader) readHistorySection() (*historyReader, error) {
 	return h, r.Err()
 }
 
+// checkHistoryKeys is for every command, as the job's other scenarios are.
+func (j *jobReader) checkHistoryKeys() error {
+	h, err := j.readHistorySection()
+	if err != nil || !h.section.Nested("moves") {
+		return err
+	}
+	rows, err := j.tableIn(h.section, "moves", longMoves)
+	return input.Join(err, input.EachRow(rows, func(int, *input.Record) {}))
+}
+
 func (h *historyReader) setLevels(text string) error {
 	levels, err := parseSwitch("levels", text)
 	h.levels = &levels
@@ -108,6 +118,9 @@ func (j *jobReader) readHistory() error {
 		return AsFlag(err)
 	} else if err != nil {
 		return h.table().Wrap(err)
+	}
+	if !h.movesAnything() {
+		return h.table().Wrap(fault.In("moves", "no day moves any market of the job; a column is named as in %s", h.exampleHeading()))
 	}
 	h.warnOfFewDays()
 	h.warnOfUnmoved()

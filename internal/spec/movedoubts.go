@@ -80,6 +80,17 @@ func (h *historyReader) warnOfGaps(all []*series) {
 	}
 }
 
+func (h *historyReader) movesAnything() bool {
+	return slices.ContainsFunc(h.history.Days, func(day valuation.Scenario) bool {
+		moves := func(u *Underlying) bool { return day.On(u.Name) != valuation.Shock{} }
+		return len(day.Correlations) > 0 || slices.ContainsFunc(h.Underlyings, moves)
+	})
+}
+
+func (h *historyReader) exampleHeading() string {
+	return seriesKey{underlying: fault.Excerpt(h.Underlyings[0].Name), shock: "vol", tenor: "1M"}.String()
+}
+
 // warnOfUnmoved names the markets that the book needs and no day moves: a spot, or for rates the curve. It also names
 // the vols of an underlying if those of another do move.
 func (h *historyReader) warnOfUnmoved() {

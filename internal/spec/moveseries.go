@@ -95,8 +95,9 @@ func (h *historyReader) keyOf(underlying string, words []string) (key seriesKey,
 	case len(rest) == 0:
 		return key, true
 	case key.shock == correlationShock:
-		key.with = h.underlyingCalled(rest)
-		return key, underlying != "" && key.with != "" && key.with != underlying
+		other := h.underlyingCalled(rest)
+		key.underlying, key.with = min(underlying, other), max(underlying, other)
+		return key, key.underlying != "" && other != underlying
 	}
 	key.tenor = rest[0]
 	return key, len(rest) == 1 && isTenorLike(rest[0]) && key.shock != "spot" && key.shock != "days"

@@ -73,6 +73,8 @@ func (w *wideTable) readHeader(t *input.Table) (keyColumn *input.Series, wanted 
 			unknown = append(unknown, fault.Excerpt(heading.Name))
 		case seen[s.seriesKey]:
 			errs = append(errs, at.Wrap(fault.In(fault.Excerpt(heading.Name), "the column is given twice")))
+		case s.with != "" && !w.webBroken && !w.correlates(s):
+			errs = append(errs, at.Wrap(fault.In(fault.Excerpt(heading.Name), "the job gives no correlation of these two")))
 		default:
 			s.at, seen[s.seriesKey] = at, true
 			w.series, wanted = append(w.series, s), append(wanted, heading)
@@ -85,6 +87,11 @@ func (w *wideTable) readHeader(t *input.Table) (keyColumn *input.Series, wanted 
 		errs = append(errs, at.Wrap(fault.In("moves", "from 1 to %d columns must move the job's markets, and %d do", mostSeries, len(wanted))))
 	}
 	return keyColumn, wanted, input.Join(errs...)
+}
+
+func (w *wideTable) correlates(s *series) bool {
+	_, given := w.Web.Correlation(s.underlying, s.with)
+	return given
 }
 
 // nameDays puts a table of levels in the order of its dates.

@@ -116,7 +116,7 @@ func (j *jobReader) readScenarios(r *input.Record) error {
 			refuse(r, s.addGrid(Ladder{name, r.List(name)}))
 		}
 	}
-	return input.Join(r.Err(), input.Join(errs...))
+	return input.Join(r.Err(), input.Join(errs...), j.checkHistoryKeys())
 }
 
 func (s scenarioReader) readGrid(r *input.Record) error {

@@ -160,7 +160,11 @@ var (
 func requireSameAsAlone(submitter *process, status int, args ...string) {
 	t := submitter.t
 	t.Helper()
-	alone := start(t, "", lockstep, append([]string{"price", "--backend", "cpu"}, args...)...).exits(status)
+	command := "price"
+	if args[0] == "--var" {
+		command, args = "var", args[1:]
+	}
+	alone := start(t, "", lockstep, append([]string{command, "--backend", "cpu"}, args...)...).exits(status)
 	submitter.exits(status)
 	require.Equal(t, backendName.ReplaceAllString(alone.stdout.String(), "$1"), backendName.ReplaceAllString(submitter.stdout.String(), "$1"))
 	wantRemarks := strings.ReplaceAll(alone.stderr.String(), "lockstep:", "lockstep-grid:")

@@ -32,6 +32,7 @@ func TestWorkersOnDifferentBackendsGiveWhatOneMachineDoes(t *testing.T) {
 	g.worker("go")
 	both := strings.Join(slices.Compact([]string{best, "go"}), "+")
 	noTrades := fileOf(t, "job.yaml", "{market: {spot: 1, domestic: 0}, model: {type: black-scholes, vol: 0.1}, trades: []}")
+	moves := fileOf(t, "moves.csv", "date,spot,vol 1M\n2015-07-22,0.01,0\n2015-07-23,-0.02,0.005\n2015-07-24,0.003,-0.002\n")
 	for name, c := range map[string]struct {
 		status  int
 		seconds string
@@ -52,6 +53,11 @@ func TestWorkersOnDifferentBackendsGiveWhatOneMachineDoes(t *testing.T) {
 				"--ladder", "vol=-15%", "--format", "csv",
 			},
 			[]string{"overflowed"},
+		},
+		"desk units": {0, "0.01", []string{example, "--paths", "1024", "--greeks=delta,gamma", "--desk-units"}, []string{"gamma_units"}},
+		"value at risk": {
+			0, "0.01", []string{"--var", example, "--paths", "1024", "--moves", moves, "--confidence", "50%", "--totals=option"},
+			[]string{"es contribution"},
 		},
 		"no paths": {0, "1", []string{noTrades}, nil},
 	} {
@@ -207,6 +213,8 @@ func TestBadInputIsRefusedBeforeTheServerIsAsked(t *testing.T) {
 		"--timeout:":         {"submit", example, "--timeout", "0s"},
 		"--patience:":        {"submit", example, "--patience", "1ms"},
 		"--seed=2: needs a":  {"submit", "--id", "a", "--seed", "2"},
+		"needs --var":        {"submit", example, "--confidence", "99%"},
+		"not apply to --var": {"submit", example, "--var", "--greeks"},
 		"target_stderr:":     {"submit", withTarget},
 		"--backend:":         {"worker", "--backend", "abacus"},
 		"--queue: must be":   {"worker", "--queue", ""},

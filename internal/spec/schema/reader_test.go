@@ -198,7 +198,7 @@ func TestKeysAndWordsAreTheReaders(t *testing.T) {
 	}
 	// The reader's refusals of these list no words, since it takes other values too.
 	unlisted := regexp.MustCompile(`/if/|/(antithetic|coarse_steps|control_variates|monitoring|` +
-		`fixings|barrier_hit|memory|side|exercise|mean_reversion)\b`)
+		`fixings|barrier_hit|memory|side|exercise|mean_reversion|levels)\b`)
 	for s := range reachable(root) {
 		assert.Equal(t, hasFixedKeys(s), p.keys[s], "no job in testdata has %s", s.Location)
 		if s.Enum != nil && !unlisted.MatchString(s.Location) {

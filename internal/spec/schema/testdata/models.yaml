@@ -11,6 +11,7 @@ market:
   history: [{date: 2026-01-02, spot: 99}]
 model: {type: black-scholes, barriers: term-structure}
 sticky: delta
+var: {moves: [{date: 2026-01-02, spot: 1%}], confidence: [99%], paths: 1024, levels: no}
 simulation: {paths: 1e4, sampler: sobol, antithetic: false, control_variates: no, precision: single, steps_per_year: 9, coarse_steps: false}
 formats: {date_order: dmy, decimal: point, files: {book.csv: {date_order: mdy, decimal: comma}}}
 scenarios:

@@ -23,3 +23,4 @@ trades: book.csv
 totals: {by: [desk], currency: USD}
 simulation: {sampler: sobol, paths: 65536}
 # scenarios: {shocks: shocks.csv}
+var: {moves: made-up-moves.csv}

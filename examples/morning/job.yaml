@@ -17,3 +17,4 @@ underlyings:
 trades: book.csv
 totals: {by: [desk]}
 simulation: {paths: 65536}
+var: {moves: moves.csv, paths: 8192} # 250 days of made-up moves, and no market's history

@@ -76,12 +76,12 @@ func allFormats(prices result.Prices) string {
 func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
 	for _, name := range []string{
 		"v1-plain", "v1-risk", "v1-sobol", "v2-desk", "v2-engine4", "v3-engine5", "v4-engine6", "v4-alone", "v4-engine7", "v5-joint",
-		"v5-engine8",
+		"v5-engine8", "v6-desk-units", "v6-var",
 	} {
 		results, err := mergeBytes(sample(name)...)
 		require.NoError(t, err, name)
 		var out strings.Builder
-		require.NoError(t, report.Prices(*results).JSON(&out))
+		require.NoError(t, report.OfMerge(results).JSON(&out))
 		var then, now map[string]any
 		recorded := check.Must(os.ReadFile(filepath.Join("testdata", name, "results.json")))
 		require.NoError(t, errors.Join(json.Unmarshal(recorded, &then), json.Unmarshal([]byte(out.String()), &now)))

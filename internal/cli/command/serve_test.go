@@ -138,7 +138,7 @@ func TestRunGivesTheBitsOfTheCommandsCSV(t *testing.T) {
 	c := serveHere(t)
 	for frame, line := range map[string]string{
 		"trades":   "price " + example + " --paths 2048 --greeks=delta,vega",
-		"opinions": "compare " + example + " --paths 2048 --models none --methods vanna-volga",
+		"opinions": "compare ../../../examples/equity/black-scholes.yaml --paths 2048 --models none --methods formula",
 		"smiles":   "smile ../../../examples/equity/black-scholes.yaml",
 	} {
 		printed, _ := lockstep(t, 0, words(line+" --format csv")...)

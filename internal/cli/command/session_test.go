@@ -60,7 +60,7 @@ func (c client) value(flags string, ids ...string) answer {
 // assertFresh compares every cell of the session's with those of price.
 func (c client) assertFresh(flags string, files inMemory, ids ...string) answer {
 	warm, fresh := c.value(flags, ids...), c.try("run", request{"args": words("price job.yaml " + flags), "files": files})
-	require.Equal(c.t, fresh.Status, warm.Status, "%s / %s", fresh.Error.Message, warm.Error.Message)
+	require.Empty(c.t, fresh.Error.Message+warm.Error.Message)
 	require.Equal(c.t, fresh.Frames, warm.Frames)
 	return warm
 }

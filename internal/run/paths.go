@@ -19,12 +19,16 @@ import (
 // MostPathTimes is daily for 27 years.
 const MostPathTimes = 10_000
 
+// fewestSampled are allowed with any sampler.
+const fewestSampled = 1024
+
 // PathsWanted is as it was typed. It has Times, or else so many even Steps up to a time.
 type PathsWanted struct {
 	Names []string // of underlyings or baskets; none if the job has only one
 	Times []string
 	Until string
 	Steps int
+	First int64 // if not zero, only so many of the job's paths
 }
 
 // Paths simulates some underlyings together. An error in what is wanted is named as its flag is.
@@ -35,6 +39,7 @@ func (r *Run) Paths(ctx context.Context, simulator sim.Simulator, wanted PathsWa
 	}
 	o := r.Options
 	o.TargetError, o.TargetShare = 0, 0
+	o.Paths = cmp.Or(wanted.First, o.Paths)
 	paths, calendar := result.Paths{Options: o}, assets[0].Calendar
 	if paths.Times, err = wanted.years(assets[0]); err != nil {
 		return paths, Unusable{spec.AsFlag(err)}
@@ -46,7 +51,7 @@ func (r *Run) Paths(ctx context.Context, simulator sim.Simulator, wanted PathsWa
 	for i := 0; i < len(paths.Times) && !calendar.Today.IsZero(); i++ {
 		paths.Dates[i] = calendar.Date(paths.Times[i]).Format(time.DateOnly)
 	}
-	o.Progress = r.progress("simulating")
+	o.Paths, o.Progress = max(o.Paths, fewestSampled), r.progress("simulating")
 	pricer, err := valuation.NewPricer(simulator, o)
 	for i := 0; i < len(assets) && err == nil; i++ {
 		err = r.reach(ctx, simulator, assets[i], paths.Times[len(paths.Times)-1])
@@ -59,6 +64,9 @@ func (r *Run) Paths(ctx context.Context, simulator sim.Simulator, wanted PathsWa
 	paths.Series, err = pricer.Sample(ctx, names, paths.Times)
 	if errors.Is(err, fault.ErrBadInput) || errors.Is(err, errors.ErrUnsupported) {
 		return paths, Unusable{err}
+	}
+	for i := 0; i < len(paths.Series) && err == nil; i++ {
+		paths.Series[i].Values = paths.Series[i].Values[:int(paths.Options.Paths)*len(paths.Times)]
 	}
 	paths.Backend = simulator.Name()
 	return paths, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/run"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/spec"
+	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
@@ -59,6 +61,12 @@ func (f *pathsFlags) paths(c *cobra.Command, path string) error {
 		return errors.New("--times: does not go with --until or --steps")
 	}
 	f.wanted.Names, f.wanted.Times = cli.SplitList(f.underlyings), cli.SplitList(f.times)
+	// A few paths are the first of the usual ones, since the rules on how few there may be are for the sake of standard errors.
+	asked := c.Flags().Lookup("paths").Value
+	if count, err := input.ParseNumber(asked.String()); err == nil && count >= 1 && count < usualPaths && count == math.Floor(count) {
+		f.wanted.First = int64(count)
+		_ = asked.Set(strconv.Itoa(usualPaths)) // which is only a string
+	}
 	r, err := openJob(c, path, spec.Overrides{Purpose: spec.Smiles, Model: f.model, Settings: []spec.Setting{
 		{Key: "paths", Value: strconv.Itoa(usualPaths)}, {Key: "control_variates", Value: "false"}, {Key: "precision", Value: "double"},
 	}})

@@ -83,6 +83,7 @@ func TestABadLineIsAnsweredAndTheServerGoesOn(t *testing.T) {
 		{`{"id":7,"method":"idle","files":{"a":null}}`, "bad-request", "files: each must be a string", true},
 		{`{"id":7,"method":"idle","files":{"a":{"base64":"*"}}}`, "bad-request", "files: illegal base64", true},
 		{`{"id":7,"method":"idle","folder":"` + strings.Repeat("a", 300_000) + `"}`, "bad-request", "over the limit of 100000", false},
+		{`{"id":7,"method":"run","ids":["a"]}`, "bad-request", "ids: has no meaning", true},
 		{`{"id":7,"method":"panic"}`, "internal", "out of order", true},
 		{`{"id":7,"method":"late"}`, "internal", "in a row", true},
 	} {
@@ -207,7 +208,7 @@ func TestNumbersReadBackToTheirBitsInBothForms(t *testing.T) {
 
 func FuzzRequest(f *testing.F) {
 	f.Add([]byte(`{"id":1,"method":"run","args":["price","j"],"folder":"a","files":{"j":"a\u00e9","k":{"base64":"UEs="}},"binary":true}`))
-	f.Add([]byte(`{"id":-2,"method":"move","session":"s","moves":[{"underlying":"A","spot":1e2}],"ids":[],"recalibrate":true}`))
+	f.Add([]byte(`{"id":-2,"method":"move","session":"s","moves":[{"underlying":"A","spot":1e2}],"recalibrate":true}`))
 	f.Add([]byte(`{"id":1e99,"method":null,"files":{"":{"base64":null}}}`))
 	f.Fuzz(func(t *testing.T, line []byte) {
 		r, err := Parse(line)

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -101,10 +102,30 @@ func Parse(line []byte) (Request, error) {
 		err = errors.New("method: is missing")
 	case r.ID == nil:
 		err = errors.New("id: is missing")
+	case r.strayKey() != "":
+		err = fmt.Errorf("%s: has no meaning for the method %q", r.strayKey(), fault.Excerpt(r.Method))
 	default:
 		return r, nil
 	}
 	return Request{ID: idIn(line)}, Refusal("%v", err)
+}
+
+// strayKey names one whose value the method would pass over.
+func (r *Request) strayKey() string {
+	for _, key := range []struct {
+		name    string
+		isGiven bool
+		methods string
+	}{
+		{"args", len(r.Args) > 0, "run open update value"}, {"moves", len(r.Moves) > 0, "move"}, {"recalibrate", r.Recalibrate, "move"},
+		{"trades", r.Trades != "", "put"}, {"ids", len(r.IDs) > 0, "remove value"},
+		{"session", r.Session != "", "open update move put remove value close cancel"},
+	} {
+		if key.isGiven && !slices.Contains(strings.Fields(key.methods), r.Method) {
+			return key.name
+		}
+	}
+	return ""
 }
 
 func idIn(line []byte) *int64 {

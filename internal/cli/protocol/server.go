@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -49,6 +50,7 @@ type call struct {
 }
 
 const (
+	bigResult     = 64 << 20
 	progressPause = 50 * time.Millisecond
 	// leaveTime is how long the work has to stop once the client has gone. A fit that needs no paths cannot be stopped.
 	leaveTime = 250 * time.Millisecond
@@ -172,6 +174,9 @@ func (s *Server) answerAll(ctx context.Context) {
 		s.mutex.Unlock()
 		if c.Method == Quit {
 			return
+		}
+		if sent.Bytes > bigResult {
+			debug.FreeOSMemory() // since a process that waits for requests makes no garbage, and so collects none
 		}
 	}
 }

@@ -102,6 +102,9 @@ func (p Paths) Table(w io.Writer) error {
 			}
 			slices.Sort(atTime)
 			mean, deviation := stat.MeanStdDev(atTime, nil)
+			if len(atTime) == 1 {
+				deviation = 0
+			}
 			quantile := func(share float64) float64 { return stat.Quantile(share, stat.Empirical, atTime, nil) }
 			row := []string{cmp.Or(p.Dates[i], strconv.Itoa(i+1)), fmt.Sprintf("%.4f", years)}
 			for _, x := range []float64{mean, deviation, quantile(0.05), quantile(0.5), quantile(0.95)} {

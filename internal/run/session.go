@@ -43,7 +43,7 @@ type Change struct {
 // With keepsEdits, the trades that were put and removed stay so.
 func (s *Session) Load(c *Call, job *spec.Job, o spec.Overrides, keepsEdits bool) (Change, error) {
 	c.Warnings = append(c.Warnings, job.Warnings...)
-	asks, err := job.Ask(o)
+	asks, err := job.Ask(o, job.Underlyings)
 	if err != nil {
 		return Change{}, err
 	}
@@ -56,7 +56,7 @@ func (s *Session) Load(c *Call, job *spec.Job, o spec.Overrides, keepsEdits bool
 	if c.Warnings = append(c.Warnings, warnings...); err != nil {
 		return Change{}, err
 	}
-	if _, err := asks.Of(tradesOf(next.book.all()), job.Underlyings, false); err != nil {
+	if _, err := asks.Of(tradesOf(next.book.all()), false); err != nil {
 		return Change{}, err
 	}
 	if next.markets, err = s.marketsOf(c, job, next.book.horizons); err != nil {
@@ -195,87 +195,4 @@ func (s *Session) Remove(ids []string) (Change, error) {
 			s.book.remove(id)
 		}
 	}}, nil
-}
-
-// mostKept bounds the figures of one call that a session keeps. Each takes about half a kilobyte.
-const mostKept = 1 << 20
-
-// Value prices the trades with some ids, in that order, or the whole book for nil.
-func (s *Session) Value(c *Call, o spec.Overrides, ids []string) (result.Prices, error) {
-	asks, err := s.job.Ask(o)
-	if err == nil {
-		err = s.relabel(c, asks.Request().TotalsBy)
-	}
-	if err != nil {
-		return result.Prices{}, err
-	}
-	entries, err := s.book.some(ids)
-	if err != nil {
-		return result.Prices{}, err
-	}
-	r, err := s.runOf(c, asks, entries, ids == nil)
-	if err != nil {
-		return result.Prices{}, err
-	}
-	misses := make([]int, len(entries))
-	for i, e := range entries {
-		misses[i] = e.held.Misses()
-	}
-	prices, err := r.price(c.Context, c.Simulator)
-	if err != nil {
-		return prices, err
-	}
-	for i, e := range entries {
-		if e.held.Misses() > misses[i] && prices.Trades[i].Paths > 0 {
-			c.Simulated++
-		}
-	}
-	c.Warnings = append(c.Warnings, r.TakeWarnings()...)
-	return prices, nil
-}
-
-// relabel reads the trades again, if totals are wanted by a column that was passed over.
-func (s *Session) relabel(c *Call, labels []string) error {
-	if labels = withLabels(s.book.labels, labels); len(labels) == len(s.book.labels) {
-		return nil
-	}
-	book, _, err := s.book.readAgain(s.job, labels)
-	if err != nil {
-		return err
-	}
-	markets, err := reaching(c, s.markets, s.job.Options, book.horizons)
-	if err == nil {
-		book.takeFiguresOf(s.book, func(_, _ *entry) bool { return true })
-		s.book, s.markets = book, markets
-	}
-	return err
-}
-
-func (s *Session) runOf(c *Call, asks spec.Asks, entries []*entry, areAll bool) (*Run, error) {
-	r := &Run{Options: s.job.Options, Phase: c.Phase, Spools: true, warm: &warmPricer{}}
-	var stated []*spec.Underlying
-	for _, m := range s.markets {
-		state, err := m.stateUnder(c, asks.Request().Sticky)
-		if err != nil {
-			return nil, err
-		}
-		u := *m.Underlying
-		u.Underlying = new(*u.Underlying)
-		u.Market.Spot, u.Horizon = m.spot, m.horizon
-		r.Underlyings, r.warm.states, stated = append(r.Underlyings, &u), append(r.warm.states, state), append(stated, u.Underlying)
-	}
-	for _, e := range entries {
-		r.warm.held = append(r.warm.held, e.held)
-	}
-	var err error
-	r.Spec, err = asks.Of(tradesOf(entries), stated, areAll)
-	r.pending, r.warm.forgets = r.Spec.Warnings, len(entries)*len(r.Spec.Request.Scenarios) > mostKept
-	return r, err
-}
-
-// warmPricer is what a session's run gives its pricer, in place of a book that has no past.
-type warmPricer struct {
-	states  []valuation.State
-	held    []valuation.Held
-	forgets bool
 }

@@ -106,11 +106,12 @@ func (job *Job) ReadTrades(from *Table, labels []string) (book Book, err error) 
 // Asks are what is wanted of a job besides its prices.
 type Asks struct{ reader *jobReader }
 
-// Ask lays the overrides' asks over the job's. A file of shocks that the job was opened with is not read again.
-func (job *Job) Ask(o Overrides) (Asks, error) {
+// Ask lays the overrides' asks over the job's, on copies of its underlyings whose spots may have moved.
+// A file of shocks that the job was opened with is not read again.
+func (job *Job) Ask(o Overrides, underlyings []*Underlying) (Asks, error) {
 	j := *job.reader
 	j.Spec, j.top, j.with, j.warned = new(*j.Spec), j.top.Afresh(), o, maps.Clone(j.warned)
-	j.Warnings = nil
+	j.Underlyings, j.Warnings = underlyings, nil
 	if o.Overlay.Has(o.Shocks) || o.Shocks != job.reader.with.Shocks {
 		j.files = &files{overlay: o.Overlay}
 	}
@@ -120,11 +121,10 @@ func (job *Job) Ask(o Overrides) (Asks, error) {
 // Request is not settled yet, but it has the labels that the trades must have been read with, and the sticky rule.
 func (a Asks) Request() valuation.Request { return a.reader.Request }
 
-// Of serves once. It returns the spec of some trades, on copies of the job's underlyings whose spots may have moved.
-// A label need be in use only if the trades are the whole book.
-func (a Asks) Of(trades []Trade, underlyings []*Underlying, areAll bool) (*Spec, error) {
+// Of serves once. It returns the spec of some trades. A label need be in use only if the trades are the whole book.
+func (a Asks) Of(trades []Trade, areAll bool) (*Spec, error) {
 	j := a.reader
-	j.Trades, j.Underlyings = trades, underlyings
+	j.Trades = trades
 	joints := map[*Joint]*Joint{}
 	for i := range trades {
 		if t := &trades[i]; t.Joint != nil && t.Err == nil {

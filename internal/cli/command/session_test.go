@@ -69,7 +69,7 @@ func TestAfterAnyChangesASessionHasTheBitsOfAFreshRun(t *testing.T) {
 	c := serveHere(t)
 	asks := []string{
 		"", "--greeks=delta,vega --quote-styles", "--totals=desk --ladder spot=-5%,5%", "--rho-by-tenor --totals-alone",
-		"--ladder vol=1% --ladder correlation=5% --by-correlation",
+		"--ladder vol=1% --ladder correlation=5% --by-correlation", "--greeks=delta,gamma --desk-units",
 	}
 	check.Property(t, func(t *rapid.T) {
 		c.t = t
@@ -250,4 +250,24 @@ func TestARecordOfTheDiskRepeatsARequestAndHidesNothingLater(t *testing.T) {
 	assert.Equal(t, first.Frames, c.value("").Frames)
 	c.ask("update", request{})
 	c.assertFresh("", files)
+}
+
+func TestGreeksAtAMovedSpotAreTheSlopesOfItsPrices(t *testing.T) {
+	c, files := serveHere(t), smileFiles(100, "local-vol", longCall)
+	files["job.yaml"] = strings.Replace(files["job.yaml"], "foreign: 1%", "pip: 0.01, forwards: [{maturity: 1, points: 200}]", 1)
+	for _, sticky := range words("delta strike local-vol") {
+		c.ask("open", request{"args": words("job.yaml --paths 16384 --sticky " + sticky), "files": files})
+		priceAt := func(spot float64) float64 {
+			c.move("", spot, false)
+			return c.value("").number("trades", "price", 0)
+		}
+		slope := (priceAt(102.25) - priceAt(101.75)) / 0.5
+		c.move("", 102, false)
+		a := c.value("--greeks=delta,vega --rho-by-tenor --ladder vol=-0.25%,0.25%")
+		figure := func(name string) float64 { return a.number("trades", name, 0) }
+		assert.InDelta(t, slope, figure("delta"), 0.004, sticky) // and the rules differ by 0.01 or more
+		assert.InEpsilon(t, (figure("pnl vol 0.25%")-figure("pnl vol -0.25%"))/0.005, figure("vega"), 0.01, sticky)
+		// With the points held, the domestic rate only discounts.
+		assert.InEpsilon(t, -0.25*figure("price"), figure("rho domestic flat"), 0.02, sticky)
+	}
 }

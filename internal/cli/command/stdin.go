@@ -46,7 +46,7 @@ func locateJob(c *cobra.Command, path string, o *spec.Overrides) (string, error)
 	return path, nil
 }
 
-// keptInput is standard input once it has been read, since a command of two jobs may want it for both.
+// keptInput is standard input once it has been read, for a command that opens several jobs, and for its report.
 type keptInput struct {
 	io.Reader
 	data []byte

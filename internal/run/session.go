@@ -33,7 +33,8 @@ type Call struct {
 	Calibrated, Simulated int // underlyings, and trades
 }
 
-// Change is one that has been worked out. The session stays as it was until Commit, which cannot fail, and which must come before any other call.
+// Change is one that has been worked out. The session stays as it was until Commit, which cannot fail.
+// Any other call makes it stale.
 type Change struct {
 	Spots  []result.Spot // as they will be, if they may change
 	Commit func()

@@ -27,7 +27,10 @@ type Series struct {
 }
 
 // The names of the series that are not an underlying's.
-const DiscountSeries, ShortRateSeries = "discount", "short_rate"
+const (
+	DiscountSeries  = "discount"
+	ShortRateSeries = "short_rate"
+)
 
 // observer is a trade that reads some underlyings at some times, and pays nothing.
 type observer struct {

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 )
 
@@ -22,7 +23,8 @@ const sampled = 1 << 15
 
 // paths returns each series at the last time, on independent paths.
 func (c client) paths(flags string, files inMemory) map[string][]float64 {
-	a := c.ask("run", request{"args": words(fmt.Sprint("paths job.yaml --sampler philox --paths ", sampled, " ", flags)), "files": files, "binary": true})
+	line := fmt.Sprint("paths job.yaml --sampler philox --paths ", sampled, " ", flags)
+	a := c.ask("run", request{"args": words(line), "files": files, "binary": true})
 	last := map[string][]float64{}
 	for place, array := range a.Arrays {
 		for path := range slices.Chunk(a.array(place), array.Shape[1]) {
@@ -83,11 +85,11 @@ func TestPathsOfRatesHaveHullAndWhitesMoments(t *testing.T) {
 	job := "market: {domestic: 3%}\nmodel: {type: hull-white, mean_reversion: 0.1, sigma: 1.5%}"
 	at := serveHere(t).paths("--until 10 --steps 4", inMemory{"job.yaml": job})
 	require.Len(t, at, 2)
-	mean := rate + math.Pow(sigma*(1-math.Exp(-reversion*years))/reversion, 2)/2
+	mean := rate + numeric.Square(sigma*(1-math.Exp(-reversion*years))/reversion)/2
 	variance := sigma * sigma * (1 - math.Exp(-2*reversion*years)) / (2 * reversion)
 	assertMean(t, math.Exp(-rate*years), "bond", func(i int) float64 { return at["discount"][i] })
 	assertMean(t, mean, "mean", func(i int) float64 { return at["short_rate"][i] })
-	assertMean(t, variance, "variance", func(i int) float64 { return math.Pow(at["short_rate"][i]-mean, 2) })
+	assertMean(t, variance, "variance", func(i int) float64 { return numeric.Square(at["short_rate"][i] - mean) })
 	assertMean(t, rate*math.Exp(-rate*years), "forward rate", func(i int) float64 { return at["discount"][i] * at["short_rate"][i] })
 }
 
@@ -100,7 +102,7 @@ func TestEveryFormatOfPathsHasTheSameBitsWhateverTheBackendAndTheCount(t *testin
 		a := ask(names + " --paths 300 --format csv")
 		want, rows := a.array(0), check.Must(csv.NewReader(strings.NewReader(a.Output)).ReadAll())
 		assert.Equal(t, []string{"series", "path", "0.3333333333333333", "0.6666666666666666", "1"}, rows[0])
-		assert.Equal(t, want[3*299+1], check.Must(strconv.ParseFloat(rows[300][3], 64)))
+		assert.Zero(t, want[3*299+1]-check.Must(strconv.ParseFloat(rows[300][3], 64)))
 		var document struct{ Series map[string][][]float64 }
 		require.NoError(t, json.Unmarshal([]byte(ask(names+" --paths 700 --format json --backend go").Output), &document))
 		assert.Equal(t, want, slices.Concat(document.Series["B"][:300]...))

@@ -72,9 +72,8 @@ func (a answer) column(frame, name string) []any {
 	return nil
 }
 
-func (a answer) number(frame, name string, row int) float64 {
-	return a.column(frame, name)[row].(float64)
-}
+// figure is one of the first trade's.
+func (a answer) figure(name string) float64 { return a.column("trades", name)[0].(float64) }
 
 func (a answer) array(place int) []float64 {
 	values := make([]float64, a.Arrays[place].Shape[0]*a.Arrays[place].Shape[1])
@@ -148,7 +147,7 @@ func TestRunGivesTheBitsOfTheCommandsCSV(t *testing.T) {
 			require.Len(t, a.column(frame, name), len(rows)-1)
 			for i, value := range a.column(frame, name) {
 				if x, isNumber := value.(float64); isNumber {
-					assert.Equal(t, check.Must(strconv.ParseFloat(rows[i+1][k], 64)), x)
+					assert.Equal(t, math.Float64bits(check.Must(strconv.ParseFloat(rows[i+1][k], 64))), math.Float64bits(x))
 				} else {
 					assert.Equal(t, rows[i+1][k], cmp.Or(value, ""))
 				}
@@ -201,7 +200,8 @@ func TestRunsFailuresHaveKindsAndPlaces(t *testing.T) {
 		{"--shocks -", "", "bad-input", " 0 ", 2, 0},
 	} {
 		a := c.try("run", request{
-			"args": words("price <job> --paths 2048 --trades <trades> " + bad.flags), "files": inMemory{"<job>": flatVolJob, "./<trades>": header + bad.row},
+			"args":  words("price <job> --paths 2048 --trades <trades> " + bad.flags),
+			"files": inMemory{"<job>": flatVolJob, "./<trades>": header + bad.row},
 		})
 		assert.Equal(t, []any{bad.kind, bad.status}, []any{a.Error.Kind, a.Status}, a.Error.Message)
 		assert.Contains(t, a.Error.File+" "+strconv.Itoa(a.Error.Line)+" "+a.Error.Field, bad.place)
@@ -300,7 +300,9 @@ func TestAJobOrItsTradesMayComeFromStandardInput(t *testing.T) {
 	job, book := check.Must(os.ReadFile(example)), check.Must(os.ReadFile(filepath.Join(filepath.Dir(example), "book.csv")))
 	page := filepath.Join(t.TempDir(), "page.html")
 	t.Chdir(filepath.Dir(example))
-	for _, line := range []string{"price %s --paths 512 --format csv", "price %s --paths 512 --shard 0/1", "calibrate %s --no-reprice", "check %s"} {
+	for _, line := range []string{
+		"price %s --paths 512 --format csv", "price %s --paths 512 --shard 0/1", "calibrate %s --no-reprice", "check %s",
+	} {
 		want, _ := lockstep(t, 0, words(strings.Replace(line, "%s", "job.yaml", 1))...)
 		got, _ := piped(t, 0, string(job), words(strings.Replace(line, "%s", "-", 1))...)
 		assert.Equal(t, want, got, line)
@@ -314,5 +316,6 @@ func TestAJobOrItsTradesMayComeFromStandardInput(t *testing.T) {
 	_, problem = piped(t, 2, flatVolJob, words("price - --trades -")...)
 	assert.Contains(t, problem, "only one file")
 	piped(t, 0, flatVolJob+"trades: []\n", "price", "-", "--report", page)
-	assert.Contains(t, html.UnescapeString(string(check.Must(os.ReadFile(page)))), "lockstep price - <<'END_OF_INPUT'\n"+flatVolJob+"trades: []\nEND_OF_INPUT<")
+	assert.Contains(t, html.UnescapeString(string(check.Must(os.ReadFile(page)))),
+		"lockstep price - <<'END_OF_INPUT'\n"+flatVolJob+"trades: []\nEND_OF_INPUT<")
 }

@@ -40,7 +40,8 @@ func BenchmarkRepriceAfterAMove(b *testing.B) {
 	const rates = "{mean_reversion: 0.05, sigma: 0.5%}"
 	for _, model := range [][2]string{
 		{"black-scholes", "black-scholes"}, {"heston", "heston"}, {"sabr", "sabr"}, {"td-sabr", "td-sabr"}, {"local-vol", "local-vol"},
-		{"slv", "slv"}, {"slv-heston", "{type: slv, base: heston}"}, {"hw-dupire", "{type: hw-dupire, domestic: " + rates + ", foreign: " + rates + "}"},
+		{"slv", "slv"}, {"slv-heston", "{type: slv, base: heston}"},
+		{"hw-dupire", "{type: hw-dupire, domestic: " + rates + ", foreign: " + rates + "}"},
 	} {
 		for _, trades := range []int{1, 10_000} {
 			b.Run(fmt.Sprintf("%s/book=%d", model[0], trades), func(b *testing.B) {

@@ -118,7 +118,8 @@ func TestASessionSimulatesOnlyWhatHasChanged(t *testing.T) {
 	job := fmt.Sprintf(jointJob, 100, 100, 150)
 	c.ask("open", request{"args": words("job.yaml --greeks=delta --ladder spot=1%"), "files": inMemory{"job.yaml": job, "book.csv": book}})
 	simulated := func(flags string) int { return c.ask("value", request{"args": words(flags)}).Work.Simulated }
-	assert.Equal(t, []int{7, 0, 0, 7, 0}, []int{simulated(""), simulated(""), simulated("--totals=desk"), simulated("--greeks=vega"), simulated("")})
+	assert.Equal(t, []int{7, 0, 0, 7, 0},
+		[]int{simulated(""), simulated(""), simulated("--totals=desk"), simulated("--greeks=vega"), simulated("")})
 	c.move("B", 101, false)
 	assert.Equal(t, 3, simulated(""), "its own, the basket's and the script's")
 	c.move("USDJPY", 151, false)
@@ -163,17 +164,17 @@ func TestAMoveHoldsTheModelAsAScenarioDoesUnlessItRecalibrates(t *testing.T) {
 		for _, sticky := range words("delta strike local-vol") {
 			c.ask("open", request{"args": words("job.yaml --sticky " + sticky), "files": smileFiles(100, model, shortBarrier)})
 			before := c.value("--greeks=vega --ladder spot=2%,3.125%,10%")
-			price := before.number("trades", "price", 0)
+			price := before.figure("price")
 			for spot, scenario := range map[float64]string{102: "pnl spot 2%", 110: "pnl spot 10%", 103.125: "pnl spot 3.125%"} {
 				assert.Zero(t, c.move("", spot, false).Work.Calibrated)
 				moved := c.value("")
-				assert.InDelta(t, price+before.number("trades", scenario, 0), moved.number("trades", "price", 0), 1e-9, "%s %s %v", model, sticky, spot)
+				assert.InDelta(t, price+before.figure(scenario), moved.figure("price"), 1e-9, "%s %s %v", model, sticky, spot)
 			}
 			c.move("", 100.0001, false)
-			vega := before.number("trades", "vega", 0)
-			assert.InDelta(t, vega, c.value("--greeks=vega").number("trades", "vega", 0), 2*before.number("trades", "vega_stderr", 0), "%s %s", model, sticky)
+			vega := before.figure("vega")
+			assert.InDelta(t, vega, c.value("--greeks=vega").figure("vega"), 2*before.figure("vega_stderr"), "%s %s", model, sticky)
 			c.move("", 100, false)
-			assert.Equal(t, price, c.value("").number("trades", "price", 0), "so the barrier that was crossed is alive again")
+			assert.Zero(t, price-c.value("").figure("price"), "so the barrier that was crossed is alive again")
 		}
 		c.ask("update", request{"args": words("job.yaml")})
 		assert.Equal(t, 1, c.move("", 102, true).Work.Calibrated)
@@ -259,15 +260,14 @@ func TestGreeksAtAMovedSpotAreTheSlopesOfItsPrices(t *testing.T) {
 		c.ask("open", request{"args": words("job.yaml --paths 16384 --sticky " + sticky), "files": files})
 		priceAt := func(spot float64) float64 {
 			c.move("", spot, false)
-			return c.value("").number("trades", "price", 0)
+			return c.value("").figure("price")
 		}
 		slope := (priceAt(102.25) - priceAt(101.75)) / 0.5
 		c.move("", 102, false)
 		a := c.value("--greeks=delta,vega --rho-by-tenor --ladder vol=-0.25%,0.25%")
-		figure := func(name string) float64 { return a.number("trades", name, 0) }
-		assert.InDelta(t, slope, figure("delta"), 0.004, sticky) // and the rules differ by 0.01 or more
-		assert.InEpsilon(t, (figure("pnl vol 0.25%")-figure("pnl vol -0.25%"))/0.005, figure("vega"), 0.01, sticky)
+		assert.InDelta(t, slope, a.figure("delta"), 0.004, sticky) // and the rules differ by 0.01 or more
+		assert.InEpsilon(t, (a.figure("pnl vol 0.25%")-a.figure("pnl vol -0.25%"))/0.005, a.figure("vega"), 0.01, sticky)
 		// With the points held, the domestic rate only discounts.
-		assert.InEpsilon(t, -0.25*figure("price"), figure("rho domestic flat"), 0.02, sticky)
+		assert.InEpsilon(t, -0.25*a.figure("price"), a.figure("rho domestic all"), 0.02, sticky)
 	}
 }

@@ -132,7 +132,8 @@ func (c Comparison) Frames() []frame.Frame {
 		}
 	}
 	opinions := listedFrame("opinions", rows, textColumns("id", "underlying", "model", "method"),
-		numberColumns("price", "stderr", "grid_error", "vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs"), textColumns("note", "error", "engine"))
+		numberColumns("price", "stderr", "grid_error", "vs_mc_stderrs", "vs_job_percent", "vs_job_stderrs"),
+		textColumns("note", "error", "engine"))
 	return []frame.Frame{opinions, runOf(c.Backend, c.Options.Paths, c.Options).frame()}
 }
 

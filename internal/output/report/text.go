@@ -68,13 +68,6 @@ func inert(text string) string {
 
 func exact(x float64) string { return strconv.FormatFloat(x, 'g', -1, 64) }
 
-func exactOrEmpty(x *float64) string {
-	if x == nil {
-		return ""
-	}
-	return exact(*x)
-}
-
 // writeJSON escapes more than JSON needs, which changes no string.
 func writeJSON(w io.Writer, document any) error {
 	data, err := json.MarshalIndent(document, "", "  ")

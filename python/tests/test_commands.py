@@ -120,6 +120,16 @@ def test_value_at_risk_from_a_frame_of_moves(tmp_path: Path) -> None:
     assert measured.trades.loc[["call"], "confidence"].tolist() == [0.95, 0.975]
 
 
+def test_cash_flows_and_the_watch_list() -> None:
+    expected = lockstep.cashflows(DESK, paths=FEW, totals=["desk"])
+    for name in "flows", "totals", "chances", "chances_by_date", "trades":
+        assert_same(getattr(expected, name), rows_of("cashflows", DESK, "--paths", FEW, "--totals=desk", "--csv", name))
+    assert expected.flows["date"].dtype.kind == "M"
+    assert {"all", "desk=flow"} <= set(expected.totals.index)
+    assert_same(lockstep.watch(DESK, days=30, within=0.1).alerts, rows_of("watch", DESK, "--days", 30, "--within", "10%"))
+    assert lockstep.watch(job()).alerts.empty
+
+
 def test_paths_are_those_of_the_model(tmp_path: Path) -> None:
     simulated = lockstep.paths(job(), times=np.array([0.25, 1]), paths=FEW)
     assert (simulated.spot.shape, simulated.times.tolist()) == ((FEW, 2), [0.25, 1])
@@ -200,6 +210,8 @@ OPTIONS = {
     "calibrate": _options.CalibrateOptions,
     "explain": _options.ExplainOptions,
     "var": _options.VarOptions,
+    "cashflows": _options.CashflowsOptions,
+    "watch": _options.WatchOptions,
     "paths": _options.PathsOptions,
     "check": _options.CheckOptions,
     "compare": _options.CompareOptions,
@@ -213,7 +225,7 @@ def test_the_keywords_are_the_flags(name: str) -> None:
         flag.replace("-", "_")
         for flag in re.findall(r"^ +--([\w-]+)", command(name, "--help").split("Flags:")[1], re.M)
     }
-    assert set(OPTIONS[name].__annotations__) - {"folder", "tables", "progress"} == flags - {"format", "shard", "out"}
+    assert set(OPTIONS[name].__annotations__) - {"folder", "tables", "progress"} == flags - {"format", "shard", "out", "csv"}
 
 
 def test_the_benchmark_runs(capsys: pytest.CaptureFixture[str]) -> None:

@@ -147,10 +147,10 @@ def test_a_change_that_fails_changes_nothing(session: lockstep.Session) -> None:
     assert session.price().fingerprint == before
 
 
-def test_ticks_do_not_lengthen_the_log(session: lockstep.Session) -> None:
+def test_ticks_do_not_lengthen_the_history(session: lockstep.Session) -> None:
     for tick in range(50):
         session.move(100 + tick, recalibrate=tick % 7 == 0)
-    assert len(session._log) <= 3
+    assert len(list(session._history.replay())) <= 3
 
 
 @pytest.mark.parametrize("stop", [KeyboardInterrupt, lockstep.EngineError])

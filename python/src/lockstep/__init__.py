@@ -9,6 +9,8 @@ The manual is docs/python.md in the repository.
 from lockstep._commands import calibrate, check, compare, explain, paths, price, risk, scenarios, smile, var
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
 from lockstep._results import Calibration, Explanation, Notice, Paths, Prices, Result, ValueAtRisk
+from lockstep._commands import cashflows, watch
+from lockstep._results import Cashflows, WatchList
 from lockstep._session import Session
 
 __all__ = [

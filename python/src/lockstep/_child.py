@@ -10,9 +10,10 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import weakref
 from collections.abc import Callable, Iterator
-from typing import IO, Any
+from typing import Any
 
 from lockstep._errors import EngineError
 from lockstep_command import binary
@@ -37,11 +38,8 @@ class Child:
         self._process = _start()
         self._close = weakref.finalize(self, _end, self._process)  # also at the interpreter's exit
         _children.add(self)
-        threading.Thread(
-            target=_read, args=(self._process.stdout, self._messages), name="lockstep", daemon=True
-        ).start()
-        self._drain = threading.Thread(target=_drain, args=(self._process.stderr, self._stderr), daemon=True)
-        self._drain.start()
+        for work, *arguments in (_reap, self._process, self._stderr), (_read, self._process.stdout, self._messages):
+            threading.Thread(target=work, args=arguments, name="lockstep", daemon=True).start()
         try:
             self._greet()
         except BaseException:
@@ -58,7 +56,7 @@ class Child:
         return self._process.pid
 
     def is_alive(self) -> bool:
-        return self._close.alive and self._process.poll() is None
+        return self._close.alive and self._process.returncode is None
 
     def close(self) -> None:
         self._close()
@@ -114,7 +112,6 @@ class Child:
 
     def _death(self) -> EngineError:
         self.close()
-        self._drain.join(1)
         status = self._process.returncode
         how = f"ended with status {status}"
         if status is not None and status < 0:
@@ -149,14 +146,19 @@ def _start() -> "subprocess.Popen[bytes]":
 def _end(process: "subprocess.Popen[bytes]") -> None:
     """The end of its input ends it, even in the middle of some work."""
     assert process.stdin
-    try:
+    with contextlib.suppress(OSError):
         process.stdin.close()
-        process.wait(1)
-    except (OSError, subprocess.TimeoutExpired):
-        pass
-    finally:
+    if not _has_ended(process, within=1):
         process.kill()
-        process.wait()
+        _has_ended(process, within=5)
+
+
+def _has_ended(process: "subprocess.Popen[bytes]", within: float) -> bool:
+    """Only the thread of _reap may wait or poll, since Ctrl-C within those can leave Popen's lock held for good."""
+    deadline = time.monotonic() + within
+    while process.returncode is None and time.monotonic() < deadline:
+        time.sleep(0.001)
+    return process.returncode is not None
 
 
 def _read(pipe: Any, messages: "queue.SimpleQueue[Reply | BaseException | None]") -> None:
@@ -175,11 +177,13 @@ def _read(pipe: Any, messages: "queue.SimpleQueue[Reply | BaseException | None]"
         messages.put(None)
 
 
-def _drain(pipe: IO[bytes], kept: bytearray) -> None:
-    """Keep the start, which is where Go says why it crashed."""
-    with pipe:
+def _reap(process: "subprocess.Popen[bytes]", kept: bytearray) -> None:
+    """Keep the start of standard error, which is where Go says why it crashed."""
+    assert process.stderr
+    with process.stderr as pipe:
         while chunk := pipe.read(_LAST_WORDS):
             kept += chunk[: _LAST_WORDS - len(kept)]
+    process.wait()
 
 
 _children: "weakref.WeakSet[Child]" = weakref.WeakSet()

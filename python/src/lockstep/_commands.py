@@ -18,12 +18,14 @@ from lockstep._options import (
     PathsOptions,
     PriceOptions,
     SmileOptions,
+    CashflowsOptions,
+    WatchOptions,
     VarOptions,
     checked,
 )
 from lockstep._progress import shown
 from lockstep._replies import R, result_of
-from lockstep._results import Calibration, Explanation, Paths, Prices, Result, ValueAtRisk
+from lockstep._results import Calibration, Explanation, Paths, Prices, Result, Cashflows, WatchList, ValueAtRisk
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,6 +102,16 @@ def var(job: Job, **options: Unpack[VarOptions]) -> ValueAtRisk:
     lockstep.var("job.yaml", moves=closes, levels=True, confidence=0.99, totals=["desk"]).totals
     """
     return _run(ValueAtRisk, "var", {"job": job}, checked(options, VarOptions))
+
+
+def cashflows(job: Job, **options: Unpack[CashflowsOptions]) -> Cashflows:
+    """Give the expected cash flows and the chances of knock-out, call and exercise, as `lockstep cashflows` does."""
+    return _run(Cashflows, "cashflows", {"job": job}, checked(options, CashflowsOptions))
+
+
+def watch(job: Job, **options: Unpack[WatchOptions]) -> WatchList:
+    """List what fixes, pays or expires in some `days`, and the barriers `within` a distance, as `lockstep watch` does."""
+    return _run(WatchList, "watch", {"job": job}, checked(options, WatchOptions))
 
 
 def paths(job: Job, **options: Unpack[PathsOptions]) -> Paths:

@@ -122,6 +122,17 @@ class VarOptions(_Valued, _Modelled, _Written, total=False):
     sticky: Sticky | None
 
 
+class CashflowsOptions(_Valued, _Modelled, _Written, total=False):
+    trades: "Rows | None"
+    totals: bool | Names | None
+
+
+class WatchOptions(Options, _Written, total=False):
+    trades: "Rows | None"
+    days: SupportsIndex | None
+    within: Size | None
+
+
 class PathsOptions(_Sampled, _Modelled, total=False):
     underlying: Names | None
     times: "Times | None"

@@ -14,6 +14,13 @@ Floats = npt.NDArray[np.float64]
 
 # That of a column of text in this pandas, so that an empty column has the type of a full one.
 _TEXT: Any = pd.Series(["text"]).dtype
+_OF_TOTAL = ("total_by", "total_of", "by", "of")
+
+
+def _total_label(by: Any, of: Any) -> str:
+    if pd.isna(of):
+        return "all" if pd.isna(by) or by == "all" else f"{by}="
+    return f"{by}={of}"
 
 
 class Notice(dict[str, Any]):
@@ -75,12 +82,9 @@ class Result:
             index = pd.Index(arrays.pop(0), name=names.pop(0))
         elif sent["name"] == "totals" and names[0] == "id":
             del names[0], arrays[0]
-        if sent["name"] == "totals" and "total_by" in names:
-            by, of = (arrays[names.index(name)] for name in ("total_by", "total_of"))
-            labels = [
-                b if b == "all" and pd.isna(o) else f"{b}={'' if pd.isna(o) else o}"
-                for b, o in zip(by, of, strict=True)
-            ]
+        if sent["name"] == "totals" and (keys := [name for name in names if name in _OF_TOTAL]):
+            by, of = (arrays[names.index(name)] for name in keys)
+            labels = [_total_label(*pair) for pair in zip(by, of, strict=True)]
             index = pd.Index(labels, name="total")
         if len(set(names)) == len(names):
             return pd.DataFrame(dict(zip(names, arrays, strict=True)), index=index)
@@ -222,6 +226,38 @@ class ValueAtRisk(_OfBook):
     def days(self) -> pd.DataFrame:
         """The profit and loss under each day's moves."""
         return self["days"]
+
+
+class Cashflows(_OfBook):
+    """Expected cash flows. `totals` has a row for each date and currency of each total."""
+
+    __module__ = "lockstep"
+    _shown = ("totals", "chances")
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """Each trade's expected payments by date."""
+        return self["flows"]
+
+    @property
+    def chances(self) -> pd.DataFrame:
+        """Each trade's chances of knock-out, call, exercise and the like."""
+        return self["chances"]
+
+    @property
+    def chances_by_date(self) -> pd.DataFrame:
+        return self["chances_by_date"]
+
+
+class WatchList(Result):
+    """What is about to happen to a book."""
+
+    __module__ = "lockstep"
+
+    @property
+    def alerts(self) -> pd.DataFrame:
+        """A row for each coming date, and for each level that is near."""
+        return self["alerts"]
 
 
 class Calibration(Result):

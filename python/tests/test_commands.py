@@ -126,7 +126,9 @@ def test_cash_flows_and_the_watch_list() -> None:
         assert_same(getattr(expected, name), rows_of("cashflows", DESK, "--paths", FEW, "--totals=desk", "--csv", name))
     assert expected.flows["date"].dtype.kind == "M"
     assert {"all", "desk=flow"} <= set(expected.totals.index)
-    assert_same(lockstep.watch(DESK, days=30, within=0.1).alerts, rows_of("watch", DESK, "--days", 30, "--within", "10%"))
+    assert_same(
+        lockstep.watch(DESK, days=30, within=0.1).alerts, rows_of("watch", DESK, "--days", 30, "--within", "10%")
+    )
     assert lockstep.watch(job()).alerts.empty
 
 
@@ -225,7 +227,12 @@ def test_the_keywords_are_the_flags(name: str) -> None:
         flag.replace("-", "_")
         for flag in re.findall(r"^ +--([\w-]+)", command(name, "--help").split("Flags:")[1], re.M)
     }
-    assert set(OPTIONS[name].__annotations__) - {"folder", "tables", "progress"} == flags - {"format", "shard", "out", "csv"}
+    assert set(OPTIONS[name].__annotations__) - {"folder", "tables", "progress"} == flags - {
+        "format",
+        "shard",
+        "out",
+        "csv",
+    }
 
 
 def test_the_benchmark_runs(capsys: pytest.CaptureFixture[str]) -> None:

@@ -6,15 +6,27 @@
 The manual is docs/python.md in the repository.
 """
 
-from lockstep._commands import calibrate, check, compare, explain, paths, price, risk, scenarios, smile, var
+from lockstep._commands import (
+    calibrate,
+    cashflows,
+    check,
+    compare,
+    explain,
+    paths,
+    price,
+    risk,
+    scenarios,
+    smile,
+    var,
+    watch,
+)
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
-from lockstep._results import Calibration, Explanation, Notice, Paths, Prices, Result, ValueAtRisk
-from lockstep._commands import cashflows, watch
-from lockstep._results import Cashflows, WatchList
+from lockstep._results import Calibration, Cashflows, Explanation, Notice, Paths, Prices, Result, ValueAtRisk, WatchList
 from lockstep._session import Session
 
 __all__ = [
     "Calibration",
+    "Cashflows",
     "EngineError",
     "Error",
     "Explanation",
@@ -30,7 +42,9 @@ __all__ = [
     "StrictError",
     "TradeWarning",
     "ValueAtRisk",
+    "WatchList",
     "calibrate",
+    "cashflows",
     "check",
     "compare",
     "explain",
@@ -40,4 +54,5 @@ __all__ = [
     "scenarios",
     "smile",
     "var",
+    "watch",
 ]

@@ -11,6 +11,7 @@ from lockstep._child import Reply, borrowed
 from lockstep._inputs import Inputs
 from lockstep._options import (
     CalibrateOptions,
+    CashflowsOptions,
     CheckOptions,
     CompareOptions,
     ExplainOptions,
@@ -18,14 +19,13 @@ from lockstep._options import (
     PathsOptions,
     PriceOptions,
     SmileOptions,
-    CashflowsOptions,
-    WatchOptions,
     VarOptions,
+    WatchOptions,
     checked,
 )
 from lockstep._progress import shown
 from lockstep._replies import R, result_of
-from lockstep._results import Calibration, Explanation, Paths, Prices, Result, Cashflows, WatchList, ValueAtRisk
+from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, Result, ValueAtRisk, WatchList
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,7 +110,7 @@ def cashflows(job: Job, **options: Unpack[CashflowsOptions]) -> Cashflows:
 
 
 def watch(job: Job, **options: Unpack[WatchOptions]) -> WatchList:
-    """List what fixes, pays or expires in some `days`, and the barriers `within` a distance, as `lockstep watch` does."""
+    """List what fixes or pays in some `days`, and the barriers `within` a distance, as `lockstep watch` does."""
     return _run(WatchList, "watch", {"job": job}, checked(options, WatchOptions))
 
 

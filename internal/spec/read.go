@@ -20,6 +20,7 @@ const (
 	Calibration                  // of the book, only its latest expiry
 	Smiles                       // no book
 	Correlations                 // no book, and the nearest valid table in place of one that is not
+	Diary                        // the book, with none of what is asked of its prices
 	Check                        // as much as can be read, past any error
 )
 

@@ -36,7 +36,11 @@ func printCorrelations(c *cobra.Command, path, format string) error {
 	if err != nil {
 		return err
 	}
-	s, err := spec.Read(path, spec.Overrides{Purpose: spec.Correlations})
+	o := spec.Overrides{Purpose: spec.Correlations}
+	if path, err = locateJob(c, path, &o); err != nil {
+		return err
+	}
+	s, err := spec.Read(path, o)
 	if err != nil {
 		return err
 	}

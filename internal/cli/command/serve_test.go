@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"html"
 	"io"
 	"maps"
@@ -310,6 +311,9 @@ func TestAJobOrItsTradesMayComeFromStandardInput(t *testing.T) {
 	want, _ := lockstep(t, 0, words("price job.yaml --paths 512")...)
 	got, _ := piped(t, 0, string(book), words("price job.yaml --paths 512 --trades -")...)
 	assert.Equal(t, want, got)
+
+	got, _ = piped(t, 0, fmt.Sprintf(jointJob, 100, 100, 150), "correlations", "-")
+	assert.Contains(t, got, "A,B,0.5")
 
 	_, problem := piped(t, 2, flatVolJob+"trade: []", "price", "-")
 	assert.Contains(t, problem, "<stdin>:3: trade")

@@ -68,7 +68,7 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 			"spot=-5%,5%", "vol=-1%,1%", "rr=-0.5%,0.5%", "fly=-0.2%,0.2%",
 			"domestic=-25bp,25bp", "foreign=-25bp,25bp", "projection=-5bp,5bp", "days=1,7", "correlation=-10%,10%",
 		})
-	case "trades", "shocks":
+	case "trades", "shocks", "moves":
 		return filesEndingIn(tableExtensions...)
 	case "model":
 		return filesEndingIn("json")

@@ -37,7 +37,8 @@ func (p Prices) exposure(ctx context.Context, run Run) section {
 	s := section{ID: "exposure", Title: "Risk maps", Lead: "The profit and loss when two factors move at once, and the vega to each quote. " +
 		"Blue is positive and orange negative, on each map's own scale. A cell within two standard errors of zero is not shaded."}
 	if len(run.Joint) > 0 {
-		s.Lead += " The page's own maps of one underlying leave out the trades on several assets, and the quantos."
+		s.Lead += " The page's own maps of one underlying leave out the trades on several assets, and the quantos. " +
+			"With --vega-by-quote the vegas have them too."
 	}
 	all := p.askedGrids()
 	hasGrid := len(all.Figures) > 0

@@ -17,7 +17,7 @@ const (
 	mostVegaQuotes = 128
 	// vegaWork is the trades times the paths that any page can afford. Beyond it, the vegas may cost about what the run did,
 	// and a path with all of them costs about dearerThanAPrice without.
-	vegaWork, dearerThanAPrice = 1 << 24, 16
+	vegaWork, dearerThanAPrice = 1 << 24, 64
 )
 
 // Vegas are those of a book's total, per unit of each quote.

@@ -105,7 +105,7 @@ func BenchmarkDesk(b *testing.B) {
 				spent.time("open-100", small, func() { small.do(chromedp.Reload()) })
 				spent.time("open", big, func() { big.do(chromedp.Reload()) })
 				value[string](big, `[...document.querySelectorAll(".table")].sort((a, b) => b.dataset.rows - a.dataset.rows)[0].id = "longest"`)
-				spent.time("sort", big, func() { big.click("#longest th.number") })
+				spent.time("sort", big, func() { big.click("#longest th:last-child") })
 			}
 			spent.report(b)
 			info, err := os.Stat(path)

@@ -101,8 +101,9 @@ func (d *diary) followEachPayment(t *task, r replayed, events []event) {
 // followKnockIn counts a hit only while the trade lives, so it must look just before each fixing, which may end that.
 func (d *diary) followKnockIn(c *compiler, m *placed, b trade.Barrier, watch schedule, fixings []float64) (events []event) {
 	const hit = program.Slot(-1)
+	touch := program.PayAtExpiry(param.Payoff{Corridor: c.onLevel(b.Corridor()), CashIfHit: 1})
 	look := []program.Op{
-		c.hitOp(b).On(program.Spot, program.High, program.Low, program.Deflator, hit),
+		touch.On(program.Spot, program.High, program.Low, program.Deflator, hit),
 		program.Multiply(param.Operands{X: param.Affine{Scale: 1}, Y: param.Affine{Scale: -1, Shift: 1}}).On(hit, program.Flag, hit),
 		program.Larger(param.Operands{X: param.Affine{Scale: 1}, Y: param.Affine{Scale: 1}}).On(hit, spareSlot, spareSlot),
 	}

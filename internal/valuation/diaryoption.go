@@ -44,9 +44,12 @@ func (m *placed) atMark(at mark, s schedule) event {
 	return event{time: at.time, inWindow: !m.listed, since: m.from, sideStep: s.monitoring == trade.Continuous}
 }
 
-// hitOp gives the flag of a hit, in an event that is undeflated.
-func (c *compiler) hitOp(b trade.Barrier) program.Op {
-	return program.PayAtExpiry(param.Payoff{Corridor: c.onLevel(b.Corridor()), CashIfHit: 1})
+// hugeStrike is so large that adding a spot to it changes nothing.
+const hugeStrike = 0x1p96
+
+// hugeHitOp gives that amount after a hit. It is a knock-in call, which a backend can pay and sum in one pass, as it cannot a touch.
+func (c *compiler) hugeHitOp(b trade.Barrier) program.Op {
+	return program.PayAtExpiry(param.Payoff{Corridor: c.onLevel(b.Corridor()), Sign: 1, Strike: -hugeStrike, OptionIfHit: 1})
 }
 
 func (d *diary) followOption(t *task, o liveOption, own *member) {
@@ -63,7 +66,7 @@ func (d *diary) followOption(t *task, o liveOption, own *member) {
 	own.probe = func(c *compiler, m *placed, events []event) []event {
 		first := len(d.chances)
 		for _, trip := range o.Trips() {
-			hits, op := runningTotal{factor: 1}, just(c.hitOp(trip.Barrier))
+			hits, op := runningTotal{factor: 1 / hugeStrike}, just(c.hugeHitOp(trip.Barrier))
 			for _, at := range marks {
 				output, chance := hits.next()
 				e := m.atMark(at, o.schedule).tapped(output, op)

@@ -31,6 +31,9 @@ func (c Cashflows) Notes() []string {
 	if slices.ContainsFunc(c.Trades, hasBucket) {
 		notes = append(notes, "A bucket is paid at an unknown time between its two dates, and the totals count it on the last.")
 	}
+	if c.Failure() != nil {
+		notes = append(notes, "The totals leave out the trades that have failed.")
+	}
 	return notes
 }
 

@@ -2,7 +2,6 @@ package payoff
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
@@ -77,77 +76,4 @@ func (b *Bound) flagOf(n note) Value {
 		flag = b.Multiply(flag, v)
 	}
 	return flag
-}
-
-// Trigger is a level of a spot that a test sets it against.
-type Trigger struct {
-	Event    string // that hangs on the test, if the graph names one
-	Source   Source
-	Level    float64
-	Side     float64 // 1 if the event or the extreme is above the level, -1 if below, and 0 if that is not known
-	From, To float64 // when, which is one time unless the test is of an extreme
-}
-
-// Triggers returns the tests of one spot or one extreme against a constant. If named events hang on some, it returns only those.
-func (b *Bound) Triggers() (triggers []Trigger) {
-	add := func(event string, test Value, sense float64) {
-		leaf := &b.nodes[test.node]
-		t := Trigger{Event: event, Source: leaf.source, Level: -test.shift / test.scale, From: leaf.time, To: leaf.time}
-		switch leaf.kind {
-		case spotLeaf:
-			t.Side = sense * math.Copysign(1, test.scale)
-		case highLeaf:
-			t.From, t.Side = leaf.other, 1
-		case lowLeaf:
-			t.From, t.Side = leaf.other, -1
-		default:
-			return
-		}
-		triggers = append(triggers, t)
-	}
-	// A running extreme is the larger of the past's and the future's.
-	var through func(event string, test Value, sense float64, depth int)
-	through = func(event string, test Value, sense float64, depth int) {
-		if test.node == 0 {
-			return
-		}
-		if n := b.nodes[test.node]; n.kind == larger && depth > 0 && (n.a.node == 0 || n.b.node == 0) {
-			through(event, n.a.affine(test.scale, test.shift), sense, depth-1)
-			through(event, n.b.affine(test.scale, test.shift), sense, depth-1)
-			return
-		}
-		add(event, test, sense)
-	}
-	var within func(n note, flag Value, depth int)
-	within = func(n note, flag Value, depth int) {
-		if flag.node == 0 || depth == 0 || b.nodes[flag.node].kind != branch || b.KnownAt(flag) < n.time {
-			return
-		}
-		choice, sense := b.nodes[flag.node], 0.0
-		if choice.b == True || choice.c == False {
-			sense = math.Copysign(1, flag.scale)
-		} else if choice.b == False || choice.c == True {
-			sense = -math.Copysign(1, flag.scale)
-		}
-		if !choice.onFlag {
-			through(n.name, choice.a, sense, shallow)
-		}
-		within(n, choice.b.affine(flag.scale, 0), depth-1)
-		within(n, choice.c.affine(flag.scale, 0), depth-1)
-	}
-	live := b.live()
-	for _, n := range b.bindNotes(math.Inf(1)) {
-		for i := n.first; i < n.end && n.name != Ends; i++ {
-			within(n, b.of(b.source.conditions[i]), shallow)
-		}
-	}
-	if triggers != nil {
-		return triggers
-	}
-	for i, counts := range live {
-		if n := b.nodes[i]; counts && n.kind == branch && !n.onFlag {
-			through("", n.a, 0, shallow)
-		}
-	}
-	return triggers
 }

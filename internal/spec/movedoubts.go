@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
@@ -38,7 +39,7 @@ func (h *historyReader) refuseLevels(all []*series) error {
 	return nil
 }
 
-// doubtSizes warns of the first series that may be levels, and of the first whose moves are of a hundred times the usual size.
+// doubtSizes warns of the first series that may be levels, and of the first whose moves are far above the usual size.
 func (h *historyReader) doubtSizes(all []*series) {
 	warn := func(applies func(*series) bool, format string) {
 		if i := slices.IndexFunc(all, applies); i >= 0 {
@@ -52,6 +53,13 @@ func (h *historyReader) doubtSizes(all []*series) {
 		usual := map[string]float64{"spot": 0.1, "vol": 0.05, correlationShock: 0.2, "days": math.Inf(1)}[s.shock]
 		return s.typical() > cmp.Or(usual, 0.01)
 	}, "the typical move is %.3g%%; if the cells are percentages or basis points, say so in them or in the heading")
+	warn(func(s *series) bool {
+		const usual = 20 * valuation.BasisPoint
+		return s.shock == "vol" && s.typical() > usual && slices.ContainsFunc(h.Underlyings, func(u *Underlying) bool {
+			hasOwn := func(other *series) bool { return other.shock == "vol" && strings.EqualFold(other.underlying, u.Name) }
+			return !u.Broken && u.hasNormalVols() && (hasOwn(s) || s.underlying == "" && !slices.ContainsFunc(all, hasOwn))
+		})
+	}, "the typical move is %.3g%%, and it is added to normal vols, which move by a few basis points")
 }
 
 // typical is the root of the mean square.

@@ -131,7 +131,13 @@ func TestDoubtfulMovesGetAWarning(t *testing.T) {
 		require.NoError(t, err)
 		assert.Regexp(t, c[1]+"[^}]*"+c[2], fmt.Sprint(s.Warnings))
 	}
-	_, err := withMoves("{moves: m.csv, confidence: 50%, levels: false}", twelveDays(both, "1.1%d%%,0"))
+	s, err := Read("job.yaml", Overrides{ValueAtRisk: true, Files: map[string][]byte{
+		"job.yaml": []byte("{market: {domestic: 0}, model: {type: hull-white, mean_reversion: 0, sigma: 1%}, trades: [], var: " + halfOfTheDays + "}"),
+		"m.csv":    []byte(twelveDays("date,vol", "-0.%d%%")),
+	}})
+	require.NoError(t, err)
+	assert.Contains(t, fmt.Sprint(s.Warnings), "it is added to normal vols")
+	_, err = withMoves("{moves: m.csv, confidence: 50%, levels: false}", twelveDays(both, "1.1%d%%,0"))
 	assert.NoError(t, err)
 }
 

@@ -1,6 +1,7 @@
 package valuation
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
@@ -91,19 +92,37 @@ func (v *valued) wovenBytes() int {
 // fewestInAPass bounds the share of the work that goes on the price, which every pass repeats.
 const fewestInAPass = 8
 
+// mostRefitsInAPass bounds the memory of a small book's long list of scenarios, since a pass holds the model of each.
+const mostRefitsInAPass = 64
+
+// refits reports whether a scenario may need a model of its own.
+func (m measure) refits() bool {
+	refits := func(s Shock) bool {
+		return s.Moves(VolFactor) || s.Moves(RiskReversalFactor) || s.Moves(FlyFactor) || s.Spot != 0 && m.sticky != StickyDelta
+	}
+	if m.scenario == nil {
+		return refits(m.shock)
+	}
+	return slices.ContainsFunc(slices.Collect(maps.Values(m.scenario.Shocks)), refits)
+}
+
 // cut spreads the scenarios of a big book over several passes, so that each has its paths run for as many trades at
 // once as can be. Those that share paths stay together, since parting them would only repeat those.
 func (p pass) cut(bytesPerTrade int, spotsShare bool) (passes []pass) {
 	first := p.firstScenario()
 	most := max(fewestInAPass, bytesPerTrade/bumpBytes)
 	open := pass{measures: slices.Clip(p.measures[:first])}
+	refits := 0
 	for from, to := first, first; from < len(p.measures); from = to {
 		to++
 		for spotsShare && to < len(p.measures) && pathsOf(p.measures[to].shock) == pathsOf(p.measures[from].shock) {
 			to++
 		}
-		if len(open.measures) > 1 && len(open.measures)-1+to-from > most {
-			passes, open = append(passes, open), pass{measures: slices.Clip(priceAlone.measures), follows: true}
+		if len(open.measures) > 1 && len(open.measures)-1+to-from > most || refits == mostRefitsInAPass {
+			passes, open, refits = append(passes, open), pass{measures: slices.Clip(priceAlone.measures), follows: true}, 0
+		}
+		if p.measures[from].refits() {
+			refits++
 		}
 		open.measures = append(open.measures, p.measures[from:to]...)
 		open.scenarios = append(open.scenarios, p.scenarios[from-first:to-first]...)

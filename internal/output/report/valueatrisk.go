@@ -89,10 +89,10 @@ func (v ValueAtRisk) run() jsonRun {
 	return run
 }
 
-// Table writes the form for people: the book and its parts, the trades, and the worst days.
+// Table writes the form for people: the trades, the worst days, the parts of the book, and last the whole.
 func (v ValueAtRisk) Table(w io.Writer) error {
 	out := bufio.NewWriter(w)
-	for _, rows := range []iter.Seq[[]string]{v.headlineRows, v.totalRows, v.tradeRows, v.worstRows} {
+	for _, rows := range []iter.Seq[[]string]{v.tradeRows, v.worstRows, v.totalRows, v.headlineRows} {
 		for range rows { // unless there are none
 			if err := cmp.Or(writeColumns(out, rows), out.WriteByte('\n')); err != nil {
 				return err

@@ -3,6 +3,7 @@ package run
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -74,7 +75,7 @@ func (r *Run) warnOfSettings(old *Run) {
 
 // holdingOf also lets the models reach as far as the old trades need.
 func (r *Run) holdingOf(old *Run, c spec.Carried) valuation.Holding {
-	h, forms := valuation.Holding{Amended: c.Amended}, map[*spec.Trade]*valuation.Position{nil: nil}
+	h, forms := valuation.Holding{Amended: c.Amended || c.Rescripted}, map[*spec.Trade]*valuation.Position{nil: nil}
 	form := func(s *spec.Spec, t *spec.Trade) *valuation.Position {
 		if _, known := forms[t]; !known {
 			forms[t] = new(s.Position(t))
@@ -88,7 +89,9 @@ func (r *Run) holdingOf(old *Run, c spec.Carried) valuation.Holding {
 		}
 	}
 	switch {
+	case c.Old == nil || c.Old.Err != nil || c.New != nil && c.New.Err != nil:
 	case c.Aged == nil:
+		h.Unaged = errors.New("the job has no such underlying or basket")
 	case c.Aged.Err != nil:
 		h.Unaged = c.Aged.Err
 	default:
@@ -124,7 +127,7 @@ func (r *Run) addChanges(e *result.Explanation, old *Run, carried []spec.Carried
 			job, t, change.Status = old, c.Old, result.Removed
 		case c.Old == nil:
 			change.Status = result.New
-		case c.Amended:
+		case c.Amended, c.Rescripted && own.Parts[valuation.ByTrades].Value != 0:
 			change.Status = result.Amended
 		}
 		change.Currency = job.Spec.CurrencyOf(t)
@@ -153,7 +156,7 @@ func (r *Run) addChanges(e *result.Explanation, old *Run, carried []spec.Carried
 const (
 	restruckWarning = "its times are tenors or years, which count from each job's valuation date, so the new job has " +
 		"it with later dates; that part of the change is under trades. Write dates to keep a trade as it is"
-	revivedWarning = "the old job has it as hit or ended, and the new one does not; set barrier_hit, or add the fixing to the history"
+	revivedWarning = "the old job has it as hit, ended or paid, and the new one does not; set barrier_hit, or add the fixing to the history"
 )
 
 func (r *Run) eventOf(t *spec.Trade, e valuation.Event) result.Event {

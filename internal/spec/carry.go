@@ -4,8 +4,10 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strconv"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/engine/timegrid"
 	"github.com/lockstep-mc/lockstep/internal/spec/input"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
@@ -19,6 +21,7 @@ type Carried struct {
 	Aged, Updated *Trade
 	Amended       bool // the new row has other terms
 	Restruck      bool // only because its times count from the valuation date
+	Rescripted    bool // its row is the same, but some of the job's scripts are not
 }
 
 // pastColumns change as a trade runs, while its terms stay.
@@ -125,15 +128,16 @@ func (c *carrier) carry(old, now *Trade) Carried {
 	sameTerms := now != nil && c.sameCells(old, now, func(name string) bool { return !slices.Contains(pastColumns, name) })
 	samePast := now == nil || c.sameCells(old, now, func(name string) bool { return slices.Contains(pastColumns, name) })
 	t.Amended = now != nil && !sameTerms
-	if sameTerms && samePast && !c.timePasses {
+	t.Rescripted = sameTerms && !c.sameScripts && c.own.bySpelling[input.Squash(old.Type)] != nil
+	if sameTerms && samePast && !c.timePasses && !t.Rescripted {
 		t.Aged, t.Updated = now, now
 		return t
 	}
-	if t.Aged = c.reread(old.row.With(nil)); t.Aged == nil {
+	if t.Aged = c.reread(old, old.row.With(nil)); t.Aged == nil {
 		return t
 	}
 	if t.Updated = t.Aged; !samePast {
-		if updated := c.reread(old.row.With(now.row, pastColumns...)); updated != nil && updated.Err == nil {
+		if updated := c.reread(old, old.row.With(now.row, pastColumns...)); updated != nil && updated.Err == nil {
 			t.Updated = updated
 		}
 	}
@@ -145,32 +149,48 @@ func (c *carrier) carry(old, now *Trade) Carried {
 		t.Aged, t.Updated, t.Amended = now, now, false
 	case alike:
 		t.Updated, t.Amended = now, false
-	case sameTerms && !sameTimes(t.Updated, now):
+	case sameTerms && !t.Rescripted && !sameTimes(t.Updated, now):
 		t.Amended, t.Restruck = true, true
 	}
 	return t
 }
 
 // reread returns nil if the later job lacks the row's underlying.
-func (c *carrier) reread(row *input.Record) *Trade {
+func (c *carrier) reread(old *Trade, row *input.Record) *Trade {
 	t := new(Trade)
 	reader := tradeReader{values: values{row, c.underlyingOf(row, t)}}
 	if row.Err() != nil {
 		return nil
+	}
+	if b, is := trade.Bare(old.Product).(trade.Lookback); is && b.Fixings == nil && b.Start >= 0 {
+		c.beginLookback(old, b.Start, reader.job.Calendar, row)
 	}
 	reader.read(t, c.terms)
 	c.link(t)
 	return t
 }
 
-// sameCells passes over the columns that are only labels. A type of the job's own is the same only if the scripts are.
+// beginLookback gives one that has started in the meantime the old spot as its best so far, unless its row has another.
+func (c *carrier) beginLookback(old *Trade, start float64, calendar input.Calendar, row *input.Record) {
+	if calendar.Earlier == nil || start >= calendar.Since(*calendar.Earlier)-timegrid.Tolerance {
+		return
+	}
+	spot := c.old.Underlyings[old.Underlying].Market.Spot
+	if old.Joint != nil {
+		spot = old.Joint.Level
+	}
+	row.Default("start", "0")
+	row.Default("extreme", strconv.FormatFloat(spot, 'g', -1, 64))
+}
+
+// sameCells passes over the columns that are only labels.
 func (c *carrier) sameCells(old, now *Trade, counts func(column string) bool) bool {
 	for _, name := range slices.Concat(old.row.Names(), now.row.Names()) {
 		if counts(name) && !c.isOnlyALabel(name) && c.old.written(old.row, name) != c.later.written(now.row, name) {
 			return false
 		}
 	}
-	return c.sameScripts || !counts("type") || c.own.bySpelling[input.Squash(old.Type)] == nil
+	return true
 }
 
 // alike may be false of two that mean the same, which costs only a valuation.
@@ -186,6 +206,9 @@ func sameTimes(a, b *Trade) bool {
 	first, _ := trade.ContractOf(a.Product)
 	second, _ := trade.ContractOf(b.Product)
 	if first.Path != nil && second.Path != nil && !slices.Equal(first.Path.Fixings, second.Path.Fixings) {
+		return false
+	}
+	if was, is := trade.Bare(a.Product).(trade.Lookback); is && was.Start != trade.Bare(b.Product).(trade.Lookback).Start {
 		return false
 	}
 	if first.Strip != nil && second.Strip != nil && !slices.Equal(first.Strip.Instalments[0].Dates(), second.Strip.Instalments[0].Dates()) {

@@ -41,7 +41,7 @@ func (r *tradeReader) Fixings() []float64 {
 
 // span returns where a generated schedule starts, and whether it can be made.
 func (r *tradeReader) span() (start float64, sound bool) {
-	start = field.TimeOr(r, "start", r.job.Calendar.YearsTo(r.job.Calendar.Today))
+	start = field.TimeOr(r, "start", r.job.Calendar.YearsTo(r.job.Calendar.WrittenOn()))
 	r.Fail(fault.Date("start", start))
 	r.Fail(fault.Date("expiry", r.Time("expiry")))
 	if start >= r.Time("expiry") {

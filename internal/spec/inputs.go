@@ -84,7 +84,7 @@ func (s *Spec) Succession(old *Spec, place int) *Succession {
 	if old.written(was.at, "model") != s.written(now.at, "model") {
 		n.Differ |= n.ownerOfModel()
 	}
-	if n.Differ&Calendars != 0 && n.Differ&Spots != 0 && n.tiesCurves() { // or the step in time would see the new spot in them
+	if n.Differ&Calendars != 0 && n.Differ&Spots != 0 && now.quotesForwards() { // or the step in time would see the new spot in them
 		n.Differ |= Rates
 	}
 	if n.Differ != 0 && was.Model.Touches != nil { // whose prices hold only for their own market
@@ -156,6 +156,11 @@ func (n *Succession) anyDiffers(keys ...string) bool {
 	return slices.ContainsFunc(keys, func(key string) bool { return slices.Contains(n.keys, key) })
 }
 
+// quotesForwards reports whether they stay as they are when the spot moves, as outrights and listed options do.
+func (u *Underlying) quotesForwards() bool {
+	return u.marketAt.Has("options") || slices.ContainsFunc(u.implied[:], func(f *forwards) bool { return f != nil && f.quotes[0].IsOutright })
+}
+
 // tiesCurves reports whether a curve follows from the spot and the other curve.
 func (n *Succession) tiesCurves() bool {
 	return slices.ContainsFunc([]string{"forwards", "options"}, func(key string) bool { return n.Old.marketAt.Has(key) || n.New.marketAt.Has(key) })
@@ -173,17 +178,41 @@ func (n *Succession) holdRates(m *market.Market) {
 	m.Dividends = was.Later(n.Years).Dividends
 }
 
-// heldQuotes puts the old vols in the new rows if those are the same, so that a tenor rolls to its business day.
+// heldQuotes puts each of the old rows of a spot at the time that its expiry has on the new date, and drops those that have passed.
+// A tenor that the new table lacks keeps its length.
 func (n *Succession) heldQuotes() *Quotes {
-	if !n.SameQuotes() || n.Old.Quotes.Table.ByDelta == nil {
-		return n.Old.Quotes
+	was, now := n.Old.Quotes, n.New.Quotes
+	if was == nil || was.IsFlat() || !n.Old.HasSpot || n.Years == 0 {
+		return was
 	}
-	held := *n.Old.Quotes
-	held.Table.ByDelta = slices.Clone(held.Table.ByDelta)
-	for i, q := range n.New.Quotes.Table.ByDelta {
-		held.Table.ByDelta[i].Expiry = q.Expiry
+	later := map[string]float64{}
+	for row := 0; now != nil && !now.IsFlat() && row < len(now.labels); row++ {
+		later[now.labels[row]] = *now.Table.ExpiryOf(row)
 	}
-	return &held
+	held := &Quotes{Key: was.Key, Table: was.Table}
+	held.Table.ByDelta, held.Table.ByStrike = nil, nil
+	for row, label := range was.labels {
+		expiry, quoted := later[label]
+		if !quoted {
+			if expiry = *was.Table.ExpiryOf(row); input.IsDate(label) {
+				expiry -= n.Years
+			}
+		}
+		if expiry <= timegrid.Tolerance {
+			continue
+		}
+		if was.Table.ByDelta != nil {
+			held.Table.ByDelta = append(held.Table.ByDelta, was.Table.ByDelta[row])
+		} else {
+			held.Table.ByStrike = append(held.Table.ByStrike, was.Table.ByStrike[row])
+		}
+		*held.Table.ExpiryOf(len(held.rows)) = expiry
+		held.add(was.rows[row], label)
+	}
+	if held.rows == nil {
+		return was
+	}
+	return held
 }
 
 // SameQuotes reports whether both jobs quote the same vols, whatever their values.

@@ -1,7 +1,6 @@
 package spec
 
 import (
-	"cmp"
 	"math"
 	"time"
 
@@ -63,7 +62,7 @@ func (j *underlyingReader) today() calendar.Day { return calendar.DayOf(j.Calend
 
 // tradeDay is the one that a trade's tenors count from.
 func (j *underlyingReader) tradeDay() calendar.Day {
-	return calendar.DayOf(cmp.Or(j.Calendar.Earlier, &j.Calendar).Today)
+	return calendar.DayOf(j.Calendar.WrittenOn())
 }
 
 func (j *underlyingReader) yearsTo(day calendar.Day) float64 { return float64(day-j.today()) / 365 }

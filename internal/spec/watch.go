@@ -60,6 +60,9 @@ func (r *tradeReader) withPast(b trade.Barrier) trade.Barrier {
 		r.Refuse("barrier_hit", "%q must be yes, no, or the date of the hit", fault.Excerpt(text))
 	}
 	at := r.Time("barrier_hit")
+	if c := r.job.Calendar; input.IsDate(text) && c.Date(at).Equal(c.Today) { // and so before now, though the cut may be later
+		at = min(at, 0)
+	}
 	if at > 0 {
 		r.Fail(fault.In("barrier_hit", "%s is after the valuation date", text))
 	}

@@ -79,6 +79,7 @@ type point struct {
 	fate      fate
 	standing  *contract
 	payments  []float64 // that were brought forward
+	reopened  bool      // the old job had it as paid, and it is still owed
 	expiry    float64
 	valuation *Valuation
 	task      *task
@@ -91,6 +92,7 @@ type traveller struct {
 	form           *Position  // of the last point
 	nodes          *[]float64 // that it has on the way, besides its models'
 	guide          *task      // whose random numbers it follows
+	unpaid         bool       // a payment has been taken back
 	ratesApart     bool       // its time has been booked, and the rest of that step is due to the rates that were set
 	oldRate, rate  float64    // into the currency of the totals
 	parts          [causes]estimate
@@ -177,7 +179,8 @@ func (j *journey) take(place int) error {
 		if cause == ByTime && t.ratesApart {
 			cause = ByRates
 		}
-		if points[i].fate.differs(t.last.fate) {
+		// What only the still spot has hit is no hit.
+		if now := points[i].fate; cause != ByTime && now.differs(t.last.fate) && now.differs(t.old.fate) {
 			cause = ByBarriers
 		}
 		t.form = form(t)
@@ -196,7 +199,9 @@ func (j *journey) setHitsApart(before Markets, touched []*traveller, moved []poi
 	var hit []*traveller
 	left := map[*traveller]point{}
 	for i, t := range touched {
-		if p := moved[i]; p.err == nil && p.fate.hits > t.last.fate.hits && !p.fate.ended {
+		p := moved[i]
+		isNew, isRedated := p.fate.hits > t.last.fate.hits, p.fate.hits > 0 && p.fate.hits == t.last.fate.hits && t.Updated != t.Aged
+		if p.err == nil && !p.fate.ended && (isNew || isRedated) {
 			hit, left[t] = append(hit, t), p
 		}
 	}
@@ -208,7 +213,11 @@ func (j *journey) setHitsApart(before Markets, touched []*traveller, moved []poi
 		},
 	})
 	for i := range points {
-		hit[i].reach(points[i], ByBarriers)
+		t, cause := hit[i], ByBarriers
+		if t.unpaid = left[t].reopened && t.old.fate.hits > 0; t.unpaid {
+			cause = ByCash
+		}
+		t.reach(points[i], cause)
 	}
 	return err
 }
@@ -248,12 +257,15 @@ func (j *journey) pay() error {
 	for _, t := range j.those((*traveller).isUnderWay) {
 		t.noteFate()
 	}
+	for _, t := range j.those(func(t *traveller) bool { return t.lost != nil && t.New == nil && t.old.err == nil }) {
+		j.redeem(t)
+	}
 	for i, p := range points {
-		t, dates := paying[i], paying[i].last.payments
+		t, before := paying[i], paying[i].last
 		t.reach(p, ByCash)
-		if cash := &t.parts[ByCash]; t.lost == nil && cash.value != 0 {
-			cash.spread, cash.stdErr = nil, 0 // which is only rounding
-			t.events = append(t.events, Event{Kind: Paid, Time: slices.Max(dates), Amount: -cash.value})
+		if paid := gap(p.estimate, before.estimate).value; t.lost == nil && paid != 0 {
+			t.parts[ByCash].spread, t.parts[ByCash].stdErr = nil, 0 // which is only rounding
+			t.events = append(t.events, Event{Kind: Paid, Time: slices.Max(before.payments), Amount: paid})
 		}
 	}
 	return err

@@ -130,11 +130,9 @@ func (j *journey) withPayments(t *traveller, v *valued, p *point) (err error) {
 	if v.standing, _, err = standing(c, today); err != nil {
 		return err
 	}
-	p.fate, p.payments = fateOf(c, v.standing, today), since.brought
-	if c.Expiry <= tolerance && (p.fate.hits < t.old.fate.hits || t.old.fate.ended) { // which is no longer worked out
-		p.fate = t.old.fate
-	}
+	p.fate, p.payments = fateOf(c, v.standing, today).after(t.old.fate, c), since.brought
 	wasOwed := t.old.standing.LastPayment(market.Market{Settlement: since.old}) >= -tolerance
+	p.reopened = !wasOwed && v.standing.LastPayment(today.dated) >= -tolerance
 	if paid := v.standing.LastPayment(today.dated); c.Formula == trade.AtHit && v.standing.KnockedIn && paid < -tolerance && wasOwed {
 		rebate := *v.standing
 		rebate.Payments, p.payments = []float64{0}, []float64{paid}
@@ -162,22 +160,47 @@ func (j *journey) movesOfClock(v *valued) *Moves {
 	return cmp.Or(j.Moves[lead.Name], &Moves{})
 }
 
-// watched knows of a trade that the new job has dropped that its barrier applied from the old date, whatever its row says.
+// watched knows two things of a trade that the new job has dropped, whatever its row says: what the old job made of
+// its barrier, and that the barrier has applied since.
 func (t *traveller) watched(c *contract, today *world, years float64) *contract {
-	if b := c.Barrier; t.New != nil || !b.Exists() || b.HasStart() || c.Ends != trade.NeitherEnds || years == 0 {
+	b := c.Barrier
+	if t.New != nil || !b.Exists() || c.Ends != trade.NeitherEnds || b.HitStated && b.HitTime != trade.Never {
 		return c
 	}
 	seen, end := *c, c.Expiry
-	if c.Barrier.Windowed {
-		end = c.Barrier.End
+	if b.Windowed {
+		end = b.End
 	}
-	seen.Barrier = c.Barrier.Window(min(-years, end), end)
+	if t.old.fate.hits > 0 {
+		seen.Barrier = b.HitAt(t.old.fate.hitAt - years)
+		return &seen
+	}
+	if b.HasStart() || years == 0 {
+		return c
+	}
+	seen.Barrier = b.Window(min(-years, end), end)
 	v, err := verdictOn(&seen, today.market)
 	if err != nil || v.hitAt == trade.Never {
 		return c
 	}
 	seen.Barrier = seen.Barrier.HitAt(v.hitAt)
 	return &seen
+}
+
+// redeem settles a dropped trade on rates that has only paid known amounts, since no job can hold one that has matured.
+func (j *journey) redeem(t *traveller) {
+	moves, s := j.Moves[t.OldAssets[0]], t.old.standing.Strip
+	if moves == nil || s == nil || len(s.Instalments) > 1 || s.Known != nil {
+		return
+	}
+	last := s.Instalments[0]
+	if last.Flows != nil || !math.IsInf(last.Terms.Floor, -1) || last.Time >= moves.Years-tolerance {
+		return
+	}
+	paid, at := last.Terms.Offset*t.Old.Notional, last.Time-moves.Years
+	t.lost, t.events = nil, []Event{{Kind: Expired, Time: at}, {Kind: Paid, Time: at, Amount: paid}}
+	t.reach(point{estimate: estimate{value: paid}}, ByTime)
+	t.reach(point{}, ByCash)
 }
 
 // interval is the time from an old job to a new one. Its times are from the new date.

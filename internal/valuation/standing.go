@@ -22,7 +22,7 @@ func standing(c *contract, today *world) (now *contract, doubt string, err error
 		return now, "", err
 	case c.LastPayment(m) < -tolerance:
 		return c, "", nil
-	case isAmerican(c):
+	case isAmerican(c) && c.Expiry >= -tolerance:
 		return aroundExDates(c, today), "", nil
 	case isScript(c):
 		return c, scriptDoubt(c, today), nil

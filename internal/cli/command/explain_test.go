@@ -389,3 +389,74 @@ trades:
 	assert.Equal(t, []string{"restruck"}, e.codesOf("by tenor"))
 	assert.Equal(t, e.trade("swaption").Parts["time"].Value, e.trade("by tenor").Parts["time"].Value)
 }
+
+func TestWhatARowLeavesUnsaidIsNotLostOnTheWay(t *testing.T) {
+	const dropped = `  - {id: bond, type: zero-bond, expiry: 2025-03-05, notional: 7}
+  - {id: dead, type: barrier, barrier_type: down-out, barrier: 100, option: call, strike: 95, expiry: 2025-06-03}
+`
+	e := explainJobs(t, callJob+dropped+`  - {id: american, type: vanilla, exercise: american, option: call, strike: 95, expiry: 2025-03-05}
+  - {id: bermudan, type: vanilla, exercise: [2025-03-05, 2025-06-03], option: put, strike: 120, expiry: 2025-06-03}
+  - {id: no start, type: tarf, option: call, strike: 100, target: 30, fixings: 15, expiry: 2025-04-02}
+  - {id: lookback, type: lookback, option: put, start: 2025-03-03, expiry: 2025-06-03, notional: 1}
+  - {id: kiko, type: kiko, knock_in: upper, lower: 1, upper: 104, option: call, strike: 100, barrier_hit: no, expiry: 2026-03-03}
+  - {id: not called, type: autocallable, strike: 100, trigger: 100, coupon: 2%, fixings: [2025-03-06, 2025-09-05], expiry: 2025-09-05}
+  - {id: note, type: fixed_early, expiry: 2025-09-05}
+scripts: |
+  def fixed_early(expiry):
+      pay(expiry, 1 + 0.05 * (spot(expiry - 184 / 365) > 101))
+`, append(nextWeek, "spot: 100,", "spot: 102,", "spot: 99}", "spot: 99}, {date: 2025-03-05, spot: 105}, {date: 2025-03-06, spot: 99.5}, "+
+		"{date: 2025-03-07, spot: 100}, {date: 2025-03-09, spot: 100}",
+		"hit: no", "hit: in", "notional: 1}", "notional: 1, extreme: 106}", dropped, "",
+		"  def fixed", "  def unrelated(expiry):\n      pay(expiry, 1)\n  def fixed")...)
+
+	for id, want := range map[string][]explainedEvent{
+		"bond": {{"expired", "2025-03-05", 0}, {"paid", "2025-03-05", 7}}, "american": {{"expired", "2025-03-05", 0}, {"paid", "2025-03-05", 10}},
+		"bermudan": {{"not-exercised", "2025-03-05", 0}}, "kiko": {{"knocked-in", "", 0}}, "dead": nil, "not called": nil, "note": nil,
+	} {
+		assert.Equal(t, want, e.trade(id).Events, id)
+	}
+	for id, want := range map[string][]string{
+		"bond": {"cash", "time"}, "dead": {}, "lookback": {"spot", "time"}, "not called": {"spot", "time"}, "note": {"spot", "time"},
+	} {
+		assert.Equal(t, want, e.trade(id).causes(), id)
+	}
+	assert.Empty(t, e.trade("note").Status)
+	assert.Equal(t, []string{"restruck"}, e.codesOf("no start"))
+	assert.InDelta(t, -5, e.trade("no start").Parts["cash"].Value, 1e-12)
+}
+
+func TestAPaymentThatIsTakenBackIsNoProfit(t *testing.T) {
+	job := strings.Replace(callJob, "foreign: 1%", "spot_lag: 2", 1) +
+		"  - {id: touch, type: one-touch, barrier_type: up, barrier: 104, pay: hit, barrier_hit: yes, expiry: 2025-06-03}\n"
+	touch := explainJobs(t, job, "date: 2025-03-03", "date: 2025-03-04", "hit: yes", "hit: 2025-03-03").trade("touch")
+	assert.Equal(t, []string{"cash"}, touch.causes())
+	assert.Equal(t, []explainedEvent{{Event: "revived"}}, touch.Events)
+}
+
+func TestADatedVolKeepsItsDate(t *testing.T) {
+	const job = `valuation_date: 2025-03-03
+market:
+  spot: 100
+  domestic: 0
+  vols: [{expiry: 2025-03-05, strike: 100, vol: 40%}, {expiry: 2025-04-02, strike: 100, vol: 30%}, {expiry: 2026-03-03, strike: 100, vol: 20%}]
+model: black-scholes
+simulation: {paths: 16384}
+trades: [{id: call, type: vanilla, option: call, strike: 100, expiry: 2025-04-02}]
+`
+	call := explainJobs(t, job, append(nextWeek, "{expiry: 2025-03-05, strike: 100, vol: 40%}, ", "", "vol: 20%", "vol: 21%")...).Results[0]
+	assertNear(t, callValue(100, 100, 0.3, 0, 0, 23.0/365)-callValue(100, 100, 0.3, 0, 0, 30.0/365), call.Parts["time"], 0, "time")
+	assert.InDelta(t, 0, call.Parts["vol"].Value, 1e-9)
+}
+
+func TestAHitOfThisMorningMayHaveTodaysDate(t *testing.T) {
+	job := strings.Replace(callJob, "foreign: 1%", "cut: 10:00 New York", 1) + "valuation_time: 08:00 London\n"
+	job = strings.Replace(job, "type: vanilla,", "type: barrier, barrier_type: up-out, barrier: 104, barrier_hit: no,", 1)
+	call := explainJobs(t, job, "date: 2025-03-03", "date: 2025-03-04", "hit: no", "hit: 2025-03-04").Results[0]
+	assert.Equal(t, []explainedEvent{{Event: "knocked-out", Date: "2025-03-04"}}, call.Events)
+}
+
+func TestAnEmptyBookHasATotalOfZero(t *testing.T) {
+	oldPath, newPath := twoDays(t, callJob[:strings.Index(callJob, "trades:")]+"trades: []\n")
+	stdout, _ := lockstep(t, 0, "explain", oldPath, newPath, "--format", "csv")
+	assert.Contains(t, stdout, "\n,,,,,0,0,0,0,0,0,")
+}

@@ -57,6 +57,14 @@ func (t Table) Lowest() float64 {
 	return lowest
 }
 
+// ExpiryOf returns that of a row, in a table that is not flat.
+func (t Table) ExpiryOf(row int) *float64 {
+	if t.ByDelta != nil {
+		return &t.ByDelta[row].Expiry
+	}
+	return &t.ByStrike[row].Expiry
+}
+
 // Values are in the order of the places.
 func (t Table) Values() (values []float64) {
 	t.each(func(value *float64, _ bool) { values = append(values, *value) })

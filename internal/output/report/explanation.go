@@ -18,7 +18,7 @@ type Explanation result.Explanation
 func (e Explanation) all() []result.Change { return slices.Concat(e.Trades, e.Totals) }
 
 func (e Explanation) predicts() bool {
-	return slices.ContainsFunc(e.Trades, func(c result.Change) bool { return c.Predicted != nil })
+	return slices.ContainsFunc(e.all(), func(c result.Change) bool { return c.Predicted != nil })
 }
 
 // figuresOf lists a change's in the order of the columns. One that failed has only its error.

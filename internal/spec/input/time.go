@@ -123,6 +123,14 @@ func (c Calendar) YearsTo(date time.Time) float64 {
 	return years
 }
 
+// WrittenOn returns the day that tenors count from.
+func (c Calendar) WrittenOn() time.Time {
+	if c.Earlier != nil {
+		return c.Earlier.Today
+	}
+	return c.Today
+}
+
 // Since returns the years from another's valuation to this one's.
 func (c Calendar) Since(earlier Calendar) float64 {
 	return market.YearFraction(earlier.Today, c.Today) + (earlier.ToCut - c.ToCut)

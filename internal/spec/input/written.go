@@ -57,3 +57,10 @@ func (r *Record) With(other *Record, names ...string) *Record {
 	}
 	return fresh
 }
+
+// Default gives a field a value, unless it has one.
+func (r *Record) Default(name, text string) {
+	if !r.Has(name) {
+		r.fields = append(slices.DeleteFunc(r.fields, func(f field) bool { return f.name == name }), field{name: name, line: r.Line, text: text})
+	}
+}

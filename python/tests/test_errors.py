@@ -56,6 +56,11 @@ def test_every_fault_of_a_dict_has_its_keys() -> None:
     assert (copy.place.field, copy.others[0].place.row) == ("spot", "2Y")
 
 
+def test_a_row_of_a_dict_has_its_position() -> None:
+    with pytest.warns(lockstep.TradeWarning, match=r"job\['trades'\]\[1\]: strike"):
+        lockstep.price(job(trades=[CALL, {**KNOCK_OUT, "strike": "abc"}]))
+
+
 def test_a_file_has_its_line(tmp_path: Path) -> None:
     (tmp_path / "job.yaml").write_text("model: heston\nmarket: {spot: dear, domestic: 3%}\ntrades: []\n")
     assert raised(tmp_path / "job.yaml").place == lockstep.Place(str(tmp_path / "job.yaml"), 2, "spot")

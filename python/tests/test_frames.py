@@ -86,6 +86,24 @@ def test_each_form_of_a_book(form: str, from_csv: lockstep.Prices) -> None:
     assert lockstep.price(job(trades=trades)).fingerprint == from_csv.fingerprint
 
 
+def test_columns_a_generator_and_no_rows(from_csv: lockstep.Prices) -> None:
+    for trades in book().to_dict("list"), iter(book().to_dict("records")):
+        assert lockstep.price(job(), trades=trades).fingerprint == from_csv.fingerprint
+    with pytest.warns(lockstep.LockstepWarning, match="no-trades"):
+        assert lockstep.price(job(), trades=[]).trades.empty
+
+
+@pytest.mark.filterwarnings("ignore:doubtful-table")
+def test_a_float_is_never_read_as_thousands(tmp_path: Path) -> None:
+    trades = [{**CALL, "strike": 101.125, "notional": 2.5}]
+    expected = fingerprint(saved(tmp_path, job(trades=trades)))
+    commas = job(formats={"decimal": "comma"})
+    for written in commas, saved(tmp_path, commas):
+        assert lockstep.price(written, trades=pd.DataFrame(trades)).fingerprint == expected
+    beside_commas = pd.DataFrame(trades).assign(notional="2,5", expiry="1,0")
+    assert lockstep.price(commas, trades=beside_commas).fingerprint == expected
+
+
 def test_the_frame_is_left_as_it_was() -> None:
     frame = book().set_index("id")
     lockstep.price(job(), trades=frame)

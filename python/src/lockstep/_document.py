@@ -1,10 +1,12 @@
 """A job that is a dict, as the text that Lockstep reads."""
 
+import datetime
 import json
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lockstep._cells import LISTS, items_of, text_of
@@ -18,10 +20,20 @@ Attach = Callable[[Any, tuple[Any, ...], str], str]
 # JSON may have these as they are, and YAML may not.
 _UNPRINTABLE = re.compile("[\x7f-\x9f\u2028\u2029\ufeff\ufffd-\uffff]")
 _DEEPEST = 40
+_PLAIN = {str, int, float, bool, type(None), datetime.date, pd.Timestamp, type(pd.NaT), np.float64, np.int64}
+_encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def _is_table(value: Any, key: Any) -> bool:
     return isinstance(value, pd.Series) and key in LAYOUTS
+
+
+def _plain_row(value: Any) -> str | None:
+    """Return a row of common scalars on one line and without its empty cells, which is quick for a big book."""
+    if type(value) is not dict or not _PLAIN.issuperset(map(type, value.values())):
+        return None
+    cells = {str(key): cell if type(cell) is str else text_of(cell) for key, cell in value.items() if cell == cell}
+    return _encode(cells)
 
 
 class Document:
@@ -41,15 +53,18 @@ class Document:
                 f"{self._where(keys[:2])}: is nested too deeply; does it contain itself?", Place(self.name)
             )
         self._keys.append(keys)
+        if keys and isinstance(keys[-1], int) and (row := _plain_row(value)):
+            self._lines.append(lead + row)
+            return
         if isinstance(value, Mapping) or (isinstance(value, pd.Series) and keys[-1] in ("weights", "initial")):
             brackets, items = (
                 "{}",
-                [(key, json.dumps(str(key), ensure_ascii=False) + ": ", item) for key, item in value.items()],
+                [(key, _encode(str(key)) + ": ", item) for key, item in value.items()],
             )
         elif isinstance(value, LISTS) and not _is_table(value, keys[-1]) and getattr(value, "ndim", 1) > 0:
             brackets, items = "[]", [(position, "", item) for position, item in enumerate(items_of(value))]
         else:
-            self._lines.append(lead + json.dumps(self._scalar(value, keys, attach) or None, ensure_ascii=False))
+            self._lines.append(lead + _encode(self._scalar(value, keys, attach) or None))
             return
         self._lines.append(lead + brackets[0])
         for count, (key, label, item) in enumerate(items):

@@ -1,6 +1,7 @@
 """What one call sends to the engine: its command line, and the files that it holds in memory."""
 
 import base64
+import contextlib
 import copy
 import os
 import re
@@ -36,6 +37,7 @@ class Inputs:
             raise InputError(f"folder: {folder} is not a folder", Place(field="folder"))
         self.files: dict[str, Any] = {}
         self.sources: MutableMapping[str, Table | Document] = {}
+        self._jobs: list[Job] = []
         self._stand_ins: set[str] = set()
 
     def copy(self) -> "Inputs":
@@ -51,6 +53,7 @@ class Inputs:
 
     def job(self, job: Job, name: str = "job") -> str:
         """Return the job's argument."""
+        self._jobs.append({"formats": job.get("formats")} if isinstance(job, Mapping) else job)
         if isinstance(job, Mapping):
             return self._keep(f"<{name}>", Document(job, name, self._attach))
         if isinstance(job, str | os.PathLike):
@@ -68,14 +71,27 @@ class Inputs:
                     self.files[path] = self._read(value)
                     self.sources.pop(path, None)
                 else:
-                    self._stand_ins.add(self._keep(path, Table(value, f"tables[{name!r}]", "")))
+                    self._stand_ins.add(
+                        self._keep(path, Table(value, f"tables[{name!r}]", "", self._has_decimal_commas))
+                    )
 
     def _names(self, job: str, file: str) -> bool:
         """A misspelt name must not leave the file on the disk in use."""
+        return re.search(rf"(?<![\w./-])(\./)?{re.escape(file)}(?![\w./-])", self._text_of_job(job)) is not None
+
+    def _has_decimal_commas(self) -> bool:
+        for job in self._jobs:
+            with contextlib.suppress(InputError):  # a session's file may have gone
+                text = str(job) if isinstance(job, Mapping) else self._text_of_job(os.fspath(job))
+                if re.search(r"decimal\W+comma", text, re.IGNORECASE):
+                    return True
+        return False
+
+    def _text_of_job(self, job: str) -> str:
+        """Return it in each encoding that it may have, to be searched."""
         held = self.files.get(job) or self._read(job)
         data = held.encode() if isinstance(held, str) else base64.b64decode(held["base64"])
-        texts = (data.decode(encoding, "ignore") for encoding in ("utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32"))
-        return any(re.search(rf"(?<![\w./-])(\./)?{re.escape(file)}(?![\w./-])", text) for text in texts)
+        return "\n".join(data.decode(name, "ignore") for name in ("utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32"))
 
     def _read(self, path: "str | os.PathLike[str]") -> dict[str, str]:
         try:
@@ -86,7 +102,7 @@ class Inputs:
     def table(self, value: Any, name: str, key: str, shown: str = "") -> str:
         if isinstance(value, str | os.PathLike):
             return _path_text(value)
-        return self._keep(f"<{name}>", Table(value, shown or name, key))
+        return self._keep(f"<{name}>", Table(value, shown or name, key, self._has_decimal_commas))
 
     def model(self, calibration: Calibration, name: str) -> str:
         self.files[f"<{name}.json>"] = calibration.model

@@ -2,17 +2,19 @@
 
 import bisect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import accumulate
 from typing import Any
 
 import pandas as pd
 
-from lockstep._cells import items_of, text_of, texts_of
+from lockstep._cells import LISTS, items_of, text_of, texts_of
 from lockstep._errors import InputError, Place
 
 _QUOTED = re.compile(r'[",\n\r]')
 _BREAK = re.compile(r"\r\n?|\n")
+_LIKE_THOUSANDS = re.compile(r"\.\d{3}(?![\de])")
+_DECIMAL_COMMA = re.compile(r',\d+ ?%?"')
 _CURVE = ("maturity", "rate|discount|deposit|swap")
 
 # By a table's key: the column that an index with no name stands for, and what a Series may fill, the default first.
@@ -41,7 +43,7 @@ _HEADINGS = {
 class Table:
     """The text of a frame, which knows the row of each of its lines."""
 
-    def __init__(self, value: Any, name: str, key: str) -> None:
+    def __init__(self, value: Any, name: str, key: str, has_decimal_commas: Callable[[], bool]) -> None:
         self.name = name
         frame = self._frame_of(value, key)
         self._index = frame.index
@@ -52,6 +54,9 @@ class Table:
         header = ",".join(_quoted(heading) for heading, _ in columns)
         texts = [self._texts(heading, cells) for heading, cells in columns]
         self.text = "\n".join([header, *map(",".join, zip(*texts, strict=True)), ""])
+        if _LIKE_THOUSANDS.search(self.text) and (_DECIMAL_COMMA.search(self.text) or has_decimal_commas()):
+            texts = [_unmistakable(cells, plain) for (_, cells), plain in zip(columns, texts, strict=True)]
+            self.text = "\n".join([header, *map(",".join, zip(*texts, strict=True)), ""])
         self._starts: list[int] | range = range(2, len(frame) + 2)
         if "\r" in self.text or self.text.count("\n") > len(frame) + 1:  # a cell has a line break
             records = [header, *map(",".join, zip(*texts, strict=True))]
@@ -63,9 +68,13 @@ class Table:
         if isinstance(value, pd.Series) and key != "trades":
             filled = LAYOUTS.get(key, ("", ""))[1].split("|")
             return value.to_frame(value.name if value.name in filled or not filled[0] else filled[0])
-        rows = [value] if isinstance(value, Mapping | pd.Series) else value
-        if isinstance(rows, list | tuple) and all(isinstance(row, Mapping | pd.Series) for row in rows):
-            return pd.DataFrame([dict(row) for row in rows], dtype=object)
+        if isinstance(value, Mapping) and value and all(isinstance(cells, LISTS) for cells in value.values()):
+            return pd.DataFrame({name: pd.Series(items_of(cells), dtype=object) for name, cells in value.items()})
+        several = isinstance(value, Iterable) and not isinstance(value, Mapping | pd.Series)
+        rows: list[Any] = list(value) if several else [value]
+        if all(isinstance(row, Mapping | pd.Series) for row in rows):
+            columns = ["id", "type"] if key == "trades" and not rows else None
+            return pd.DataFrame([dict(row) for row in rows], columns=columns, dtype=object)
         raise InputError(
             f"{self.name}: expected a path, a frame, a dict or a list of dicts, and not {type(value).__name__}",
             Place(self.name),
@@ -105,6 +114,12 @@ def _narrow(cells: "pd.Series[Any] | pd.Index[Any]") -> Any:
     if isinstance(array, pd.Categorical) and array.categories.dtype.kind == "f":
         return array.astype(array.categories.dtype)
     return array
+
+
+def _unmistakable(cells: Any, texts: list[str]) -> list[str]:
+    """Among decimal commas the float 1.125 might be read as 1125, and 1.1250 cannot be."""
+    pairs = zip(items_of(cells), texts, strict=True)
+    return [text if isinstance(cell, str) else _LIKE_THOUSANDS.sub(r"\g<0>0", text) for cell, text in pairs]
 
 
 def _quoted(text: str) -> str:

@@ -21,7 +21,8 @@ from lockstep._commands import (
     watch,
 )
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
-from lockstep._results import Calibration, Cashflows, Explanation, Notice, Paths, Prices, Result, ValueAtRisk, WatchList
+from lockstep._result import Notice, Result
+from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, ValueAtRisk, WatchList
 from lockstep._session import Session
 
 __all__ = [

@@ -25,7 +25,8 @@ from lockstep._options import (
 )
 from lockstep._progress import shown
 from lockstep._replies import R, result_of
-from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, Result, ValueAtRisk, WatchList
+from lockstep._result import Result
+from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, ValueAtRisk, WatchList
 
 if TYPE_CHECKING:
     import pandas as pd

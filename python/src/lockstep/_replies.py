@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from lockstep._child import Reply
 from lockstep._errors import Error, InputError, LockstepWarning, RunError, StrictError, TradeWarning
 from lockstep._inputs import Inputs
-from lockstep._results import Notice, Result
+from lockstep._result import Notice, Result
 
 R = TypeVar("R", bound=Result)
 

@@ -17,7 +17,8 @@ from lockstep._inputs import Inputs
 from lockstep._options import Ids, Job, Progress, Rows, SessionAsks, SessionOptions, Spots, checked
 from lockstep._progress import shown
 from lockstep._replies import result_of
-from lockstep._results import Notice, Prices, Result
+from lockstep._result import Notice, Result
+from lockstep._results import Prices
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack

@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/run/historical"
@@ -12,7 +13,7 @@ import (
 // OverHistory returns a run that shares this one's models, and whose scenarios are the days of the spec's history.
 func (r *Run) OverHistory() *Run {
 	s := r.Spec.OverHistory()
-	return &Run{Spec: s, Underlyings: r.Underlyings, Options: s.Options, Phase: r.Phase, Spools: true, taken: r.taken[:len(r.taken):len(r.taken)]}
+	return &Run{Spec: s, Underlyings: r.Underlyings, Options: s.Options, Phase: r.Phase, Spools: true, taken: slices.Clip(r.taken)}
 }
 
 // ValueAtRisk revalues the book on each day of the spec's history.

@@ -167,7 +167,8 @@ func (h *historyReader) warnOfFewDays() {
 	const fewest = 2
 	for _, c := range h.history.Confidences {
 		if tail.Days(c, len(h.history.Days)) < fewest {
-			h.warnOfTable(warning.FewDays, "confidence", "at %s, %d days leave fewer than %d in the tail, so the figures rest on the worst day or two",
+			h.warnOfTable(warning.FewDays, "confidence",
+				"at %s, %d days leave fewer than %d in the tail, so the figures rest on the worst day or two",
 				tail.Name(c), len(h.history.Days), fewest)
 		}
 	}
@@ -184,7 +185,8 @@ func (h *historyReader) checkTotals() error {
 	}
 	if len(totals)*len(h.history.Days) > mostTotalDays {
 		return fmt.Errorf("totals: by %s there are %d, counted by underlying, and totals times days may be at most %d; "+
-			"each trade has figures of its own in any case", cmp.Or(strings.Join(h.Request.TotalsBy, ", "), "underlying"), len(totals), mostTotalDays)
+			"each trade has figures of its own in any case",
+			cmp.Or(strings.Join(h.Request.TotalsBy, ", "), "underlying"), len(totals), mostTotalDays)
 	}
 	return nil
 }

@@ -99,7 +99,8 @@ func (h *historyReader) dateOf(row *input.Record) time.Time {
 	date := h.calendar.DateIn(row, dateColumn)
 	if today := h.calendar.Today; !today.IsZero() && date.After(today) && !h.warned["a later move"] {
 		h.warned["a later move"] = true
-		h.warn(warning.DoubtfulTable, row, dateColumn, "%s is after the valuation date, and its move is used all the same", date.Format(time.DateOnly))
+		h.warn(warning.DoubtfulTable, row, dateColumn,
+			"%s is after the valuation date, and its move is used all the same", date.Format(time.DateOnly))
 	}
 	return date
 }

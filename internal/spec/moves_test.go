@@ -23,7 +23,8 @@ var: `
 const halfOfTheDays = "{moves: m.csv, confidence: 50%}"
 
 func withMoves(section, table string) (*Spec, error) {
-	return Read("job.yaml", Overrides{ValueAtRisk: true, Files: map[string][]byte{"job.yaml": []byte(jobWithMoves + section), "m.csv": []byte(table)}})
+	files := map[string][]byte{"job.yaml": []byte(jobWithMoves + section), "m.csv": []byte(table)}
+	return Read("job.yaml", Overrides{ValueAtRisk: true, Files: files})
 }
 
 func shocksOf(t *testing.T, section, table string) map[string][2]valuation.Shock {
@@ -106,7 +107,7 @@ func TestMovesThatCannotBeUsedAreRefusedAtTheirPlace(t *testing.T) {
 		{halfOfTheDays, "date,EURUSD,EURUSD spot\n2026-01-08,0,0", "m.csv:1: EURUSD spot: the column is given twice"},
 		{halfOfTheDays, "date,EURUSD vol 12M,EURUSD vol 1Y\n2026-01-08,0,0", "m.csv:1: EURUSD vol 1Y: tenor: falls on the same day"},
 		{halfOfTheDays, "date,EURUSD vol 1Q\n2026-01-08,0", "m.csv:1: EURUSD vol 1Q: "},
-		{halfOfTheDays, "date,EURUSD correlation DAX 40\n2026-01-07,0\n2026-01-08,0", "m.csv:1: EURUSD correlation DAX 40: the job gives no correlation"},
+		{halfOfTheDays, "date,EURUSD correlation DAX 40\n2026-01-07,0", "m.csv:1: EURUSD correlation DAX 40: the job gives no correlation"},
 		{halfOfTheDays, "EURUSD spot\n0", "m.csv:1: one column must be named date"},
 		{halfOfTheDays, "date,GBPUSD spot\n2026-01-07,1%\n2026-01-08,1%", "m.csv: moves: no day moves any market of the job"},
 	} {
@@ -132,8 +133,9 @@ func TestDoubtfulMovesGetAWarning(t *testing.T) {
 		assert.Regexp(t, c[1]+"[^}]*"+c[2], fmt.Sprint(s.Warnings))
 	}
 	s, err := Read("job.yaml", Overrides{ValueAtRisk: true, Files: map[string][]byte{
-		"job.yaml": []byte("{market: {domestic: 0}, model: {type: hull-white, mean_reversion: 0, sigma: 1%}, trades: [], var: " + halfOfTheDays + "}"),
-		"m.csv":    []byte(twelveDays("date,vol", "-0.%d%%")),
+		"job.yaml": []byte("{market: {domestic: 0}, model: {type: hull-white, mean_reversion: 0, sigma: 1%}, " +
+			"trades: [], var: " + halfOfTheDays + "}"),
+		"m.csv": []byte(twelveDays("date,vol", "-0.%d%%")),
 	}})
 	require.NoError(t, err)
 	assert.Contains(t, fmt.Sprint(s.Warnings), "it is added to normal vols")

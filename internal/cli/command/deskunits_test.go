@@ -31,9 +31,9 @@ func (f deskFigures) exposureTo(name string) figure {
 	return figure{}
 }
 
-func inDeskUnits(t *testing.T, status int, args ...string) (results, totals []deskFigures) {
+func inDeskUnits(t *testing.T, args ...string) (results, totals []deskFigures) {
 	t.Helper()
-	stdout, _ := lockstep(t, status, append([]string{"price", "--desk-units", "--format", "json"}, args...)...)
+	stdout, _ := lockstep(t, 0, append([]string{"price", "--desk-units", "--format", "json"}, args...)...)
 	var all struct {
 		Results, Totals []deskFigures
 		Units           map[string]string
@@ -75,7 +75,7 @@ trades: [{id: a, underlying: USDJPY, type: vanilla, option: call, strike: 152, e
 		"theta":        slope(func(x float64) float64 { return value(0, 0, 0, 0, x) }),
 	}
 	for method, share := range map[string]float64{"formula": 1e-4, "mc": 0.01} {
-		results, _ := inDeskUnits(t, 0, job, "--method", method, "--paths", "32768")
+		results, _ := inDeskUnits(t, job, "--method", method, "--paths", "32768")
 		got := results[0]
 		for name, figure := range want {
 			assert.InDelta(t, figure, got.Greeks[name].Value, share*math.Abs(figure)+4*got.Greeks[name].StdErr, "%s by %s", name, method)
@@ -124,7 +124,7 @@ func TestExposuresGainWhatTheBookDoesWhenACurrencyOrAnAssetMoves(t *testing.T) {
 			x[moved] *= factor
 			return jobOf(t, severalCurrencies, x["EUR"]/x["USD"], x["USD"]/x["JPY"], x["EUR"]/x["JPY"], x["NKY"], home)
 		}
-		results, totals := inDeskUnits(t, 0, jobAt("", 1), "--greeks=delta")
+		results, totals := inDeskUnits(t, jobAt("", 1), "--greeks=delta")
 		worth := 0.0
 		for name, level := range today {
 			unit := level / today[home]
@@ -156,7 +156,7 @@ func TestDeskUnitsAddUpAcrossUnderlyingsAndThroughShards(t *testing.T) {
 		"--greeks=delta,gamma,vega,vanna,rho", "--rho-by-tenor", "--by-correlation", "--cross-gamma",
 	}
 	raw, rawTotals := risks(t, 0, args...)
-	results, totals := inDeskUnits(t, 0, args...)
+	results, totals := inDeskUnits(t, args...)
 	assert.NotContains(t, rawTotals[0].Greeks, "delta")
 	assert.NotContains(t, totals[0].Greeks, "delta_units")
 	for _, greek := range []string{"delta", "gamma", "vega", "vanna", "rho_domestic"} {
@@ -171,7 +171,9 @@ func TestDeskUnitsAddUpAcrossUnderlyingsAndThroughShards(t *testing.T) {
 		require.NotEmpty(t, pair[0].ByAsset)
 		for i, r := range pair[0].ByAsset {
 			s := spots[r.Asset]
-			unit := map[string]float64{"delta": s, "gamma": s * s / 100, "cross_gamma": s * spots[r.With] / 100, "vega": 0.01, "correlation": 0.01}[r.Risk]
+			unit := map[string]float64{
+				"delta": s, "gamma": s * s / 100, "cross_gamma": s * spots[r.With] / 100, "vega": 0.01, "correlation": 0.01,
+			}[r.Risk]
 			if strings.HasPrefix(r.Risk, "rho") || r.Asset == "ESTR" {
 				unit = 1e-4
 			}
@@ -201,7 +203,7 @@ func TestAVolPointIsABasisPointOfANormalVol(t *testing.T) {
 	} {
 		job := jobOf(t, "{market: {%s}, model: %s, trades: [%s], simulation: {paths: 8192}}", c.market, c.model, c.trade)
 		ladder := fmt.Sprintf("vol=%v,%v", -c.point, c.point)
-		results, _ := inDeskUnits(t, 0, job, "--greeks=vega", "--ladder", ladder)
+		results, _ := inDeskUnits(t, job, "--greeks=vega", "--ladder", ladder)
 		got := results[0]
 		assert.InDelta(t, c.point, got.VolPoint, 0, c)
 		assert.InEpsilon(t, (got.PnL[1].Value-got.PnL[0].Value)/2, got.Greeks["vega"].Value, 0.01, c)
@@ -210,11 +212,11 @@ func TestAVolPointIsABasisPointOfANormalVol(t *testing.T) {
 
 func TestRhoByTenorIsForABasisPointOfTheRateOrAPipOfAForward(t *testing.T) {
 	const job = "{market: {spot: 1.1, %s}, model: {type: black-scholes, vol: 10%%}, trades: [{id: a, %s, expiry: 2, notional: 1e6}]}"
-	results, _ := inDeskUnits(t, 0, jobOf(t, job, "domestic: [{maturity: 2, discount: 0.9}]", "type: zero-bond"), "--rho-by-tenor")
+	results, _ := inDeskUnits(t, jobOf(t, job, "domestic: [{maturity: 2, discount: 0.9}]", "type: zero-bond"), "--rho-by-tenor")
 	assert.InEpsilon(t, -1e6*0.9*2*1e-4, results[0].RhoByTenor[0].Value, 1e-5)
 	for _, quote := range []string{"points: 200", "outright: 1.12"} {
 		market := "domestic: 0, forwards: [{maturity: 2, " + quote + "}]"
-		results, _ = inDeskUnits(t, 0, jobOf(t, job, market, "type: forward, strike: 1"), "--rho-by-tenor", "--paths=8192")
+		results, _ = inDeskUnits(t, jobOf(t, job, market, "type: forward, strike: 1"), "--rho-by-tenor", "--paths=8192")
 		assert.InEpsilon(t, 100, results[0].RhoByTenor[1].Value, 1e-3, quote)
 	}
 }

@@ -138,7 +138,9 @@ func TestTheErrorsOfTheTailAreTheSpreadOverSeeds(t *testing.T) {
 market: {spot: 100, domestic: 0}
 model: {type: black-scholes, vol: 20%}
 var: {moves: moves.csv, confidence: 90%, paths: 8192}
-trades: [{id: a, type: digital, option: call, strike: 100, expiry: 0.25}, {id: b, type: vanilla, option: put, strike: 90, expiry: 0.25, notional: -0.1}]`})
+trades:
+  - {id: a, type: digital, option: call, strike: 100, expiry: 0.25}
+  - {id: b, type: vanilla, option: put, strike: 90, expiry: 0.25, notional: -0.1}`})
 	var values, errs [2][]float64
 	for seed := range 40 {
 		got, _ := valueAtRisk(t, 0, job, "--sampler=philox", fmt.Sprint("--seed=", seed))
@@ -179,7 +181,8 @@ func TestATradeOrADayThatFailsLeavesItsTotalsWithNoFigure(t *testing.T) {
 }
 
 func TestShardsOfAValueAtRiskMergeToWhatOneMachineGives(t *testing.T) {
-	table, _ := madeUpMoves(10, "EURUSD spot,USDJPY spot,EURJPY spot,NKY spot,domestic 2,NKY correlation USDJPY", 0.01, 0.01, 0.01, 0.02, 0.001, 0.02)
+	table, _ := madeUpMoves(10, "EURUSD spot,USDJPY spot,EURJPY spot,NKY spot,domestic 2,NKY correlation USDJPY",
+		0.01, 0.01, 0.01, 0.02, 0.001, 0.02)
 	job := folderWith(t, map[string]string{"job.yaml": fmt.Sprintf(severalCurrencies, 1.1, 150, 165, 40000, "EUR"), "moves.csv": table})
 	args := []string{"var", job, "--moves", filepath.Join(filepath.Dir(job), "moves.csv"), "--confidence=75%", "--paths=1024", "--backend=cpu"}
 	var shards []string

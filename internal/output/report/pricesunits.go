@@ -58,7 +58,8 @@ func (p Prices) UnitsSheet() Sheet {
 			has[r.Name] = true
 		}
 		for kind, count := range map[string]int{
-			"exposure": len(l.exposures()), "vega_by_quote": len(l.VegaByQuote), "rho_by_tenor": len(l.RhoByTenor), "by_parameter": len(l.ByParameter),
+			"exposure": len(l.exposures()), "vega_by_quote": len(l.VegaByQuote),
+			"rho_by_tenor": len(l.RhoByTenor), "by_parameter": len(l.ByParameter),
 		} {
 			has[kind] = has[kind] || count > 0
 		}

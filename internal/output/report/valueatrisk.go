@@ -105,7 +105,8 @@ func (v ValueAtRisk) Table(w io.Writer) error {
 		money = " in " + Printable(v.Currency)
 	}
 	_, err := fmt.Fprintf(out, "var and es are losses%s, over %d days; contributions add up to the book's\n"+
-		"backend %s, %s, seed %d, engine %s, fingerprint %s\n", money, len(v.Days), v.Backend, v.Sampling(), run.Seed, run.Engine, run.Fingerprint)
+		"backend %s, %s, seed %d, engine %s, fingerprint %s\n",
+		money, len(v.Days), v.Backend, v.Sampling(), run.Seed, run.Engine, run.Fingerprint)
 	return cmp.Or(err, out.Flush())
 }
 

@@ -25,7 +25,7 @@ func TestVersionAsTextJSONAndFlag(t *testing.T) {
 		"platform": runtime.GOOS + "/" + runtime.GOARCH,
 		"cuda":     false,
 	})
-	assert.Subset(t, got["formats"], map[string]any{"lockstep-model": 3.0, "lockstep-shard": 5.0})
+	assert.Subset(t, got["formats"], map[string]any{"lockstep-model": 3.0, "lockstep-shard": 6.0})
 
 	stdout, _ = lockstep(t, 0, "version")
 	assert.Contains(t, stdout, "engine    "+pricing.EngineVersion()+"\n")

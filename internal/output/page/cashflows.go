@@ -36,15 +36,19 @@ func (c Cashflows) byCurrency() (all [][]valuation.FlowTotal) {
 
 func (c Cashflows) facts(Run) (facts []fact) {
 	const mostCurrencies, month = 3, 30.5 / 365
-	currencies := c.byCurrency()
-	for _, totals := range currencies[:min(len(currencies), mostCurrencies)] {
+	for _, totals := range c.byCurrency() {
 		soon := 0.0
 		for _, t := range totals {
 			if t.Time <= month {
 				soon += t.Amount.Value
 			}
 		}
-		facts = append(facts, fact{"Expected in 30 days", chart.Amount(soon), totals[0].Currency})
+		if soon != 0 && len(facts) < mostCurrencies {
+			facts = append(facts, fact{"Expected in 30 days", chart.Amount(soon), totals[0].Currency})
+		}
+	}
+	if facts == nil {
+		facts = []fact{{"Expected in 30 days", "0", ""}}
 	}
 	trades := fact{"Trades", count(len(c.Trades)), "all priced"}
 	if c.Failure() != nil {

@@ -89,7 +89,7 @@ func deviationOf(u *spec.Underlying) func(t float64) float64 {
 	}
 }
 
-// quotedDeviation takes the variance to be linear in time between the expiries, and the vol to be flat beyond them.
+// quotedDeviation shares the variance between two expiries out by any day weights, and keeps the vol flat beyond the last.
 func quotedDeviation(smiles []market.Smile, spot float64) func(t float64) float64 {
 	smiles = slices.SortedFunc(slices.Values(smiles), func(a, b market.Smile) int { return cmp.Compare(a.Expiry(), b.Expiry()) })
 	rate := func(s market.Smile) float64 {
@@ -100,11 +100,14 @@ func quotedDeviation(smiles []market.Smile, spot float64) func(t float64) float6
 	}
 	return func(t float64) float64 {
 		i, _ := slices.BinarySearchFunc(smiles, t, func(s market.Smile, t float64) int { return cmp.Compare(s.Expiry(), t) })
-		if i == 0 || i == len(smiles) {
-			return math.Sqrt(rate(smiles[max(0, i-1)]) * t)
+		if i == len(smiles) {
+			return math.Sqrt(rate(smiles[i-1]) * t)
 		}
-		before, after := smiles[i-1], smiles[i]
-		share := (t - before.Expiry()) / (after.Expiry() - before.Expiry())
-		return math.Sqrt(numeric.Lerp(float64(rate(before)*before.Expiry()), float64(rate(after)*after.Expiry()), share))
+		from, before, next := 0.0, 0.0, smiles[i]
+		if i > 0 {
+			from, before = smiles[i-1].Expiry(), float64(rate(smiles[i-1])*smiles[i-1].Expiry())
+		}
+		share := (next.Weights().Even(t, from, next.Expiry()) - from) / (next.Expiry() - from)
+		return math.Sqrt(numeric.Lerp(before, float64(rate(next)*next.Expiry()), share))
 	}
 }

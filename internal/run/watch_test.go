@@ -65,12 +65,13 @@ func TestRunningTradesOnTheWatchList(t *testing.T) {
 		"  - {id: script, type: accumulator, option: call, strike: 90, barrier: 120, fixings: [2025-12-12, 1D]}\n",
 		"  - {id: due, type: autocallable, strike: 90, trigger: 100%, coupon: 1%, fixings: [2026-01-05, 1]}\n",
 		"  - {id: ended, type: accumulator, option: call, strike: 90, barrier: 100.5, fixings: [2026-01-02, 1D]}\n",
+		"  - {id: note, type: autocallable, strike: 50, trigger: 400%, coupon: 0, barrier: 40, monitoring: [2025-12-17], fixings: [1]}\n",
 		"  - {id: closing, type: no-touch, expiry: 1, barrier_type: down, barrier: 50, window_start: 2026-01-02, window_end: 1D}\n",
 	}), 2, 0.01)
 	assert.Equal(t, []string{
 		"01-05 hit: hit touch 99.5", "01-05 due: past autocall 90", "01-05 due: fixing",
 		"12-09 gaps: missing-fixing", "12-11 gaps: missing-fixing", "12-15 seen: missing-fixing", "12-16 seen: missing-fixing",
-		"12-12 script: missing-fixing",
+		"12-12 script: missing-fixing", "12-17 note: missing-fixing",
 		"01-06 script: expiry", "01-06 gaps: fixing", "01-06 script: fixing", "01-06 closing: window-closes touch",
 		"01-07 seen: observation touch", "01-07 hit: payment 7", "01-07 due: payment",
 	}, alertLines(list))
@@ -109,6 +110,33 @@ trades:
 		}
 	}
 	assert.Empty(t, want)
+}
+
+func TestAnEventDayHasItsOwnDeviation(t *testing.T) {
+	list := watched(t, `valuation_date: 2026-01-05
+market: {spot: 100, domestic: 0, vols: [{expiry: 10D, strike: 100, vol: 20%}], day_weights: {events: [{date: 2026-01-06, extra: 10}]}}
+model: local-vol
+trades: [{id: a, type: no-touch, expiry: 1, barrier_type: up, barrier: 101}]`, 0, 0.02)
+	assert.InEpsilon(t, 1/(20*math.Sqrt(10.0/365*11/20)), *list.Alerts[0].Deviations, 1e-9)
+}
+
+func TestRatesTradesOnTheWatchList(t *testing.T) {
+	list := watched(t, `valuation_date: 2026-01-05
+market: {domestic: 3%}
+model: {type: hull-white, mean_reversion: 0.03, sigma: 1%}
+trades:
+  - {id: bermudan, type: swaption, option: payer, strike: 3%, expiry: 3D, maturity: 2028-01-08, frequency: 1, exercise: [3D, 2027-01-08]}
+  - {id: european, type: swaption, option: payer, strike: 3%, expiry: 4D, maturity: 2028-01-09, frequency: 1}
+  - {id: cap, type: cap, strike: 2%, start: 2D, maturity: 2027-01-07, frequency: 2, barrier_type: up-out, barrier: 3.05%}
+  - {id: bond, type: bond-option, option: call, strike: 95, expiry: 3M, cashflows: [{date: 1, amount: 100}],
+     barrier_type: down-out, barrier: 96}
+  - {id: swap, type: swap, option: payer, strike: 3%, start: 2025-07-07, maturity: 2026-07-07, frequency: 2, day_count: ACT/365F}
+`, 7, 0.02)
+	assert.Equal(t, []string{
+		"01-05 bond: near knock-out bond 96", "07-07 swap: missing-fixing 6M rate", "01-07 cap: near knock-out forward rate 0.0305",
+		"01-07 cap: fixing", "01-07 swap: fixing", "01-07 swap: payment -0.0151233", "01-07 swap: payment",
+		"01-08 bermudan: exercise", "01-09 european: expiry",
+	}, alertLines(list))
 }
 
 // The two commands find a trade's payments in different ways.

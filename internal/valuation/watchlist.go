@@ -122,7 +122,7 @@ func (w *watchman) watch() (err error) {
 	}
 	w.calendar, w.task = w.on.calendar(), unitTask(w.standing, w.on.settled())
 	if w.task.notional = w.notional; lacks {
-		w.task.contract = w.contract
+		w.task.contract, err = w.contract, nil
 		w.missAll(missing)
 	}
 	switch c := w.task.contract; {

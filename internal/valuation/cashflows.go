@@ -116,11 +116,12 @@ func nextBatch(book []*valued) []*valued {
 	size, bytes := 0, 0
 	for ; size < len(book) && bytes < usualBatchBytes/4 && book[size].sharedOn() == book[0].sharedOn(); size++ {
 		c, dates := book[size].standing, 0
-		if c.Strip != nil {
+		switch {
+		case c.Strip != nil:
 			dates = len(c.Strip.Instalments)
-		} else if isScript(c) {
+		case isScript(c):
 			dates = len(c.Path.Script.Pays)
-		} else if c.Path != nil && c.Path.PaysEach {
+		case c.Path != nil && c.Path.PaysEach:
 			dates = len(c.Path.Fixings)
 		}
 		bytes += bytesPerTap*(usualTaps+2*dates) + book[size].wovenBytes()/4

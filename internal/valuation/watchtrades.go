@@ -127,7 +127,7 @@ func (w *watchman) watchFixings() {
 		if k.Name == s.Ending {
 			side = k.Tie
 		}
-		if k.Name != "" && (i == 0 || k.Level != kinks[i-1].Level) && !(w.lacks && k.Name == trade.Target) {
+		if k.Name != "" && (i == 0 || k.Level != kinks[i-1].Level) && (!w.lacks || k.Name != trade.Target) {
 			w.level(w.own(k.Name, s.Fixings[next], k.Level, side))
 		}
 	}

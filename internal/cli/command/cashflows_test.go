@@ -64,16 +64,18 @@ func TestCashflowsGivesEveryFormat(t *testing.T) {
 	touch := got.Results[0]
 	require.Len(t, touch.Flows, 3)
 	assert.Equal(t, []string{"2026-01-07", "2026-01-14", "bucket"}, []string{touch.Flows[0].From, touch.Flows[0].Date, touch.Flows[0].Kind})
-	assert.InDelta(t, touch.Chances[0].Chance.Value, touch.Flows[0].Amount.Value+touch.Flows[1].Amount.Value+touch.Flows[2].Amount.Value, 1e-12)
+	paid := touch.Flows[0].Amount.Value + touch.Flows[1].Amount.Value + touch.Flows[2].Amount.Value
+	assert.InDelta(t, touch.Chances[0].Chance.Value, paid, 1e-12)
 	assert.Contains(t, got.Results[2].Error, "strike")
 	assert.Len(t, got.Totals, 8)
 	assert.Contains(t, got.Notes[0], "risk-neutral")
 
 	text, _ = lockstep(t, 1, "cashflows", job, "--format", "csv")
 	rows := rowsOf(text)
-	assert.Equal(t, "id,underlying,currency,date,years,from_date,from_years,kind,amount,amount_stderr,pv,pv_stderr,error", strings.Join(rows[0], ","))
+	assert.Equal(t, "id,underlying,currency,date,years,from_date,from_years,kind,amount,amount_stderr,pv,pv_stderr,error",
+		strings.Join(rows[0], ","))
 	assert.Equal(t, "'=<b>touch", rows[1][0])
-	assert.Equal(t, touch.Flows[0].PV.Value, check.Must(strconv.ParseFloat(rows[1][10], 64)))
+	assert.Equal(t, strconv.FormatFloat(touch.Flows[0].PV.Value, 'g', -1, 64), rows[1][10])
 	assert.Equal(t, []string{"bond", "B", "EUR", "2026-01-08", "certain", "5"}, append(rows[4][:4:4], rows[4][7:9]...))
 	assert.Equal(t, "broken,B,,,,,,,,,,", strings.Join(rows[5][:12], ","))
 	text, _ = lockstep(t, 1, "cashflows", job, "--csv", "chances")

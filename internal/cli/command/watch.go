@@ -92,7 +92,8 @@ func (f *watchFlags) watch(c *cobra.Command, path string) error {
 		return err
 	}
 	if f.report.path != "" {
-		err = f.report.write(c, backendFlags{backend: "cpu"}, &run.Run{Spec: s}, page.Run{Results: page.Watchlist{Watchlist: report.Watchlist(list)}})
+		results := page.Watchlist{Watchlist: report.Watchlist(list)}
+		err = f.report.write(c, backendFlags{backend: "cpu"}, &run.Run{Spec: s}, page.Run{Results: results})
 	}
 	return cli.Fail(cmp.Or(err, report.Watchlist(list).Failure()))
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
@@ -138,19 +137,15 @@ func (c Cashflows) Sheets() (flows, chances []Sheet) {
 
 // writeSheets leaves each remark as it is.
 func writeSheets(w io.Writer, sheets []Sheet, footer ...string) error {
-	out := bufio.NewWriter(w)
+	var out strings.Builder
 	for _, s := range sheets {
-		fmt.Fprintln(out, s.Title)
 		header := slices.DeleteFunc(slices.Clone(s.Columns), func(name string) bool { return name == "remark" })
-		var table strings.Builder
-		_ = writeColumns(&table, under(header, slices.Values(s.Rows))) // a builder takes anything
-		for text := range strings.Lines(table.String()) {
-			fmt.Fprintln(out, strings.TrimRight(text, " \n"))
+		for text := range strings.Lines(s.Title + "\n" + columns(append([][]string{header}, s.Rows...)) + "\n") {
+			out.WriteString(strings.TrimRight(text, " \n") + "\n")
 		}
-		fmt.Fprintln(out)
 	}
-	fmt.Fprintln(out, strings.Join(footer, "\n"))
-	return out.Flush() // which has the first error
+	_, err := io.WriteString(w, out.String()+strings.Join(footer, "\n")+"\n")
+	return err
 }
 
 // Table implements [Results].
@@ -164,97 +159,4 @@ func (c Cashflows) Table(w io.Writer) error {
 // CSV implements [Results].
 func (c Cashflows) CSV(w io.Writer) error {
 	return writeCSV(w, c.Frames()[max(0, slices.Index(CashflowFrames, c.InCSV))])
-}
-
-type jsonWhen struct {
-	Date      string   `json:"date,omitempty"`
-	Years     float64  `json:"years"`
-	FromDate  string   `json:"from_date,omitempty"`
-	FromYears *float64 `json:"from_years,omitempty"`
-}
-
-func whenToJSON(w valuation.When) jsonWhen {
-	return jsonWhen{dateText(w.Date), w.Time, dateText(w.FromDate), bucketStart(w)}
-}
-
-type jsonFlow struct {
-	jsonWhen
-	Kind   string     `json:"kind"`
-	Amount jsonFigure `json:"amount"`
-	PV     jsonFigure `json:"pv"`
-}
-
-type jsonDatedChance struct {
-	jsonWhen
-	Chance jsonFigure `json:"chance"`
-}
-
-type jsonChance struct {
-	Event  string            `json:"event"`
-	Kind   string            `json:"kind"`
-	Chance *jsonFigure       `json:"chance,omitempty"`
-	ByDate []jsonDatedChance `json:"by_date"`
-}
-
-type jsonOutlook struct {
-	ID         string `json:"id"`
-	Underlying string `json:"underlying,omitempty"`
-	Currency   string `json:"currency,omitempty"`
-	jsonFigures
-	Expired bool         `json:"expired,omitempty"`
-	Life    *jsonFigure  `json:"life,omitempty"`
-	Flows   []jsonFlow   `json:"flows"`
-	Chances []jsonChance `json:"chances"`
-}
-
-type jsonFlowTotal struct {
-	By       string `json:"by"`
-	Of       string `json:"of"`
-	Currency string `json:"currency,omitempty"`
-	jsonWhen
-	Amount  jsonFigure `json:"amount"`
-	Certain float64    `json:"certain"`
-	PV      jsonFigure `json:"pv"`
-}
-
-func outlookToJSON(t *valuation.Outlook) jsonOutlook {
-	o := jsonOutlook{t.ID, t.Underlying, t.Currency, priceLine(t.Price).toJSON(), t.Expired, nil, []jsonFlow{}, []jsonChance{}}
-	if t.Life != nil {
-		o.Life = new(toJSON(*t.Life))
-	}
-	for _, f := range t.Flows {
-		o.Flows = append(o.Flows, jsonFlow{whenToJSON(f.When), kindOfFlow(f), toJSON(f.Amount), toJSON(f.Value)})
-	}
-	for _, c := range t.Chances {
-		chance := jsonChance{c.Event, kindOfChance(c), nil, []jsonDatedChance{}}
-		if !c.Repeats {
-			chance.Chance = new(toJSON(c.InAll))
-		}
-		for _, dated := range c.ByDate {
-			chance.ByDate = append(chance.ByDate, jsonDatedChance{whenToJSON(dated.When), toJSON(dated.Estimate)})
-		}
-		o.Chances = append(o.Chances, chance)
-	}
-	return o
-}
-
-// JSON implements [Results].
-func (c Cashflows) JSON(w io.Writer) error {
-	out := newJSONObject(w)
-	out.list("results", func(yield func(any) bool) {
-		for i := 0; i < len(c.Trades) && yield(outlookToJSON(&c.Trades[i])); i++ {
-		}
-	})
-	out.list("totals", func(yield func(any) bool) {
-		for _, t := range c.Totals {
-			when := jsonWhen{Date: dateText(t.Date), Years: t.Time}
-			if !yield(jsonFlowTotal{t.Label, t.Of, t.Currency, when, toJSON(t.Amount), t.Certain, toJSON(t.Value)}) {
-				return
-			}
-		}
-	})
-	out.field("notes", c.Notes())
-	out.field("warnings", listed(c.Warnings))
-	out.field("run", c.run())
-	return out.end()
 }

@@ -24,7 +24,7 @@ func TestAFlagCompletesToTheWordsThatItsRefusalLists(t *testing.T) {
 	listed := regexp.MustCompile(`(?:one|none) of (.*)`)
 	for _, c := range rootCommand().Commands() {
 		args := []string{c.Name()}
-		if strings.Contains(c.Use, " ") {
+		for range strings.Count(c.Use, " ") {
 			args = append(args, example)
 		}
 		for _, flag := range []string{"format", "backend", "sampler", "method", "methods", "models", "only", "example"} {

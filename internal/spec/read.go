@@ -43,6 +43,8 @@ type Overrides struct {
 	Rivals                               []string // that a comparison is to take, if not the job's or the usual ones
 
 	DeskUnits bool
+	// AnyValueAtRisk is ValueAtRisk if there is a table of moves.
+	AnyValueAtRisk bool
 	// ValueAtRisk reads the job's section var, over which the next three are laid.
 	ValueAtRisk   bool
 	Moves, Levels string   // a file; and true, false or empty

@@ -24,6 +24,8 @@ func addCompletions(c *cobra.Command) {
 		c.ValidArgsFunction = cobra.NoFileCompletions
 	case arguments == "JOB":
 		c.ValidArgsFunction = onlyFirst(filesEndingIn("yaml", "yml", "json"))
+	case arguments == "OLD NEW":
+		c.ValidArgsFunction = filesEndingIn("yaml", "yml", "json")
 	case arguments == "[DIR]":
 		c.ValidArgsFunction = onlyFirst(cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	}
@@ -70,6 +72,8 @@ func flagCompletion(flag *pflag.Flag) cobra.CompletionFunc {
 		})
 	case "trades", "shocks", "moves":
 		return filesEndingIn(tableExtensions...)
+	case "since":
+		return filesEndingIn("yaml", "yml", "json")
 	case "model":
 		return filesEndingIn("json")
 	case "report":

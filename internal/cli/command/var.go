@@ -17,9 +17,6 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// valueAtRiskCommands are those that measure tail risk.
-func valueAtRiskCommands() []*cobra.Command { return []*cobra.Command{valueAtRiskCommand()} }
-
 type valueAtRiskFlags struct {
 	jobFlags
 	history                cli.History

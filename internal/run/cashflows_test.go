@@ -177,16 +177,15 @@ func TestAnOutlookDependsOnNeitherTheBookNorTheBackend(t *testing.T) {
 
 // A plan holds only so much of the scripts' code, and compiles the rest again when it runs.
 func TestABigBookOfScriptsHasTheSameOutlooks(t *testing.T) {
-	job := lognormalJob[:strings.Index(lognormalJob, "simulation")] + "simulation: {paths: 1024}\ntrades:\n"
+	const last = "  - {id: last, type: vanilla, option: put, strike: 105, expiry: 5, exercise: [1, 2, 3]}\n"
+	head, rows := strings.Replace(lognormalJob, "65536", "1024", 1)+"trades:\n", ""
 	for i := range 20 {
-		job += fmt.Sprintf("  - {id: a%d, type: accumulator, option: call, strike: 95, barrier: 130, fixings: 1460, expiry: 4}\n", i)
+		rows += fmt.Sprintf("  - {id: a%d, type: accumulator, option: call, strike: 95, barrier: 130, fixings: 1460, expiry: 4}\n", i)
 	}
-	job += "  - {id: last, type: vanilla, option: put, strike: 105, expiry: 5, exercise: [1, 2, 3]}\n"
-	all := outlooks(t, job)
+	all := outlooks(t, head+rows+last)
 	assert.Equal(t, all["a0"].Flows, all["a19"].Flows)
 	assert.Equal(t, all["a0"].Chances, all["a19"].Chances)
-	alone := outlooks(t, job[:strings.Index(job, "  - {id: a0")]+job[strings.Index(job, "  - {id: last"):])
-	assert.Equal(t, alone["last"], all["last"])
+	assert.Equal(t, outlooks(t, head+last)["last"], all["last"])
 }
 
 // dated gives each flow's date, kind and amount.

@@ -189,7 +189,7 @@ func (d *diary) closeChances(expiry float64, dated func(span) When) (chances []C
 			c.ByDate = append(c.ByDate, DatedChance{dated(line.span), asChance(e)})
 		}
 		if line.ends && e.pathsRun > 0 {
-			cut.add(expiry-(line.from+line.to)/2, e)
+			cut.add(expiry-float64((line.from+line.to)/2), e)
 			cut.pathsRun = e.pathsRun
 		}
 	}

@@ -71,10 +71,10 @@ func (w *watchman) deviationOf(source int) func(float64) float64 {
 				variance = max(variance, numeric.Square(up), numeric.Square(down))
 				continue
 			}
-			moves[i] = (up + down) / 2
+			moves[i] = float64((up + down) / 2)
 			variance += numeric.Square(moves[i])
 			for k, other := range basket.Parts[:i] {
-				variance += float64(2 * moves[i] * moves[k] * j.correlations.Correlations[part.Asset][other.Asset])
+				variance += float64(float64(2*moves[i]) * moves[k] * j.correlations.Correlations[part.Asset][other.Asset])
 			}
 		}
 		return math.Sqrt(max(0, variance))

@@ -109,7 +109,7 @@ func (r *Run) holdingOf(old *Run, c spec.Carried) valuation.Holding {
 func (r *Run) addChanges(e *result.Explanation, old *Run, carried []spec.Carried, changes []valuation.TradeChange) {
 	inOld, inNew := old.rowFinder(), r.rowFinder()
 	cautions := []recipe.Caution{
-		{Code: warning.Unexplained}, {Code: warning.Restruck, Message: restruckWarning},
+		{Code: warning.Unsplit}, {Code: warning.Restruck, Message: restruckWarning},
 		{Code: warning.History, Message: revivedWarning},
 	}
 	for i, c := range carried {

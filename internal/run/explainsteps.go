@@ -112,7 +112,7 @@ func (r *Run) between(
 	if err == nil || ctx.Err() != nil {
 		return u, ctx.Err()
 	}
-	r.pending = append(r.pending, warning.New(warning.Unexplained,
+	r.pending = append(r.pending, warning.New(warning.Unsplit,
 		"a market between the two jobs cannot be calibrated, so the model is kept for that step, and a later part has the difference: %v", err))
 	stated.Model, stated.Quotes = spec.Model{}, nil
 	if stated.Model.Given = before.Fit.Model; stated.Model.Given.Check(stated.Market) != nil {

@@ -15,6 +15,8 @@ const (
 	NoCurrency     = "no-currency"
 	OneSidedQuotes = "one-sided-quotes"
 	NoConventions  = "no-conventions"
+	Unmoved        = "unmoved-market"
+	FewDays        = "few-days"
 	OffParity      = "off-parity"
 	DroppedQuotes  = "dropped-quotes"
 	MissedQuotes   = "missed-quotes"
@@ -43,6 +45,8 @@ const (
 	Approximate  = "approximate"
 	Disagreement = "disagreement"
 	LeftOut      = "left-out"
+	Restruck     = "restruck"
+	Unsplit      = "unsplit-change"
 	UnusedDevice = "unused-device"
 
 	// Uncoded is that of a warning in a file from before there were codes.

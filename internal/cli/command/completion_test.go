@@ -27,6 +27,9 @@ func TestAFlagCompletesToTheWordsThatItsRefusalLists(t *testing.T) {
 		for range strings.Count(c.Use, " ") {
 			args = append(args, example)
 		}
+		if c.Name() == "var" {
+			args[1] = "../../../examples/morning/job.yaml" // which has moves
+		}
 		for _, flag := range []string{"format", "backend", "sampler", "method", "methods", "models", "only", "example"} {
 			if c.Flags().Lookup(flag) == nil {
 				continue

@@ -34,8 +34,9 @@ Exit status: 0 all priced, 1 some trades failed, or the run did, or --strict met
 	}
 	root.AddCommand(priceCommand(), checkCommand(), mergeCommand(), compareCommand(), smileCommand(), calibrateCommand())
 	root.AddCommand(morningCommand(), explainCommand(), valueAtRiskCommand())
-	root.AddCommand(correlationsCommand(), devicesCommand(), selftestCommand(), benchCommand())
-	root.AddCommand(slices.Concat(diaryCommands(), languageCommands(), setupCommands())...)
+	root.AddCommand(diaryCommands()...)
+	root.AddCommand(pathsCommand(), serveCommand(), correlationsCommand(), devicesCommand(), selftestCommand(), benchCommand())
+	root.AddCommand(setupCommands()...)
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })
 	addCompletions(root)
 	explainPaths(root)

@@ -17,9 +17,6 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// languageCommands are those that other programs speak to.
-func languageCommands() []*cobra.Command { return []*cobra.Command{pathsCommand(), serveCommand()} }
-
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "serve",

@@ -1,7 +1,0 @@
-package warning
-
-// Those of an explanation.
-const (
-	Unexplained = "unsplit-change"
-	Restruck    = "restruck"
-)

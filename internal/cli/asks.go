@@ -61,10 +61,15 @@ func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	o.VegaByQuote, o.QuoteStyles, o.Shocks, o.Totals = f.vegaByQuote, f.quoteStyles, f.shocks, f.totals != ""
 	o.RhoByTenor, o.ByParameter, o.TotalsAlone, o.Sticky, o.RiskMethod = f.rhoByTenor, f.byParameter, f.totalsAlone, f.sticky, f.riskMethod
 	o.CrossGamma, o.ByCorrelation, o.DualBound, o.DeskUnits = f.crossGamma, f.byCorrelation, f.dualBound, f.deskUnits
-	o.TotalsBy = slices.DeleteFunc(SplitList(f.totals), func(column string) bool { return column == Everything })
+	o.TotalsBy = TotalsBy(f.totals)
 	o.Ladders, o.Grid = parseLadders(f.ladders), parseLadders(f.grid)
 	o.Greeks, err = ParseGreeks(f.greeks)
 	return err
+}
+
+// TotalsBy returns the columns that --totals names.
+func TotalsBy(list string) []string {
+	return slices.DeleteFunc(SplitList(list), func(column string) bool { return column == Everything })
 }
 
 func parseLadders(typed []string) (ladders []spec.Ladder) {

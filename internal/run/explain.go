@@ -29,20 +29,20 @@ func (r *Run) Explain(ctx context.Context, simulator sim.Simulator, old *Run, pr
 		return result.Explanation{}, Unusable{err}
 	}
 	r.warnOfSettings(old)
-	journey := &valuation.Journey{Options: r.Options, Predicts: predicts, OldTotals: old.Spec.Request, NewTotals: r.Spec.Request}
-	journey.NewTotals.Totals = r.hasTotals() && old.hasTotals()
+	plan := &valuation.Attribution{Options: r.Options, Predicts: predicts, OldTotals: old.Spec.Request, NewTotals: r.Spec.Request}
+	plan.NewTotals.Totals = r.hasTotals() && old.hasTotals()
 	for _, c := range carried {
-		journey.Holdings = append(journey.Holdings, r.holdingOf(old, c))
+		plan.Holdings = append(plan.Holdings, r.holdingOf(old, c))
 	}
 	old.Phase = r.Phase
 	if err := cmp.Or(old.finish(ctx, simulator), r.finish(ctx, simulator)); err != nil {
 		return result.Explanation{}, err
 	}
-	if err := r.laySteps(ctx, simulator, old, journey); err != nil {
+	if err := r.laySteps(ctx, simulator, old, plan); err != nil {
 		return result.Explanation{}, err
 	}
-	journey.Options.Progress = r.progress("explaining")
-	explained, err := valuation.Explain(ctx, simulator, journey)
+	plan.Options.Progress = r.progress("explaining")
+	explained, err := valuation.Explain(ctx, simulator, plan)
 	if err != nil {
 		return result.Explanation{}, err
 	}

@@ -34,15 +34,16 @@ func (r *Run) markets() valuation.Markets {
 	return m
 }
 
-// laySteps gives a journey its markets, each with its models calibrated.
-func (r *Run) laySteps(ctx context.Context, simulator sim.Simulator, old *Run, j *valuation.Journey) error {
+// laySteps gives an attribution its markets, each with its models calibrated.
+func (r *Run) laySteps(ctx context.Context, simulator sim.Simulator, old *Run, j *valuation.Attribution) error {
 	j.Old, j.New, j.Moves = old.markets(), r.markets(), map[string]*valuation.Moves{}
 	web, later := r.websAfter(old)
 	for _, step := range stepOrder {
 		if step.Cause == valuation.ByCorrelation {
 			web = later
 		}
-		j.Steps = append(j.Steps, valuation.Step{Cause: step.Cause, Markets: valuation.Markets{Underlyings: maps.Clone(j.New.Underlyings), Web: web}})
+		markets := valuation.Markets{Underlyings: maps.Clone(j.New.Underlyings), Web: web}
+		j.Steps = append(j.Steps, valuation.Step{Cause: step.Cause, Markets: markets})
 	}
 	shown := r.progress("calibrating between")
 	for place, now := range r.Underlyings {
@@ -115,10 +116,10 @@ func (r *Run) between(
 	r.pending = append(r.pending, warning.New(warning.Unsplit,
 		"a market between the two jobs cannot be calibrated, so the model is kept for that step, and a later part has the difference: %v", err))
 	stated.Model, stated.Quotes = spec.Model{}, nil
-	if stated.Model.Given = before.Fit.Model; stated.Model.Given.Check(stated.Market) != nil {
-		return now, nil
+	if stated.Model.Given = before.Fit.Model; stated.Model.Given.Check(stated.Market) == nil {
+		return start(stated, &stated.Model, before.Smiles)
 	}
-	return start(stated, &stated.Model, before.Smiles)
+	return now, nil
 }
 
 // websAfter returns the old baskets with the old correlations, and then with the new ones.

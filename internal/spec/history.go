@@ -99,7 +99,8 @@ func parseConfidences(texts []string) (confidences []float64, err error) {
 
 // wantsHistory is true of a check if the job has one.
 func (j *jobReader) wantsHistory() bool {
-	return j.with.ValueAtRisk || (j.with.AnyValueAtRisk || j.with.Purpose == Check) && (j.top.Section("var").Has("moves") || j.with.Moves != "")
+	ifAny := j.with.AnyValueAtRisk || j.with.Purpose == Check
+	return j.with.ValueAtRisk || ifAny && (j.top.Section("var").Has("moves") || j.with.Moves != "")
 }
 
 // readHistory follows the book, the settings and the currencies.

@@ -163,7 +163,8 @@ func (u *Underlying) quotesForwards() bool {
 
 // tiesCurves reports whether a curve follows from the spot and the other curve.
 func (n *Succession) tiesCurves() bool {
-	return slices.ContainsFunc([]string{"forwards", "options"}, func(key string) bool { return n.Old.marketAt.Has(key) || n.New.marketAt.Has(key) })
+	was, now := n.Old.marketAt, n.New.marketAt
+	return was.Has("forwards") || was.Has("options") || now.Has("forwards") || now.Has("options")
 }
 
 // holdRates leaves a curve that is written alike in both jobs as the new date has it.

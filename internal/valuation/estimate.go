@@ -1,6 +1,7 @@
 package valuation
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
@@ -140,6 +141,23 @@ func difference(terms ...term) estimate {
 	sum.stdErr = sum.spread.length()
 	if math.Abs(sum.value)+sum.stdErr < 1e-14*size { // which is only rounding
 		return estimate{pathsRun: sum.pathsRun}
+	}
+	return sum.checked()
+}
+
+// gap returns the second less the first.
+func gap(from, to estimate) estimate {
+	return difference(term{-1, &task{estimate: from}}, term{1, &task{estimate: to}})
+}
+
+// plus leaves both as they are.
+func (e estimate) plus(weight float64, other estimate) estimate {
+	if err := cmp.Or(e.err, other.err); err != nil {
+		return estimate{err: err}
+	}
+	sum := estimate{value: e.value + float64(weight*other.value), spread: (*spread)(nil).plus(1, e.spread).plus(weight, other.spread)}
+	if sum.stdErr = sum.spread.length(); sum.stdErr == 0 {
+		sum.spread = nil
 	}
 	return sum.checked()
 }

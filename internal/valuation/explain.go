@@ -1,7 +1,6 @@
 package valuation
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -58,9 +57,9 @@ type Holding struct {
 	Assets         []string // of those two
 }
 
-// Journey is the way from an old job to a new one. Each part of a trade's change is the difference between two
+// Attribution is the steps from an old job to a new one. Each part of a trade's change is the difference between two
 // valuations on the same random numbers, so the parts add up.
-type Journey struct {
+type Attribution struct {
 	Options  Options
 	Holdings []Holding
 	Old, New Markets
@@ -73,8 +72,8 @@ type Journey struct {
 	OldTotals, NewTotals Request
 }
 
-// point is a trade's value at one place on the way.
-type point struct {
+// stagePrice is a trade's value after one step.
+type stagePrice struct {
 	estimate
 	fate      fate
 	standing  *contract
@@ -85,11 +84,11 @@ type point struct {
 	task      *task
 }
 
-// traveller is a holding under way.
-type traveller struct {
+// attributed is a holding, with its parts so far.
+type attributed struct {
 	*Holding
-	old, last, end point
-	form           *Position  // of the last point
+	old, last, end stagePrice
+	form           *Position  // of the last price
 	nodes          *[]float64 // that it has on the way, besides its models'
 	guide          *task      // whose random numbers it follows
 	unpaid         bool       // a payment has been taken back
@@ -98,23 +97,23 @@ type traveller struct {
 	parts          [causes]estimate
 	predicted      *prediction
 	events         []Event
-	lost           error // why its change cannot be split
+	unsplit        error // why its change cannot be split
 }
 
-type journey struct {
-	*Journey
+type attributor struct {
+	*Attribution
 	ctx       context.Context
 	simulator sim.Simulator
-	all       []*traveller
+	all       []*attributed
 	shown     progress
 }
 
 // Explain splits the change in each holding, and in the totals.
-func Explain(ctx context.Context, simulator sim.Simulator, plan *Journey) (*Explanation, error) {
-	j := &journey{Journey: plan, ctx: ctx, simulator: simulator}
+func Explain(ctx context.Context, simulator sim.Simulator, plan *Attribution) (*Explanation, error) {
+	j := &attributor{Attribution: plan, ctx: ctx, simulator: simulator}
 	for i := range plan.Holdings {
 		h := &plan.Holdings[i]
-		j.all = append(j.all, &traveller{Holding: h, form: h.Aged, lost: h.Unaged})
+		j.all = append(j.all, &attributed{Holding: h, form: h.Aged, unsplit: h.Unaged})
 	}
 	legs := []func() error{j.valueOld, j.valueNew, j.align}
 	for i := range plan.Steps {
@@ -133,173 +132,38 @@ func Explain(ctx context.Context, simulator sim.Simulator, plan *Journey) (*Expl
 	return j.explanation(), nil
 }
 
-func (j *journey) those(counts func(*traveller) bool) []*traveller {
-	return slices.DeleteFunc(slices.Clone(j.all), func(t *traveller) bool { return !counts(t) })
+func (j *attributor) those(counts func(*attributed) bool) []*attributed {
+	return slices.DeleteFunc(slices.Clone(j.all), func(t *attributed) bool { return !counts(t) })
 }
 
-func (t *traveller) isUnderWay() bool { return t.form != nil && t.lost == nil && t.old.err == nil }
+func (t *attributed) canSplit() bool { return t.form != nil && t.unsplit == nil && t.old.err == nil }
 
-// reach books the way to a point.
-func (t *traveller) reach(p point, cause Cause) {
+// reach books the way to a price.
+func (t *attributed) reach(p stagePrice, cause Cause) {
 	if p.err != nil {
-		t.lost = p.err
+		t.unsplit = p.err
 		return
 	}
 	t.parts[cause] = t.parts[cause].plus(1, gap(t.last.estimate, p.estimate))
 	t.last, t.last.task, t.last.valuation = p, nil, nil
 }
 
-// take values again the trades that a step touches.
-func (j *journey) take(place int) error {
-	step, before := j.Steps[place], j.Old
-	if place > 0 {
-		before = j.Steps[place-1].Markets
-	}
-	form := func(t *traveller) *Position {
-		if step.Cause == ByTime {
-			return t.Aged
-		}
-		return t.Updated
-	}
-	touched := j.those(func(t *traveller) bool {
-		return t.isUnderWay() && (form(t) != t.form || t.differs(before, step.Markets))
-	})
-	points, err := j.value(valuing{Markets: step.Markets, travellers: touched, form: form, settle: j.withPayments})
-	if err == nil && step.Cause == ByTime {
-		err = j.setRatesApart(touched, points)
-	}
-	if err == nil && step.Cause == BySpot {
-		err = j.setHitsApart(before, touched, points)
-	}
-	if err != nil {
-		return err
-	}
-	for i, t := range touched {
-		cause := step.Cause
-		if cause == ByTime && t.ratesApart {
-			cause = ByRates
-		}
-		// What only the still spot has hit is no hit.
-		if now := points[i].fate; cause != ByTime && now.differs(t.last.fate) && now.differs(t.old.fate) {
-			cause = ByBarriers
-		}
-		t.form = form(t)
-		t.reach(points[i], cause)
-	}
-	return nil
-}
-
-func (t *traveller) differs(a, b Markets) bool {
-	moved := func(name string) bool { return a.Underlyings[name] != b.Underlyings[name] }
-	return t.Joint && a.Web != b.Web || slices.ContainsFunc(t.Assets, moved)
-}
-
-// setHitsApart values a trade as the hit has left it, but on the spot of before. The move of that spot then acts on what is left.
-func (j *journey) setHitsApart(before Markets, touched []*traveller, moved []point) error {
-	var hit []*traveller
-	left := map[*traveller]point{}
-	for i, t := range touched {
-		p := moved[i]
-		isNew, isRedated := p.fate.hits > t.last.fate.hits, p.fate.hits > 0 && p.fate.hits == t.last.fate.hits && t.Updated != t.Aged
-		if p.err == nil && !p.fate.ended && (isNew || isRedated) {
-			hit, left[t] = append(hit, t), p
-		}
-	}
-	points, err := j.value(valuing{
-		Markets: before, travellers: hit, form: func(t *traveller) *Position { return t.Updated },
-		settle: func(t *traveller, v *valued, p *point) error {
-			v.standing, p.fate = left[t].standing, left[t].fate
-			return nil
-		},
-	})
-	for i := range points {
-		t, cause := hit[i], ByBarriers
-		if t.unpaid = left[t].reopened && t.old.fate.hits > 0; t.unpaid {
-			cause = ByCash
-		}
-		t.reach(points[i], cause)
-	}
-	return err
-}
-
-// setRatesApart is for the trades whose rates have been set in the meantime. Time alone would have set those from the old curve.
-func (j *journey) setRatesApart(touched []*traveller, aged []point) error {
-	byDays := map[int][]*traveller{}
-	for i, t := range touched {
-		if m := j.Moves[t.OldAssets[0]]; aged[i].err == nil && m != nil && m.setsRateOf(t.old.standing) {
-			byDays[m.Days] = append(byDays[m.Days], t)
-		}
-	}
-	for days, some := range byDays { // which are the same for every underlying
-		_, err := j.value(valuing{
-			Markets: j.Old, travellers: some, form: (*traveller).oldForm, ownNumbers: true,
-			request: Request{Scenarios: []Scenario{{Shocks: map[string]Shock{"": {Days: days}}}}},
-			visit: func(t *traveller, v *valued) {
-				if len(v.estimates) > 1 && v.estimates[1].err == nil {
-					t.reach(point{estimate: t.last.plus(1, v.estimates[1]), fate: t.last.fate}, ByTime)
-					t.ratesApart = true
-				}
-			},
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// pay takes out of each trade what it has paid in the meantime.
-func (j *journey) pay() error {
-	paying := j.those(func(t *traveller) bool { return t.isUnderWay() && t.last.payments != nil })
-	points, err := j.value(valuing{
-		Markets: j.Steps[len(j.Steps)-1].Markets, travellers: paying, form: func(t *traveller) *Position { return t.form }, settle: j.asCarried,
-	})
-	for _, t := range j.those((*traveller).isUnderWay) {
-		t.noteFate()
-	}
-	for _, t := range j.those(func(t *traveller) bool { return t.lost != nil && t.New == nil && t.old.err == nil }) {
-		j.redeem(t)
-	}
-	for i, p := range points {
-		t, before := paying[i], paying[i].last
-		t.reach(p, ByCash)
-		if paid := gap(p.estimate, before.estimate).value; t.lost == nil && paid != 0 {
-			t.parts[ByCash].spread, t.parts[ByCash].stdErr = nil, 0 // which is only rounding
-			t.events = append(t.events, Event{Kind: Paid, Time: slices.Max(before.payments), Amount: paid})
-		}
-	}
-	return err
-}
-
-// amend gives each trade its new terms, and its basket its new weights.
-func (j *journey) amend() error {
-	last := j.Steps[len(j.Steps)-1].Markets
-	amended := j.those(func(t *traveller) bool {
-		return t.isUnderWay() && t.New != nil && (t.form != t.New || t.Joint && last.Web != j.New.Web)
-	})
-	points, err := j.value(valuing{Markets: j.New, travellers: amended, form: (*traveller).newForm, newTerms: true})
-	for i, p := range points {
-		amended[i].reach(p, ByTrades)
-	}
-	return err
-}
-
 // valueNew gives every trade the new job's own price.
-func (j *journey) valueNew() error {
-	held := j.those(func(t *traveller) bool { return t.New != nil })
-	points, err := j.value(valuing{Markets: j.New, travellers: held, form: (*traveller).newForm, ownNumbers: true})
-	for i, p := range points {
+func (j *attributor) valueNew() error {
+	held := j.those(func(t *attributed) bool { return t.New != nil })
+	prices, err := j.value(valuing{Markets: j.New, trades: held, form: (*attributed).newForm, ownNumbers: true})
+	for i, p := range prices {
 		held[i].end = p
 	}
 	return err
 }
 
-func (t *traveller) oldForm() *Position { return t.Old }
-func (t *traveller) newForm() *Position { return t.New }
+func (t *attributed) oldForm() *Position { return t.Old }
+func (t *attributed) newForm() *Position { return t.New }
 
 // finish books what is left. For a trade that is held, that is what the new job's own grid makes of it. A change with a single
 // cause needs no common grid, so that cause takes it whole.
-func (t *traveller) finish() {
+func (t *attributed) finish() {
 	var moved []Cause
 	for cause, part := range t.parts {
 		if part.value != 0 && Cause(cause) != ByCash && Cause(cause) != ByNoise {
@@ -308,33 +172,16 @@ func (t *traveller) finish() {
 	}
 	cause := ByNoise
 	switch {
-	case t.New == nil || t.Old == nil || !t.isUnderWay() && t.Amended:
+	case t.New == nil || t.Old == nil || !t.canSplit() && t.Amended:
 		cause = ByTrades
-	case !t.isUnderWay() || moved == nil:
+	case !t.canSplit() || moved == nil:
 		cause = ByOther
 	case len(moved) == 1:
 		cause = moved[0]
 		t.parts[cause], t.parts[ByNoise] = t.parts[cause].plus(1, t.parts[ByNoise]), estimate{}
 	}
-	if t.lost != nil {
+	if t.unsplit != nil {
 		t.last, t.parts, t.predicted, t.events = t.old, [causes]estimate{}, nil, nil
 	}
 	t.reach(t.end, cause)
-}
-
-// gap returns the second less the first.
-func gap(from, to estimate) estimate {
-	return difference(term{-1, &task{estimate: from}}, term{1, &task{estimate: to}})
-}
-
-// plus leaves both as they are.
-func (e estimate) plus(weight float64, other estimate) estimate {
-	if err := cmp.Or(e.err, other.err); err != nil {
-		return estimate{err: err}
-	}
-	sum := estimate{value: e.value + float64(weight*other.value), spread: (*spread)(nil).plus(1, e.spread).plus(weight, other.spread)}
-	if sum.stdErr = sum.spread.length(); sum.stdErr == 0 {
-		sum.spread = nil
-	}
-	return sum.checked()
 }

@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// Explanation is the answer to a [Journey].
+// Explanation is the answer to an [Attribution].
 type Explanation struct {
 	Trades []TradeChange // by holding
 	Totals []TotalChange
@@ -42,10 +42,10 @@ type TotalChange struct {
 }
 
 // convert finds each trade's rate into the currency of the totals, in each job.
-func (j *journey) convert() error {
-	ratesOn := func(m Markets, r Request, form func(*traveller) *Position, keep func(*traveller, float64)) error {
-		some := j.those(func(t *traveller) bool { return form(t) != nil })
-		p, err := j.pricerOf(valuing{Markets: m, travellers: some, form: form})
+func (j *attributor) convert() error {
+	ratesOn := func(m Markets, r Request, form func(*attributed) *Position, keep func(*attributed, float64)) error {
+		some := j.those(func(t *attributed) bool { return form(t) != nil })
+		p, err := j.pricerOf(valuing{Markets: m, trades: some, form: form})
 		if err != nil {
 			return err
 		}
@@ -61,8 +61,8 @@ func (j *journey) convert() error {
 		return nil
 	}
 	return cmp.Or(
-		ratesOn(j.Old, j.OldTotals, (*traveller).oldForm, func(t *traveller, x float64) { t.oldRate, t.rate = x, x }),
-		ratesOn(j.New, j.NewTotals, func(t *traveller) *Position { return cmp.Or(t.New, t.Aged) }, func(t *traveller, x float64) { t.rate = x }))
+		ratesOn(j.Old, j.OldTotals, (*attributed).oldForm, func(t *attributed, x float64) { t.oldRate, t.rate = x, x }),
+		ratesOn(j.New, j.NewTotals, func(t *attributed) *Position { return cmp.Or(t.New, t.Aged) }, func(t *attributed, x float64) { t.rate = x }))
 }
 
 // accounts are the figures of a change, with their spreads.
@@ -72,12 +72,12 @@ type accounts struct {
 	predicted prediction
 }
 
-func (t *traveller) accounts() accounts {
+func (t *attributed) accounts() accounts {
 	return accounts{t.old.estimate, t.end.estimate, t.parts, *cmp.Or(t.predicted, &prediction{})}
 }
 
 // add converts every part at the new rate, and books the move of that rate on the old value.
-func (a *accounts) add(t *traveller) {
+func (a *accounts) add(t *attributed) {
 	own := t.accounts()
 	a.old, a.now = a.old.plus(t.oldRate, own.old), a.now.plus(t.rate, own.now)
 	for i, part := range own.parts {
@@ -142,12 +142,12 @@ func makeExact(parts []Estimate, sum float64) float64 {
 	return sum
 }
 
-func (j *journey) explanation() *Explanation {
+func (j *attributor) explanation() *Explanation {
 	e := &Explanation{}
 	for _, t := range j.all {
 		own := TradeChange{Change: new(t.accounts()).change(j.Predicts), InOld: t.old.valuation, InNew: t.end.valuation}
 		if own.Change.Change.Err == nil {
-			own.Events, own.Unsplit = t.events, t.lost
+			own.Events, own.Unsplit = t.events, t.unsplit
 		}
 		e.Trades = append(e.Trades, own)
 	}
@@ -155,7 +155,7 @@ func (j *journey) explanation() *Explanation {
 		return e
 	}
 	labels := j.NewTotals.TotalsBy
-	several := slices.ContainsFunc(j.all, func(t *traveller) bool { return t.valueOf(ByUnderlying) != j.all[0].valueOf(ByUnderlying) })
+	several := slices.ContainsFunc(j.all, func(t *attributed) bool { return t.valueOf(ByUnderlying) != j.all[0].valueOf(ByUnderlying) })
 	if several && !slices.Contains(labels, ByUnderlying) {
 		labels = append([]string{ByUnderlying}, labels...)
 	}
@@ -165,7 +165,7 @@ func (j *journey) explanation() *Explanation {
 	return e
 }
 
-func (t *traveller) valueOf(label string) string {
+func (t *attributed) valueOf(label string) string {
 	held := cmp.Or(t.New, t.Old)
 	if label == ByUnderlying {
 		return held.Underlying
@@ -174,7 +174,7 @@ func (t *traveller) valueOf(label string) string {
 }
 
 // totalsBy gives a label's values in the order in which the book first has them.
-func (j *journey) totalsBy(label string, trades []TradeChange) (totals []TotalChange) {
+func (j *attributor) totalsBy(label string, trades []TradeChange) (totals []TotalChange) {
 	var sums []*accounts
 	places := map[string]int{}
 	open := func(value string) int {

@@ -103,8 +103,8 @@ func (f fate) after(old fate, c *contract) fate {
 	return f
 }
 
-// noteFate lists the events that have brought a trade to its last point, but for payments.
-func (t *traveller) noteFate() {
+// noteFate lists the events that have brought a trade to its last price, but for payments.
+func (t *attributed) noteFate() {
 	was, now := t.old.fate, t.last.fate
 	if t.unpaid || now.hits < was.hits || was.ended && !now.ended {
 		t.events = append(t.events, Event{Kind: Revived, Time: math.NaN()})

@@ -2,7 +2,6 @@ package valuation
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/lockstep-mc/lockstep/market"
 )
@@ -57,10 +56,10 @@ type riskClass struct {
 }
 
 // valueOld values the old book, with the risks to whatever has moved.
-func (j *journey) valueOld() error {
+func (j *attributor) valueOld() error {
 	var classes []riskClass
-	members := map[riskClass][]*traveller{}
-	for _, t := range j.those(func(t *traveller) bool { return t.Old != nil }) {
+	members := map[riskClass][]*attributed{}
+	for _, t := range j.those(func(t *attributed) bool { return t.Old != nil }) {
 		class := j.classOf(t)
 		if members[class] == nil {
 			classes = append(classes, class)
@@ -70,22 +69,22 @@ func (j *journey) valueOld() error {
 	whole := j.shown
 	for i, class := range classes {
 		j.shown = whole.part(float64(i)/float64(len(classes)), float64(i+1)/float64(len(classes)))
-		v := valuing{Markets: j.Old, travellers: members[class], form: (*traveller).oldForm, ownNumbers: true}
+		v := valuing{Markets: j.Old, trades: members[class], form: (*attributed).oldForm, ownNumbers: true}
 		if j.Predicts {
-			v.request, v.visit = j.requestOf(class, v.travellers), j.predict
+			v.request, v.visit = j.requestOf(class, v.trades), j.predict
 		}
-		points, err := j.value(v)
+		prices, err := j.value(v)
 		if err != nil {
 			return err
 		}
-		for k, t := range v.travellers {
-			t.old, t.last = points[k], points[k]
+		for k, t := range v.trades {
+			t.old, t.last = prices[k], prices[k]
 		}
 	}
 	return nil
 }
 
-func (j *journey) classOf(t *traveller) (class riskClass) {
+func (j *attributor) classOf(t *attributed) (class riskClass) {
 	if !j.Predicts {
 		return class
 	}
@@ -101,7 +100,7 @@ func (j *journey) classOf(t *traveller) (class riskClass) {
 	return class
 }
 
-func (j *journey) requestOf(class riskClass, members []*traveller) Request {
+func (j *attributor) requestOf(class riskClass, members []*attributed) Request {
 	r := Request{Sticky: class.sticky}
 	ask := func(wanted bool, greeks ...Greek) {
 		if wanted {
@@ -131,13 +130,12 @@ func (j *journey) requestOf(class riskClass, members []*traveller) Request {
 }
 
 // predict multiplies each of a trade's risks by its move.
-func (j *journey) predict(t *traveller, v *valued) {
+func (j *attributor) predict(t *attributed, v *valued) {
 	t.predicted = new(prediction)
 	at := place{expiry: max(0, v.contract.Expiry)}
 	if !v.isJoint {
 		at.strike = t.Old.Product.Summary().Strike
 	}
-	byBucket := slices.ContainsFunc(v.measures, func(m measure) bool { return m.kind == quoteMeasure || m.kind == parameterMeasure })
 	for i := 1; i < len(v.estimates); i++ {
 		var term Term
 		var size float64
@@ -146,7 +144,7 @@ func (j *journey) predict(t *traveller, v *valued) {
 			term, size = j.moveByAsset(m.asset, v.on.joint, at)
 		case m.kind == greekMeasure && Greek(m.index) == Theta:
 			size = j.movesOfClock(v).Years
-		case !v.isJoint && !(byBucket && m.kind == greekMeasure && Greek(m.index) == Vega):
+		case !v.isJoint:
 			term, size = j.Moves[v.on.Name].of(m, at)
 		}
 		if size != 0 {
@@ -161,7 +159,7 @@ type place struct {
 	strike *float64
 }
 
-func (j *journey) moveByAsset(a *assetMeasure, u *jointUnderlying, at place) (Term, float64) {
+func (j *attributor) moveByAsset(a *assetMeasure, u *jointUnderlying, at place) (Term, float64) {
 	first, second := cmp.Or(j.Moves[u.Assets[a.first]], &Moves{}), cmp.Or(j.Moves[u.Assets[a.second]], &Moves{})
 	switch a.Name {
 	case crossGamma:

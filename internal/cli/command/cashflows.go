@@ -19,9 +19,6 @@ import (
 	"github.com/lockstep-mc/lockstep/sim"
 )
 
-// diaryCommands are those that look at what is to come.
-func diaryCommands() []*cobra.Command { return []*cobra.Command{cashflowsCommand(), watchCommand()} }
-
 type cashflowsFlags struct {
 	jobFlags
 	trades, totals, inCSV string
@@ -72,7 +69,7 @@ func (f *cashflowsFlags) cashflows(c *cobra.Command, path string) error {
 	if err := f.check(c); err != nil {
 		return err
 	}
-	by := slices.DeleteFunc(cli.SplitList(f.totals), func(column string) bool { return column == cli.Everything })
+	by := cli.TotalsBy(f.totals)
 	r, err := openJob(c, path, spec.Overrides{Purpose: spec.Diary, Model: f.model, Trades: f.trades, Totals: by != nil, TotalsBy: by})
 	if err != nil {
 		return err

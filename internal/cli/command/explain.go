@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -68,7 +67,7 @@ func (f *explainFlags) explain(c *cobra.Command, oldPath, newPath string) error 
 		return err
 	}
 	o := spec.Overrides{Totals: f.totals != ""}
-	o.TotalsBy = slices.DeleteFunc(cli.SplitList(f.totals), func(column string) bool { return column == cli.Everything })
+	o.TotalsBy = cli.TotalsBy(f.totals)
 	r, err := openJob(c, newPath, o)
 	if err != nil {
 		return err

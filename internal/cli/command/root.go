@@ -33,8 +33,7 @@ Exit status: 0 all priced, 1 some trades failed, or the run did, or --strict met
 		SilenceErrors: true,
 	}
 	root.AddCommand(priceCommand(), checkCommand(), mergeCommand(), compareCommand(), smileCommand(), calibrateCommand())
-	root.AddCommand(morningCommand(), explainCommand(), valueAtRiskCommand())
-	root.AddCommand(diaryCommands()...)
+	root.AddCommand(morningCommand(), explainCommand(), valueAtRiskCommand(), cashflowsCommand(), watchCommand())
 	root.AddCommand(pathsCommand(), serveCommand(), correlationsCommand(), devicesCommand(), selftestCommand(), benchCommand())
 	root.AddCommand(setupCommands()...)
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error { return fmt.Errorf("%w; see %s --help", err, c.CommandPath()) })

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -62,7 +61,7 @@ If a trade or a day cannot be valued, the totals that need it have no figure, an
 
 func (f *valueAtRiskFlags) measure(c *cobra.Command, path string) error {
 	o := spec.Overrides{Model: f.model, Trades: f.trades, Sticky: f.sticky}
-	o.TotalsBy = slices.DeleteFunc(cli.SplitList(f.totals), func(column string) bool { return column == cli.Everything })
+	o.TotalsBy = cli.TotalsBy(f.totals)
 	err := cmp.Or(f.output.check(c), cli.RefuseEmpty(c, "trades", "totals", "sticky"), f.history.AddTo(&o, c),
 		f.shard.check(c, run.Simulation), f.report.check(c))
 	if err != nil {

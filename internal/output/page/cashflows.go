@@ -147,7 +147,7 @@ func (l Watchlist) facts(Run) []fact {
 		switch {
 		case a.Kind == valuation.AlertMissing:
 			missing++
-		case a.Level != nil:
+		case a.Level != nil && a.Kind != valuation.AlertHit:
 			levels++
 		case a.Days == 0:
 			today++

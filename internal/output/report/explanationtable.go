@@ -56,7 +56,9 @@ func (e Explanation) remarks(c result.Change, isTotal bool) string {
 	return strings.Join(strings.Fields(c.Currency+" "+c.Status+" "+remarkOn(c)), " ")
 }
 
-func (e Explanation) tableOf(title string, remark func(result.Change, bool) string, figures func(result.Change) []result.Figure) [][]string {
+func (e Explanation) tableOf(
+	title string, remark func(result.Change, bool) string, figures func(result.Change) []result.Figure,
+) [][]string {
 	all, header := e.all(), []string{title}
 	used := map[string]bool{"old": true, "new": true, "change": true, "unexplained": true, "stderr": true}
 	var order []result.Figure

@@ -132,6 +132,28 @@ def test_cash_flows_and_the_watch_list() -> None:
     assert lockstep.watch(job()).alerts.empty
 
 
+def test_each_part_of_a_morning_is_its_own_function() -> None:
+    trades = pd.DataFrame([CALL, KNOCK_OUT]).assign(expiry="2026-01-12")
+    old, new = job(trades=trades), job(101, valuation_date="2026-01-06", trades=trades)
+    moves = pd.Series(
+        np.random.default_rng(1).normal(0, 0.01, 200), pd.bdate_range("2025-01-06", periods=200), name="spot"
+    )
+    run = lockstep.morning(new, since=old, moves=moves, totals=True)
+    for part, alone in [
+        (run.prices, lockstep.price(new, desk_units=True, totals=True)),
+        (run.explain, lockstep.explain(old, new, totals=True)),
+        (run.var, lockstep.var(new, moves=moves, totals=True)),
+        (run.cashflows, lockstep.cashflows(new, totals=True)),
+        (run.watch, lockstep.watch(new)),
+    ]:
+        assert (type(part), part.names, part.run) == (type(alone), alone.names, alone.run)
+        for name in set(part) - {"run"}:
+            pd.testing.assert_frame_equal(part[name], alone[name], check_exact=True)
+    assert "var_totals" in repr(run)
+    with pytest.raises(AttributeError, match="no explain"):
+        _ = lockstep.morning(new).explain
+
+
 def test_paths_are_those_of_the_model(tmp_path: Path) -> None:
     simulated = lockstep.paths(job(), times=np.array([0.25, 1]), paths=FEW)
     assert (simulated.spot.shape, simulated.times.tolist()) == ((FEW, 2), [0.25, 1])
@@ -214,6 +236,7 @@ OPTIONS = {
     "var": _options.VarOptions,
     "cashflows": _options.CashflowsOptions,
     "watch": _options.WatchOptions,
+    "morning": _options.MorningOptions,
     "paths": _options.PathsOptions,
     "check": _options.CheckOptions,
     "compare": _options.CompareOptions,

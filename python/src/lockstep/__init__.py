@@ -12,6 +12,7 @@ from lockstep._commands import (
     check,
     compare,
     explain,
+    morning,
     paths,
     price,
     risk,
@@ -22,7 +23,7 @@ from lockstep._commands import (
 )
 from lockstep._errors import EngineError, Error, InputError, LockstepWarning, Place, RunError, StrictError, TradeWarning
 from lockstep._result import Notice, Result
-from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, ValueAtRisk, WatchList
+from lockstep._results import Calibration, Cashflows, Explanation, Morning, Paths, Prices, ValueAtRisk, WatchList
 from lockstep._session import Session
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "Explanation",
     "InputError",
     "LockstepWarning",
+    "Morning",
     "Notice",
     "Paths",
     "Place",
@@ -49,6 +51,7 @@ __all__ = [
     "check",
     "compare",
     "explain",
+    "morning",
     "paths",
     "price",
     "risk",

@@ -16,6 +16,7 @@ from lockstep._options import (
     CompareOptions,
     ExplainOptions,
     Job,
+    MorningOptions,
     PathsOptions,
     PriceOptions,
     SmileOptions,
@@ -24,9 +25,9 @@ from lockstep._options import (
     checked,
 )
 from lockstep._progress import shown
-from lockstep._replies import R, result_of
-from lockstep._result import Result
-from lockstep._results import Calibration, Cashflows, Explanation, Paths, Prices, ValueAtRisk, WatchList
+from lockstep._replies import result_of
+from lockstep._result import R, Result
+from lockstep._results import Calibration, Cashflows, Explanation, Morning, Paths, Prices, ValueAtRisk, WatchList
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,9 @@ if TYPE_CHECKING:
 def _ask(command: str, jobs: Mapping[str, Job], flags: dict[str, Any]) -> tuple[Reply, Inputs]:
     inputs, tables, progress = Inputs(flags.pop("folder", None)), flags.pop("tables", None), flags.pop("progress", None)
     names = [inputs.job(job, name) for name, job in jobs.items()]
-    inputs.stand_in(names, tables)
+    if flags.get("since") is not None:
+        flags["since"] = inputs.job(flags["since"], "since")
+    inputs.stand_in([*names, *filter(None, [flags.get("since")])], tables)
     args = [command, *inputs.flags(flags), "--", *names]
     request = {"method": "run", "args": args, "folder": inputs.folder, "files": inputs.files}
     with shown(progress) as watcher, borrowed() as child:
@@ -113,6 +116,14 @@ def cashflows(job: Job, **options: Unpack[CashflowsOptions]) -> Cashflows:
 def watch(job: Job, **options: Unpack[WatchOptions]) -> WatchList:
     """List what fixes or pays in some `days`, and the barriers `within` a distance, as `lockstep watch` does."""
     return _run(WatchList, "watch", {"job": job}, checked(options, WatchOptions))
+
+
+def morning(job: Job, **options: Unpack[MorningOptions]) -> Morning:
+    """Give prices, risk, value at risk, cash flows and the watch list from one calibration, as `lockstep morning` does.
+
+    `since` is an earlier job, from which the change in value is explained.
+    """
+    return _run(Morning, "morning", {"job": job}, checked(options, MorningOptions))
 
 
 def paths(job: Job, **options: Unpack[PathsOptions]) -> Paths:

@@ -133,6 +133,10 @@ class WatchOptions(Options, _Written, total=False):
     within: Size | None
 
 
+class MorningOptions(VarOptions, WatchOptions, Asks, total=False):
+    since: Job | None
+
+
 class PathsOptions(_Sampled, _Modelled, total=False):
     underlying: Names | None
     times: "Times | None"

@@ -3,14 +3,12 @@
 import sys
 import warnings
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 from lockstep._child import Reply
 from lockstep._errors import Error, InputError, LockstepWarning, RunError, StrictError, TradeWarning
 from lockstep._inputs import Inputs
-from lockstep._result import Notice, Result
-
-R = TypeVar("R", bound=Result)
+from lockstep._result import Notice, R
 
 _OF_INPUT = ("bad-input", "missing-fixing", "unsupported")
 _OF_TRADES = (*_OF_INPUT, "overflow")

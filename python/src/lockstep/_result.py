@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -13,6 +13,7 @@ Floats = npt.NDArray[np.float64]
 # That of a column of text in this pandas, so that an empty column has the type of a full one.
 _TEXT: Any = pd.Series(["text"]).dtype
 _OF_TOTAL = ("total_by", "total_of", "by", "of")
+R = TypeVar("R", bound="Result")
 
 
 def _total_label(by: Any, of: Any) -> str:
@@ -75,15 +76,28 @@ class Result:
     def _optional(self, name: str) -> pd.DataFrame:
         return self[name] if name in self._sent else pd.DataFrame()
 
+    def _part(self, name: str, kind: type[R]) -> R:
+        """Return one of several results, whose tables start with its name and whose run is a row of `runs`."""
+        parts = [row[0] for row in self._rows("runs")]
+        if name not in parts:
+            raise AttributeError(f"this run has no {name}; its parts are {', '.join(parts)}")
+        row = parts.index(name)
+        run = [
+            {**c, "values": c["values"][row : row + 1]} if "values" in c else {**c, "offset": c["offset"] + 8 * row}
+            for c in self._sent["runs"]["columns"][1:]
+        ]
+        own = [{**f, "name": n.removeprefix(f"{name}_")} for n, f in self._sent.items() if n.startswith(name)]
+        return kind({**self._reply, "frames": [*own, {"name": "run", "rows": 1, "columns": run}]}, self.warnings)
+
     def _frame(self, sent: dict[str, Any]) -> pd.DataFrame:
         names = [column["name"] for column in sent["columns"]]
         arrays = [self._array(column, sent["rows"]) for column in sent["columns"]]
-        index = None
-        if sent["name"] == "trades" and names[0] == "id":
+        index, table = None, sent["name"].rpartition("_")[2]  # a morning has prices_trades
+        if table == "trades" and names[0] == "id":
             index = pd.Index(arrays.pop(0), name=names.pop(0))
-        elif sent["name"] == "totals" and names[0] == "id":
+        elif table == "totals" and names[0] == "id":
             del names[0], arrays[0]
-        if sent["name"] == "totals" and (keys := [name for name in names if name in _OF_TOTAL]):
+        if table == "totals" and (keys := [name for name in names if name in _OF_TOTAL]):
             by, of = (arrays[names.index(name)] for name in keys)
             labels = [_total_label(*pair) for pair in zip(by, of, strict=True)]
             index = pd.Index(labels, name="total")

@@ -117,6 +117,35 @@ class WatchList(Result):
         return self["alerts"]
 
 
+class Morning(Result):
+    """The parts of a morning's run, each as its own function gives it, but with the warnings of them all."""
+
+    __module__ = "lockstep"
+    _shown = ("prices_totals", "explain_totals", "var_totals", "watch_alerts")
+
+    @cached_property
+    def prices(self) -> Prices:
+        return self._part("prices", Prices)
+
+    @cached_property
+    def explain(self) -> Explanation:
+        """It is there if `since` was given."""
+        return self._part("explain", Explanation)
+
+    @cached_property
+    def var(self) -> ValueAtRisk:
+        """It is there if the job or `moves` has a history."""
+        return self._part("var", ValueAtRisk)
+
+    @cached_property
+    def cashflows(self) -> Cashflows:
+        return self._part("cashflows", Cashflows)
+
+    @cached_property
+    def watch(self) -> WatchList:
+        return self._part("watch", WatchList)
+
+
 class Calibration(Result):
     """A calibrated model, and how well it reprices its quotes. It may stand wherever a saved model's file may."""
 

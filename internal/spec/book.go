@@ -95,7 +95,7 @@ func (j *jobReader) tradeRows(path string) ([]*input.Record, error) {
 	l := layout{
 		columns:  eachOnce(slices.Concat(tradeColumns, j.own.columns())),
 		scripts:  j.own.vocabulary(),
-		optional: slices.Concat(rarerColumns, []string{input.SideColumn, "exercise", "quanto"}, j.Request.TotalsBy),
+		optional: slices.Concat(rarerColumns, []string{input.SideColumn, "exercise", "quanto"}, j.Request.TotalsBy, j.idleLabels),
 		more:     further(slices.Concat(trade.OnRates.Columns(), trade.OnFixings.Columns(), trade.ByScript.Columns())),
 		keys:     append([]string{"cut", "index", "spread"}, j.own.capitals...),
 		needed:   familyColumns,

@@ -80,7 +80,7 @@ func (s *Spec) carrierOf(old *Spec) (*carrier, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.own, j.Request.TotalsBy = earlier.own, old.Request.TotalsBy
+	j.own, j.idleLabels = earlier.own, slices.Concat(old.Request.TotalsBy, old.idleLabels, s.Request.TotalsBy)
 	c := &carrier{jobReader: j, old: old, later: s, terms: termsByName{}}
 	c.sameScripts = s.written(j.top, "scripts") == old.written(earlier.top, "scripts")
 	for _, u := range j.Underlyings {

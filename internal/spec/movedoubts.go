@@ -9,6 +9,7 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 	"github.com/lockstep-mc/lockstep/internal/valuation/currency"
 )
@@ -53,6 +54,7 @@ func (h *historyReader) doubtSizes(all []*series) {
 		usual := map[string]float64{"spot": 0.1, "vol": 0.05, correlationShock: 0.2, "days": math.Inf(1)}[s.shock]
 		return s.typical() > cmp.Or(usual, 0.01)
 	}, "the typical move is %.3g%%; if the cells are percentages or basis points, say so in them or in the heading")
+	warn(h.isFarTooSmall, "the typical move is only %.3g%%, far below what the vols imply; are the cells decimals under a heading in percent?")
 	warn(func(s *series) bool {
 		const usual = 20 * valuation.BasisPoint
 		return s.shock == "vol" && s.typical() > usual && slices.ContainsFunc(h.Underlyings, func(u *Underlying) bool {
@@ -60,6 +62,21 @@ func (h *historyReader) doubtSizes(all []*series) {
 			return !u.Broken && u.hasNormalVols() && (hasOwn(s) || s.underlying == "" && !slices.ContainsFunc(all, hasOwn))
 		})
 	}, "the typical move is %.3g%%, and it is added to normal vols, which move by a few basis points")
+}
+
+// isFarTooSmall sets a spot's moves against a thirtieth of a day's deviation.
+func (h *historyReader) isFarTooSmall(s *series) bool {
+	u := h.Underlyings[max(0, h.placeOf(s.underlying))]
+	if s.shock != "spot" || u.Broken || !u.HasSpot || u.hasNormalVols() {
+		return false
+	}
+	var vol float64
+	if u.Quotes != nil {
+		vol = u.Quotes.Smiles.Lowest
+	} else if level := descriptor.Of(u.Model.Given).VolLevel; level != nil {
+		vol = level(u.Market).Lowest
+	}
+	return s.typical() > 0 && s.typical() < vol/16/30
 }
 
 // typical is the root of the mean square.
@@ -106,9 +123,7 @@ func (h *historyReader) warnOfUnmoved() {
 		return slices.ContainsFunc(h.history.Days, func(day valuation.Scenario) bool { return applies(day.On(u.Name)) })
 	}
 	spot := func(s valuation.Shock) bool { return s.Spot != 0 }
-	curve := func(s valuation.Shock) bool {
-		return s.Moves(valuation.DomesticFactor) || s.Moves(valuation.ProjectionFactor)
-	}
+	curve := func(s valuation.Shock) bool { return s.Moves(valuation.DomesticFactor) }
 	vols := func(s valuation.Shock) bool { return s.Moves(valuation.VolFactor) }
 	anyVols := slices.ContainsFunc(h.Underlyings, func(u *Underlying) bool { return moves(u, vols) })
 	converting := h.convertingPairs()

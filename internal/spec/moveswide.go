@@ -44,6 +44,7 @@ func (h *historyReader) readWide(t *input.Table, path string) error {
 		return err
 	}
 	if h.hasLevels() {
+		w.doubtSpacing()
 		w.takeDifferences()
 	} else if err := h.refuseLevels(w.series); err != nil {
 		return err
@@ -52,6 +53,7 @@ func (h *historyReader) readWide(t *input.Table, path string) error {
 		return err
 	}
 	h.doubtSizes(w.series)
+	w.doubtSeries()
 	return w.addDays()
 }
 

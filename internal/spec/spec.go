@@ -44,6 +44,8 @@ type Spec struct {
 
 	places  map[string]int // of the underlyings, by name in lower case
 	baskets map[string]*basket
+	// idleLabels are those that the job totals by, if a flag has named others. Its rows may still have them.
+	idleLabels []string
 }
 
 // Origin says who set a value.

@@ -51,7 +51,7 @@ func (j *jobReader) readTotals() (err error) {
 func (j *jobReader) totalBy(columns ...string) {
 	j.Request.Totals = true
 	if len(columns) > 0 {
-		j.Request.TotalsBy = nil
+		j.Request.TotalsBy, j.idleLabels = nil, slices.Concat(j.idleLabels, j.Request.TotalsBy)
 	}
 	for _, column := range columns {
 		if name := input.ColumnName(column); !slices.Contains(j.Request.TotalsBy, name) {
@@ -61,7 +61,7 @@ func (j *jobReader) totalBy(columns ...string) {
 }
 
 func (j *jobReader) isOnlyALabel(column string) bool {
-	return slices.Contains(j.Request.TotalsBy, column) && !slices.Contains(allTradeColumns, column)
+	return (slices.Contains(j.Request.TotalsBy, column) || slices.Contains(j.idleLabels, column)) && !slices.Contains(allTradeColumns, column)
 }
 
 func (j *jobReader) labelsOf(row *input.Record) (labels map[string]string) {

@@ -116,12 +116,15 @@ type ledger struct {
 	accounts map[account]sums
 
 	byAsset, crossGammas bool
+	withDelta            map[string]bool // the underlyings that have had one; those with no spot have not
+	gammas               bool
 }
 
 type account struct{ underlying, label, value string }
 
 func newLedger(by []string, byAsset, crossGammas bool) *ledger {
 	l := &ledger{by: by, byAsset: byAsset, crossGammas: crossGammas, labels: []string{""}, accounts: map[account]sums{}}
+	l.withDelta = map[string]bool{}
 	for _, label := range by {
 		if label != ByUnderlying && !slices.Contains(l.labels, label) {
 			l.labels = append(l.labels, label)
@@ -139,6 +142,9 @@ func (v *valued) accountBy(label string) account {
 
 // add takes all but the price. A nil ledger takes nothing.
 func (l *ledger) add(v *valued) {
+	if l != nil && l.byAsset && len(v.estimates) > 1 && v.isAsked(Delta) {
+		l.withDelta[v.underlying], l.gammas = true, v.isAsked(Gamma)
+	}
 	for i := 0; l != nil && len(v.estimates) > 1 && i < len(l.labels); i++ {
 		key := v.accountBy(l.labels[i])
 		if l.accounts[key] == nil {
@@ -173,6 +179,9 @@ func (t *tally) add(v *valued, l *ledger) {
 		t.spotless++
 	}
 	t.sums.add(v, 0)
+	if len(l.withDelta) > 0 && !l.withDelta[v.underlying] {
+		t.sums.addConversionRisks(v, l.gammas, l.crossGammas)
+	}
 }
 
 // has reports whether a sum means something, and leaves out no trade.

@@ -34,8 +34,10 @@ func (c Cashflows) byCurrency() (all [][]valuation.FlowTotal) {
 	return all
 }
 
-func (c Cashflows) facts(Run) (facts []fact) {
-	const mostCurrencies, month = 3, 30.5 / 365
+// facts has all the currencies in the first, since a page of several results shows no other.
+func (c Cashflows) facts(Run) []fact {
+	const mostCurrencies, month = 4, 30.5 / 365
+	var amounts []string
 	for _, totals := range c.byCurrency() {
 		soon := 0.0
 		for _, t := range totals {
@@ -43,13 +45,21 @@ func (c Cashflows) facts(Run) (facts []fact) {
 				soon += t.Amount.Value
 			}
 		}
-		if soon != 0 && len(facts) < mostCurrencies {
-			facts = append(facts, fact{"Expected in 30 days", chart.Amount(soon), totals[0].Currency})
+		if soon != 0 {
+			amounts = append(amounts, strings.TrimSpace(chart.Amount(soon)+" "+totals[0].Currency))
 		}
 	}
-	if facts == nil {
-		facts = []fact{{"Expected in 30 days", "0", ""}}
+	expected := fact{"Expected in 30 days", "0", ""}
+	if len(amounts) > mostCurrencies {
+		amounts = append(amounts[:mostCurrencies], fmt.Sprintf("%d more", len(amounts)-mostCurrencies))
 	}
+	if len(amounts) > 0 {
+		expected.Value = amounts[0]
+	}
+	if len(amounts) > 1 {
+		expected.Detail = "and " + strings.Join(amounts[1:], ", ")
+	}
+	facts := []fact{expected}
 	trades := fact{"Trades", count(len(c.Trades)), "all priced"}
 	if c.Failure() != nil {
 		trades.Detail = "some failed"

@@ -3,6 +3,8 @@ package report
 import (
 	"iter"
 	"slices"
+
+	"github.com/lockstep-mc/lockstep/internal/run/result"
 )
 
 // layout is one table of a section's figures.
@@ -30,26 +32,36 @@ func (p Prices) layouts(section, mostWide int, label string) (tables []layout) {
 	case section == greekSection && len(names) > mostWide && p.InDeskUnits(): // in two, since the amounts make them too many
 		spot := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isOfTheSpot(name) })
 		rest := slices.DeleteFunc(names, isOfTheSpot)
-		return append(tables, layout{spot, p.wideRows(section, spot)}, layout{rest, p.wideRows(section, rest)})
+		return append(tables, p.wide(section, spot), p.wide(section, rest))
 	case section == quoteSection || section == tenorSection || section == assetSection || len(names) > mostWide:
 		return append(tables, layout{[]string{label, "value", "stderr"}, p.longRows(section, names)})
 	}
-	return append(tables, layout{names, p.wideRows(section, names)})
+	return append(tables, p.wide(section, names))
 }
 
-func (p Prices) wideRows(section int, names []string) iter.Seq[[]string] {
-	places := placesOf(names)
-	return func(yield func([]string) bool) {
+// wide ends each row of Greeks in desk units with its currency, if those differ.
+func (p Prices) wide(section int, names []string) layout {
+	places, isForeign := placesOf(names), func(t result.Trade) bool { return t.Currency != "" && t.Currency != p.Currency }
+	mixed := section == greekSection && p.InDeskUnits() && slices.ContainsFunc(p.Trades, isForeign)
+	if mixed {
+		names = append(slices.Clip(names), "currency")
+	}
+	return layout{names, func(yield func([]string) bool) {
 		for l := range p.lines {
 			row := []string{l.name}
 			for _, f := range l.inOrder(section, places) {
 				row = append(row, withError(f))
 			}
+			if mixed && l.trade != nil {
+				row = append(row, l.trade.Currency)
+			} else if mixed {
+				row = append(row, p.Currency)
+			}
 			if len(l.figures(section)) > 0 && !yield(row) {
 				return
 			}
 		}
-	}
+	}}
 }
 
 func (p Prices) longRows(section int, names []string) iter.Seq[[]string] {

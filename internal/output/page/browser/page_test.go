@@ -55,9 +55,10 @@ func TestChartsAreWholeOnWideAndNarrowScreens(t *testing.T) {
 		"price examples/chain/job.yaml --paths 2048 --desk-units --grid spot=-9%,-6%,-4%,-2%,-1%,0,1%,2%,4%,6%,9% --grid days=1,7": {
 			"exposure": 2,
 		},
-		"explain examples/morning/yesterday.yaml examples/morning/job.yaml --paths 2048": {"explain": 6},
-		"cashflows examples/desk/job.yaml --paths 1024":                                  {"cashflows": 2},
-		"watch examples/desk/job.yaml --days 30 --within 5%":                             {"watch": 1},
+		"explain examples/morning/yesterday.yaml examples/morning/job.yaml --paths 2048":         {"explain": 6},
+		"morning examples/morning/job.yaml --since examples/morning/yesterday.yaml --paths 1024": {"explain": 6, "exposure": 2},
+		"cashflows examples/desk/job.yaml --paths 1024":                                          {"cashflows": 2},
+		"watch examples/desk/job.yaml --days 30 --within 5%":                                     {"watch": 1},
 		"calibrate examples/jgb/job.yaml --paths 8192": {
 			"smiles": 4, "maps": 1, "paths": 1,
 		},

@@ -63,7 +63,7 @@ func (r *Run) laySteps(ctx context.Context, simulator sim.Simulator, old *Run, j
 			}
 			j.Steps[i].Underlyings[now.Name] = known[u]
 		}
-		j.Moves[was.Name] = movesOf(n, was, stages)
+		j.Moves[was.Name] = movesOf(n, was, stages, known[was])
 		j.Moves[was.Name].Correlations = r.correlationMoves(old, was.Name)
 		if j.Moves[now.Name] = j.Moves[was.Name]; shown != nil {
 			shown(float64(place+1) / float64(len(r.Underlyings)))

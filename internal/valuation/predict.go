@@ -17,9 +17,7 @@ type Moves struct {
 	Sticky Sticky // as its vols are quoted
 	// Vol is at an expiry, and at a strike unless that is nil. It is nil if the vols have not changed.
 	Vol func(expiry float64, strike *float64) float64
-	// Rate is that of a zero rate. It is nil if the curves have not changed.
-	Rate func(foreign bool, maturity float64) float64
-	// These are nil where the change cannot be told so finely.
+	// These are of the old underlying's own, and nil where nothing has moved. Without the first two, Vol stands for them.
 	Quotes, Parameters, Tenors []float64
 	// Correlations are by the other asset's name.
 	Correlations map[string]float64
@@ -51,7 +49,6 @@ type prediction [terms]estimate
 type riskClass struct {
 	underlying string // empty for the joint trades
 	joint      bool
-	coarse     bool // each bucket would need a bump of its own, so the vols and the curves move as a whole
 	sticky     Sticky
 }
 
@@ -93,8 +90,7 @@ func (j *attributor) classOf(t *attributed) (class riskClass) {
 			class.sticky = max(class.sticky, m.Sticky)
 		}
 	}
-	c, _ := t.Old.contract()
-	if class.joint, class.coarse = t.Joint, t.Joint || hasExercise(&c); !t.Joint {
+	if class.joint = t.Joint; !t.Joint {
 		class.underlying = t.OldAssets[0]
 	}
 	return class
@@ -115,15 +111,14 @@ func (j *attributor) requestOf(class riskClass, members []*attributed) Request {
 				continue
 			}
 			seen[name] = true
-			r.VegaByQuote, r.ByParameter = m.Quotes != nil && !class.coarse, m.Parameters != nil && !class.coarse
-			r.RhoByTenor = m.Tenors != nil && !class.coarse
+			r.VegaByQuote, r.ByParameter = r.VegaByQuote || m.Quotes != nil, r.ByParameter || m.Parameters != nil
+			r.RhoByTenor = r.RhoByTenor || m.Tenors != nil
 			r.CrossGamma, r.ByCorrelation = r.CrossGamma || class.joint && m.Spot != 0, r.ByCorrelation || class.joint && m.Correlations != nil
 			ask(m.Years != 0, Theta)
 			ask(m.Spot != 0, Delta, Gamma)
-			ask(m.Vol != nil && !r.VegaByQuote && !r.ByParameter, Vega)
+			ask(m.Vol != nil && m.Quotes == nil && m.Parameters == nil, Vega)
 			ask(m.Vol != nil && !class.joint, Volga)
 			ask(m.Vol != nil && m.Spot != 0 && !class.joint, Vanna)
-			ask(m.Rate != nil && !r.RhoByTenor, RhoDomestic, RhoForeign)
 		}
 	}
 	return r
@@ -153,7 +148,7 @@ func (j *attributor) predict(t *attributed, v *valued) {
 	}
 }
 
-// place is where a trade reads the vols and the curves, if it has only one risk to each.
+// place is where a trade reads the vols, for a risk to them all.
 type place struct {
 	expiry float64
 	strike *float64
@@ -178,23 +173,29 @@ func (m *Moves) of(risk measure, at place) (Term, float64) {
 	}
 	switch g := Greek(risk.index); {
 	case risk.kind == quoteMeasure:
-		return vegaTerm, m.Quotes[risk.index]
+		return vegaTerm, moveAt(m.Quotes, risk.index)
 	case risk.kind == parameterMeasure:
-		return vegaTerm, m.Parameters[risk.index]
+		return vegaTerm, moveAt(m.Parameters, risk.index)
 	case risk.kind == tenorMeasure:
-		return rhoTerm, m.Tenors[risk.index]
+		return rhoTerm, moveAt(m.Tenors, risk.index)
 	case g == Delta:
 		return deltaTerm, m.Spot
 	case g == Gamma:
 		return gammaTerm, m.Spot * m.Spot / 2
-	case g == Vega:
+	case g == Vega && m.Quotes == nil && m.Parameters == nil:
 		return vegaTerm, vol
 	case g == Vanna:
 		return vannaTerm, m.Spot * vol
 	case g == Volga:
 		return volgaTerm, vol * vol / 2
-	case m.Rate != nil && (g == RhoDomestic || g == RhoForeign):
-		return rhoTerm, m.Rate(g == RhoForeign, at.expiry)
 	}
 	return 0, 0
+}
+
+// moveAt allows for a risk that only another asset of the trade needed.
+func moveAt(moves []float64, place int) float64 {
+	if moves == nil {
+		return 0
+	}
+	return moves[place]
 }

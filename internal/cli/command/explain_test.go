@@ -300,6 +300,33 @@ func TestAnEmptyBookHasATotalOfZero(t *testing.T) {
 	assert.Contains(t, stdout, "\n,,,,,0,0,0,0,0,0,")
 }
 
+func TestThePredictionTakesEachQuoteAndMaturityByItsOwnMove(t *testing.T) {
+	const job = `market:
+  spot: 100
+  domestic: [{maturity: 1, rate: 3%}, {maturity: 2, rate: 4%}]
+  vols: [{expiry: 0.5, strike: 100, vol: 30%}, {expiry: 1, strike: 100, vol: 25%}]
+model: black-scholes
+simulation: {paths: 16384}
+trades: [{id: call, type: vanilla, option: call, strike: 100, expiry: 1}]
+`
+	for _, rows := range []string{"25.1%}", "25.1%}, {expiry: 2, strike: 100, vol: 22%}"} {
+		call := explainJobs(t, job, "vol: 30%", "vol: 28%", "25%}", rows, "rate: 3%", "rate: 3.1%", "4%", "3%").Results[0]
+		today := callValue(100, 100, 0.25, 0.03, 0, 1)
+		assertNear(t, callValue(100, 100, 0.251, 0.03, 0, 1)-today, call.Predicted["vega"], 1e-4, "vega")
+		assertNear(t, callValue(100, 100, 0.25, 0.031, 0, 1)-today, call.Predicted["rho"], 0.002, "rho")
+	}
+}
+
+func TestThePredictionMovesEachOfTwoCurvesAlone(t *testing.T) {
+	swap := explainJobs(t, `valuation_date: 2025-03-10
+market: {domestic: 3%, projection: 3.5%, rate_conventions: euribor-6m}
+model: {type: hull-white, mean_reversion: 3%, sigma: 1%}
+simulation: {paths: 1024}
+trades: [{id: swap, type: swap, option: payer, strike: 2.6%, maturity: 10Y, notional: 1000000}]
+`, "domestic: 3%", "domestic: 3.02%", "3.5%", "3.49%").Results[0]
+	assert.InEpsilon(t, swap.Parts["rates"].Value, swap.Predicted["rho"].Value, 0.002)
+}
+
 // BenchmarkExplain gives its cost in plain prices of the new job, each with its calibration.
 func BenchmarkExplain(b *testing.B) {
 	const oldPath, newPath = "../../../examples/morning/yesterday.yaml", "../../../examples/morning/job.yaml"

@@ -19,6 +19,8 @@ type Table struct {
 	Flat     *float64
 	ByDelta  []market.DeltaQuote
 	ByStrike []AtStrike
+	// Along, if set, has a share for each quote, and a shift at any one place moves them all by their shares of it.
+	Along []float64
 }
 
 // AtStrike is one vol of a spot, or with a Leg of a rate.
@@ -71,11 +73,11 @@ func (t Table) Values() (values []float64) {
 	return values
 }
 
-// Levels returns the places of the quotes that [All] moves.
+// Levels returns the places whose moves add up to that of [All].
 func (t Table) Levels() (places []int) {
 	next := 0
 	t.each(func(_ *float64, isLevel bool) {
-		if isLevel {
+		if isLevel && t.Along == nil {
 			places = append(places, next)
 		}
 		next++
@@ -99,7 +101,9 @@ func (t Table) Moved(place int, shift float64) Table {
 	t = t.clone()
 	next := 0
 	t.each(func(value *float64, isLevel bool) {
-		if next == place || isLevel && place == All {
+		if t.Along != nil && place != All {
+			*value += float64(shift * t.Along[next])
+		} else if next == place || isLevel && place == All {
 			*value += shift
 		}
 		next++

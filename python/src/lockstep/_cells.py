@@ -51,7 +51,7 @@ def _rarer_text(value: Any) -> str:
         return f"{clock} {value.tzinfo}" if value.tzinfo else clock
     if isinstance(value, pd.Period) and value.start_time.date() == value.end_time.date():
         return _date_text(value.start_time)
-    if isinstance(value, os.PathLike | bytes):
+    if isinstance(value, os.PathLike) or (isinstance(value, bytes) and os.fsdecode(value).isprintable()):
         return os.fsdecode(value)
     if type(value).__module__ == "uuid":
         return str(value)

@@ -39,7 +39,7 @@ def _ask(command: str, jobs: Mapping[str, Job], flags: dict[str, Any]) -> tuple[
     names = [inputs.job(job, name) for name, job in jobs.items()]
     if flags.get("since") is not None:
         flags["since"] = inputs.job(flags["since"], "since")
-    inputs.stand_in([*names, *filter(None, [flags.get("since")])], tables)
+    inputs.stand_in([*names, *filter(None, [flags.get("since")])], tables, flags)
     args = [command, *inputs.flags(flags), "--", *names]
     request = {"method": "run", "args": args, "folder": inputs.folder, "files": inputs.files}
     with shown(progress) as watcher, borrowed() as child:

@@ -6,7 +6,7 @@ import copy
 import os
 import re
 from collections import ChainMap
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -18,11 +18,12 @@ from lockstep._document import Document
 from lockstep._errors import InputError, Place
 from lockstep._options import Job
 from lockstep._results import Calibration
-from lockstep._tables import Table
+from lockstep._tables import LAYOUTS, Table, plain
 
 _TABLES = ("trades", "shocks", "moves")
 _LADDERS = ("ladder", "grid")
 _LISTED = ("greeks", "totals")  # flags that may have a list, and cannot be false
+_QUOTED_OR_COMMENT = re.compile(r"""((?<!\w)(?:"(?:\\.|[^"\\\n])*"|'[^'\n]*'))|(?<![^\s\ufeff])#.*""")
 
 
 class Inputs:
@@ -39,16 +40,19 @@ class Inputs:
         self.sources: MutableMapping[str, Table | Document] = {}
         self._jobs: list[Job] = []
         self._stand_ins: set[str] = set()
+        self._overridden: set[str] = set()  # the job's keys whose files a keyword replaces
+        self._unfit: list[tuple[str, str, InputError]] = []  # the file, the heading and the fault
 
     def copy(self) -> "Inputs":
         other = copy.copy(self)
         other.files, other.sources, other._stand_ins = dict(self.files), dict(self.sources), set(self._stand_ins)
+        other._unfit = []
         return other
 
     def layer(self) -> "Inputs":
         """Return those of a further request, which sends only its own files but may hear of these."""
         other = copy.copy(self)
-        other.files, other.sources = {}, ChainMap({}, self.sources)
+        other.files, other.sources, other._unfit = {}, ChainMap({}, self.sources), []
         return other
 
     def job(self, job: Job, name: str = "job") -> str:
@@ -60,24 +64,28 @@ class Inputs:
             return _path_text(job)
         raise InputError(f"{name}: expected a path or a dict, and not {type(job).__name__}", Place(name))
 
-    def stand_in(self, jobs: list[str], tables: Mapping[str, Any] | None) -> None:
-        """Hide files behind tables, by the names that the jobs give them."""
+    def stand_in(self, jobs: list[str], tables: Mapping[str, Any] | None, options: Mapping[str, Any]) -> None:
+        """Hide files behind tables, by the names that the jobs give them. The options hold for the first job."""
+        self._overridden = self._overridden | {key for key in _TABLES if options.get(key) is not None}
         for name, value in (tables or {}).items():
-            paths = {os.path.normpath(Path(job).parent / name) for job in jobs if self._names(job, os.fspath(name))}
-            if not paths:
+            uses = [(job, key) for job in jobs for key in self._keys_of(job, os.fspath(name))]
+            if not uses:
                 raise InputError(f"tables: the job names no file {name!r}", Place(field="tables"))
-            for path in paths:
+            if all(job == jobs[0] and key in self._overridden for job, key in uses):
+                reason = f"{name!r} would not be read, since {uses[0][1]}= takes its place"
+                raise InputError(f"tables: {reason}", Place(field="tables"))
+            for path, key in {os.path.normpath(Path(job).parent / name): key for job, key in uses}.items():
                 if isinstance(value, str | os.PathLike):
                     self.files[path] = self._read(value)
                     self.sources.pop(path, None)
                 else:
-                    self._stand_ins.add(
-                        self._keep(path, Table(value, f"tables[{name!r}]", "", self._has_decimal_commas))
-                    )
+                    table = Table(value, f"tables[{name!r}]", key if key in LAYOUTS else "", self._has_decimal_commas)
+                    self._stand_ins.add(self._keep(path, table))
 
-    def _names(self, job: str, file: str) -> bool:
-        """A misspelt name must not leave the file on the disk in use."""
-        return re.search(rf"(?<![\w./-])(\./)?{re.escape(file)}(?![\w./-])", self._text_of_job(job)) is not None
+    def _keys_of(self, job: str, file: str) -> list[str]:
+        """Return the key, if any, at each mention. A misspelt name must not leave the file on the disk in use."""
+        text = _QUOTED_OR_COMMENT.sub(lambda found: found[1] or "", self._text_of_job(job))
+        return re.findall(rf"""(?:\b(\w+)["']?\s*:\s*["']?)?(?<![\w./-])(?:\./)?{re.escape(file)}(?![\w./-])""", text)
 
     def _has_decimal_commas(self) -> bool:
         for job in self._jobs:
@@ -91,7 +99,8 @@ class Inputs:
         """Return it in each encoding that it may have, to be searched."""
         held = self.files.get(job) or self._read(job)
         data = held.encode() if isinstance(held, str) else base64.b64decode(held["base64"])
-        return "\n".join(data.decode(name, "ignore") for name in ("utf-8", "cp1252", "utf-16", "utf-16-be", "utf-32"))
+        names = ("utf-16", "utf-16-be", "utf-32") if b"\0" in data else ("utf-8-sig", "cp1252")
+        return "\n".join(data.decode(name, "ignore") for name in names)
 
     def _read(self, path: "str | os.PathLike[str]") -> dict[str, str]:
         try:
@@ -119,7 +128,17 @@ class Inputs:
             where, place = source.locate(source.text.count("\n", 0, error.start) + 1, None)
             raise InputError(f"{where}: {source.text[error.start]!r} is not a character", place) from None
         self.files[path], self.sources[path] = source.text, source
+        if isinstance(source, Table):
+            self._unfit += [(path, heading, error) for heading, error in source.unfit.items()]
         return path
+
+    def check_cells(self, warnings: Iterable[Mapping[str, Any]]) -> None:
+        """Raise for a value that no cell can hold, unless the engine says that it ignored its column."""
+        unfit, self._unfit = self._unfit, []
+        ignored = [w["message"].rpartition(": unknown column")[0] for w in warnings if w["code"] == "unknown-column"]
+        for path, heading, error in unfit:
+            if not any(text.startswith(path) and plain(text.partition(": ")[2]) == plain(heading) for text in ignored):
+                raise error
 
     def flags(self, options: Mapping[str, Any]) -> list[str]:
         """Each keyword is the flag of that name."""

@@ -16,6 +16,7 @@ _OF_TRADES = (*_OF_INPUT, "overflow")
 
 def result_of(kind: type[R], reply: Reply, inputs: Inputs, strict: bool = False) -> R:
     """Raise the reply's error, unless it is only that of some trades."""
+    inputs.check_cells(reply.get("warnings", ()))
     failure = reply.get("error")
     notices = [Notice({**w, "message": inputs.translate(w["message"])}) for w in reply.get("warnings", ())]
     if failure and (failure["kind"] == "strict" or (strict and _is_of_trades(reply))):

@@ -9,6 +9,8 @@ import weakref
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from lockstep._cells import items_of, text_of
 from lockstep._child import Child, Reply
 from lockstep._errors import EngineError, InputError, Place
@@ -61,7 +63,7 @@ class Session:
         flags = checked(options, SessionOptions)
         inputs, strict = Inputs(flags.pop("folder", None)), bool(flags.get("strict"))
         name = inputs.job(job)
-        inputs.stand_in([name], flags.pop("tables", None))
+        inputs.stand_in([name], flags.pop("tables", None), flags)
         with self._lock:
             self._progress = flags.pop("progress", self._progress)
             args = [*inputs.flags(flags), "--", name]
@@ -71,11 +73,12 @@ class Session:
     def update(self, tables: Mapping[str, Rows] | None = None) -> None:
         """Read the job's files again, with `tables` in place of those of their names, such as new quotes.
 
-        Trades that were added or removed stay so, and the spots go back to the job's.
+        Earlier `tables` go on hiding their files. Trades that were added or removed stay so, and the spots go back to
+        the job's.
         """
         with self._lock:
             past, inputs = self._history, self._history.inputs.copy()
-            inputs.stand_in([past.job], tables)
+            inputs.stand_in([past.job], tables, {})
             request = {"method": "update", "files": inputs.files}
             self.warnings = self._change(request, inputs, lambda done, spots: past.after_update(done, inputs, spots))
 
@@ -139,14 +142,15 @@ class Session:
         """What the request read from the disk is kept with it, since a replay might find other files there."""
         try:
             reply = self._ask({**request, "record": True} if "files" in request else request)
-            if "error" not in reply:
-                done = {**request, "disk": reply["disk"]} if "disk" in reply else request
-                self._history = after(done, dict(Result(reply, [])._rows("spots")))
+            self._in_doubt = "error" not in reply
+            result = result_of(Result, reply, inputs)  # which a filter of warnings may make raise, so it comes first
+            done = {**request, "disk": reply["disk"]} if "disk" in reply else request
+            self._history = after(done, dict(result._rows("spots")))
             self._in_doubt = False
         finally:
             if self._in_doubt:  # as after Ctrl-C
                 self._stop()
-        return result_of(Result, reply, inputs).warnings
+        return result.warnings
 
     def _ask(self, request: Request) -> Reply:
         if self._closed:
@@ -197,6 +201,8 @@ def _level(spot: Any) -> float:
 
 
 def _ids(ids: Any) -> list[str]:
+    if isinstance(ids, pd.DataFrame):  # whose items would be its headings
+        ids = ids["id"] if "id" in ids.columns else ids.index
     several = isinstance(ids, Iterable) and not isinstance(ids, str)
     return [text_of(one).strip() for one in (items_of(ids) if several else [ids])]
 

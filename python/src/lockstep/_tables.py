@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lockstep._cells import LISTS, items_of, text_of, texts_of
@@ -21,7 +22,7 @@ _CURVE = ("maturity", "rate|discount|deposit|swap")
 LAYOUTS = {
     "trades": ("id", ""),
     "shocks": ("scenario", ""),
-    "moves": ("date", ""),
+    "moves": ("date", "spot|.*"),
     "vols": ("expiry", "atm"),
     "history": ("date", "spot|rate"),
     "rate_fixings": ("date", "rate"),
@@ -45,6 +46,8 @@ class Table:
 
     def __init__(self, value: Any, name: str, key: str, has_decimal_commas: Callable[[], bool]) -> None:
         self.name = name
+        self.unfit: dict[str, InputError] = {}
+        """By heading, the first value that no cell can hold. It is a fault unless Lockstep ignores that column."""
         frame = self._frame_of(value, key)
         self._index = frame.index
         columns: list[tuple[str, Any]] = [
@@ -55,7 +58,7 @@ class Table:
         texts = [self._texts(heading, cells) for heading, cells in columns]
         self.text = "\n".join([header, *map(",".join, zip(*texts, strict=True)), ""])
         if _LIKE_THOUSANDS.search(self.text) and (_DECIMAL_COMMA.search(self.text) or has_decimal_commas()):
-            texts = [_unmistakable(cells, plain) for (_, cells), plain in zip(columns, texts, strict=True)]
+            texts = [_unmistakable(cells, text) for (_, cells), text in zip(columns, texts, strict=True)]
             self.text = "\n".join([header, *map(",".join, zip(*texts, strict=True)), ""])
         self._starts: list[int] | range = range(2, len(frame) + 2)
         if "\r" in self.text or self.text.count("\n") > len(frame) + 1:  # a cell has a line break
@@ -66,18 +69,22 @@ class Table:
         if isinstance(value, pd.DataFrame):
             return value
         if isinstance(value, pd.Series) and key != "trades":
-            filled = LAYOUTS.get(key, ("", ""))[1].split("|")
-            return value.to_frame(value.name if value.name in filled or not filled[0] else filled[0])
+            filled = LAYOUTS.get(key, ("", ""))[1]
+            keeps_name = not filled or (value.name is not None and re.fullmatch(filled, str(value.name)))
+            return value.to_frame(value.name if keeps_name else filled.split("|")[0])
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            return pd.DataFrame(value)
         if isinstance(value, Mapping) and value and all(isinstance(cells, LISTS) for cells in value.values()):
             return pd.DataFrame({name: pd.Series(items_of(cells), dtype=object) for name, cells in value.items()})
         several = isinstance(value, Iterable) and not isinstance(value, Mapping | pd.Series)
-        rows: list[Any] = list(value) if several else [value]
+        rows: list[Any] = [row._asdict() if hasattr(row, "_asdict") else row for row in (value if several else [value])]
         if all(isinstance(row, Mapping | pd.Series) for row in rows):
             columns = ["id", "type"] if key == "trades" and not rows else None
             return pd.DataFrame([dict(row) for row in rows], columns=columns, dtype=object)
+        stray = next(type(row).__name__ for row in rows if not isinstance(row, Mapping | pd.Series))
+        found = f"{type(value).__name__} of {stray}" if several else stray
         raise InputError(
-            f"{self.name}: expected a path, a frame, a dict or a list of dicts, and not {type(value).__name__}",
-            Place(self.name),
+            f"{self.name}: expected a path, a frame, a dict or a list of dicts, and not {found}", Place(self.name)
         )
 
     def _texts(self, heading: str, cells: "pd.Series[Any] | pd.Index[Any]") -> list[str]:
@@ -94,8 +101,10 @@ class Table:
         try:
             return _quoted(text_of(cell))
         except (TypeError, ValueError) as reason:
-            where, place = self._row(position, heading)
-            raise InputError(f"{where}: {heading}: {reason}", place) from None
+            if heading not in self.unfit:
+                where, place = self._row(position, heading)
+                self.unfit[heading] = InputError(f"{where}: {heading}: {reason}", place)
+            return _quoted(str(cell))
 
     def locate(self, line: int, field: str | None) -> tuple[str, Place]:
         """Return how Python would name a line's row, and its place."""
@@ -130,6 +139,11 @@ def _all_quoted(texts: list[str]) -> list[str]:
     return list(map(_quoted, texts)) if _QUOTED.search("".join(texts)) else texts
 
 
+def plain(heading: str) -> str:
+    """Return what is left of a heading however it is spelt."""
+    return re.sub(r"[\W_]", "", heading).lower()
+
+
 def _heading(label: Any) -> str:
     """Columns on two levels, such as ("call", "bid"), are read as one name."""
     return " ".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
@@ -141,7 +155,7 @@ def _index_columns(frame: pd.DataFrame, key: str) -> list[tuple[str, "pd.Index[A
     if any(name is not None for name in index.names):
         levels = [(name, level) for level, name in enumerate(index.names) if name is not None]
         return [(str(name), index.get_level_values(level)) for name, level in levels if name not in frame.columns]
-    headings = [re.sub(r"[\W_]", "", _heading(label)).lower() for label in frame.columns]
+    headings = [plain(_heading(label)) for label in frame.columns]
     if key in ("correlations", "matrix", "table", "") and set(index) & set(frame.columns):
         return [("", index)]
     column = LAYOUTS[key][0] if key in LAYOUTS else "date" if isinstance(index, pd.DatetimeIndex) else ""

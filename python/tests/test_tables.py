@@ -67,8 +67,8 @@ def test_named_tuples_and_records_are_rows(tmp_path: Path) -> None:
 
 def test_a_series_without_a_name_moves_the_only_spot() -> None:
     moves = pd.Series(np.random.default_rng(1).normal(0, 0.01, 200), pd.bdate_range(end="2026-01-02", periods=200))
-    want = lockstep.var(job(), moves=moves.to_frame("spot"), paths=1024).totals
-    assert lockstep.var(job(), moves=moves, paths=1024).totals.equals(want)
+    want = lockstep.var(job(), moves=moves.to_frame("spot")).totals
+    assert lockstep.var(job(), moves=moves).totals.equals(want)
 
 
 def test_a_frame_stands_for_its_ids() -> None:

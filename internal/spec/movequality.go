@@ -28,7 +28,8 @@ func (w *wideTable) doubtSpacing() {
 	const longHoliday = 11
 	most := max(longHoliday, 3*median(gaps))
 	if i := slices.IndexFunc(gaps, func(days float64) bool { return days > most }); i >= 0 {
-		w.warn(warning.DoubtfulTable, w.rows[i+1], w.key, "%s is %v days after the date before, and that whole move counts as one", w.names[i+1], gaps[i])
+		w.warn(warning.DoubtfulTable, w.rows[i+1], w.key,
+			"%s is %v days after the date before, and that whole move counts as one", w.names[i+1], gaps[i])
 	}
 }
 

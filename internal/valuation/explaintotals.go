@@ -60,9 +60,10 @@ func (j *attributor) convert() error {
 	if !j.NewTotals.Totals {
 		return nil
 	}
+	lastForm := func(t *attributed) *Position { return cmp.Or(t.New, t.Aged) }
 	return cmp.Or(
 		ratesOn(j.Old, j.OldTotals, (*attributed).oldForm, func(t *attributed, x float64) { t.oldRate, t.rate = x, x }),
-		ratesOn(j.New, j.NewTotals, func(t *attributed) *Position { return cmp.Or(t.New, t.Aged) }, func(t *attributed, x float64) { t.rate = x }))
+		ratesOn(j.New, j.NewTotals, lastForm, func(t *attributed, x float64) { t.rate = x }))
 }
 
 // accounts are the figures of a change, with their spreads.

@@ -13,7 +13,7 @@ type valuing struct {
 	// The rest may be left out.
 	request Request
 	settle  func(*attributed, *valued, *stagePrice) error // gives a trade another standing, and its fate
-	visit   func(*attributed, *valued)              // sees its figures
+	visit   func(*attributed, *valued)                    // sees its figures
 	// ownNumbers gives the bits that the job alone would.
 	ownNumbers bool
 	newTerms   bool // which may need other steps

@@ -3,12 +3,14 @@ package run
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/base/warning"
+	"github.com/lockstep-mc/lockstep/internal/fit/descriptor"
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/spec"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
@@ -24,7 +26,7 @@ func Watch(ctx context.Context, s *spec.Spec, limits valuation.WatchLimits) (res
 		b.underlyings, list.Today = append(b.underlyings, u), cmp.Or(list.Today, u.ValuationDate())
 		markets = append(markets, valuation.WatchedMarket{
 			Underlying: valuation.Underlying{Name: u.Name, Market: u.Market, Base: u.Base, Currency: u.Currency, Clock: u.clock()},
-			Deviation:  deviationOf(stated),
+			Deviation:  deviationOf(stated), RateDeviation: rateDeviationOf(stated),
 		})
 	}
 	positions := make([]valuation.Position, len(s.Trades))
@@ -73,7 +75,7 @@ func deviationOf(u *spec.Underlying) func(t float64) float64 {
 		return nil
 	}
 	if q := u.Quotes; q != nil && len(q.Smiles.List) > 0 && q.Smiles.Legs == nil {
-		return quotedDeviation(q.Smiles.List, u.Market.Spot)
+		return quotedDeviation(q.Smiles.List, func(market.Smile) float64 { return u.Market.Spot })
 	}
 	if u.Model.Given == nil {
 		return nil
@@ -89,14 +91,42 @@ func deviationOf(u *spec.Underlying) func(t float64) float64 {
 	}
 }
 
+// rateDeviationOf goes by the quotes of the nearest tenor, or else by a short rate whose parameters are given.
+func rateDeviationOf(u *spec.Underlying) func(t, tenor float64) float64 {
+	if q := u.Quotes; q != nil && len(q.Smiles.Legs) > 0 {
+		byMonths, deviations := map[float64][]market.Smile{}, map[float64]func(float64) float64{}
+		for i, leg := range q.Smiles.Legs {
+			months := math.Round(12 * (leg.Maturity - leg.Start))
+			byMonths[months] = append(byMonths[months], q.Smiles.List[i])
+		}
+		for months, smiles := range byMonths {
+			deviations[months] = quotedDeviation(smiles, market.Smile.Forward)
+		}
+		tenors := slices.Sorted(maps.Keys(byMonths))
+		return func(t, tenor float64) float64 {
+			nearer := func(a, b float64) int { return cmp.Compare(math.Abs(a/12-tenor), math.Abs(b/12-tenor)) }
+			return deviations[slices.MinFunc(tenors, nearer)](t)
+		}
+	}
+	about := descriptor.Of(u.Model.Given)
+	given := cmp.Or(about.ShortRate, about.DomesticRate)
+	if given == nil {
+		return nil
+	}
+	model := given.Formulas()
+	return func(t, tenor float64) float64 {
+		return math.Sqrt(model.Over(0, t).Variance) * model.Memory(tenor) / tenor
+	}
+}
+
 // quotedDeviation shares the variance between two expiries out by any day weights, and keeps the vol flat beyond the last.
-func quotedDeviation(smiles []market.Smile, spot float64) func(t float64) float64 {
+func quotedDeviation(smiles []market.Smile, level func(market.Smile) float64) func(t float64) float64 {
 	smiles = slices.SortedFunc(slices.Values(smiles), func(a, b market.Smile) int { return cmp.Compare(a.Expiry(), b.Expiry()) })
 	rate := func(s market.Smile) float64 {
 		if s.VolType().Normal {
 			return numeric.Square(s.ATM().Vol)
 		}
-		return numeric.Square(s.ATM().Vol * (spot + s.VolType().Shift))
+		return numeric.Square(s.ATM().Vol * (level(s) + s.VolType().Shift))
 	}
 	return func(t float64) float64 {
 		i, _ := slices.BinarySearchFunc(smiles, t, func(s market.Smile, t float64) int { return cmp.Compare(s.Expiry(), t) })

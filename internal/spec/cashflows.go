@@ -17,7 +17,7 @@ func (j *underlyingReader) readCashflows(r *input.Record, leastAmount float64) (
 	}
 	flows := make([]market.Cashflow, len(rows))
 	err = input.Join(err, input.EachRow(rows, func(i int, row *input.Record) {
-		flows[i] = market.Cashflow{Date: j.Calendar.Time(row, "date"), Amount: row.Number("amount")}
+		flows[i] = market.Cashflow{Date: j.paidAt(row.Text("date"), j.Calendar.Time(row, "date")), Amount: row.Number("amount")}
 		row.Fail(fault.Time("date", flows[i].Date))
 		if flows[i].Amount < leastAmount {
 			row.Fail(fault.Positive("amount", flows[i].Amount))

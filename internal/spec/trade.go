@@ -43,7 +43,7 @@ func (r *tradeReader) read(t *Trade, terms termsByName) {
 		t.Product, t.Expiry = r.product, r.product.Summary().Expiry
 	}
 	if r.product != nil && r.Has("payment_date") {
-		t.Product = trade.Paid{Product: r.product, Dates: r.Times("payment_date")}
+		t.Product = trade.Paid{Product: r.product, Dates: r.paymentTimes()}
 	}
 	if r.Err() == nil {
 		r.readQuanto(terms)
@@ -58,6 +58,22 @@ func (r *tradeReader) read(t *Trade, terms termsByName) {
 	if t.Quanto = r.quanto; r.job.Named {
 		t.WrittenUnderlying = r.written(valuation.ByUnderlying)
 	}
+}
+
+// paidAt takes a payment's time as it was written and read. One of today is owed all day, as a delivery is, though the cut has passed.
+func (j *underlyingReader) paidAt(text string, t float64) float64 {
+	if c := j.Calendar; t < 0 && !isYears(text) && c.Date(t).Equal(c.Today) {
+		return 0
+	}
+	return t
+}
+
+func (r *tradeReader) paymentTimes() []float64 {
+	times := r.Times("payment_date")
+	for i, text := range r.List("payment_date") {
+		times[i] = r.job.paidAt(text, times[i])
+	}
+	return times
 }
 
 func (r *tradeReader) readProduct(terms termsByName) {
@@ -88,7 +104,9 @@ func (r *tradeReader) Time(name string) float64 {
 		return r.values.Time(name)
 	}
 	if r.expiry == nil {
-		r.expiry = new(r.values.Time(name))
+		if r.expiry = new(r.values.Time(name)); r.kind != nil && r.kind.Name == "zero-bond" { // whose expiry only pays
+			*r.expiry = r.job.paidAt(r.Text(name), *r.expiry)
+		}
 	}
 	return *r.expiry
 }

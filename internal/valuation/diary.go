@@ -57,6 +57,7 @@ type chanceLine struct {
 	chance  rise
 	ends    bool // the trade
 	repeats bool // each date has a chance of its own, and they do not add up
+	chosen  bool // it is for someone to decide, though it may need no paths
 }
 
 func (d *diary) erase() {
@@ -181,10 +182,11 @@ func (d *diary) closeChances(expiry float64, dated func(span) When) (chances []C
 		place, met := places[line.event]
 		if !met {
 			place, places[line.event] = len(chances), len(chances)
-			chances, totals = append(chances, Chance{Event: line.event, Repeats: line.repeats}), append(totals, estimate{})
+			chances, totals = append(chances, Chance{Event: line.event, Repeats: line.repeats, Certain: true}), append(totals, estimate{})
 		}
 		e, c, total := line.chance.estimate(), &chances[place], &totals[place]
-		total.value, total.spread, total.pathsRun = total.value+e.value, total.spread.plus(1, e.spread), max(total.pathsRun, e.pathsRun)
+		total.value, total.spread = total.value+e.value, total.spread.plus(1, e.spread)
+		c.Certain = c.Certain && e.pathsRun == 0 && !line.chosen
 		if total.err = cmp.Or(total.err, e.err); line.to >= -tolerance {
 			c.ByDate = append(c.ByDate, DatedChance{dated(line.span), asChance(e)})
 		}
@@ -194,7 +196,7 @@ func (d *diary) closeChances(expiry float64, dated func(span) When) (chances []C
 		}
 	}
 	for i, total := range totals {
-		if chances[i].Certain = total.pathsRun == 0; !chances[i].Repeats {
+		if !chances[i].Repeats {
 			chances[i].InAll = asChance(total)
 		}
 	}

@@ -12,10 +12,18 @@ func (d *diary) settleOption(t *task, o liveOption) {
 	if d == nil || o.paid < -tolerance {
 		return
 	}
-	if d.pay(o.paid, t.value); o.Terms.Sign != 0 && o.Terms.OptionIfMissed != 0 {
-		spot, _ := t.fixingAt(o.Expiry) // which the price has found
+	spot, _ := t.fixingAt(o.Expiry) // which the price has found, if it is needed
+	if t.value != 0 {
+		d.flows = append(d.flows, flowLine{span: on(o.paid), value: known(t.value), projected: owesUnits(o.contract, spot)})
+	}
+	if o.Terms.Sign != 0 && o.Terms.OptionIfMissed != 0 {
 		d.settle(trade.Exercise, o.Expiry, o.Terms.Sign*(spot-o.Terms.Strike) > 0)
 	}
+}
+
+// owesUnits reports whether a settled option pays some of the underlying, whose worth still moves with the spot.
+func owesUnits(c contract, atExpiry float64) bool {
+	return c.InKind && (c.Terms.CashIfMissed != 0 || c.Formula == trade.Binary && c.Payoff(atExpiry, 1) != 0)
 }
 
 // settleHits notes the barriers that the past or today's spot has hit. It takes the contract as it was written.

@@ -45,16 +45,20 @@ func (d *diary) followScript(
 		}
 		switch e.Subject {
 		case payoff.Paid:
-			d.flows = append(d.flows, flowLine{span: on(t.paidWhenDue(e.Time)), value: figure})
+			d.flows = append(d.flows, flowLine{span: on(t.paidWhenDue(e.Time)), value: figure, projected: e.Chosen})
 		case payoff.Pooled:
-			pooled, d.flows = append(pooled, len(d.flows)), append(d.flows, flowLine{span: when, value: figure, perAmount: 1})
+			pooled, d.flows = append(pooled, len(d.flows)), append(d.flows, flowLine{span: when, value: figure, perAmount: 1, projected: true})
 		case payoff.PooledCash:
 			cash[e.Time] = figure
 		case payoff.Used:
 			name := map[payoff.Side]string{payoff.Holder: trade.Exercise, payoff.Issuer: trade.Call}[e.Side]
-			d.chances = append(d.chances, chanceLine{event: name, span: when, chance: figure})
+			d.chances = append(d.chances, chanceLine{event: name, span: when, chance: figure, chosen: true})
 		case payoff.Happened:
-			d.chances = append(d.chances, chanceLine{event: cmp.Or(e.Event, trade.EarlyEnd), span: when, chance: figure})
+			if !e.Repeats || e.Time >= -tolerance {
+				d.chances = append(d.chances, chanceLine{
+					event: cmp.Or(e.Event, trade.EarlyEnd), span: when, chance: figure, repeats: e.Repeats, chosen: e.Chosen,
+				})
+			}
 		case payoff.Cut:
 			d.cut = figure.to
 		}

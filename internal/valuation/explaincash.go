@@ -12,7 +12,7 @@ import (
 // withPayments brings to the new date what a trade has paid since the old one, so that it counts in full and earns nothing.
 func (j *attributor) withPayments(t *attributed, v *valued, p *stagePrice) (err error) {
 	moves, today := j.movesOfClock(v), v.on.settled()
-	since := interval{years: moves.Years, old: moves.Settlement, now: today.dated.Settlement}
+	since := interval{years: moves.Years, days: moves.Days, calendar: v.on.calendar(), old: moves.Settlement, now: today.dated.Settlement}
 	c := since.bringForward(t.watched(v.contract, today, since.years))
 	if v.standing, _, err = standing(c, today); err != nil {
 		return err
@@ -93,6 +93,8 @@ func (j *attributor) redeem(t *attributed) {
 // interval is the time from an old job to a new one. Its times are from the new date.
 type interval struct {
 	years    float64
+	days     int
+	calendar Calendar // the new one, if there are dates
 	old, now *market.Settlement
 	brought  []float64 // the payments that have fallen in it
 }
@@ -106,7 +108,16 @@ func (i *interval) payment(paid, paidThen float64) float64 {
 	return 0
 }
 
-func (i *interval) dated(paid float64) float64 { return i.payment(paid, paid+i.years) }
+// dated goes by the day if the time is that of a date, since a payment is owed all day whatever the two times of valuation.
+func (i *interval) dated(paid float64) float64 {
+	if c := i.calendar; c != nil && paid < 0 {
+		date := c.Day(paid)
+		if whole := market.YearFraction(c.Day(0), date); isToday(paid-whole) || isToday(paid-c.YearsTo(date)) {
+			return i.payment(paid, whole+float64(i.days)/365)
+		}
+	}
+	return i.payment(paid, paid+i.years)
+}
 
 // bringForward returns the contract itself if it has no such payment.
 func (i *interval) bringForward(c *contract) *contract {

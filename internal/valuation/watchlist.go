@@ -14,7 +14,7 @@ import (
 
 // The kinds of alert, in the order in which those of one day are listed.
 const (
-	AlertHit      = "hit"  // a barrier, today
+	AlertHit      = "hit"  // a barrier or a trigger, today
 	AlertPast     = "past" // the spot is beyond a level that has yet to be tested
 	AlertNear     = "near"
 	AlertExpiry   = "expiry"
@@ -61,21 +61,25 @@ type WatchedMarket struct {
 	Underlying
 	// Deviation, if set, returns the standard deviation of the spot by a time, or zero if that is not known.
 	Deviation func(t float64) float64
+	// RateDeviation is the same for a rate whose tenor is so many years.
+	RateDeviation func(t, tenor float64) float64
 }
 
 // WatchLimits say how far a watch list looks.
 type WatchLimits struct {
-	Days   int
-	Within float64 // a share of the spot
+	Days       int
+	Within     float64  // a share of the spot
+	RateWithin *float64 // if set, takes its place for a level on a rate, and is a difference of rates
+	Deviations float64  // of the spot, within which a level is listed if it is tested in those days
 }
 
 // Watchlist returns the alerts of each position, whose IDs must differ.
 func Watchlist(ctx context.Context, markets []WatchedMarket, web *linkage.Web, book []Position, l WatchLimits) ([]Watched, error) {
 	p := &Pricer{Web: web, underlyings: map[string]*underlying{}}
-	deviations := map[*underlying]func(float64) float64{}
+	watched := map[*underlying]WatchedMarket{}
 	for _, m := range markets {
 		u := &underlying{Underlying: m.Underlying, about: descriptor.Of(nil)}
-		p.underlyings[m.Name], deviations[u] = u, m.Deviation
+		p.underlyings[m.Name], watched[u] = u, m
 	}
 	for _, given := range book {
 		c, err := given.contract()
@@ -88,7 +92,7 @@ func Watchlist(ctx context.Context, markets []WatchedMarket, web *linkage.Web, b
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		w := watchman{WatchLimits: l, valued: v, desk: desk, deviations: deviations}
+		w := watchman{WatchLimits: l, valued: v, desk: desk, markets: watched}
 		err := w.watch()
 		all[i] = Watched{Valuation{ID: v.id, Underlying: v.underlying, Figures: Figures{Price: Estimate{Err: err}}}, w.alerts}
 		if err == nil {
@@ -102,12 +106,12 @@ func Watchlist(ctx context.Context, markets []WatchedMarket, web *linkage.Web, b
 type watchman struct {
 	WatchLimits
 	*valued
-	task       *task
-	calendar   Calendar
-	desk       *scriptDesk
-	deviations map[*underlying]func(float64) float64
-	alerts     []Alert
-	lacks      bool // a fixing, so its state is not known
+	task     *task
+	calendar Calendar
+	desk     *scriptDesk
+	markets  map[*underlying]WatchedMarket
+	alerts   []Alert
+	lacks    bool // a fixing, so its state is not known
 }
 
 func (w *watchman) watch() (err error) {

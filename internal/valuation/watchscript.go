@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
 	"github.com/lockstep-mc/lockstep/internal/valuation/payoff"
+	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
 
 func isAmong(rising []float64, t float64) bool {
@@ -30,7 +31,7 @@ func (w *watchman) watchScript() {
 			w.dates(AlertPayment, "", t.paidWhenDue(due))
 		}
 	} else {
-		w.watchTriggers(b.Triggers())
+		w.watchEvents(b)
 		w.watchScriptPayments(b, o)
 	}
 	if len(o.Spots)+len(o.Rates)+len(o.Opens)+len(o.Rights) == 0 {
@@ -69,21 +70,32 @@ func (w *watchman) watchScriptPayments(b *payoff.Bound, o payoff.Outline) {
 	w.dates(AlertPayment, "", slices.Sorted(maps.Keys(open))...)
 }
 
-// watchTriggers takes each level at its first test.
-func (w *watchman) watchTriggers(triggers []payoff.Trigger) {
+// watchEvents lists what today's fixing has set off, and the levels that would set off more.
+func (w *watchman) watchEvents(b *payoff.Bound) {
+	for _, e := range b.Happened(w.isSoon) {
+		if e.Event != trade.Exercise {
+			w.add(e.Time, Alert{Kind: AlertHit, Trigger: cmp.Or(e.Event, "trigger")})
+		}
+	}
+	triggers := b.Triggers(payoff.Standstill{
+		Ignores: trade.Exercise, Soon: w.isSoon,
+		Spot: func(source payoff.Source, t float64) float64 { return w.spotBy(int(source), t) },
+	})
 	slices.SortStableFunc(triggers, func(a, b payoff.Trigger) int { return cmp.Compare(a.From, b.From) })
-	met := map[payoff.Trigger]bool{}
+	var series [][]tested // of each level
+	places := map[payoff.Trigger]int{}
 	for _, trigger := range triggers {
-		l := w.own(cmp.Or(trigger.Event, "trigger"), trigger.From, trigger.Level, trigger.Side)
-		if trigger.From, trigger.To, trigger.Side = 0, 0, 0; met[trigger] {
+		level := payoff.Trigger{Event: trigger.Event, Source: trigger.Source, Level: trigger.Level}
+		place, met := places[level]
+		if !met {
+			place, places[level], series = len(series), len(series), append(series, nil)
+		} else if !w.isSoon(trigger.From) {
 			continue
 		}
-		if met[trigger] = true; trigger.Source != 0 {
-			j, source := w.task.world.joint, int(trigger.Source)
-			names := slices.Sorted(maps.Keys(j.Named))
-			l.of = names[slices.IndexFunc(names, func(name string) bool { return j.Named[name] == source })]
-			l.spot, l.deviation = j.sourceAsMarket(source).Spot, w.deviationOf(source)
-		}
-		w.level(l)
+		tests := w.testsOf(int(trigger.Source), cmp.Or(trigger.Event, "trigger"), trial{trigger.From, trigger.To})
+		series[place] = append(series[place], against(trigger.Level, trigger.Side, tests)...)
+	}
+	for _, tests := range series {
+		w.levels(tests)
 	}
 }

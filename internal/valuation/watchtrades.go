@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lockstep-mc/lockstep/internal/base/fault"
+	"github.com/lockstep-mc/lockstep/internal/base/numeric"
 	"github.com/lockstep-mc/lockstep/internal/engine/program"
 	"github.com/lockstep-mc/lockstep/internal/valuation/trade"
 )
@@ -16,20 +17,28 @@ func (w *watchman) watchHits() {
 		if err != nil || v.hitAt == trade.Never || !w.isSoon(v.hitAt) {
 			continue
 		}
-		levels, spot := trip.Barrier.Corridor(), w.task.spot()
-		level := levels.Upper
-		if spot-levels.Lower < levels.Upper-spot {
-			level = levels.Lower
+		spot, fixed := w.task.world.market.History.At(v.hitAt)
+		if !fixed || !trip.Barrier.IsHitBy(spot) {
+			spot = w.task.spot()
 		}
-		w.add(v.hitAt, Alert{Kind: AlertHit, Trigger: trip.Event, Level: &level, Spot: &spot})
+		w.hit(v.hitAt, trip.Event, "", trip.Barrier, spot)
 	}
 }
 
-// watchBarrier adds a barrier's dates, and returns its next test.
-func (w *watchman) watchBarrier(trigger string, b trade.Barrier, expiry float64) (next float64, err error) {
+func (w *watchman) hit(t float64, trigger, of string, b trade.Barrier, spot float64) {
+	levels := b.Corridor()
+	level := levels.Upper
+	if spot-levels.Lower < levels.Upper-spot {
+		level = levels.Lower
+	}
+	w.add(t, Alert{Kind: AlertHit, Trigger: trigger, Of: of, Level: &level, Spot: &spot})
+}
+
+// watchBarrier adds a barrier's dates, and returns its next test and any others that come soon.
+func (w *watchman) watchBarrier(trigger string, b trade.Barrier, expiry float64) (tests []trial, err error) {
 	s, err := scheduleOf(b, expiry)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	if b.HasStart() {
 		w.dates(AlertOpens, trigger, b.Start)
@@ -38,32 +47,40 @@ func (w *watchman) watchBarrier(trigger string, b trade.Barrier, expiry float64)
 		w.dates(AlertCloses, trigger, b.End)
 	}
 	if s.monitoring == trade.Continuous {
-		return s.start, nil
+		return []trial{{s.start, min(s.end, expiry)}}, nil
 	}
 	times := slices.DeleteFunc(slices.Clone(b.Times), func(t float64) bool { return !isToday(t) })
 	if b.Monitoring == trade.Periodic && b.PerYear >= dailyPerYear { // which need no reminder
-		return min(s.dateAfter(0), max(0, expiry)), nil
+		return []trial{{min(s.dateAfter(0), max(0, expiry)), min(s.end, expiry)}}, nil
 	}
 	if times = append(times, s.observations(expiry)...); len(times) == 0 {
-		return max(0, expiry), nil
+		return []trial{once(max(0, expiry))}, nil
 	}
 	w.dates(AlertObserved, trigger, times...)
-	return times[0], nil
+	return w.nextAndSoon(times), nil
 }
 
-func (w *watchman) watchLevels(b trade.Barrier, level func(at, side float64) tested) {
+// nextAndSoon takes rising times.
+func (w *watchman) nextAndSoon(times []float64) (tests []trial) {
+	for i := 0; i < len(times) && (i == 0 || w.isSoon(times[i])); i++ {
+		tests = append(tests, once(times[i]))
+	}
+	return tests
+}
+
+func (w *watchman) watchLevels(b trade.Barrier, tests []tested) {
 	corridor := b.Corridor()
-	w.level(level(corridor.Lower, -1))
-	w.level(level(corridor.Upper, 1))
+	w.levels(against(corridor.Lower, -1, tests))
+	w.levels(against(corridor.Upper, 1, tests))
 }
 
 func (w *watchman) watchTrips(c *contract) error {
 	for _, trip := range c.Trips() {
-		next, err := w.watchBarrier(trip.Event, trip.Barrier, c.Expiry)
+		trials, err := w.watchBarrier(trip.Event, trip.Barrier, c.Expiry)
 		if err != nil {
 			return err
 		}
-		w.watchLevels(trip.Barrier, func(at, side float64) tested { return w.own(trip.Event, next, at, side) })
+		w.watchLevels(trip.Barrier, w.testsOf(0, trip.Event, trials...))
 	}
 	return nil
 }
@@ -74,6 +91,9 @@ func (w *watchman) watchOption() error {
 	paid := c.LastPayment(m)
 	spot, fixed := m.History.At(c.Expiry)
 	switch readsSpot := c.Terms.OptionIfMissed != 0; {
+	case c.IsCertain() && (fixed || !readsSpot) && owesUnits(*c, spot):
+		w.dates(AlertPayment, "", paid)
+		return nil
 	case c.IsCertain() && (fixed || !readsSpot):
 		w.payment(paid, w.notional*c.Payoff(spot, m.Spot))
 		return nil
@@ -83,7 +103,7 @@ func (w *watchman) watchOption() error {
 	w.dates(AlertExpiry, "", c.Expiry)
 	w.dates(AlertPayment, "", paid)
 	if c.Formula == trade.Binary && w.isSoon(c.Expiry) {
-		w.level(w.own("strike", c.Expiry, c.Terms.Strike, 0))
+		w.levels(against(c.Terms.Strike, 0, w.testsOf(0, "strike", once(c.Expiry))))
 	}
 	return w.watchTrips(c)
 }
@@ -101,7 +121,10 @@ func (w *watchman) watchFixings() {
 			w.miss(&fault.NoFixing{Time: s.Fixings[next]})
 		}
 		if ledger.Total = 0; !w.lacks {
-			ledger = runOnHost(ledger, spot, s.AtFixing(next, known))
+			before := ledger.Memory
+			if ledger = runOnHost(ledger, spot, s.AtFixing(next, known)); ledger.Flag == 1 {
+				w.watchEnding(next, before, spot)
+			}
 		}
 		if s.AtExpiry == nil || next < len(s.Fixings)-1 || ledger.Flag == 1 {
 			w.payment(t.paidAt(next), w.notional*ledger.Total)
@@ -118,17 +141,47 @@ func (w *watchman) watchFixings() {
 	}
 	w.watchLastPayment(next == len(s.Fixings), ledger)
 	_ = w.watchTrips(c) // whose error the price has
-	if s.Kinks == nil || next == len(s.Fixings) {
+	if s.Kinks != nil {
+		w.watchKinks(next, ledger.Memory)
+	}
+}
+
+// watchKinks takes the next fixing, and the memory before it.
+func (w *watchman) watchKinks(next int, memory float64) {
+	s := w.task.contract.Path
+	var series [][]tested // of each kink
+	for i, l := range w.testsOf(0, "", w.nextAndSoon(s.Fixings[next:])...) {
+		kinks := s.Kinks(next+i, memory)
+		for place, k := range kinks {
+			if place == len(series) {
+				series = append(series, nil)
+			}
+			if k.Name == "" || place > 0 && k.Level == kinks[place-1].Level || w.lacks && k.Name == trade.Target {
+				continue
+			}
+			if l.trigger, l.level, l.side = k.Name, k.Level, 0; k.Name == s.Ending {
+				l.side = k.Tie
+			}
+			if k.Name == trade.Target && i > 0 { // a spot that stays there gains as much over the strike at each fixing
+				l.level = numeric.Lerp(kinks[0].Level, k.Level, 1/float64(i+1))
+			}
+			series[place] = append(series[place], l)
+		}
+	}
+	for _, tests := range series {
+		w.levels(tests)
+	}
+}
+
+// watchEnding flags a trade that a fixing of today has ended.
+func (w *watchman) watchEnding(fixing int, memory, spot float64) {
+	s := w.task.contract.Path
+	if s.Kinks == nil || !w.isSoon(s.Fixings[fixing]) {
 		return
 	}
-	kinks := s.Kinks(next, ledger.Memory)
-	for i, k := range kinks {
-		side := 0.0
+	for _, k := range s.Kinks(fixing, memory) {
 		if k.Name == s.Ending {
-			side = k.Tie
-		}
-		if k.Name != "" && (i == 0 || k.Level != kinks[i-1].Level) && (!w.lacks || k.Name != trade.Target) {
-			w.level(w.own(k.Name, s.Fixings[next], k.Level, side))
+			w.add(s.Fixings[fixing], Alert{Kind: AlertHit, Trigger: k.Name, Level: &k.Level, Spot: &spot})
 		}
 	}
 }

@@ -95,6 +95,8 @@ func TestWatchGivesEveryFormat(t *testing.T) {
 	assert.Regexp(t, `(?s)^Today\n.*touch +101 +100 +\+1.00% +\+0.9\d .*Coming dates\n.*payment +5 +5 +EUR.*broken .*strike`, text)
 	assert.NotContains(t, string(check.Must(os.ReadFile(report))), "<b>touch")
 	text, _ = lockstep(t, 1, "watch", job, "--within", "0.5%", "--days", "2", "--format", "csv")
+	assert.Len(t, rowsOf(text), 3, "the touch is one deviation away")
+	text, _ = lockstep(t, 1, "watch", job, "--within", "0.5%,5bp", "--deviations", "0", "--days", "2", "--format", "csv")
 	assert.Len(t, rowsOf(text), 2)
 	text, _ = lockstep(t, 1, "watch", job, "--format", "json")
 	var got struct {
@@ -112,6 +114,8 @@ func TestCashflowsAndWatchRefuseBadFlags(t *testing.T) {
 	job := diaryJob(t)
 	for flags, want := range map[string]string{
 		"watch --within 2": "write 2%", "watch --within=-1%": "negative", "watch --within nan": "--within", "watch --days=-1": "--days",
+		"watch --deviations=-1": "--deviations", "watch --deviations nan": "--deviations", "watch --within 1bp,2bp": "one of each",
+		"watch --within 2%,3%": "one of each", "watch --within=2%,-3bp": "negative",
 		"watch --days 99999999": "--days", "cashflows --csv all": "--csv", "cashflows --csv totals --format json": "only to --format csv",
 		"cashflows --paths 100": "at least 1024 for cash flows", "cashflows --totals=book": "book",
 	} {

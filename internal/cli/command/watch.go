@@ -17,31 +17,59 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
+const usualWithin = "2%"
+
 // watchLimitFlags say how far a watch list looks.
 type watchLimitFlags struct {
-	days   int
-	within string
+	days       int
+	within     string
+	deviations float64
 }
 
 func (f *watchLimitFlags) register(c *cobra.Command) {
 	c.Flags().IntVar(&f.days, "days", 7, "list the dates from today to `N` calendar days ahead")
-	c.Flags().StringVar(&f.within, "within", "2%", "list the levels within a `PERCENTAGE` of the spot")
+	c.Flags().StringVar(&f.within, "within", usualWithin, "list the levels within a `DISTANCE`: a percentage of the spot, bp for rates, or both as in 2%,10bp")
+	c.Flags().Float64Var(&f.deviations, "deviations", 2, "also list the levels that a move of `N` standard deviations reaches in those days")
 }
 
-func (f *watchLimitFlags) limits() (valuation.WatchLimits, error) {
-	const mostDays = 365 * fault.Horizon
-	within, err := input.ParseNumber(f.within)
+func (f *watchLimitFlags) limits() (l valuation.WatchLimits, err error) {
+	const mostDays, mostDeviations = 365 * fault.Horizon, 100
+	l.Days, l.Deviations = f.days, f.deviations+0
 	switch {
 	case f.days < 0 || f.days > mostDays:
-		err = fmt.Errorf("--days: must be from 0 to %d, not %d", mostDays, f.days)
+		return l, fmt.Errorf("--days: must be from 0 to %d, not %d", mostDays, f.days)
+	case !(f.deviations >= 0 && f.deviations <= mostDeviations):
+		return l, fmt.Errorf("--deviations: must be from 0 to %d, not %v", mostDeviations, f.deviations)
+	}
+	share, points, both := strings.Cut(f.within, ",")
+	inPoints := func(text string) bool { return strings.HasSuffix(strings.TrimSpace(text), "bp") }
+	if inPoints(share) {
+		if share, points = points, share; !both {
+			share = usualWithin
+		}
+	}
+	if both && (inPoints(share) || !inPoints(points) || !strings.HasSuffix(strings.TrimSpace(share), "%")) {
+		return l, fmt.Errorf("--within: %q must be a percentage, some basis points, or one of each as in 2%%,10bp", fault.Excerpt(f.within))
+	}
+	if l.Within, err = distance(share); err == nil && points != "" {
+		l.RateWithin = new(0.0)
+		*l.RateWithin, err = distance(points)
+	}
+	return l, err
+}
+
+func distance(text string) (float64, error) {
+	text = strings.TrimSpace(text)
+	within, err := input.ParseRate(text)
+	switch {
 	case err != nil:
 		err = fmt.Errorf("--within: %w", err)
 	case within < 0:
-		err = fmt.Errorf("--within: must not be negative, and is %s", fault.Excerpt(f.within))
-	case within >= 1 && !strings.HasSuffix(f.within, "%"):
+		err = fmt.Errorf("--within: must not be negative, and is %s", fault.Excerpt(text))
+	case within >= 1 && !strings.HasSuffix(text, "%") && !strings.HasSuffix(text, "bp"):
 		err = fmt.Errorf("--within: is a share of the spot; if %[1]v percent is meant, write %[1]v%%", within)
 	}
-	return valuation.WatchLimits{Days: f.days, Within: within}, err
+	return within, err
 }
 
 type watchFlags struct {

@@ -34,7 +34,14 @@ func (l Watchlist) Fingerprint() string {
 
 // Limits says how far the list looks.
 func (l Watchlist) Limits() string {
-	return fmt.Sprintf("dates within %d days, and levels within %.6g%% of the spot", l.Days, 100*l.Within)
+	text := fmt.Sprintf("dates within %d days, and levels within %.6g%% of the spot", l.Days, 100*l.Within)
+	if l.RateWithin != nil {
+		text += fmt.Sprintf(" or %.6gbp of a rate", 1e4**l.RateWithin)
+	}
+	if l.Deviations > 0 {
+		text += fmt.Sprintf(" or %.6g standard deviations", l.Deviations)
+	}
+	return text
 }
 
 func percentOf(share *float64) *float64 {
@@ -79,10 +86,12 @@ func (l Watchlist) Frames() []frame.Frame {
 		Name: "run",
 		Columns: []frame.Column{
 			{Name: "valuation_date", Kind: frame.Dates}, {Name: "days", Kind: frame.Counts}, {Name: "within", Kind: frame.Numbers},
+			{Name: "rate_within", Kind: frame.Numbers}, {Name: "deviations", Kind: frame.Numbers},
 			{Name: "trades", Kind: frame.Counts}, {Name: "fingerprint", Kind: frame.Texts},
 		},
 		Rows: slices.Values([][]frame.Cell{{
-			frame.Text(l.Today), frame.Count(l.Days), frame.Number(l.Within), frame.Count(len(l.Trades)), frame.Text(l.Fingerprint()),
+			frame.Text(l.Today), frame.Count(l.Days), frame.Number(l.Within), optional(l.RateWithin), frame.Number(l.Deviations),
+			frame.Count(len(l.Trades)), frame.Text(l.Fingerprint()),
 		}}),
 	}}
 }
@@ -180,11 +189,13 @@ func (l Watchlist) JSON(w io.Writer) error {
 	})
 	out.field("warnings", listed(l.Warnings))
 	out.field("run", struct {
-		Today       string  `json:"valuation_date,omitempty"`
-		Days        int     `json:"days"`
-		Within      float64 `json:"within"`
-		Trades      int     `json:"trades"`
-		Fingerprint string  `json:"fingerprint"`
-	}{l.Today, l.Days, l.Within, len(l.Trades), l.Fingerprint()})
+		Today       string   `json:"valuation_date,omitempty"`
+		Days        int      `json:"days"`
+		Within      float64  `json:"within"`
+		RateWithin  *float64 `json:"rate_within,omitempty"`
+		Deviations  float64  `json:"deviations"`
+		Trades      int      `json:"trades"`
+		Fingerprint string   `json:"fingerprint"`
+	}{l.Today, l.Days, l.Within, l.RateWithin, l.Deviations, len(l.Trades), l.Fingerprint()})
 	return out.end()
 }

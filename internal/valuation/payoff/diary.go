@@ -24,10 +24,12 @@ const (
 // Entry is one figure of a diary.
 type Entry struct {
 	Subject
-	Event string
-	Side  Side
-	Time  float64
-	Fixed bool // no path can change it
+	Event   string
+	Side    Side
+	Time    float64
+	Fixed   bool // no path can change it
+	Chosen  bool // it hangs on a right that has yet to be used, so even if it is fixed it is only what the rule expects
+	Repeats bool // the event counts afresh on each date
 
 	value Value
 }
@@ -42,7 +44,8 @@ type diarist struct {
 	places  map[Entry]int
 	expiry  float64
 	// ending has the paths that are left after each right.
-	ending []survivors
+	ending   []survivors
+	choosing bool // a right comes before what is being added
 }
 
 type survivors struct {
@@ -55,6 +58,7 @@ func (d *diarist) add(e Entry, v Value) {
 		return
 	}
 	e.Fixed = v.node == 0 && e.Subject == Paid // which keeps a known coupon apart from a chance one
+	e.Chosen = d.choosing && (e.Fixed || e.Subject != Paid && e.Subject != Cut)
 	place, known := d.places[e]
 	if !known {
 		place, d.places[e], d.entries = len(d.entries), len(d.entries), append(d.entries, e)
@@ -94,7 +98,7 @@ func (s *Schedule) Diary(rules []stopping.Rule, expiry float64, pool func(t floa
 	d, alive := &diarist{Bound: s.Bound, places: map[Entry]int{}, expiry: expiry}, True
 	for k := 0; k < len(s.dates) && alive != False; k++ {
 		date := &s.dates[k]
-		if k > 0 {
+		if d.choosing = k > 0; d.choosing {
 			ends, t := s.uses(date, rules[k], alive), date.time
 			paid := d.worth(t, ends, date.amount)
 			if pool != nil && t > 0 {
@@ -116,31 +120,37 @@ func (s *Schedule) Diary(rules []stopping.Rule, expiry float64, pool func(t floa
 	return d.close()
 }
 
-// aliveAt marks the paths that no right has ended before a note.
-func (d *diarist) aliveAt(n note) Value {
+// aliveAt marks the paths that no right has ended before a note, and says whether there has been any such right.
+func (d *diarist) aliveAt(n note) (alive Value, afterRight bool) {
 	t := n.time
 	if n.afterRight {
 		t = math.Nextafter(t, math.Inf(1))
 	}
 	passed, _ := slices.BinarySearchFunc(d.ending, t, func(s survivors, t float64) int { return cmp.Compare(s.time, t) })
 	if passed == 0 {
-		return True
+		return True, false
 	}
-	return d.ending[passed-1].alive
+	return d.ending[passed-1].alive, true
 }
 
 // close adds the events, and records all that depends on the path.
 func (d *diarist) close() []Entry {
 	happened, named := map[string]Value{}, d.source.NamesEvents()
+	last := map[string]float64{}
 	for _, n := range d.bindNotes(d.expiry) {
-		flag := d.Multiply(d.aliveAt(n), d.flagOf(n))
+		alive, afterRight := d.aliveAt(n)
+		flag, repeats := d.Multiply(alive, d.flagOf(n)), d.source.repeating[n.name]
+		if repeats && n.time != last[n.name] {
+			happened[n.name], last[n.name] = False, n.time
+		}
+		d.choosing = afterRight
 		if n.name != Ends {
 			flag = d.Multiply(flag, Not(happened[n.name]))
 			happened[n.name] = d.Add(happened[n.name], flag)
 		} else if d.add(Entry{Subject: Cut}, flag.affine(d.expiry-max(0, n.time), 0)); named || n.time == d.expiry {
 			continue
 		}
-		d.add(Entry{Subject: Happened, Event: n.name, Time: n.time}, flag)
+		d.add(Entry{Subject: Happened, Event: n.name, Time: n.time, Repeats: repeats}, flag)
 	}
 	slices.SortStableFunc(d.entries, func(x, y Entry) int { return cmp.Compare(d.KnownAt(x.value), d.KnownAt(y.value)) })
 	for i := range d.entries {

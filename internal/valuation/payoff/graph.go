@@ -87,6 +87,7 @@ type Graph struct {
 
 	notes      []note
 	conditions []Value
+	repeating  map[string]bool // the events that count afresh on each date
 	lastRight  int32
 }
 
@@ -118,6 +119,7 @@ func (g *Graph) Reset() {
 		g.table = nil
 	}
 	clear(g.table)
+	clear(g.repeating)
 	g.nodes, g.times, g.names, g.open = g.nodes[:0], g.times[:0], g.names[:0], g.open[:0]
 	g.notes, g.conditions, g.lastRight = g.notes[:0], g.conditions[:0], 0
 }

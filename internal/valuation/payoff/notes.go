@@ -24,6 +24,14 @@ func (g *Graph) Note(name string, t float64, conditions ...Value) {
 	g.notes = append(g.notes, note{name, t, first, len(g.conditions), g.lastRight != 0 && g.nodes[g.lastRight].time == t})
 }
 
+// Repeat makes an event count afresh on each of its dates, and not only the first time.
+func (g *Graph) Repeat(name string) {
+	if g.repeating == nil {
+		g.repeating = map[string]bool{}
+	}
+	g.repeating[name] = true
+}
+
 // NamesEvents reports whether the graph has a note other than [Ends].
 func (g *Graph) NamesEvents() bool {
 	return slices.ContainsFunc(g.notes, func(n note) bool { return n.name != Ends })

@@ -11,10 +11,12 @@ type Trigger struct {
 	From, To float64 // when, which is one time unless the test is of an extreme
 }
 
-// Triggers returns the tests of one spot or one extreme against a constant. If named events hang on some, it returns only those.
-func (b *Bound) Triggers() []Trigger {
+// Triggers returns the tests of one spot or one extreme against a constant, and the levels at which a spot that stood still
+// would set off an event. If named events hang on some of the constants, it leaves out the others.
+func (b *Bound) Triggers(still Standstill) []Trigger {
 	f, live := triggerFinder{Bound: b}, b.live()
-	for _, n := range b.bindNotes(math.Inf(1)) {
+	notes := b.bindNotes(math.Inf(1))
+	for _, n := range notes {
 		if n.name == Ends || b.flagOf(n) == False {
 			continue
 		}
@@ -22,15 +24,45 @@ func (b *Bound) Triggers() []Trigger {
 			f.inFlag(n, b.of(condition), shallow)
 		}
 	}
-	if f.found != nil {
-		return f.found
+	thresholds := b.thresholds(notes, still)
+	if f.found == nil {
+		f.inBranches(live)
 	}
+	// A threshold that is also a constant has that one's digits, and goes first since it knows its side.
+	for i := range thresholds {
+		t := &thresholds[i]
+		for k, known := range f.found {
+			if known.Source != t.Source || !isClose(known.Level, t.Level) {
+				continue
+			}
+			if t.Level = known.Level; known.Event == "" && known.From >= t.From {
+				f.found[k].Event = t.Event
+			}
+		}
+	}
+	return append(thresholds, f.found...)
+}
+
+// Happened returns the events that the past has set off at some times, but for those that only count the first time and had.
+func (b *Bound) Happened(counts func(t float64) bool) (events []Entry) {
+	met, named := map[string]bool{}, b.source.NamesEvents()
+	for _, n := range b.bindNotes(0) {
+		if n.name == Ends && named || met[n.name] || b.flagOf(n) != True {
+			continue
+		}
+		if met[n.name] = counts(n.time) || !b.source.repeating[n.name]; counts(n.time) {
+			events = append(events, Entry{Subject: Happened, Event: n.name, Time: n.time})
+		}
+	}
+	return events
+}
+
+func (f *triggerFinder) inBranches(live []bool) {
 	for i, counts := range live {
-		if n := b.nodes[i]; counts && n.kind == branch && !n.onFlag {
+		if n := f.nodes[i]; counts && n.kind == branch && !n.onFlag {
 			f.inTest("", n.a, 0, shallow)
 		}
 	}
-	return f.found
 }
 
 type triggerFinder struct {

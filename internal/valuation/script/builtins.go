@@ -29,7 +29,7 @@ func init() {
 		"pay":      {"(time, amount)", 2, 2, (*runner).pay},
 		"exercise": {"(time, amount)", 2, 2, offer(payoff.Holder)},
 		"call":     {"(time, amount)", 2, 2, offer(payoff.Issuer)},
-		"event":    {"(time, name), or with (time, name, condition)", 2, 3, (*runner).event},
+		"event":    {`(time, name), or with (time, name, condition), or with (time, name, condition, "each-date")`, 2, 4, (*runner).event},
 
 		"exp":   {"(x)", 1, 1, function((*payoff.Graph).Exp)},
 		"log":   {"(x)", 1, 1, function((*payoff.Graph).Log)},

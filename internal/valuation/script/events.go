@@ -45,12 +45,18 @@ func (r *runner) event(at syntax.Position, arguments []value) value {
 		r.fail(at, "the name of an event must be a word that does not depend on the path, and this is %v", arguments[1])
 	}
 	flags, known := r.conditions()
-	if len(arguments) == 3 {
+	if len(arguments) >= 3 {
 		flag := r.truth(at, arguments[2])
 		flags, known = append(flags, flag), max(known, r.graph.KnownAt(flag))
 	}
 	if known > t {
 		r.fail(at, "this event at %.6g years reads the future: whether it happens is not known until %.6g", t, known)
+	}
+	if len(arguments) == 4 {
+		if word, _ := arguments[3].other.(string); word != "each-date" {
+			r.fail(at, `the last argument of this event can only be "each-date", and it is %v`, arguments[3])
+		}
+		r.graph.Repeat(name)
 	}
 	r.spend(at, len(flags))
 	r.graph.Note(name, t, flags...)

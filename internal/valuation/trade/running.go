@@ -34,7 +34,8 @@ func (s *Strip) Standing(m market.Market) (*Strip, error) {
 	}
 	if len(left.Instalments) == 0 {
 		// The flow today marks it as one that the curve alone values, even if nothing is left.
-		return &Strip{Instalments: []Instalment{{Flows: []market.Cashflow{{}}, Terms: inFull}}, Known: left.Known, Knocked: left.Knocked}, nil
+		nothing := []Instalment{{Flows: []market.Cashflow{{}}, Terms: inFull}}
+		return &Strip{Instalments: nothing, Known: left.Known, Knocked: left.Knocked, Hits: left.Hits}, nil
 	}
 	return &left, nil
 }
@@ -76,6 +77,9 @@ func (s *Strip) keepRate(c Instalment, curve *market.Curve) (err error) {
 		return nil
 	}
 	rate, _ := curve.Swap(leg)
+	if s.Knock.isHitBy(rate) {
+		s.Hits = append(s.Hits, RateHit{min(0, c.Time), rate})
+	}
 	if s.Test(rate) && !isPaid && c.Flows[0].Amount > 0 {
 		s.Known = append(s.Known, c.Flows...)
 	}
@@ -87,13 +91,17 @@ func (s *Strip) Test(rate float64) (counts bool) {
 	if !s.Knock.Barrier.Exists() {
 		return true
 	}
-	// A fixing on the barrier has hit it, though the way from a rate to its interest and back may round it.
-	const rounding = 1e-12
-	hit := s.Knock.Barrier.IsHitBy(rate-rounding) || s.Knock.Barrier.IsHitBy(rate+rounding)
+	hit := s.Knock.isHitBy(rate)
 	if counts = hit == s.Knock.In; hit && !s.EachPeriod {
 		s.Knock, s.Void, s.Knocked = Knock{}, !s.Knock.In, true
 	}
 	return counts
+}
+
+// isHitBy counts a fixing on the barrier, though the way from a rate to its interest and back may round it.
+func (k Knock) isHitBy(rate float64) bool {
+	const rounding = 1e-12
+	return k.Barrier.Exists() && (k.Barrier.IsHitBy(rate-rounding) || k.Barrier.IsHitBy(rate+rounding))
 }
 
 // On returns a standing strip with what depends on the curves worked out: the flows of each leg that has a schedule,

@@ -17,9 +17,13 @@ type Strip struct {
 	EachPeriod  bool              // a hit settles its own instalment alone
 	Void        bool              // it has knocked out
 	Knocked     bool              // a past rate has hit its barrier, which is gone
+	Hits        []RateHit         // of the barrier, by the rates that have been set
 	Bond        []market.Cashflow // what the barrier watches, if it is not each instalment's rate
 	Known       []market.Cashflow // payments that past fixings have decided, whatever the barrier does from now on
 }
+
+// RateHit is a period's rate that has hit a barrier.
+type RateHit struct{ Time, Rate float64 }
 
 // Instalment is one payment of a strip: an amount that depends on the spot, or on the value then of some zero bonds.
 type Instalment struct {

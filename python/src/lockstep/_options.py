@@ -131,6 +131,7 @@ class WatchOptions(Options, _Written, total=False):
     trades: "Rows | None"
     days: SupportsIndex | None
     within: Size | None
+    deviations: Size | None
 
 
 class MorningOptions(VarOptions, WatchOptions, Asks, total=False):

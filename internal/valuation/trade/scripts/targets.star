@@ -9,13 +9,13 @@ def knock_in_tarf(option, strike, target, barrier, fixings, gearing = 1, last_ga
 
 def european_knock_in_tarf(option, strike, target, barrier, fixings, gearing = 1, last_gain = "capped"):
     results = [(t, _sign(option) * (spot(t) - strike), _is_past(option, strike, barrier, t)) for t in fixings]
-    _to_target(results, target, gearing, last_gain)
+    _to_target(results, target, gearing, last_gain, "each-date")
 
 def pivot_tarf(lower, pivot, upper, target, fixings, gearing = 1, last_gain = "capped"):
     if pivot <= lower or pivot >= upper:
         fail("pivot: must lie between lower and upper")
     results = [(t, upper - spot(t) if spot(t) > pivot else spot(t) - lower, True) for t in fixings]
-    _to_target(results, target, gearing, last_gain, False)
+    _to_target(results, target, gearing, last_gain, "never")
 
 def count_tarf(option, strike, target_count, fixings, gearing = 1):
     _check_gearing(gearing)
@@ -32,15 +32,17 @@ def count_tarf(option, strike, target_count, fixings, gearing = 1):
             return
 
 # Each result is a time, the gain or loss then, and whether a loss is owed.
-def _to_target(results, target, gearing, last_gain, knocks_in = True):
+def _to_target(results, target, gearing, last_gain, knocks_in = "once"):
     _check_gearing(gearing)
     if target <= 0:
         fail("target: must be above 0, not", target)
     left = target
     for t, result, owed in results:
         gain = max(result, 0)
-        if knocks_in:
+        if knocks_in == "once":
             event(t, "knock-in", owed)
+        elif knocks_in == "each-date":
+            event(t, "knock-in", owed, "each-date")
         if result >= left: # and not the gain, which may be zero twice running and so could have no ramp
             pay(t, {"capped": left, "full": gain, "none": 0}[last_gain])
             event(t, "target")

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -9,8 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat/distuv"
+	"pgregory.net/rapid"
 
 	"github.com/lockstep-mc/lockstep/internal/run/result"
+	"github.com/lockstep-mc/lockstep/internal/testkit/check"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
 
@@ -53,11 +56,27 @@ trades:
 `, valuation.WatchLimits{Days: 7, Within: 0.02})))
 }
 
+// One has its levels from a formula, and the other from a search of its script.
+func TestAScriptedTARFHasTheLevelsOfAPlainOne(t *testing.T) {
+	check.Property(t, func(rt *rapid.T) {
+		option := rapid.SampledFrom([]string{"call", "put"}).Draw(rt, "option")
+		terms := fmt.Sprintf("option: %s, strike: %v, target: %v, fixings: [1D, 2D, 3D, 4D, 7D, 1M]", option,
+			1.05003+1e-3*float64(rapid.IntRange(0, 100).Draw(rt, "strike")), 1e-3*float64(rapid.IntRange(1, 200).Draw(rt, "target")))
+		levels := func(kind string) []string {
+			job := tarfMarket + "trades: [{id: a, " + terms + ", type: " + kind + "}]"
+			return slices.DeleteFunc(alertLines(levelsOf(t, job, valuation.WatchLimits{Days: 7, Within: 0.5})),
+				func(line string) bool { return !strings.Contains(line, "target") })
+		}
+		require.Equal(rt, levels("tarf"), levels("knock-in-tarf, barrier: "+map[string]string{"call": "0.1", "put": "9"}[option]))
+	})
+}
+
 func TestADividendTakesTheSpotThroughALevel(t *testing.T) {
 	for _, cut := range []string{"", "cut: 16:00 New York, "} {
 		list := levelsOf(t, `valuation_date: 2026-01-05
 underlyings:
-  A: {currency: USD, market: {spot: 100, domestic: 4%, `+cut+`dividends: [{ex_date: 2026-01-07, cash: 4}]}, model: {type: black-scholes, vol: 20%}}
+  A: {currency: USD, market: {spot: 100, domestic: 4%, `+cut+`dividends: [{ex_date: 2026-01-07, cash: 4}]},
+      model: {type: black-scholes, vol: 20%}}
   B: {currency: USD, market: {spot: 50, domestic: 4%, `+cut+`}, model: {type: black-scholes, vol: 20%}}
 correlations: [{first: A, second: B, correlation: 0.5}]
 baskets: {S: {kind: sum, weights: {A: 1, B: 1}}}
@@ -97,7 +116,8 @@ trades:
   - {id: in, type: cap, strike: 2%, start: 2026-01-07, maturity: 2027-07-07, barrier_type: up-in, barrier: 2.55%, knock: period}
   - {id: before, type: cap, strike: 2%, start: 2025-07-07, maturity: 2027-07-07, barrier_type: up-out, barrier: 2.55%}
   - {id: near, type: cap, strike: 2%, start: 2026-01-09, maturity: 2027-07-09, barrier_type: up-out, barrier: 2.56%}
-  - {id: bond, type: bond-option, option: call, strike: 1, expiry: 6M, cashflows: [{date: 1, amount: 1}], barrier_type: down-out, barrier: 0.99}
+  - {id: bond, type: bond-option, option: call, strike: 1, expiry: 6M, cashflows: [{date: 1, amount: 1}],
+     barrier_type: down-out, barrier: 0.99}
   - {id: coupon, type: bond-option, option: call, strike: 1, expiry: 6M, cashflows: [{date: 3D, amount: 0.05}, {date: 1, amount: 1}],
      barrier_type: down-out, barrier: 0.99}
 `
@@ -155,7 +175,11 @@ func TestWhatMayStillMoveIsNotCertain(t *testing.T) {
           pay(t, 0.05)
           call(t, 1)
       pay(fixings[-1], 1)
+  def floater(expiry):
+      pay(expiry / 2, 3)
+      pay(expiry + 0.5, 1 / bond(expiry, expiry + 0.5) - 1)
 trades:
+  - {id: floater, type: floater, expiry: 1}
   - {id: foreign, type: digital, option: call, strike: 1, expiry: 2026-01-02, payout: foreign}
   - {id: domestic, type: digital, option: call, strike: 1, expiry: 2026-01-02}
   - {id: american, type: vanilla, option: put, strike: 1.5, expiry: 1M, exercise: american}
@@ -166,7 +190,7 @@ trades:
 	for _, total := range flows.Totals {
 		certain += total.Certain
 	}
-	assert.InDelta(t, 1+0.05, certain, 1e-12, "the domestic digital, and the note's coupon of today")
+	assert.InDelta(t, 3+1+0.05, certain, 1e-12, "the floater's fixed coupon, the domestic digital, and the note's coupon of today")
 	all := outlooks(t, job)
 	assert.False(t, chanceOf(t, all["american"], "exercise").Certain)
 	assert.False(t, chanceOf(t, all["note"], "call").Certain)

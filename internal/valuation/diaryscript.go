@@ -45,7 +45,7 @@ func (d *diary) followScript(
 		}
 		switch e.Subject {
 		case payoff.Paid:
-			d.flows = append(d.flows, flowLine{span: on(t.paidWhenDue(e.Time)), value: figure, projected: e.Chosen})
+			d.flows = append(d.flows, flowLine{span: on(t.paidWhenDue(e.Time)), value: figure, projected: e.Projected})
 		case payoff.Pooled:
 			pooled, d.flows = append(pooled, len(d.flows)), append(d.flows, flowLine{span: when, value: figure, perAmount: 1, projected: true})
 		case payoff.PooledCash:
@@ -56,7 +56,7 @@ func (d *diary) followScript(
 		case payoff.Happened:
 			if !e.Repeats || e.Time >= -tolerance {
 				d.chances = append(d.chances, chanceLine{
-					event: cmp.Or(e.Event, trade.EarlyEnd), span: when, chance: figure, repeats: e.Repeats, chosen: e.Chosen,
+					event: cmp.Or(e.Event, trade.EarlyEnd), span: when, chance: figure, repeats: e.Repeats, chosen: e.Projected,
 				})
 			}
 		case payoff.Cut:

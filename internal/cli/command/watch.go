@@ -28,7 +28,8 @@ type watchLimitFlags struct {
 
 func (f *watchLimitFlags) register(c *cobra.Command) {
 	c.Flags().IntVar(&f.days, "days", 7, "list the dates from today to `N` calendar days ahead")
-	c.Flags().StringVar(&f.within, "within", usualWithin, "list the levels within a `DISTANCE`: a percentage of the spot, bp for rates, or both as in 2%,10bp")
+	c.Flags().StringVar(&f.within, "within", usualWithin,
+		"list the levels within a `DISTANCE`: a percentage of the spot, bp for rates, or both as in 2%,10bp")
 	c.Flags().Float64Var(&f.deviations, "deviations", 2, "also list the levels that a move of `N` standard deviations reaches in those days")
 }
 

@@ -24,12 +24,12 @@ const (
 // Entry is one figure of a diary.
 type Entry struct {
 	Subject
-	Event   string
-	Side    Side
-	Time    float64
-	Fixed   bool // no path can change it
-	Chosen  bool // it hangs on a right that has yet to be used, so even if it is fixed it is only what the rule expects
-	Repeats bool // the event counts afresh on each date
+	Event     string
+	Side      Side
+	Time      float64
+	Fixed     bool // no path can change it
+	Projected bool // it hangs on a right or a rate that is yet to come, so even if it is fixed it is only expected
+	Repeats   bool // the event counts afresh on each date
 
 	value Value
 }
@@ -46,6 +46,8 @@ type diarist struct {
 	// ending has the paths that are left after each right.
 	ending   []survivors
 	choosing bool // a right comes before what is being added
+	// floats has the times of the payments that read a later bond, which binding makes a constant if rates are certain.
+	floats map[float64]bool
 }
 
 type survivors struct {
@@ -53,12 +55,24 @@ type survivors struct {
 	alive Value
 }
 
+func (b *Bound) diarist(expiry float64) *diarist {
+	d := &diarist{Bound: b, places: map[Entry]int{}, expiry: expiry, floats: map[float64]bool{}}
+	reads := make([]bool, len(b.source.nodes))
+	for i, n := range b.source.nodes {
+		reads[i] = n.kind == bondLeaf && n.time > 0 || reads[n.a.node] || reads[n.b.node] || reads[n.c.node]
+		if reads[i] && n.kind == payment {
+			d.floats[n.time] = true
+		}
+	}
+	return d
+}
+
 func (d *diarist) add(e Entry, v Value) {
 	if v == False {
 		return
 	}
 	e.Fixed = v.node == 0 && e.Subject == Paid // which keeps a known coupon apart from a chance one
-	e.Chosen = d.choosing && (e.Fixed || e.Subject != Paid && e.Subject != Cut)
+	e.Projected = d.choosing && (e.Fixed || e.Subject != Paid && e.Subject != Cut) || e.Fixed && d.floats[e.Time]
 	place, known := d.places[e]
 	if !known {
 		place, d.places[e], d.entries = len(d.entries), len(d.entries), append(d.entries, e)
@@ -81,7 +95,7 @@ func (d *diarist) worth(due float64, share, amount Value) Value {
 // Diary makes a graph that has had no rights record each date's payments and each event's flag, besides what it pays.
 // The entries that are not fixed are in the order of the records' ops.
 func (b *Bound) Diary(expiry float64) []Entry {
-	d := &diarist{Bound: b, places: map[Entry]int{}, expiry: expiry}
+	d := b.diarist(expiry)
 	for i := range b.source.nodes {
 		if n := &b.source.nodes[i]; n.kind == payment {
 			if discount := b.with.Discount(n.time); discount != 0 {
@@ -95,7 +109,7 @@ func (b *Bound) Diary(expiry float64) []Entry {
 // Diary is [Bound.Diary] for a graph that follows some rules. It leaves out their hedges. If there is a pool, that gives
 // the end of the stretch in which a right's time is counted.
 func (s *Schedule) Diary(rules []stopping.Rule, expiry float64, pool func(t float64) float64) []Entry {
-	d, alive := &diarist{Bound: s.Bound, places: map[Entry]int{}, expiry: expiry}, True
+	d, alive := s.diarist(expiry), True
 	for k := 0; k < len(s.dates) && alive != False; k++ {
 		date := &s.dates[k]
 		if d.choosing = k > 0; d.choosing {

@@ -165,7 +165,7 @@ func (l Watchlist) facts(Run) []fact {
 	}
 	facts := []fact{
 		{"Events today", count(today), l.Today},
-		{"Levels to watch", count(levels), fmt.Sprintf("within %.6g%%, or passed", 100*l.Within)},
+		{"Levels to watch", count(levels), "near the spot, or passed"},
 	}
 	if missing > 0 {
 		facts = append(facts, fact{"Missing fixings", count(missing), "which prices need"})

@@ -19,6 +19,7 @@ func FollowRecipe(book *recipe.Book, read func(recipe.Combiner) error) (*Report,
 	c.spool, c.desk = newSpool(usualBatchBytes), newDeskUnits(book.Desk)
 	if book.Totals {
 		c.ledger = newLedger(book.TotalsBy, book.Joint, book.CrossGamma)
+		c.ledger.skipsSpotless = book.SkipsSpotless
 	}
 	if book.Sobol {
 		c.options.Sampler = Sobol

@@ -115,9 +115,9 @@ type ledger struct {
 	labels   []string // those by which an underlying's trades differ, each once
 	accounts map[account]sums
 
-	byAsset, crossGammas bool
-	withDelta            map[string]bool // the underlyings that have had one; those with no spot have not
-	gammas               bool
+	byAsset, crossGammas  bool
+	withDelta             map[string]bool // the underlyings that have had one; those with no spot have not
+	gammas, skipsSpotless bool
 }
 
 type account struct{ underlying, label, value string }
@@ -179,7 +179,7 @@ func (t *tally) add(v *valued, l *ledger) {
 		t.spotless++
 	}
 	t.sums.add(v, 0)
-	if len(l.withDelta) > 0 && !l.withDelta[v.underlying] {
+	if len(l.withDelta) > 0 && !l.withDelta[v.underlying] && !l.skipsSpotless {
 		t.sums.addConversionRisks(v, l.gammas, l.crossGammas)
 	}
 }

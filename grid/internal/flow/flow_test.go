@@ -232,6 +232,7 @@ func TestTheDialectChangesWithThePrograms(t *testing.T) {
 		"engine-8.6": {"e36f2d92", "4947e560", "cb2f8030"},
 		"engine-8.7": {"e36f2d92", "4947e560", "cb2f8030"},
 		"engine-8.8": {"e36f2d92", "4947e560", "cb2f8030", "c911671d"},
+		"engine-9.8": {"e36f2d92", "4947e560", "cb2f8030", "c911671d"},
 	}
 	assert.True(t, slices.Equal(known[Dialect], digests), "the programs are now %q; raise protocol, and add them here", digests)
 }

@@ -95,7 +95,7 @@ func TestCalibrateGivesFrankenasTable7a(t *testing.T) {
 
 func TestFingerprintFollowsTheSeedAndNotTheBackend(t *testing.T) {
 	want := priceJSON(t, 0, example, "--paths", "3e2", "--seed", "0").Run
-	assert.Equal(t, []any{cpu.Backends()[0], uint64(300), uint64(0), "8"}, []any{want.Backend, want.Paths, want.Seed, want.Engine})
+	assert.Equal(t, []any{cpu.Backends()[0], uint64(300), uint64(0), "9"}, []any{want.Backend, want.Paths, want.Seed, want.Engine})
 	for _, backend := range cpu.Backends() {
 		want.Backend = backend
 		assert.Equal(t, want, priceJSON(t, 0, example, "--paths", "300", "--seed", "0", "--backend", backend, "--threads", "7").Run)

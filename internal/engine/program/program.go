@@ -12,7 +12,7 @@ import (
 )
 
 // Engine is the engine version. Any change to the bits of a result needs a new one.
-const Engine = "8"
+const Engine = "9"
 
 // Chunk is the number of paths whose payoffs are added in floating point, in a fixed tree.
 // Chunks start at multiples of it, and their totals are added exactly.

@@ -15,7 +15,7 @@ import (
 func Combine(lead *Stream, others func() ([]*Stream, error)) (*result.Prices, error) {
 	r := &reading{lead: lead, others: others}
 	lead.book(&r.book)
-	if lead.err == nil {
+	if r.book.SkipsSpotless = lead.version < 6; lead.err == nil {
 		lead.fail(r.audit.start(&r.book, lead.version))
 	}
 	if lead.err != nil {

@@ -13,7 +13,7 @@ import (
 )
 
 // engines are those whose arithmetic this release has. One is never removed.
-var engines = []string{"2", "3", "4", "5", "6", "7", "8"}
+var engines = []string{"2", "3", "4", "5", "6", "7", "8", "9"}
 
 // File is a shard to be read.
 type File struct {

@@ -76,7 +76,7 @@ func allFormats(prices result.Prices) string {
 func TestTheSamplesOfEveryVersionKeepTheirResults(t *testing.T) {
 	for _, name := range []string{
 		"v1-plain", "v1-risk", "v1-sobol", "v2-desk", "v2-engine4", "v3-engine5", "v4-engine6", "v4-alone", "v4-engine7", "v5-joint",
-		"v5-engine8", "v6-desk-units", "v6-var",
+		"v5-engine8", "v6-desk-units", "v6-var", "v6-engine9",
 	} {
 		results, err := mergeBytes(sample(name)...)
 		require.NoError(t, err, name)
@@ -185,7 +185,7 @@ func TestABadShardIsRefusedByName(t *testing.T) {
 		"a: is of another job than b":                   {reseeded, a, c},
 		"c: is of another job than a":                   {a, b, shard(2, 3, func(j *spec.Spec) { j.QuoteStyles = true })},
 		"b: is one of 4 shards, and a is one of 3":      {a, shard(1, 4, unchanged), c},
-		"b: is from engine 99, and a is from engine 8":  {a, relabelled(b, later), c},
+		"b: is from engine 99, and a is from engine 9":  {a, relabelled(b, later), c},
 		"a: is from engine 99, which this release does": {relabelled(a, later), relabelled(b, later), relabelled(c, later)},
 		"b: is in version 7 of the format":              {a, relabelled(b, func(h *header) { h.Version++ }), c},
 		"b: is damaged: its first line":                 {a, relabelled(b, func(h *header) { h.Count = MostShares + 1 }), c},

@@ -43,14 +43,16 @@ type Book struct {
 	Underlyings                 int  // their number
 	Joint                       bool // the last of them is no underlying, but all the joint trades
 	CrossGamma                  bool
-	Scenarios                   []string
-	Totals, TotalsAlone         bool
-	TotalsBy                    []string
-	Currency                    string
-	Desk                        *Desk             // nil unless the risks are in desk units
-	Confidences                 []float64         // of a value at risk, whose days are the scenarios
-	Warnings                    []warning.Warning // from reading the job
-	LastWarnings                []warning.Warning // which follow all the others
+	// SkipsSpotless keeps the totals of old shards, whose risks by asset leave out the conversion of trades on rates.
+	SkipsSpotless       bool
+	Scenarios           []string
+	Totals, TotalsAlone bool
+	TotalsBy            []string
+	Currency            string
+	Desk                *Desk             // nil unless the risks are in desk units
+	Confidences         []float64         // of a value at risk, whose days are the scenarios
+	Warnings            []warning.Warning // from reading the job
+	LastWarnings        []warning.Warning // which follow all the others
 }
 
 // Roster is what the totals need to know of an underlying before its sheets, so that each can be added up and dropped.

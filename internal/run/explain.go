@@ -21,7 +21,7 @@ import (
 // Explain splits the change in value from an older run's job to this one's, on this one's paths. It takes over the
 // other's warnings. With predicts it also gives what the old Greeks make of the moves.
 func (r *Run) Explain(ctx context.Context, simulator sim.Simulator, old *Run, predicts bool) (result.Explanation, error) {
-	if err := r.Spec.CheckFollows(old.Spec); err != nil {
+	if err := cmp.Or(r.Spec.CheckFollows(old.Spec), valuation.Request{Totals: true}.Check(r.Options)); err != nil {
 		return result.Explanation{}, Unusable{err}
 	}
 	carried, err := r.Spec.Carry(old.Spec)

@@ -100,9 +100,5 @@ func pageOfExplanation(e result.Explanation) page.Explanation {
 
 // openOldJob reads one with the new job's labels, for the trades that the new one has dropped.
 func openOldJob(c *cobra.Command, path string, r *run.Run) (*run.Run, error) {
-	old, err := openJob(c, path, spec.Overrides{Totals: r.Spec.Request.Totals, TotalsBy: r.Spec.Request.TotalsBy})
-	if err != nil {
-		return nil, err
-	}
-	return old, cmp.Or(r.Spec.CheckFollows(old.Spec), valuation.Request{Totals: true}.Check(r.Options))
+	return openJob(c, path, spec.Overrides{Totals: r.Spec.Request.Totals, TotalsBy: r.Spec.Request.TotalsBy})
 }

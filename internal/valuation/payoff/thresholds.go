@@ -104,7 +104,9 @@ func (b *Bound) probeOf(tests []eventTest, still Standstill) *probe {
 // first returns the first test that is met, or -1. A level of NaN holds every source at its own spot.
 func (p *probe) first(level float64) int {
 	p.edges = [2]float64{math.Inf(-1), math.Inf(1)}
-	read := func(v Value) (value, slope float64) { return v.at(p.values[v.node]), v.scale * p.slopes[v.node] }
+	read := func(v Value) (value, slope float64) {
+		return v.at(p.values[v.node]), float64(v.scale * p.slopes[v.node])
+	}
 	for _, i := range p.needed {
 		n := &p.nodes[i]
 		a, da := read(n.a)

@@ -32,8 +32,8 @@ const StickyHelp = "what stays when the spot moves: delta, strike or local-vol (
 func (f *Asks) Register(c *cobra.Command) {
 	flags := c.Flags()
 	flags.StringVar(&f.greeks, "greeks", "", "give the Greeks: all, or a `LIST` as in --greeks=delta,gamma,vega")
-	flags.StringVar(&f.totals, "totals", "", "add up the book, and by a `LIST` of columns as in --totals=desk,type")
-	flags.Lookup("greeks").NoOptDefVal, flags.Lookup("totals").NoOptDefVal = Everything, Everything
+	RegisterTotals(c, &f.totals, "add up the book, and by a `LIST` of columns as in --totals=desk,type")
+	flags.Lookup("greeks").NoOptDefVal = Everything
 	flags.BoolVar(&f.deskUnits, "desk-units", false,
 		"give delta as amounts, gamma for 1%, vega for a vol point, rho for a basis point and theta for a day; alone, it implies --greeks")
 	flags.BoolVar(&f.vegaByQuote, "vega-by-quote", false, "give the vega to each vol quote")
@@ -65,6 +65,12 @@ func (f *Asks) AddTo(o *spec.Overrides, c *cobra.Command) (err error) {
 	o.Ladders, o.Grid = parseLadders(f.ladders), parseLadders(f.grid)
 	o.Greeks, err = ParseGreeks(f.greeks)
 	return err
+}
+
+// RegisterTotals adds the flag, which may come without a list.
+func RegisterTotals(c *cobra.Command, list *string, help string) {
+	c.Flags().StringVar(list, "totals", "", help)
+	c.Flags().Lookup("totals").NoOptDefVal = Everything
 }
 
 // TotalsBy returns the columns that --totals names.

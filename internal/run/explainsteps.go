@@ -140,10 +140,10 @@ func (r *Run) websAfter(old *Run) (before, after *linkage.Web) {
 
 // correlationMoves returns nil if there are none.
 func (r *Run) correlationMoves(old *Run, asset string) (moves map[string]float64) {
+	if !old.Spec.Named {
+		return nil
+	}
 	for _, other := range old.Spec.Underlyings {
-		if !old.Spec.Named {
-			break
-		}
 		was, had := old.Spec.Web.Correlation(asset, other.Name)
 		if now, has := r.Spec.Web.Correlation(asset, other.Name); had && has && now != was {
 			if moves == nil {

@@ -16,11 +16,7 @@ type Digest [sha256.Size]byte
 // digest adds some of a record's fields to a hash, with the contents of each file that they name.
 func (f *files) digest(h hash.Hash, r *input.Record, names ...string) {
 	r.Digest(h, func(text string) {
-		path := strings.TrimSpace(text)
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(filepath.Dir(r.File), path)
-		}
-		f.digestFile(h, path)
+		f.digestFile(h, beside(r, strings.TrimSpace(text)))
 	}, names...)
 }
 

@@ -41,10 +41,7 @@ func (s *Spec) written(r *input.Record, name string) string {
 			return text
 		}
 		path, sheet := input.SplitSheet(text)
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(filepath.Dir(r.File), path)
-		}
-		if data, read := s.Files[filepath.ToSlash(path)]; read {
+		if data, read := s.Files[filepath.ToSlash(beside(r, path))]; read {
 			return fmt.Sprintf("%x %s", sha256.Sum256(data), sheet)
 		}
 		return text

@@ -84,11 +84,16 @@ func (j *jobReader) readBeside(r *input.Record, name string) (path string, data 
 	return j.readNamed(r, name, path)
 }
 
-func (j *jobReader) readNamed(r *input.Record, field, name string) (path string, data []byte, err error) {
-	path = name
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(filepath.Dir(r.File), path)
+// beside returns the path of a file that a record names.
+func beside(r *input.Record, name string) string {
+	if filepath.IsAbs(name) {
+		return name
 	}
+	return filepath.Join(filepath.Dir(r.File), name)
+}
+
+func (j *jobReader) readNamed(r *input.Record, field, name string) (path string, data []byte, err error) {
+	path = beside(r, name)
 	data, err = j.files.read(path)
 	if err != nil {
 		return "", nil, r.Locate(fault.In(field, "%v", err))

@@ -131,7 +131,7 @@ func (i *interval) bringForward(c *contract) *contract {
 			later.Payments[k] = i.dated(paid)
 		}
 	default:
-		for _, due := range dueTimes(c) {
+		for _, due := range c.DueTimes() {
 			later.Payments = append(later.Payments, i.payment(i.now.Delivery(due), i.old.Delivery(due+i.years)))
 		}
 	}
@@ -139,17 +139,6 @@ func (i *interval) bringForward(c *contract) *contract {
 		return c
 	}
 	return &later
-}
-
-// dueTimes are those at which a trade on a spot fixes its payments.
-func dueTimes(c *contract) []float64 {
-	switch {
-	case isScript(c):
-		return c.Path.Script.Pays
-	case c.Path != nil && c.Path.PaysEach:
-		return c.Path.Fixings
-	}
-	return []float64{c.Expiry}
 }
 
 func (i *interval) ofStrip(s trade.Strip) *trade.Strip {

@@ -77,28 +77,24 @@ func (j *attributor) setHitsApart(before Markets, touched []*attributed, moved [
 
 // setRatesApart is for the trades whose rates have been set in the meantime. Time alone would have set those from the old curve.
 func (j *attributor) setRatesApart(touched []*attributed, aged []stagePrice) error {
-	byDays := map[int][]*attributed{}
+	var setting []*attributed
+	days := 0 // which are the same for every underlying
 	for i, t := range touched {
 		if m := j.Moves[t.OldAssets[0]]; aged[i].err == nil && m != nil && m.setsRateOf(t.old.standing) {
-			byDays[m.Days] = append(byDays[m.Days], t)
+			setting, days = append(setting, t), m.Days
 		}
 	}
-	for days, some := range byDays { // which are the same for every underlying
-		_, err := j.value(valuing{
-			Markets: j.Old, trades: some, form: (*attributed).oldForm, ownNumbers: true,
-			request: Request{Scenarios: []Scenario{{Shocks: map[string]Shock{"": {Days: days}}}}},
-			visit: func(t *attributed, v *valued) {
-				if len(v.estimates) > 1 && v.estimates[1].err == nil {
-					t.reach(stagePrice{estimate: t.last.plus(1, v.estimates[1]), fate: t.last.fate}, ByTime)
-					t.ratesApart = true
-				}
-			},
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err := j.value(valuing{
+		Markets: j.Old, trades: setting, form: (*attributed).oldForm, ownNumbers: true,
+		request: Request{Scenarios: []Scenario{{Shocks: map[string]Shock{"": {Days: days}}}}},
+		visit: func(t *attributed, v *valued) {
+			if len(v.estimates) > 1 && v.estimates[1].err == nil {
+				t.reach(stagePrice{estimate: t.last.plus(1, v.estimates[1]), fate: t.last.fate}, ByTime)
+				t.ratesApart = true
+			}
+		},
+	})
+	return err
 }
 
 // pay takes out of each trade what it has paid in the meantime.

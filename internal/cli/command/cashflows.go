@@ -46,8 +46,7 @@ in all and by date, and the expected life of each trade that may end early. See 
 	f.output.register(c)
 	c.Flags().StringVar(&f.inCSV, "csv", report.CashflowFrames[0], "the `TABLE` that a CSV holds: "+strings.Join(report.CashflowFrames, ", "))
 	c.Flags().StringVar(&f.trades, "trades", "", cli.TradesHelp)
-	c.Flags().StringVar(&f.totals, "totals", "", "also add up the flows by a `LIST` of columns, as in --totals=desk,type")
-	c.Flags().Lookup("totals").NoOptDefVal = cli.Everything
+	cli.RegisterTotals(c, &f.totals, "also add up the flows by a `LIST` of columns, as in --totals=desk,type")
 	cli.RegisterSampling(c)
 	f.report.register(c)
 	return c

@@ -46,8 +46,7 @@ so the parts add up to the change. Beside them is what the old job's Greeks pred
 	cli.RegisterStrict(c)
 	f.output.register(c)
 	f.report.register(c)
-	c.Flags().StringVar(&f.totals, "totals", "", "also add up by a `LIST` of columns, as in --totals=desk,type (default: the new job's)")
-	c.Flags().Lookup("totals").NoOptDefVal = cli.Everything
+	cli.RegisterTotals(c, &f.totals, "also add up by a `LIST` of columns, as in --totals=desk,type (default: the new job's)")
 	c.Flags().BoolVar(&f.noGreeks, "no-greeks", false, "leave out what the Greeks predicted, which takes most of the time")
 	return c
 }

@@ -49,8 +49,7 @@ If a trade or a day cannot be valued, the totals that need it have no figure, an
 	f.history.Register(c)
 	flags := c.Flags()
 	flags.StringVar(&f.trades, "trades", "", cli.TradesHelp)
-	flags.StringVar(&f.totals, "totals", "", "also measure the parts of the book by a `LIST` of columns, as in --totals=desk,type")
-	flags.Lookup("totals").NoOptDefVal = cli.Everything
+	cli.RegisterTotals(c, &f.totals, "also measure the parts of the book by a `LIST` of columns, as in --totals=desk,type")
 	flags.StringVar(&f.sticky, "sticky", "", cli.StickyHelp)
 	cli.RegisterSampling(c)
 	f.output.register(c)

@@ -115,13 +115,7 @@ func (c Cashflows) Sheets() (flows, chances []Sheet) {
 	totals := c.TotalsFrame()
 	totals.Columns, totals.Rows = totals.Columns[1:], func(yield func([]frame.Cell) bool) {
 		for row := range c.TotalsFrame().Rows {
-			name := "total"
-			if row[0].Filled && row[1].Filled {
-				name = row[0].Text + " " + row[1].Text
-			} else if row[0].Filled {
-				name = "no " + row[0].Text
-			}
-			if row[1] = frame.Text(name); !yield(row[1:]) {
+			if row[1] = frame.Text(TotalName(row[0].Text, row[1].Text)); !yield(row[1:]) {
 				return
 			}
 		}
@@ -150,8 +144,7 @@ func writeSheets(w io.Writer, sheets []Sheet, footer ...string) error {
 
 // Table implements [Results].
 func (c Cashflows) Table(w io.Writer) error {
-	run := fmt.Sprintf("backend %s, %s, seed %d, engine %s, fingerprint %s",
-		c.Backend, sampling(c.paths(), c.Options), c.Options.Seed, valuation.EngineVersion(), c.Fingerprint())
+	run := lastLine(howSimulated(c.Backend, c.paths(), c.Options), valuation.EngineVersion(), c.Fingerprint())
 	flows, chances := c.Sheets()
 	return writeSheets(w, append(flows, chances...), append(c.Notes(), run)...)
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -10,17 +9,6 @@ import (
 	"github.com/lockstep-mc/lockstep/internal/run/result"
 	"github.com/lockstep-mc/lockstep/internal/valuation"
 )
-
-// TotalName is as in "desk flow", for a subtotal.
-func TotalName(label, value string) string {
-	switch {
-	case label == "":
-		return "total"
-	case value == "":
-		return "no " + label
-	}
-	return label + " " + value
-}
 
 // ChangeSheets returns those of an explanation's totals, events and trades, and of what the Greeks predicted.
 func ChangeSheets(e result.Explanation) []Sheet {
@@ -59,10 +47,7 @@ func changeSheets(title string, changes []result.Change, heads []string, head fu
 	parts = Sheet{Title: title, Columns: slices.Concat(heads, []string{"old", "new", "change"}, partNames, []string{"profit", "remark"})}
 	predicted = Sheet{Title: title + ", as the Greeks predicted", Columns: slices.Concat(heads[:1], []string{"left over"}, greekNames)}
 	for i := range changes {
-		c, remark := &changes[i], ""
-		if c.Failed > 0 {
-			remark = fmt.Sprintf("leaves out the %d that failed", c.Failed)
-		}
+		c, remark := &changes[i], leavesOut(changes[i].Failed)
 		plain := alikeIn(c)
 		values, profit := []string{plain(c.Old), plain(c.New), brief(c.Change)}, brief(c.Profit)
 		if c.Change.Err != nil {

@@ -64,10 +64,7 @@ func remarkOn(c result.Change) string {
 	if err := problemOf(c); err != nil {
 		return err.Error()
 	}
-	if c.Failed > 0 {
-		return fmt.Sprintf("leaves out the %d that failed", c.Failed)
-	}
-	return ""
+	return leavesOut(c.Failed)
 }
 
 // Failure counts the trades that lack a figure.

@@ -55,16 +55,6 @@ func changeToJSON(c result.Change) jsonChange {
 	return all
 }
 
-func figuresByName(figures []result.Figure) (named map[string]jsonFigure) {
-	for _, f := range figures {
-		if named == nil {
-			named = map[string]jsonFigure{}
-		}
-		named[f.Name] = toJSON(f.Estimate)
-	}
-	return named
-}
-
 // JSON writes the form that scripts rely on.
 func (e Explanation) JSON(w io.Writer) error {
 	out := newJSONObject(w)

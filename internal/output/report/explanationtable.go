@@ -40,8 +40,8 @@ func (e Explanation) Table(w io.Writer) error {
 	if e.From != "" {
 		dates = e.From + " to " + e.To + ", "
 	}
-	_, err := fmt.Fprintf(out, "%sbackend %s, %s, seed %d, engine %s, fingerprint %s\n",
-		dates, e.Backend, sampling(e.Options.Paths, e.Options), e.Options.Seed, valuation.EngineVersion(), e.Fingerprint())
+	how := dates + howSimulated(e.Backend, e.Options.Paths, e.Options)
+	_, err := fmt.Fprintln(out, lastLine(how, valuation.EngineVersion(), e.Fingerprint()))
 	return cmp.Or(err, out.Flush())
 }
 
@@ -80,7 +80,7 @@ func (e Explanation) tableOf(
 	for i, c := range all {
 		row, decimals := append([]string{c.ID}, slices.Repeat([]string{"-"}, len(header)-1)...), decimalsOf(c)
 		if i >= len(e.Trades) {
-			row[0] = strings.TrimSuffix("total, "+TotalName(c.Label, c.Value), ", total")
+			row[0] = nameAmongTrades(c.Label, c.Value)
 		}
 		for _, f := range figures(c) {
 			if place := slices.Index(header[1:], f.Name); place >= 0 && f.Err == nil && c.Change.Err == nil {

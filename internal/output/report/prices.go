@@ -72,24 +72,37 @@ func (p Prices) tradeLine(i int) line {
 func (p Prices) totalLines(yield func(line) bool) {
 	for i := range p.Totals {
 		t := &p.Totals[i]
-		if !yield(line{name: totalName(t.Label, t.Value), total: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}) {
+		if !yield(line{name: nameAmongTrades(t.Label, t.Value), total: t, Figures: t.Figures, buckets: t.Buckets, scenarios: p.Scenarios}) {
 			return
 		}
 	}
 }
 
-func totalName(label, value string) string {
-	if label == "" {
+// TotalName is as in "desk flow", for a subtotal.
+func TotalName(label, value string) string {
+	switch {
+	case label == "":
 		return "total"
-	}
-	return "total, " + partName(label, value)
-}
-
-func partName(label, value string) string {
-	if value == "" {
+	case value == "":
 		return "no " + label
 	}
 	return label + " " + value
+}
+
+// nameAmongTrades is as in "total, desk flow".
+func nameAmongTrades(label, value string) string {
+	if label == "" {
+		return TotalName(label, value)
+	}
+	return "total, " + TotalName(label, value)
+}
+
+// leavesOut is the remark on a total, which is empty if none of its trades has failed.
+func leavesOut(failed int) string {
+	if failed == 0 {
+		return ""
+	}
+	return fmt.Sprintf("leaves out the %d that failed", failed)
 }
 
 // figures returns those of a section.

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"iter"
 	"slices"
@@ -142,8 +141,8 @@ func (l line) remark() string {
 	if err := l.problem(); err != nil {
 		return err.Error()
 	}
-	if l.total != nil && l.total.Failed > 0 {
-		return fmt.Sprintf("leaves out the %d that failed", l.total.Failed)
+	if l.total != nil {
+		return leavesOut(l.total.Failed)
 	}
 	return ""
 }

@@ -105,23 +105,24 @@ func toJSON(e valuation.Estimate) jsonFigure {
 	return jsonFigure{Value: &e.Value, StdErr: &e.StdErr}
 }
 
-func (l line) toJSON() jsonFigures {
-	byName := func(figures []result.Figure) (named map[string]jsonFigure) {
-		for _, f := range figures {
-			if named == nil {
-				named = map[string]jsonFigure{}
-			}
-			named[f.Name] = toJSON(f.Estimate)
+func figuresByName(figures []result.Figure) (named map[string]jsonFigure) {
+	for _, f := range figures {
+		if named == nil {
+			named = map[string]jsonFigure{}
 		}
-		return named
+		named[f.Name] = toJSON(f.Estimate)
 	}
+	return named
+}
+
+func (l line) toJSON() jsonFigures {
 	price := toJSON(l.Price)
 	all := jsonFigures{
 		Price:       price.Value,
 		StdErr:      price.StdErr,
 		Error:       price.Error,
-		QuoteStyles: byName(l.figures(styleSection)),
-		Greeks:      byName(l.figures(greekSection)),
+		QuoteStyles: figuresByName(l.figures(styleSection)),
+		Greeks:      figuresByName(l.figures(greekSection)),
 	}
 	for i, a := range l.exposures() {
 		if all.Exposure = append(all.Exposure, toJSON(a.Estimate)); a.Name == valuation.CurrencyExposure {

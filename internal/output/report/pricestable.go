@@ -32,11 +32,11 @@ func (p Prices) Table(w io.Writer) error {
 			return err
 		}
 	}
-	run := fmt.Sprintf("backend %s, %s, seed %d", p.Backend, sampling(p.paths(), p.Options), p.Options.Seed)
+	run := howSimulated(p.Backend, p.paths(), p.Options)
 	if p.Method != "" {
 		run = "method " + p.Method
 	}
-	_, err := fmt.Fprintf(out, "%s, engine %s, fingerprint %s\n", run, p.engine(), p.Fingerprint())
+	_, err := fmt.Fprintln(out, lastLine(run, p.engine(), p.Fingerprint()))
 	return cmp.Or(err, out.Flush())
 }
 
@@ -46,6 +46,16 @@ func under(header []string, rows iter.Seq[[]string]) iter.Seq[[]string] {
 			rows(yield)
 		}
 	}
+}
+
+// howSimulated begins the last line of a table.
+func howSimulated(backend string, paths int64, o valuation.Options) string {
+	return fmt.Sprintf("backend %s, %s, seed %d", backend, sampling(paths, o), o.Seed)
+}
+
+// lastLine says how a run was made, and what it gave.
+func lastLine(how, engine, fingerprint string) string {
+	return fmt.Sprintf("%s, engine %s, fingerprint %s", how, engine, fingerprint)
 }
 
 func sampling(paths int64, o valuation.Options) string {

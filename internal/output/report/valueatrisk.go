@@ -52,7 +52,7 @@ func (v ValueAtRisk) Failure() error {
 	}
 	for _, t := range v.Totals {
 		if t.Err != nil {
-			return fmt.Errorf("%s: %w", totalName(t.Label, t.Value), t.Err)
+			return fmt.Errorf("%s: %w", nameAmongTrades(t.Label, t.Value), t.Err)
 		}
 	}
 	return nil
@@ -104,9 +104,8 @@ func (v ValueAtRisk) Table(w io.Writer) error {
 	if v.Currency != "" {
 		money = " in " + Printable(v.Currency)
 	}
-	_, err := fmt.Fprintf(out, "var and es are losses%s, over %d days; contributions add up to the book's\n"+
-		"backend %s, %s, seed %d, engine %s, fingerprint %s\n",
-		money, len(v.Days), v.Backend, v.Sampling(), run.Seed, run.Engine, run.Fingerprint)
+	_, err := fmt.Fprintf(out, "var and es are losses%s, over %d days; contributions add up to the book's\n%s\n",
+		money, len(v.Days), lastLine(howSimulated(v.Backend, v.Options.Paths, v.Options), run.Engine, run.Fingerprint))
 	return cmp.Or(err, out.Flush())
 }
 
@@ -147,7 +146,7 @@ func (v ValueAtRisk) tailRows(title string, lines int, at func(int) (string, []r
 func (v ValueAtRisk) totalRows(yield func([]string) bool) {
 	v.tailRows("part", len(v.Totals)-1, func(i int) (string, []result.Tail, error) {
 		t := v.Totals[i+1]
-		return partName(t.Label, t.Value), t.Tails, t.Err
+		return TotalName(t.Label, t.Value), t.Tails, t.Err
 	}, yield)
 }
 
@@ -170,7 +169,7 @@ func (v ValueAtRisk) worstRows(yield func([]string) bool) {
 	}
 	rows := [][]string{{"worst days", "rank", "profit and loss"}}
 	for _, t := range totals[1:] {
-		rows[0] = append(rows[0], partName(t.Label, t.Value))
+		rows[0] = append(rows[0], TotalName(t.Label, t.Value))
 	}
 	for rank, day := range v.WorstFirst[:min(len(v.WorstFirst), mostWorstDays)] {
 		cells := []string{v.Days[day], strconv.Itoa(rank + 1)}

@@ -98,7 +98,7 @@ func (v ValueAtRisk) tradesFrame() frame.Frame {
 func (v ValueAtRisk) daysFrame(parts []result.TailTotal) frame.Frame {
 	columns := slices.Concat(frame.ColumnsOf(frame.Texts, "date"), frame.ColumnsOf(frame.Counts, "rank"), figureColumns("pnl"))
 	for _, t := range parts {
-		name := partName(t.Label, t.Value)
+		name := TotalName(t.Label, t.Value)
 		columns = append(columns, frame.ColumnsOf(frame.Numbers, "pnl "+name, "pnl_stderr "+name)...)
 	}
 	columns = append(columns, frame.Column{Name: "error"})

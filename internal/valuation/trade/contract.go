@@ -168,6 +168,17 @@ func (c Contract) Payoff(atExpiry, today float64) float64 {
 	return float64(c.Terms.OptionIfMissed*value) + float64(c.Terms.CashIfMissed*unit)
 }
 
+// DueTimes are those at which a trade on a spot fixes its payments.
+func (c Contract) DueTimes() []float64 {
+	switch {
+	case c.Path != nil && c.Path.PaysEach:
+		return c.Path.Fixings
+	case c.Path != nil && c.Path.Script != nil:
+		return c.Path.Script.Pays
+	}
+	return []float64{c.Expiry}
+}
+
 // LastPayment is the time after which nothing is owed.
 func (c Contract) LastPayment(m market.Market) float64 {
 	if c.Payments != nil {

@@ -19,12 +19,7 @@ func (p Paid) Contract() (Contract, error) {
 	if err != nil {
 		return c, err
 	}
-	fixed := []float64{c.Expiry}
-	if c.Path != nil && c.Path.PaysEach {
-		fixed = c.Path.Fixings
-	} else if c.Path != nil && c.Path.Script != nil {
-		fixed = c.Path.Script.Pays
-	}
+	fixed := c.DueTimes()
 	switch {
 	case c.Strip != nil:
 		return c, fault.In("payment_date", "does not apply to a trade on rates")
